@@ -1,0 +1,41 @@
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { defineConfig, type Options } from 'tsup';
+import { entries } from './scripts/entries';
+
+/** These ship no CommonJS, and Jest cannot `require` an ES module, so the CommonJS build has a copy. */
+const ESM_ONLY = ['devalue', '@noble/ciphers', '@noble/hashes'];
+
+function licenceNotices(): string {
+  const notices = ESM_ONLY.map(
+    (name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}`,
+  );
+  return ['The .cjs files in this folder include code from these packages.\n', ...notices].join('\n---\n\n');
+}
+
+const shared: Options = {
+  // An entry with no source is left for publint and `check:package` to report, so the rest still builds.
+  entry: Object.fromEntries(
+    entries.filter(({ source }) => existsSync(source)).map(({ stem, source }) => [stem, source]),
+  ),
+  target: 'es2022',
+  platform: 'neutral',
+  removeNodeProtocol: false,
+  skipNodeModulesBundle: true,
+  // Without splitting, each CommonJS entry gets its own copy of every class. With splitting alone, class
+  // fields are miscompiled in CommonJS.
+  splitting: true,
+  treeshake: true,
+  // tsup sets `baseUrl`, which TypeScript 6 deprecates.
+  dts: { compilerOptions: { ignoreDeprecations: '6.0' } },
+};
+
+export default defineConfig(() => {
+  // The two builds run side by side, so tsup's own `clean` in one could delete the other's files.
+  rmSync('dist', { recursive: true, force: true });
+  mkdirSync('dist');
+  writeFileSync('dist/THIRD-PARTY-NOTICES.txt', licenceNotices());
+  return [
+    { ...shared, format: 'esm' },
+    { ...shared, format: 'cjs', noExternal: ESM_ONLY.map((name) => new RegExp(`^${name}(/|$)`)) },
+  ];
+});
