@@ -68,6 +68,7 @@ for (const [name, output] of outputs) {
 for (const { spec, bin, args } of RUNTIMES) {
   check(`${spec} runs the README's example, and saves and loads`, () => {
     const runtime = join(project(spec, [spec]), 'node_modules/.bin', bin);
+    assert.equal(/\d+/.exec(run(app, [runtime, '--version'], ENV))?.[0], spec.split('@')[1]);
     for (const [name, output] of outputs) {
       assert.equal(run(app, [runtime, ...args, `${name}.main.mjs`], ENV), output);
     }
