@@ -1,0 +1,298 @@
+import { fail } from '../errors';
+import {
+  type ComponentKind,
+  type Definition,
+  type Entity,
+  type Spec,
+  checkDefinition,
+  define,
+  describe,
+  expectFamily,
+  expectThat,
+} from './definition';
+import { type Fields, type Immutable, type Primitive, copy, isRecord } from './value';
+
+/** A component of any kind. `V` is what reading it gives. */
+export interface AnyComponent<V = unknown> extends Definition {
+  readonly kind: ComponentKind;
+  /** Whether it changes only through `insert`. */
+  readonly immutable: boolean;
+  /** Whether its value is held by reference, and never copied, saved or sent. */
+  readonly opaque: boolean;
+  /** For the compiler only: it does not exist at run time. */
+  readonly '~types': { readonly read: V; readonly hands: readonly unknown[] };
+}
+
+/** A component that `mut` accepts. `T` is the type of its draft. */
+export interface Draftable<T> extends AnyComponent {
+  readonly '~types': AnyComponent['~types'] & { readonly draft: T };
+}
+
+/** A component that `ctx.set` accepts. `T` is the type of its whole value. */
+export interface Settable<T> extends AnyComponent {
+  readonly '~types': AnyComponent['~types'] & { readonly write: readonly [T] };
+}
+
+/** A component with a value, ready to spawn or insert. It never changes, so it can be used many times. */
+export interface Entry<V = unknown> {
+  /** The component that it adds. */
+  readonly component: AnyComponent<V>;
+  /** The value that it adds. */
+  readonly value: V;
+}
+
+/** An entry or a nested array of them, such as a prefab. A later entry of a component wins. */
+export type Entries = (Entry & { readonly '~event'?: never }) | readonly Entries[];
+
+/** The options of a component that show in its type. */
+export type Trait = 'default' | 'immutable' | 'opaque';
+
+export type View<T, F extends Trait> = 'opaque' extends F ? T : Immutable<T>;
+
+export type DraftOf<T, F extends Trait> = [Extract<T, Primitive> | Exclude<F, 'default'>] extends [never]
+  ? { readonly draft: T }
+  : unknown;
+
+type Unmerged = Primitive | readonly unknown[] | ReadonlyMap<unknown, unknown> | ReadonlySet<unknown> | Date;
+
+type Overrides<T> = T extends Unmerged | ArrayBufferView ? Immutable<T> : Partial<Immutable<T>>;
+
+/** A component of plain data. Call it to make an entry. */
+export interface Component<T, F extends Trait = never> extends AnyComponent<View<T, F>> {
+  (
+    ...value: 'default' extends F ? [value?: 'opaque' extends F ? T : Overrides<T>] : [value: View<T, F>]
+  ): Entry<View<T, F>>;
+  readonly kind: 'component';
+  /** The value of an entry that is given none. */
+  readonly default: 'default' extends F ? View<T, F> : undefined;
+  readonly '~types': { readonly read: View<T, F>; readonly hands: [View<T, F>] } & DraftOf<T, F> &
+    ('immutable' extends F ? unknown : { readonly write: [View<T, F>] });
+}
+
+/** A component with no data. It is its own entry. */
+export interface Tag extends AnyComponent<true>, Entry<true> {
+  readonly kind: 'tag';
+  readonly '~types': { readonly read: true; readonly hands: [] };
+}
+
+/** A component whose value is another entity. Call it with the target to make an entry. */
+export interface Relation extends AnyComponent<Entity> {
+  (target: Entity): Entry<Entity>;
+  readonly kind: 'relation';
+  /** What becomes of the sources when their target despawns. */
+  readonly onTargetDespawn: 'unlink' | 'despawn';
+  readonly '~types': { readonly read: Entity; readonly hands: [Entity] };
+}
+
+/** One event for `pushEvent`. */
+export interface EventEntry extends Entry {
+  /** For the compiler only: it does not exist at run time. */
+  readonly '~event': true;
+}
+
+/** An event that sits on an entity for one frame. Its value lists all that were pushed, in order. */
+export interface EventComponent<T> extends AnyComponent<readonly Immutable<T>[]> {
+  (value: Immutable<T>): EventEntry;
+  readonly kind: 'eventComponent';
+  readonly '~types': { readonly read: readonly Immutable<T>[]; readonly hands: [readonly Immutable<T>[]] };
+}
+
+/** The options of `component`. */
+export interface ComponentOptions<T> {
+  /** The value of an entry that is given none. An object given to an entry is merged over it. */
+  readonly default?: T;
+  /** Entries that are added with this component when the entity lacks them. */
+  readonly requires?: readonly Entries[];
+  /** Forbids `mut` and `set`, so that every change passes through `Insert`. */
+  readonly immutable?: boolean;
+  /** Holds the value by reference, for meshes, sockets and other class instances. */
+  readonly opaque?: boolean;
+}
+
+/** A component as the engine sees it. */
+export interface ComponentSpec extends Spec, AnyComponent {
+  readonly kind: ComponentKind;
+  readonly requires: readonly EntrySpec[];
+  /** Checks and copies a whole value, into the form that an entry holds. */
+  readonly take: (value: unknown) => unknown;
+  /** The events, terms and code derived from this component, kept so that each is made once. */
+  readonly derived: Map<string, unknown>;
+  readonly default?: unknown;
+  readonly onTargetDespawn?: 'unlink' | 'despawn';
+  /** The names of a packed component's fields. */
+  readonly keys?: readonly string[];
+}
+
+/** `data` is the entry's own copy. No world writes to it, so they all store it as it is. */
+export class EntrySpec implements Entry {
+  declare readonly component: ComponentSpec;
+  /** The value; for a packed component, its numbers in the order of its fields. */
+  declare readonly data: unknown;
+
+  constructor(component: ComponentSpec, data: unknown) {
+    this.component = component;
+    this.data = data;
+  }
+
+  get value(): unknown {
+    const { keys, default: shape } = this.component;
+    if (keys === undefined) return this.data;
+    const value = { ...(shape as Fields) };
+    for (let at = 0; at < keys.length; at++) value[keys[at]] = (this.data as number[])[at];
+    return value;
+  }
+}
+
+/** Makes an entry of a component of any kind from its whole value, which is not merged over a default. */
+export function entry<V>(component: AnyComponent<V>, value: NoInfer<V>): Entry<V> {
+  const spec = expectFamily<ComponentSpec>(component, 'component');
+  return new EntrySpec(spec, spec.take(value)) as Entry as Entry<V>;
+}
+
+/** Flattens nested entries into `found`, where a later entry takes the place of an earlier one. */
+export function flatten(entries: unknown, found: EntrySpec[] = []): EntrySpec[] {
+  if (Array.isArray(entries)) {
+    for (const item of entries) flatten(item, found);
+    return found;
+  }
+  const item = toEntry(entries);
+  let at = 0;
+  while (at < found.length && found[at].component !== item.component) at++;
+  found[at] = item;
+  return found;
+}
+
+export function toEntry(item: unknown): EntrySpec {
+  if (item instanceof EntrySpec) {
+    if (item.component.kind !== 'eventComponent') return item;
+    fail('wrong-kind', `${item.component.name} is an event component. Add it with pushEvent.`);
+  }
+  if ((item as Tag | undefined)?.kind === 'tag') return (item as { entry: EntrySpec }).entry;
+  return fail('wrong-kind', `Expected an entry, but got ${describe(item)}. Call a component to make one.`);
+}
+
+/** Gets what is derived from a component under `key`, and makes it the first time. */
+export function derive<T>(component: ComponentSpec, key: string, make: () => T): T {
+  if (!component.derived.has(key)) component.derived.set(key, make());
+  return component.derived.get(key) as T;
+}
+
+/** The shared part of every kind of component. Without `make`, it cannot be called. */
+export function defineComponent<C>(
+  kind: ComponentKind,
+  name: string,
+  options: ComponentOptions<unknown>,
+  take: ComponentSpec['take'],
+  make?: (value: unknown, given: boolean) => unknown,
+  extra?: object,
+): C {
+  const requires = flatten(options.requires ?? []);
+  // The computed key names the function. Redefining `name` would leave it in V8's slow mode.
+  const body = {
+    [name]: (...args: unknown[]): EntrySpec => new EntrySpec(spec, make!(args[0], args.length > 0)),
+  }[name];
+  const spec: ComponentSpec = define(
+    {
+      kind,
+      name,
+      uses: requires.map((required) => required.component),
+      requires,
+      immutable: !!options.immutable,
+      opaque: !!options.opaque,
+      take,
+      derived: new Map(),
+      ...extra,
+    } as unknown as ComponentSpec,
+    make && body,
+  );
+  return spec as C;
+}
+
+type With<T, K extends Trait> = ComponentOptions<T> & { readonly [P in K]: P extends 'default' ? T : true };
+
+/**
+ * Defines a component of plain data.
+ *
+ * @example
+ * const Health = component('Health', { default: { hp: 10 } });
+ * const Armor = component<{ rating: number }>('Armor');
+ */
+export function component<T>(name: string, options: With<T, Trait>): Component<T, Trait>;
+export function component<T>(
+  name: string,
+  options: With<T, 'default' | 'immutable'>,
+): Component<T, 'default' | 'immutable'>;
+export function component<T>(
+  name: string,
+  options: With<T, 'default' | 'opaque'>,
+): Component<T, 'default' | 'opaque'>;
+export function component<T>(
+  name: string,
+  options: With<T, 'immutable' | 'opaque'>,
+): Component<T, 'immutable' | 'opaque'>;
+export function component<T>(name: string, options: With<T, 'immutable'>): Component<T, 'immutable'>;
+export function component<T>(name: string, options: With<T, 'opaque'>): Component<T, 'opaque'>;
+export function component<T>(name: string, options: With<T, 'default'>): Component<T, 'default'>;
+export function component<T>(name: string, options?: ComponentOptions<T>): Component<T>;
+export function component(name: string, options: ComponentOptions<unknown> = {}): AnyComponent {
+  checkDefinition(name, options, 'default, requires, immutable, opaque');
+  const owner = { name };
+  const take = (value: unknown): unknown => (options.opaque ? value : copy(value, owner));
+  const fallback = take(options.default);
+  const merges = !options.opaque && isRecord(fallback);
+  const make = (value: unknown, given: boolean): unknown => {
+    if (merges && value === undefined) return fallback;
+    if (merges && isRecord(value)) return take({ ...fallback, ...value });
+    if (given) return take(value);
+    if ('default' in options) return fallback;
+    return fail('bad-value', `${name} has no default. Give the entry a value: ${name}(value).`);
+  };
+  return defineComponent('component', name, options, take, make, { default: fallback });
+}
+
+/** Defines a component with no data. */
+export function tag(name: string, options: Pick<ComponentOptions<never>, 'requires'> = {}): Tag {
+  checkDefinition(name, options, 'requires');
+  const spec = defineComponent<ComponentSpec & Tag>('tag', name, { ...options, immutable: true }, () => true);
+  // Not enumerable, since they lead back to the tag and would stop JSON.stringify.
+  return Object.defineProperties(spec, {
+    component: { value: spec },
+    value: { value: true },
+    entry: { value: new EntrySpec(spec, true) },
+  });
+}
+
+/** Defines an event that `pushEvent` puts on an entity for the whole of the next frame. */
+export function eventComponent<T = void>(name: string): EventComponent<T> {
+  checkDefinition(name);
+  const take = (value: unknown): unknown => copy(value, { name });
+  return defineComponent('eventComponent', name, { immutable: true }, take, take);
+}
+
+/** Defines a link from one entity, the source, to another, the target. `related` lists a target's sources. */
+export function relation(
+  name: string,
+  options: { readonly onTargetDespawn?: 'unlink' | 'despawn' } = {},
+): Relation {
+  checkDefinition(name, options, 'onTargetDespawn');
+  const { onTargetDespawn = 'unlink' } = options;
+  const known = onTargetDespawn === 'unlink' || onTargetDespawn === 'despawn';
+  expectThat(known, 'onTargetDespawn', '"unlink" or "despawn"', onTargetDespawn);
+  const take = (target: unknown): unknown =>
+    Number.isSafeInteger(target)
+      ? target
+      : fail('bad-value', `${name} links to an entity, but got ${describe(target)}.`);
+  return defineComponent('relation', name, { immutable: true }, take, take, { onTargetDespawn });
+}
+
+const takeName = (name: unknown): unknown =>
+  typeof name === 'string' ? name : fail('bad-value', `A Name is a string, but got ${describe(name)}.`);
+
+/** Labels an entity in traces and errors. `named` finds an entity by it. */
+export const Name: Component<string> = /* @__PURE__ */ defineComponent(
+  'component',
+  'knockon:Name',
+  {},
+  takeName,
+  takeName,
+);

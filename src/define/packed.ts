@@ -1,0 +1,131 @@
+import { fail } from '../errors';
+import {
+  type AnyComponent,
+  type ComponentOptions,
+  type ComponentSpec,
+  type Entry,
+  defineComponent,
+} from './component';
+import { checkDefinition, describe, expectThat } from './definition';
+import { type Fields, isRecord } from './value';
+
+interface Arrays {
+  i8: Int8Array;
+  u8: Uint8Array;
+  i16: Int16Array;
+  u16: Uint16Array;
+  i32: Int32Array;
+  u32: Uint32Array;
+  f32: Float32Array;
+  f64: Float64Array;
+}
+
+export const ARRAY_TYPES = {
+  i8: Int8Array,
+  u8: Uint8Array,
+  i16: Int16Array,
+  u16: Uint16Array,
+  i32: Int32Array,
+  u32: Uint32Array,
+  f32: Float32Array,
+  f64: Float64Array,
+};
+
+export type NumberArray = Arrays[keyof Arrays];
+
+/** The fields of a packed component, each with the kind of number that it holds. */
+export type PackedFields = Readonly<Record<string, keyof Arrays>>;
+
+type Numbers<S> = { -readonly [K in keyof S]: number };
+
+/** A component of numbers that live in typed-array columns. Call it to make an entry. */
+export interface Packed<S extends PackedFields, F extends 'immutable' = never> extends AnyComponent<
+  Readonly<Numbers<S>>
+> {
+  (value?: Partial<Readonly<Numbers<S>>>): Entry<Readonly<Numbers<S>>>;
+  readonly kind: 'packed';
+  /** Its fields, as they were given. */
+  readonly fields: S;
+  /** The value of an entry that is given none. */
+  readonly default: Readonly<Numbers<S>>;
+  readonly '~types': {
+    readonly read: Readonly<Numbers<S>>;
+    readonly hands: [Readonly<Numbers<S>>];
+    readonly columns: {
+      readonly [K in keyof S]: Readonly<
+        Omit<Arrays[S[K]], 'set' | 'fill' | 'sort' | 'reverse' | 'copyWithin'>
+      >;
+    };
+  } & ('immutable' extends F
+    ? unknown
+    : {
+        readonly draft: Numbers<S>;
+        readonly write: [Readonly<Numbers<S>>];
+        readonly draftColumns: { readonly [K in keyof S]: Arrays[S[K]] };
+      });
+}
+
+export interface PackedSpec extends ComponentSpec {
+  readonly fields: PackedFields;
+  readonly keys: readonly string[];
+}
+
+type PackedOptions<S> = Omit<ComponentOptions<Partial<Numbers<S>>>, 'opaque'>;
+
+/**
+ * Defines a component of numbers in typed-array columns, which `chunks` hands over whole.
+ * A field that is left out is 0, or its default.
+ *
+ * @example
+ * const Position = packed('Position', { x: 'f32', y: 'f32' });
+ */
+export function packed<const S extends PackedFields>(
+  name: string,
+  fields: S,
+  options: PackedOptions<S> & { readonly immutable: true },
+): Packed<S, 'immutable'>;
+export function packed<const S extends PackedFields>(
+  name: string,
+  fields: S,
+  options?: PackedOptions<S>,
+): Packed<S>;
+export function packed(
+  name: string,
+  fields: PackedFields,
+  options: PackedOptions<Fields> = {},
+): AnyComponent {
+  checkDefinition(name, options, 'default, requires, immutable');
+  expectThat(isRecord(fields) && Object.keys(fields)[0] !== undefined, name, 'given some fields', fields);
+  const keys = Object.keys(fields);
+  for (const key of keys) {
+    const known = Object.hasOwn(ARRAY_TYPES, fields[key]);
+    expectThat(known, `${name}.${key}`, `one of ${Object.keys(ARRAY_TYPES).join(', ')}`, fields[key]);
+  }
+
+  const over = (base: readonly number[], value: unknown): number[] => {
+    if (typeof value !== 'object' || value === null) {
+      fail('bad-value', `${name} takes an object of numbers, but got ${describe(value)}.`);
+    }
+    const cells = base.slice();
+    for (const key in value) {
+      const at = keys.indexOf(key);
+      const cell = (value as Fields)[key];
+      if (at < 0) fail('unknown-field', `${name} has no field "${key}". Its fields are: ${keys.join(', ')}.`);
+      if (typeof cell === 'number') cells[at] = cell;
+      else if (cell !== undefined)
+        fail('bad-value', `${name}.${key} must be a number, not ${describe(cell)}.`);
+    }
+    return cells;
+  };
+  const defaults = over(
+    keys.map(() => 0),
+    options.default ?? {},
+  );
+  const take = (value: unknown): number[] => over(defaults, value);
+  const make = (value: unknown): number[] => (value === undefined ? defaults : over(defaults, value));
+  return defineComponent('packed', name, options, take, make, {
+    default: Object.freeze(Object.fromEntries(keys.map((key, at) => [key, defaults[at]]))),
+    fields: Object.freeze({ ...fields }),
+    keys,
+  });
+}

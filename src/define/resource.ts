@@ -1,0 +1,46 @@
+import type { DraftOf, View } from './component';
+import { type Definition, type Spec, checkDefinition, define } from './definition';
+import { copy } from './value';
+
+/** A resource of any type. `V` is what reading it gives. */
+export interface AnyResource<V = unknown> extends Definition {
+  readonly kind: 'resource';
+  /** Whether its value is held by reference, and never copied, saved or sent. */
+  readonly opaque: boolean;
+  /** For the compiler only: it does not exist at run time. */
+  readonly '~types': { readonly read: V };
+}
+
+/** One value a world. */
+export interface Resource<T, F extends 'opaque' = never> extends AnyResource<View<T, F>> {
+  readonly '~types': { readonly read: View<T, F> } & DraftOf<T, F>;
+}
+
+export interface ResourceSpec extends Spec, AnyResource {
+  readonly kind: 'resource';
+  /** Checks and copies a value. */
+  readonly take: (value: unknown) => unknown;
+  /** The default, if there is one. It may itself be `undefined`. */
+  readonly initial: readonly [unknown] | undefined;
+}
+
+/**
+ * Defines a value of which each world has one. With a `default`, every world has it from the start.
+ * An `opaque` one is held by reference, for a canvas, a socket or any other class instance.
+ */
+export function resource<T>(
+  name: string,
+  options: { readonly default?: T; readonly opaque: true },
+): Resource<T, 'opaque'>;
+export function resource<T>(
+  name: string,
+  options?: { readonly default?: T; readonly opaque?: boolean },
+): Resource<T>;
+export function resource(name: string, options: { default?: unknown; opaque?: boolean } = {}): AnyResource {
+  checkDefinition(name, options, 'default, opaque');
+  const opaque = !!options.opaque;
+  const take = (value: unknown): unknown => (opaque ? value : copy(value, { name }));
+  const initial = 'default' in options ? [take(options.default)] : undefined;
+  const fields = { kind: 'resource', name, uses: [], opaque, take, initial };
+  return define<ResourceSpec>(fields as unknown as ResourceSpec);
+}

@@ -1,0 +1,153 @@
+import { fail } from '../errors';
+import type { Context, Fetchers, SystemContext } from './context';
+import {
+  type Definition,
+  type Spec,
+  checkDefinition,
+  define,
+  expectFamily,
+  expectThat,
+  isDefinition,
+} from './definition';
+import type { AnyEvent, EventSpec, Payload } from './event';
+import { type Term, type TermSpec, type Values, checkDrafts, toTerm } from './term';
+import type { Primitive } from './value';
+
+/** A rule: what to do when certain events come. */
+export interface System extends Definition {
+  readonly kind: 'system';
+  /** The events that it receives. */
+  readonly on: readonly AnyEvent[];
+  /** The events that it may send, if it lists them. */
+  readonly sends: readonly AnyEvent[] | undefined;
+  /** Higher runs first. */
+  readonly priority: number;
+}
+
+export type Queries = Readonly<Record<string, readonly Term[]>>;
+
+/** Anything but a promise. */
+type Synchronous = void | Primitive | (object & { readonly then?: never });
+
+type Targetable = AnyEvent & { readonly targeted: true; readonly role?: never };
+
+/** The options of `system`. */
+export interface SystemOptions<E extends AnyEvent, T extends readonly Term[], F extends Queries> {
+  /** Identifies it in errors, traces and saves. */
+  readonly name: string;
+  /** The event or events that it receives. */
+  readonly on: E | readonly E[];
+  /** A query that the event's entity must match. Its values follow `ctx` in `run`. */
+  readonly target?: T & ([E] extends [Targetable] ? unknown : never);
+  /** Further queries, which become `ctx.fetch.<name>`. */
+  readonly fetch?: F;
+  /** All of your own events that it may send or schedule. Checked at run time. */
+  readonly sends?: readonly AnyEvent[];
+  /** Higher runs first; the default is 0. Equals run in the order added. */
+  readonly priority?: number;
+  /** Systems, or their names, that this one must precede. One that the world lacks is no constraint. */
+  readonly before?: readonly (System | string)[];
+  /** Systems, or their names, that this one must follow. One that the world lacks is no constraint. */
+  readonly after?: readonly (System | string)[];
+  /** Runs when the system is added. */
+  init?(ctx: Context & { readonly fetch: Fetchers<F> }): Synchronous;
+  /** Runs when the system is removed, or the world ends. */
+  dispose?(ctx: Context & { readonly fetch: Fetchers<F> }): Synchronous;
+  /** The rule itself. */
+  run(
+    payload: NoInfer<Payload<E>>,
+    ctx: NoInfer<SystemContext<E, F>>,
+    ...values: Values<T>
+  ): Synchronous;
+}
+
+export type Body = (...args: unknown[]) => unknown;
+
+/** A system as the engine sees it. */
+export interface SystemSpec extends Spec, System {
+  readonly kind: 'system';
+  readonly on: readonly EventSpec[];
+  readonly target: readonly TermSpec[];
+  readonly fetch: readonly (readonly [string, readonly TermSpec[]])[];
+  readonly before: readonly string[];
+  readonly after: readonly string[];
+  readonly init: Body | undefined;
+  readonly dispose: Body | undefined;
+  readonly run: Body;
+}
+
+/** Refuses an `async` function before any of it runs. */
+export function checkSynchronous(body: unknown, what: string): void {
+  expectThat(typeof body === 'function', what, 'a function', body);
+  if (body.constructor.name === 'AsyncFunction') refuseAsync(what);
+}
+
+export function refuseAsync(what: string): never {
+  return fail(
+    'async',
+    `${what} is async, but a cascade never pauses. Store what is pending as data, and go on with a new event.`,
+  );
+}
+
+/**
+ * Defines a system. The payload, `ctx` and the target's values are all inferred.
+ *
+ * @example
+ * const hurt = system({
+ *   name: 'hurt', on: Damage, target: [mut(Health)],
+ *   run({ amount }, ctx, health) { health.hp -= amount; },
+ * });
+ */
+export function system<
+  const E extends AnyEvent,
+  const T extends readonly Term[] = [],
+  const F extends Queries = Record<never, never>,
+>(options: SystemOptions<E, T, F>): System {
+  const known = 'name, on, target, fetch, sends, priority, before, after, init, dispose, run';
+  checkDefinition(options?.name, options, known);
+  const { name, priority = 0, init, dispose, run } = options;
+  const part = (option: string): string => `The ${option} of system "${name}"`;
+  const list = <R>(option: string, items: unknown = [], read: (item: unknown) => R): R[] => {
+    expectThat(Array.isArray(items), part(option), 'an array', items);
+    return items.map((item) => read(item));
+  };
+  const toEvent = (event: unknown): EventSpec => expectFamily(event, 'event');
+  const toName = (other: unknown): string =>
+    typeof other === 'string' ? other : expectFamily(other, 'system').name;
+
+  const on = [...new Set([options.on].flat())] as EventSpec[];
+  expectThat(on.length > 0, part('on'), 'at least one event', on);
+  for (const event of on) expectThat(isDefinition(event) && toEvent(event), part('on'), 'an event', event);
+  const target = list('target', options.target, toTerm);
+  const untargeted = on.find((event) => !event.targeted || event.role === 'Exit');
+  if (target.length > 0 && untargeted) {
+    fail(
+      'wrong-kind',
+      `System "${name}" has a target, but ${untargeted.name} has no entity to match. Use fetch.`,
+    );
+  }
+  const fetch = Object.entries(options.fetch ?? {}).map(
+    ([key, terms]) => [key, list(`fetch.${key}`, terms, toTerm)] as const,
+  );
+  const sends = options.sends && list('sends', options.sends, toEvent);
+  expectThat(typeof priority === 'number' && !Number.isNaN(priority), part('priority'), 'a number', priority);
+  checkSynchronous(run, part('run'));
+  if (init) checkSynchronous(init, part('init'));
+  if (dispose) checkSynchronous(dispose, part('dispose'));
+
+  const terms = [...target, ...fetch.flatMap(([, query]) => query)];
+  checkDrafts(terms, `System "${name}"`);
+  return define<SystemSpec>({
+    kind: 'system',
+    name,
+    uses: [...on, ...(sends ?? []), ...terms.flatMap((term) => term.uses)],
+    on,
+    target,
+    fetch,
+    sends,
+    priority,
+    before: list('before', options.before, toName),
+    after: list('after', options.after, toName),
+    ...({ init, dispose, run } as Pick<SystemSpec, 'init' | 'dispose' | 'run'>),
+  });
+}

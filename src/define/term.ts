@@ -1,0 +1,149 @@
+import { fail } from '../errors';
+import { type AnyComponent, type ComponentSpec, type Draftable, type Tag, derive } from './component';
+import { describe, expectFamily, isDefinition } from './definition';
+
+/** Any part of a query: a component, or what `mut`, `optional` or a filter gives. */
+export interface Term {
+  /** For the compiler only: it does not exist at run time. */
+  readonly '~types': { readonly hands: readonly unknown[] };
+}
+
+/** A term that asks for no draft, as `world.query`, `Enter` and `Exit` need. */
+export interface ReadTerm extends Term {
+  readonly '~types': Term['~types'] & { readonly drafts?: never };
+}
+
+/** A term that hands over a draft. */
+export interface Mut<C extends Draftable<unknown>> extends Term {
+  readonly '~types': {
+    readonly hands: [C['~types']['draft']];
+    readonly drafts: true;
+  } & (C['~types'] extends { readonly draftColumns: infer Columns }
+    ? { readonly columns: Columns }
+    : unknown);
+}
+
+/** A term that matches every entity, and hands over `undefined` where the component is absent. */
+export interface Optional<T extends Term> extends Term {
+  readonly '~types': {
+    readonly hands: [T extends Tag ? boolean : T['~types']['hands'][0] | undefined];
+  } & (T['~types'] extends { readonly drafts: true } ? { readonly drafts: true } : unknown);
+}
+
+/** A term that narrows a query and hands over nothing. */
+export interface Filter extends Term {
+  readonly '~types': { readonly hands: []; readonly filter: true };
+}
+
+/** The values that a list of terms hands over, as a tuple. */
+export type Values<T extends readonly Term[]> = T extends readonly []
+  ? []
+  : T extends readonly [infer Head extends Term, ...infer Rest extends readonly Term[]]
+    ? [...Head['~types']['hands'], ...Values<Rest>]
+    : unknown[];
+
+/** The columns that `chunks` hands over, or `never` unless every value is packed. */
+export type Columns<T extends readonly Term[]> = T extends readonly []
+  ? []
+  : T extends readonly [infer Head extends Term, ...infer Rest extends readonly Term[]]
+    ? Head['~types'] extends { readonly hands: [] }
+      ? Columns<Rest>
+      : Head['~types'] extends { readonly columns: infer C }
+        ? [C, ...Columns<Rest>]
+        : never
+    : never;
+
+/** A term as the engine sees it. */
+export class TermSpec {
+  constructor(
+    /** Equal for terms that mean the same. */
+    readonly key: string,
+    /** How it reads in a trace. */
+    readonly name: string,
+    readonly uses: readonly ComponentSpec[],
+    readonly matches: (has: (component: ComponentSpec) => boolean) => boolean,
+    /** The component whose value it hands over, if any. */
+    readonly hands?: ComponentSpec,
+    readonly drafts: boolean = false,
+  ) {}
+}
+
+export function toTerm(term: unknown): TermSpec {
+  if (term instanceof TermSpec) return term;
+  if (!isDefinition(term)) {
+    fail('wrong-kind', `Expected a term, such as Health or mut(Health), but got ${describe(term)}.`);
+  }
+  const spec = expectFamily<ComponentSpec>(term, 'component');
+  const hands = spec.kind === 'tag' ? undefined : spec;
+  return derive(spec, 'term', () => new TermSpec(`${spec.id}`, spec.name, [spec], (has) => has(spec), hands));
+}
+
+export function keyOfTerms(terms: readonly TermSpec[]): string {
+  return terms.map((term) => term.key).join();
+}
+
+export function nameOfTerms(terms: readonly TermSpec[]): string {
+  return terms.map((term) => term.name).join(', ');
+}
+
+/** Refuses a write at once to a component that changes only through an event. */
+export function checkWritable({ name, immutable, kind }: ComponentSpec, verb: string, who = 'It'): void {
+  if (!immutable) return;
+  const cure = kind === 'eventComponent' ? 'ctx.pushEvent to add another' : 'ctx.insert to replace it';
+  fail('immutable', `${who} asked for ${verb}(${name}), but ${name} is immutable. Use ${cure}.`);
+}
+
+export function checkDrafts(terms: readonly TermSpec[], who: string): void {
+  for (const { drafts, hands } of terms) if (drafts) checkWritable(hands!, 'mut', who);
+}
+
+/** Asks for a draft: a private copy to write to, which becomes the value when the event's systems have run. */
+export function mut<C extends Draftable<unknown>>(component: C): Mut<C> {
+  const spec = expectFamily<ComponentSpec>(component, 'component');
+  const make = (): TermSpec =>
+    new TermSpec(`mut(${spec.id})`, `mut(${spec.name})`, [spec], (has) => has(spec), spec, true);
+  return derive(spec, 'mut', make) as unknown as Mut<C>;
+}
+
+/** Hands over a value or draft where there is one, and `undefined` where not. For a tag, a boolean. */
+export function optional<T extends AnyComponent | Mut<Draftable<unknown>>>(term: T): Optional<T> {
+  const { key, name, uses, drafts } = toTerm(term);
+  if (!drafts) expectFamily(term, 'component');
+  const spec = new TermSpec(`optional(${key})`, `optional(${name})`, uses, () => true, uses[0], drafts);
+  return spec as unknown as Optional<T>;
+}
+
+type Filterable = readonly [AnyComponent | Filter, ...(AnyComponent | Filter)[]] | readonly AnyComponent[];
+
+function filter(verb: string, list: Filterable, accepts: (matched: number) => boolean): Filter {
+  const terms = list.map(toTerm);
+  if (terms.some((term, at) => term.hands && !isDefinition(list[at]))) {
+    fail('wrong-kind', `${verb}(${nameOfTerms(terms)}) hands over nothing. Give it components or filters.`);
+  }
+  return new TermSpec(
+    `${verb}(${keyOfTerms(terms)})`,
+    `${verb}(${nameOfTerms(terms)})`,
+    terms.flatMap((term) => term.uses),
+    (has) => accepts(terms.filter((term) => term.matches(has)).length),
+  ) as unknown as Filter;
+}
+
+/** Matches entities that match all of these, and hands over nothing. */
+export function having(...terms: Filterable): Filter {
+  return filter('having', terms, (matched) => matched === terms.length);
+}
+
+/** Matches entities that match none of these. */
+export function without(...terms: Filterable): Filter {
+  return filter('without', terms, (matched) => matched === 0);
+}
+
+/** Matches entities that match at least one of these. */
+export function anyOf(...terms: Filterable): Filter {
+  return filter('anyOf', terms, (matched) => matched > 0);
+}
+
+/** Matches entities that match exactly one of these. */
+export function oneOf(...terms: Filterable): Filter {
+  return filter('oneOf', terms, (matched) => matched === 1);
+}
