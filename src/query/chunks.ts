@@ -1,0 +1,70 @@
+import { fail } from '../errors';
+import type { Entity } from '../define/definition';
+import type { NumberArray } from '../define/packed';
+import type { PackedColumn } from '../store/packed-column';
+import type { Match, Query } from './query';
+
+export type VisitChunk = (entities: readonly Entity[], ...columns: unknown[]) => void;
+
+export function checkPacked(query: Query): void {
+  for (const term of query.outputs) {
+    if (term.hands!.kind !== 'packed' || term.matches(() => false)) {
+      fail(
+        'wrong-kind',
+        `chunks needs every value to be packed and present, and ${term.name} is not. Use each.`,
+      );
+    }
+  }
+}
+
+/** Hands over the columns themselves. That is safe while systems run, since no row moves. */
+export function lendChunks(query: Query, visit: VisitChunk): void {
+  const { matches, outputs } = query;
+  const { drafts } = query.store;
+  const floor = drafts.lent.length;
+  for (let index = 0; index < matches.length; index++) {
+    const { entities } = matches[index].table;
+    if (entities.length === 0) continue;
+    const columns = matches[index].columns as readonly PackedColumn[];
+    try {
+      for (let at = 0; at < columns.length; at++) {
+        const column = columns[at];
+        if (column.count > 0) column.storeDrafts(false);
+        if (!outputs[at].drafts || column.before !== undefined) continue;
+        column.lend();
+        drafts.lent.push(column);
+      }
+      if (columns.length === 1) visit(entities, columns[0].view);
+      else if (columns.length === 2) visit(entities, columns[0].view, columns[1].view);
+      else visit(entities, ...columns.map((column) => column.view));
+    } finally {
+      while (drafts.lent.length > floor) drafts.lent.pop()!.takeBack();
+    }
+  }
+}
+
+/** Hands over copies, so that the loop may change the world. */
+export function copyChunks(query: Query, visit: VisitChunk): void {
+  const { store } = query;
+  const { moves } = store;
+  for (const [match, listed] of query.matches.map((match) => [match, [...match.table.entities]] as const)) {
+    const matchOf = (entity: Entity): Match | undefined => query.match(store.tableOf(entity));
+    const entities = store.moves === moves ? listed : listed.filter(matchOf);
+    if (entities.length === 0) continue;
+    const views = (match.columns as readonly PackedColumn[]).map((column, at) => {
+      const gather = (array: NumberArray, field: number): NumberArray => {
+        const cells = array.constructor as Float64ArrayConstructor;
+        return cells.from(entities, (entity) => {
+          const home = matchOf(entity)!.columns[at] as PackedColumn;
+          return home.arrays[field][store.rowOf(entity)];
+        });
+      };
+      return column.viewOf(
+        column.arrays.map((array, field) =>
+          store.moves === moves ? array.slice(0, entities.length) : gather(array, field),
+        ),
+      );
+    });
+    visit(entities, ...views);
+  }
+}

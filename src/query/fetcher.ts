@@ -1,0 +1,121 @@
+import { fail } from '../errors';
+import { type Entity, expectThat } from '../define/definition';
+import { type TermSpec, toTerm } from '../define/term';
+import type { Store } from '../store/store';
+import { type VisitChunk, checkPacked, copyChunks, lendChunks } from './chunks';
+import { type Loop, type Visit, compileLoop, plainLoop } from './loop';
+import { Query } from './query';
+
+/** The untyped side of `Fetcher`. */
+export class QueryFetcher {
+  readonly #query: Query;
+  #loop: Loop | undefined = undefined;
+  #packed = false;
+
+  constructor(query: Query) {
+    this.#query = query;
+  }
+
+  get size(): number {
+    return this.#query.matches.reduce((sum, { table }) => sum + table.entities.length, 0);
+  }
+
+  each(visit: Visit): void {
+    const query = this.#query;
+    expectThat(typeof visit === 'function', 'The argument of each', 'a function', visit);
+    if (!this.#inStep()) {
+      for (const entity of this.entities()) {
+        const values = this.get(entity);
+        if (values !== undefined) visit(entity, ...values);
+      }
+      return;
+    }
+    // A compiled loop knows nothing of the columns that an enclosing `chunks` is writing to.
+    const loop = query.store.drafts.lent.length > 0 ? plainLoop : (this.#loop ??= compileLoop(query));
+    const { matches } = query;
+    for (let at = 0; at < matches.length; at++) loop(query, matches[at], visit);
+  }
+
+  chunks(visit: VisitChunk): void {
+    if (!this.#packed) checkPacked(this.#query);
+    this.#packed = true;
+    if (this.#inStep()) lendChunks(this.#query, visit);
+    else copyChunks(this.#query, visit);
+  }
+
+  *[Symbol.iterator](): Iterator<unknown[]> {
+    for (const entity of this.entities()) {
+      const row = this.#row(entity, [entity]);
+      if (row !== undefined) yield row;
+    }
+  }
+
+  entities(): Entity[] {
+    const all: Entity[] = [];
+    for (const { table } of this.#query.matches) for (const entity of table.entities) all.push(entity);
+    return all;
+  }
+
+  has(entity: Entity): boolean {
+    return this.#query.match(this.#query.store.tableOf(entity)) !== undefined;
+  }
+
+  get(entity: Entity): unknown[] | undefined {
+    return this.#row(entity, []);
+  }
+
+  first(): unknown[] | undefined {
+    const match = this.#query.matches.find(({ table }) => table.entities.length > 0);
+    return match && this.#query.values(match, 0, [match.table.entities[0]]);
+  }
+
+  single(): unknown[] {
+    const { size } = this;
+    if (size === 1) return this.first()!;
+    return fail(
+      'not-single',
+      `${size} entities match ${this.#query.name}, not exactly one. Use first or each.`,
+    );
+  }
+
+  #row(entity: Entity, list: unknown[]): unknown[] | undefined {
+    const query = this.#query;
+    const { store } = query;
+    const slot = store.entities.slotOf(entity);
+    const match = query.match(store.tableAt(slot));
+    return match && query.values(match, store.entities.rows[slot], list);
+  }
+
+  /** While systems run no row moves, so a loop can read the tables in place. */
+  #inStep(): boolean {
+    const { drafts } = this.#query.store;
+    if (this.#query.drafts) drafts.checkOpen();
+    return drafts.step !== 0;
+  }
+}
+
+/** One query and its fetcher, and the way on to those that have further terms. */
+interface Branch {
+  found?: { readonly query: Query; readonly fetcher: QueryFetcher };
+  readonly next: Map<string, Branch>;
+}
+
+/** A world's queries. Equal lists of terms share one, found without building a key. */
+export class Queries {
+  readonly #root: Branch = { found: undefined, next: new Map() };
+
+  constructor(private readonly store: Store) {}
+
+  get(terms: readonly unknown[]): NonNullable<Branch['found']> {
+    let branch = this.#root;
+    for (const term of terms) {
+      const { key } = toTerm(term);
+      branch = branch.next.get(key) ?? branch.next.set(key, { found: undefined, next: new Map() }).get(key)!;
+    }
+    if (branch.found === undefined) {
+      const query = new Query(this.store, terms.map<TermSpec>(toTerm));
+      branch.found = { query, fetcher: new QueryFetcher(query) };
+    }
+    return branch.found;
+  }
+}

@@ -1,0 +1,81 @@
+import { type TermSpec, checkDrafts, keyOfTerms, nameOfTerms } from '../define/term';
+import type { Column } from '../store/column';
+import type { Store } from '../store/store';
+import { type Table, byComponents, setAt } from '../store/table';
+
+/** A table that a query matches, with the column behind each value that the query hands over. */
+export interface Match {
+  readonly table: Table;
+  readonly columns: readonly (Column | undefined)[];
+}
+
+/** Which tables of one world match a list of terms, and how to read their values. */
+export class Query {
+  readonly key: string;
+  readonly name: string;
+  /** The terms that hand over a value. */
+  readonly outputs: readonly TermSpec[];
+  readonly drafts: boolean;
+  #matches: readonly Match[] = [];
+  readonly #byTable: (Match | undefined)[] = [undefined];
+
+  constructor(
+    readonly store: Store,
+    private readonly terms: readonly TermSpec[],
+  ) {
+    checkDrafts(terms, 'A query');
+    this.key = keyOfTerms(terms);
+    this.name = `[${nameOfTerms(terms)}]`;
+    this.outputs = terms.filter((term) => term.hands);
+    this.drafts = terms.some((term) => term.drafts);
+    for (const term of terms) for (const component of term.uses) store.component(component);
+  }
+
+  /** In the order of the contract. A new table makes a new list, so a loop over this one is undisturbed. */
+  get matches(): readonly Match[] {
+    if (this.#byTable.length !== this.store.tables.length) this.#catchUp();
+    return this.#matches;
+  }
+
+  match(table: Table): Match | undefined {
+    if (table.id >= this.#byTable.length) this.#catchUp();
+    return this.#byTable[table.id];
+  }
+
+  value({ columns }: Match, output: number, row: number): unknown {
+    const column = columns[output];
+    const term = this.outputs[output];
+    if (column === undefined) return term.hands!.kind === 'tag' ? false : undefined;
+    return term.drafts ? column.draft(row) : column.read(row);
+  }
+
+  /** Appends the values of a row to `list`. */
+  values(match: Match, row: number, list: unknown[] = []): unknown[] {
+    for (let output = 0; output < match.columns.length; output++) list.push(this.value(match, output, row));
+    return list;
+  }
+
+  #catchUp(): void {
+    const { tables } = this.store;
+    const found: Match[] = [];
+    for (const table of tables.slice(this.#byTable.length)) {
+      const matches = this.terms.every((term) =>
+        term.matches((component) => table.components.includes(component)),
+      );
+      const columnOf = ({ hands }: TermSpec): Column | undefined => {
+        const state = table.states.find(({ spec }) => spec === hands);
+        return state && table.column(state);
+      };
+      const match = setAt(
+        this.#byTable,
+        table.id,
+        matches ? { table, columns: this.outputs.map(columnOf) } : undefined,
+      );
+      if (match) found.push(match);
+    }
+    if (found.length === 0) return;
+    this.#matches = [...this.#matches, ...found].sort((a, b) =>
+      byComponents(a.table.components, b.table.components),
+    );
+  }
+}

@@ -1,0 +1,136 @@
+import type { ComponentSpec } from '../define/component';
+import type { Entity } from '../define/definition';
+import type { Drafter, PackedCodec } from './codec';
+import type { Drafts } from './drafts';
+import type { Journal } from './journal';
+
+/** Something derived from a component's values, which needs to know when one is written. */
+export interface Follower {
+  touch(entity: Entity): void;
+}
+
+/** What one world keeps for one component, or for one resource. */
+export interface ComponentState {
+  readonly spec: ComponentSpec;
+  /** Its place in each table's `byComponent` and `edges`. */
+  readonly index: number;
+  readonly codec: PackedCodec | undefined;
+  readonly drafter: Drafter | undefined;
+  readonly followers: Follower[];
+  /** Whether its writes are noted, for `Changed` or a trace. */
+  watched: boolean;
+  /** Whether an insert must do more than land: somebody hears `Insert`, or it has requirements or a target. */
+  screened: boolean;
+  /** Whether somebody hears `Remove`. */
+  guarded: boolean;
+}
+
+/** What a column needs of its store. */
+export interface ColumnHost {
+  readonly strict: boolean;
+  readonly journal: Journal;
+  readonly drafts: Drafts;
+  readonly columns: Column[];
+}
+
+/** Past this share of a column, copying it whole is cheaper than an entry for each row. */
+const WHOLE_COLUMN_SHARE = 0.25;
+
+/** The values of one component in one table, with this step's drafts laid over them. */
+export abstract class Column {
+  readonly id: number;
+  /** By row. */
+  drafts: (object | undefined)[] = [];
+  /** The first `count` of these are the rows that have a draft. */
+  rows: number[] = [];
+  count = 0;
+
+  constructor(
+    readonly host: ColumnHost,
+    readonly state: ComponentState,
+    readonly entities: readonly Entity[],
+  ) {
+    this.id = host.columns.push(this) - 1;
+  }
+
+  /** The value in a row, leaving out its draft and any `chunks` call under way. */
+  abstract stored(row: number): unknown;
+  /** What a row holds, in the form that `fill` takes. */
+  abstract data(row: number): unknown;
+  /** Fills a new row. Undoing the move that made the row undoes this too. */
+  abstract fill(row: number, data: unknown): void;
+  /** Journals what a row holds, before it is overwritten or dropped. */
+  abstract remember(row: number): void;
+  /** Journals what every row holds. */
+  abstract rememberAll(): void;
+  /** Puts back what `rememberAll` journaled. */
+  abstract restoreAll(saved: unknown): void;
+  abstract copyRow(source: this, from: number, to: number): void;
+  abstract swap(a: number, b: number): void;
+  /** Moves the last row into one that is leaving. */
+  abstract vacate(row: number, last: number): void;
+  /** Makes room for so many rows. */
+  abstract reserve(size: number): void;
+  /** Gives back the room that no row uses. */
+  abstract compact(): void;
+  /** The draft of a row, made on first use in each step. */
+  abstract draft(row: number): object;
+  /** Replaces a value at once, and its draft along with it. */
+  abstract set(row: number, data: unknown): void;
+  /** Stores what the drafts hold. Unless this is `final`, they stay open and their owners keep writing. */
+  abstract storeDrafts(final: boolean): void;
+
+  /** What a reader gets: the draft, if the row has one. */
+  read(row: number): unknown {
+    return this.draftAt(row) ?? this.stored(row);
+  }
+
+  draftAt(row: number): object | undefined {
+    return this.count === 0 ? undefined : this.drafts[row];
+  }
+
+  /** Overwrites a row, through the journal. */
+  write(row: number, data: unknown): void {
+    this.remember(row);
+    this.fill(row, data);
+  }
+
+  /** Makes `draft` the draft of a row that has none. */
+  adopt(row: number, draft: object): object {
+    if (this.count === 0) this.host.drafts.open(this);
+    this.drafts[row] = draft;
+    this.rows[this.count++] = row;
+    if (this.state.watched) this.note(row);
+    return draft;
+  }
+
+  /** Notes a row's value ahead of a write, so that the step can tell whether it changed. */
+  note(row: number): void {
+    this.host.drafts.written.push({
+      state: this.state,
+      entity: this.entities[row],
+      previous: this.stored(row),
+    });
+  }
+
+  dropDrafts(): void {
+    const { drafts, rows, count } = this;
+    for (let at = 0; at < count; at++) drafts[rows[at]] = undefined;
+    this.count = 0;
+  }
+
+  touch(row: number): void {
+    const { followers } = this.state;
+    for (let at = 0; at < followers.length; at++) followers[at].touch(this.entities[row]);
+  }
+
+  touchAll(): void {
+    if (this.state.followers.length > 0) for (let row = 0; row < this.entities.length; row++) this.touch(row);
+  }
+
+  protected rememberDrafted(): void {
+    const { rows, count } = this;
+    if (count > 8 && count >= this.entities.length * WHOLE_COLUMN_SHARE) this.rememberAll();
+    else for (let at = 0; at < count; at++) this.remember(rows[at]);
+  }
+}

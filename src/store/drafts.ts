@@ -1,0 +1,90 @@
+import { fail } from '../errors';
+import type { Entity } from '../define/definition';
+import type { Column, ComponentState } from './column';
+import type { PackedColumn } from './packed-column';
+import { seal } from './values';
+
+/** A watched value as it was before a write. The same value may be noted more than once. */
+export interface Written {
+  readonly state: ComponentState;
+  readonly entity: Entity;
+  readonly previous: unknown;
+}
+
+/** The writes of the present step that have yet to be stored, or yet to be announced. */
+export class Drafts {
+  /** The number of the event whose systems are running, or 0. No row moves while they run. */
+  step = 0;
+  /** The columns that have drafts. */
+  columns: Column[] = [];
+  /** The columns that a `chunks` call is writing to. */
+  lent: PackedColumn[] = [];
+  /** In the order written. */
+  written: Written[] = [];
+  /** In a strict world, every object that was handed out as part of a draft. */
+  #loose: object[] = [];
+
+  readonly loosen = (part: object): void => void this.#loose.push(part);
+
+  checkOpen(): void {
+    if (this.step === 0) {
+      fail(
+        'stale-context',
+        'This fetcher gives drafts, so it works only while its system runs. Use world.run.',
+      );
+    }
+  }
+
+  open(column: Column): void {
+    this.checkOpen();
+    while (column.drafts.length < column.entities.length) column.drafts.push(undefined);
+    this.columns.push(column);
+  }
+
+  /** Makes each draft the value. */
+  settle(): void {
+    const { columns } = this;
+    for (let at = 0; at < columns.length; at++) {
+      columns[at].storeDrafts(true);
+      columns[at].dropDrafts();
+    }
+    while (columns.length > 0) columns.pop();
+    while (this.#loose.length > 0) seal(this.#loose.pop()!);
+  }
+
+  /** Throws away the drafts of a step that failed. */
+  discard(): void {
+    while (this.columns.length > 0) this.columns.pop()!.dropDrafts();
+    if (this.written.length > 0) this.written = [];
+    if (this.#loose.length > 0) this.#loose = [];
+    this.step = 0;
+  }
+
+  /**
+   * Sets the step aside, so that others can run on what it has written so far.
+   * The caller rolls back to where it called this, then calls the function that this returns.
+   */
+  suspend(): () => void {
+    const { step, columns, lent, written } = this;
+    const loose = this.#loose;
+    for (const column of columns) column.storeDrafts(false);
+    const held = columns.map((column) =>
+      column.rows.slice(0, column.count).map((row) => [row, column.drafts[row]] as const),
+    );
+    const loans = lent.map((column) => column.suspend());
+    for (const column of columns) column.dropDrafts();
+    Object.assign(this, { step: 0, columns: [], lent: [], written: [] });
+    this.#loose = [];
+    return () => {
+      columns.forEach((column, at) => {
+        for (const [row, draft] of held[at]) {
+          column.drafts[row] = draft;
+          column.rows[column.count++] = row;
+        }
+      });
+      for (const resume of loans) resume();
+      Object.assign(this, { step, columns, lent, written });
+      this.#loose = loose;
+    };
+  }
+}

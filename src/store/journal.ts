@@ -1,0 +1,105 @@
+// The kinds of journal entry, each with the four numbers that follow it.
+/** entity, old table, old row, new table. The entity went to the last row of the new table. */
+export const MOVE = 0;
+/** table, row, other row. */
+export const SWAP = 1;
+/** column, row, and the old value by reference. */
+export const VALUE = 2;
+/** column, row, field, old number. */
+export const CELL = 3;
+/** column, and all of its old values by reference. */
+export const COLUMN = 4;
+/** counter, old number. */
+export const COUNTER = 5;
+/** ledger, key and old value, all by reference. */
+export const LEDGER = 6;
+
+export const STRIDE = 5;
+
+const FIRST_SIZE = 32 * STRIDE;
+/** A journal that grew past this (5 MB) is let go when its transaction ends. */
+const KEPT_SIZE = 131_072 * STRIDE;
+
+/** A run of journal entries: enough to take a world back to where the run began. */
+export interface Log {
+  readonly numbers: Float64Array;
+  readonly refs: readonly unknown[];
+  readonly top: number;
+}
+
+/** A buffer that the journal holds on loan from a pool. */
+export interface Loan {
+  giveBack(): void;
+  /** A copy that is not on loan. */
+  detach(): unknown;
+}
+
+/** What the open transaction has overwritten. Flat and reused, so that a write allocates nothing. */
+export class Journal implements Log {
+  numbers = new Float64Array(FIRST_SIZE);
+  top = 0;
+  refs: unknown[] = [];
+  refCount = 0;
+  /** Set during a rollback, whose own writes need no undoing. */
+  paused = false;
+  /** Moves on whenever a saved column stops being enough to undo further writes to that column. */
+  epoch = 0;
+  /** The positions in `refs` that hold a `Loan`. */
+  readonly #loans: number[] = [];
+
+  add(kind: number, a: number, b: number, c: number, d: number): void {
+    if (this.paused) return;
+    const at = this.top;
+    if (at === this.numbers.length) this.#grow();
+    const { numbers } = this;
+    numbers[at] = kind;
+    numbers[at + 1] = a;
+    numbers[at + 2] = b;
+    numbers[at + 3] = c;
+    numbers[at + 4] = d;
+    this.top = at + STRIDE;
+  }
+
+  /** Holds a value, and gives the number by which an entry refers to it. */
+  keep(value: unknown): number {
+    if (this.paused) return 0;
+    this.refs[this.refCount] = value;
+    return this.refCount++;
+  }
+
+  borrow(loan: Loan): number {
+    this.#loans.push(this.refCount);
+    return this.keep(loan);
+  }
+
+  /** Forgets the entries past a savepoint. */
+  truncate(top: number, refCount: number): void {
+    const { refs } = this;
+    const loans = this.#loans;
+    while (loans.length > 0 && loans[loans.length - 1] >= refCount) (refs[loans.pop()!] as Loan).giveBack();
+    for (let at = refCount; at < this.refCount; at++) refs[at] = undefined;
+    this.top = top;
+    this.refCount = refCount;
+    this.epoch++;
+    if (top === 0 && this.numbers.length > KEPT_SIZE) this.release();
+  }
+
+  /** Gives back the memory of an empty journal. */
+  release(): void {
+    this.numbers = new Float64Array(FIRST_SIZE);
+    this.refs = [];
+  }
+
+  /** A copy of the entries that outlives the transaction. */
+  toLog(): Log {
+    const refs = this.refs.slice(0, this.refCount);
+    for (const at of this.#loans) refs[at] = (refs[at] as Loan).detach();
+    return { numbers: this.numbers.slice(0, this.top), refs, top: this.top };
+  }
+
+  #grow(): void {
+    const numbers = new Float64Array(this.numbers.length * 2);
+    numbers.set(this.numbers);
+    this.numbers = numbers;
+  }
+}

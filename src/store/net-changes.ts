@@ -1,0 +1,99 @@
+import type { Relation } from '../define/component';
+import { type Entity, NOBODY } from '../define/definition';
+import type { Commit, ComponentChange, LinkChange, ResourceChange } from '../define/outcome';
+import type { AnyResource } from '../define/resource';
+import type { ComponentState } from './column';
+import { CELL, COLUMN, COUNTER, LEDGER, MOVE, STRIDE, VALUE } from './journal';
+import { ABSENT, type Link } from './plain-column';
+import { revertEntry, rewind, unbox } from './revert';
+import type { Store } from './store';
+import { byName } from './table';
+import { equalValues } from './values';
+
+/** Whether a write left a value as it was. Opaque values are compared by reference. */
+export function same(state: ComponentState, a: unknown, b: unknown): boolean {
+  return state.spec.opaque ? Object.is(a, b) : equalValues(a, b);
+}
+
+/** The stored value of a component, or of a resource if there is no entity; `ABSENT` if there is none. */
+export function storedValue(store: Store, entity: Entity, state: ComponentState): unknown {
+  if (entity === NOBODY) return store.resource(state.spec).stored();
+  const slot = store.entities.slotOf(entity);
+  const column = store.tableAt(slot).column(state);
+  return column === undefined ? ABSENT : column.stored(store.entities.rows[slot]);
+}
+
+/** How a value changed, where either side may be `ABSENT`. */
+export function changeOf(previous: unknown, value: unknown): Omit<ResourceChange, 'resource'> {
+  if (previous === ABSENT) return { kind: 'added', previous: undefined, value };
+  return value === ABSENT
+    ? { kind: 'removed', previous, value: undefined }
+    : { kind: 'changed', previous, value };
+}
+
+/** Undoes the open transaction's writes to values, and gives the components that they touched, by entity. */
+function goBack(store: Store): Map<Entity, Set<ComponentState>> {
+  const { journal, tables, columns } = store;
+  const touched = new Map<Entity, Set<ComponentState>>();
+  const statesOf = (entity: Entity): Set<ComponentState> =>
+    touched.get(entity) ?? touched.set(entity, new Set()).get(entity)!;
+  for (let at = journal.top - STRIDE; at >= 0; at -= STRIDE) {
+    const [kind, a, b, , d] = journal.numbers.subarray(at, at + STRIDE);
+    if (kind === LEDGER || kind === COUNTER) continue;
+    if (kind === MOVE) {
+      const states = statesOf(unbox(a) as Entity);
+      for (const state of tables[b].states) if (!tables[d].column(state)) states.add(state);
+      for (const state of tables[d].states) if (!tables[b].column(state)) states.add(state);
+    } else if (kind === VALUE || kind === CELL) {
+      statesOf(columns[a].entities[b]).add(columns[a].state);
+    } else if (kind === COLUMN) {
+      for (const entity of columns[a].entities) statesOf(entity).add(columns[a].state);
+    }
+    revertEntry(store, journal, at);
+  }
+  return touched;
+}
+
+/**
+ * The net changes of the open transaction. It finds the old values by going back to them and forward again,
+ * so that writes pay nothing for it in a world where nobody asks.
+ */
+export function netChanges(store: Store, cause: Commit['cause']): Commit {
+  const { top, refCount } = store.journal;
+  const linkOf = (entity: Entity, state: ComponentState): Link | undefined =>
+    state.spec.kind === 'relation'
+      ? (store.tableOf(entity).column(state)?.data(store.rowOf(entity)) as Link)
+      : undefined;
+
+  store.journal.epoch++;
+  const past = [...goBack(store)]
+    .sort(([a], [b]) => a - b)
+    .map(([entity, states]) => ({
+      entity,
+      lived: store.entities.slotOf(entity) !== 0,
+      values: [...states]
+        .sort((a, b) => byName(a.spec, b.spec))
+        .map((state) => [state, storedValue(store, entity, state), linkOf(entity, state)] as const),
+    }));
+  rewind(store, top, refCount);
+
+  const spawned: Entity[] = [];
+  const despawned: Entity[] = [];
+  const components: ComponentChange[] = [];
+  const resources: ResourceChange[] = [];
+  const links: LinkChange[] = [];
+  for (const { entity, lived, values } of past) {
+    if (lived !== (store.entities.slotOf(entity) !== 0)) (lived ? despawned : spawned).push(entity);
+    for (const [state, previous, oldLink] of values) {
+      const link = linkOf(entity, state);
+      if (link && !equalValues(link, oldLink))
+        links.push({ relation: state.spec as unknown as Relation, source: entity, ...link });
+      const value = storedValue(store, entity, state);
+      if (same(state, previous, value)) continue;
+      const change = changeOf(previous, value);
+      if (entity === NOBODY) resources.push({ resource: state.spec as unknown as AnyResource, ...change });
+      else components.push({ entity, component: state.spec, ...change });
+    }
+  }
+  return { cause, spawned, despawned, components, resources, links: links.sort((a, b) => a.order - b.order) };
+}

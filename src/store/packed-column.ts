@@ -1,0 +1,245 @@
+import { fail } from '../errors';
+import { describe } from '../define/definition';
+import { ARRAY_TYPES, type NumberArray, type PackedSpec } from '../define/packed';
+import type { Fields } from '../define/value';
+import { Column } from './column';
+import { CELL, COLUMN, type Loan } from './journal';
+
+/** Up to this many spare cells, copying a whole array is cheaper than making a view of part of it. */
+const SPARE_CELLS = 256;
+const POOL_SIZE = 2;
+const FIRST_CAPACITY = 8;
+
+/** The cells of a column at one moment, in buffers from its pool. */
+export class Snapshot implements Loan {
+  constructor(
+    readonly arrays: NumberArray[],
+    private readonly pool: Snapshot[],
+  ) {}
+
+  giveBack(): void {
+    if (this.pool.length < POOL_SIZE) this.pool.push(this);
+  }
+
+  detach(): Snapshot {
+    return new Snapshot(
+      this.arrays.map((array) => array.slice()),
+      [],
+    );
+  }
+}
+
+/** A column of numbers, with a typed array for each field. */
+export class PackedColumn extends Column {
+  readonly spec = this.state.spec as PackedSpec;
+  arrays = this.#allocate(0);
+  /** The arrays by field name, as `chunks` hands them over. */
+  view: Fields = this.viewOf(this.arrays);
+  /** The cells as they were before the `chunks` call that is writing to them, if one is. */
+  before: Snapshot | undefined = undefined;
+  /** For a row that was read during that call: its cells when they last agreed with its draft. */
+  #agreed: Map<number, number[]> | undefined = undefined;
+  #pool: Snapshot[] = [];
+  #savedAt = -1;
+  #journaled = false;
+
+  stored(row: number): unknown {
+    return this.#valueOf(this.before?.arrays ?? this.arrays, row);
+  }
+
+  override read(row: number): unknown {
+    return this.draftAt(row) === undefined ? this.#valueOf(this.arrays, row) : this.draft(row);
+  }
+
+  data(row: number): number[] {
+    return this.arrays.map((array) => array[row]);
+  }
+
+  fill(row: number, cells: readonly number[]): void {
+    const { arrays } = this;
+    for (let field = 0; field < arrays.length; field++) arrays[field][row] = cells[field];
+    this.touch(row);
+  }
+
+  remember(row: number): void {
+    const { arrays, id } = this;
+    const { journal } = this.host;
+    for (let field = 0; field < arrays.length; field++) journal.add(CELL, id, row, field, arrays[field][row]);
+    this.touch(row);
+  }
+
+  rememberAll(): void {
+    if (this.#needsSaving()) this.#journal(this.#snapshot());
+    this.touchAll();
+  }
+
+  restoreAll(saved: Snapshot): void {
+    this.#copyCells(saved.arrays, this.arrays);
+  }
+
+  copyRow(source: this, from: number, to: number): void {
+    const { arrays } = this;
+    for (let field = 0; field < arrays.length; field++) arrays[field][to] = source.arrays[field][from];
+  }
+
+  swap(a: number, b: number): void {
+    for (const array of this.arrays) {
+      const held = array[a];
+      array[a] = array[b];
+      array[b] = held;
+    }
+  }
+
+  vacate(row: number, last: number): void {
+    this.copyRow(this, last, row);
+  }
+
+  reserve(size: number): void {
+    if (size > this.arrays[0].length)
+      this.#moveInto(this.#allocate(Math.max(FIRST_CAPACITY, (size - 1) * 2)));
+  }
+
+  compact(): void {
+    this.#moveInto(this.#allocate(this.entities.length));
+  }
+
+  viewOf(arrays: readonly NumberArray[]): Fields {
+    return Object.freeze(Object.fromEntries(this.spec.keys.map((key, field) => [key, arrays[field]])));
+  }
+
+  draft(row: number): object {
+    const draft = this.draftAt(row) ?? this.adopt(row, this.state.codec!.read(this.arrays, row));
+    if (this.before !== undefined) {
+      this.#pull(row);
+      (this.#agreed ??= new Map()).set(row, this.data(row));
+    }
+    return draft;
+  }
+
+  set(row: number, cells: readonly number[]): void {
+    if (this.state.watched) this.note(row);
+    this.write(row, cells);
+    const draft = this.draftAt(row) as Fields | undefined;
+    if (draft === undefined) return;
+    this.spec.keys.forEach((key, field) => (draft[key] = this.arrays[field][row]));
+    this.#agreed?.set(row, this.data(row));
+  }
+
+  storeDrafts(final: boolean): void {
+    const { drafts, rows, count } = this;
+    if (this.before !== undefined) for (let at = 0; at < count; at++) this.draft(rows[at]);
+    if (this.host.strict) for (let at = 0; at < count; at++) this.#check(drafts[rows[at]] as Fields, final);
+    this.rememberDrafted();
+    this.state.codec!.write(this.arrays, drafts, rows, count);
+    if (this.before !== undefined)
+      for (let at = 0; at < count; at++) this.#agreed!.set(rows[at], this.data(rows[at]));
+  }
+
+  /** Readies the arrays for a `chunks` call that writes to them. */
+  lend(): void {
+    const before = (this.before = this.#snapshot());
+    this.#journaled = this.#needsSaving();
+    if (this.#journaled) this.#journal(before);
+  }
+
+  /** Ends that call: notes what it changed, and brings the drafts into line. */
+  takeBack(): void {
+    const before = this.before!;
+    if (this.state.watched) {
+      for (let row = 0; row < this.entities.length; row++) if (this.#differs(before, row)) this.note(row);
+    }
+    for (let at = 0; at < this.count; at++) this.#pull(this.rows[at]);
+    this.before = this.#agreed = undefined;
+    if (!this.#journaled) before.giveBack();
+    this.touchAll();
+  }
+
+  /** Sets that call aside for a look-ahead. What it returns puts the cells back in the arrays that were lent. */
+  suspend(): () => void {
+    const { arrays, before } = this;
+    const [agreed, journaled] = [this.#agreed, this.#journaled];
+    this.before = this.#agreed = undefined;
+    this.touchAll();
+    return () => {
+      if (this.arrays !== arrays) this.#moveInto(arrays);
+      // The rollback took the drafts out of the cells again, so each row agrees as it stands.
+      this.#agreed = agreed;
+      for (const row of agreed?.keys() ?? []) agreed!.set(row, this.data(row));
+      this.before = before;
+      this.#journaled = journaled;
+      this.touchAll();
+    };
+  }
+
+  #differs(saved: Snapshot, row: number): boolean {
+    const { arrays } = this;
+    for (let field = 0; field < arrays.length; field++) {
+      if (!Object.is(arrays[field][row], saved.arrays[field][row])) return true;
+    }
+    return false;
+  }
+
+  /** Copies into a draft the cells that `chunks` has written since the two last agreed. */
+  #pull(row: number): void {
+    const agreed = this.#agreed?.get(row);
+    this.spec.keys.forEach((key, field) => {
+      const cell = this.arrays[field][row];
+      const old = agreed ? agreed[field] : this.before!.arrays[field][row];
+      if (!Object.is(cell, old)) (this.drafts[row] as Fields)[key] = cell;
+    });
+  }
+
+  #moveInto(arrays: NumberArray[]): void {
+    this.#copyCells(this.arrays, arrays);
+    this.arrays = arrays;
+    this.view = this.viewOf(arrays);
+    this.#pool = [];
+  }
+
+  #check(draft: Fields, final: boolean): void {
+    const { name, keys, take } = this.spec;
+    for (const key of keys) {
+      if (typeof draft[key] !== 'number') {
+        fail('bad-value', `${name}.${key} must be a number, not ${describe(draft[key])}.`);
+      }
+    }
+    if (Object.keys(draft).length > keys.length) take(draft);
+    if (final) Object.freeze(draft);
+  }
+
+  #valueOf(arrays: readonly NumberArray[], row: number): unknown {
+    const value = this.state.codec!.read(arrays, row);
+    return this.host.strict ? Object.freeze(value) : value;
+  }
+
+  #needsSaving(): boolean {
+    const { journal } = this.host;
+    return this.#savedAt !== journal.epoch && !journal.paused;
+  }
+
+  #journal(snapshot: Snapshot): void {
+    const { journal } = this.host;
+    journal.add(COLUMN, this.id, journal.borrow(snapshot), 0, 0);
+    this.#savedAt = journal.epoch;
+  }
+
+  #snapshot(): Snapshot {
+    const snapshot = this.#pool.pop() ?? new Snapshot(this.#allocate(this.arrays[0].length), this.#pool);
+    this.#copyCells(this.arrays, snapshot.arrays);
+    return snapshot;
+  }
+
+  #copyCells(from: readonly NumberArray[], to: readonly NumberArray[]): void {
+    const size = this.entities.length;
+    const { length } = from[0];
+    const whole = length <= to[0].length && length - size <= SPARE_CELLS;
+    for (let field = 0; field < from.length; field++) {
+      to[field].set(whole ? from[field] : from[field].subarray(0, size));
+    }
+  }
+
+  #allocate(capacity: number): NumberArray[] {
+    const { keys, fields } = this.spec;
+    return keys.map((key) => new ARRAY_TYPES[fields[key]](capacity));
+  }
+}

@@ -1,0 +1,64 @@
+import type { Entity } from '../define/definition';
+import { CELL, COLUMN, COUNTER, type Log, MOVE, STRIDE, SWAP, VALUE } from './journal';
+import type { Ledger } from './ledger';
+import type { PackedColumn } from './packed-column';
+import type { Store } from './store';
+
+/** What comes out of a `Float64Array` is a boxed number to V8. This lets an id be a small integer again. */
+export function unbox(value: number): number {
+  return (value | 0) === value ? value | 0 : value;
+}
+
+/**
+ * Undoes the entry at `at`, which must be the latest one that still stands. It uses the store's own writes,
+ * so unless the journal is paused, the undoing is journaled too and can be undone in turn.
+ */
+export function revertEntry(store: Store, { numbers, refs }: Log, at: number): void {
+  const a = unbox(numbers[at + 1]);
+  const b = unbox(numbers[at + 2]);
+  const c = numbers[at + 3] | 0;
+  switch (numbers[at]) {
+    case MOVE: {
+      const home = store.tables[b];
+      const row = store.move(a as Entity, store.entities.slotOf(a), home);
+      if (home !== store.nowhere && row !== c) store.swap(home, c, row);
+      break;
+    }
+    case SWAP:
+      store.swap(store.tables[a], b, c);
+      break;
+    case VALUE:
+      store.columns[a].write(b, refs[c]);
+      break;
+    case CELL: {
+      const column = store.columns[a] as PackedColumn;
+      store.journal.add(CELL, a, b, c, column.arrays[c][b]);
+      column.arrays[c][b] = numbers[at + 4];
+      column.touch(b);
+      break;
+    }
+    case COLUMN:
+      store.columns[a].rememberAll();
+      store.columns[a].restoreAll(refs[b]);
+      break;
+    case COUNTER:
+      store.count(a, b);
+      break;
+    default:
+      (refs[a] as Ledger<unknown, unknown>).put(refs[b], refs[c]);
+  }
+}
+
+/** Undoes the entries of a log, latest first, down to `floor`. */
+export function revert(store: Store, log: Log, floor: number): void {
+  for (let at = log.top - STRIDE; at >= floor; at -= STRIDE) revertEntry(store, log, at);
+}
+
+/** Takes the store back to a savepoint, and leaves no trace in the journal. */
+export function rewind(store: Store, top: number, refCount: number): void {
+  const { journal } = store;
+  journal.paused = true;
+  revert(store, journal, top);
+  journal.paused = false;
+  journal.truncate(top, refCount);
+}

@@ -1,0 +1,212 @@
+import type { ComponentSpec } from '../define/component';
+import { type Entity, NOBODY, type Spec, expectFamily } from '../define/definition';
+import type { PackedSpec } from '../define/packed';
+import type { ResourceSpec } from '../define/resource';
+import { packedCodec, plainDrafter } from './codec';
+import type { Column, ColumnHost, ComponentState } from './column';
+import { Compiler } from './compiler';
+import { Drafts } from './drafts';
+import { Entities } from './entities';
+import { COUNTER, Journal, MOVE, SWAP } from './journal';
+import { ResourceColumn } from './plain-column';
+import { Registry } from './registry';
+import { Table, byName } from './table';
+import { freeze } from './values';
+
+// The counters, by their place in `Store.counters`.
+export const LAST_ENTITY = 0;
+export const LAST_LINK = 1;
+export const LAST_TIMER = 2;
+export const LAST_PUSH = 3;
+export const ROLLS = 4;
+export const FRAME = 5;
+
+/** All of a world's data, and the few writes from which every change is made. Each passes through the journal. */
+export class Store implements ColumnHost {
+  readonly journal = new Journal();
+  readonly drafts = new Drafts();
+  readonly entities = new Entities();
+  readonly registry = new Registry();
+  readonly compiler: Compiler;
+  readonly counters = [0, 0, 0, 0, 0, 0];
+  readonly columns: Column[] = [];
+  readonly states: ComponentState[] = [];
+  /** By name, so that nothing depends on the order in which the world met them. */
+  relations: readonly ComponentState[] = [];
+  readonly resources = new Map<ResourceSpec, ResourceColumn>();
+  /** Where dead entities are said to be. It has no rows and matches no query. */
+  readonly nowhere = new Table(this, 0, []);
+  /** The table of entities with no components. */
+  readonly empty = new Table(this, 1, []);
+  readonly tables = [this.nowhere, this.empty];
+  /** Counts the moves of rows. */
+  moves = 0;
+  /** Runs for each new state, so that its flags can be set. */
+  onState: ((state: ComponentState) => void) | undefined = undefined;
+  readonly #tablesByKey = new Map([['', this.empty]]);
+  /** By the id of the definition. */
+  readonly #statesById: (ComponentState | undefined)[] = [];
+
+  constructor(
+    readonly strict: boolean,
+    compile: boolean,
+  ) {
+    this.compiler = new Compiler(compile);
+  }
+
+  component(component: unknown): ComponentState {
+    const state = this.#statesById[(component as Spec | undefined)?.id ?? 0];
+    return state !== undefined && state.spec === component ? state : this.#meet(component);
+  }
+
+  resource(resource: unknown): ResourceColumn {
+    const known = this.resources.get(resource as ResourceSpec);
+    if (known !== undefined) return known;
+    const spec = expectFamily<ResourceSpec>(resource, 'resource');
+    this.registry.claim(spec);
+    const column = new ResourceColumn(this, this.#newState(spec as unknown as ComponentSpec), [NOBODY]);
+    if (spec.initial)
+      column.fallback = this.strict && !spec.opaque ? freeze(spec.initial[0]) : spec.initial[0];
+    this.resources.set(spec, column);
+    return column;
+  }
+
+  /** Frees the name of a definition that nothing holds any more. */
+  forget(definition: Spec): void {
+    this.registry.release(definition);
+    this.resources.delete(definition as ResourceSpec);
+    if (this.#statesById[definition.id]?.spec === definition) this.#statesById[definition.id] = undefined;
+  }
+
+  tableAt(slot: number): Table {
+    return this.tables[this.entities.tables[slot]];
+  }
+
+  tableOf(entity: Entity): Table {
+    return this.tableAt(this.entities.slotOf(entity));
+  }
+
+  rowOf(entity: Entity): number {
+    return this.entities.rows[this.entities.slotOf(entity)];
+  }
+
+  /** The table with this component if `table` lacks it, and without it if not. */
+  across(table: Table, state: ComponentState): Table {
+    const edge = state.index < table.edges.length ? table.edges[state.index] : undefined;
+    return edge ?? this.#addEdge(table, state);
+  }
+
+  tableFor(states: readonly ComponentState[]): Table {
+    const sorted = [...states].sort((a, b) => byName(a.spec, b.spec));
+    const key = sorted.map((state) => state.index).join();
+    if (!this.#tablesByKey.has(key)) {
+      const table = new Table(this, this.tables.length, sorted);
+      this.tables.push(table);
+      this.#tablesByKey.set(key, table);
+    }
+    return this.#tablesByKey.get(key)!;
+  }
+
+  /**
+   * Moves an entity to the last row of another table, and returns that row. From `nowhere` this is a spawn,
+   * and to it a despawn. The caller fills the columns that the old table lacked.
+   */
+  move(entity: Entity, slot: number, to: Table): number {
+    const { entities, journal } = this;
+    const from = this.tableAt(slot);
+    const row = entities.rows[slot];
+    const toRow = to === this.nowhere ? 0 : to.append(entity);
+    if (slot === 0) slot = entities.add(entity);
+    else this.#leave(from, row, to, toRow);
+    if (to === this.nowhere) {
+      entities.delete(entity, slot);
+    } else {
+      entities.tables[slot] = to.id;
+      entities.rows[slot] = toRow;
+    }
+    journal.add(MOVE, entity, from.id, row, to.id);
+    journal.epoch++;
+    this.moves++;
+    return toRow;
+  }
+
+  swap(table: Table, a: number, b: number): void {
+    const { entities, journal } = this;
+    const first = table.entities[a];
+    const second = table.entities[b];
+    table.entities[a] = second;
+    table.entities[b] = first;
+    entities.rows[entities.slotOf(first)] = b;
+    entities.rows[entities.slotOf(second)] = a;
+    for (const column of table.columns) column.swap(a, b);
+    journal.add(SWAP, table.id, a, b, 0);
+    journal.epoch++;
+    this.moves++;
+  }
+
+  count(counter: number, value: number): number {
+    this.journal.add(COUNTER, counter, this.counters[counter], 0, 0);
+    return (this.counters[counter] = value);
+  }
+
+  next(counter: number): number {
+    return this.count(counter, this.counters[counter] + 1);
+  }
+
+  compact(): void {
+    this.journal.release();
+    this.entities.compact();
+    for (const table of this.tables) table.compact();
+  }
+
+  #leave(from: Table, row: number, to: Table, toRow: number): void {
+    const { columns } = from;
+    const last = from.entities.length - 1;
+    for (let at = 0; at < columns.length; at++) {
+      const column = columns[at];
+      const heir = to.column(column.state);
+      if (heir === undefined) column.remember(row);
+      else heir.copyRow(column, row, toRow);
+      column.vacate(row, last);
+    }
+    const moved = from.entities.pop()!;
+    if (row === last) return;
+    from.entities[row] = moved;
+    this.entities.rows[this.entities.slotOf(moved)] = row;
+  }
+
+  #addEdge(table: Table, state: ComponentState): Table {
+    const others = table.states.filter((other) => other !== state);
+    while (table.edges.length < state.index) table.edges.push(undefined);
+    return (table.edges[state.index] = this.tableFor(table.column(state) ? others : [...others, state]));
+  }
+
+  #meet(component: unknown): ComponentState {
+    const spec = expectFamily<ComponentSpec>(component, 'component');
+    this.registry.claim(spec);
+    return (this.#statesById[spec.id] =
+      this.states.find((state) => state.spec === spec) ?? this.#newState(spec));
+  }
+
+  #newState(spec: ComponentSpec): ComponentState {
+    const { compiler } = this;
+    const state: ComponentState = {
+      spec,
+      index: this.states.length,
+      codec: spec.kind === 'packed' ? packedCodec(compiler, spec as PackedSpec) : undefined,
+      drafter:
+        spec.kind === 'packed'
+          ? undefined
+          : plainDrafter(spec, spec.kind === 'component' ? compiler : undefined),
+      followers: [],
+      watched: false,
+      screened: false,
+      guarded: false,
+    };
+    this.states.push(state);
+    if (spec.kind === 'relation')
+      this.relations = [...this.relations, state].sort((a, b) => byName(a.spec, b.spec));
+    this.onState?.(state);
+    return state;
+  }
+}

@@ -1,0 +1,80 @@
+import type { ComponentSpec } from '../define/component';
+import type { Definition, Entity } from '../define/definition';
+import type { Column, ColumnHost, ComponentState } from './column';
+import { PackedColumn } from './packed-column';
+import { LinkColumn, PlainColumn, TagColumn } from './plain-column';
+
+type Named = Pick<Definition, 'name'>;
+
+const COLUMN_TYPES = {
+  component: PlainColumn,
+  eventComponent: PlainColumn,
+  packed: PackedColumn,
+  relation: LinkColumn,
+  tag: TagColumn,
+};
+
+/** The entities that have exactly one set of components, with a column for each. */
+export class Table {
+  readonly entities: Entity[] = [];
+  /** By name. */
+  readonly components: readonly ComponentSpec[];
+  /** Those that hold data, and so move with a row. */
+  readonly columns: Column[] = [];
+  readonly byComponent: (Column | undefined)[] = [];
+  /** For each component, the table that differs from this one by that component alone. */
+  readonly edges: (Table | undefined)[] = [];
+
+  constructor(
+    host: ColumnHost,
+    readonly id: number,
+    readonly states: readonly ComponentState[],
+  ) {
+    this.components = Object.freeze(states.map((state) => state.spec));
+    for (const state of states) {
+      const column = new COLUMN_TYPES[state.spec.kind](host, state, this.entities);
+      setAt(this.byComponent, state.index, column);
+      if (state.spec.kind !== 'tag') this.columns.push(column);
+    }
+  }
+
+  column(state: ComponentState): Column | undefined {
+    return state.index < this.byComponent.length ? this.byComponent[state.index] : undefined;
+  }
+
+  /** Adds a last row, whose values the caller fills. */
+  append(entity: Entity): number {
+    const { columns, entities } = this;
+    for (let at = 0; at < columns.length; at++) columns[at].reserve(entities.length + 1);
+    return entities.push(entity) - 1;
+  }
+
+  compact(): void {
+    // Popping may leave an array's store at its largest, but setting its length trims it.
+    this.entities.length += 0;
+    for (const column of this.columns) {
+      column.compact();
+      Object.assign(column, { drafts: [], rows: [] });
+    }
+  }
+}
+
+/** Writes past the end of an array without leaving holes, which would slow every read of it. */
+export function setAt<T>(array: (T | undefined)[], index: number, item: T): T {
+  while (array.length < index) array.push(undefined);
+  return (array[index] = item);
+}
+
+/** By code unit, which is the same in every locale. */
+export function byName(a: Named, b: Named): number {
+  return a.name < b.name ? -1 : a.name > b.name ? 1 : 0;
+}
+
+/** The order of tables in a query: by their sorted component names. */
+export function byComponents(a: readonly Named[], b: readonly Named[]): number {
+  for (let at = 0; at < a.length && at < b.length; at++) {
+    const order = byName(a[at], b[at]);
+    if (order !== 0) return order;
+  }
+  return a.length - b.length;
+}
