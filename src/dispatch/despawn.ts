@@ -1,0 +1,69 @@
+import { Despawn } from '../define/built-in-events';
+import type { Entity } from '../define/definition';
+import { type Action, DROPPED, QUIET, type Result, action } from './action';
+import { announce } from './deliver';
+import type { Engine } from './engine';
+import { landLoss, strip } from './land';
+import { notifyMoves } from './notify';
+
+function askToDespawn(engine: Engine, entity: Entity): Result {
+  const channel = engine.channels.get(Despawn);
+  return channel.active ? announce(engine, channel, entity, undefined) : QUIET;
+}
+
+/** Runs the `Despawn` systems of the descendants from the top down, and lists those that go from the bottom up. */
+function condemn(engine: Engine, root: Entity): Entity[] {
+  const { relations } = engine.features;
+  const owners = engine.store.relations.filter(({ spec }) => spec.onTargetDespawn === 'despawn');
+  const doomed: Entity[] = [];
+  const asked = new Set<Entity>();
+  // An explicit stack, since depth is unlimited. A negative id is one whose children have all been seen.
+  const stack: number[] = [root];
+  while (stack.length > 0 && engine.rejection === undefined) {
+    const entity = stack.pop() as Entity;
+    if (entity < 0) {
+      doomed.push(Math.abs(entity) as Entity);
+    } else if (!asked.has(entity)) {
+      asked.add(entity);
+      if (entity !== root && askToDespawn(engine, entity).cancelled) continue;
+      stack.push(-1 * entity);
+      const children = owners.flatMap(({ spec }) => relations.sources(entity, spec));
+      while (children.length > 0) stack.push(children.pop()!);
+    }
+  }
+  return doomed;
+}
+
+/** Unlinks what still links to an entity, while it can still be read, and then ends it. */
+function destroy(engine: Engine, entity: Entity): void {
+  const { store } = engine;
+  for (const state of store.relations) {
+    for (const source of engine.features.relations.sources(entity, state.spec)) {
+      strip(engine, source, [state]);
+      notifyMoves(engine);
+    }
+  }
+  landLoss(engine, entity, store.entities.slotOf(entity), store.nowhere);
+  notifyMoves(engine);
+}
+
+function isTarget(engine: Engine, entity: Entity): boolean {
+  return engine.store.relations.some(
+    ({ spec }) => engine.features.relations.sources(entity, spec).length > 0,
+  );
+}
+
+export const DESPAWN: Action = action('despawn', (engine, entity) => {
+  const { store } = engine;
+  const slot = store.entities.slotOf(entity);
+  if (slot === 0) return DROPPED;
+  const result = askToDespawn(engine, entity);
+  if (result.cancelled || engine.rejection !== undefined) return result;
+  if (store.relations.length > 0 && isTarget(engine, entity)) {
+    for (const doomed of condemn(engine, entity)) if (engine.rejection === undefined) destroy(engine, doomed);
+  } else {
+    // A look-ahead in a system may have despawned it and brought it back in another slot.
+    landLoss(engine, entity, result === QUIET ? slot : store.entities.slotOf(entity), store.nowhere);
+  }
+  return result;
+});

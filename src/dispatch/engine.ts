@@ -1,0 +1,84 @@
+import { fail } from '../errors';
+import type { Rejected } from '../define/outcome';
+import type { WorldOptions } from '../define/world';
+import { Queries } from '../query/fetcher';
+import { Store } from '../store/store';
+import { Channels } from './channels';
+import type { Features, Monitor, Tracer } from './hooks';
+import { Listeners } from './listeners';
+import type { Notice } from './notify';
+import { Queue } from './queue';
+import { Roster } from './roster';
+import type { Group } from './transaction';
+
+/** Everything behind one world. The functions of this folder work on it. */
+export class Engine<F extends Features = Features> {
+  readonly store: Store;
+  readonly queries: Queries;
+  readonly queue = new Queue();
+  readonly channels: Channels;
+  readonly roster: Roster;
+  readonly listeners: Listeners;
+  readonly features: F;
+  readonly maxDepth: number;
+  readonly maxEvents: number;
+  monitors: readonly Monitor[] = [];
+  tracer: Tracer | undefined = undefined;
+  disposed = false;
+
+  /** Counts the events delivered, to tell one `ctx` from the next. */
+  deliveries = 0;
+  /** How many calls and simulations are open. */
+  depth = 0;
+  /** How many of those are simulations. */
+  simulations = 0;
+  /** The `transaction` that a call made now belongs to. */
+  group: Group | undefined = undefined;
+  /** Counts the events of the open transaction. */
+  events = 0;
+  rejection: Rejected | undefined = undefined;
+  /** Whether the open transaction is a point of no return for undo. */
+  irreversible = false;
+  /** The notifications of the change that has just landed. */
+  notices: Notice[] = [];
+
+  constructor(
+    readonly options: WorldOptions,
+    build: (engine: Engine) => F,
+  ) {
+    this.maxDepth = options.maxDepth ?? 100_000;
+    this.maxEvents = options.maxEvents ?? 10_000_000;
+    this.store = new Store(options.strict ?? true, options.compile ?? true);
+    this.queries = new Queries(this.store);
+    this.channels = new Channels(this.store, this.queries);
+    this.roster = new Roster(this.store, this.queries, this.channels);
+    this.listeners = new Listeners(this.channels, options.onListenerError);
+    this.features = build(this);
+  }
+
+  /** Adds a monitor, and returns the way to remove it. */
+  monitor(monitor: Monitor): () => void {
+    this.monitors = [...this.monitors, monitor];
+    return () => void (this.monitors = this.monitors.filter((other) => other !== monitor));
+  }
+
+  /** Refuses a call on the world that comes from inside a system. */
+  checkOutside(name: string): void {
+    if (this.store.drafts.step !== 0) {
+      fail('inside-system', `The world was called (${name}) from inside a system. Use ctx instead.`);
+    }
+  }
+
+  /** Refuses, as well, a call that comes after the world's end. */
+  checkCallable(name: string): void {
+    this.checkOutside(name);
+    if (this.disposed) fail('disposed', `The world was called (${name}) after dispose. Make a new World.`);
+  }
+
+  /** Refuses, as well, a call that cannot be part of a larger transaction. */
+  checkIdle(name: string): void {
+    this.checkCallable(name);
+    if (this.depth > 0)
+      fail('busy', `${name} cannot be part of a transaction or simulation. Call it outside.`);
+  }
+}

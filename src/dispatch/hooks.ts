@@ -1,0 +1,65 @@
+import type { ComponentSpec } from '../define/component';
+import type { Random, TimerId } from '../define/context';
+import type { Entity } from '../define/definition';
+import type { EventSpec } from '../define/event';
+import type { Commit, Outcome } from '../define/outcome';
+import type { World } from '../define/world';
+import type { Action, Result } from './action';
+
+/** What a `ctx` needs from the parts of a world that are built on top of the dispatcher. */
+export interface Features {
+  readonly world: World;
+  readonly dice: { readonly random: Random; reseed(seed: unknown): void };
+  readonly frames: {
+    readonly elapsed: { readonly value: number };
+    readonly push: Action;
+    checkPush(entry: unknown): unknown;
+  };
+  readonly timers: {
+    schedule(delay: unknown, event: unknown, payload: unknown, entity: Entity | undefined): TimerId;
+    unschedule(timer: TimerId): boolean;
+  };
+  readonly indexes: {
+    lookup(index: unknown, key: unknown): readonly Entity[];
+    find(index: unknown, key: unknown): Entity | undefined;
+    named(name: string): Entity | undefined;
+  };
+  readonly relations: {
+    sources(target: Entity, relation: unknown): readonly Entity[];
+    checkCycle(source: Entity, relation: ComponentSpec, target: Entity): void;
+  };
+  readonly resources: {
+    get(resource: unknown): unknown;
+    has(resource: unknown): boolean;
+    draft(resource: unknown): object;
+    set(resource: unknown, value: unknown): void;
+    remove(resource: unknown): void;
+  };
+}
+
+/** Follows the calls on a world. Calls nest, and those of a simulation are included. */
+export interface Monitor {
+  begin?(action: Action, entity: Entity, payload: unknown): void;
+  /** There is no outcome if the call threw. It has been rolled back by now, unless it is ok. */
+  end?(outcome: Outcome<unknown> | undefined, error: unknown): void;
+  /** The journal still holds the transaction. */
+  commit?(cause: Commit['cause']): void;
+}
+
+/** One event on its way through its systems. An `init`, a `dispose` and a one-off have no event. */
+export interface Delivery extends Result {
+  readonly event: EventSpec | undefined;
+  readonly entity: Entity | undefined;
+}
+
+/** Follows what happens inside a call. Where a hook returns a function, call that afterwards. */
+export interface Tracer {
+  /** The step of the queue's present item is about to run its systems and land its change. */
+  step(): (result: Result) => void;
+  system(name: string, delivery: Delivery): () => void;
+  landing(entity: Entity): () => void;
+  /** Part of a step was dropped because this entity is dead. */
+  dropped(name: string, entity: Entity): void;
+  /** The cascade that has just run inside the present step was rolled back. */
+  undone(): void;
+}

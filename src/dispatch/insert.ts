@@ -1,0 +1,127 @@
+import { Insert } from '../define/built-in-events';
+import { type ComponentSpec, EntrySpec, flatten, toEntry } from '../define/component';
+import type { Entity } from '../define/definition';
+import { freeze } from '../store/values';
+import { type Action, DROPPED, QUIET, type Result, action } from './action';
+import { deliver, keepForListeners } from './deliver';
+import type { Engine } from './engine';
+import { landEntries, landEntry } from './land';
+
+/** One entry needs no array, and is by far the most common. */
+export type Batch = EntrySpec | readonly EntrySpec[];
+
+export function toBatch(entries: readonly unknown[]): Batch {
+  return entries.length === 1 && !Array.isArray(entries[0]) ? toEntry(entries[0]) : flatten(entries);
+}
+
+/** Runs the `Insert` systems of some entries and of what they require, and works out which of them land. */
+class Screening {
+  handled = false;
+  cancelled = false;
+  /** The entries that have been offered, as their systems left them; `undefined` for one that was refused. */
+  readonly #offered = new Map<ComponentSpec, EntrySpec | undefined>();
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly entity: Entity,
+  ) {}
+
+  admit(entries: readonly EntrySpec[]): EntrySpec[] {
+    for (const entry of entries) this.#offer(entry);
+    const landing = new Set<EntrySpec>();
+    for (const { component } of entries)
+      for (const entry of this.#withNeeds(component) ?? []) landing.add(entry);
+    return [...this.#offered.values()].filter((entry) => landing.has(entry!)) as EntrySpec[];
+  }
+
+  /** An entry with all that it needs and the entity lacks, or `undefined` if any of that was refused. */
+  #withNeeds(component: ComponentSpec): Set<EntrySpec> | undefined {
+    const own = this.#offered.get(component);
+    if (own === undefined) return undefined;
+    const { components } = this.engine.store.tableOf(this.entity);
+    const all = new Set([own]);
+    for (const entry of all) {
+      for (const required of entry.component.requires) {
+        if (components.includes(required.component)) continue;
+        if (!this.#offered.has(required.component)) this.#offer(required);
+        const needed = this.#offered.get(required.component);
+        if (needed === undefined) return undefined;
+        all.add(needed);
+      }
+    }
+    return all;
+  }
+
+  #offer(entry: EntrySpec): void {
+    const { engine, entity } = this;
+    const { component } = entry;
+    const channel = engine.channels.get(Insert(component));
+    this.#offered.set(component, undefined);
+    if (engine.rejection !== undefined || this.#leadsNowhere(entry)) return;
+    if (channel.members.length > 0) {
+      const { value } = entry;
+      const result = deliver(engine, channel, entity, shown(engine, entry, value));
+      this.handled ||= result.handled;
+      this.cancelled ||= result.cancelled;
+      if (result.cancelled) return;
+      if (result.payload !== value) entry = new EntrySpec(component, component.take(result.payload));
+    }
+    if (!this.#leadsNowhere(entry)) this.#offered.set(component, entry);
+  }
+
+  #leadsNowhere({ component, data }: EntrySpec): boolean {
+    const { store, tracer } = this.engine;
+    const target = data as Entity;
+    if (component.kind !== 'relation' || target === this.entity || store.entities.slotOf(target) !== 0)
+      return false;
+    tracer?.dropped(component.name, target);
+    return true;
+  }
+}
+
+/** An entry's value, made safe to hand to systems and listeners. */
+function shown({ store }: Engine, entry: EntrySpec, value = entry.value): unknown {
+  return store.strict && !entry.component.opaque ? freeze(value) : value;
+}
+
+function insertScreened(engine: Engine, entity: Entity, entries: readonly EntrySpec[]): Result {
+  const screening = new Screening(engine, entity);
+  const landing = screening.admit(entries);
+  const { handled, cancelled } = screening;
+  if (engine.rejection !== undefined) return QUIET;
+  for (const entry of landing) {
+    const { component, data } = entry;
+    if (component.kind === 'relation')
+      engine.features.relations.checkCycle(entity, component, data as Entity);
+    if (engine.listeners.count > 0) {
+      keepForListeners(engine, engine.channels.get(Insert(component)), entity, shown(engine, entry));
+    }
+  }
+  landEntries(engine, entity, engine.store.entities.slotOf(entity), landing);
+  return { payload: landing.find((entry) => entry.component === entries[0].component), handled, cancelled };
+}
+
+/** The payload of the result is the first entry as its systems left it, if there were any systems. */
+function insert(engine: Engine, entity: Entity, slot: number, batch: Batch): Result {
+  const { store } = engine;
+  if (batch instanceof EntrySpec) {
+    const state = store.component(batch.component);
+    if (state.screened) return insertScreened(engine, entity, [batch]);
+    landEntry(engine, entity, slot, batch, state);
+  } else {
+    for (const { component } of batch)
+      if (store.component(component).screened) return insertScreened(engine, entity, batch);
+    landEntries(engine, entity, slot, batch);
+  }
+  return QUIET;
+}
+
+/** Its entity is an id that has been set aside, and is not alive until the entries land. */
+export const SPAWN: Action = action('spawn', (engine, entity, batch: Batch) =>
+  insert(engine, entity, 0, batch),
+);
+
+export const INSERT: Action = action('insert', (engine, entity, batch: Batch) => {
+  const slot = engine.store.entities.slotOf(entity);
+  return slot === 0 ? DROPPED : insert(engine, entity, slot, batch);
+});

@@ -1,0 +1,108 @@
+import mitt from 'mitt';
+import { type Entity, expectThat } from '../define/definition';
+import type { Channel, Channels } from './channels';
+
+/** The topic of those who hear every event. It is not mitt's own `*`, which would hear commits too. */
+const EVERY = 'every';
+const COMMIT = 'commit';
+
+type Listener = (...args: never[]) => void;
+
+/** The way out of a world. What is posted waits for the commit, and is then heard in order. */
+export class Listeners {
+  /** How many listeners there are for events. */
+  count = 0;
+  /** How many there are for commits. */
+  commits = 0;
+  /** Each item delivers one thing. A rollback cuts the list short. */
+  readonly outbox: (() => void)[] = [];
+  /** What to do when the world ends, for each promise of `next` that still waits. */
+  readonly waiting = new Set<() => void>();
+  readonly #emitter = mitt<Record<string, unknown[]>>();
+  #flushing = false;
+
+  constructor(
+    private readonly channels: Channels,
+    private readonly onError: (error: unknown) => void = rethrowLater,
+  ) {}
+
+  on(event: unknown, listener: Listener): () => void {
+    const { channels } = this;
+    const channel = event === '*' ? undefined : channels.get(event);
+    return this.#subscribe(channel ? `${channel.event.id}` : EVERY, listener, (change) => {
+      this.count += change;
+      const others = channel ? (channel.listeners += change) : (channels.wildcards += change);
+      if (others === Math.max(change, 0)) channels.refresh();
+    });
+  }
+
+  onCommit(listener: Listener): () => void {
+    return this.#subscribe(COMMIT, listener, (change) => (this.commits += change));
+  }
+
+  post({ event, query, members }: Channel, entity: Entity, payload: unknown): void {
+    const target = event.targeted ? entity : undefined;
+    // Another listener's `Enter` or `Exit` is not passed on, so what one hears owes nothing to the others.
+    const forEvery = query === undefined || members.length > 0;
+    this.outbox.push(() => {
+      this.#emitter.emit(`${event.id}`, [payload, target]);
+      if (forEvery) this.#emitter.emit(EVERY, [event, payload, target]);
+    });
+  }
+
+  postCommit(commit: unknown): void {
+    this.outbox.push(() => this.#emitter.emit(COMMIT, [commit]));
+  }
+
+  /** Calls a listener, so that what it throws undoes nothing and stops no other. */
+  guard(listener: Listener, args: readonly unknown[]): void {
+    try {
+      listener(...(args as never[]));
+    } catch (error) {
+      try {
+        this.onError(error);
+      } catch (second) {
+        rethrowLater(second);
+      }
+    }
+  }
+
+  /** Delivers the outbox. What a listener's own calls post is heard after what was there. */
+  flush(): void {
+    const { outbox } = this;
+    if (outbox.length === 0 || this.#flushing) return;
+    this.#flushing = true;
+    for (let at = 0; at < outbox.length; at++) outbox[at]();
+    outbox.length = 0;
+    this.#flushing = false;
+  }
+
+  /** Drops every listener, once they have heard what is in the outbox. */
+  close(): void {
+    this.outbox.push(() => {
+      for (const end of this.waiting) end();
+      this.#emitter.all.clear();
+    });
+  }
+
+  #subscribe(topic: string, listener: Listener, count: (change: number) => void): () => void {
+    expectThat(typeof listener === 'function', 'A listener', 'a function', listener);
+    let active = true;
+    // mitt calls a copy of its list, so one that is removed meanwhile must stop itself.
+    const handler = (args: unknown[]): void => void (active && this.guard(listener, args));
+    this.#emitter.on(topic, handler);
+    count(1);
+    return () => {
+      if (!active) return;
+      active = false;
+      this.#emitter.off(topic, handler);
+      count(-1);
+    };
+  }
+}
+
+function rethrowLater(error: unknown): void {
+  queueMicrotask(() => {
+    throw error;
+  });
+}

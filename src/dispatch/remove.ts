@@ -1,0 +1,47 @@
+import { Remove } from '../define/built-in-events';
+import type { Entity } from '../define/definition';
+import type { ComponentState } from '../store/column';
+import type { Store } from '../store/store';
+import { type Action, DROPPED, QUIET, type Result, action } from './action';
+import { announce } from './deliver';
+import type { Engine } from './engine';
+import { landLoss, strip } from './land';
+
+/** One component needs no array, and is by far the most common. */
+export type Removal = ComponentState | ComponentState[];
+
+export function toRemoval(store: Store, components: readonly unknown[]): Removal {
+  if (components.length === 1) return store.component(components[0]);
+  return [...new Set(components.map((component) => store.component(component)))];
+}
+
+function removeGuarded(engine: Engine, entity: Entity, states: readonly ComponentState[]): Result {
+  const table = engine.store.tableOf(entity);
+  const result = { ...QUIET };
+  const leaving = states.filter((state) => {
+    if (table.column(state) === undefined || engine.rejection !== undefined) return false;
+    if (!state.guarded) return true;
+    const { handled, cancelled } = announce(
+      engine,
+      engine.channels.get(Remove(state.spec)),
+      entity,
+      undefined,
+    );
+    result.handled ||= handled;
+    result.cancelled ||= cancelled;
+    return !cancelled;
+  });
+  if (engine.rejection === undefined) strip(engine, entity, leaving);
+  return result;
+}
+
+export const REMOVE: Action = action('remove', (engine, entity, removal: Removal) => {
+  const { store } = engine;
+  const slot = store.entities.slotOf(entity);
+  if (slot === 0) return DROPPED;
+  if (Array.isArray(removal)) return removeGuarded(engine, entity, removal);
+  if (removal.guarded) return removeGuarded(engine, entity, [removal]);
+  const table = store.tableAt(slot);
+  if (table.column(removal) !== undefined) landLoss(engine, entity, slot, store.across(table, removal));
+  return QUIET;
+});

@@ -1,0 +1,236 @@
+import { KnockonError } from '../errors';
+import type { SimulateOptions } from '../define/context';
+import { type Entity, NOBODY, checkOptions } from '../define/definition';
+import type { Commit, Outcome, Rejected } from '../define/outcome';
+import { checkSynchronous } from '../define/system';
+import type { World } from '../define/world';
+import { netChanges } from '../store/net-changes';
+import { rewind } from '../store/revert';
+import { type Action, DROPPED, QUIET, type Result, action } from './action';
+import { checkNotPromise } from './deliver';
+import type { Engine } from './engine';
+import { cascade } from './step';
+
+/** All that a rollback needs in order to leave no mark. */
+interface Savepoint {
+  readonly top: number;
+  readonly refCount: number;
+  readonly posted: number;
+  readonly events: number;
+  readonly irreversible: boolean;
+}
+
+/** An open `transaction`. */
+export interface Group {
+  readonly savepoint: Savepoint;
+  handled: boolean;
+  cancelled: boolean;
+  /** How one of its calls failed. Every later call fails in the same way. */
+  failure: Rejected | { readonly ok?: never; readonly error: unknown } | undefined;
+}
+
+type Runner = (
+  engine: Engine,
+  action: Action,
+  entity: Entity,
+  payload: never,
+  savepoint: Savepoint,
+) => Result;
+
+function savepoint(engine: Engine): Savepoint {
+  const { journal } = engine.store;
+  const { events, irreversible } = engine;
+  journal.epoch++;
+  return {
+    top: journal.top,
+    refCount: journal.refCount,
+    posted: engine.listeners.outbox.length,
+    events,
+    irreversible,
+  };
+}
+
+function rollBack(engine: Engine, to: Savepoint): void {
+  const { outbox } = engine.listeners;
+  engine.store.drafts.discard();
+  rewind(engine.store, to.top, to.refCount);
+  if (outbox.length > to.posted) outbox.length = to.posted;
+  if (engine.notices.length > 0) engine.notices = [];
+  engine.events = to.events;
+  engine.irreversible = to.irreversible;
+  engine.rejection = undefined;
+}
+
+/** Makes what is in the journal final. The listeners hear of it at the next flush. */
+function commit(engine: Engine, cause: Commit['cause']): void {
+  const { store, listeners, monitors } = engine;
+  if (listeners.commits > 0) listeners.postCommit(netChanges(store, cause));
+  for (let at = 0; at < monitors.length; at++) monitors[at].commit?.(cause);
+  store.journal.truncate(0, 0);
+  engine.events = 0;
+  engine.irreversible = false;
+}
+
+function leave(engine: Engine, outcome: Outcome<unknown> | undefined, error?: unknown): void {
+  const { monitors } = engine;
+  engine.depth--;
+  for (let at = 0; at < monitors.length; at++) monitors[at].end?.(outcome, error);
+  if (engine.depth > 0) return;
+  if (outcome?.ok) commit(engine, 'call');
+  engine.queue.clear();
+  engine.listeners.flush();
+}
+
+/** Runs an action so that all of it happens or none. If it fails, so does the whole of `group`. */
+function attempt(
+  engine: Engine,
+  run: Runner,
+  action: Action,
+  entity: Entity,
+  payload: unknown,
+  group?: Group,
+): Outcome<unknown> {
+  const { monitors } = engine;
+  const start = group?.savepoint ?? savepoint(engine);
+  for (let at = 0; at < monitors.length; at++) monitors[at].begin?.(action, entity, payload);
+  engine.depth++;
+  let result: Result;
+  try {
+    result = run(engine, action, entity, payload as never, start);
+  } catch (error) {
+    rollBack(engine, start);
+    if (group) group.failure = { error };
+    leave(engine, undefined, error);
+    throw error;
+  }
+  const { handled, cancelled } = result;
+  const refusal = result === DROPPED ? ({ ok: false, reason: 'knockon:dead' } as const) : engine.rejection;
+  const outcome = refusal ?? ({ ok: true, value: result.payload, handled, cancelled } as const);
+  if (refusal) rollBack(engine, start);
+  if (group) {
+    group.failure = refusal;
+    group.handled ||= handled;
+    group.cancelled ||= cancelled;
+  } else if (engine.group === undefined) {
+    // Each call of a simulation has the whole of `maxEvents`, as it would for real.
+    engine.events = start.events;
+  }
+  leave(engine, outcome);
+  return outcome;
+}
+
+function failAgain(failure: NonNullable<Group['failure']>): Rejected {
+  if (failure.ok === false) return failure;
+  throw failure.error;
+}
+
+/** One changing call on a world: a transaction of its own, or part of the one that is open. */
+export function call<T>(
+  engine: Engine,
+  action: Action,
+  entity: Entity,
+  payload: unknown,
+  run: Runner = cascade,
+): Outcome<T> {
+  const { group } = engine;
+  engine.checkCallable(action.name);
+  if (group?.failure) return failAgain(group.failure);
+  return attempt(engine, run, action, entity, payload, group) as Outcome<T>;
+}
+
+/** A call whose last part, `finish`, no rollback can undo. So it stands alone, and that part waits for success. */
+export function callAlone(engine: Engine, action: Action, payload: unknown, finish: () => void): Outcome {
+  engine.checkIdle(action.name);
+  return call(engine, action, NOBODY, payload, () => {
+    const result = cascade(engine, action, NOBODY, payload);
+    if (engine.rejection === undefined) finish();
+    return result;
+  });
+}
+
+/** Runs a cascade inside a step, so that a rejection undoes that cascade alone. */
+export function nested(engine: Engine, action: Action, entity: Entity, payload: unknown): void {
+  const start = savepoint(engine);
+  cascade(engine, action, entity, payload);
+  if (engine.rejection === undefined) return;
+  rollBack(engine, start);
+  engine.tracer?.undone();
+}
+
+/** It only names the call: `runGroup` does the work, so that a throw of the caller's own stays as it is. */
+export const TRANSACTION: Action = action('transaction', () => QUIET);
+
+function runGroup(
+  engine: Engine,
+  _: Action,
+  __: Entity,
+  body: (world: World) => unknown,
+  start: Savepoint,
+): Result {
+  const outer = engine.group;
+  const group: Group = (engine.group = {
+    savepoint: start,
+    handled: false,
+    cancelled: false,
+    failure: undefined,
+  });
+  let payload: unknown;
+  try {
+    payload = body(engine.features.world);
+    checkNotPromise(payload, 'The function given to transaction');
+  } catch (error) {
+    // `spawn` has no outcome to return, so it throws the rejection that this transaction returns.
+    if (group.failure?.ok !== false || !(error instanceof KnockonError) || error.code !== 'rejected')
+      throw error;
+  } finally {
+    engine.group = outer;
+  }
+  if (group.failure) engine.rejection = failAgain(group.failure);
+  return { payload, handled: group.handled, cancelled: group.cancelled };
+}
+
+export function transaction<R>(engine: Engine, body: (world: World) => R): Outcome<R> {
+  checkSynchronous(body, 'The function given to transaction');
+  engine.checkCallable('transaction');
+  if (engine.group?.failure) return failAgain(engine.group.failure);
+  return attempt(engine, runGroup, TRANSACTION, NOBODY, body) as Outcome<R>;
+}
+
+/** Runs `body` and undoes what it did. Inside a system, the present step is set aside meanwhile. */
+export function simulate<R>(engine: Engine, body: (world: World) => R, options?: SimulateOptions): R {
+  checkSynchronous(body, 'The function given to simulate');
+  if (options !== undefined) checkOptions('simulate', options, 'seed');
+  const { group, rejection, store } = engine;
+  const start = savepoint(engine);
+  const resume = store.drafts.step === 0 ? undefined : store.drafts.suspend();
+  engine.depth++;
+  engine.simulations++;
+  engine.group = engine.rejection = undefined;
+  try {
+    if (options?.seed !== undefined) engine.features.dice.reseed(options.seed);
+    const value = body(engine.features.world);
+    checkNotPromise(value, 'The function given to simulate');
+    return value;
+  } finally {
+    rollBack(engine, start);
+    resume?.();
+    engine.simulations--;
+    engine.group = group;
+    engine.rejection = rejection;
+    if (--engine.depth === 0) engine.queue.clear();
+  }
+}
+
+/** Changes the state with no system running, all or nothing, as undo and `load` do. */
+export function rewrite(engine: Engine, cause: Commit['cause'], write: () => void): void {
+  engine.checkIdle(cause);
+  const start = savepoint(engine);
+  try {
+    write();
+  } catch (error) {
+    rollBack(engine, start);
+    throw error;
+  }
+  commit(engine, cause);
+  engine.listeners.flush();
+}

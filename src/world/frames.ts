@@ -1,0 +1,105 @@
+import { fail } from '../errors';
+import { Tick } from '../define/built-in-events';
+import { type ComponentSpec, EntrySpec } from '../define/component';
+import { type Entity, NOBODY, describe } from '../define/definition';
+import { type Action, DROPPED, QUIET, type Result, action } from '../dispatch/action';
+import type { Engine } from '../dispatch/engine';
+import { landEntries, strip } from '../dispatch/land';
+import { cascade } from '../dispatch/step';
+import { nested } from '../dispatch/transaction';
+import { Ledger, Variable } from '../store/ledger';
+import { FRAME, LAST_PUSH } from '../store/store';
+import type { Timers } from './timers';
+
+/** An event component that waits for the next frame. */
+export interface Push {
+  readonly entity: Entity;
+  readonly entry: EntrySpec;
+}
+
+/** The events of one frame, by entity and then by component, each in the order pushed. */
+type Arrivals = Map<Entity, Map<ComponentSpec, unknown[]>>;
+
+// All land before any is announced, so that no system sees only part of a frame's events.
+const APPEAR = action('events appear', (engine, _, arrivals: Arrivals) => {
+  for (const [entity, lists] of arrivals) {
+    const slot = engine.store.entities.slotOf(entity);
+    const entries = Array.from(lists, ([component, list]) => new EntrySpec(component, list));
+    if (slot !== 0) landEntries(engine, entity, slot, entries);
+    else for (const { component } of entries) engine.tracer?.dropped(component.name, entity);
+  }
+  return QUIET;
+});
+
+const LEAVE = action('events leave', (engine, _, arrivals: Arrivals) => {
+  const { store } = engine;
+  for (const [entity, lists] of arrivals)
+    strip(
+      engine,
+      entity,
+      Array.from(lists.keys(), (spec) => store.component(spec)),
+    );
+  return QUIET;
+});
+
+/** A world's clock, and the event components that wait for its next frame. */
+export class Frames {
+  readonly elapsed: Variable<number>;
+  readonly pushes: Ledger<number, Push>;
+
+  readonly push: Action = action('pushEvent', ({ store }, entity, entry: EntrySpec) => {
+    if (store.entities.slotOf(entity) === 0) return DROPPED;
+    store.component(entry.component);
+    this.pushes.put(store.next(LAST_PUSH), { entity, entry });
+    return QUIET;
+  });
+
+  readonly tick: Action = action('tick', (engine, _, dt: number) => this.#tick(engine, dt));
+
+  constructor(
+    { store }: Engine,
+    private readonly timers: Timers,
+  ) {
+    this.elapsed = new Variable(store.journal, 0);
+    this.pushes = new Ledger(store.journal);
+  }
+
+  checkPush(entry: unknown): EntrySpec {
+    if (entry instanceof EntrySpec && entry.component.kind === 'eventComponent') return entry;
+    const got = describe(entry instanceof EntrySpec ? entry.component : entry);
+    return fail('wrong-kind', `pushEvent takes an entry of an eventComponent, but got ${got}.`);
+  }
+
+  /** In the order pushed. */
+  waiting(): [number, Push][] {
+    return [...this.pushes.items].sort(([a], [b]) => a - b);
+  }
+
+  #tick(engine: Engine, dt: number): Result {
+    const { timers } = this;
+    const frame = engine.store.next(FRAME);
+    const elapsed = dt === 0 ? this.elapsed.value : (this.elapsed.value += dt);
+    const arrivals = this.pushes.items.size > 0 && this.#takeArrivals();
+    const due = timers.due(frame, elapsed);
+
+    if (arrivals) cascade(engine, APPEAR, NOBODY, arrivals);
+    for (const { id, event, entity = NOBODY, payload } of due) {
+      if (engine.rejection === undefined && timers.unschedule(id))
+        nested(engine, engine.channels.get(event), entity, payload);
+    }
+    if (engine.rejection !== undefined) return QUIET;
+    const result = cascade(engine, engine.channels.get(Tick), NOBODY, { dt, elapsed, frame });
+    if (arrivals && engine.rejection === undefined) cascade(engine, LEAVE, NOBODY, arrivals);
+    return result;
+  }
+
+  #takeArrivals(): Arrivals {
+    const arrivals: Arrivals = new Map();
+    for (const [key, { entity, entry }] of this.waiting()) {
+      this.pushes.put(key, undefined);
+      const lists = arrivals.get(entity) ?? arrivals.set(entity, new Map()).get(entity)!;
+      (lists.get(entry.component) ?? lists.set(entry.component, []).get(entry.component)!).push(entry.data);
+    }
+    return arrivals;
+  }
+}

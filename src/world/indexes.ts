@@ -1,0 +1,46 @@
+import { Name } from '../define/component';
+import { type Entity, expectFamily, expectThat, isDefinition } from '../define/definition';
+import type { IndexSpec } from '../define/value-index';
+import type { Column } from '../store/column';
+import type { Store } from '../store/store';
+import { Grouping } from './grouping';
+
+const byId = (column: Column, row: number): number => column.entities[row];
+
+/** A world's indexes. Each is built by its first look-up. */
+export class Indexes {
+  readonly #groupings = new Map<unknown, Grouping>();
+  #names: Grouping | undefined = undefined;
+
+  constructor(private readonly store: Store) {}
+
+  lookup(index: unknown, key: unknown): readonly Entity[] {
+    return this.#grouping(index).all(key);
+  }
+
+  find(index: unknown, key: unknown): Entity | undefined {
+    return this.#grouping(index).first(key);
+  }
+
+  named(name: string): Entity | undefined {
+    const { store } = this;
+    return (this.#names ??= new Grouping(store, store.component(Name), (value) => value, byId)).first(name);
+  }
+
+  #grouping(index: unknown): Grouping {
+    const known = this.#groupings.get(index);
+    if (known !== undefined) return known;
+    const { store } = this;
+    const spec = expectFamily<IndexSpec>(index, 'index');
+    const what = `A key of the index ${spec.name}`;
+    const keyOf = (value: unknown): unknown => {
+      const key = spec.key(value);
+      expectThat(typeof key !== 'object' || key === null || isDefinition(key), what, 'a primitive', key);
+      return key;
+    };
+    store.registry.claim(spec);
+    return this.#groupings
+      .set(index, new Grouping(store, store.component(spec.component), keyOf, byId))
+      .get(index)!;
+  }
+}

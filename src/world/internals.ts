@@ -1,0 +1,43 @@
+import { expectThat } from '../define/definition';
+import type { World, WorldOptions } from '../define/world';
+import { Engine } from '../dispatch/engine';
+import type { Features } from '../dispatch/hooks';
+import { Dice } from './dice';
+import { Frames } from './frames';
+import { Indexes } from './indexes';
+import { Relations } from './relations';
+import { Resources } from './resources';
+import { Timers } from './timers';
+
+export interface Parts extends Features {
+  readonly dice: Dice;
+  readonly frames: Frames;
+  readonly timers: Timers;
+  readonly relations: Relations;
+}
+
+export type WorldEngine = Engine<Parts>;
+
+/** The key under which a world keeps its engine, for the free functions that work on it. */
+export const ENGINE = Symbol('engine');
+
+export function assemble(world: World, options: WorldOptions): WorldEngine {
+  return new Engine<Parts>(options, (engine) => {
+    const timers = new Timers(engine);
+    return {
+      world,
+      timers,
+      frames: new Frames(engine, timers),
+      dice: new Dice(engine.store, options.seed),
+      indexes: new Indexes(engine.store),
+      relations: new Relations(engine),
+      resources: new Resources(engine.store),
+    };
+  });
+}
+
+export function engineOf(world: World): WorldEngine {
+  const engine = (world as { [ENGINE]?: WorldEngine } | undefined)?.[ENGINE];
+  expectThat(engine, 'The world', 'made by new World', world);
+  return engine;
+}

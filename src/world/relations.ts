@@ -1,0 +1,59 @@
+import { fail } from '../errors';
+import type { ComponentSpec } from '../define/component';
+import { type Entity, describe } from '../define/definition';
+import type { Engine } from '../dispatch/engine';
+import { labelOf } from '../dispatch/explain';
+import type { Column } from '../store/column';
+import { storedValue } from '../store/net-changes';
+import { ABSENT, type Link } from '../store/plain-column';
+import { Grouping } from './grouping';
+
+const byOrder = (column: Column, row: number): number => (column.data(row) as Link).order;
+
+/** The way back along a world's links: from a target to its sources. */
+export class Relations {
+  readonly #groupings = new Map<unknown, Grouping>();
+
+  constructor(private readonly engine: Engine) {}
+
+  sources(target: Entity, relation: unknown): readonly Entity[] {
+    return this.#grouping(relation).all(target);
+  }
+
+  /** Whether a relation must form trees, since despawns or events travel along it. */
+  isTree(relation: ComponentSpec): boolean {
+    return relation.onTargetDespawn === 'despawn' || this.engine.roster.bubbling.has(relation);
+  }
+
+  checkCycle(source: Entity, relation: ComponentSpec, target: Entity): void {
+    if (!this.isTree(relation)) return;
+    // A leaf is nobody's ancestor, so a tree of any depth can be built without walking it.
+    if (source !== target && this.#grouping(relation).isEmpty(source)) return;
+    const { engine } = this;
+    const { store } = engine;
+    const state = store.component(relation);
+    let above: unknown = target;
+    for (let hops = store.entities.size; hops >= 0 && above !== ABSENT; hops--) {
+      if (above === source) {
+        const link = `${labelOf(engine, source)} to ${labelOf(engine, target)}`;
+        fail(
+          'link-cycle',
+          `Linking ${link} by ${relation.name} would make it its own ancestor. Unlink one first.`,
+        );
+      }
+      above = storedValue(store, above as Entity, state);
+    }
+  }
+
+  #grouping(relation: unknown): Grouping {
+    const known = this.#groupings.get(relation);
+    if (known !== undefined) return known;
+    const { store } = this.engine;
+    const state = store.component(relation);
+    if (state.spec.kind !== 'relation')
+      fail('wrong-kind', `related needs a relation, but got ${describe(relation)}.`);
+    return this.#groupings
+      .set(relation, new Grouping(store, state, (target) => target, byOrder))
+      .get(relation)!;
+  }
+}

@@ -1,0 +1,304 @@
+import { KnockonError, fail } from '../errors';
+import { EntrySpec } from '../define/component';
+import type { SimulateOptions, TimerId } from '../define/context';
+import {
+  type Entity,
+  NOBODY,
+  type Spec,
+  checkOptions,
+  expectFamily,
+  expectThat,
+  isBuiltIn,
+  isDefinition,
+} from '../define/definition';
+import type { Outcome } from '../define/outcome';
+import { type SystemSpec, checkSynchronous } from '../define/system';
+import type { Stats, Timer, World as WorldContract, WorldOptions } from '../define/world';
+import { type Action, DROPPED, type Result } from '../dispatch/action';
+import { checkEntity } from '../dispatch/context';
+import { DESPAWN } from '../dispatch/despawn';
+import type { Engine } from '../dispatch/engine';
+import { INSERT, SPAWN, toBatch } from '../dispatch/insert';
+import { Readers } from '../dispatch/reader';
+import { REMOVE, toRemoval } from '../dispatch/remove';
+import { cascade } from '../dispatch/step';
+import { call, callAlone, simulate, transaction } from '../dispatch/transaction';
+import type { QueryFetcher } from '../query/fetcher';
+import { LAST_ENTITY } from '../store/store';
+import * as calls from './calls';
+import { ENGINE, type WorldEngine, assemble } from './internals';
+import { nextEvent } from './next';
+
+type Listener = (...args: never[]) => void;
+
+const toSystem = (system: unknown): SystemSpec => expectFamily(system, 'system');
+
+function toDefinition(definition: unknown): Spec {
+  expectThat(isDefinition(definition), 'A definition', 'made by component, system or their like', definition);
+  return definition as Spec;
+}
+
+/** The value of a call that has no outcome to return. */
+function unwrap<T>(outcome: Outcome<T>, what: string): T {
+  if (outcome.ok) return outcome.value;
+  const { reason, system } = outcome;
+  const message = `${what} was rejected: ${reason}. To get an outcome instead, do it in world.transaction.`;
+  throw new KnockonError('rejected', message, { cause: outcome, system });
+}
+
+/** The id is taken inside the transaction, so that a rejection gives it back. */
+function spawnNew(engine: Engine, action: Action, _: Entity, batch: unknown): Result {
+  const entity = engine.store.next(LAST_ENTITY) as Entity;
+  const { handled, cancelled } = cascade(engine, action, entity, batch);
+  return { payload: entity, handled, cancelled };
+}
+
+/** The outcome of inserting one entry has that entry's final value. */
+function insertOne(engine: Engine, action: Action, entity: Entity, batch: unknown): Result {
+  const result = cascade(engine, action, entity, batch);
+  if (result === DROPPED) return result;
+  const value = batch instanceof EntrySpec ? ((result.payload ?? batch) as EntrySpec).value : undefined;
+  return { ...result, payload: value };
+}
+
+/** The untyped side of `World`. Each method checks its arguments and hands the work to the dispatcher. */
+class WorldImplementation extends Readers {
+  readonly #engine: WorldEngine;
+
+  constructor(options: WorldOptions = {}) {
+    super();
+    checkOptions(
+      'World',
+      options,
+      'systems, definitions, seed, strict, compile, maxDepth, maxEvents, onListenerError',
+    );
+    const { systems = [], definitions = [], maxDepth = 1, maxEvents = 1 } = options;
+    for (const list of [systems, definitions])
+      expectThat(Array.isArray(list), 'systems and definitions', 'arrays', list);
+    for (const limit of [maxDepth, maxEvents])
+      expectThat(limit >= 1, 'maxDepth and maxEvents', 'at least 1', limit);
+    const engine = (this.#engine = assemble(this as unknown as World, options));
+    for (const definition of definitions.map(toDefinition)) {
+      engine.store.registry.claim(definition);
+      engine.roster.registered.items.set(definition, true);
+    }
+    engine.roster.rebuild();
+    unwrap(call(engine, calls.ADD_SYSTEMS, NOBODY, systems.map(toSystem)), 'Setting up the world');
+  }
+
+  get [ENGINE](): WorldEngine {
+    return this.#engine;
+  }
+
+  get seed(): string | number {
+    return this.#engine.features.dice.source.value.seed;
+  }
+
+  send(event: unknown, payload: unknown): Outcome {
+    return call(this.#engine, this.#engine.channels.sendable(event, false), NOBODY, payload);
+  }
+
+  sendTo(entity: Entity, event: unknown, payload: unknown): Outcome {
+    return call(this.#engine, this.#engine.channels.sendable(event, true), checkEntity(entity), payload);
+  }
+
+  spawn(...entries: unknown[]): Entity {
+    return unwrap(call(this.#engine, SPAWN, NOBODY, toBatch(entries), spawnNew), 'A spawn');
+  }
+
+  spawnMany(count: number, entries: unknown = []): Entity[] {
+    expectThat(Number.isSafeInteger(count) && count >= 0, 'The count to spawn', 'a whole number', count);
+    const { maxEvents } = this.#engine;
+    if (count > maxEvents)
+      fail('too-large', `Cannot spawn ${count} at once. Raise maxEvents (${maxEvents}).`);
+    const each = typeof entries === 'function' && !isDefinition(entries);
+    const spawnAll = (): Entity[] =>
+      Array.from({ length: count }, (_, at) => this.spawn(each ? entries(at) : entries));
+    return unwrap(this.transaction(spawnAll), 'A spawn');
+  }
+
+  insert(entity: Entity, ...entries: unknown[]): Outcome {
+    return call(this.#engine, INSERT, checkEntity(entity), toBatch(entries), insertOne);
+  }
+
+  remove(entity: Entity, ...components: unknown[]): Outcome {
+    return call(this.#engine, REMOVE, checkEntity(entity), toRemoval(this.#engine.store, components));
+  }
+
+  despawn(entity: Entity): Outcome {
+    return call(this.#engine, DESPAWN, checkEntity(entity), undefined);
+  }
+
+  clear(): Outcome {
+    return this.#call(calls.CLEAR);
+  }
+
+  setResource(resource: unknown, value: unknown): Outcome {
+    return this.#call(calls.SET_RESOURCE, [resource, value]);
+  }
+
+  removeResource(resource: unknown): Outcome {
+    return this.#call(calls.REMOVE_RESOURCE, resource);
+  }
+
+  tick(dt = 0): Outcome {
+    expectThat(Number.isFinite(dt) && dt >= 0, 'dt', 'a number that is not negative', dt);
+    return this.#call(this.#engine.features.frames.tick, dt);
+  }
+
+  pushEvent(entity: Entity, entry: unknown): Outcome {
+    const { frames } = this.#engine.features;
+    return call(this.#engine, frames.push, checkEntity(entity), frames.checkPush(entry));
+  }
+
+  schedule(delay: unknown, event: unknown, payload: unknown, entity?: Entity): TimerId {
+    return unwrap(this.#call(calls.SCHEDULE, [delay, event, payload, entity]), 'A timer');
+  }
+
+  unschedule(timer: TimerId): Outcome {
+    return this.#call(calls.UNSCHEDULE, timer);
+  }
+
+  run(body: unknown): Outcome {
+    checkSynchronous(body, 'The function given to run');
+    return this.#call(calls.RUN, body);
+  }
+
+  runSystem(system: unknown, payload: unknown, entity?: Entity): Outcome {
+    const spec = toSystem(system);
+    this.#engine.store.registry.claim(spec.on[0]);
+    return call(this.#engine, calls.RUN_SYSTEM, spec.on[0].targeted ? checkEntity(entity!) : NOBODY, [
+      spec,
+      payload,
+    ]);
+  }
+
+  transaction<R>(body: (world: World) => R): Outcome<R> {
+    return transaction(this.#engine, body);
+  }
+
+  simulate<R>(body: (world: World) => R, options?: SimulateOptions): R {
+    this.#engine.checkCallable('simulate');
+    return simulate(this.#engine, body, options);
+  }
+
+  query(...terms: unknown[]): QueryFetcher {
+    const { query, fetcher } = this.#engine.queries.get(terms);
+    if (query.drafts)
+      fail('read-only', `world.query cannot give the drafts of ${query.name}. Use ctx.query in world.run.`);
+    return fetcher;
+  }
+
+  inspect(entity: Entity): Record<string, unknown> | undefined {
+    if (!this.isAlive(entity)) return undefined;
+    const { components } = this.#engine.store.tableOf(entity);
+    return Object.fromEntries(components.map((component) => [component.name, this.get(entity, component)]));
+  }
+
+  systems(): readonly SystemSpec[] {
+    return this.#engine.roster.systems;
+  }
+
+  timers(): Timer[] {
+    return this.#engine.features.timers.all();
+  }
+
+  stats(): Stats {
+    const { store, roster, features } = this.#engine;
+    const tables = store.tables.filter(({ entities }) => entities.length > 0).length;
+    return {
+      entities: this.size,
+      tables,
+      systems: roster.systems.length,
+      timers: features.timers.ledger.items.size,
+    };
+  }
+
+  addSystem(system: unknown): Outcome {
+    return this.#call(calls.ADD_SYSTEMS, [toSystem(system)]);
+  }
+
+  removeSystem(system: unknown): Outcome {
+    return this.#call(calls.REMOVE_SYSTEM, toSystem(system));
+  }
+
+  enable(system: unknown): Outcome {
+    return this.#call(calls.ENABLE, this.#present(system));
+  }
+
+  disable(system: unknown): Outcome {
+    return this.#call(calls.DISABLE, this.#present(system));
+  }
+
+  isEnabled(system: unknown): boolean {
+    const { systems, disabled } = this.#engine.roster;
+    return systems.includes(toSystem(system)) && !disabled.items.has(system as SystemSpec);
+  }
+
+  register(definition: unknown): Outcome {
+    return this.#call(calls.REGISTER, toDefinition(definition));
+  }
+
+  unregister(definition: unknown): Outcome {
+    const engine = this.#engine;
+    const spec = toDefinition(definition);
+    expectThat(!isBuiltIn(spec), 'What is unregistered', 'one of your own definitions', spec);
+    return callAlone(engine, calls.UNREGISTER, spec, () => {
+      engine.store.forget(spec);
+      engine.channels.forget(spec);
+    });
+  }
+
+  compact(): void {
+    this.#engine.checkIdle('compact');
+    this.#engine.store.compact();
+    this.#engine.queue.items = [undefined];
+  }
+
+  dispose(): Outcome {
+    const engine = this.#engine;
+    if (engine.disposed) return { ok: true, value: undefined, handled: false, cancelled: false };
+    return callAlone(engine, calls.DISPOSE, undefined, () => {
+      engine.disposed = true;
+      engine.listeners.close();
+    });
+  }
+
+  on(event: unknown, listener: Listener): () => void {
+    return this.#engine.listeners.on(event, listener);
+  }
+
+  next(event: unknown, options?: { signal?: AbortSignal }): Promise<unknown> {
+    return nextEvent(this.#engine, event, options?.signal);
+  }
+
+  onCommit(listener: Listener): () => void {
+    return this.#engine.listeners.onCommit(listener);
+  }
+
+  protected readable(): Engine {
+    return this.#engine;
+  }
+
+  #call<T = void>(action: Action, payload?: unknown): Outcome<T> {
+    return call(this.#engine, action, NOBODY, payload);
+  }
+
+  #present(system: unknown): SystemSpec {
+    const spec = toSystem(system);
+    if (!this.systems().includes(spec))
+      fail('missing', `This world has no system "${spec.name}". Use addSystem first.`);
+    return spec;
+  }
+}
+
+/** Entities, their components and the systems that react to events. Each changing call is one transaction. */
+export type World = WorldContract;
+
+/**
+ * Makes a world.
+ *
+ * @example
+ * const world = new World({ systems: [absorb, hurt, die], seed: 7 });
+ */
+export const World = WorldImplementation as unknown as new (options?: WorldOptions) => World;
