@@ -1,0 +1,102 @@
+export { type ErrorCode, KnockonError } from './errors';
+
+// Definitions
+export { type Definition, type Entity, isDefinition } from './define/definition';
+export {
+  type AnyComponent,
+  type Component,
+  type ComponentOptions,
+  type Entries,
+  type Entry,
+  type EventComponent,
+  type EventEntry,
+  type Relation,
+  type Tag,
+  Name,
+  component,
+  entry,
+  eventComponent,
+  relation,
+  tag,
+} from './define/component';
+export { type Packed, type PackedFields, packed } from './define/packed';
+export { type AnyResource, type Resource, resource } from './define/resource';
+export { type Index, type IndexKey, index } from './define/value-index';
+export {
+  type AnyEvent,
+  type BuiltInEvent,
+  type EntityEvent,
+  type GlobalEvent,
+  type Payload,
+  entityEvent,
+  globalEvent,
+} from './define/event';
+export {
+  AddSystem,
+  Changed,
+  Despawn,
+  Dispose,
+  Enter,
+  Exit,
+  Halt,
+  Insert,
+  Register,
+  Remove,
+  RemoveSystem,
+  Spawn,
+  Tick,
+  Unregister,
+} from './define/built-in-events';
+export { type System, type SystemOptions, system } from './define/system';
+
+// Queries
+export {
+  type Filter,
+  type Mut,
+  type Optional,
+  type ReadTerm,
+  type Term,
+  type Values,
+  anyOf,
+  having,
+  mut,
+  oneOf,
+  optional,
+  without,
+} from './define/term';
+export type { Fetcher, Reader } from './define/reader';
+
+// The world
+export { World } from './world/world';
+export type { Listenable, Stats, Timer, WorldOptions } from './define/world';
+export type { Context, Delay, Random, SimulateOptions, SystemContext, TimerId } from './define/context';
+export type {
+  Accepted,
+  Commit,
+  ComponentChange,
+  LinkChange,
+  Outcome,
+  Rejected,
+  ResourceChange,
+} from './define/outcome';
+export { type LoopOptions, loop } from './world/loop';
+
+// Values
+export type { Immutable } from './define/value';
+export { equalValues } from './store/values';
+export { type DecodeOptions, decodeValue, encodeValue } from './time/encoding';
+export { formatValue } from './time/format-value';
+
+// Time
+export { type LoadOptions, type SaveOptions, checksum, load, save } from './time/save';
+export type { Migrations, OldSave, SavedDefinition, SavedValues } from './time/migrate';
+export { applyPatches, onPatch } from './time/patch-stream';
+export { fork } from './time/fork';
+export { type UndoHistory, undoHistory } from './time/undo';
+export { type RecordOptions, type Recorder, record } from './time/record';
+export { type Replay, replay } from './time/replay';
+export { onTrace, trace } from './time/trace';
+export type { Trace, TraceNode, TracedCall, TracedRun } from './time/trace-types';
+export { formatTrace } from './time/format-trace';
+export type { Roll } from './world/dice';
+export { interceptRandom } from './time/intercept-random';

@@ -1,0 +1,176 @@
+import { stringify, unflatten } from 'devalue';
+import { KnockonError, fail, messageOf } from '../errors';
+import { Despawn, Halt, Spawn, Tick } from '../define/built-in-events';
+import { Name } from '../define/component';
+import {
+  BRAND,
+  type Definition,
+  type Spec,
+  checkOptions,
+  expectThat,
+  isDefinition,
+  keyOf,
+} from '../define/definition';
+import { MAX_NESTING, copy, isRecord } from '../define/value';
+import { Registry } from '../store/registry';
+
+/** The most characters in a save, a recording, a patch or an encoded value. */
+export const MAX_LENGTH = 2 ** 28;
+/** The levels that a format wraps around a value. */
+const WRAPPING = 8;
+const MAX_DIGITS = 10_000;
+
+/** Finds the definition that text names, by its key. */
+export type Resolve = (key: string) => Definition;
+
+/** Stands for a definition in data that is read without the rules at hand. */
+export class Reference implements Definition {
+  readonly [BRAND] = true;
+  readonly kind: Definition['kind'];
+  name: string;
+
+  constructor(key: string) {
+    this.kind = key.slice(0, key.indexOf(' ')) as Definition['kind'];
+    this.name = key.slice(this.kind.length + 1);
+  }
+}
+
+export function resolverOf(registry: Registry): Resolve {
+  return (key) =>
+    registry.known.get(key) ??
+    [Name, Halt, Tick, Spawn, Despawn].find((builtIn) => keyOf(builtIn) === key) ??
+    fail(
+      'unknown-definition',
+      `The data names the ${key.slice(0, 200)}, which is not known here. List it in definitions, or migrate the data.`,
+    );
+}
+
+export function malformed(what: string, why: string): never {
+  return fail('bad-data', `This ${what} is damaged: ${why}. Use an intact copy.`);
+}
+
+export function checkLength(what: string, length: number, limit = MAX_LENGTH): void {
+  if (length > limit) fail('too-large', `This ${what} has ${length} characters, and the limit is ${limit}.`);
+}
+
+const REDUCERS = {
+  Definition: (value: unknown) => isDefinition(value) && keyOf(value),
+  // devalue refuses this key on an object, but to us it is data like any other.
+  Record: (value: unknown) =>
+    isRecord(value) && Object.hasOwn(value, '__proto__') && new Map(Object.entries(value)),
+  Limit: (value: unknown) =>
+    typeof value === 'bigint' && checkLength('bigint', `${value}`.length, MAX_DIGITS),
+};
+
+/** The text of plain data in which no object appears twice. */
+export function flatten(tree: unknown): string {
+  try {
+    return stringify(tree, REDUCERS);
+  } catch (error) {
+    if (error instanceof KnockonError) throw error;
+    const code = error instanceof RangeError ? 'too-large' : 'bad-value';
+    throw new KnockonError(code, `The data cannot be written as text: ${messageOf(error)}.`, {
+      cause: error,
+    });
+  }
+}
+
+/** The places of devalue's list that a node refers to, or `undefined` if we never write such a node. */
+function partsOf(node: object, nodes: readonly unknown[]): readonly unknown[] | undefined {
+  if (!Array.isArray(node)) return Object.values(node);
+  const [tag, first] = node as unknown[];
+  if (typeof tag !== 'string') return node;
+  if (tag === 'Map' || tag === 'Set') return node.slice(1);
+  if (node.length !== 2) return undefined;
+  if (tag === 'Date' || tag === 'BigInt')
+    return typeof first === 'string' && first.length <= MAX_DIGITS ? [] : undefined;
+  const inner = typeof first === 'number' ? nodes[first] : undefined;
+  if (tag === 'Definition') return typeof inner === 'string' ? [] : undefined;
+  const wraps = (kind: string): boolean => Array.isArray(inner) && inner[0] === kind;
+  if (tag === 'Record') return wraps('Map') ? (inner as unknown[]).slice(1) : undefined;
+  return /^\w+\d\w*Array$/.test(tag) && wraps('ArrayBuffer') ? [] : undefined;
+}
+
+/**
+ * Lets through only a tree of plain data, of bounded depth. devalue also allows shared objects, cycles and
+ * sparse arrays, with any of which a few bytes could ask for gigabytes.
+ */
+function screen(what: string, nodes: readonly unknown[], maxDepth: number): void {
+  const used = new Uint8Array(nodes.length);
+  const use = (place: number): void => {
+    if (used[place]++ > 0) malformed(what, 'an object appears twice');
+  };
+  const visit = (place: unknown, depth: number): void => {
+    // These stand for undefined, NaN, the infinities and -0.
+    if (place === -1 || place === -3 || place === -4 || place === -5 || place === -6) return;
+    const node = typeof place === 'number' ? nodes[place] : undefined;
+    if (node === undefined) malformed(what, 'a value is missing');
+    if (typeof node !== 'object' || node === null) return;
+    const parts = partsOf(node, nodes) ?? malformed(what, 'a value is not plain data');
+    const [tag, inner] = Array.isArray(node) ? (node as unknown[]) : [];
+    if (tag === 'Definition' || tag === 'BigInt') return;
+    use(place as number);
+    if (typeof tag === 'string' && (tag === 'Record' || tag.endsWith('Array'))) use(inner as number);
+    if (depth >= maxDepth)
+      fail('too-large', `This ${what} nests more than ${maxDepth} deep, which is the limit.`);
+    for (const part of parts) visit(part, depth + 1);
+  };
+  visit(0, 0);
+}
+
+/** The data in a parsed devalue list. */
+export function revive(
+  what: string,
+  nodes: unknown,
+  resolve: Resolve,
+  maxDepth = MAX_NESTING + WRAPPING,
+): unknown {
+  if (typeof nodes !== 'number') screen(what, Array.isArray(nodes) ? nodes : [], maxDepth);
+  try {
+    return unflatten(nodes as unknown[], { Definition: resolve, Record: Object.fromEntries });
+  } catch (error) {
+    if (error instanceof KnockonError) throw error;
+    return malformed(what, 'a value cannot be read');
+  }
+}
+
+export function parseJson(what: string, text: string, limit?: number): unknown {
+  expectThat(typeof text === 'string', `A ${what}`, 'a string', text);
+  checkLength(what, text.length, limit);
+  try {
+    return JSON.parse(text.replace(/^\uFEFF/, ''));
+  } catch (error) {
+    return malformed(what, `it is cut short or is not JSON (${messageOf(error)})`);
+  }
+}
+
+/** Writes plain data as text, as a save does. Unlike JSON it keeps `Map`, `undefined`, definitions and the rest. */
+export function encodeValue(value: unknown): string {
+  return flatten(copy(value, { name: 'value' }));
+}
+
+/** The options of `decodeValue`. */
+export interface DecodeOptions {
+  /** The definitions that the text may name, along with those that they use. */
+  readonly definitions?: readonly Definition[];
+  /** The most characters to accept. */
+  readonly maxLength?: number;
+  /** The deepest nesting to accept, up to the default of 200. */
+  readonly maxDepth?: number;
+}
+
+/** Reads what `encodeValue` wrote. It is safe on text from strangers: its work is bounded by the text's length. */
+export function decodeValue(text: string, options: DecodeOptions = {}): unknown {
+  checkOptions('decodeValue', options, 'definitions, maxLength, maxDepth');
+  const { definitions = [], maxLength, maxDepth = MAX_NESTING } = options;
+  let known: Resolve | undefined;
+  const resolve: Resolve = (key) => {
+    if (known === undefined) {
+      const registry = new Registry();
+      for (const definition of definitions) registry.claim(definition as Spec);
+      known = resolverOf(registry);
+    }
+    return known(key);
+  };
+  return revive('value', parseJson('value', text, maxLength), resolve, Math.min(maxDepth, MAX_NESTING));
+}

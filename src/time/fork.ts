@@ -1,0 +1,44 @@
+import { checkOptions } from '../define/definition';
+import type { SimulateOptions } from '../define/context';
+import { engineOf } from '../world/internals';
+import { World } from '../world/world';
+
+/**
+ * An independent world with the same state and systems, and no listeners. No `init` runs.
+ * Opaque values are shared by reference. A `seed` gives the fork other dice.
+ */
+export function fork(world: World, options: SimulateOptions = {}): World {
+  checkOptions('fork', options, 'seed');
+  const from = engineOf(world);
+  from.checkOutside('fork');
+  const twin = new World({ ...from.options, systems: [], definitions: [], seed: world.seed });
+  const { store, roster, features } = engineOf(twin);
+  // Nothing here can fail or be undone, and stored values are never changed in place, so they can be shared.
+  store.journal.paused = true;
+
+  for (const [key, definition] of from.store.registry.known) store.registry.known.set(key, definition);
+  for (const definition of from.roster.registered.items.keys()) roster.registered.items.set(definition, true);
+  for (const system of from.roster.disabled.items.keys()) roster.disabled.items.set(system, true);
+  roster.enrolments.value = from.roster.enrolments.value;
+
+  for (const source of from.store.tables) {
+    if (source.entities.length === 0) continue;
+    // An event component is there only in the midst of a tick, which the fork will not finish.
+    const kept = source.states.filter(({ spec }) => spec.kind !== 'eventComponent');
+    const table = store.tableFor(kept.map(({ spec }) => store.component(spec)));
+    const pairs = kept.map((state) => [source.column(state)!, table.column(store.component(state.spec))!]);
+    source.entities.forEach((entity, row) => {
+      const newRow = store.move(entity, 0, table);
+      for (const [old, column] of pairs) column.fill(newRow, old.data(row));
+    });
+  }
+  for (const [resource, column] of from.store.resources) store.resource(resource).fill(0, column.data(0));
+  for (const timer of from.features.timers.all()) features.timers.put(timer);
+  for (const [id, push] of from.features.frames.waiting()) features.frames.pushes.put(id, push);
+  features.frames.elapsed.value = world.elapsed;
+  from.store.counters.forEach((value, counter) => store.count(counter, value));
+  if (options.seed !== undefined) features.dice.reseed(options.seed, true);
+
+  store.journal.paused = false;
+  return twin;
+}

@@ -1,0 +1,89 @@
+import { checkOptions, expectThat } from '../define/definition';
+import { copy } from '../define/value';
+import type { World } from '../define/world';
+import { TRANSACTION } from '../dispatch/transaction';
+import { engineOf } from '../world/internals';
+import { flatten } from './encoding';
+import { wrap } from './envelope';
+import { Patcher } from './patch';
+import { type Call, describeCall } from './recorded-calls';
+import { checksum, save } from './save';
+
+/** Keeps the transactions that a world accepts. */
+export interface Recorder {
+  /** How many it has kept. */
+  readonly length: number;
+  /** The recording so far, for `replay`. */
+  text(): string;
+  /** Keeps no more. `text` still works. */
+  stop(): void;
+}
+
+/** The options of `record`. */
+export interface RecordOptions {
+  /** How many transactions go to a checksum, which reads the whole world. The default is 1. */
+  readonly checksumEvery?: number;
+}
+
+/** A copy of a call's arguments as they are now, unless they are not plain data. */
+function keep(call: Call | undefined): Call | undefined {
+  try {
+    return call?.map((arg) => copy(arg, { name: 'argument' })) as Call | undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * Starts to record a world from its present state. A transaction is kept as its calls. One that cannot be made
+ * again from data (a `run`, an undo, a `load`, a payload that is not plain data) is kept as the changes it made.
+ */
+export function record(world: World, options: RecordOptions = {}): Recorder {
+  checkOptions('record', options, 'checksumEvery');
+  const { checksumEvery = 1 } = options;
+  expectThat(
+    Number.isSafeInteger(checksumEvery) && checksumEvery >= 1,
+    'checksumEvery',
+    'a whole number from 1 up',
+    checksumEvery,
+  );
+  const engine = engineOf(world);
+  engine.checkIdle('record');
+  const start = save(world);
+  const disabled = JSON.stringify([...engine.roster.disabled.items.keys()].map(({ name }) => name).sort());
+  const patcher = new Patcher(engine);
+  const steps: string[] = [];
+  const calls: (Call | undefined)[] = [];
+  /** For each open call, how many there were before it. */
+  const floors: number[] = [];
+
+  const stop = engine.monitor({
+    begin(action, entity, payload) {
+      if (engine.simulations > 0) return;
+      floors.push(calls.length);
+      if (action !== TRANSACTION) calls.push(keep(describeCall(action, entity, payload)));
+    },
+    end(outcome) {
+      if (engine.simulations > 0) return;
+      const floor = floors.pop()!;
+      if (!outcome?.ok) calls.length = floor;
+    },
+    commit(cause) {
+      const made = calls.splice(0);
+      const body =
+        cause === 'call' && made.every(Boolean)
+          ? `"calls":${flatten(made)}`
+          : `"changes":${flatten(patcher.make())}`;
+      const check = (steps.length + 1) % checksumEvery === 0 ? `,"checksum":"${checksum(world)}"` : '';
+      steps.push(`{${body}${check}}`);
+    },
+  });
+
+  return {
+    get length() {
+      return steps.length;
+    },
+    text: () => wrap('recording', { start, disabled, steps: `[${steps.join(',\n')}]` }),
+    stop,
+  };
+}

@@ -1,0 +1,73 @@
+import { type AnyComponent, type EntrySpec, entry } from '../define/component';
+import type { Entity } from '../define/definition';
+import type { Outcome } from '../define/outcome';
+import type { ResourceSpec } from '../define/resource';
+import type { World } from '../define/world';
+import type { Action } from '../dispatch/action';
+import { Channel } from '../dispatch/channels';
+import type { Batch } from '../dispatch/insert';
+import type { Removal } from '../dispatch/remove';
+
+/** The name of a method of `World`, and its arguments. Each entry among them is a component and a value. */
+export type Call = [method: string, ...args: unknown[]];
+
+type Describe = (entity: Entity, payload: never) => unknown[] | undefined;
+
+/** An opaque value cannot be written down. */
+function pairs(batch: Batch, ...ahead: unknown[]): unknown[] | undefined {
+  const entries = [batch].flat();
+  if (entries.some(({ component }) => component.opaque)) return undefined;
+  return [...ahead, ...entries.map(({ component, value }) => [component, value])];
+}
+
+const payloadOnly: Describe = (_, payload) => [payload];
+
+/** For each action that can be made again, the arguments of its call. */
+const ARGUMENTS: Readonly<Record<string, Describe>> = {
+  spawn: (_, batch: Batch) => pairs(batch),
+  insert: (entity, batch: Batch) => pairs(batch, entity),
+  pushEvent: (entity, event: EntrySpec) => pairs(event, entity),
+  remove: (entity, removal: Removal) => [entity, ...[removal].flat().map(({ spec }) => spec)],
+  despawn: (entity) => [entity],
+  clear: () => [],
+  setResource: (_, args: [ResourceSpec, unknown]) => (args[0].opaque ? undefined : args),
+  removeResource: (_, resource: ResourceSpec) => (resource.opaque ? undefined : [resource]),
+  schedule: (_, args: unknown[]) => args,
+  addSystem: (_, systems: unknown[]) => systems,
+  tick: payloadOnly,
+  unschedule: payloadOnly,
+  removeSystem: payloadOnly,
+  enable: payloadOnly,
+  disable: payloadOnly,
+  register: payloadOnly,
+  unregister: payloadOnly,
+};
+
+/** Where the entries begin among a method's arguments. */
+const FIRST_ENTRY: Readonly<Record<string, number>> = { spawn: 0, insert: 1, pushEvent: 1 };
+
+/** The call behind an action, or `undefined` if it cannot be made again from data, as a `run` cannot. */
+export function describeCall(action: Action, entity: Entity, payload: unknown): Call | undefined {
+  if (action instanceof Channel) {
+    return action.event.targeted
+      ? ['sendTo', entity, action.event, payload]
+      : ['send', action.event, payload];
+  }
+  const args = ARGUMENTS[action.name]?.(entity, payload as never);
+  return args && [action.name, ...args];
+}
+
+export function isCall(call: unknown): call is Call {
+  if (!Array.isArray(call) || typeof call[0] !== 'string') return false;
+  const [method, ...args] = call as Call;
+  if (method !== 'send' && method !== 'sendTo' && !Object.hasOwn(ARGUMENTS, method)) return false;
+  return args.slice(FIRST_ENTRY[method] ?? args.length).every(Array.isArray);
+}
+
+export function makeCall(world: World, [method, ...args]: Call): Outcome<unknown> | number {
+  const first = FIRST_ENTRY[method] ?? args.length;
+  const real = args.map((arg, at) => (at < first ? arg : entry(...(arg as [AnyComponent, unknown]))));
+  return (world as unknown as Record<string, (...args: unknown[]) => Outcome<unknown> | number>)[method](
+    ...real,
+  );
+}

@@ -1,0 +1,128 @@
+import { KnockonError, messageOf } from '../errors';
+import { checkOptions, expectThat, isDefinition } from '../define/definition';
+import type { SystemSpec } from '../define/system';
+import type { World } from '../define/world';
+import { engineOf } from '../world/internals';
+import { patchState } from './apply-patch';
+import { capture } from './capture';
+import { malformed, parseJson, resolverOf, revive } from './encoding';
+import { unwrap } from './envelope';
+import { type Patch, readPatch } from './patch';
+import { type Call, isCall, makeCall } from './recorded-calls';
+import { restore } from './restore';
+import { checksum, openSave, readState } from './save';
+import { checkParts, isText, listOf, maybe, shaped } from './state';
+
+/** A recording that is open on a world. */
+export interface Replay {
+  /** How many transactions the recording has. */
+  readonly length: number;
+  /** How many of them the world has been through. */
+  readonly position: number;
+  /** Takes the world to just after so many transactions. Going back starts again from the beginning. */
+  seek(position: number): void;
+}
+
+interface Step {
+  readonly calls?: Call[];
+  readonly patch?: Patch;
+  readonly checksum?: string;
+}
+
+interface Recording {
+  readonly disabled: string[];
+  readonly steps: { calls?: unknown; changes?: unknown; checksum?: string }[];
+}
+
+function nameOf({ calls }: Step): string {
+  const names = calls
+    ?.slice(0, 3)
+    .map(([method, ...args]) => `${method} ${args.find(isDefinition)?.name ?? ''}`.trim());
+  return names?.join(', ') ?? 'kept as its changes';
+}
+
+/**
+ * Loads the start of a recording into a world and makes its calls again, up to the end or to `to`.
+ * At the first transaction that is refused or gives another checksum, it throws with the code `diverged`,
+ * and leaves the world there for you to look at.
+ */
+export function replay(world: World, recording: string, options: { readonly to?: number } = {}): Replay {
+  checkOptions('replay', options, 'to');
+  const engine = engineOf(world);
+  engine.checkIdle('replay');
+  const { roster } = engine;
+  const resolve = resolverOf(engine.store.registry);
+  const fields = unwrap('recording', parseJson('recording', recording));
+  const { disabled, steps: listed } = checkParts<Recording>('recording', fields, {
+    disabled: listOf(isText),
+    steps: listOf(shaped({ checksum: maybe(isText) })),
+  });
+  const start = readState(openSave(fields.start).nodes, resolve);
+  const off = disabled.map((name) => resolve(`system ${name}`) as SystemSpec);
+  const steps = listed.map(({ calls, changes, checksum }, at): Step => {
+    if (calls === undefined) return { patch: readPatch(changes, resolve), checksum };
+    const read = revive('recording', calls, resolve);
+    return listOf(isCall)(read)
+      ? { calls: read as Call[], checksum }
+      : malformed('recording', `call ${at + 1} is not one`);
+  });
+  const rules = roster.enrolments.value;
+  let position = 0;
+  /** Whether the world is just where `position` says. */
+  let sound = false;
+
+  function rewindToStart(): void {
+    restore(engine, start, () => {
+      roster.enrolments.value = rules;
+      for (const system of [...roster.disabled.items.keys()]) roster.disabled.put(system, undefined);
+      for (const system of off) roster.disabled.put(system, true);
+    });
+    position = 0;
+  }
+
+  /** Plays one step, and says what went wrong, if anything did. */
+  function play({ calls, patch, checksum: expected }: Step): string | undefined {
+    if (calls === undefined) {
+      restore(engine, patchState(capture(engine), [patch!]));
+    } else {
+      const all = (): void => calls.forEach((call) => makeCall(world, call));
+      const outcome = calls.length === 1 ? makeCall(world, calls[0]) : world.transaction(all);
+      if (typeof outcome === 'object' && !outcome.ok) return `it was rejected (${outcome.reason})`;
+    }
+    return expected === undefined || checksum(world) === expected ? undefined : 'the state after it differs';
+  }
+
+  function seek(to: number): void {
+    const inRange = Number.isInteger(to) && to >= 0 && to <= steps.length;
+    expectThat(inRange, 'A position', `a whole number from 0 to ${steps.length}`, to);
+    if (!sound || to < position) rewindToStart();
+    sound = false;
+    while (position < to) {
+      const step = steps[position++];
+      const diverged = (why: string, cause?: unknown): KnockonError =>
+        new KnockonError(
+          'diverged',
+          `The replay diverged at call ${position} of ${steps.length} (${nameOf(step)}): ${why}. ` +
+            'The rules have changed, or one of them uses Math.random, the clock or state outside the world.',
+          { cause },
+        );
+      let fault: string | undefined;
+      try {
+        fault = play(step);
+      } catch (error) {
+        throw diverged(`it threw (${messageOf(error)})`, error);
+      }
+      if (fault !== undefined) throw diverged(fault);
+    }
+    sound = true;
+  }
+
+  seek(options.to ?? steps.length);
+  return {
+    length: steps.length,
+    get position() {
+      return position;
+    },
+    seek,
+  };
+}

@@ -1,0 +1,225 @@
+import { Name } from '../define/component';
+import { type Entity, NOBODY, isDefinition } from '../define/definition';
+import type { Outcome } from '../define/outcome';
+import type { AnyResource } from '../define/resource';
+import { copy } from '../define/value';
+import { type Action, DROPPED, type Result } from '../dispatch/action';
+import { Channel } from '../dispatch/channels';
+import type { Engine } from '../dispatch/engine';
+import type { Delivery, Monitor, Tracer } from '../dispatch/hooks';
+import { ITEM } from '../dispatch/queue';
+import type { ComponentState } from '../store/column';
+import { changeOf, same, storedValue } from '../store/net-changes';
+import { ABSENT } from '../store/plain-column';
+import type { TraceNode, TracedCall, TracedRun } from './trace-types';
+
+type Building<T> = { -readonly [K in keyof T]: T[K] extends readonly (infer Item)[] ? Item[] : T[K] };
+type Node = Building<TraceNode>;
+
+/** A value that the present event's systems have written, as the last of them left it. */
+interface Watch {
+  readonly state: ComponentState;
+  readonly entity: Entity;
+  last: unknown;
+}
+
+/** A copy that later writes cannot reach. Tracing must never be what makes a call fail. */
+function snapshot(value: unknown): unknown {
+  try {
+    return copy(value, { name: 'value' });
+  } catch {
+    return value;
+  }
+}
+
+function newNode(fields: Partial<Node> & Pick<Node, 'name'>): Node {
+  const absent = { event: undefined, entity: undefined, payload: undefined, sender: undefined };
+  return {
+    ...absent,
+    runs: [],
+    changes: [],
+    despawned: [],
+    dropped: false,
+    undone: false,
+    children: [],
+    ...fields,
+  };
+}
+
+/** Builds the tree of each call from the dispatcher's hooks, and hands it to `sink` when the call ends. */
+export class TraceBuilder implements Tracer, Monitor {
+  readonly #base: number;
+  #steps: Node[] = [];
+  #names = new Map<Entity, string>();
+  /** For each open call, its name and how many steps came before it. */
+  readonly #calls: [string, number][] = [];
+  /** By place in the queue. */
+  readonly #nodes = new Map<number, Node>();
+  readonly #senders = new Map<number, string>();
+  #event: { delivery: Delivery; node: Node; seen: number; watches: Map<string, Watch> } | undefined;
+  #running: { run: Building<TracedRun>; simulations: number } | undefined;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly sink: (call: TracedCall) => void,
+    private readonly followsSimulations: boolean,
+    private readonly clock: () => number = () => 0,
+  ) {
+    this.#base = engine.simulations;
+  }
+
+  /** Whether what is happening belongs in this trace. A system's own look-ahead never does. */
+  get live(): boolean {
+    const { simulations } = this.engine;
+    if (this.#running) return simulations === this.#running.simulations;
+    return simulations === this.#base || this.followsSimulations;
+  }
+
+  begin(action: Action): void {
+    if (this.live) this.#calls.push([action.name, this.#steps.length]);
+  }
+
+  end(outcome: Outcome<unknown> | undefined, error: unknown): void {
+    if (!this.live || this.#calls.length === 0) return;
+    if (this.#running) this.#running.run.threw = true;
+    this.#running = this.#event = undefined;
+    this.#nodes.clear();
+    this.#senders.clear();
+    const [name, floor] = this.#calls.pop()!;
+    const simulated = this.engine.simulations > 0;
+    if (this.#calls.length > 0) {
+      const undone = this.engine.simulations > this.#base || (!outcome?.ok && name === 'transaction');
+      if (undone) for (const step of this.#steps.slice(floor)) step.undone = true;
+      return;
+    }
+    const call = { name, steps: this.#steps, outcome, error, simulated, names: this.#names };
+    this.#steps = [];
+    this.#names = new Map();
+    this.sink(call);
+  }
+
+  step(): (result: Result) => void {
+    const { items, place, path } = this.engine.queue;
+    const [action, entity, payload] = items.slice(place, place + ITEM) as [Action, Entity, unknown];
+    const event = action instanceof Channel ? action.event : undefined;
+    const node = newNode({
+      name: action.name,
+      event,
+      entity: this.#note(entity),
+      payload: event ? snapshot(payload) : [payload].flat().find(isDefinition),
+      sender: this.#senders.get(place),
+    });
+    this.#senders.delete(place);
+    (this.#nodes.get(path[path.length - 2])?.children ?? this.#steps).push(node);
+    this.#nodes.set(place, node);
+    return (result) => (node.dropped = result === DROPPED);
+  }
+
+  system(name: string, delivery: Delivery): () => void {
+    const { engine } = this;
+    const { payload } = delivery;
+    const { top } = engine.queue;
+    if (this.#event?.delivery !== delivery) this.#beginEvent(delivery);
+    const run: Building<TracedRun> = {
+      system: name,
+      entity: this.#note(delivery.entity),
+      changes: [],
+      replaced: undefined,
+      cancelled: false,
+      rejected: undefined,
+      threw: false,
+      duration: 0,
+    };
+    this.#event!.node.runs.push(run);
+    this.#running = { run, simulations: engine.simulations };
+    const start = this.clock();
+    return () => {
+      run.duration = this.clock() - start;
+      this.#running = undefined;
+      run.changes = this.#writes();
+      run.replaced = Object.is(delivery.payload, payload)
+        ? undefined
+        : { payload: snapshot(delivery.payload) };
+      run.cancelled = delivery.cancelled;
+      run.rejected = engine.rejection?.reason;
+      for (let place = top; place < engine.queue.top; place += ITEM) this.#senders.set(place, name);
+    };
+  }
+
+  landing(entity: Entity): () => void {
+    const { store } = this.engine;
+    const node = this.#present();
+    const values = (): Map<ComponentState, unknown> =>
+      new Map(store.tableOf(entity).states.map((state) => [state, storedValue(store, entity, state)]));
+    const before = values();
+    this.#note(entity);
+    return () => {
+      const after = values();
+      this.#note(entity);
+      if (store.entities.slotOf(entity) === 0) node.despawned.push(entity);
+      for (const state of new Set([...before.keys(), ...after.keys()])) {
+        const [previous, value] = [before, after].map((side) => (side.has(state) ? side.get(state) : ABSENT));
+        if (same(state, previous, value)) continue;
+        if (state.spec.kind === 'relation') for (const target of [previous, value]) this.#note(target);
+        node.changes.push({ entity, component: state.spec, ...changeOf(previous, value) });
+      }
+    };
+  }
+
+  dropped(name: string, entity: Entity): void {
+    this.#present().children.push(newNode({ name, entity, dropped: true }));
+  }
+
+  undone(): void {
+    (this.#present().children.at(-1) as Node).undone = true;
+  }
+
+  #present(): Node {
+    return this.#nodes.get(this.engine.queue.place)!;
+  }
+
+  #beginEvent(delivery: Delivery): void {
+    const { event, entity, payload } = delivery;
+    let node = this.#present();
+    if (event !== undefined && event !== node.event) {
+      const child = newNode({ name: event.name, event, entity, payload: snapshot(payload) });
+      node.children.push(child);
+      node = child;
+    }
+    this.#event = { delivery, node, seen: this.engine.store.drafts.written.length, watches: new Map() };
+  }
+
+  /** What differs since the last system. A draft is noted once, but any later system may write to it again. */
+  #writes(): TracedRun['changes'][number][] {
+    const { store } = this.engine;
+    const event = this.#event!;
+    for (const { state, entity, previous } of store.drafts.written.slice(event.seen)) {
+      const key = `${entity} ${state.index}`;
+      if (!event.watches.has(key)) event.watches.set(key, { state, entity, last: previous });
+    }
+    event.seen = store.drafts.written.length;
+    return [...event.watches.values()].flatMap((watch) => {
+      const { state, entity, last } = watch;
+      const { spec } = state;
+      const now =
+        entity === NOBODY
+          ? store.resource(spec).read(0)
+          : store.tableOf(entity).column(state)!.read(store.rowOf(entity));
+      if (same(state, last, now)) return [];
+      watch.last = spec.opaque ? now : snapshot(now);
+      const subject = this.#note(entity)
+        ? { entity, component: spec }
+        : { resource: spec as unknown as AnyResource };
+      return { ...subject, ...changeOf(last, watch.last) };
+    });
+  }
+
+  /** Keeps an entity's name while it can still be read. Gives `undefined` for what is no entity. */
+  #note(entity: unknown): Entity | undefined {
+    if (typeof entity !== 'number' || entity === NOBODY) return undefined;
+    const { store } = this.engine;
+    const name = storedValue(store, entity as Entity, store.component(Name));
+    if (typeof name === 'string') this.#names.set(entity as Entity, name);
+    return entity as Entity;
+  }
+}
