@@ -1,0 +1,149 @@
+import {
+  type AnyEvent,
+  type Definition,
+  type Entity,
+  KnockonError,
+  decodeValue,
+  isDefinition,
+} from '../index';
+import type { Connection } from './connection';
+import { Mirror } from './mirror';
+import type { CommandOutcome, Numbered, Update, Viewer } from './protocol';
+import type { Replica } from './replica';
+import { Session, type Status } from './session';
+import type { View } from './view';
+
+/** The options of `connect`. */
+export interface ConnectOptions {
+  /** All that the host may name: the game's `shared`, and any definitions that shared values hold. */
+  readonly definitions: readonly Definition[];
+  /** The milliseconds to wait for an answer before reconnecting. The default is 10,000. */
+  readonly timeout?: number;
+  /** The milliseconds to wait before the nth try in a row. By default it doubles from about 100 to 5,000. */
+  readonly retryDelay?: (attempt: number) => number;
+  /** Gets what a listener throws. By default that is rethrown asynchronously. */
+  readonly onListenerError?: (error: unknown) => void;
+}
+
+/** The jitter keeps the players of a lost server from all coming back at once. */
+const backOff = (attempt: number): number => Math.min(50 * 2 ** attempt, 5000) * (0.5 + Math.random() / 2);
+
+function rethrowLater(error: unknown): void {
+  queueMicrotask(() => {
+    throw error;
+  });
+}
+
+/** The readers and listeners of a replica, which are those of its mirror but for what was never sent. */
+function readersOf({ world, resources, skipped }: Mirror) {
+  const on = (event: AnyEvent | '*', listener: (...args: unknown[]) => void): (() => void) =>
+    world.on(event as AnyEvent, (...args: unknown[]) => {
+      if (!skipped.has(args.at(-1) as Entity)) listener(...args);
+    });
+  return {
+    get: world.get.bind(world),
+    has: world.has.bind(world),
+    isAlive: world.isAlive.bind(world),
+    componentsOf: world.componentsOf.bind(world),
+    query: world.query.bind(world),
+    related: world.related.bind(world),
+    lookup: world.lookup.bind(world),
+    find: world.find.bind(world),
+    named: world.named.bind(world),
+    next: world.next.bind(world),
+    onCommit: world.onCommit.bind(world),
+    on: on as Replica['on'],
+    hasResource: (resource) => resources.has(resource),
+    resource(resource) {
+      if (resources.has(resource)) return world.resource(resource);
+      const message = `${resource.name} is not shared with this viewer just now. Check hasResource first.`;
+      throw new KnockonError('missing', message);
+    },
+  } satisfies Partial<Replica>;
+}
+
+/**
+ * Joins a match, and resolves once the replica holds the viewer's whole view.
+ *
+ * @example
+ * const ann = await connect(host.connection('match-1', 'ann'), { definitions: duel.shared });
+ * await ann.send(Play, { card });
+ */
+export async function connect(connection: Connection, options: ConnectOptions): Promise<Replica> {
+  if (typeof connection?.open !== 'function' || !Array.isArray(options?.definitions)) {
+    const message = 'connect takes a connection and definitions: connect(connection, { definitions }).';
+    throw new KnockonError('bad-argument', message);
+  }
+  const { definitions, timeout = 10_000, retryDelay = backOff, onListenerError = rethrowLater } = options;
+  const mirror = new Mirror(definitions, onListenerError);
+  const watchers = new Set<(status: Status, error?: Error) => void>();
+  let viewer: Viewer = null;
+  let frame = 0;
+  let elapsed = 0;
+
+  function receive(header: Numbered, body: string): void {
+    if (header.type !== 'view' && header.type !== 'update') return;
+    const value = decodeValue(body, { definitions });
+    frame++;
+    elapsed = header.elapsed;
+    if (header.type === 'update') return mirror.apply(value as Update);
+    viewer = header.viewer;
+    mirror.show(value as View);
+  }
+
+  function onStatus(status: Status, error?: Error): void {
+    for (const watcher of [...watchers]) {
+      try {
+        if (watchers.has(watcher)) watcher(status, error);
+      } catch (thrown) {
+        onListenerError(thrown);
+      }
+    }
+    if (status !== 'closed') return;
+    watchers.clear();
+    mirror.world.dispose();
+  }
+
+  async function command(event: AnyEvent, payload: unknown = {}, entity?: Entity): Promise<CommandOutcome> {
+    if (!isDefinition(event) || event.kind !== 'event')
+      throw new KnockonError('wrong-kind', 'A command is an event. Give its definition, not its name.');
+    return session.command(event.name, payload, entity);
+  }
+
+  const session = new Session(connection, { timeout, retryDelay, receive, onStatus });
+  const replica: Replica = {
+    ...readersOf(mirror),
+    get size() {
+      return mirror.world.size;
+    },
+    get frame() {
+      return frame;
+    },
+    get elapsed() {
+      return elapsed;
+    },
+    get viewer() {
+      return viewer;
+    },
+    get status() {
+      return session.status;
+    },
+    send: (event, ...[payload]) => command(event, payload),
+    sendTo: (entity, event, ...[payload]) => command(event, payload, entity),
+    onStatus(listener) {
+      const watcher: typeof listener = (status, error) => listener(status, error);
+      watchers.add(watcher);
+      return () => void watchers.delete(watcher);
+    },
+    close: () => session.close(),
+  };
+
+  return new Promise((resolve, reject) => {
+    const stop = replica.onStatus((status, error) => {
+      stop();
+      if (status === 'connected') resolve(replica);
+      else reject(error);
+    });
+    void session.open();
+  });
+}

@@ -1,0 +1,146 @@
+import {
+  type AnyComponent,
+  type AnyResource,
+  type Definition,
+  type Entity,
+  type EntityEvent,
+  type GlobalEvent,
+  KnockonError,
+  type Relation,
+  World,
+  entry,
+} from '../index';
+import type { SeenEvent, Update } from './protocol';
+import { type Patch, type View, diff, emptyView } from './view';
+
+type Family = 'component' | 'resource' | 'event';
+
+function familyOf({ kind }: Definition): string {
+  return /^(resource|index|event|system)$/.test(kind) ? kind : 'component';
+}
+
+/** A world with no systems whose ids are a viewer's aliases, so that it reads and sounds like any other. */
+export class Mirror {
+  readonly world: World;
+  /** A world has a resource with a default unless told otherwise. A replica has only what it was sent. */
+  readonly resources = new Set<AnyResource>();
+  /** The ids that the present update passed over: aliases that came and went while the client was away. */
+  readonly skipped = new Set<Entity | undefined>();
+  readonly #known: Map<string, Definition>;
+  #last = 0;
+
+  constructor(definitions: readonly Definition[], onListenerError: ((error: unknown) => void) | undefined) {
+    this.world = new World({ seed: 0, onListenerError });
+    this.#known = new Map(definitions.map((one) => [`${familyOf(one)} ${one.name}`, one]));
+    for (const one of definitions) if (one.kind === 'resource') this.world.removeResource(one as AnyResource);
+  }
+
+  /** Moves to a whole view, touching only what differs. */
+  show(view: View): void {
+    this.apply({ patch: diff(this.#view(), view), events: [] });
+  }
+
+  /** One transaction. Events go before despawns, so that one can be aimed at an entity that is leaving. */
+  apply({ patch, events }: Update): void {
+    this.world.transaction((world) => {
+      for (const [entity, values] of patch.spawn ?? []) this.#spawn(entity, values);
+      for (const [entity, name] of patch.remove ?? []) world.remove(entity, this.#find('component', name));
+      for (const [entity, name, value] of patch.set ?? []) this.#insert(entity, name, value);
+      this.#link(patch.link ?? []);
+      this.#changeResources(patch);
+      for (const event of events) this.#send(event);
+      for (const entity of patch.despawn ?? []) if (world.isAlive(entity)) world.despawn(entity);
+    });
+    this.skipped.clear();
+  }
+
+  #spawn(alias: Entity, values: readonly [string, unknown][]): void {
+    const { world } = this;
+    if (alias <= this.#last) {
+      const message = 'The host has gone back to an earlier state of this match. Connect again.';
+      throw new KnockonError('client/diverged', message);
+    }
+    while (++this.#last < alias) {
+      this.skipped.add(this.#last as Entity);
+      world.despawn(world.spawn());
+    }
+    const entries = values.map(([name, value]) => entry(this.#find<AnyComponent>('component', name), value));
+    const wanted = entries.map(({ component }) => component);
+    this.#keepOnly(world.spawn(entries), wanted);
+  }
+
+  #insert(entity: Entity, name: string, value: unknown): void {
+    const component = this.#find<AnyComponent>('component', name);
+    const wanted = [...this.world.componentsOf(entity), component];
+    this.world.insert(entity, entry(component, value));
+    this.#keepOnly(entity, wanted);
+  }
+
+  /** Takes away what `requires` added: the viewer may not be meant to have it. */
+  #keepOnly(entity: Entity, wanted: readonly AnyComponent[]): void {
+    const extra = this.world.componentsOf(entity).filter((component) => !wanted.includes(component));
+    if (extra.length > 0) this.world.remove(entity, ...extra);
+  }
+
+  #link(links: NonNullable<Patch['link']>): void {
+    const { world } = this;
+    const changes = links.map(([source, name, target]) => {
+      return { source, relation: this.#find<Relation>('component', name), target };
+    });
+    // A tree that is half rearranged could hold a cycle, so when several branches move, all come off first.
+    const moves = changes.filter(({ source, relation, target }) => {
+      const isBranch = relation.onTargetDespawn === 'despawn' && world.related(source, relation).length > 0;
+      return isBranch && world.get(source, relation) !== target;
+    });
+    if (changes.length > 1) for (const { source, relation } of moves) world.remove(source, relation);
+    for (const { source, relation, target } of changes) world.insert(source, relation(target));
+  }
+
+  #changeResources(patch: Patch): void {
+    for (const [name, value] of patch.setResource ?? []) {
+      const resource = this.#find<AnyResource>('resource', name);
+      this.world.setResource(resource, value);
+      this.resources.add(resource);
+    }
+    for (const name of patch.removeResource ?? []) {
+      const resource = this.#find<AnyResource>('resource', name);
+      this.world.removeResource(resource);
+      this.resources.delete(resource);
+    }
+  }
+
+  #send([name, payload, entity]: SeenEvent): void {
+    if (entity === undefined) this.world.send(this.#find<GlobalEvent<unknown>>('event', name), payload);
+    else this.world.sendTo(entity, this.#find<EntityEvent<unknown>>('event', name), payload);
+  }
+
+  #view(): View {
+    const { world } = this;
+    const view = emptyView();
+    for (const entity of world.query().entities()) {
+      const values = new Map<string, unknown>();
+      view.entities.set(entity, values);
+      for (const component of world.componentsOf(entity)) {
+        const value = world.get(entity, component);
+        if (component.kind !== 'relation') {
+          values.set(component.name, value);
+          continue;
+        }
+        const lists = view.links.get(component.name) ?? new Map<Entity, readonly Entity[]>();
+        lists.set(value as Entity, world.related(value as Entity, component as Relation));
+        view.links.set(component.name, lists);
+      }
+    }
+    for (const resource of this.resources) view.resources.set(resource.name, world.resource(resource));
+    return view;
+  }
+
+  #find<D extends Definition>(family: Family, name: string): D {
+    const definition = this.#known.get(`${family} ${name}`);
+    if (definition !== undefined) return definition as D;
+    throw new KnockonError(
+      'unknown-definition',
+      `The host shares the ${family} ${name}, which this client does not know. List it in definitions.`,
+    );
+  }
+}

@@ -1,0 +1,46 @@
+import type { AnyEvent, Entity, Listenable, Payload, Reader } from '../index';
+import type { CommandOutcome, Stamp, Viewer } from './protocol';
+import type { Status } from './session';
+
+export type Unstamped<P> = P extends unknown ? Omit<P, Stamp> : never;
+
+/** A command's payload as an argument, which may be left out where the stamp is all that it holds. */
+type PayloadArgument<E extends AnyEvent> =
+  Record<never, never> extends Unstamped<Payload<E>>
+    ? [payload?: Unstamped<Payload<E>>]
+    : [payload: Unstamped<Payload<E>>];
+
+type Stamped<Targeted extends boolean> = AnyEvent<{ readonly player: string }> & {
+  readonly targeted: Targeted;
+  readonly sendable: true;
+};
+
+/**
+ * One viewer's read-only copy of a match, with a world's readers, queries and listeners. Its entities are
+ * that viewer's aliases, and they stay the same across reconnects.
+ */
+export interface Replica extends Reader, Listenable {
+  /** The player whose seat this is, or `null` for a spectator. */
+  readonly viewer: Viewer;
+  /** Whether it is following the match just now. It can be read in any status. */
+  readonly status: Status;
+  /** How many views and updates it has taken. The host's own count would give away unseen moves. */
+  readonly frame: number;
+  /** The seconds since the match began, as of the last view or update. */
+  readonly elapsed: number;
+  /**
+   * Asks the host to send a command. It is judged once, however often the connection drops meanwhile.
+   * The promise rejects only if the replica closes first, or the payload is not plain data.
+   */
+  send<E extends Stamped<false>>(command: E, ...payload: PayloadArgument<E>): Promise<CommandOutcome>;
+  /** The same, for a command that is aimed at an entity in sight. */
+  sendTo<E extends Stamped<true>>(
+    entity: Entity,
+    command: E,
+    ...payload: PayloadArgument<E>
+  ): Promise<CommandOutcome>;
+  /** Hears each change of `status`, with the error if one closed it. Returns the way to unsubscribe. */
+  onStatus(listener: (status: Status, error?: Error) => void): () => void;
+  /** Leaves the match for good, and drops the listeners. */
+  close(): void;
+}

@@ -1,0 +1,163 @@
+import { type Entity, KnockonError } from '../index';
+import type { Channel, Connection } from './connection';
+import { type CommandOutcome, type Numbered, PROTOCOL, frame, frameValue, unframe } from './protocol';
+
+/** Whether a replica is following its match, is trying to get back to it, or has stopped for good. */
+export type Status = 'connected' | 'reconnecting' | 'closed';
+
+export interface SessionOptions {
+  readonly timeout: number;
+  readonly retryDelay: (attempt: number) => number;
+  /** Takes a view or an update. What it throws ends the session. */
+  readonly receive: (header: Numbered, body: string) => void;
+  readonly onStatus: (status: Status, error?: Error) => void;
+}
+
+interface Pending {
+  readonly id: number;
+  readonly text: string;
+  readonly resolve: (outcome: CommandOutcome) => void;
+  readonly reject: (error: Error) => void;
+}
+
+/** A session that has never connected gives up after this many tries; one that has, never does. */
+const FIRST_TRIES = 5;
+
+/**
+ * Keeps a channel to the host open, and gets each command judged once. A drop, a gap and a silence all have
+ * one cure: open another channel, take a whole view, and send the unanswered command again. Commands go one
+ * at a time, so the host need remember only the last that it accepted.
+ */
+export class Session {
+  status: Status = 'reconnecting';
+  readonly #name = Array.from(crypto.getRandomValues(new Uint32Array(3)), (n) => n.toString(36)).join('-');
+  readonly #queue: Pending[] = [];
+  #channel: Channel | undefined;
+  /** Goes up when a channel is given up, so that what it still says is ignored. */
+  #generation = 0;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #sent: Pending | undefined;
+  #attempts = 0;
+  #lastId = 0;
+  /** Known from the first view on. */
+  #maxLength: number | undefined;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly options: SessionOptions,
+  ) {}
+
+  async open(): Promise<void> {
+    const generation = this.#generation;
+    const current = (): boolean => generation === this.#generation;
+    let count = 0;
+    this.#awaitAnswer();
+    try {
+      const channel = await this.connection.open({
+        send: (text) => void (current() && this.#receive(text, count++)),
+        close: () => void (current() && this.#retry()),
+      });
+      if (!current()) return channel.close();
+      this.#channel = channel;
+      channel.send(frame({ type: 'hello', protocol: PROTOCOL, session: this.#name }));
+    } catch (error) {
+      if (!current()) return;
+      if (error instanceof KnockonError) this.close(error);
+      else this.#retry(error);
+    }
+  }
+
+  async command(name: string, payload: unknown, entity?: Entity): Promise<CommandOutcome> {
+    if (this.status === 'closed')
+      throw new KnockonError('client/closed', 'This replica is closed. Connect again.');
+    const id = ++this.#lastId;
+    const text = frameValue({ type: 'command', id, name, entity }, payload);
+    if (text.length > this.#maxLength!) return { ok: false, reason: 'knockon:too-large' };
+    return new Promise((resolve, reject) => {
+      this.#queue.push({ id, text, resolve, reject });
+      this.#sendNext();
+    });
+  }
+
+  close(error?: Error): void {
+    if (this.status === 'closed') return;
+    this.#giveUpChannel();
+    const message =
+      'The replica closed before this command was answered. Connect again to see if it took effect.';
+    for (const { reject } of this.#queue.splice(0))
+      reject(new KnockonError('client/closed', message, { cause: error }));
+    this.#become('closed', error);
+  }
+
+  #receive(text: string, expected: number): void {
+    try {
+      const [header, body] = unframe(text) as [Numbered, string];
+      if (header.n !== expected) return this.#retry();
+      if (header.type === 'refusal') return this.close(new KnockonError(header.code, header.message));
+      if (header.type === 'outcome') return this.#settle(header.id, header.outcome);
+      const generation = this.#generation;
+      this.options.receive(header, body);
+      // A listener may have closed the replica.
+      if (header.type === 'view' && generation === this.#generation) this.#resume(header.maxLength);
+    } catch (error) {
+      this.close(error as Error);
+    }
+  }
+
+  #resume(maxLength: number): void {
+    clearTimeout(this.#timer);
+    this.#maxLength = maxLength;
+    // While a command keeps failing, the waits keep growing.
+    if (this.#queue.length === 0) this.#attempts = 0;
+    this.#become('connected');
+    this.#sendNext();
+  }
+
+  #settle(id: number, outcome: CommandOutcome): void {
+    if (this.#sent?.id !== id) return;
+    clearTimeout(this.#timer);
+    this.#sent = undefined;
+    this.#attempts = 0;
+    this.#queue.shift()!.resolve(outcome);
+    this.#sendNext();
+  }
+
+  #sendNext(): void {
+    if (this.status !== 'connected' || this.#sent !== undefined || this.#queue.length === 0) return;
+    this.#sent = this.#queue[0];
+    this.#awaitAnswer();
+    try {
+      this.#channel!.send(this.#sent.text);
+    } catch (error) {
+      this.#retry(error);
+    }
+  }
+
+  #awaitAnswer(): void {
+    this.#timer = setTimeout(() => this.#retry(), this.options.timeout);
+  }
+
+  #retry(cause?: unknown): void {
+    this.#giveUpChannel();
+    if (++this.#attempts >= FIRST_TRIES && this.#maxLength === undefined) {
+      const message = `The match could not be opened in ${FIRST_TRIES} tries. Check the host's address and its log.`;
+      return this.close(new KnockonError('client/unreachable', message, { cause }));
+    }
+    this.#timer = setTimeout(() => void this.open(), this.options.retryDelay(this.#attempts));
+    this.#become('reconnecting');
+  }
+
+  #giveUpChannel(): void {
+    const channel = this.#channel;
+    clearTimeout(this.#timer);
+    this.#generation++;
+    this.#channel = this.#sent = undefined;
+    channel?.close();
+  }
+
+  #become(status: Status, error?: Error): void {
+    if (this.status === status) return;
+    this.status = status;
+    this.options.onStatus(status, error);
+  }
+}

@@ -1,0 +1,77 @@
+import { type Entity, equalValues } from '../index';
+
+/** All that one viewer may see, in their aliases. Definitions go by name. */
+export interface View {
+  /** By ascending alias, each with its components other than relations. */
+  readonly entities: Map<Entity, Map<string, unknown>>;
+  /** For each relation and target, the sources in the order linked. */
+  readonly links: Map<string, Map<Entity, readonly Entity[]>>;
+  readonly resources: Map<string, unknown>;
+}
+
+/** What takes one view to another. A list with nothing in it is left out. */
+export interface Patch {
+  spawn?: [entity: Entity, values: [name: string, value: unknown][]][];
+  remove?: [entity: Entity, name: string][];
+  set?: [entity: Entity, name: string, value: unknown][];
+  /** In order: each source goes to the end of its target's list. */
+  link?: [source: Entity, name: string, target: Entity][];
+  despawn?: Entity[];
+  setResource?: [name: string, value: unknown][];
+  removeResource?: string[];
+}
+
+export function emptyView(): View {
+  return { entities: new Map(), links: new Map(), resources: new Map() };
+}
+
+function differs(old: Map<string, unknown>, name: string, value: unknown): boolean {
+  return !old.has(name) || !equalValues(old.get(name), value);
+}
+
+/** The fewest sources that must go to the end of the list `before` to leave it in the order of `after`. */
+function relinked(before: readonly Entity[], after: readonly Entity[]): readonly Entity[] {
+  let kept = 0;
+  for (const source of before) if (source === after[kept]) kept++;
+  return after.slice(kept);
+}
+
+function diffLinks(before: View, after: View, patch: Patch): void {
+  for (const [name, lists] of before.links) {
+    const linked = new Set<Entity>();
+    for (const sources of after.links.get(name)?.values() ?? []) for (const one of sources) linked.add(one);
+    for (const sources of lists.values()) {
+      for (const source of sources)
+        if (!linked.has(source) && after.entities.has(source)) (patch.remove ??= []).push([source, name]);
+    }
+  }
+  for (const [name, lists] of after.links) {
+    for (const [target, sources] of lists) {
+      for (const source of relinked(before.links.get(name)?.get(target) ?? [], sources))
+        (patch.link ??= []).push([source, name, target]);
+    }
+  }
+}
+
+/** It reads nothing but the two views, so a patch can tell no more than they do. */
+export function diff(before: View, after: View): Patch {
+  const patch: Patch = {};
+  for (const [entity, values] of after.entities) {
+    const old = before.entities.get(entity);
+    if (old === undefined) {
+      (patch.spawn ??= []).push([entity, [...values]]);
+      continue;
+    }
+    for (const name of old.keys()) if (!values.has(name)) (patch.remove ??= []).push([entity, name]);
+    for (const [name, value] of values)
+      if (differs(old, name, value)) (patch.set ??= []).push([entity, name, value]);
+  }
+  diffLinks(before, after, patch);
+  for (const entity of before.entities.keys())
+    if (!after.entities.has(entity)) (patch.despawn ??= []).push(entity);
+  for (const [name, value] of after.resources)
+    if (differs(before.resources, name, value)) (patch.setResource ??= []).push([name, value]);
+  for (const name of before.resources.keys())
+    if (!after.resources.has(name)) (patch.removeResource ??= []).push(name);
+  return patch;
+}
