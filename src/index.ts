@@ -69,7 +69,7 @@ export type { Fetcher, Reader } from './define/reader';
 // The world
 export { World } from './world/world';
 export type { Listenable, Stats, Timer, WorldOptions } from './define/world';
-export type { Context, Delay, Random, SimulateOptions, SystemContext, TimerId } from './define/context';
+export type { Context, Delay, Random, Roll, SimulateOptions, SystemContext, TimerId } from './define/context';
 export type {
   Accepted,
   Commit,
@@ -98,5 +98,7 @@ export { type Replay, replay } from './time/replay';
 export { onTrace, trace } from './time/trace';
 export type { Trace, TraceNode, TracedCall, TracedRun } from './time/trace-types';
 export { formatTrace } from './time/format-trace';
-export type { Roll } from './world/dice';
 export { interceptRandom } from './time/intercept-random';
+export { type Blueprints, blueprints } from './time/blueprints';
+export { type CopyOptions, copyEntities, moveEntities } from './time/copy-entities';
+export { flowGraph } from './time/flow-graph';

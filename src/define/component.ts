@@ -5,6 +5,7 @@ import {
   type Entity,
   type Spec,
   checkDefinition,
+  checkOptions,
   define,
   describe,
   expectFamily,
@@ -143,10 +144,24 @@ export class EntrySpec implements Entry {
   }
 }
 
-/** Makes an entry of a component of any kind from its whole value, which is not merged over a default. */
-export function entry<V>(component: AnyComponent<V>, value: NoInfer<V>): Entry<V> {
+/** An entry that lands without what its component requires. */
+export class BareEntry extends EntrySpec {}
+
+/**
+ * Makes an entry of a component of any kind from its whole value, which is not merged over a default.
+ * With `requires: false` it brings nothing along, as a copy of an entity that has since lost those must not.
+ */
+export function entry<V>(
+  component: AnyComponent<V>,
+  value: NoInfer<V>,
+  options: { readonly requires?: boolean } = {},
+): Entry<V> {
+  checkOptions('entry', options, 'requires');
   const spec = expectFamily<ComponentSpec>(component, 'component');
-  return new EntrySpec(spec, spec.take(value)) as Entry as Entry<V>;
+  return new (options.requires === false ? BareEntry : EntrySpec)(
+    spec,
+    spec.take(value),
+  ) as Entry as Entry<V>;
 }
 
 /** Flattens nested entries into `found`, where a later entry takes the place of an earlier one. */

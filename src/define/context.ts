@@ -37,6 +37,15 @@ export interface Random {
   shuffle<T>(list: readonly T[]): T[];
 }
 
+/** One call on `ctx.random`, and what the dice gave. */
+export interface Roll {
+  readonly method: keyof Random;
+  readonly args: readonly unknown[];
+  readonly value: unknown;
+  /** Where the dice stood before the call. It rises with each roll, and falls back when one is undone. */
+  readonly position: number;
+}
+
 /** The options of `simulate`. */
 export interface SimulateOptions {
   /** Other dice for the length of the call, so that a bot cannot see the real ones. */

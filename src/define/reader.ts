@@ -50,7 +50,7 @@ export interface Reader {
   isAlive(entity: Entity): boolean;
   /** The components of an entity, by name. A dead entity has none. */
   componentsOf(entity: Entity): readonly AnyComponent[];
-  /** A read-only fetcher. A loop over it may change the world. */
+  /** A read-only fetcher, the same one for equal terms. A loop over it may change the world. */
   query<const T extends readonly ReadTerm[]>(...terms: T): Fetcher<T>;
   /** The value of a resource. Throws if the world lacks it. */
   resource<V>(resource: AnyResource<V>): V;

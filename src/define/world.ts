@@ -125,6 +125,8 @@ export interface World extends Reader, Listenable {
   inspect(entity: Entity): Record<string, unknown> | undefined;
   /** The systems in the order that they run, disabled ones included. */
   systems(): readonly System[];
+  /** The resources that have been given a value, or are in `definitions` with a default; by name. */
+  resources(): readonly AnyResource[];
   /** The timers that have yet to fire, in the order set. */
   timers(): readonly Timer[];
   /** Counts of what the world holds. */

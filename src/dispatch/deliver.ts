@@ -65,7 +65,8 @@ function close(engine: Engine): void {
 }
 
 function blame(engine: Engine, error: unknown, ctx: Ctx, fallback?: string): unknown {
-  const { queue } = engine;
+  const { queue, tracer } = engine;
+  tracer?.threw();
   const own = ctx.event === undefined || (queue.items[queue.place] as Channel).event === ctx.event;
   return explain(
     engine,

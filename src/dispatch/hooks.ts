@@ -1,5 +1,5 @@
 import type { ComponentSpec } from '../define/component';
-import type { Random, TimerId } from '../define/context';
+import type { Random, Roll, TimerId } from '../define/context';
 import type { Entity } from '../define/definition';
 import type { EventSpec } from '../define/event';
 import type { Commit, Outcome } from '../define/outcome';
@@ -57,6 +57,9 @@ export interface Tracer {
   /** The step of the queue's present item is about to run its systems and land its change. */
   step(): (result: Result) => void;
   system(name: string, delivery: Delivery): () => void;
+  /** The running system threw, and what it wrote has yet to be rolled back. */
+  threw(): void;
+  rolled(roll: Roll): void;
   landing(entity: Entity): () => void;
   /** Part of a step was dropped because this entity is dead. */
   dropped(name: string, entity: Entity): void;

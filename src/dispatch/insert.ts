@@ -1,5 +1,5 @@
 import { Insert } from '../define/built-in-events';
-import { type ComponentSpec, EntrySpec, flatten, toEntry } from '../define/component';
+import { BareEntry, type ComponentSpec, EntrySpec, flatten, toEntry } from '../define/component';
 import type { Entity } from '../define/definition';
 import { freeze } from '../store/values';
 import { type Action, DROPPED, QUIET, type Result, action } from './action';
@@ -41,7 +41,7 @@ class Screening {
     const { components } = this.engine.store.tableOf(this.entity);
     const all = new Set([own]);
     for (const entry of all) {
-      for (const required of entry.component.requires) {
+      for (const required of entry instanceof BareEntry ? [] : entry.component.requires) {
         if (components.includes(required.component)) continue;
         if (!this.#offered.has(required.component)) this.#offer(required);
         const needed = this.#offered.get(required.component);
@@ -64,7 +64,8 @@ class Screening {
       this.handled ||= result.handled;
       this.cancelled ||= result.cancelled;
       if (result.cancelled) return;
-      if (result.payload !== value) entry = new EntrySpec(component, component.take(result.payload));
+      const Same = entry.constructor as typeof EntrySpec;
+      if (result.payload !== value) entry = new Same(component, component.take(result.payload));
     }
     if (!this.#leadsNowhere(entry)) this.#offered.set(component, entry);
   }

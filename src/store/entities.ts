@@ -15,6 +15,8 @@ export class Entities {
   #next = new Int32Array(FIRST_CAPACITY);
   #mask = FIRST_CAPACITY - 1;
   #free = 0;
+  /** Random, so that no save can be made to collide. Slots never show, so this changes no result. */
+  readonly #salt = (Math.random() * 2 ** 32) | 1;
 
   slotOf(entity: number): number {
     let slot = this.#heads[this.#bucketOf(entity)];
@@ -58,7 +60,7 @@ export class Entities {
 
   /** Keeps each run of 256 ids side by side, for the cache, and scatters the runs, to break up strides. */
   #bucketOf(entity: number): number {
-    return ((entity | 0) + (Math.imul(entity >>> 8, 0x9e3779b1) >>> 7)) & this.#mask;
+    return ((entity | 0) + (Math.imul(entity / 256, this.#salt) >>> Math.clz32(this.#mask))) & this.#mask;
   }
 
   #resize(capacity: number): void {

@@ -88,7 +88,7 @@ function partsOf(node: object, nodes: readonly unknown[]): readonly unknown[] | 
   if (tag === 'Definition') return typeof inner === 'string' ? [] : undefined;
   const wraps = (kind: string): boolean => Array.isArray(inner) && inner[0] === kind;
   if (tag === 'Record') return wraps('Map') ? (inner as unknown[]).slice(1) : undefined;
-  return /^\w+\d\w*Array$/.test(tag) && wraps('ArrayBuffer') ? [] : undefined;
+  return /^(Big)?(Int|Uint|Float)\d\d?(Clamped)?Array$/.test(tag) && wraps('ArrayBuffer') ? [] : undefined;
 }
 
 /**
@@ -162,7 +162,8 @@ export interface DecodeOptions {
 /** Reads what `encodeValue` wrote. It is safe on text from strangers: its work is bounded by the text's length. */
 export function decodeValue(text: string, options: DecodeOptions = {}): unknown {
   checkOptions('decodeValue', options, 'definitions, maxLength, maxDepth');
-  const { definitions = [], maxLength, maxDepth = MAX_NESTING } = options;
+  const { definitions = [], maxLength = MAX_LENGTH, maxDepth = MAX_NESTING } = options;
+  for (const limit of [maxLength, maxDepth]) expectThat(limit >= 0, 'A limit', 'a number from 0 up', limit);
   let known: Resolve | undefined;
   const resolve: Resolve = (key) => {
     if (known === undefined) {

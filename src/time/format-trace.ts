@@ -1,14 +1,18 @@
 import { messageOf } from '../errors';
 import { Name } from '../define/component';
-import type { Entity } from '../define/definition';
+import type { Definition, Entity } from '../define/definition';
 import type { ComponentChange, ResourceChange } from '../define/outcome';
+import type { PackedSpec } from '../define/packed';
 import { isRecord } from '../define/value';
-import { equalValues } from '../store/values';
+import type { Timer } from '../define/world';
+import { differences } from './format-difference';
 import { formatValue, printable, shortName } from './format-value';
 import type { Trace, TraceNode, TracedCall, TracedRun } from './trace-types';
 
 /** Past this depth the tree stops indenting, so that a long chain gives text in proportion to its length. */
 const MAX_INDENT = 24;
+/** The most changes listed in one place. */
+const MAX_CHANGES = 20;
 
 /** A line, and a way to the lines below it, which are made only when their turn comes. */
 interface Line {
@@ -16,47 +20,73 @@ interface Line {
   readonly below?: () => Line[];
 }
 
-/** The fields that differ between two values, each as `.path: old → new`. */
-function differences(path: string, previous: unknown, value: unknown): string[] {
-  if (!isRecord(previous) || !isRecord(value))
-    return [`${path}: ${formatValue(previous)} → ${formatValue(value)}`];
-  const keys = [...new Set([...Object.keys(previous), ...Object.keys(value)])];
-  const differing = keys.filter((key) => !equalValues(previous[key], value[key]));
-  if (differing.length === 0 || path.length > 200)
-    return [`${path}: ${formatValue(previous)} → ${formatValue(value)}`];
-  return differing.flatMap((key) => differences(`${path}.${printable(key)}`, previous[key], value[key]));
+type Change = ComponentChange | ResourceChange;
+
+const PREPOSITIONS: Readonly<Record<string, string>> = { insert: 'on', remove: 'from', pushEvent: 'on' };
+
+/** Shows each `f32` field as the shortest decimal that means the same number. */
+function tidy(definition: Definition, value: unknown): unknown {
+  const { fields } = definition as Partial<PackedSpec>;
+  if (fields === undefined || !isRecord(value)) return value;
+  const shortest = (cell: number): number => {
+    const candidates = [1, 2, 3, 4, 5, 6, 7, 8, 9].map((digits) => Number(cell.toPrecision(digits)));
+    return candidates.find((candidate) => Object.is(Math.fround(candidate), Math.fround(cell))) ?? cell;
+  };
+  const tidied = Object.entries(value).map(([key, cell]) => [
+    key,
+    fields[key] === 'f32' && typeof cell === 'number' ? shortest(cell) : cell,
+  ]);
+  return Object.fromEntries(tidied);
+}
+
+/** The lines of the first items of a list, and a count of the rest. */
+function some<T>(items: readonly T[], show: (item: T) => string | string[]): Line[] {
+  const rest = items.length - MAX_CHANGES;
+  return [...items.slice(0, MAX_CHANGES).flatMap(show), ...(rest > 0 ? [`… ${rest} more`] : [])].map(
+    (text) => ({ text }),
+  );
 }
 
 class Wording {
   constructor(private readonly call: TracedCall) {}
 
   lines(): Line[] {
-    const { name, steps, outcome, error, simulated } = this.call;
+    const { name, steps, omitted } = this.call;
     const nodes = (): Line[] => steps.map((step) => this.#node(step));
     const lines =
       name === 'transaction' && steps[0]?.name !== name ? [{ text: name, below: nodes }] : nodes();
-    if (outcome === undefined)
-      lines.push({ text: `Threw, so nothing changed: ${printable(messageOf(error))}` });
-    else if (!outcome.ok) lines.push({ text: `Rejected, so nothing changed: ${printable(outcome.reason)}` });
-    else if (simulated) lines.push({ text: 'Simulated, so nothing changed.' });
-    return lines;
+    const notes = [omitted > 0 && `… ${omitted} more steps`, this.#verdict()];
+    return [...lines, ...notes.flatMap((text) => (text ? { text } : []))];
+  }
+
+  #verdict(): string | false {
+    const { outcome, error, simulated } = this.call;
+    if (outcome === undefined) return `Threw, so nothing changed: ${printable(messageOf(error))}`;
+    if (outcome.ok) return simulated && 'Simulated, so nothing changed.';
+    const reason = outcome.reason === 'knockon:dead' ? 'the entity is dead' : printable(outcome.reason);
+    return `Rejected, so nothing changed: ${reason}${'details' in outcome ? ` ${formatValue(outcome.details)}` : ''}`;
   }
 
   #label(entity: Entity): string {
     return `${printable(this.call.names.get(entity) ?? '')}#${entity}`;
   }
 
-  #node(node: TraceNode): Line {
-    const { name, event, entity, payload, sender, dropped, undone } = node;
+  #node(node: TraceNode, parent?: TraceNode): Line {
+    const { name, event, entity, payload, components, sender } = node;
     // The values of a notification are in the lines above it already.
     const showsPayload = payload !== undefined && !/^knockon:(Changed|Enter|Exit)\(/.test(name);
     const words = [shortName(name)];
     if (showsPayload) words.push(formatValue(payload));
-    if (entity !== undefined) words.push(`${event ? 'on ' : ''}${this.#label(entity)}`);
+    if (event && entity !== undefined) words.push('on');
+    else if (components.length > 0 && Object.hasOwn(PREPOSITIONS, name)) {
+      words.push(components.map((component) => shortName(component.name)).join(', '), PREPOSITIONS[name]);
+    }
+    if (entity !== undefined) words.push(this.#label(entity));
     if (sender !== undefined) words.push(`(from ${printable(sender)})`);
-    if (dropped) words.push('was dropped: the entity is dead');
+    else if (event?.sendable && parent?.name === 'tick') words.push('(from a timer)');
+    if (node.dropped) words.push('was dropped: the entity is dead');
     else if (event?.sendable && node.runs.length === 0) words.push('reached no system');
-    if (undone) words.push('(undone)');
+    if (node.simulated || node.undone) words.push(node.simulated ? '(simulated)' : '(undone)');
     return { text: words.join(' '), below: () => this.#below(node) };
   }
 
@@ -64,45 +94,64 @@ class Wording {
   #below(node: TraceNode): Line[] {
     const asks = (child: TraceNode): boolean => /^knockon:(Insert\(|Remove\(|Despawn$)/.test(child.name);
     const gone = new Set(node.despawned);
-    const landed = node.changes.filter(
-      ({ entity, component }) => !gone.has(entity) && (component !== Name || node.name !== 'spawn'),
-    );
-    const others = node.despawned.filter((entity) => entity !== node.entity);
+    const implied = (change: Change): boolean =>
+      'entity' in change && (gone.has(change.entity) || (change.component === Name && node.name === 'spawn'));
     return [
-      ...node.runs.map((run) => this.#run(run, node)),
-      ...node.children.filter(asks).map((child) => this.#node(child)),
-      ...landed.flatMap((change) => this.#change(change)),
-      ...others.map((entity) => ({ text: `${this.#label(entity)} despawned with it` })),
-      ...node.children.filter((child) => !asks(child)).map((child) => this.#node(child)),
+      ...node.runs.flatMap((run) => this.#run(run, node)),
+      ...node.children.filter(asks).map((child) => this.#node(child, node)),
+      ...some(
+        node.changes.filter((change) => !implied(change)),
+        (change) => this.#change(change),
+      ),
+      ...some(
+        node.despawned.filter((entity) => entity !== node.entity),
+        (entity) => `${this.#label(entity)} despawned with it`,
+      ),
+      ...node.children.filter((child) => !asks(child)).map((child) => this.#node(child, node)),
     ];
   }
 
-  #run({ system, entity, changes, replaced, cancelled, rejected, threw }: TracedRun, node: TraceNode): Line {
+  #run(run: TracedRun, node: TraceNode): Line[] {
+    const { system, entity, replaced, rejected } = run;
     const did: string[] = [];
     if (replaced) did.push(`replaced it with ${formatValue(replaced.payload)}`);
-    if (cancelled) did.push('cancelled it');
+    if (run.cancelled) did.push('cancelled it');
     if (rejected !== undefined) did.push(`rejected it: ${printable(rejected)}`);
-    if (threw) did.push('threw');
+    if (run.threw) did.push('threw');
+    const below = (): Line[] => [
+      ...some(
+        run.rolls,
+        ({ method, args, value }) =>
+          `rolled ${method}(${args.map(formatValue).join(', ')}): ${formatValue(value)}`,
+      ),
+      ...some(run.changes, (change) => this.#change(change)),
+      ...some(run.unscheduled, (timer) => `unscheduled ${this.#timer(timer)}`),
+      ...some(run.scheduled, (timer) => `scheduled ${this.#timer(timer)}`),
+    ];
+    if (node.name === 'run' && !node.event) return [...below(), ...did.map((text) => ({ text }))];
+    const hook = node.event ? '' : node.name === 'addSystem' ? "'s init" : "'s dispose";
     const at = entity === undefined || entity === node.entity ? '' : ` at ${this.#label(entity)}`;
-    return {
-      text: `${printable(system)}${at} ${did.join(' and ') || 'ran'}`,
-      below: () => changes.flatMap((change) => this.#change(change)),
-    };
+    return [{ text: `${printable(system)}${hook} ${did.join(' and ') || 'ran'}${at}`, below }];
   }
 
-  #change(change: ComponentChange | ResourceChange): Line[] {
-    const { kind, previous, value } = change;
+  #timer({ event, payload, entity, clock, due }: Timer): string {
+    const what = `${shortName(event.name)}${payload === undefined ? '' : ` ${formatValue(payload)}`}`;
+    return `${what}${entity === undefined ? '' : ` on ${this.#label(entity)}`} for ${clock === 'time' ? 'time' : 'frame'} ${due}`;
+  }
+
+  #change(change: Change): string[] {
     const definition = 'resource' in change ? change.resource : change.component;
+    const [previous, value] = [change.previous, change.value].map((side) => tidy(definition, side));
     const owner = 'resource' in change ? 'the world' : this.#label(change.entity);
     const name = shortName(definition.name);
     const show = (side: unknown): string =>
       definition.kind === 'relation' ? this.#label(side as Entity) : formatValue(side);
-    if (kind === 'removed') return [{ text: `${owner} lost ${name}` }];
-    if (kind === 'added')
-      return [{ text: `${owner} gained ${name}${definition.kind === 'tag' ? '' : ` ${show(value)}`}` }];
+    if (change.kind === 'removed') return [`${owner} lost ${name}`];
+    if (change.kind === 'added')
+      return [`${owner} gained ${name}${definition.kind === 'tag' ? '' : ` ${show(value)}`}`];
     const path = 'resource' in change ? name : `${owner} ${name}`;
-    if (definition.kind === 'relation') return [{ text: `${path}: ${show(previous)} → ${show(value)}` }];
-    return differences(path, previous, value).map((text) => ({ text }));
+    if (definition.kind === 'relation') return [`${path}: ${show(previous)} → ${show(value)}`];
+    return some(differences(path, previous, value), (text) => text).map(({ text }) => text);
   }
 }
 

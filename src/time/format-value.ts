@@ -2,8 +2,8 @@ import { isDefinition } from '../define/definition';
 import { type Fields, classOf } from '../define/value';
 
 const MAX_DEPTH = 4;
-const MAX_ITEMS = 8;
-const MAX_TEXT = 80;
+export const MAX_ITEMS = 8;
+export const MAX_TEXT = 80;
 
 /** A user's text on one line, with nothing in it that a terminal would act on. */
 export function printable(text: string): string {

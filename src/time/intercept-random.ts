@@ -1,7 +1,7 @@
 import { fail } from '../errors';
 import { expectThat } from '../define/definition';
 import type { World } from '../define/world';
-import type { Roll } from '../world/dice';
+import type { Roll } from '../define/context';
 import { engineOf } from '../world/internals';
 
 /**

@@ -1,4 +1,4 @@
-import { type AnyComponent, type EntrySpec, entry } from '../define/component';
+import { type AnyComponent, BareEntry, type EntrySpec, entry } from '../define/component';
 import type { Entity } from '../define/definition';
 import type { Outcome } from '../define/outcome';
 import type { ResourceSpec } from '../define/resource';
@@ -8,7 +8,7 @@ import { Channel } from '../dispatch/channels';
 import type { Batch } from '../dispatch/insert';
 import type { Removal } from '../dispatch/remove';
 
-/** The name of a method of `World`, and its arguments. Each entry among them is a component and a value. */
+/** The name of a method of `World`, and its arguments. Each entry among them is the arguments of `entry`. */
 export type Call = [method: string, ...args: unknown[]];
 
 type Describe = (entity: Entity, payload: never) => unknown[] | undefined;
@@ -17,7 +17,8 @@ type Describe = (entity: Entity, payload: never) => unknown[] | undefined;
 function pairs(batch: Batch, ...ahead: unknown[]): unknown[] | undefined {
   const entries = [batch].flat();
   if (entries.some(({ component }) => component.opaque)) return undefined;
-  return [...ahead, ...entries.map(({ component, value }) => [component, value])];
+  const options = (item: EntrySpec): object[] => (item instanceof BareEntry ? [{ requires: false }] : []);
+  return [...ahead, ...entries.map((item) => [item.component, item.value, ...options(item)])];
 }
 
 const payloadOnly: Describe = (_, payload) => [payload];

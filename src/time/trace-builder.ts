@@ -1,16 +1,19 @@
-import { Name } from '../define/component';
+import { type AnyComponent, EntrySpec, Name } from '../define/component';
+import type { Roll } from '../define/context';
 import { type Entity, NOBODY, isDefinition } from '../define/definition';
 import type { Outcome } from '../define/outcome';
 import type { AnyResource } from '../define/resource';
 import { copy } from '../define/value';
-import { type Action, DROPPED, type Result } from '../dispatch/action';
+import type { Timer } from '../define/world';
+import { type Action, DROPPED, QUIET, type Result } from '../dispatch/action';
 import { Channel } from '../dispatch/channels';
-import type { Engine } from '../dispatch/engine';
 import type { Delivery, Monitor, Tracer } from '../dispatch/hooks';
 import { ITEM } from '../dispatch/queue';
 import type { ComponentState } from '../store/column';
+import { LEDGER, STRIDE } from '../store/journal';
 import { changeOf, same, storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
+import type { WorldEngine } from '../world/internals';
 import type { TraceNode, TracedCall, TracedRun } from './trace-types';
 
 type Building<T> = { -readonly [K in keyof T]: T[K] extends readonly (infer Item)[] ? Item[] : T[K] };
@@ -32,15 +35,26 @@ function snapshot(value: unknown): unknown {
   }
 }
 
+/** The components in the payload of a structural action. */
+function componentsIn(payload: unknown): AnyComponent[] {
+  return [payload]
+    .flat()
+    .flatMap((item) =>
+      item instanceof EntrySpec ? item.component : ((item as ComponentState | undefined)?.spec ?? []),
+    );
+}
+
 function newNode(fields: Partial<Node> & Pick<Node, 'name'>): Node {
   const absent = { event: undefined, entity: undefined, payload: undefined, sender: undefined };
   return {
     ...absent,
+    components: [],
     runs: [],
     changes: [],
     despawned: [],
     dropped: false,
     undone: false,
+    simulated: false,
     children: [],
     ...fields,
   };
@@ -57,13 +71,16 @@ export class TraceBuilder implements Tracer, Monitor {
   readonly #nodes = new Map<number, Node>();
   readonly #senders = new Map<number, string>();
   #event: { delivery: Delivery; node: Node; seen: number; watches: Map<string, Watch> } | undefined;
-  #running: { run: Building<TracedRun>; simulations: number } | undefined;
+  #running: { run: Building<TracedRun>; simulations: number; finish: () => void } | undefined;
+  /** The steps of the present call, those left out included. */
+  #count = 0;
 
   constructor(
-    private readonly engine: Engine,
+    private readonly engine: WorldEngine,
     private readonly sink: (call: TracedCall) => void,
     private readonly followsSimulations: boolean,
     private readonly clock: () => number = () => 0,
+    private readonly limit: number = Infinity,
   ) {
     this.#base = engine.simulations;
   }
@@ -75,30 +92,39 @@ export class TraceBuilder implements Tracer, Monitor {
     return simulations === this.#base || this.followsSimulations;
   }
 
+  /** Whether the present step is still within the limit. */
+  get following(): boolean {
+    return this.#count <= this.limit && this.live;
+  }
+
   begin(action: Action): void {
     if (this.live) this.#calls.push([action.name, this.#steps.length]);
   }
 
   end(outcome: Outcome<unknown> | undefined, error: unknown): void {
     if (!this.live || this.#calls.length === 0) return;
-    if (this.#running) this.#running.run.threw = true;
     this.#running = this.#event = undefined;
     this.#nodes.clear();
     this.#senders.clear();
     const [name, floor] = this.#calls.pop()!;
     const simulated = this.engine.simulations > 0;
     if (this.#calls.length > 0) {
-      const undone = this.engine.simulations > this.#base || (!outcome?.ok && name === 'transaction');
-      if (undone) for (const step of this.#steps.slice(floor)) step.undone = true;
+      for (const step of this.#steps.slice(floor)) {
+        step.simulated ||= this.engine.simulations > this.#base;
+        step.undone ||= !outcome?.ok && name === 'transaction';
+      }
       return;
     }
-    const call = { name, steps: this.#steps, outcome, error, simulated, names: this.#names };
+    const omitted = Math.max(0, this.#count - this.limit);
+    const call = { name, steps: this.#steps, outcome, error, simulated, omitted, names: this.#names };
+    this.#count = 0;
     this.#steps = [];
     this.#names = new Map();
     this.sink(call);
   }
 
   step(): (result: Result) => void {
+    if (++this.#count > this.limit) return () => undefined;
     const { items, place, path } = this.engine.queue;
     const [action, entity, payload] = items.slice(place, place + ITEM) as [Action, Entity, unknown];
     const event = action instanceof Channel ? action.event : undefined;
@@ -107,12 +133,17 @@ export class TraceBuilder implements Tracer, Monitor {
       event,
       entity: this.#note(entity),
       payload: event ? snapshot(payload) : [payload].flat().find(isDefinition),
+      components:
+        !event && /^(spawn|insert|remove|pushEvent)$/.test(action.name) ? componentsIn(payload) : [],
       sender: this.#senders.get(place),
     });
     this.#senders.delete(place);
     (this.#nodes.get(path[path.length - 2])?.children ?? this.#steps).push(node);
     this.#nodes.set(place, node);
-    return (result) => (node.dropped = result === DROPPED);
+    if (!/^(set|remove)Resource$/.test(action.name) || event)
+      return (result) => (node.dropped = result === DROPPED);
+    this.#beginEvent({ ...QUIET, event: undefined, entity: undefined });
+    return () => (node.changes = this.#writes());
   }
 
   system(name: string, delivery: Delivery): () => void {
@@ -124,6 +155,9 @@ export class TraceBuilder implements Tracer, Monitor {
       system: name,
       entity: this.#note(delivery.entity),
       changes: [],
+      rolls: [],
+      scheduled: [],
+      unscheduled: [],
       replaced: undefined,
       cancelled: false,
       rejected: undefined,
@@ -131,12 +165,13 @@ export class TraceBuilder implements Tracer, Monitor {
       duration: 0,
     };
     this.#event!.node.runs.push(run);
-    this.#running = { run, simulations: engine.simulations };
+    const journalTop = engine.store.journal.top;
     const start = this.clock();
-    return () => {
+    const finish = (): void => {
       run.duration = this.clock() - start;
       this.#running = undefined;
       run.changes = this.#writes();
+      this.#noteTimers(run, journalTop);
       run.replaced = Object.is(delivery.payload, payload)
         ? undefined
         : { payload: snapshot(delivery.payload) };
@@ -144,6 +179,17 @@ export class TraceBuilder implements Tracer, Monitor {
       run.rejected = engine.rejection?.reason;
       for (let place = top; place < engine.queue.top; place += ITEM) this.#senders.set(place, name);
     };
+    this.#running = { run, simulations: engine.simulations, finish };
+    return finish;
+  }
+
+  threw(): void {
+    if (this.#running) this.#running.run.threw = true;
+    this.#running?.finish();
+  }
+
+  rolled(roll: Roll): void {
+    this.#running?.run.rolls.push(snapshot(roll) as Roll);
   }
 
   landing(entity: Entity): () => void {
@@ -212,6 +258,18 @@ export class TraceBuilder implements Tracer, Monitor {
         : { resource: spec as unknown as AnyResource };
       return { ...subject, ...changeOf(last, watch.last) };
     });
+  }
+
+  #noteTimers(run: Building<TracedRun>, floor: number): void {
+    const { numbers, refs, top } = this.engine.store.journal;
+    const { ledger } = this.engine.features.timers;
+    for (let at = floor; at < top; at += STRIDE) {
+      if (numbers[at] !== LEDGER || refs[numbers[at + 1]] !== ledger) continue;
+      const old = refs[numbers[at + 3]] as Timer | undefined;
+      const timer = old ?? ledger.items.get(refs[numbers[at + 2]] as number);
+      if (timer !== undefined) run[old ? 'unscheduled' : 'scheduled'].push(timer);
+      this.#note(timer?.entity);
+    }
   }
 
   /** Keeps an entity's name while it can still be read. Gives `undefined` for what is no entity. */

@@ -1,6 +1,9 @@
+import type { AnyComponent } from '../define/component';
+import type { Roll } from '../define/context';
 import type { Entity } from '../define/definition';
 import type { AnyEvent } from '../define/event';
 import type { ComponentChange, Outcome, ResourceChange } from '../define/outcome';
+import type { Timer } from '../define/world';
 
 /** One run of one system. */
 export interface TracedRun {
@@ -10,6 +13,10 @@ export interface TracedRun {
   readonly entity: Entity | undefined;
   /** What it wrote at once. */
   readonly changes: readonly (ComponentChange | ResourceChange)[];
+  readonly rolls: readonly Roll[];
+  /** The timers that it set, and those that it stopped. */
+  readonly scheduled: readonly Timer[];
+  readonly unscheduled: readonly Timer[];
   /** The payload that it left for later systems, if it replaced that. */
   readonly replaced: { readonly payload: unknown } | undefined;
   readonly cancelled: boolean;
@@ -28,16 +35,20 @@ export interface TraceNode {
   readonly entity: Entity | undefined;
   /** The event's payload as it was sent. */
   readonly payload: unknown;
+  /** The components that a spawn, insert, remove or push named. */
+  readonly components: readonly AnyComponent[];
   /** The name of the system that queued it. */
   readonly sender: string | undefined;
   readonly runs: readonly TracedRun[];
-  /** The structural changes that landed. */
-  readonly changes: readonly ComponentChange[];
+  /** The changes that landed. */
+  readonly changes: readonly (ComponentChange | ResourceChange)[];
   readonly despawned: readonly Entity[];
   /** Whether it was dropped because its entity was dead. */
   readonly dropped: boolean;
   /** Whether it was rolled back while the rest of the call went on. */
   readonly undone: boolean;
+  /** Whether it was simulated in the midst of a `transaction`. */
+  readonly simulated: boolean;
   /** Its built-in events and then its consequences, in the order that they ran. */
   readonly children: readonly TraceNode[];
 }
@@ -53,6 +64,8 @@ export interface TracedCall {
   readonly error: unknown;
   /** Whether it was made inside `simulate`. */
   readonly simulated: boolean;
+  /** How many steps were left out, past the `limit` given to `onTrace`. */
+  readonly omitted: number;
   /** The `Name` of each entity in the tree that has one. */
   readonly names: ReadonlyMap<Entity, string>;
 }

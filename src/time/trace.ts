@@ -10,16 +10,18 @@ import type { Trace, TracedCall } from './trace-types';
 
 /** One tracer that passes each hook to those of several builders that are following. */
 function combine(builders: readonly TraceBuilder[]): Tracer {
-  const live = (): TraceBuilder[] => builders.filter((builder) => builder.live);
+  const live = (): TraceBuilder[] => builders.filter((builder) => builder.following);
   const all =
     <A extends unknown[]>(afters: ((...args: A) => void)[]) =>
     (...args: A): void =>
       afters.forEach((after) => after(...args));
   return {
-    step: () => all(live().map((builder) => builder.step())),
+    step: () => all(builders.filter((builder) => builder.live).map((builder) => builder.step())),
     system: (name, delivery) => all(live().map((builder) => builder.system(name, delivery))),
     landing: (entity) => all(live().map((builder) => builder.landing(entity))),
     dropped: (name, entity) => live().forEach((builder) => builder.dropped(name, entity)),
+    threw: () => live().forEach((builder) => builder.threw()),
+    rolled: (roll) => live().forEach((builder) => builder.rolled(roll)),
     undone: () => live().forEach((builder) => builder.undone()),
   };
 }
@@ -64,14 +66,17 @@ export function trace<R>(world: World, fn: (world: World) => R): Trace<R> {
 
 /**
  * Hears the trace of every call from now on, once it has ended; rejected and thrown ones too, but none that is
- * simulated. With a `clock`, such as `() => performance.now()`, each run is timed. Returns the way to stop.
+ * simulated. With a `clock`, such as `() => performance.now()`, each run is timed. With a `limit`, a call's
+ * steps past so many are only counted. Returns the way to stop.
  */
 export function onTrace(
   world: World,
   listener: (call: TracedCall) => void,
-  options: { readonly clock?: () => number } = {},
+  options: { readonly clock?: () => number; readonly limit?: number } = {},
 ): () => void {
-  checkOptions('onTrace', options, 'clock');
+  checkOptions('onTrace', options, 'clock, limit');
+  const { clock, limit = Infinity } = options;
+  expectThat(limit >= 1, 'The limit of a trace', 'at least 1', limit);
   expectThat(typeof listener === 'function', 'A listener', 'a function', listener);
   const engine = engineOf(world);
   engine.checkIdle('onTrace');
@@ -79,7 +84,7 @@ export function onTrace(
   let active = true;
   const sink = (call: TracedCall): void =>
     void listeners.outbox.push(() => active && listeners.guard(listener, [call]));
-  const stop = attach(engine, new TraceBuilder(engine, sink, false, options.clock));
+  const stop = attach(engine, new TraceBuilder(engine, sink, false, clock, limit));
   return () => {
     active = false;
     stop();

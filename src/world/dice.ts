@@ -1,19 +1,11 @@
 import { chacha8 } from '@noble/ciphers/chacha.js';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { fail } from '../errors';
-import type { Random } from '../define/context';
+import type { Random, Roll } from '../define/context';
 import { expectThat } from '../define/definition';
+import type { Engine } from '../dispatch/engine';
 import { Variable } from '../store/ledger';
-import { ROLLS, type Store } from '../store/store';
-
-/** One call on `ctx.random`, and what the dice gave. */
-export interface Roll {
-  readonly method: keyof Random;
-  readonly args: readonly unknown[];
-  readonly value: unknown;
-  /** Where the dice stood before the call. It rises with each roll, and falls back when one is undone. */
-  readonly position: number;
-}
+import { ROLLS } from '../store/store';
 
 const WORD = 2 ** 32;
 const PAGE_WORDS = 64;
@@ -42,11 +34,11 @@ export class Dice {
   #page = -1;
 
   constructor(
-    private readonly store: Store,
+    private readonly engine: Engine,
     seed: unknown = drawSeed(),
   ) {
     this.source = new Variable(
-      store.journal,
+      engine.store.journal,
       { seed: checkSeed(seed), real: true as boolean },
       () => (this.#page = -1),
     );
@@ -71,21 +63,21 @@ export class Dice {
   /** Starts another stream from its beginning. */
   reseed(seed: unknown, real = false): void {
     this.source.value = { seed: checkSeed(seed), real };
-    this.store.count(ROLLS, 0);
+    this.engine.store.count(ROLLS, 0);
   }
 
   #roll<T>(method: keyof Random, args: readonly unknown[], draw: () => T): T {
-    if (this.store.drafts.step === 0)
+    if (this.engine.store.drafts.step === 0)
       fail('stale-context', 'ctx.random works only while a system runs. Use world.run.');
-    const position = this.store.counters[ROLLS];
-    const value = draw();
-    return this.intercept && this.source.value.real
-      ? (this.intercept({ method, args, value, position }) as T)
-      : value;
+    const position = this.engine.store.counters[ROLLS];
+    const roll = { method, args, value: draw(), position };
+    if (this.intercept && this.source.value.real) roll.value = this.intercept({ ...roll }) as T;
+    this.engine.tracer?.rolled(roll);
+    return roll.value;
   }
 
   #word(): number {
-    const position = this.store.next(ROLLS) - 1;
+    const position = this.engine.store.next(ROLLS) - 1;
     const page = Math.floor(position / PAGE_WORDS);
     if (page !== this.#page) {
       const source = this.source.value;

@@ -14,6 +14,7 @@ export interface Parts extends Features {
   readonly frames: Frames;
   readonly timers: Timers;
   readonly relations: Relations;
+  readonly resources: Resources;
 }
 
 export type WorldEngine = Engine<Parts>;
@@ -28,7 +29,7 @@ export function assemble(world: World, options: WorldOptions): WorldEngine {
       world,
       timers,
       frames: new Frames(engine, timers),
-      dice: new Dice(engine.store, options.seed),
+      dice: new Dice(engine, options.seed),
       indexes: new Indexes(engine.store),
       relations: new Relations(engine),
       resources: new Resources(engine.store),

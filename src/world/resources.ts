@@ -1,7 +1,9 @@
 import { fail } from '../errors';
+import type { Spec } from '../define/definition';
 import type { ResourceSpec } from '../define/resource';
-import { ABSENT, type ResourceColumn } from '../store/plain-column';
+import { ABSENT, type ResourceColumn, UNSET } from '../store/plain-column';
 import type { Store } from '../store/store';
+import { byName } from '../store/table';
 
 /** The values of which a world has one each. */
 export class Resources {
@@ -25,6 +27,15 @@ export class Resources {
 
   remove(resource: unknown): void {
     if (this.has(resource)) this.store.resource(resource).set(0, ABSENT);
+  }
+
+  /** A default counts only where it is declared, or the list would depend on what had been read. */
+  list(declared: ReadonlyMap<Spec, unknown>): Spec[] {
+    const written = [...this.store.resources].flatMap(([spec, { values }]) =>
+      values[0] === UNSET ? [] : spec,
+    );
+    const all = new Set([...written, ...declared.keys()]);
+    return [...all].filter((spec) => spec.kind === 'resource' && this.has(spec)).sort(byName);
   }
 
   #present(resource: unknown): ResourceColumn {

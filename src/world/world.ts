@@ -199,6 +199,10 @@ class WorldImplementation extends Readers {
     return this.#engine.roster.systems;
   }
 
+  resources(): Spec[] {
+    return this.#engine.features.resources.list(this.#engine.roster.registered.items);
+  }
+
   timers(): Timer[] {
     return this.#engine.features.timers.all();
   }
