@@ -1,0 +1,133 @@
+import {
+  useEffect,
+  useInsertionEffect,
+  useLayoutEffect,
+  useMemo,
+  useRef,
+  useState,
+  useSyncExternalStore,
+} from 'react';
+import {
+  type AnyComponent,
+  type AnyEvent,
+  type AnyResource,
+  type Entity,
+  KnockonError,
+  type Payload,
+  type ReadTerm,
+  type Reader,
+  type Relation,
+  type Values,
+  equalValues,
+  formatValue,
+} from '../index';
+import type { Source } from './commits';
+import { queryStore } from './query-store';
+import { type Memory, type Store, valueStore } from './value-store';
+
+const NONE: readonly Entity[] = /* @__PURE__ */ Object.freeze([]);
+
+function checkSource(hook: string, source: Source): void {
+  if (typeof source?.onCommit === 'function') return;
+  const message = `${hook} takes a world or a replica first, but got ${formatValue(source)}.`;
+  throw new KnockonError('bad-argument', message);
+}
+
+function useStore<T>({ subscribe, snapshot }: Store<T>): T {
+  return useSyncExternalStore(subscribe, snapshot, snapshot);
+}
+
+/**
+ * The matches of a query as `[entity, ...values]`, by ascending id. A row or value that did not change keeps
+ * its identity, so it suits `memo`. With filters alone, it changes only when an entity comes or goes.
+ *
+ * @example
+ * const rows = useQuery(world, Name, Health, without(Ghost));
+ */
+export function useQuery<const T extends readonly ReadTerm[]>(
+  source: Source,
+  ...terms: T
+): readonly (readonly [Entity, ...Values<T>])[] {
+  checkSource('useQuery', source);
+  return useStore(queryStore(source, terms)) as readonly (readonly [Entity, ...Values<T>])[];
+}
+
+/** The value of a component, or `undefined` if the entity lacks it, is dead or is itself `undefined`. */
+export function useComponent<V>(
+  source: Source,
+  entity: Entity | undefined,
+  component: AnyComponent<V>,
+): V | undefined {
+  checkSource('useComponent', source);
+  return useStore(
+    useMemo(() => {
+      const read = (): V | undefined => (entity === undefined ? undefined : source.get(entity, component));
+      return valueStore(source, [component, entity], read, component?.opaque ? Object.is : equalValues);
+    }, [source, entity, component]),
+  );
+}
+
+/** The value of a resource. Like `world.resource`, it throws if there is none. */
+export function useResource<V>(source: Source, resource: AnyResource<V>): V {
+  checkSource('useResource', source);
+  return useStore(
+    useMemo(() => {
+      const read = (): V => source.resource(resource);
+      return valueStore(source, [resource], read, resource?.opaque ? Object.is : equalValues);
+    }, [source, resource]),
+  );
+}
+
+/** The entities that link to `target`, in the order linked. There are none if `target` is `undefined`. */
+export function useRelated(
+  source: Source,
+  target: Entity | undefined,
+  relation: Relation,
+): readonly Entity[] {
+  checkSource('useRelated', source);
+  return useStore(
+    useMemo(() => {
+      const read = (): readonly Entity[] => (target === undefined ? NONE : source.related(target, relation));
+      return valueStore(source, [relation, target], read, equalValues);
+    }, [source, target, relation]),
+  );
+}
+
+/**
+ * Any plain data worked out from the readers, for what the other hooks do not cover. `select` runs after
+ * every commit, and the component renders again only if the result differs by `equalValues`.
+ *
+ * @example
+ * const piece = useSelector(world, (read) => read.find(At, square));
+ */
+export function useSelector<T>(source: Source, select: (reader: Reader) => T): T {
+  checkSource('useSelector', source);
+  // An inline `select` is new at each render, but an equal result should not be.
+  const [memory] = useState<Memory<T>>({});
+  return useStore(
+    useMemo(
+      () => valueStore(source, [], () => select(source), equalValues, memory),
+      [source, select, memory],
+    ),
+  );
+}
+
+/**
+ * Calls `listener` for each such event that is committed while the component is mounted, for sounds and
+ * animations. The listener may be a new function at each render. The hook itself causes no render.
+ */
+export function useEvent<E extends AnyEvent>(
+  source: Source,
+  event: E,
+  listener: (payload: Payload<E>, entity: E['targeted'] extends true ? Entity : Entity | undefined) => void,
+): void {
+  checkSource('useEvent', source);
+  const latest = useRef(listener);
+  useInsertionEffect(() => void (latest.current = listener));
+  // A layout effect is in time for what a child sends on mounting, but React 18 warns of one on a server.
+  const useEarlyEffect = typeof document === 'undefined' ? useEffect : useLayoutEffect;
+  useEarlyEffect(
+    () => source.on(event, (payload, entity) => latest.current(payload, entity)),
+    [source, event],
+  );
+}

@@ -1,0 +1,2 @@
+export type { Source } from './commits';
+export { useComponent, useEvent, useQuery, useRelated, useResource, useSelector } from './hooks';

@@ -1,0 +1,50 @@
+import { type Source, type Topic, watch } from './commits';
+
+/** What `useSyncExternalStore` needs. */
+export interface Store<T> {
+  readonly subscribe: (notify: () => void) => () => void;
+  readonly snapshot: () => T;
+}
+
+/** The value that a hook last gave. */
+export interface Memory<T> {
+  value?: T;
+}
+
+/**
+ * One value, for one hook. It keeps its identity while it stays `equal`, since reading a packed component
+ * makes a new object each time, and so may a draft that was left as it was.
+ */
+export function valueStore<T>(
+  source: Source,
+  topic: Topic,
+  read: () => T,
+  equal: (a: unknown, b: unknown) => boolean,
+  memory: Memory<T> = {},
+): Store<T> {
+  let watching = false;
+  let stale = true;
+  return {
+    subscribe(notify) {
+      const stop = watch(source, topic, () => {
+        stale = true;
+        notify();
+      });
+      watching = true;
+      return () => {
+        watching = false;
+        stale = true;
+        stop();
+      };
+    },
+    snapshot() {
+      if (stale) {
+        const value = read();
+        if (!equal(memory.value, value)) memory.value = value;
+        // Until React subscribes, nothing would tell us of a commit.
+        stale = !watching;
+      }
+      return memory.value as T;
+    },
+  };
+}

@@ -1,0 +1,373 @@
+// @vitest-environment happy-dom
+import { act, cleanup, render, renderHook } from '@testing-library/react';
+import fc from 'fast-check';
+import {
+  Changed,
+  Enter,
+  World,
+  component,
+  entityEvent,
+  having,
+  index,
+  load,
+  mut,
+  optional,
+  packed,
+  relation,
+  resource,
+  save,
+  system,
+  tag,
+  undoHistory,
+  without,
+} from 'knockon';
+import { useComponent, useEvent, useQuery, useRelated, useResource, useSelector } from 'knockon/react';
+import { StrictMode, useEffect, useLayoutEffect } from 'react';
+import { hydrateRoot } from 'react-dom/client';
+import { renderToString } from 'react-dom/server';
+import { afterEach, describe, expect, it, vi } from 'vitest';
+
+Object.assign(globalThis, { IS_REACT_ACT_ENVIRONMENT: true });
+afterEach(cleanup);
+
+const Health = component('Health', { default: { hp: 10 } });
+const Position = packed('Position', { x: 'f32', y: 'f32' });
+const Mesh = component<object>('Mesh', { opaque: true });
+const Ghost = tag('Ghost');
+const InHand = relation('InHand');
+const Score = resource('Score', { default: { points: 0 } });
+const Damage = entityEvent<number>('Damage');
+const hurt = system({
+  name: 'hurt',
+  on: Damage,
+  target: [mut(Health)],
+  run(amount, ctx, health) {
+    health.hp -= amount;
+    ctx.mutResource(Score).points += amount;
+    if (health.hp < 0) return ctx.reject('overkill');
+  },
+});
+
+function setUp() {
+  const world = new World({ systems: [hurt], definitions: [InHand], seed: 1 });
+  const [a, b, c] = world.spawnMany(3, [Health(), Position()]);
+  return { world, a, b, c };
+}
+
+/** Every value that a hook gave, one for each render. */
+function renders<T>(use: () => T) {
+  const seen: T[] = [];
+  renderHook(() => void seen.push(use()));
+  return seen;
+}
+
+const change = (fn: () => unknown) => act(() => void fn());
+
+describe('every hook', () => {
+  const useAll = ({ world, a }) => [
+    useComponent(world, a, Health)?.hp,
+    useResource(world, Score).points,
+    useQuery(world, Health).map(([, { hp }]) => hp),
+    useRelated(world, a, InHand).length,
+    useSelector(world, (read) => read.size),
+  ];
+  const play = ({ world, a, b }) => {
+    world.sendTo(a, Damage, 1);
+    world.sendTo(a, Damage, 2);
+    world.insert(b, InHand(a));
+    world.spawn();
+  };
+  const before = [10, 0, [10, 10, 10], 0, 3];
+  const after = [7, 3, [7, 10, 10], 1, 4];
+
+  it('renders once for a commit, however much it changed', () => {
+    const game = setUp();
+    const seen = renders(() => useAll(game));
+    change(() => game.world.transaction(() => play(game)));
+    expect(seen).toEqual([before, after]);
+  });
+
+  it('never renders for a rejected, thrown or simulated transaction', () => {
+    const game = setUp();
+    const { world, a } = game;
+    const seen = renders(() => useAll(game));
+    change(() => expect(world.transaction(() => (play(game), world.sendTo(a, Damage, 99))).ok).toBe(false));
+    change(() => expect(() => world.transaction(() => (play(game), JSON.parse('{')))).toThrow());
+    change(() => world.simulate(() => play(game)));
+    expect(seen).toEqual([before]);
+  });
+
+  it('follows undo, redo and load, and ignores a load of the same state', () => {
+    const game = setUp();
+    const start = save(game.world);
+    const history = undoHistory(game.world);
+    game.world.transaction(() => play(game));
+    const seen = renders(() => useAll(game));
+    change(() => history.undo());
+    change(() => history.redo());
+    change(() => load(game.world, start));
+    change(() => load(game.world, start));
+    expect(seen).toEqual([after, before, after, before]);
+  });
+
+  it('sees a commit made between rendering and subscribing', () => {
+    const game = setUp();
+    const { result } = renderHook(() => {
+      useLayoutEffect(() => play(game), []);
+      return useAll(game);
+    });
+    expect(result.current).toEqual(after);
+  });
+
+  it('moves to another world when given one', () => {
+    const [first, second] = [setUp(), setUp()];
+    const { result, rerender } = renderHook(useAll, { initialProps: first });
+    rerender(second);
+    change(() => play(first));
+    expect(result.current).toEqual(before);
+    change(() => play(second));
+    expect(result.current).toEqual(after);
+  });
+
+  it('works in StrictMode, on one listener that goes with the last hook', () => {
+    const game = setUp();
+    const onCommit = game.world.onCommit.bind(game.world);
+    let listeners = 0;
+    vi.spyOn(game.world, 'onCommit').mockImplementation((listener) => {
+      const stop = onCommit(listener);
+      listeners++;
+      return () => (listeners--, stop());
+    });
+    const { result, unmount } = renderHook(() => useAll(game), { wrapper: StrictMode });
+    change(() => play(game));
+    expect([result.current, listeners]).toEqual([after, 1]);
+    unmount();
+    expect(listeners).toBe(0);
+  });
+
+  it('renders on a server without listening, and hydrates from a save', () => {
+    const [server, browser] = [setUp(), setUp()];
+    const Page = ({ game }) => {
+      useEvent(game.world, Damage, () => {});
+      return <p>{JSON.stringify(useAll(game))}</p>;
+    };
+    const listen = vi.spyOn(server.world, 'onCommit');
+    expect(renderToString(<Page game={server} />)).toBe(`<p>${JSON.stringify(before)}</p>`);
+    play(server);
+    const container = document.createElement('div');
+    container.innerHTML = renderToString(<Page game={server} />);
+    expect(container.textContent).toBe(JSON.stringify(after));
+    expect(listen).not.toHaveBeenCalled();
+
+    load(browser.world, save(server.world));
+    const onRecoverableError = vi.fn();
+    let root;
+    change(() => (root = hydrateRoot(container, <Page game={browser} />, { onRecoverableError })));
+    change(() => browser.world.sendTo(browser.a, Damage, 1));
+    expect(JSON.parse(container.textContent)[0]).toBe(6);
+    expect(onRecoverableError).not.toHaveBeenCalled();
+    change(() => root.unmount());
+  });
+
+  it('says so when the world is left out', () => {
+    expect(() => renderHook(() => useQuery(Health as any))).toThrow(
+      'useQuery takes a world or a replica first, but got Health.',
+    );
+  });
+
+  it('reads only what a commit changed, with a thousand others mounted', () => {
+    const world = new World({ systems: [hurt] });
+    const entities = world.spawnMany(1000, Health());
+    const rendered = vi.fn();
+    const Row = ({ entity }) => {
+      rendered(entity, useComponent(world, entity, Health), useRelated(world, entity, InHand));
+      useQuery(world, having(Health));
+      return null;
+    };
+    render(entities.map((entity) => <Row key={entity} entity={entity} />));
+    rendered.mockClear();
+    const reads = [
+      vi.spyOn(world, 'get'),
+      vi.spyOn(world, 'related'),
+      vi.spyOn(world.query(having(Health)), 'get'),
+    ];
+    change(() => world.sendTo(entities[500], Damage, 1));
+    expect(rendered.mock.calls).toEqual([[entities[500], { hp: 9 }, []]]);
+    expect(reads.map((spy) => spy.mock.calls.length)).toEqual([1, 0, 1]);
+  });
+});
+
+describe('useComponent', () => {
+  it('ignores other entities, other components and a draft that was left as it was', () => {
+    const { world, a, b } = setUp();
+    const seen = renders(() => useComponent(world, a, Health));
+    change(() => world.sendTo(b, Damage, 1));
+    change(() => world.insert(a, Ghost));
+    change(() => world.sendTo(a, Damage, 0));
+    change(() => world.despawn(a));
+    expect(seen).toEqual([{ hp: 10 }, undefined]);
+  });
+
+  it('gives one object for a packed value until it changes, even through chunks', () => {
+    const { world, a } = setUp();
+    const { result, rerender } = renderHook(() => useComponent(world, a, Position));
+    const first = result.current;
+    rerender();
+    expect(result.current).toBe(first);
+    change(() => world.run((ctx) => ctx.query(mut(Position)).chunks((_, { x }) => void (x[0] = 4))));
+    expect(result.current).toEqual({ x: 4, y: 0 });
+  });
+
+  it('follows the entity that it is given, which may be none', () => {
+    const { world, a } = setUp();
+    const { result, rerender } = renderHook((entity: any) => useComponent(world, entity, Health));
+    expect(result.current).toBeUndefined();
+    rerender(a);
+    change(() => world.sendTo(a, Damage, 1));
+    expect(result.current).toEqual({ hp: 9 });
+  });
+
+  it('compares an opaque value by reference, as useQuery does', () => {
+    const { world, a } = setUp();
+    const [first, second] = [{}, {}].map((mesh) => Object.assign(mesh, { self: mesh }));
+    world.insert(a, Mesh(first));
+    const { result } = renderHook(() => [
+      useComponent(world, a, Mesh),
+      useQuery(world, optional(Mesh))[0][1],
+    ]);
+    change(() => world.insert(a, Mesh(second)));
+    expect(result.current.map((mesh) => mesh === second)).toEqual([true, true]);
+  });
+});
+
+describe('useQuery', () => {
+  it('keeps the rows and values that did not change', () => {
+    const { world, b } = setUp();
+    const seen = renders(() => useQuery(world, Health, Position, without(Ghost)));
+    change(() => world.sendTo(b, Damage, 1));
+    expect(seen[1].map((row, at) => row === seen[0][at])).toEqual([true, false, true]);
+    expect(seen[1][1][2]).toBe(seen[0][1][2]);
+  });
+
+  it('stays in order of id when entities change table', () => {
+    const { world, a, b, c } = setUp();
+    const seen = renders(() => useQuery(world, Health));
+    change(() => world.transaction(() => (world.insert(a, Ghost), world.remove(a, Ghost))));
+    change(() => world.insert(b, Ghost));
+    expect(world.query(Health).entities()).not.toEqual([a, b, c]);
+    expect(seen.map((rows) => rows.map(([entity]) => entity))).toEqual([[a, b, c]]);
+  });
+
+  it('sees an entity with no components come and go', () => {
+    const world = new World();
+    const seen = renders(() => useQuery(world, without(Ghost)));
+    change(() => world.spawn());
+    change(() => world.clear());
+    expect(seen).toEqual([[], [[1]], []]);
+  });
+
+  it('renders exactly when a fresh read would differ, over any history', () => {
+    const step = fc.tuple(fc.nat(7), fc.integer({ min: 1, max: 6 }), fc.integer({ min: 1, max: 3 }));
+    const steps = fc.array(fc.option(fc.array(step, { maxLength: 4 })), { maxLength: 15 });
+    const property = fc.property(steps, (transactions) => {
+      const { world, a } = setUp();
+      const history = undoHistory(world);
+      const terms = [Health, optional(Position), without(Ghost)] as const;
+      const fresh = () => [[...world.query(...terms)].sort((x, y) => x[0] - y[0]), world.related(a, InHand)];
+      const seen = renders(() => [useQuery(world, ...terms), useRelated(world, a, InHand)]);
+      const expected = [fresh()];
+      const apply = ([kind, entity, n]: any) =>
+        [
+          () => world.spawn(Health()),
+          () => world.despawn(entity),
+          () => world.sendTo(entity, Damage, n - 1),
+          () => world.insert(entity, Ghost),
+          () => world.remove(entity, Ghost),
+          () => world.insert(entity, Position({ x: n })),
+          () => world.insert(entity, InHand(n)),
+          () => world.remove(entity, InHand, Position),
+        ][kind]();
+      for (const calls of transactions) {
+        change(() => (calls ? world.transaction(() => calls.forEach(apply)) : history.undo()));
+        if (JSON.stringify(fresh()) !== JSON.stringify(expected.at(-1))) expected.push(fresh());
+      }
+      cleanup();
+      expect(seen).toEqual(expected);
+    });
+    fc.assert(property, { seed: 7, numRuns: 150 });
+  });
+});
+
+describe('useRelated', () => {
+  it('follows linking, linking again, moving away and the end of the target', () => {
+    const { world, a, b, c } = setUp();
+    const seen = renders(() => useRelated(world, a, InHand));
+    for (const source of [b, c, b, b]) change(() => world.insert(source, InHand(a)));
+    change(() => world.insert(c, InHand(b)));
+    change(() => world.despawn(a));
+    expect(seen).toEqual([[], [b], [b, c], [c, b], [b], []]);
+  });
+});
+
+describe('useResource', () => {
+  it('throws when the resource goes, as the world does', () => {
+    const { world } = setUp();
+    renderHook(() => useResource(world, Score));
+    expect(() => change(() => world.removeResource(Score))).toThrow(/Score/);
+  });
+});
+
+describe('useSelector', () => {
+  it('renders only when its result differs, and keeps an equal one across renders', () => {
+    const { world, a } = setUp();
+    const ByHp = index('ByHp', Health, ({ hp }) => hp);
+    const seen: unknown[] = [];
+    const { rerender } = renderHook((hp) => seen.push(useSelector(world, (read) => read.lookup(ByHp, hp))), {
+      initialProps: 9,
+    });
+    change(() => world.insert(a, Ghost));
+    change(() => world.sendTo(a, Damage, 1));
+    rerender(9);
+    rerender(8);
+    expect(seen).toEqual([[], [a], [a], []]);
+    expect(seen[2]).toBe(seen[1]);
+  });
+});
+
+describe('useEvent', () => {
+  it('calls the latest listener once for each committed event, in StrictMode, until unmounted', () => {
+    const { world, a } = setUp();
+    const heard: unknown[] = [];
+    const { rerender, unmount } = renderHook(
+      (label) => useEvent(world, Damage, (amount, entity) => heard.push([label, amount, entity])),
+      { initialProps: 'old', wrapper: StrictMode },
+    );
+    world.sendTo(a, Damage, 1);
+    rerender('new');
+    world.sendTo(a, Damage, 99);
+    world.simulate(() => world.sendTo(a, Damage, 3));
+    world.sendTo(a, Damage, 2);
+    unmount();
+    world.sendTo(a, Damage, 1);
+    expect(heard).toEqual([
+      ['old', 1, a],
+      ['new', 2, a],
+    ]);
+  });
+
+  it('hears built-in events, and what a child does on mounting', () => {
+    const { world, a } = setUp();
+    const heard: unknown[] = [];
+    const Child = () => {
+      useEffect(() => void (world.sendTo(a, Damage, 1), world.insert(a, Ghost)), []);
+      return null;
+    };
+    const Parent = () => {
+      useEvent(world, Changed(Health), ({ value }) => heard.push(value));
+      useEvent(world, Enter(Ghost), (_, entity) => heard.push(entity));
+      return <Child />;
+    };
+    render(<Parent />);
+    expect(heard).toEqual([{ hp: 9 }, a]);
+  });
+});
