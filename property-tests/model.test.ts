@@ -1,0 +1,46 @@
+import fc from 'fast-check';
+import { describe, expect } from 'vitest';
+import { property } from './check';
+import * as model from './model';
+import { arbitraries, event } from './programs/arbitraries';
+import { Stage } from './programs/stage';
+
+const { program, innerCall } = arbitraries({ setup: true });
+
+/** Plays a program on a real world and on the model, and compares all that is seen, call by call. */
+function compare(program, options, prepare = () => {}) {
+  const sides = [new Stage(program, options), new Stage(program, { lib: model })].map((stage) => {
+    const world = stage.world();
+    prepare(stage, world);
+    return { stage, world };
+  });
+  const agree = (see) => expect(see(sides[0])).toEqual(see(sides[1]));
+  for (const call of program.calls)
+    agree(({ stage, world }) => [...stage.play(world, call), ...stage.state(world)]);
+  agree(({ stage, world }) => stage.finish(world));
+}
+
+describe('a world and the model', () => {
+  property(
+    'agree on every run of a system, every outcome and every state',
+    [program, fc.boolean()],
+    (program, packed) => compare(program, { packed }),
+  );
+
+  const listeners = fc.array(fc.tuple(event, fc.option(innerCall)), { maxLength: 3 });
+  property(
+    'agree on what listeners hear, and in what order, when listeners make calls too',
+    [program, listeners],
+    (program, listeners) =>
+      compare(program, {}, (stage, world) => {
+        stage.listen(world);
+        for (const [on, call] of listeners) {
+          let calls = call ? 2 : 0;
+          world.on(stage.build([on])[0], (payload, entity) => {
+            stage.note('listener', on, payload, entity);
+            if (calls-- > 0) stage.note(stage.attempt(world, call));
+          });
+        }
+      }),
+  );
+});

@@ -1,0 +1,217 @@
+import { fork, onPatch, onTrace, record, save, undoHistory } from 'knockon';
+import { INDEXES, RELATIONS, alter, valueOf } from './vocabulary';
+
+/**
+ * What each action of a program does. Each gets a scope: `api` is a world or a `ctx`, `stage` has the
+ * definitions and the log, and inside a system `event` and `drafts` are what it was handed.
+ * What an action returns goes into the log.
+ */
+
+export class Planted extends Error {}
+
+function entityOf({ api, self, newest }, who) {
+  if (who === 'self') return self ?? entityOf({ api }, 0);
+  if (who === 'newest') return newest ?? entityOf({ api }, 1);
+  if (who < 0) return -who;
+  const living = api
+    .query()
+    .entities()
+    .sort((a, b) => a - b);
+  return living[who % living.length] ?? 1;
+}
+
+export function entriesOf(scope, entries, offset = 0) {
+  return entries.map(([name, n]) => {
+    const component = scope.stage.words[name];
+    if (component.kind === 'tag') return component;
+    return component(component.kind === 'relation' ? entityOf(scope, n) : valueOf(name, (n + offset) % 5));
+  });
+}
+
+/** An outcome in full speaks of one event. A call that has several, or none, is only accepted or not. */
+const verdict = (outcome) => (outcome?.ok ? 'ok' : outcome);
+
+const changes = {
+  send: ({ api, stage }, event, n) => api.send(stage.words[event], { n }),
+  sendTo: (s, who, event, n) => s.api.sendTo(entityOf(s, who), s.stage.words[event], { n }),
+  spawn: (s, entries) => (s.newest = s.api.spawn(...entriesOf(s, entries))),
+  insert(s, who, entries) {
+    const outcome = s.api.insert(entityOf(s, who), ...entriesOf(s, entries));
+    return entries.length === 1 ? outcome : verdict(outcome);
+  },
+  remove(s, who, names) {
+    const outcome = s.api.remove(entityOf(s, who), ...s.stage.build(names));
+    return names.length === 1 ? outcome : verdict(outcome);
+  },
+  despawn: (s, who) => s.api.despawn(entityOf(s, who)),
+  pushEvent: (s, who, n) => verdict(s.api.pushEvent(entityOf(s, who), s.stage.words.Hit({ n }))),
+  schedule(s, delay, name, n, who) {
+    const event = s.stage.words[name];
+    return s.api.schedule({ ...delay }, event, { n }, ...(event.targeted ? [entityOf(s, who)] : []));
+  },
+  unschedule: ({ api }, n) => api.unschedule(n + 1),
+  setResource: ({ api, stage }, name, n) => verdict(api.setResource(stage.words[name], valueOf(name, n))),
+  removeResource: ({ api, stage }, name) => verdict(api.removeResource(stage.words[name])),
+};
+
+for (const method of ['addSystem', 'removeSystem', 'enable', 'disable']) {
+  changes[method] = ({ api, stage: { systems } }, n) => {
+    const system = systems[n % systems.length];
+    const applies = method.endsWith('System') ? system !== undefined : api.systems().includes(system);
+    return applies && verdict(api[method](system));
+  };
+}
+
+const reads = {
+  look(s, who) {
+    const { api, stage } = s;
+    const entity = entityOf(s, who);
+    const values = api.componentsOf(entity).map((component) => [component.name, api.get(entity, component)]);
+    const sources = stage.build(RELATIONS).map((relation) => api.related(entity, relation));
+    return [entity, api.isAlive(entity), values, sources, api.size, api.frame];
+  },
+  scan({ api, stage }, terms) {
+    const fetcher = api.query(...stage.build(terms));
+    return [fetcher.size, fetcher.first(), [...fetcher]];
+  },
+  lookUp: ({ api, stage }, n) => [
+    stage.build(INDEXES).map((index) => [api.find(index, n), api.lookup(index, n)]),
+    api.named(valueOf('Name', n)),
+  ],
+};
+
+const isDraft = (term) => term[0] === 'mut' || term[1]?.[0] === 'mut';
+const isFilter = (term) =>
+  /^(Ghost|Flying|without|having|anyOf|oneOf)$/.test(typeof term === 'string' ? term : term[0]);
+
+/** The drafts among the values that these terms handed over. */
+export function draftsAmong(terms, values) {
+  const handing = terms.filter((term) => !isFilter(term));
+  return values.filter((value, at) => value !== undefined && isDraft(handing[at]));
+}
+
+const inSystems = {
+  alterTarget: ({ drafts = [] }, n) => drafts.forEach((draft) => alter(draft, n)),
+  mut(s, who, name, n) {
+    const [entity, component] = [entityOf(s, who), s.stage.words[name]];
+    if (s.api.has(entity, component)) alter(s.api.mut(entity, component), n);
+  },
+  set(s, who, name, n) {
+    const [entity, component] = [entityOf(s, who), s.stage.words[name]];
+    if (s.api.has(entity, component)) s.api.set(entity, component, valueOf(name, n));
+  },
+  each({ api, stage }, terms, n) {
+    api.query(...stage.build(terms)).each((entity, ...values) => {
+      for (const draft of draftsAmong(terms, values)) alter(draft, (n + entity) % 5);
+    });
+  },
+  /** Where the component is not packed, `each` makes the same writes. */
+  chunks({ api, stage }, name, filters, n) {
+    const fetcher = api.query(...stage.build([['mut', name], ...filters]));
+    if (stage.words[name].kind !== 'packed')
+      return fetcher.each((entity, draft) => alter(draft, (n + entity) % 5));
+    fetcher.chunks((entities, { x, y }) => {
+      entities.forEach((entity, row) => {
+        const cells = { x: x[row], y: y[row] };
+        alter(cells, (n + entity) % 5);
+        [x[row], y[row]] = [cells.x, cells.y];
+      });
+    });
+  },
+  mutResource({ api, stage }, name, n) {
+    if (api.hasResource(stage.words[name])) alter(api.mutResource(stage.words[name]), n);
+  },
+  roll: ({ api }, count) => Array.from({ length: count }, () => api.random.int(1, 6)).join(''),
+  replace(s, n) {
+    const { api, event } = s;
+    const [, inserted] = /Insert\((\w+)\)/.exec(event?.name) ?? [];
+    if (event?.sendable) api.replace({ n });
+    else if (RELATIONS.includes(inserted)) api.replace(entityOf(s, n));
+    else if (inserted && !isFilter(inserted)) api.replace(valueOf(inserted, n));
+  },
+  cancel: ({ api, event }) => void (event?.immutable === false && api.cancel()),
+  reject: ({ api }) => api.reject('no', { why: 1 }),
+  throw() {
+    throw new Planted();
+  },
+};
+
+const onWorlds = {
+  tick: ({ api }, dt) => api.tick(dt),
+  clear: ({ api }) => verdict(api.clear()),
+  spawnMany(s, count, entries) {
+    const variants = [0, 1, 2].map((offset) => entriesOf(s, entries, offset));
+    return s.api.spawnMany(count, (at) => variants[at % 3]);
+  },
+  /** A loop from outside that changes the world as it goes. */
+  despawnEach(s, terms) {
+    let budget = 5;
+    s.api.query(...s.stage.build(terms)).each((entity) => {
+      if (budget-- > 0) s.stage.note(entity, s.api.despawn(entity));
+    });
+  },
+  run: (s, effects) => verdict(s.api.run((ctx) => performEffects({ stage: s.stage, api: ctx }, effects))),
+  transaction: (s, calls) => verdict(s.api.transaction((world) => performCalls(s.stage, world, calls))),
+  simulate({ api, stage }, calls, seed) {
+    const { Fuel } = stage.words;
+    const lookAhead = (world) => {
+      // Fuel comes back after a simulation, so a rule that looks ahead must get less each time, or never end.
+      world.setResource(Fuel, Math.floor(world.resource(Fuel) / (api === world ? 1 : 4)));
+      performCalls(stage, world, calls);
+      return world.query().entities();
+    };
+    return api.simulate(lookAhead, seed === undefined ? {} : { seed });
+  },
+};
+
+/** What must leave no mark. Only a noisy stage does it, and nothing that it logs is kept. */
+const noise = {
+  noise: (s, action) => void (s.stage.noisy && s.stage.quietly(() => attempt({ ...s }, action))),
+  listen: ({ api, stage }, event) => void api.on(stage.build([event])[0], () => {}),
+  onCommit: ({ api }) => void api.onCommit(() => {}),
+  onPatch: ({ api }) => void onPatch(api, () => {}),
+  onTrace: ({ api }) => void onTrace(api, () => {}),
+  record: ({ api }) => void record(api),
+  undoHistory: ({ api }) => void undoHistory(api),
+  save: ({ api }) => save(api),
+  playFork({ api, stage }, calls) {
+    const scope = { api: fork(api), stage };
+    for (const call of calls) attempt(scope, call);
+  },
+  compact: ({ api }) => api.compact(),
+};
+
+const actions = { ...changes, ...reads, ...inSystems, ...onWorlds, ...noise };
+
+function perform(scope, [name, ...parts]) {
+  scope.stage.note(name, actions[name](scope, ...parts));
+}
+
+export function performEffects(scope, effects) {
+  for (const effect of effects) {
+    perform(scope, effect);
+    if (effect[0] === 'reject') return;
+  }
+}
+
+/** Names the errors that a program can cause. Any other is a fault, and fails the test. */
+function nameOf(error) {
+  if (error instanceof Planted) return 'planted';
+  if (error.code === 'link-cycle' || error.code === 'rejected') return error.code;
+  if (error.cause) return nameOf(error.cause);
+  throw error;
+}
+
+/** Makes a call on a world. If it throws, that is logged and the program goes on. */
+export function attempt(scope, call) {
+  try {
+    perform(scope, call);
+  } catch (error) {
+    scope.stage.note(call[0], 'threw', nameOf(error));
+  }
+}
+
+function performCalls(stage, world, calls) {
+  const scope = { stage, api: world };
+  for (const call of calls) (call[0] === 'throw' ? perform : attempt)(scope, call);
+}

@@ -1,0 +1,83 @@
+import fc from 'fast-check';
+import { Enter, Exit, formatTrace, save, trace } from 'knockon';
+import { describe, expect } from 'vitest';
+import { property } from './check';
+import { arbitraries, query } from './programs/arbitraries';
+import { Stage } from './programs/stage';
+
+const { program } = arbitraries({ setup: true, opaque: true });
+const { program: noisyProgram } = arbitraries({ setup: true, opaque: true, noise: true });
+
+/** All that rules, callers and listeners see of a program, and its last save. */
+function observe(program, stageOptions = {}, worldOptions = {}) {
+  const stage = new Stage(program, stageOptions);
+  const world = stage.world(worldOptions);
+  stage.listen(world);
+  return { seen: stage.transcript(world), saved: save(world) };
+}
+
+describe('nothing that can be observed changes', () => {
+  property(
+    'with failed and simulated calls, reads, listeners, watchers and compact() put anywhere',
+    [noisyProgram],
+    (program) => {
+      expect(observe(program, { noisy: true })).toEqual(observe(program));
+    },
+  );
+
+  property(
+    'when the calls are traced, or nobody listens',
+    [program],
+    (program) => {
+      const stage = new Stage(program);
+      const [traced, heard, alone] = [stage.world(), stage.world(), stage.world()];
+      const expected = [stage.transcript(alone), save(alone)];
+
+      const tree = trace(traced, () => stage.transcript(traced));
+      expect([tree.value, save(traced)]).toEqual(expected);
+      expect(formatTrace(tree)).toContain('Tick');
+
+      heard.on('*', () => {});
+      expect([stage.transcript(heard), save(heard)]).toEqual(expected);
+    },
+    50,
+  );
+
+  property('when packed components are plain ones', [program], (program) => {
+    expect(observe(program, { packed: false }).seen).toEqual(observe(program).seen);
+  });
+
+  const options = fc.constantFrom({ compile: false }, { strict: false }, { compile: false, strict: false });
+  property('when compile or strict is off', [program, options, fc.boolean()], (program, options, packed) => {
+    expect(observe(program, { packed }, options)).toEqual(observe(program, { packed }));
+  });
+});
+
+property(
+  'Enter and Exit come in pairs, and tell who matches the query',
+  [program, query, fc.boolean()],
+  (program, terms, received) => {
+    const watcher = {
+      on: [
+        ['Enter', ...terms],
+        ['Exit', ...terms],
+      ],
+      effects: [],
+      priority: 0,
+    };
+    const stage = new Stage({ ...program, rules: received ? [...program.rules, watcher] : program.rules });
+    const built = stage.build(terms);
+    const world = stage.world();
+    const inside = new Set(world.query(...built).entities());
+    world.on(Enter(...built), (_, entity) => {
+      expect(inside).not.toContain(entity);
+      inside.add(entity);
+    });
+    world.on(Exit(...built), (_, entity) => expect(inside.delete(entity)).toBe(true));
+
+    for (const call of program.calls) {
+      stage.play(world, call);
+      expect(inside).toEqual(new Set(world.query(...built).entities()));
+    }
+  },
+);
