@@ -79,10 +79,12 @@ export class Listeners {
 
   /** Drops every listener, once they have heard what is in the outbox. */
   close(): void {
-    this.outbox.push(() => {
+    const drop = (): void => {
       for (const end of this.waiting) end();
       this.#emitter.all.clear();
-    });
+    };
+    // Twice over, since the last commit has yet to be posted.
+    this.outbox.push(() => this.outbox.push(drop));
   }
 
   #subscribe(topic: string, listener: Listener, count: (change: number) => void): () => void {

@@ -1,4 +1,4 @@
-import { KnockonError } from '../errors';
+import { KnockonError, fail } from '../errors';
 import type { SimulateOptions } from '../define/context';
 import { type Entity, NOBODY, checkOptions } from '../define/definition';
 import type { Commit, Outcome, Rejected } from '../define/outcome';
@@ -37,6 +37,16 @@ type Runner = (
   savepoint: Savepoint,
 ) => Result;
 
+/** Calls nest on the call stack, and a rollback must never be what overflows it. */
+const MAX_DEPTH = 1000;
+/** A simulation inside a system has a whole cascade's frames under it, so it counts for this many. */
+const SYSTEM_DEPTH = 8;
+
+function checkDepth(engine: Engine): void {
+  if (engine.depth >= MAX_DEPTH)
+    fail('runaway', 'Simulations and transactions nest too deep. Give that recursion an end.');
+}
+
 function savepoint(engine: Engine): Savepoint {
   const { journal } = engine.store;
   const { events, irreversible } = engine;
@@ -65,7 +75,8 @@ function rollBack(engine: Engine, to: Savepoint): void {
 function commit(engine: Engine, cause: Commit['cause']): void {
   const { store, listeners, monitors } = engine;
   if (listeners.commits > 0) listeners.postCommit(netChanges(store, cause));
-  for (let at = 0; at < monitors.length; at++) monitors[at].commit?.(cause);
+  // One that fails, on data too large to write down, must not leave the commit half done.
+  for (let at = 0; at < monitors.length; at++) listeners.guard(() => monitors[at].commit?.(cause), []);
   store.journal.truncate(0, 0);
   engine.events = 0;
   engine.irreversible = false;
@@ -192,6 +203,7 @@ function runGroup(
 export function transaction<R>(engine: Engine, body: (world: World) => R): Outcome<R> {
   checkSynchronous(body, 'The function given to transaction');
   engine.checkCallable('transaction');
+  checkDepth(engine);
   if (engine.group?.failure) return failAgain(engine.group.failure);
   return attempt(engine, runGroup, TRANSACTION, NOBODY, body) as Outcome<R>;
 }
@@ -200,10 +212,11 @@ export function transaction<R>(engine: Engine, body: (world: World) => R): Outco
 export function simulate<R>(engine: Engine, body: (world: World) => R, options?: SimulateOptions): R {
   checkSynchronous(body, 'The function given to simulate');
   if (options !== undefined) checkOptions('simulate', options, 'seed');
-  const { group, rejection, store } = engine;
+  checkDepth(engine);
+  const { group, rejection, store, depth } = engine;
   const start = savepoint(engine);
   const resume = store.drafts.step === 0 ? undefined : store.drafts.suspend();
-  engine.depth++;
+  engine.depth += resume ? SYSTEM_DEPTH : 1;
   engine.simulations++;
   engine.group = engine.rejection = undefined;
   try {
@@ -217,7 +230,8 @@ export function simulate<R>(engine: Engine, body: (world: World) => R, options?:
     engine.simulations--;
     engine.group = group;
     engine.rejection = rejection;
-    if (--engine.depth === 0) engine.queue.clear();
+    engine.depth = depth;
+    if (depth === 0) engine.queue.clear();
   }
 }
 

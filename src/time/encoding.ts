@@ -41,7 +41,7 @@ export function resolverOf(registry: Registry): Resolve {
     [Name, Halt, Tick, Spawn, Despawn].find((builtIn) => keyOf(builtIn) === key) ??
     fail(
       'unknown-definition',
-      `The data names the ${key.slice(0, 200)}, which is not known here. List it in definitions, or migrate the data.`,
+      `The data names the ${key.slice(0, 200)}, which no system here declares. List it in definitions, or migrate the data.`,
     );
 }
 

@@ -1,6 +1,7 @@
 import { KnockonError, fail, messageOf } from '../errors';
 import { type Entity, expectThat, keyOf } from '../define/definition';
 import { copy } from '../define/value';
+import { checkNotPromise } from '../dispatch/deliver';
 import { LAST_PUSH } from '../store/store';
 import type { Reference } from './encoding';
 import { type SavedColumn, type State, valueAt } from './state';
@@ -138,7 +139,7 @@ export function migrate(
       );
     }
     try {
-      step(save as OldSave);
+      checkNotPromise(step(save as OldSave), 'It');
     } catch (error) {
       throw new KnockonError(
         'migration-failed',

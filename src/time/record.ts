@@ -6,7 +6,7 @@ import { engineOf } from '../world/internals';
 import { flatten } from './encoding';
 import { wrap } from './envelope';
 import { Patcher } from './patch';
-import { type Call, describeCall } from './recorded-calls';
+import { type Call, describeCall, setsUp } from './recorded-calls';
 import { checksum, save } from './save';
 
 /** Keeps the transactions that a world accepts. */
@@ -70,12 +70,12 @@ export function record(world: World, options: RecordOptions = {}): Recorder {
     },
     commit(cause) {
       const made = calls.splice(0);
-      const body =
-        cause === 'call' && made.every(Boolean)
-          ? `"calls":${flatten(made)}`
-          : `"changes":${flatten(patcher.make())}`;
-      const check = (steps.length + 1) % checksumEvery === 0 ? `,"checksum":"${checksum(world)}"` : '';
-      steps.push(`{${body}${check}}`);
+      const whole = cause === 'call' && made.every(Boolean);
+      const kept = whole ? made : made.filter(setsUp);
+      const parts = whole || kept.length > 0 ? [`"calls":${flatten(kept)}`] : [];
+      if (!whole) parts.push(`"changes":${flatten(patcher.make())}`);
+      if ((steps.length + 1) % checksumEvery === 0) parts.push(`"checksum":"${checksum(world)}"`);
+      steps.push(`{${parts.join()}}`);
     },
   });
 

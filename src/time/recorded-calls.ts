@@ -58,6 +58,11 @@ export function describeCall(action: Action, entity: Entity, payload: unknown): 
   return args && [action.name, ...args];
 }
 
+/** Whether a call changes the rules, which no patch holds. */
+export function setsUp(call: Call | undefined): boolean {
+  return /^(addSystem|removeSystem|enable|disable|register)$/.test(call?.[0] ?? '');
+}
+
 export function isCall(call: unknown): call is Call {
   if (!Array.isArray(call) || typeof call[0] !== 'string') return false;
   const [method, ...args] = call as Call;

@@ -23,10 +23,11 @@ export interface Replay {
   seek(position: number): void;
 }
 
+/** With a patch, the calls are only those that changed the rules. */
 interface Step {
-  readonly calls?: Call[];
-  readonly patch?: Patch;
-  readonly checksum?: string;
+  readonly calls: Call[];
+  readonly patch: Patch | undefined;
+  readonly checksum: string | undefined;
 }
 
 interface Recording {
@@ -34,11 +35,12 @@ interface Recording {
   readonly steps: { calls?: unknown; changes?: unknown; checksum?: string }[];
 }
 
-function nameOf({ calls }: Step): string {
+function nameOf({ calls, patch }: Step): string {
+  if (patch !== undefined) return 'kept as its changes';
   const names = calls
-    ?.slice(0, 3)
-    .map(([method, ...args]) => `${method} ${args.find(isDefinition)?.name ?? ''}`.trim());
-  return names?.join(', ') ?? 'kept as its changes';
+    .slice(0, 3)
+    .map(([method, ...args]) => `${method} ${args.find(isDefinition)?.name ?? ''}`);
+  return names.map((name) => name.trim()).join(', ');
 }
 
 /**
@@ -60,11 +62,10 @@ export function replay(world: World, recording: string, options: { readonly to?:
   const start = readState(openSave(fields.start).nodes, resolve);
   const off = disabled.map((name) => resolve(`system ${name}`) as SystemSpec);
   const steps = listed.map(({ calls, changes, checksum }, at): Step => {
-    if (calls === undefined) return { patch: readPatch(changes, resolve), checksum };
-    const read = revive('recording', calls, resolve);
-    return listOf(isCall)(read)
-      ? { calls: read as Call[], checksum }
-      : malformed('recording', `call ${at + 1} is not one`);
+    const patch = calls === undefined || changes !== undefined ? readPatch(changes, resolve) : undefined;
+    const read = calls === undefined ? [] : revive('recording', calls, resolve);
+    if (!listOf(isCall)(read)) malformed('recording', `call ${at + 1} is not one`);
+    return { calls: read as Call[], patch, checksum };
   });
   const rules = roster.enrolments.value;
   let position = 0;
@@ -82,13 +83,13 @@ export function replay(world: World, recording: string, options: { readonly to?:
 
   /** Plays one step, and says what went wrong, if anything did. */
   function play({ calls, patch, checksum: expected }: Step): string | undefined {
-    if (calls === undefined) {
-      restore(engine, patchState(capture(engine), [patch!]));
-    } else {
+    const after = patch && patchState(capture(engine), [patch]);
+    if (after === undefined || calls.length > 0) {
       const all = (): void => calls.forEach((call) => makeCall(world, call));
       const outcome = calls.length === 1 ? makeCall(world, calls[0]) : world.transaction(all);
       if (typeof outcome === 'object' && !outcome.ok) return `it was rejected (${outcome.reason})`;
     }
+    if (after !== undefined) restore(engine, after);
     return expected === undefined || checksum(world) === expected ? undefined : 'the state after it differs';
   }
 
