@@ -1,0 +1,48 @@
+import { execSync } from 'node:child_process';
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+export const bench = fileURLToPath(new URL('..', import.meta.url));
+export const root = join(bench, '..');
+
+const modified = (...path) => statSync(join(...path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+/** Its output goes to stderr, so that stdout holds the report alone. */
+const shell = (command, cwd) => execSync(command, { cwd, stdio: ['ignore', 2, 2] });
+
+function buildPackage() {
+  const built = modified(root, 'dist/index.js');
+  const sources = readdirSync(join(root, 'src'), { recursive: true }).map((file) => join('src', file));
+  const inputs = [...sources, 'tsup.config.ts', 'package.json'];
+  // The declarations take most of a build's time, and nothing here reads them.
+  if (inputs.some((file) => modified(root, file) > built)) shell('npx tsup --silent --no-dts', root);
+}
+
+function installPeers() {
+  if (modified(bench, 'package-lock.json') > modified(bench, 'node_modules/.package-lock.json'))
+    shell('npm ci --include=dev --no-audit --no-fund', bench);
+}
+
+/** Turns the examples into JavaScript that imports the build. */
+function bundleExamples() {
+  const useBuild = ({ onResolve }) =>
+    onResolve({ filter: /^knockon$/ }, () => ({ path: '../knockon.js', external: true }));
+  return build({
+    entryPoints: [join(bench, 'examples/*.js')],
+    outdir: join(bench, 'dist'),
+    bundle: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'es2022',
+    plugins: [{ name: 'use-build', setup: useBuild }],
+  });
+}
+
+/** Brings the build, the peers and the examples up to date. */
+export async function prepare() {
+  buildPackage();
+  installPeers();
+  await bundleExamples();
+}

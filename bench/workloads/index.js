@@ -1,0 +1,46 @@
+import { bundle } from './bundle.js';
+import { cascade } from './cascade.js';
+import { chess } from './chess.js';
+import { childrenWorkloads } from './children.js';
+import { ecsWorkloads } from './ecs.js';
+import { idleSystems } from './idle-systems.js';
+import { lookup } from './lookup.js';
+import { memoryWorkloads } from './memory.js';
+import { move } from './move.js';
+import { pricing } from './pricing.js';
+import { rollbackWorkloads } from './rollback.js';
+import { savingWorkloads } from './saving.js';
+
+/**
+ * @typedef {import('../harness/session.js').Trial} Trial
+ *
+ * @typedef {object} Row
+ * @property {string} of A contender.
+ * @property {string | string[]} [beside] Its rival, or several of which the fastest counts.
+ * @property {number} [atLeast] The target for the ratio.
+ * @property {number} [atMost] The target for the figure.
+ *
+ * @typedef {object} Workload
+ * @property {string} name
+ * @property {Record<string, (scale: number) => Trial | Promise<Trial>>} contenders Each imports its own peer.
+ * @property {Row[]} rows
+ * @property {string} [unit] What the figure counts, if not operations.
+ * @property {boolean} [slow] An operation may take seconds: one is the warm-up, and three rounds are the most.
+ * @property {boolean} [once] The figure is a size, and is taken once.
+ */
+
+/** @type {Workload[]} */
+export const workloads = [
+  ...ecsWorkloads,
+  cascade,
+  move,
+  pricing,
+  chess,
+  ...rollbackWorkloads,
+  idleSystems,
+  lookup,
+  ...childrenWorkloads,
+  ...savingWorkloads,
+  ...memoryWorkloads,
+  bundle,
+];
