@@ -4,6 +4,7 @@ import {
   type Definition,
   type Entity,
   type EntityEvent,
+  type Entry,
   type GlobalEvent,
   KnockonError,
   type Relation,
@@ -45,7 +46,7 @@ export class Mirror {
     this.world.transaction((world) => {
       for (const [entity, values] of patch.spawn ?? []) this.#spawn(entity, values);
       for (const [entity, name] of patch.remove ?? []) world.remove(entity, this.#find('component', name));
-      for (const [entity, name, value] of patch.set ?? []) this.#insert(entity, name, value);
+      for (const [entity, name, value] of patch.set ?? []) world.insert(entity, this.#entry(name, value));
       this.#link(patch.link ?? []);
       this.#changeResources(patch);
       for (const event of events) this.#send(event);
@@ -64,22 +65,12 @@ export class Mirror {
       this.skipped.add(this.#last as Entity);
       world.despawn(world.spawn());
     }
-    const entries = values.map(([name, value]) => entry(this.#find<AnyComponent>('component', name), value));
-    const wanted = entries.map(({ component }) => component);
-    this.#keepOnly(world.spawn(entries), wanted);
+    world.spawn(values.map(([name, value]) => this.#entry(name, value)));
   }
 
-  #insert(entity: Entity, name: string, value: unknown): void {
-    const component = this.#find<AnyComponent>('component', name);
-    const wanted = [...this.world.componentsOf(entity), component];
-    this.world.insert(entity, entry(component, value));
-    this.#keepOnly(entity, wanted);
-  }
-
-  /** Takes away what `requires` added: the viewer may not be meant to have it. */
-  #keepOnly(entity: Entity, wanted: readonly AnyComponent[]): void {
-    const extra = this.world.componentsOf(entity).filter((component) => !wanted.includes(component));
-    if (extra.length > 0) this.world.remove(entity, ...extra);
+  /** What the component requires may be hidden from this viewer. If it is not, it comes in its own right. */
+  #entry(name: string, value: unknown): Entry {
+    return entry(this.#find<AnyComponent>('component', name), value, { requires: false });
   }
 
   #link(links: NonNullable<Patch['link']>): void {
@@ -87,12 +78,12 @@ export class Mirror {
     const changes = links.map(([source, name, target]) => {
       return { source, relation: this.#find<Relation>('component', name), target };
     });
-    // A tree that is half rearranged could hold a cycle, so when several branches move, all come off first.
-    const moves = changes.filter(({ source, relation, target }) => {
-      const isBranch = relation.onTargetDespawn === 'despawn' && world.related(source, relation).length > 0;
-      return isBranch && world.get(source, relation) !== target;
-    });
-    if (changes.length > 1) for (const { source, relation } of moves) world.remove(source, relation);
+    const targets = new Set(changes.map(({ target }) => target));
+    // A tree that is half rearranged could hold a cycle, so when several links change, branches come off first.
+    for (const { source, relation, target } of changes.length > 1 ? changes : []) {
+      if (relation.onTargetDespawn !== 'despawn' || world.get(source, relation) === target) continue;
+      if (targets.has(source) || world.related(source, relation).length > 0) world.remove(source, relation);
+    }
     for (const { source, relation, target } of changes) world.insert(source, relation(target));
   }
 

@@ -1,0 +1,19 @@
+import { KnockonError } from '../index';
+
+interface Peers {
+  '@colyseus/core': typeof import('@colyseus/core');
+  '@colyseus/ws-transport': typeof import('@colyseus/ws-transport');
+}
+
+/**
+ * Loads a server package when it is first needed, by a name that bundlers leave alone. So a browser can import
+ * `colyseusConnection` from the same subpath as `serve`.
+ */
+export async function loadPeer<N extends keyof Peers>(name: N): Promise<Peers[N]> {
+  try {
+    return (await import(/* @vite-ignore */ /* webpackIgnore: true */ name)) as Peers[N];
+  } catch (cause) {
+    const message = `${name} could not be loaded. Install it: npm install ${name}`;
+    throw new KnockonError('colyseus/missing-peer', message, { cause });
+  }
+}

@@ -1,0 +1,154 @@
+import type { AuthContext, Client, Server } from '@colyseus/core';
+import type { Channel, Viewer } from '../client/index';
+import { expectThat, isMatchId } from '../server/check';
+import type { Host } from '../server/index';
+import { loadPeer } from './peers';
+import { MESSAGE } from './wire';
+
+/** Someone who asks to join a match. Nothing in it has been checked. */
+export interface JoinRequest {
+  /** The client's `auth.token`. */
+  readonly token: string | undefined;
+  /** The id of the match, which may not exist. */
+  readonly match: string;
+  /** The headers of the HTTP request, for cookies. */
+  readonly headers: Headers;
+}
+
+/** Lets someone in: as that player, or as a spectator if `viewer` is `null`. */
+export interface Admission {
+  readonly viewer: Viewer;
+}
+
+/** The options of `defineMatchRoom`. */
+export interface MatchRoomOptions {
+  /** Says who is asking, or gives `undefined` to turn them away. There is no default. */
+  readonly authenticate: (request: JoinRequest) => Admission | undefined | Promise<Admission | undefined>;
+  /** A client that sends more than this is disconnected. The default is 50. */
+  readonly maxMessagesPerSecond?: number;
+}
+
+interface Ticket extends Admission {
+  readonly match: string;
+}
+
+/** What the host's part is here, whatever the options of its game. */
+export type AnyHost = Pick<Host, 'connection' | 'limits' | 'close'> & {
+  readonly game: { readonly name: string };
+};
+
+export function checkRoomOptions(host: AnyHost, options: MatchRoomOptions): void {
+  expectThat(typeof host?.connection === 'function', 'A room needs a host, made by createHost.');
+  expectThat(
+    typeof options?.authenticate === 'function',
+    'Give authenticate: a function from a token to { viewer }, or to undefined. Without it anyone could take any seat.',
+  );
+  expectThat((options.maxMessagesPerSecond ?? 1) >= 1, 'maxMessagesPerSecond must be at least 1.');
+}
+
+/** `create` would make a second room for a live match, and `joinById` could pair a ticket with another match. */
+function isJoinOrCreate({ req }: AuthContext): boolean {
+  const url = (req as { url?: string } | undefined)?.url;
+  return (
+    url === undefined || !/\/matchmake\/(?!joinOrCreate\/[\w-]+$)/.test(new URL(url, 'http://host').pathname)
+  );
+}
+
+/**
+ * Adds a room, named after the host's game, to a Colyseus server of your own. Each room serves one match.
+ * `serve` does this for you, and sets up the server too.
+ */
+export async function defineMatchRoom(
+  server: Server,
+  host: AnyHost,
+  options: MatchRoomOptions,
+): Promise<void> {
+  checkRoomOptions(host, options);
+  const { CloseCode, ErrorCode, Protocol, Room, ServerError, logger } = await loadPeer('@colyseus/core');
+  const { authenticate, maxMessagesPerSecond = 50 } = options;
+  const bareFrames: readonly number[] = [Protocol.JOIN_ROOM, Protocol.LEAVE_ROOM, Protocol.PING];
+  const decoder = new TextDecoder();
+
+  class MatchRoom extends Room {
+    override maxMessagesPerSecond = maxMessagesPerSecond;
+    // There is no Colyseus state to patch, but this also ticks the clock that the rate limit reads.
+    override patchRate = 250;
+    #match = '';
+    readonly #channels = new Map<Client, Channel>();
+
+    // Being static, it runs before any room is made.
+    static override async onAuth(
+      token: string,
+      given: unknown,
+      context: AuthContext,
+    ): Promise<Ticket | false> {
+      const { match } = (given ?? {}) as { match?: unknown };
+      if (!isMatchId(match) || !isJoinOrCreate(context)) return false;
+      try {
+        const viewer = (await authenticate({ token: token || undefined, match, headers: context.headers }))
+          ?.viewer;
+        return (viewer === null || typeof viewer === 'string') && { match, viewer };
+      } catch (error) {
+        // Colyseus would pass the message on to the client.
+        logger.error(error);
+        throw new ServerError(ErrorCode.APPLICATION_ERROR, 'Authentication is not available.');
+      }
+    }
+
+    override async onCreate({ match }: { match: string }): Promise<void> {
+      this.#match = match;
+      this.onMessageBytes(MESSAGE, (client: Client, bytes: Uint8Array) =>
+        this.#channels.get(client)?.send(decoder.decode(bytes)),
+      );
+      // Colyseus can make two rooms for one match. The store lets only one write; this brings their players together.
+      const topic = `knockon:${host.game.name}:${match}`;
+      await this.presence.subscribe(
+        topic,
+        (roomId: string) => void (roomId === this.roomId || this.#giveWay()),
+      );
+      await this.presence.publish(topic, this.roomId);
+    }
+
+    override async onJoin(client: Client): Promise<void> {
+      const ticket = client.auth as Ticket | undefined;
+      if (ticket?.match !== this.#match)
+        throw new ServerError(ErrorCode.AUTH_FAILED, 'This seat is for another match.');
+      const channel = await host.connection(this.#match, ticket.viewer).open({
+        send: (text) => client.send(MESSAGE, text),
+        close: () => void (this.#channels.delete(client) && client.leave(CloseCode.WITH_ERROR)),
+      });
+      this.#channels.set(client, channel);
+    }
+
+    override onLeave(client: Client): void {
+      const channel = this.#channels.get(client);
+      this.#channels.delete(client);
+      channel?.close();
+    }
+
+    // Without this, one throw ends the process.
+    override onUncaughtException(error: Error): void {
+      logger.error(error);
+    }
+
+    #giveWay(): void {
+      // A room that is still being made cannot disconnect, so this waits on the room's clock.
+      const timer = this.clock.setInterval(() => {
+        void this.disconnect(CloseCode.SERVER_SHUTDOWN);
+        timer.clear();
+      }, 1);
+    }
+  }
+
+  // Colyseus decodes the head of a frame outside any guard, and believes the lengths in it. So it gets only the
+  // frames that our client sends, none of which holds a length.
+  type Receiver = { _onMessage(client: Client, frame: Uint8Array): void };
+  const { _onMessage: receive } = Room.prototype as unknown as Receiver;
+  (MatchRoom.prototype as unknown as Receiver)._onMessage = function (this: MatchRoom, client, frame) {
+    const ours = frame?.[0] === Protocol.ROOM_DATA_BYTES && frame[1] === MESSAGE;
+    if (ours || bareFrames.includes(frame?.[0])) receive.call(this, client, frame);
+    else this.kickClient(client.sessionId, CloseCode.WITH_ERROR);
+  };
+
+  server.define(host.game.name, MatchRoom).filterBy(['match']);
+}

@@ -1,0 +1,169 @@
+import type { Channel, Connection } from '../client/connection';
+import { PROTOCOL, type Viewer } from '../client/protocol';
+import { KnockonError, type World } from '../index';
+import { checkId, checkOptions, expectThat } from './check';
+import { type Clock, systemClock } from './clock';
+import type { Game } from './game';
+import { type Limits, withDefaults } from './limits';
+import { Match } from './match';
+import { Peer, parseMessage } from './peer';
+import { readRecords, writeRecord } from './records';
+import { Sitting, type Venue } from './sitting';
+import type { MatchStore } from './store';
+import { type WorldSettings, Worlds } from './worlds';
+
+/** The options of `createHost`. */
+export interface HostOptions {
+  /** Where matches are kept. */
+  readonly store: MatchStore;
+  /** Drives the timers. The default is the system's clock. */
+  readonly clock?: Clock;
+  /** What to take from clients, where the defaults will not do. */
+  readonly limits?: Partial<Limits>;
+  /** Options for each match's world. Here `maxEvents` is 100,000 by default. */
+  readonly world?: WorldSettings;
+  /** Gets what players are not told: errors from systems, schemas, shares and the store. By default it logs them. */
+  readonly onError?: (error: unknown, match: string) => void;
+}
+
+/** The options of `host.create`. `options` goes to the game's `setup`. */
+export type CreateOptions<O = undefined> = {
+  /** The names of the seats. Only these can send commands. */
+  readonly players: readonly string[];
+  /** For tests. Without one, a seed is drawn securely. */
+  readonly seed?: string | number;
+} & (undefined extends O ? { readonly options?: O } : { readonly options: O });
+
+/** Runs the matches of one game. It holds a match in memory only while someone is connected to it. */
+export interface Host<O = undefined> {
+  readonly game: Game<O>;
+  /** The limits in force. */
+  readonly limits: Limits;
+  /** Deals a match and stores it. The id is up to 64 letters, digits, `_` and `-`, and must be new. */
+  create(id: string, options: CreateOptions<O>): Promise<void>;
+  /**
+   * A way into a match as a player, or as a spectator with `null`. Give it to `connect`, or pipe a socket
+   * through it. The host takes your word for who the viewer is.
+   */
+  connection(id: string, viewer: Viewer): Connection;
+  /** A copy of a match's world as last stored, secrets and all. It does not disturb whoever is serving the match. */
+  read(id: string): Promise<World | undefined>;
+  /** Drops every client, and resolves once the writes under way have ended. */
+  close(): Promise<void>;
+}
+
+/** A client of ours sends one command at a time, so more than a few unanswered is a flood. */
+const MAX_UNANSWERED = 8;
+
+function logError(error: unknown, match: string): void {
+  console.error(`Knockon, in match ${match}:`, error);
+}
+
+/** The host's end of a channel. It lets through one hello, and then commands. */
+function accept({ limits }: Venue, viewer: Viewer, client: Channel, sit: () => Sitting | undefined): Channel {
+  let sitting: Sitting | undefined;
+  let unanswered = 0;
+  const peer: Peer = new Peer(viewer, client, () => sitting?.leave(peer));
+  const refuse = (why: string): void =>
+    peer.refuse('server/bad-message', `The host ${why}. Use knockon/client.`);
+
+  function send(text: string): void {
+    if (!peer.open) return;
+    if (text?.length > limits.maxLength)
+      return refuse(`takes no message of over ${limits.maxLength} characters`);
+    const [header, body = ''] = parseMessage(text) ?? [];
+    if (header?.type === 'hello' && sitting === undefined) {
+      if (header.protocol !== PROTOCOL) {
+        const versions = `The host speaks protocol ${PROTOCOL}, and this client ${header.protocol}`;
+        return peer.refuse('server/protocol', `${versions}. Use the same release of Knockon on both.`);
+      }
+      peer.session = header.session;
+      sitting = sit();
+      return sitting ? sitting.join(peer) : peer.close();
+    }
+    if (header?.type !== 'command' || sitting === undefined) return refuse('could not read a message');
+    if (++unanswered > MAX_UNANSWERED) return refuse('takes one command at a time');
+    const { id, name, entity } = header;
+    void sitting.command(peer, { id, name, entity, body }).then(() => unanswered--);
+  }
+
+  return { send, close: () => peer.close() };
+}
+
+/**
+ * Makes a host for a game. It opens no port: `connection` is the way in, and `knockon/colyseus` serves that.
+ *
+ * @example
+ * const host = createHost(duel, { store: sqliteStore(new Database('duel.db')) });
+ * await host.create('match-1', { players: ['ann', 'bob'] });
+ */
+export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
+  expectThat(Array.isArray(game?.shared), 'createHost takes a game, made by game(…), and then its options.');
+  checkOptions('createHost', options, ['store', 'clock', 'limits', 'world', 'onError']);
+  const { store, clock = systemClock, onError = logError } = options;
+  expectThat(
+    typeof store?.append === 'function',
+    'A host needs a store: sqliteStore, postgresStore or memoryStore.',
+  );
+  checkOptions('world', options.world ?? {}, ['strict', 'compile', 'maxDepth', 'maxEvents']);
+  const worlds = new Worlds(game, options.world);
+  const limits = withDefaults(options.limits);
+  const sittings = new Map<string, Sitting>();
+  let closed = false;
+
+  function report(error: unknown, match: string): void {
+    try {
+      onError(error, match);
+    } catch (thrown) {
+      logError(thrown, match);
+    }
+  }
+  const venue: Venue = { worlds, store, clock, limits, report };
+
+  function sit(id: string): Sitting | undefined {
+    if (closed) return undefined;
+    const last = sittings.get(id);
+    if (last?.ended === false) return last;
+    const release = (): void => void (sittings.get(id) === sitting && sittings.delete(id));
+    const sitting: Sitting = new Sitting(venue, id, last?.idle, () => void sitting.idle.then(release));
+    sittings.set(id, sitting);
+    return sitting;
+  }
+
+  return {
+    game,
+    limits,
+    async create(id, given) {
+      checkId(id);
+      checkOptions('create', given, ['players', 'options', 'seed']);
+      const { players, seed } = given;
+      expectThat(
+        Array.isArray(players) &&
+          players.every((one, at) => typeof one === 'string' && one && players.indexOf(one) === at),
+        'The players of a match must be a list of different names.',
+      );
+      const match = Match.deal(worlds, [...players], clock.now(), given.options, seed);
+      if (!(await store.replace(id, 0, writeRecord(match.snapshot()))))
+        throw new KnockonError('server/match-exists', `There is already a match "${id}". Use another id.`);
+    },
+    connection(id, viewer) {
+      checkId(id);
+      expectThat(
+        viewer === null || typeof viewer === 'string',
+        "A viewer is a player's name, or null for a spectator.",
+      );
+      return { open: async (client) => accept(venue, viewer, client, () => sit(id)) };
+    },
+    async read(id) {
+      checkId(id);
+      const stored = await store.read(id);
+      return stored && worlds.restore(id, ...readRecords(id, stored.records));
+    },
+    async close() {
+      closed = true;
+      const all = [...sittings.values()];
+      for (const sitting of all) sitting.end();
+      await Promise.all(all.map(({ idle }) => idle));
+    },
+  };
+}

@@ -1,0 +1,140 @@
+import type { CommandOutcome, Viewer } from '../client/protocol';
+import { type EntityEvent, type GlobalEvent, KnockonError, type World, encodeValue } from '../index';
+import type { Admitted } from './admit';
+import { type Happenings, watch } from './happenings';
+import { type Change, type Receipt, type Snapshot, readRecords } from './records';
+import { Sight } from './sight';
+import { dueAt, fireTimers, timersByTime } from './timers';
+import type { Worlds } from './worlds';
+
+/** How many of a player's sessions are remembered, most recent first, to know a command that is sent again. */
+const SESSIONS = 32;
+
+/** What to store, and what to tell each viewer once that is done. */
+export interface Settlement {
+  readonly change: Change;
+  readonly updates: ReadonlyMap<Viewer, string>;
+}
+
+/** All that a match is, in memory. It does no input or output. */
+export class Match {
+  /** One for each player, and one that all spectators share. They keep up whether or not anyone is connected. */
+  readonly sights: ReadonlyMap<Viewer, Sight>;
+  readonly #receipts = new Map<string, Map<string, number>>();
+  readonly #takeHappenings: () => Happenings;
+
+  private constructor(
+    private readonly worlds: Worlds,
+    private readonly world: World,
+    private readonly players: readonly string[],
+    private readonly started: number,
+  ) {
+    this.sights = new Map([...players, null].map((viewer) => [viewer, new Sight(worlds.game, viewer)]));
+    for (const player of players) this.#receipts.set(player, new Map());
+    this.#takeHappenings = watch(worlds.game, world);
+  }
+
+  static deal(
+    worlds: Worlds,
+    players: readonly string[],
+    now: number,
+    options: unknown,
+    seed?: string | number,
+  ): Match {
+    const world = worlds.make(seed);
+    const match = new Match(worlds, world, players, now);
+    const outcome = world.run((ctx) => worlds.game.setup(ctx, players, options as never));
+    if (!outcome.ok) {
+      const message = `The setup of ${worlds.game.name} was rejected: ${outcome.reason}.`;
+      throw new KnockonError('rejected', message, { cause: outcome, system: outcome.system });
+    }
+    match.settle();
+    return match;
+  }
+
+  static recover(worlds: Worlds, id: string, records: readonly string[]): Match {
+    const [snapshot, changes] = readRecords(id, records);
+    const match = new Match(
+      worlds,
+      worlds.restore(id, snapshot, changes),
+      snapshot.players,
+      snapshot.started,
+    );
+    for (const { aliases, receipts } of [snapshot, ...changes]) {
+      for (const receipt of receipts) match.#keep(receipt);
+      for (const [viewer, last, list] of aliases) {
+        const sight = match.sights.get(viewer)!;
+        for (const [entity, alias] of list) sight.setAlias(entity, alias);
+        sight.lastAlias = last;
+      }
+    }
+    match.settle();
+    return match;
+  }
+
+  /** In seconds. It is the clock's time and not the world's, which would tell when an unseen move was made. */
+  elapsedAt(now: number): number {
+    return Math.max(0, now - this.started) / 1000;
+  }
+
+  /** When the next timer is due, by the host's clock. */
+  nextAlarm(): number | undefined {
+    const [timer] = timersByTime(this.world);
+    return timer && this.started + dueAt(timer);
+  }
+
+  fireTimers(now: number, report: (error: unknown) => void): boolean {
+    return fireTimers(this.world, now - this.started, report);
+  }
+
+  hasAccepted([player, session, id]: Receipt): boolean {
+    return id <= (this.#receipts.get(player)!.get(session) ?? 0);
+  }
+
+  /** A frame goes first, so that the timers that the command sets count from now. A rejection undoes both. */
+  play({ event, entity, payload }: Admitted, now: number): CommandOutcome {
+    const outcome = this.world.transaction((world) => {
+      world.tick(Math.max(0, this.elapsedAt(now) - world.elapsed));
+      if (entity === undefined) world.send(event as GlobalEvent<object>, payload);
+      else world.sendTo(entity, event as EntityEvent<object>, payload);
+    });
+    // A rejection's details and system were written with the whole world in view, so they stay here.
+    return outcome.ok ? { ok: true } : { ok: false, reason: outcome.reason };
+  }
+
+  /** Takes stock after the world has changed. */
+  settle(...receipts: Receipt[]): Settlement {
+    const { world } = this;
+    const happenings = this.#takeHappenings();
+    this.worlds.checkRestorable(world, [...happenings.written, ...world.timers().map(({ event }) => event)]);
+    for (const receipt of receipts) this.#keep(receipt);
+    const updates = new Map<Viewer, string>();
+    const aliases: Change['aliases'][number][] = [];
+    for (const [viewer, sight] of this.sights) {
+      const { update, changes } = sight.look(world, happenings);
+      if (update !== undefined) updates.set(viewer, encodeValue(update));
+      if (changes.length > 0) aliases.push([viewer, sight.lastAlias, changes]);
+    }
+    return { change: { patches: happenings.patches, aliases, receipts }, updates };
+  }
+
+  snapshot(): Snapshot {
+    return {
+      game: this.worlds.game.name,
+      players: this.players,
+      started: this.started,
+      save: this.worlds.save(this.world),
+      aliases: Array.from(this.sights, ([viewer, sight]) => [viewer, sight.lastAlias, [...sight.aliases]]),
+      receipts: [...this.#receipts].flatMap(([player, sessions]) =>
+        Array.from(sessions, ([session, id]): Receipt => [player, session, id]),
+      ),
+    };
+  }
+
+  #keep([player, session, id]: Receipt): void {
+    const sessions = this.#receipts.get(player)!;
+    sessions.delete(session);
+    sessions.set(session, id);
+    if (sessions.size > SESSIONS) sessions.delete(sessions.keys().next().value!);
+  }
+}

@@ -1,0 +1,185 @@
+import type { CommandOutcome } from '../client/protocol';
+import { KnockonError, encodeValue } from '../index';
+import { type Request, admit } from './admit';
+import type { Clock } from './clock';
+import type { Limits } from './limits';
+import { Log } from './log';
+import { Match, type Settlement } from './match';
+import type { Peer } from './peer';
+import type { Receipt } from './records';
+import type { MatchStore } from './store';
+import type { Worlds } from './worlds';
+
+export interface Venue {
+  readonly worlds: Worlds;
+  readonly store: MatchStore;
+  readonly clock: Clock;
+  readonly limits: Limits;
+  readonly report: (error: unknown, match: string) => void;
+}
+
+const FAILED: CommandOutcome = { ok: false, reason: 'knockon:error' };
+
+/**
+ * A match while this process serves it. Joins, commands and timers take turns, and each is stored before anyone
+ * hears of it. When a write fails, or may have, the sitting simply ends: what it held in memory is thrown away,
+ * its clients reconnect, and the next sitting learns from the store what did happen.
+ */
+export class Sitting {
+  /** All who have said hello, each with whether it has been sent its view. */
+  readonly #peers = new Map<Peer, boolean>();
+  #queue: Promise<void>;
+  #state: { readonly match: Match; readonly log: Log } | undefined;
+  #cancelAlarm: (() => void) | undefined;
+  ended = false;
+
+  /** `after` settles when the last sitting of this match has finished writing. */
+  constructor(
+    private readonly venue: Venue,
+    private readonly id: string,
+    after: Promise<void> | undefined,
+    private readonly onEnd: () => void,
+  ) {
+    this.#queue = after ?? Promise.resolve();
+  }
+
+  get idle(): Promise<void> {
+    return this.#queue;
+  }
+
+  join(peer: Peer): void {
+    const others = [...this.#peers.keys()].filter(({ viewer }) => viewer === peer.viewer);
+    // The client has given up its old channel, so a command that is still on its way there must not count.
+    const stale = others.find(({ session }) => session === peer.session);
+    if (stale === undefined && others.length >= this.venue.limits.maxConnections) return peer.close();
+    this.#peers.set(peer, false);
+    stale?.close();
+    void this.#enqueue(() => this.#seat(peer));
+  }
+
+  leave(peer: Peer): void {
+    if (this.#peers.delete(peer) && this.#peers.size === 0) this.end();
+  }
+
+  command(peer: Peer, request: Request): Promise<void> {
+    return this.#enqueue(async () => {
+      if (!peer.open) return;
+      await this.#fireTimers();
+      await this.#judge(peer, request);
+    });
+  }
+
+  end(): void {
+    if (this.ended) return;
+    this.ended = true;
+    this.#cancelAlarm?.();
+    for (const peer of [...this.#peers.keys()]) peer.close();
+    this.onEnd();
+  }
+
+  #enqueue(task: () => Promise<void>): Promise<void> {
+    return (this.#queue = this.#queue.then(async () => {
+      try {
+        if (!this.ended) await task();
+      } catch (error) {
+        this.#report(error);
+        this.end();
+      }
+    }));
+  }
+
+  async #seat(peer: Peer): Promise<void> {
+    if (!peer.open) return;
+    const { store, worlds, clock, limits } = this.venue;
+    const stored = this.#state ? undefined : await store.read(this.id);
+    let match = this.#state?.match;
+    try {
+      match ??= stored && Match.recover(worlds, this.id, stored.records);
+    } catch (error) {
+      if (!(error instanceof KnockonError && error.code === 'server/other-game')) throw error;
+    }
+    if (match === undefined)
+      return peer.refuse('server/no-match', `There is no match "${this.id}". Create it first.`);
+    const sight = match.sights.get(peer.viewer);
+    if (sight === undefined)
+      return peer.refuse('server/no-seat', `"${peer.viewer}" is not a player of match "${this.id}".`);
+
+    if (stored === undefined) {
+      // An empty write proves that this is still the owner, and so knows of every command that was accepted.
+      await this.#store(match.settle());
+    } else {
+      // This shuts out the last owner. Patches also need it: they fit only the world that they were made from.
+      const log = new Log(store, this.id, stored.version);
+      await log.restart(match.snapshot());
+      this.#state = { match, log };
+      this.#setAlarm();
+    }
+    await this.#fireTimers();
+    if (!peer.open) return;
+    this.#peers.set(peer, true);
+    const elapsed = match.elapsedAt(clock.now());
+    peer.send(
+      { type: 'view', viewer: peer.viewer, elapsed, maxLength: limits.maxLength },
+      encodeValue(sight.view),
+    );
+  }
+
+  async #judge(peer: Peer, request: Request): Promise<void> {
+    const { worlds, clock, limits } = this.venue;
+    const { match } = this.#state!;
+    const answer = (outcome: CommandOutcome): void => peer.send({ type: 'outcome', id: request.id, outcome });
+    if (peer.viewer === null) return answer({ ok: false, reason: 'knockon:spectator' });
+    const receipt: Receipt = [peer.viewer, peer.session!, request.id];
+    if (match.hasAccepted(receipt)) return answer({ ok: true });
+
+    let settled: Settlement;
+    let played = false;
+    try {
+      const admitted = await admit(worlds.game, match.sights.get(peer.viewer)!, request, limits.maxDepth);
+      if (this.ended) return;
+      const outcome = admitted.ok ? match.play(admitted, clock.now()) : admitted;
+      if (!outcome.ok) return answer(outcome);
+      played = true;
+      settled = match.settle(receipt);
+    } catch (error) {
+      answer(FAILED);
+      // The world undoes a system that throws. Once it has committed, only the store has the state from before.
+      if (played) throw error;
+      return this.#report(error);
+    }
+    await this.#store(settled);
+    answer({ ok: true });
+  }
+
+  async #fireTimers(): Promise<void> {
+    const { match } = this.#state!;
+    if (match.fireTimers(this.venue.clock.now(), (error) => this.#report(error)))
+      await this.#store(match.settle());
+  }
+
+  async #store({ change, updates }: Settlement): Promise<void> {
+    const { match, log } = this.#state!;
+    await log.add(change, () => match.snapshot());
+    this.#setAlarm();
+    const elapsed = match.elapsedAt(this.venue.clock.now());
+    for (const [peer, seated] of this.#peers)
+      if (seated && updates.has(peer.viewer))
+        peer.send({ type: 'update', elapsed }, updates.get(peer.viewer));
+  }
+
+  #setAlarm(): void {
+    this.#cancelAlarm?.();
+    const time = this.#state!.match.nextAlarm();
+    if (time === undefined || this.ended) return;
+    const wake = async (): Promise<void> => {
+      await this.#fireTimers();
+      // The clock may have been set back since it rang.
+      this.#setAlarm();
+    };
+    this.#cancelAlarm = this.venue.clock.at(time, () => this.#enqueue(wake));
+  }
+
+  #report(error: unknown): void {
+    this.venue.report(error, this.id);
+  }
+}
