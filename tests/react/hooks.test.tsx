@@ -49,7 +49,7 @@ const hurt = system({
 });
 
 function setUp() {
-  const world = new World({ systems: [hurt], definitions: [InHand], seed: 1 });
+  const world = new World({ systems: [hurt], definitions: [InHand, Score], seed: 1 });
   const [a, b, c] = world.spawnMany(3, [Health(), Position()]);
   return { world, a, b, c };
 }
