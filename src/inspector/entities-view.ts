@@ -1,0 +1,120 @@
+import type { Entity, Reader, World } from '../index';
+import type { Cursor } from './cursor';
+import { type View, button, h, searchBox } from './dom';
+import { EntitySearch } from './entity-search';
+import { List, spans } from './list';
+import type { Timeline } from './timeline';
+import { type Span, clip, count, isRecord, labelIn, partsOf, shortName, show, valueIn } from './wording';
+
+const MAX_FIELDS = 100;
+
+/** A component or resource: a line for each field, or else one for the `whole`. */
+function describe(
+  { name, opaque }: { name: string; opaque: boolean },
+  value: unknown,
+  whole: string,
+): HTMLElement[] {
+  const fields = !opaque && isRecord(value) ? Object.entries(value) : [];
+  const rest = fields.length - MAX_FIELDS;
+  return [
+    h('p', {}, h('span', 'name', shortName(name)), ' ', fields.length > 0 ? '' : whole),
+    ...fields
+      .slice(0, MAX_FIELDS)
+      .map(([key, field]) => h('p', 'field', h('span', 'dim', clip(key)), ' ', show(field))),
+    ...(rest > 0 ? [h('p', 'field dim', `and ${count(rest, 'more field')}`)] : []),
+  ];
+}
+
+function describeEntity(reader: Reader, entity: Entity): HTMLElement[] {
+  if (!reader.isAlive(entity)) return [h('p', 'dim', 'It is not alive at this moment.')];
+  return partsOf(reader, entity).flatMap((part) =>
+    describe(part, reader.get(entity, part), valueIn(reader, entity, part)),
+  );
+}
+
+function describeResources(world: World): HTMLElement[] {
+  return world.resources().flatMap((resource) => {
+    const value = world.resource(resource);
+    return describe(resource, value, show(value));
+  });
+}
+
+/** The entities at the cursor's moment, beside the fields of the chosen one or else the resources. */
+export class EntitiesView implements View {
+  readonly title = 'Entities';
+  readonly element: HTMLElement;
+  readonly #words = searchBox('Search entities', 'Search names, components and values', () => this.draw());
+  readonly #status = h('p', 'dim count');
+  readonly #heading = h('p');
+  readonly #fields = h('div', { class: 'fields', role: 'region', tabindex: '0', 'aria-label': 'Fields' });
+  readonly #why: HTMLElement;
+  readonly #close = button('×', () => this.#choose(undefined), 'Show the resources');
+  readonly #list: List;
+  readonly #search: EntitySearch;
+  #reader: Reader | undefined;
+  #chosen: Entity | undefined;
+
+  constructor(
+    private readonly timeline: Timeline,
+    private readonly cursor: Cursor,
+    redraw: () => void,
+    searchTimeline: (words: string) => void,
+  ) {
+    this.#search = new EntitySearch(redraw);
+    this.#why = button('Its transactions', () => searchTimeline(`#${this.#chosen}`));
+    this.#list = new List({
+      label: 'Entities',
+      row: (index) => this.#row(this.#reader!, this.#search.found[index]),
+      choose: (index) => this.#choose(this.#search.found[index]),
+    });
+    this.element = h(
+      'div',
+      'split',
+      h('div', 'pane wide', h('div', 'bar', this.#words, this.#status), this.#list.element),
+      h('div', 'pane', h('div', 'bar', this.#heading, this.#why, this.#close), this.#fields),
+    );
+  }
+
+  draw(reveal: boolean = false): void {
+    const { live, moment } = this.cursor;
+    const state = live && !this.timeline.recording ? 'Recording is paused.' : this.cursor.state;
+    const chosen = this.#chosen;
+    this.#why.hidden = this.#close.hidden = chosen === undefined;
+    if (typeof state === 'string') {
+      this.#status.textContent = this.#heading.textContent = '';
+      this.#fields.replaceChildren(h('p', 'warn', state));
+      return this.#list.show(0, -1, false);
+    }
+    const search = this.#search;
+    this.#reader = state;
+    search.update(state, this.#words.value, moment.number);
+    const { found } = search;
+    const share = this.#words.value.trim() === '' ? '' : `${found.length.toLocaleString('en')} of `;
+    this.#status.textContent = search.busy ? 'Searching…' : share + count(state.size, 'entity', 'entities');
+    this.#list.show(found.length, chosen === undefined ? -1 : found.indexOf(chosen), reveal);
+    this.#heading.className = chosen === undefined ? 'dim' : 'entity';
+    this.#heading.textContent = chosen === undefined ? 'Resources' : labelIn(state, chosen);
+    this.#fields.replaceChildren(
+      ...(chosen === undefined ? describeResources(state) : describeEntity(state, chosen)),
+    );
+  }
+
+  stop(): void {
+    this.#search.stop();
+  }
+
+  #choose(entity: Entity | undefined): void {
+    this.#chosen = entity;
+    this.#list.element.focus();
+    this.draw(true);
+  }
+
+  #row(reader: Reader, entity: Entity): HTMLElement {
+    const parts = partsOf(reader, entity).flatMap((part): Span[] => [
+      ['name', shortName(part.name)],
+      ['value', valueIn(reader, entity, part)],
+    ]);
+    const label = h('span', 'entity label', labelIn(reader, entity));
+    return h('div', {}, label, ' ', h('span', 'text', ...spans(parts)));
+  }
+}

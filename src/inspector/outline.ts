@@ -1,0 +1,186 @@
+import {
+  type Commit,
+  type ComponentChange,
+  type Entity,
+  type ResourceChange,
+  type Timer,
+  type TraceNode,
+  type TracedCall,
+  type TracedRun,
+} from '../index';
+import { differences } from './differences';
+import { type Span, clip, count, label, messageOf, shortName, show } from './wording';
+
+/** The most lines that are kept of one transaction. */
+const MAX_LINES = 1000;
+/** The most changes that are listed in one place, so that one busy system leaves room for the rest. */
+const MAX_CHANGES = 100;
+
+/** One line of a tree of causes. Its children are the deeper lines that follow it. */
+export interface Line {
+  readonly depth: number;
+  readonly spans: readonly Span[];
+}
+
+/** The lines below it are made only when their turn comes, so a huge tree costs only what is kept. */
+interface Branch {
+  readonly spans: readonly Span[];
+  readonly below?: Iterable<Branch>;
+}
+
+type NameOf = (entity: Entity) => string | undefined;
+
+/** Whether a built-in event comes before the change that it is about. */
+const asks = ({ name }: TraceNode): boolean => /^knockon:(Insert\(|Remove\(|Despawn$)/.test(name);
+
+const PREPOSITIONS = new Map(Object.entries({ insert: 'on', remove: 'from', pushEvent: 'on' }));
+
+function becomes(subject: Span[], previous: string, value: string): Branch {
+  return { spans: [...subject, ['old', previous], ['dim', '→'], ['new', value]] };
+}
+
+class Outliner {
+  constructor(private readonly nameOf: NameOf) {}
+
+  *call({ name, steps, outcome, omitted }: TracedCall): Iterable<Branch> {
+    const grouped = steps.length === 0 || (name === 'transaction' && steps[0].name !== name);
+    if (grouped) yield { spans: [['event', shortName(name)]], below: this.#nodes(steps) };
+    else yield* this.#nodes(steps);
+    if (omitted > 0) yield { spans: [['warn', `${count(omitted, 'more step')} went untraced.`]] };
+    if (outcome?.ok === false && outcome.details !== undefined) {
+      yield { spans: [['dim', 'details of the rejection'], this.#value(outcome.details)] };
+    }
+  }
+
+  *changes(changes: readonly (ComponentChange | ResourceChange)[]): Iterable<Branch> {
+    for (const change of changes.slice(0, MAX_CHANGES)) {
+      const { kind, previous, value } = change;
+      const definition = 'resource' in change ? change.resource : change.component;
+      const owner: Span[] = 'resource' in change ? [] : [this.#entity(change.entity)];
+      const name: Span = ['name', shortName(definition.name)];
+      const text = (side: unknown): string =>
+        definition.kind === 'relation' ? this.#entity(side as Entity)[1] : show(side);
+      if (kind !== 'changed') {
+        const added = kind === 'added';
+        const held: Span = added ? ['new', text(value)] : ['old', text(previous)];
+        const verb: Span = ['dim', added ? 'gained' : 'lost'];
+        yield { spans: [...owner, verb, name, ...(definition.kind === 'tag' ? [] : [held])] };
+      } else if (definition.kind === 'relation' || definition.opaque) {
+        yield becomes([...owner, name], text(previous), text(value));
+      } else {
+        for (const [path, was, is] of differences(name[1], previous, value))
+          yield becomes([...owner, ['name', path]], was, is);
+      }
+    }
+    const rest = changes.length - MAX_CHANGES;
+    if (rest > 0) yield { spans: [['dim', `and ${count(rest, 'more change')}`]] };
+  }
+
+  #entity(entity: Entity): Span {
+    return ['entity', label(entity, this.nameOf(entity))];
+  }
+
+  #value(value: unknown): Span {
+    return ['value', show(value)];
+  }
+
+  *#nodes(nodes: readonly TraceNode[], wanted = (_: TraceNode): boolean => true): Iterable<Branch> {
+    for (const node of nodes) {
+      if (!wanted(node)) continue;
+      const { name, event, entity, payload, components, sender, dropped, undone, simulated } = node;
+      const spans: Span[] = [['event', shortName(name)]];
+      // The values of a notification are in the lines above it already.
+      if (payload !== undefined && !/^knockon:(Changed|Enter|Exit)\(/.test(name))
+        spans.push(this.#value(payload));
+      if (entity !== undefined && event) spans.push(['dim', 'on']);
+      else if (components.length > 0 && PREPOSITIONS.has(name)) {
+        const names = clip(components.map((component) => shortName(component.name)).join(', '));
+        spans.push(['name', names], ['dim', PREPOSITIONS.get(name)!]);
+      }
+      if (entity !== undefined) spans.push(this.#entity(entity));
+      if (sender !== undefined) spans.push(['dim', `from ${shortName(sender)}`]);
+      if (dropped) spans.push(['warn', 'dropped: the entity is dead']);
+      else if (event?.sendable && node.runs.length === 0) spans.push(['dim', '(reached no system)']);
+      if (undone || simulated) spans.push(['warn', simulated ? 'simulated' : 'undone']);
+      yield { spans, below: this.#consequences(node) };
+    }
+  }
+
+  /** In the order that things happened: the events that ask, the change itself, and what follows from it. */
+  *#consequences(node: TraceNode): Iterable<Branch> {
+    for (const run of node.runs) yield this.#run(run, node);
+    yield* this.#nodes(node.children, asks);
+    const gone = new Set(node.despawned);
+    yield* this.changes(node.changes.filter((change) => !('entity' in change && gone.has(change.entity))));
+    gone.delete(node.entity!);
+    for (const entity of gone) yield { spans: [this.#entity(entity), ['dim', 'despawned with it']] };
+    yield* this.#nodes(node.children, (child) => !asks(child));
+  }
+
+  #run(run: TracedRun, node: TraceNode): Branch {
+    const spans: Span[] = [['system', shortName(run.system)]];
+    if (run.entity !== undefined && run.entity !== node.entity)
+      spans.push(['dim', 'at'], this.#entity(run.entity));
+    if (run.replaced) spans.push(['warn', 'replaced it with'], this.#value(run.replaced.payload));
+    if (run.cancelled) spans.push(['warn', 'cancelled it']);
+    if (run.rejected !== undefined) spans.push(['bad', `rejected it: ${clip(run.rejected)}`]);
+    if (run.threw) spans.push(['bad', 'threw']);
+    return { spans, below: this.#effects(run) };
+  }
+
+  *#effects({ rolls, changes, scheduled, unscheduled }: TracedRun): Iterable<Branch> {
+    for (const { method, args, value } of rolls.slice(0, MAX_CHANGES)) {
+      const roll: Span = ['value', `${method}(${args.map(show).join(', ')})`];
+      yield { spans: [['dim', 'rolled'], roll, ['dim', '→'], ['new', show(value)]] };
+    }
+    if (rolls.length > MAX_CHANGES)
+      yield { spans: [['dim', `and ${count(rolls.length - MAX_CHANGES, 'more roll')}`]] };
+    yield* this.changes(changes);
+    for (const timer of unscheduled) yield this.#timer('unscheduled', timer);
+    for (const timer of scheduled) yield this.#timer('scheduled', timer);
+  }
+
+  #timer(verb: string, { event, payload, entity, clock, due }: Timer): Branch {
+    const spans: Span[] = [
+      ['dim', verb],
+      ['event', shortName(event.name)],
+    ];
+    if (payload !== undefined) spans.push(this.#value(payload));
+    if (entity !== undefined) spans.push(['dim', 'on'], this.#entity(entity));
+    return { spans: [...spans, ['dim', `for ${clock === 'time' ? 'time' : 'frame'} ${due}`]] };
+  }
+}
+
+function flatten(roots: Iterable<Branch>): Line[] {
+  const lines: Line[] = [];
+  const stack = [roots[Symbol.iterator]()];
+  while (stack.length > 0) {
+    const next = stack.at(-1)!.next();
+    if (next.done) {
+      stack.pop();
+    } else if (lines.length === MAX_LINES) {
+      return [...lines, { depth: 0, spans: [['warn', `Only the first ${MAX_LINES} lines are kept.`]] }];
+    } else {
+      lines.push({ depth: stack.length - 1, spans: next.value.spans });
+      if (next.value.below) stack.push(next.value.below[Symbol.iterator]());
+    }
+  }
+  return lines;
+}
+
+/** Why a call left no mark, if it failed. */
+export function failureOf({ outcome, error }: TracedCall): string | undefined {
+  if (outcome === undefined) return `Threw: ${messageOf(error)}`;
+  if (outcome.ok) return undefined;
+  return `Rejected${outcome.system === undefined ? '' : ` by ${shortName(outcome.system)}`}: ${clip(outcome.reason, 400)}`;
+}
+
+export function outlineCall(call: TracedCall): Line[] {
+  return flatten(new Outliner((entity) => call.names.get(entity)).call(call));
+}
+
+/** Undo, redo and `load` run no system, so their tree is their net changes. */
+export function outlineCommit({ cause, resources, components }: Commit, nameOf: NameOf): Line[] {
+  const below = new Outliner(nameOf).changes([...resources, ...components]);
+  return flatten([{ spans: [['event', cause]], below }]);
+}

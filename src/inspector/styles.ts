@@ -1,0 +1,94 @@
+import { ROW_HEIGHT } from './list';
+
+/** The host's rules are `!important` because only then do they win over the page's. */
+export const STYLES = `
+:host { all: initial !important; display: contents !important; }
+* { box-sizing: border-box; }
+[hidden] { display: none !important; }
+:focus-visible { outline: 2px solid var(--accent); outline-offset: -2px; }
+p { margin: 0; overflow-wrap: anywhere; }
+
+.panel {
+  --back: #14171f; --raised: #1b1f2a; --line: #2b3140; --text: #dde2ee; --dim: #929bb0; --accent: #7ab4ff;
+  --sans: system-ui, 'Segoe UI', 'Liberation Sans', sans-serif;
+  display: flex; flex-direction: column; height: 100%; overflow: hidden; direction: ltr; color-scheme: dark;
+  background: var(--back); color: var(--text); scrollbar-color: #3b4357 transparent;
+  font: 12px/1.5 ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace;
+}
+.floating {
+  position: fixed; right: 12px; bottom: 12px; z-index: 2147483647;
+  width: min(860px, 100vw - 24px); height: min(440px, 100vh - 24px);
+  border: 1px solid var(--line); border-radius: 10px; box-shadow: 0 10px 40px #0007;
+}
+.folded { height: auto; }
+.floating.folded { width: auto; }
+.folded .body, .folded header > div { display: none; }
+
+header { display: flex; flex-wrap: wrap; align-items: center; gap: 0 6px; padding: 0 8px; background: var(--raised); }
+button, input { font: 12.5px/1 var(--sans); color: inherit; }
+button { flex: none; height: 26px; padding: 0 10px; border: 1px solid var(--line); border-radius: 6px; background: #232938; cursor: pointer; }
+button:hover { border-color: #4a546c; color: #fff; }
+.fold, [role=tab] { height: 40px; border: 0; border-radius: 0; background: none; }
+.fold { padding-left: 4px; font-weight: 700; }
+[role=tab] { color: var(--dim); }
+[role=tab][aria-selected=true] { color: #fff; box-shadow: inset 0 -2px var(--accent); }
+.time { display: flex; flex: 1 1 280px; align-items: center; justify-content: end; gap: 6px; height: 40px; }
+[type=range] { flex: 1; min-width: 60px; max-width: 240px; accent-color: var(--accent); }
+.live::before { content: ''; display: inline-block; width: 7px; height: 7px; margin-right: 6px; border: 1px solid; border-radius: 50%; }
+.live[aria-pressed=true] { color: #86dfa4; }
+.live[aria-pressed=true]::before { background: currentColor; }
+
+.body { display: flex; flex: 1; min-height: 0; border-top: 1px solid var(--line); container-type: inline-size; }
+.split { display: flex; flex: 1; min-width: 0; gap: 1px; background: var(--line); }
+.pane { display: flex; flex: 2 1 0; flex-direction: column; min-width: 0; min-height: 0; background: var(--back); }
+.wide { flex-grow: 3; }
+@container (width < 620px) { .split { flex-direction: column; } }
+.bar { display: flex; flex: none; align-items: center; gap: 10px; min-height: 39px; padding: 6px 10px; border-bottom: 1px solid var(--line); font: 12.5px/1.4 var(--sans); }
+.bar p { flex: 1; max-height: 6em; overflow: auto; }
+.bar .count { flex: none; }
+[type=search] { flex: 1; min-width: 0; height: 26px; padding: 0 8px; border: 1px solid var(--line); border-radius: 6px; background: #0f1118; }
+::placeholder { color: #7c859b; }
+
+.list, .fields, .table { flex: 1; min-height: 0; overflow: auto; overflow-anchor: none; }
+.rows { position: relative; overflow: hidden; }
+.row { position: absolute; left: 0; right: 0; display: flex; align-items: center; gap: 8px; height: ${ROW_HEIGHT}px; padding: 0 10px; white-space: nowrap; cursor: default; }
+.row:hover { background: var(--raised); }
+.row[aria-selected=true] { background: #22314b; box-shadow: inset 2px 0 var(--accent); }
+.list:focus-visible:has([aria-selected=true]) { outline: 0; }
+.list:focus-visible [aria-selected=true] { outline: 1px solid var(--accent); outline-offset: -1px; }
+.text, .label { overflow: hidden; text-overflow: ellipsis; }
+.text { flex: 1; }
+.label { flex: none; width: 16ch; }
+.number { min-width: 3ch; color: var(--dim); text-align: right; }
+.badge { padding: 0 6px; border-radius: 8px; background: #4a2129; color: #ffadb3; font: 11px/16px var(--sans); }
+.guides { flex: none; height: 100%; width: calc(var(--depth) * 16px); background: repeating-linear-gradient(90deg, #0000 0 4px, var(--line) 4px 5px, #0000 5px 16px); }
+[role=treeitem] { gap: 0; }
+[role=treeitem] .text::before, .fold::before { content: ''; display: inline-block; width: 8px; height: 8px; margin-right: 8px; clip-path: polygon(0 15%, 100% 15%, 50% 90%); }
+[aria-expanded] .text::before, .fold::before { background: var(--dim); }
+[aria-expanded=false] .text::before, .fold[aria-expanded=false]::before { rotate: -90deg; }
+.whole { flex: none; max-height: 30%; overflow: auto; padding: 6px 10px; border-top: 1px solid var(--line); background: var(--raised); }
+.whole:empty { display: none; }
+.fields { padding: 4px 10px; line-height: 22px; }
+.field { padding-left: 16px; }
+
+table { width: 100%; border-collapse: collapse; }
+th { position: sticky; top: 0; background: var(--back); color: var(--dim); font: 600 12px/28px var(--sans); }
+th, td { height: ${ROW_HEIGHT}px; padding: 0 10px; text-align: right; white-space: nowrap; }
+tr > :is(:nth-child(2), :nth-child(3), :last-child) { text-align: left; white-space: normal; }
+tr > :first-child { width: 0; }
+tr > :last-child { width: 18%; }
+tbody tr:nth-child(odd) { background: var(--raised); }
+.share { display: block; height: 6px; border-radius: 3px; background: var(--accent); }
+
+span { unicode-bidi: isolate; }
+.event { color: #82b8ff; font-weight: 600; }
+.system { color: #cda8ff; }
+.entity { color: #f0c986; }
+.name { color: #7fd6d0; }
+.value { color: #b8c0d4; }
+.old { color: #f0939b; }
+.new { color: #86dfa4; }
+.dim { color: var(--dim); }
+.warn { color: #ffab70; }
+.bad { color: #ff8f98; }
+`;

@@ -1,0 +1,126 @@
+import { type Commit, Name, type TraceNode, type TracedCall, type World, onPatch, onTrace } from '../index';
+import { type Line, failureOf, outlineCall, outlineCommit } from './outline';
+import { Past } from './past';
+import type { Span } from './wording';
+
+const MAX_CHARACTERS = 8_000_000;
+/** The most steps of one transaction that are traced, which bounds the memory that a runaway takes. */
+const MAX_STEPS = 10_000;
+
+/** One transaction, as text alone: it keeps none of the user's values alive. */
+export interface Moment {
+  /** Counts up from 1, with no gaps. */
+  readonly number: number;
+  readonly title: readonly Span[];
+  /** Why it left no mark, if it failed. */
+  readonly failure: string | undefined;
+  /** Its lines as JSON, whose size is plain to count. */
+  readonly tree: string;
+  /** Its words in lower case, to search. */
+  readonly text: string;
+  readonly cost: Cost | undefined;
+  /** Where the `Past` has the state that it left. */
+  position: number;
+}
+
+/** How often some systems ran, and for how many milliseconds. */
+export interface Cost {
+  runs: number;
+  time: number;
+}
+
+const sizeOf = ({ tree, text }: Moment): number => tree.length + text.length;
+
+/** The latest transactions of a world, and what its systems have cost. */
+export class Timeline {
+  readonly moments: Moment[] = [];
+  /** By the name of the system. */
+  readonly costs = new Map<string, Cost>();
+  readonly past: Past;
+  #count = 0;
+  #characters = 0;
+  #stops: (() => void)[] = [];
+
+  constructor(
+    private readonly world: World,
+    private readonly limit: number,
+    private readonly changed: () => void,
+  ) {
+    this.past = new Past(world);
+  }
+
+  get recording(): boolean {
+    return this.#stops.length > 0;
+  }
+
+  start(): void {
+    const { world, past, moments } = this;
+    past.restart();
+    // A transaction is heard as a trace, then as a commit, then as a patch.
+    this.#stops = [
+      onTrace(world, (call) => this.#hearCall(call), { clock: () => performance.now(), limit: MAX_STEPS }),
+      world.onCommit((commit) => this.#hearCommit(commit)),
+      onPatch(world, (patch) => {
+        past.add(patch, Math.min(moments[0].position, past.now));
+        moments.at(-1)!.position = past.now;
+      }),
+    ];
+    this.#add([{ depth: 0, spans: [['dim', 'Recording began']] }]);
+  }
+
+  stop(): void {
+    for (const stop of this.#stops.splice(0)) stop();
+  }
+
+  #hearCommit(commit: Commit): void {
+    if (commit.cause !== 'call') this.#add(outlineCommit(commit, (entity) => this.world.get(entity, Name)));
+  }
+
+  #hearCall(call: TracedCall): void {
+    const total: Cost = { runs: 0, time: 0 };
+    const pending: (readonly TraceNode[])[] = [call.steps];
+    while (pending.length > 0) {
+      for (const { runs, children } of pending.pop()!) {
+        if (children.length > 0) pending.push(children);
+        for (const { system, duration } of runs) {
+          if (!this.costs.has(system)) this.costs.set(system, { runs: 0, time: 0 });
+          for (const cost of [total, this.costs.get(system)!]) {
+            cost.runs++;
+            cost.time += duration;
+          }
+        }
+      }
+    }
+    this.#forgetRemovedSystems();
+    this.#add(outlineCall(call), failureOf(call), total);
+  }
+
+  #forgetRemovedSystems(): void {
+    const systems = this.world.systems();
+    if (this.costs.size <= 2 * systems.length + 1) return;
+    const present = new Set(systems.map(({ name }) => name));
+    for (const name of this.costs.keys()) if (!present.has(name)) this.costs.delete(name);
+  }
+
+  #add(lines: readonly Line[], reason?: string, cost?: Cost): void {
+    const words = lines.flatMap(({ spans }) => spans.map(([, text]) => text));
+    // Cloned, since a slice of a string would keep the whole of it alive.
+    const { title, failure } = structuredClone({ title: lines[0].spans, failure: reason });
+    const moment: Moment = {
+      number: ++this.#count,
+      title,
+      failure,
+      tree: JSON.stringify(lines),
+      text: [...words, failure].join(' ').toLowerCase(),
+      cost,
+      position: this.past.now,
+    };
+    const { moments } = this;
+    moments.push(moment);
+    this.#characters += sizeOf(moment);
+    while (moments.length > this.limit || (this.#characters > MAX_CHARACTERS && moments.length > 1)) {
+      this.#characters -= sizeOf(moments.shift()!);
+    }
+    this.changed();
+  }
+}
