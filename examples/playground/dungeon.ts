@@ -1,0 +1,85 @@
+import { type Outcome, type World, load, save, undoHistory } from 'knockon';
+import { mountInspector } from 'knockon/inspector';
+import { Drink, Go, Wait } from '../dungeon/model';
+import { drawStatus, narrate } from '../dungeon/view';
+import { createDungeon } from '../dungeon/world';
+import { paintDungeon } from './paint-dungeon';
+
+const LEVEL = [
+  '#############',
+  '#@..s..#...$#',
+  '#......#.o..#',
+  '#..##.......#',
+  '#.!#...##..##',
+  '#..#.g..#...#',
+  '#$......#.!.#',
+  '#############',
+];
+const LOG_LINES = 40;
+
+/** The dungeon beside the inspector. Returns the way to leave the page. */
+export function showDungeon(page: HTMLElement): () => void {
+  const find = (selector: string): HTMLElement => page.querySelector(selector)!;
+  const world = createDungeon({ level: LEVEL, seed: 7 });
+  const start = save(world);
+  const history = undoHistory(world, { limit: 200 });
+  let past: World | undefined;
+
+  function draw(): void {
+    paintDungeon(page.querySelector('canvas')!, past ?? world, LEVEL[0].length, LEVEL.length);
+    find('.status').textContent = drawStatus(past ?? world);
+    find('.past').hidden = past === undefined;
+  }
+
+  function say(text: string, className = ''): void {
+    const log = find('.log');
+    log.append(Object.assign(document.createElement('p'), { textContent: text, className }));
+    if (log.childElementCount > LOG_LINES) log.firstElementChild!.remove();
+    log.scrollTop = log.scrollHeight;
+  }
+
+  function report(outcome: Outcome<unknown>): void {
+    if (!outcome.ok) say(outcome.reason, 'refused');
+  }
+
+  const commands: Record<string, (() => void) | undefined> = {
+    ArrowLeft: () => report(world.send(Go, { direction: 'west' })),
+    ArrowUp: () => report(world.send(Go, { direction: 'north' })),
+    ArrowDown: () => report(world.send(Go, { direction: 'south' })),
+    ArrowRight: () => report(world.send(Go, { direction: 'east' })),
+    w: () => report(world.send(Wait)),
+    d: () => report(world.send(Drink)),
+    u: () => (history.canUndo ? history.undo() : say('There is nothing to undo.', 'refused')),
+    r: () => load(world, start),
+  };
+
+  function press(key: string): void {
+    if (past) say('The past cannot be changed. Press Live to play on.', 'refused');
+    else commands[key]!();
+  }
+
+  function onKey(event: KeyboardEvent): void {
+    if (!commands[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    press(event.key);
+  }
+
+  addEventListener('keydown', onKey);
+  for (const button of page.querySelectorAll('button')) button.onclick = () => press(button.dataset.key!);
+  narrate(world, say);
+  world.onCommit(draw);
+  const unmount = mountInspector(world, {
+    container: find('.inspector'),
+    onTravel(copy) {
+      past = copy;
+      draw();
+    },
+  });
+  say('Move with the arrow keys, and walk into a monster to fight it.');
+  draw();
+
+  return () => {
+    removeEventListener('keydown', onKey);
+    unmount();
+  };
+}

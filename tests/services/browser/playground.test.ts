@@ -1,0 +1,61 @@
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { screenshot, serve, soon, useChromium, violations } from './chromium';
+
+const newPage = useChromium();
+let site;
+beforeAll(async () => void (site = await serve('examples/playground')));
+afterAll(() => site?.close());
+
+const picture = (page) => page.locator('canvas').evaluate((canvas) => canvas.toDataURL());
+
+it('plays the dungeon, explains a fight, and draws the past without harming the game', async () => {
+  const page = await newPage({ width: 1280, height: 640 });
+  await page.goto(site.url);
+  const start = await picture(page);
+  for (const key of ['ArrowUp', 'ArrowRight', 'ArrowRight', 'w', 'd', 'u', 'ArrowRight']) {
+    await page.keyboard.press(key);
+  }
+  const transactions = page.getByRole('listbox', { name: 'Transactions' }).getByRole('option');
+  await soon(() => transactions.count()).toBe(8);
+  expect(await transactions.nth(1).textContent()).toMatch(/north.*rejected/);
+  expect(await page.getByRole('log').textContent()).toContain('A wall is in the way.');
+  expect(await page.getByRole('tree').textContent()).toMatch(/spider#\d+ Health\.hp \d → \d/);
+  await screenshot(page, 'dungeon');
+
+  const [now, status] = [await picture(page), await page.locator('.status').textContent()];
+  expect(now).not.toBe(start);
+  await transactions.first().click();
+  expect(await page.locator('.status').textContent()).toContain('Health 20/20');
+  expect(await picture(page)).toBe(start);
+  await page.getByRole('tab', { name: 'Entities' }).click();
+  await page.getByRole('searchbox').pressSequentially('weapon');
+  await page.getByRole('option', { name: 'spider' }).click();
+  await screenshot(page, 'entities');
+  await page.getByRole('button', { name: 'Live' }).click();
+  expect([await picture(page), await page.locator('.status').textContent()]).toEqual([now, status]);
+  await page.getByRole('tab', { name: 'Systems' }).click();
+  expect(
+    await page
+      .getByRole('row', { name: /passTime/ })
+      .getByRole('cell')
+      .nth(4)
+      .textContent(),
+  ).toBe('5');
+  await screenshot(page, 'systems');
+});
+
+it('moves the particles on a canvas, where code may not be generated', async () => {
+  const page = await newPage();
+  await page.goto(`${site.url}#particles`);
+  await soon(() => page.locator('.status').textContent()).toMatch(/Frame \d\d+ · [1-9][\d,]* bounces/);
+  await page.getByLabel('Inspect').check();
+  const before = await picture(page);
+  await page.getByRole('button', { name: 'Step', exact: true }).click();
+  expect(await picture(page)).not.toBe(before);
+  await soon(() => page.getByRole('tree').textContent()).toContain('Tick');
+  await screenshot(page, 'particles');
+  await page.getByRole('button', { name: 'Step back' }).click();
+  expect(await picture(page)).toBe(before);
+  // Each world tries once to compile a loop, and is refused.
+  expect(new Set(await violations(page))).toEqual(new Set(['require-trusted-types-for trusted-types-sink']));
+});
