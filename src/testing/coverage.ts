@@ -1,0 +1,60 @@
+import { type TraceNode, type World, onTrace } from '../index';
+
+/** Counts what ran in any number of worlds. Rejected calls count; simulated ones do not. */
+export interface RuleCoverage {
+  /** Follows a world from now on, and returns it. */
+  watch(world: World): World;
+  /** The sorted names of the systems that never ran for an event. */
+  readonly systemsNeverRun: readonly string[];
+  /** The sorted names of your events that were sent, and never once reached a system. Listeners do not count. */
+  readonly eventsNeverReceived: readonly string[];
+}
+
+const missing = (all: Set<string>, found: Set<string>): string[] =>
+  [...all].filter((name) => !found.has(name)).sort();
+
+/**
+ * Finds the rules that your tests never reach.
+ *
+ * @example
+ * const coverage = ruleCoverage();
+ * const world = coverage.watch(given({ systems }));
+ * // …and after the tests:
+ * expect(coverage.systemsNeverRun).toEqual([]);
+ */
+export function ruleCoverage(): RuleCoverage {
+  const systems = new Set<string>();
+  const ran = new Set<string>();
+  const sent = new Set<string>();
+  const received = new Set<string>();
+
+  function count({ name, event, runs }: TraceNode): void {
+    // The other runs that have no event are `init`, `dispose` and one-offs.
+    if (event || name === 'runSystem') for (const { system } of runs) ran.add(system);
+    if (!event?.sendable || name.startsWith('knockon:')) return;
+    sent.add(name);
+    if (runs.length > 0) received.add(name);
+  }
+
+  return {
+    watch(world) {
+      const listSystems = (): void => world.systems().forEach(({ name }) => systems.add(name));
+      listSystems();
+      onTrace(world, ({ steps }) => {
+        listSystems();
+        const nodes = [...steps];
+        for (const node of nodes) {
+          count(node);
+          for (const child of node.children) nodes.push(child);
+        }
+      });
+      return world;
+    },
+    get systemsNeverRun() {
+      return missing(systems, ran);
+    },
+    get eventsNeverReceived() {
+      return missing(sent, received);
+    },
+  };
+}
