@@ -57,12 +57,16 @@ export function legalMoves(world: World): Ply[] {
   return moves;
 }
 
-/** Counts the sequences of `depth` legal moves. Each is played in full, inside `depth` nested simulations. */
-export function perft(world: World, depth: number): number {
+/**
+ * Counts the sequences of `depth` legal moves. Each is played in full, inside `depth` nested simulations.
+ * `onProgress` hears the count so far after each first move.
+ */
+export function perft(world: World, depth: number, onProgress?: (count: number) => void): number {
   if (depth === 0) return 1;
   let count = 0;
   tryEach(world, (move, piece) => {
     if (world.sendTo(piece, Play, move).ok) count += perft(world, depth - 1);
+    onProgress?.(count);
     return false;
   });
   return count;

@@ -1,0 +1,29 @@
+/** One line of a perft file: a position, and how many move sequences it has at some depths. */
+export interface PerftCase {
+  fen: string;
+  counts: { depth: number; expected: number }[];
+}
+
+/** The lines of a file in UTF-8, or in the UTF-16 that Windows tools write. */
+export function readLines(bytes: Uint8Array): string[] {
+  const [first, second] = bytes;
+  const little = (first === 0xff && second === 0xfe) || second === 0;
+  const big = (first === 0xfe && second === 0xff) || first === 0;
+  return new TextDecoder(little ? 'utf-16le' : big ? 'utf-16be' : 'utf-8').decode(bytes).split(/\r\n|\r|\n/);
+}
+
+/** Reads `FEN ;D1 20 ;D2 400`. A blank line or a `#` comment gives nothing; a malformed one, a `SyntaxError`. */
+export function parseLine(line: string): PerftCase | undefined {
+  if (/^\s*(#|$)/.test(line)) return undefined;
+  const [fen, ...operations] = line.split(/;|\s(?=D\d)/).map((part) => part.trim());
+  const counts = operations
+    .filter((operation) => operation !== '' && !/^(id|c\d)\s/.test(operation))
+    .map((operation) => {
+      const [, depth, expected] = /^D(\d{1,2})\s+(\d{1,15})$/.exec(operation) ?? [];
+      if (!depth)
+        throw new SyntaxError(`Expected a count such as "D2 400", but got ${JSON.stringify(operation)}.`);
+      return { depth: Number(depth), expected: Number(expected) };
+    });
+  if (counts.length === 0) throw new SyntaxError('Expected a position, and then counts such as ";D1 20".');
+  return { fen, counts };
+}

@@ -1,0 +1,15 @@
+import { Bounces, createParticles } from './world';
+
+const PARTICLES = 100_000;
+const FRAMES = 300;
+
+const world = createParticles(PARTICLES, { seed: 1 });
+const times = Array.from({ length: FRAMES }, () => {
+  const start = performance.now();
+  world.tick(1 / 60);
+  return performance.now() - start;
+}).sort((a, b) => a - b);
+
+const count = (value: number): string => value.toLocaleString('en');
+console.log(`${count(PARTICLES)} particles, ${FRAMES} frames, ${count(world.resource(Bounces))} bounces`);
+console.log(`${times[FRAMES / 2].toFixed(2)} ms a frame (the median), with rollback on`);
