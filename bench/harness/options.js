@@ -5,9 +5,9 @@ export const USAGE = `Usage: npm run -s bench -- [pattern ...] [options]
 
   pattern      Run the contenders whose "workload/contender" matches one of these regular expressions.
   --rounds N   Timed rounds for each contender (5).
-  --time MS    The length of a round (150). The warm-up is two rounds long.
+  --time MS    The length of a round (100). The warm-up is three rounds long.
   --scale N    Multiply each size by N (1).
-  --quick      Three rounds of 80 ms, without the strict and uncompiled variants.
+  --quick      Three rounds of 50 ms, without the strict and uncompiled variants.
   --check      Time nothing: do each contender's work twice, and check the answers.
   --alone      Run one contender in this process, for a profiler.
   --list       Print the names that match.`;
@@ -35,7 +35,7 @@ export function parseOptions(args) {
       help: flag,
     },
   });
-  const { quick, rounds = quick ? 3 : 5, time = quick ? 80 : 150, scale = 1 } = values;
+  const { quick, rounds = quick ? 3 : 5, time = quick ? 50 : 100, scale = 1 } = values;
   const pattern = new RegExp(positionals.join('|'));
   return {
     ...values,

@@ -21,7 +21,7 @@ async function runRounds(workload, contenders, { check, rounds, time }) {
   };
 
   // The first two operations are checked one by one, since some workloads come back to where they began.
-  const warmUp = workload.slow ? [0] : [0, 0, 2 * time];
+  const warmUp = workload.slow ? [0] : [0, 0, 3 * time];
   const untimed = workload.once ? [] : check ? warmUp.slice(0, 2) : warmUp;
   const timed = workload.once ? 1 : check ? 0 : workload.slow ? Math.min(rounds, 3) : rounds;
 
