@@ -64,7 +64,7 @@ function place(from: World, to: World, sources: Set<Entity>, options: CopyOption
     };
     for (const component of from.componentsOf(source)) {
       if (component.kind !== 'relation') {
-        entries.push(keep(entry(component, from.get(source, component))));
+        entries.push(keep(entry(component, from.get(source, component), { requires: false })));
         continue;
       }
       const link = store

@@ -1,0 +1,112 @@
+import { type World, applyPatches, component, load, onPatch, save, undoHistory } from 'knockon';
+import { expect, test } from 'vitest';
+import { pack, unpack } from './edit';
+import { failure } from './failure';
+import { Buy, Health, Position, empty, hero, midGame, moves } from './game';
+
+function follow(world: World) {
+  const [start, patches] = [save(world), [] as string[]];
+  const stop = onPatch(world, (patch) => patches.push(patch));
+  return { start, patches, stop };
+}
+
+test('each patch takes the save from before a transaction to the save from after it', () => {
+  const world = midGame();
+  const history = undoHistory(world);
+  const { start, patches } = follow(world);
+  let text = start;
+  for (const move of [...moves, history.undo, history.undo, history.redo, () => load(world, start)]) {
+    move(world);
+    text = applyPatches(text, patches.slice(-1));
+    expect(text).toBe(save(world));
+  }
+  expect(applyPatches(start, patches)).toBe(text);
+});
+
+test('a rejected, simulated or idle call gives no patch, and nor does any after stop', () => {
+  const world = midGame();
+  const { patches, stop } = follow(world);
+  world.send(Buy, 'crown');
+  world.simulate(() => world.tick());
+  world.run(() => {});
+  stop();
+  world.tick();
+  expect(patches).toEqual([]);
+});
+
+test('patches come in order when a listener calls the world', () => {
+  const world = empty();
+  world.onCommit(() => world.size < 3 && world.spawn(Health({ hp: world.size })));
+  const { start, patches } = follow(world);
+  world.spawn(Health());
+  expect([patches.length, applyPatches(start, patches)]).toEqual([3, save(world)]);
+});
+
+test('a patch is as small in a large world as in a small one', () => {
+  const [small, large] = [10, 10_000].map((count) => {
+    const world = empty();
+    world.spawnMany(count, [Health(), Position()]);
+    const { patches } = follow(world);
+    world.despawn(hero);
+    return patches[0].length;
+  });
+  expect(large).toBeLessThan(small + 20);
+});
+
+test('patches follow entities that gain and lose an opaque component', () => {
+  const [world, Mesh] = [empty(), component<object>('Mesh', { opaque: true })];
+  const [a, b, c] = world.spawnMany(3, (at) => Health({ hp: at + 1 }));
+  const { start, patches } = follow(world);
+  world.insert(a, Mesh({}));
+  world.insert(a, Health({ hp: 9 }));
+  world.despawn(c);
+  world.insert(b, Mesh({}));
+  world.remove(a, Mesh);
+  expect(applyPatches(start, patches)).toBe(save(world));
+});
+
+test('the version of the save is kept', () => {
+  const world = empty();
+  const start = save(world, { version: 4 });
+  const { patches } = follow(world);
+  world.spawn();
+  expect(applyPatches(start, patches)).toBe(save(world, { version: 4 }));
+});
+
+test('a patch that is damaged, newer or asks for rows that it does not give is refused', () => {
+  const world = empty();
+  const { start, patches } = follow(world);
+  world.spawn(Position());
+  world.spawn(Position());
+  const file = JSON.parse(patches[0]);
+  const vast = unpack(file.changes);
+  vast.slices[0].size = 2 ** 40;
+  const codeOf = (patch: string) => failure(() => applyPatches(start, [patch])).code;
+  for (const patch of [
+    patches[0].slice(0, -5),
+    start,
+    patches[1],
+    JSON.stringify({ ...file, changes: pack(vast) }),
+  ])
+    expect(codeOf(patch)).toBe('bad-data');
+  expect(codeOf(JSON.stringify({ ...file, format: 2 }))).toBe('newer-version');
+});
+
+test('patches with a gap, a repeat or a swap are refused', () => {
+  const world = midGame();
+  const { start, patches } = follow(world);
+  for (const hp of [1, 2, 3]) world.insert(hero, Health({ hp }));
+  for (const order of [
+    [0, 2],
+    [0, 0],
+    [1, 0],
+  ])
+    expect(
+      failure(() =>
+        applyPatches(
+          start,
+          order.map((at) => patches[at]),
+        ),
+      ).code,
+    ).toBe('bad-data');
+});
