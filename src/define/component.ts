@@ -50,7 +50,9 @@ export type Trait = 'default' | 'immutable' | 'opaque';
 
 export type View<T, F extends Trait> = 'opaque' extends F ? T : Immutable<T>;
 
-export type DraftOf<T, F extends Trait> = [Extract<T, Primitive> | Exclude<F, 'default'>] extends [never]
+export type DraftOf<T, F extends Trait> = [
+  Extract<T, Primitive | { readonly '~types': unknown }> | Exclude<F, 'default'>,
+] extends [never]
   ? { readonly draft: T }
   : unknown;
 
@@ -223,6 +225,14 @@ export function defineComponent<C>(
   return spec as C;
 }
 
+/** A field that is `undefined` counts as left out, as it does in a destructuring default. */
+function merge(base: Fields, overrides: Fields): Fields {
+  const merged = { ...base, ...overrides };
+  for (const key in overrides)
+    if (merged[key] === undefined && Object.hasOwn(base, key)) merged[key] = base[key];
+  return merged;
+}
+
 type With<T, K extends Trait> = ComponentOptions<T> & { readonly [P in K]: P extends 'default' ? T : true };
 
 /**
@@ -257,7 +267,7 @@ export function component(name: string, options: ComponentOptions<unknown> = {})
   const merges = !options.opaque && isRecord(fallback);
   const make = (value: unknown, given: boolean): unknown => {
     if (merges && value === undefined) return fallback;
-    if (merges && isRecord(value)) return take({ ...fallback, ...value });
+    if (merges && isRecord(value)) return take(merge(fallback, value));
     if (given) return take(value);
     if ('default' in options) return fallback;
     return fail('bad-value', `${name} has no default. Give the entry a value: ${name}(value).`);

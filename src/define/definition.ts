@@ -73,7 +73,10 @@ export function describe(value: unknown): string {
 /** Checks that a value is a definition of the family that a call needs. */
 export function expectFamily<S extends Spec>(value: unknown, family: string): S {
   if (isDefinition(value) && familyOf(value) === family) return value as S;
-  return fail('wrong-kind', `Expected the definition of this ${family}, but got ${describe(value)}.`);
+  return fail(
+    'wrong-kind',
+    `Expected ${/^[ei]/.test(family) ? 'an' : 'a'} ${family}, but got ${describe(value)}.`,
+  );
 }
 
 export function expectThat(holds: unknown, what: string, wanted: string, got: unknown): asserts holds {

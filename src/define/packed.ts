@@ -102,6 +102,8 @@ export function packed(
     expectThat(known, `${name}.${key}`, `one of ${Object.keys(ARRAY_TYPES).join(', ')}`, fields[key]);
   }
 
+  // A number passes through one of these, so that an entry holds what its column will.
+  const sieves = keys.map((key) => new ARRAY_TYPES[fields[key]](1));
   const over = (base: readonly number[], value: unknown): number[] => {
     if (typeof value !== 'object' || value === null) {
       fail('bad-value', `${name} takes an object of numbers, but got ${describe(value)}.`);
@@ -111,9 +113,11 @@ export function packed(
       const at = keys.indexOf(key);
       const cell = (value as Fields)[key];
       if (at < 0) fail('unknown-field', `${name} has no field "${key}". Its fields are: ${keys.join(', ')}.`);
-      if (typeof cell === 'number') cells[at] = cell;
-      else if (cell !== undefined)
+      if (cell === undefined) continue;
+      if (typeof cell !== 'number')
         fail('bad-value', `${name}.${key} must be a number, not ${describe(cell)}.`);
+      sieves[at][0] = cell;
+      cells[at] = sieves[at][0];
     }
     return cells;
   };

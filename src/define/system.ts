@@ -54,11 +54,7 @@ export interface SystemOptions<E extends AnyEvent, T extends readonly Term[], F 
   /** Runs when the system is removed, or the world ends. */
   dispose?(ctx: Context & { readonly fetch: Fetchers<F> }): Synchronous;
   /** The rule itself. */
-  run(
-    payload: NoInfer<Payload<E>>,
-    ctx: NoInfer<SystemContext<E, F>>,
-    ...values: Values<T>
-  ): Synchronous;
+  run(payload: NoInfer<Payload<E>>, ctx: NoInfer<SystemContext<E, F>>, ...values: Values<T>): Synchronous;
 }
 
 export type Body = (...args: unknown[]) => unknown;
@@ -79,13 +75,13 @@ export interface SystemSpec extends Spec, System {
 /** Refuses an `async` function before any of it runs. */
 export function checkSynchronous(body: unknown, what: string): void {
   expectThat(typeof body === 'function', what, 'a function', body);
-  if (body.constructor.name === 'AsyncFunction') refuseAsync(what);
+  if (/^(Async|Generator)/.test(body.constructor.name)) refuseAsync(what);
 }
 
 export function refuseAsync(what: string): never {
   return fail(
     'async',
-    `${what} is async, but a cascade never pauses. Store what is pending as data, and go on with a new event.`,
+    `${what} is async or a generator, but a cascade never pauses. Store what is pending as data, and go on with a new event.`,
   );
 }
 

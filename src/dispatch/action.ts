@@ -1,3 +1,4 @@
+import type { ComponentSpec } from '../define/component';
 import type { Entity } from '../define/definition';
 import type { Engine } from './engine';
 
@@ -17,6 +18,10 @@ export const DROPPED: Result = { payload: undefined, handled: false, cancelled: 
 export interface Action {
   /** How it reads in errors and traces. */
   readonly name: string;
+  /** The method that causes it. */
+  readonly method: string;
+  /** The components that a payload of a structural change names. */
+  readonly subjects?: (payload: never) => readonly ComponentSpec[];
   /** Runs its systems and lands its change: the first two parts of a step. */
   perform(engine: Engine, entity: Entity, payload: never): Result;
 }
@@ -24,6 +29,7 @@ export interface Action {
 export function action<P>(
   name: string,
   perform: (engine: Engine, entity: Entity, payload: P) => Result,
+  subjects?: (payload: P) => readonly ComponentSpec[],
 ): Action {
-  return { name, perform };
+  return { name, method: name, subjects, perform };
 }

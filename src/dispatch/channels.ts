@@ -20,6 +20,7 @@ export interface Receiver {
 /** Who receives one event in one world. It is also the action of sending that event. */
 export class Channel implements Action {
   readonly name: string;
+  readonly method: string;
   /** The enabled systems, in order. */
   members: Member[] = [];
   /** How many listeners name this event. */
@@ -34,6 +35,7 @@ export class Channel implements Action {
     readonly query: Query | undefined,
   ) {
     this.name = event.name;
+    this.method = event.targeted ? 'sendTo' : 'send';
   }
 
   perform(engine: Engine, entity: Entity, payload: unknown): Result {

@@ -4,6 +4,7 @@ import type { WorldOptions } from '../define/world';
 import { Queries } from '../query/fetcher';
 import { Store } from '../store/store';
 import { Channels } from './channels';
+import { Ctx } from './context';
 import type { Features, Monitor, Tracer } from './hooks';
 import { Listeners } from './listeners';
 import type { Notice } from './notify';
@@ -39,6 +40,8 @@ export class Engine<F extends Features = Features> {
   rejection: Rejected | undefined = undefined;
   /** Whether the open transaction is a point of no return for undo. */
   irreversible = false;
+  /** The latest error that was told where it happened, so that it is not told twice. */
+  explained: unknown = undefined;
   /** The notifications of the change that has just landed. */
   notices: Notice[] = [];
 
@@ -65,14 +68,18 @@ export class Engine<F extends Features = Features> {
   /** Refuses a call on the world that comes from inside a system. */
   checkOutside(name: string): void {
     if (this.store.drafts.step !== 0) {
-      fail('inside-system', `The world was called (${name}) from inside a system. Use ctx instead.`);
+      const onCtx = name in Ctx.prototype;
+      fail(
+        'inside-system',
+        `${name} was called on the world from inside a system. Use ${onCtx ? `ctx.${name}` : 'ctx'} instead.`,
+      );
     }
   }
 
   /** Refuses, as well, a call that comes after the world's end. */
   checkCallable(name: string): void {
     this.checkOutside(name);
-    if (this.disposed) fail('disposed', `The world was called (${name}) after dispose. Make a new World.`);
+    if (this.disposed) fail('disposed', `${name} was called after dispose. Make a new World.`);
   }
 
   /** Refuses, as well, a call that cannot be part of a larger transaction. */

@@ -30,12 +30,12 @@ export function explain(
   entity = NOBODY,
 ): unknown {
   const ours = error instanceof KnockonError;
-  if (ours ? error.chain !== undefined : system === undefined) return error;
+  if (ours ? error === engine.explained : system === undefined) return error;
   const chain = engine.queue.chain();
   if (event !== undefined) chain.push(event);
   const who = system === undefined ? '' : `System "${system}" failed. `;
   const at = entity === NOBODY ? '' : ` at ${labelOf(engine, entity)}`;
-  return new KnockonError(
+  return (engine.explained = new KnockonError(
     ours ? error.code : 'system-threw',
     `${who}${messageOf(error)} (in ${show(chain)}${at})`,
     {
@@ -43,7 +43,7 @@ export function explain(
       chain,
       ...(system !== undefined && { system }),
     },
-  );
+  ));
 }
 
 /** Ends a cascade that has passed a limit, and names the events that repeat. */
@@ -56,10 +56,10 @@ export function refuseRunaway(
   const recent = chain.slice(-1000);
   const repeats = round ?? recent.filter((name, at) => recent.indexOf(name) < at);
   const names = [...new Set(repeats.length > 0 ? repeats : recent.slice(-SHOWN))];
-  throw new KnockonError(
+  throw (engine.explained = new KnockonError(
     'runaway',
     `A cascade passed ${limit} (${engine[limit]}) and was rolled back. It repeats ${names.join(', ')}. ` +
       `Give that loop an end, or raise ${limit}.`,
     { chain },
-  );
+  ));
 }

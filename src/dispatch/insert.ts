@@ -117,12 +117,19 @@ function insert(engine: Engine, entity: Entity, slot: number, batch: Batch): Res
   return QUIET;
 }
 
+export const componentsIn = (batch: Batch): ComponentSpec[] =>
+  [batch].flat().map(({ component }) => component);
+
 /** Its entity is an id that has been set aside, and is not alive until the entries land. */
-export const SPAWN: Action = action('spawn', (engine, entity, batch: Batch) =>
-  insert(engine, entity, 0, batch),
+export const SPAWN: Action = action(
+  'spawn',
+  (engine, entity, batch: Batch) => insert(engine, entity, 0, batch),
+  componentsIn,
 );
 
-export const INSERT: Action = action('insert', (engine, entity, batch: Batch) => {
+function insertIfAlive(engine: Engine, entity: Entity, batch: Batch): Result {
   const slot = engine.store.entities.slotOf(entity);
   return slot === 0 ? DROPPED : insert(engine, entity, slot, batch);
-});
+}
+
+export const INSERT: Action = action('insert', insertIfAlive, componentsIn);

@@ -20,6 +20,8 @@ export class Listeners {
   readonly waiting = new Set<() => void>();
   readonly #emitter = mitt<Record<string, unknown[]>>();
   #flushing = false;
+  /** Counts the items delivered. */
+  #turn = 0;
 
   constructor(
     private readonly channels: Channels,
@@ -72,7 +74,7 @@ export class Listeners {
     const { outbox } = this;
     if (outbox.length === 0 || this.#flushing) return;
     this.#flushing = true;
-    for (let at = 0; at < outbox.length; at++) outbox[at]();
+    for (let at = 0; at < outbox.length; at++, this.#turn++) outbox[at]();
     outbox.length = 0;
     this.#flushing = false;
   }
@@ -90,8 +92,10 @@ export class Listeners {
   #subscribe(topic: string, listener: Listener, count: (change: number) => void): () => void {
     expectThat(typeof listener === 'function', 'A listener', 'a function', listener);
     let active = true;
+    const first = this.#turn + (this.#flushing ? 1 : 0);
     // mitt calls a copy of its list, so one that is removed meanwhile must stop itself.
-    const handler = (args: unknown[]): void => void (active && this.guard(listener, args));
+    const handler = (args: unknown[]): void =>
+      void (active && this.#turn >= first && this.guard(listener, args));
     this.#emitter.on(topic, handler);
     count(1);
     return () => {

@@ -16,6 +16,9 @@ export interface Notice {
   readonly payload: unknown;
 }
 
+/** How many of the last rounds of a runaway its error takes names from. */
+const NAMED_ROUNDS = 16;
+
 /** Sends notifications in order, and says whether any system ran. */
 function send(engine: Engine, notices: readonly Notice[]): boolean {
   const { store } = engine;
@@ -69,14 +72,16 @@ function takeRound({ store, channels }: Engine): Notice[] {
 /** Part 3 of a step: `Exit`, `Spawn` and `Enter`, then `Changed`, in rounds until nothing more changes. */
 export function notify(engine: Engine): void {
   notifyMoves(engine);
+  const late: Notice[] = [];
   for (let rounds = 1; engine.store.drafts.written.length > 0 && engine.rejection === undefined; rounds++) {
     const round = takeRound(engine);
-    if (send(engine, round) && rounds > engine.maxDepth) {
+    if (!send(engine, round) || rounds <= engine.maxDepth - NAMED_ROUNDS) continue;
+    for (const notice of round) if (notice.channel.members.length > 0) late.push(notice);
+    if (rounds > engine.maxDepth)
       refuseRunaway(
         engine,
         'maxDepth',
-        round.filter(({ channel }) => channel.members.length > 0).map(({ channel }) => channel.name),
+        late.map(({ channel }) => channel.name),
       );
-    }
   }
 }

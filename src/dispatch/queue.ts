@@ -32,7 +32,13 @@ export class Queue {
   /** The names of the present step and those that led to it, from the first down. */
   chain(): string[] {
     const places = [...this.path.filter((_, at) => at % 2 === 0), this.place];
-    return places.filter((place) => place >= 0).map((place) => (this.items[place] as Action).name);
+    return places
+      .filter((place) => place >= 0)
+      .map((place) => {
+        const { name, subjects } = this.items[place] as Action;
+        const names = subjects?.(this.items[place + 2] as never).map((component) => component.name);
+        return names?.length ? `${name}(${names.join(', ')})` : name;
+      });
   }
 
   /** Lets go of the payloads of a queue that has drained. */

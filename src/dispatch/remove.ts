@@ -35,7 +35,7 @@ function removeGuarded(engine: Engine, entity: Entity, states: readonly Componen
   return result;
 }
 
-export const REMOVE: Action = action('remove', (engine, entity, removal: Removal) => {
+function remove(engine: Engine, entity: Entity, removal: Removal): Result {
   const { store } = engine;
   const slot = store.entities.slotOf(entity);
   if (slot === 0) return DROPPED;
@@ -44,4 +44,6 @@ export const REMOVE: Action = action('remove', (engine, entity, removal: Removal
   const table = store.tableAt(slot);
   if (table.column(removal) !== undefined) landLoss(engine, entity, slot, store.across(table, removal));
   return QUIET;
-});
+}
+
+export const REMOVE: Action = action('remove', remove, (removal) => [removal].flat().map(({ spec }) => spec));

@@ -144,7 +144,7 @@ export function call<T>(
   run: Runner = cascade,
 ): Outcome<T> {
   const { group } = engine;
-  engine.checkCallable(action.name);
+  engine.checkCallable(action.method);
   if (group?.failure) return failAgain(group.failure);
   return attempt(engine, run, action, entity, payload, group) as Outcome<T>;
 }

@@ -20,26 +20,27 @@ export function checkPacked(query: Query): void {
 /** Hands over the columns themselves. That is safe while systems run, since no row moves. */
 export function lendChunks(query: Query, visit: VisitChunk): void {
   const { matches, outputs } = query;
-  const { drafts } = query.store;
-  const floor = drafts.lent.length;
-  for (let index = 0; index < matches.length; index++) {
-    const { entities } = matches[index].table;
-    if (entities.length === 0) continue;
-    const columns = matches[index].columns as readonly PackedColumn[];
-    try {
+  const { lent, shown } = query.store.drafts;
+  const floor = lent.length;
+  shown.push(matches);
+  try {
+    for (let index = 0; index < matches.length; index++) {
+      const { entities } = matches[index].table;
+      if (entities.length === 0) continue;
+      const columns = matches[index].columns as readonly PackedColumn[];
       for (let at = 0; at < columns.length; at++) {
         const column = columns[at];
         if (column.count > 0) column.storeDrafts(false);
-        if (!outputs[at].drafts || column.before !== undefined) continue;
-        column.lend();
-        drafts.lent.push(column);
+        if (outputs[at].drafts && column.before === undefined) lent.push(column.lend());
       }
       if (columns.length === 1) visit(entities, columns[0].view);
       else if (columns.length === 2) visit(entities, columns[0].view, columns[1].view);
       else visit(entities, ...columns.map((column) => column.view));
-    } finally {
-      while (drafts.lent.length > floor) drafts.lent.pop()!.takeBack();
+      while (lent.length > floor) lent.pop()!.takeBack();
     }
+  } finally {
+    while (lent.length > floor) lent.pop()!.takeBack();
+    shown.pop();
   }
 }
 

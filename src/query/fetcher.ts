@@ -37,6 +37,7 @@ export class QueryFetcher {
   }
 
   chunks(visit: VisitChunk): void {
+    expectThat(typeof visit === 'function', 'The argument of chunks', 'a function', visit);
     if (!this.#packed) checkPacked(this.#query);
     this.#packed = true;
     if (this.#inStep()) lendChunks(this.#query, visit);

@@ -1,6 +1,6 @@
 import { fail } from '../errors';
 import type { ComponentSpec } from '../define/component';
-import { type Definition, describe } from '../define/definition';
+import { type Definition, describe, isDefinition } from '../define/definition';
 import type { NumberArray, PackedSpec } from '../define/packed';
 import { type Fields, copy, isFlat } from '../define/value';
 import type { Compiler } from './compiler';
@@ -52,7 +52,7 @@ export type Drafter = (value: unknown) => object;
 
 export function plainDrafter(spec: Definition & { readonly opaque: boolean }, compiler?: Compiler): Drafter {
   const slow: Drafter = (value) => {
-    if (spec.opaque || typeof value !== 'object' || value === null) {
+    if (spec.opaque || typeof value !== 'object' || value === null || isDefinition(value)) {
       const setter = spec.kind === 'resource' ? 'setResource' : 'set';
       const held = spec.opaque ? 'opaque' : describe(value);
       fail('no-draft', `${spec.name} is ${held}, so it has no draft. Use ctx.${setter} to replace it.`);

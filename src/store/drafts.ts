@@ -19,6 +19,8 @@ export class Drafts {
   columns: Column[] = [];
   /** The columns that a `chunks` call is writing to. */
   lent: PackedColumn[] = [];
+  /** For each `chunks` call under way, the columns of its tables, which must keep their arrays. */
+  shown: (readonly { readonly columns: readonly unknown[] }[])[] = [];
   /** In the order written. */
   written: Written[] = [];
   /** In a strict world, every object that was handed out as part of a draft. */
@@ -39,6 +41,11 @@ export class Drafts {
     this.checkOpen();
     while (column.drafts.length < column.entities.length) column.drafts.push(undefined);
     this.columns.push(column);
+  }
+
+  /** Forgets a column that has given up its last draft. */
+  close(column: Column): void {
+    this.columns.splice(this.columns.indexOf(column), 1);
   }
 
   /** Makes each draft the value. */
@@ -65,15 +72,16 @@ export class Drafts {
    * The caller rolls back to where it called this, then calls the function that this returns.
    */
   suspend(): () => void {
-    const { step, columns, lent, written } = this;
+    const { step, columns, lent, shown, written } = this;
     const loose = this.#loose;
     for (const column of columns) column.storeDrafts(false);
     const held = columns.map((column) =>
       column.rows.slice(0, column.count).map((row) => [row, column.drafts[row]] as const),
     );
-    const loans = lent.map((column) => column.suspend());
+    const handedOut = new Set(shown.flat().flatMap((match) => match.columns as PackedColumn[]));
+    const loans = [...handedOut].map((column) => column.suspend());
     for (const column of columns) column.dropDrafts();
-    Object.assign(this, { step: 0, columns: [], lent: [], written: [] });
+    Object.assign(this, { step: 0, columns: [], lent: [], shown: [], written: [] });
     this.#loose = [];
     return () => {
       columns.forEach((column, at) => {
@@ -83,7 +91,7 @@ export class Drafts {
         }
       });
       for (const resume of loans) resume();
-      Object.assign(this, { step, columns, lent, written });
+      Object.assign(this, { step, columns, lent, shown, written });
       this.#loose = loose;
     };
   }

@@ -17,7 +17,7 @@ export function same(state: ComponentState, a: unknown, b: unknown): boolean {
 
 /** The stored value of a component, or of a resource if there is no entity; `ABSENT` if there is none. */
 export function storedValue(store: Store, entity: Entity, state: ComponentState): unknown {
-  if (entity === NOBODY) return store.resource(state.spec).stored();
+  if (entity === NOBODY) return store.resources.get(state.spec)!.stored();
   const slot = store.entities.slotOf(entity);
   const column = store.tableAt(slot).column(state);
   return column === undefined ? ABSENT : column.stored(store.entities.rows[slot]);

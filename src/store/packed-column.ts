@@ -136,10 +136,11 @@ export class PackedColumn extends Column {
   }
 
   /** Readies the arrays for a `chunks` call that writes to them. */
-  lend(): void {
+  lend(): this {
     const before = (this.before = this.#snapshot());
     this.#journaled = this.#needsSaving();
     if (this.#journaled) this.#journal(before);
+    return this;
   }
 
   /** Ends that call: notes what it changed, and brings the drafts into line. */
@@ -159,7 +160,7 @@ export class PackedColumn extends Column {
     const { arrays, before } = this;
     const [agreed, journaled] = [this.#agreed, this.#journaled];
     this.before = this.#agreed = undefined;
-    this.touchAll();
+    if (before) this.touchAll();
     return () => {
       if (this.arrays !== arrays) this.#moveInto(arrays);
       // The rollback took the drafts out of the cells again, so each row agrees as it stands.
@@ -167,7 +168,7 @@ export class PackedColumn extends Column {
       for (const row of agreed?.keys() ?? []) agreed!.set(row, this.data(row));
       this.before = before;
       this.#journaled = journaled;
-      this.touchAll();
+      if (before) this.touchAll();
     };
   }
 

@@ -75,7 +75,7 @@ export class PlainColumn extends Column {
     ) {
       this.drafts[row] = undefined;
       this.rows.splice(this.rows.indexOf(row), 1);
-      this.count--;
+      if (--this.count === 0) this.host.drafts.close(this);
     }
     this.write(row, data);
   }
@@ -136,6 +136,8 @@ export const ABSENT = Symbol('absent');
 export class ResourceColumn extends PlainColumn {
   override values: unknown[] = [UNSET];
   fallback: unknown = ABSENT;
+  /** Whether it holds its name in this world. */
+  claimed = false;
 
   override stored(): unknown {
     return this.values[0] === UNSET ? this.fallback : this.values[0];

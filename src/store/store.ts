@@ -33,7 +33,7 @@ export class Store implements ColumnHost {
   readonly states: ComponentState[] = [];
   /** By name, so that nothing depends on the order in which the world met them. */
   relations: readonly ComponentState[] = [];
-  readonly resources = new Map<ResourceSpec, ResourceColumn>();
+  readonly resources = new Map<Spec, ResourceColumn>();
   /** Where dead entities are said to be. It has no rows and matches no query. */
   readonly nowhere = new Table(this, 0, []);
   /** The table of entities with no components. */
@@ -61,12 +61,14 @@ export class Store implements ColumnHost {
 
   resource(resource: unknown): ResourceColumn {
     const known = this.resources.get(resource as ResourceSpec);
-    if (known !== undefined) return known;
+    if (known?.claimed) return known;
     const spec = expectFamily<ResourceSpec>(resource, 'resource');
     this.registry.claim(spec);
-    const column = new ResourceColumn(this, this.#newState(spec as unknown as ComponentSpec), [NOBODY]);
+    const column =
+      known ?? new ResourceColumn(this, this.#newState(spec as unknown as ComponentSpec), [NOBODY]);
     if (spec.initial)
       column.fallback = this.strict && !spec.opaque ? freeze(spec.initial[0]) : spec.initial[0];
+    column.claimed = true;
     this.resources.set(spec, column);
     return column;
   }
@@ -74,7 +76,8 @@ export class Store implements ColumnHost {
   /** Frees the name of a definition that nothing holds any more. */
   forget(definition: Spec): void {
     this.registry.release(definition);
-    this.resources.delete(definition as ResourceSpec);
+    const column = this.resources.get(definition);
+    if (column) column.claimed = false;
     if (this.#statesById[definition.id]?.spec === definition) this.#statesById[definition.id] = undefined;
   }
 

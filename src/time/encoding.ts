@@ -13,6 +13,7 @@ import {
 } from '../define/definition';
 import { MAX_NESTING, copy, isRecord } from '../define/value';
 import { Registry } from '../store/registry';
+import { printable } from './format-value';
 
 /** The most characters in a save, a recording, a patch or an encoded value. */
 export const MAX_LENGTH = 2 ** 28;
@@ -41,7 +42,7 @@ export function resolverOf(registry: Registry): Resolve {
     [Name, Halt, Tick, Spawn, Despawn].find((builtIn) => keyOf(builtIn) === key) ??
     fail(
       'unknown-definition',
-      `The data names the ${key.slice(0, 200)}, which no system here declares. List it in definitions, or migrate the data.`,
+      `The data names the ${printable(key.slice(0, 200))}, which no system here declares. List it in definitions, or migrate the data.`,
     );
 }
 
@@ -140,7 +141,9 @@ export function parseJson(what: string, text: string, limit?: number): unknown {
   try {
     return JSON.parse(text.replace(/^\uFEFF/, ''));
   } catch (error) {
-    return malformed(what, `it is cut short or is not JSON (${messageOf(error)})`);
+    if (text.slice(0, 4).includes('\0'))
+      fail('bad-data', `This ${what} was stored as UTF-16. Read its file with that encoding.`);
+    return malformed(what, `it is cut short or is not JSON (${printable(messageOf(error))})`);
   }
 }
 

@@ -32,7 +32,8 @@ export function fork(world: World, options: SimulateOptions = {}): World {
       for (const [old, column] of pairs) column.fill(newRow, old.data(row));
     });
   }
-  for (const [resource, column] of from.store.resources) store.resource(resource).fill(0, column.data(0));
+  for (const [resource, column] of from.store.resources)
+    if (column.claimed) store.resource(resource).fill(0, column.data(0));
   for (const timer of from.features.timers.all()) features.timers.put(timer);
   for (const [id, push] of from.features.frames.waiting()) features.frames.pushes.put(id, push);
   features.frames.elapsed.value = world.elapsed;

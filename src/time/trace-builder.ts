@@ -1,4 +1,4 @@
-import { type AnyComponent, EntrySpec, Name } from '../define/component';
+import { Name } from '../define/component';
 import type { Roll } from '../define/context';
 import { type Entity, NOBODY, isDefinition } from '../define/definition';
 import type { Outcome } from '../define/outcome';
@@ -33,15 +33,6 @@ function snapshot(value: unknown): unknown {
   } catch {
     return value;
   }
-}
-
-/** The components in the payload of a structural action. */
-function componentsIn(payload: unknown): AnyComponent[] {
-  return [payload]
-    .flat()
-    .flatMap((item) =>
-      item instanceof EntrySpec ? item.component : ((item as ComponentState | undefined)?.spec ?? []),
-    );
 }
 
 function newNode(fields: Partial<Node> & Pick<Node, 'name'>): Node {
@@ -133,15 +124,13 @@ export class TraceBuilder implements Tracer, Monitor {
       event,
       entity: this.#note(entity),
       payload: event ? snapshot(payload) : [payload].flat().find(isDefinition),
-      components:
-        !event && /^(spawn|insert|remove|pushEvent)$/.test(action.name) ? componentsIn(payload) : [],
+      components: [...(action.subjects?.(payload as never) ?? [])],
       sender: this.#senders.get(place),
     });
     this.#senders.delete(place);
     (this.#nodes.get(path[path.length - 2])?.children ?? this.#steps).push(node);
     this.#nodes.set(place, node);
-    if (!/^(set|remove)Resource$/.test(action.name) || event)
-      return (result) => (node.dropped = result === DROPPED);
+    if (!action.method.endsWith('Resource')) return (result) => (node.dropped = result === DROPPED);
     this.#beginEvent({ ...QUIET, event: undefined, entity: undefined });
     return () => (node.changes = this.#writes());
   }

@@ -23,7 +23,7 @@ export const RUN_SYSTEM: Action = action(
   'runSystem',
   (engine, entity, [system, payload]: [SystemSpec, unknown]) => {
     const [event] = system.on;
-    if (entity !== NOBODY && engine.store.entities.slotOf(entity) === 0) return DROPPED;
+    if (event.targeted && engine.store.entities.slotOf(entity) === 0) return DROPPED;
     const alone = new Channel(event, undefined);
     alone.members.push(engine.roster.member(system));
     return deliver(engine, alone, entity, payload);

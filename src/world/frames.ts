@@ -4,6 +4,7 @@ import { type ComponentSpec, EntrySpec } from '../define/component';
 import { type Entity, NOBODY, describe } from '../define/definition';
 import { type Action, DROPPED, QUIET, type Result, action } from '../dispatch/action';
 import type { Engine } from '../dispatch/engine';
+import { componentsIn } from '../dispatch/insert';
 import { landEntries, strip } from '../dispatch/land';
 import { cascade } from '../dispatch/step';
 import { nested } from '../dispatch/transaction';
@@ -46,15 +47,30 @@ const LEAVE = action('events leave', (engine, _, arrivals: Arrivals) => {
 export class Frames {
   readonly elapsed: Variable<number>;
   readonly pushes: Ledger<number, Push>;
+  /** The events of the frame under way. */
+  #present: Arrivals | false = false;
 
-  readonly push: Action = action('pushEvent', ({ store }, entity, entry: EntrySpec) => {
-    if (store.entities.slotOf(entity) === 0) return DROPPED;
-    store.component(entry.component);
-    this.pushes.put(store.next(LAST_PUSH), { entity, entry });
-    return QUIET;
+  readonly push: Action = action(
+    'pushEvent',
+    ({ store }, entity, entry: EntrySpec) => {
+      if (store.entities.slotOf(entity) === 0) return DROPPED;
+      store.component(entry.component);
+      this.pushes.put(store.next(LAST_PUSH), { entity, entry });
+      return QUIET;
+    },
+    componentsIn,
+  );
+
+  readonly tick: Action = action('tick', (engine, _, dt: number) => {
+    const outer = this.#present;
+    try {
+      // A tick that a system simulates must not see the events of the frame that it is in.
+      if (outer) cascade(engine, LEAVE, NOBODY, outer);
+      return engine.rejection === undefined ? this.#tick(engine, dt) : QUIET;
+    } finally {
+      this.#present = outer;
+    }
   });
-
-  readonly tick: Action = action('tick', (engine, _, dt: number) => this.#tick(engine, dt));
 
   constructor(
     { store }: Engine,
@@ -79,7 +95,7 @@ export class Frames {
     const { timers } = this;
     const frame = engine.store.next(FRAME);
     const elapsed = dt === 0 ? this.elapsed.value : (this.elapsed.value += dt);
-    const arrivals = this.pushes.items.size > 0 && this.#takeArrivals();
+    const arrivals = (this.#present = this.pushes.items.size > 0 && this.#takeArrivals());
     const due = timers.due(frame, elapsed);
 
     if (arrivals) cascade(engine, APPEAR, NOBODY, arrivals);

@@ -1,6 +1,7 @@
 import type { Entity } from '../define/definition';
 import type { Column, ComponentState, Follower } from '../store/column';
 import type { Store } from '../store/store';
+import { Heap } from './heap';
 
 const NONE: readonly Entity[] = Object.freeze([]);
 /** How far the list of stale entities may outgrow the grouping before starting afresh is cheaper. */
@@ -9,9 +10,10 @@ const SLACK = 1024;
 /** The entities that share a key, each with the number that it sorts by. */
 interface Bucket {
   readonly ranks: Map<Entity, number>;
-  /** In order. It may still list some that have left, all of those before `head` among them. */
+  /** In order, unless it is longer than `ranks`: then some have left. */
   sorted: readonly Entity[] | undefined;
-  head: number;
+  /** By id, once the first has been asked for. It may still list some that have left. */
+  lowest: Heap<Entity> | undefined;
 }
 
 /**
@@ -45,20 +47,25 @@ export class Grouping implements Follower {
   all(key: unknown): readonly Entity[] {
     const bucket = this.#bucket(key);
     if (bucket === undefined) return NONE;
-    if (bucket.sorted?.length !== bucket.ranks.size) sort(bucket);
-    return bucket.sorted!;
+    const { ranks } = bucket;
+    if (bucket.sorted?.length === ranks.size) return bucket.sorted;
+    return (bucket.sorted = Object.freeze([...ranks.keys()].sort((a, b) => ranks.get(a)! - ranks.get(b)!)));
   }
 
   isEmpty(key: unknown): boolean {
     return this.#bucket(key) === undefined;
   }
 
+  /** The entity of lowest id. */
   first(key: unknown): Entity | undefined {
     const bucket = this.#bucket(key);
     if (bucket === undefined) return undefined;
-    if (bucket.sorted === undefined) sort(bucket);
-    while (!bucket.ranks.has(bucket.sorted![bucket.head])) bucket.head++;
-    return bucket.sorted![bucket.head];
+    if (bucket.lowest === undefined) {
+      bucket.lowest = new Heap(Number);
+      for (const entity of bucket.ranks.keys()) bucket.lowest.add(entity);
+    }
+    while (!bucket.ranks.has(bucket.lowest.items[0])) bucket.lowest.take();
+    return bucket.lowest.items[0];
   }
 
   #bucket(key: unknown): Bucket | undefined {
@@ -86,16 +93,13 @@ export class Grouping implements Follower {
     this.#keys.set(entity, key);
     let bucket = this.#buckets.get(key);
     if (bucket === undefined)
-      this.#buckets.set(key, (bucket = { ranks: new Map(), sorted: undefined, head: 0 }));
+      this.#buckets.set(key, (bucket = { ranks: new Map(), sorted: undefined, lowest: undefined }));
     const rank = this.rankOf(column!, row);
     if (bucket.ranks.get(entity) === rank) return;
     bucket.ranks.set(entity, rank);
     bucket.sorted = undefined;
+    if (bucket.lowest && bucket.lowest.items.length > 2 * bucket.ranks.size + SLACK)
+      bucket.lowest = undefined;
+    bucket.lowest?.add(entity);
   }
-}
-
-function sort(bucket: Bucket): void {
-  const { ranks } = bucket;
-  bucket.sorted = Object.freeze([...ranks.keys()].sort((a, b) => ranks.get(a)! - ranks.get(b)!));
-  bucket.head = 0;
 }

@@ -7,42 +7,25 @@ import type { Engine } from '../dispatch/engine';
 import { Ledger } from '../store/ledger';
 import { FRAME, LAST_TIMER } from '../store/store';
 import { freeze } from '../store/values';
+import { Heap } from './heap';
 
 /** Sums of `dt` pick up rounding errors: ten ticks of 0.1 must still reach 1. */
 const TOLERANCE = 1 + 1e-12;
 
-/** A binary heap, earliest first. */
-class Agenda {
-  items: Timer[] = [];
+const newAgendas = (): Record<Timer['clock'], Heap<Timer>> => ({
+  frames: new Heap(dueOf),
+  time: new Heap(dueOf),
+});
+const dueOf = (timer: Timer): number => timer.due;
 
-  add(timer: Timer): void {
-    const { items } = this;
-    let at = items.length;
-    for (; at > 0 && items[(at - 1) >> 1].due > timer.due; at = (at - 1) >> 1)
-      items[at] = items[(at - 1) >> 1];
-    items[at] = timer;
-  }
-
-  *takeUntil(limit: number): Generator<Timer> {
-    const { items } = this;
-    while (items.length > 0 && items[0].due <= limit) {
-      yield items[0];
-      const last = items.pop()!;
-      let at = 0;
-      for (let child = 1; child < items.length; at = child, child = at * 2 + 1) {
-        if (items[child + 1]?.due < items[child].due) child++;
-        if (items[child].due >= last.due) break;
-        items[at] = items[child];
-      }
-      if (items.length > 0) items[at] = last;
-    }
-  }
+function* takeUntil(agenda: Heap<Timer>, limit: number): Generator<Timer> {
+  while (agenda.items[0]?.due <= limit) yield agenda.take();
 }
 
 /** A world's timers. The ledger is the state; the agendas only say where to look, and may list too much. */
 export class Timers {
   readonly ledger: Ledger<number, Timer>;
-  #agendas = { frames: new Agenda(), time: new Agenda() };
+  #agendas = newAgendas();
 
   constructor(private readonly engine: Engine) {
     this.ledger = new Ledger(engine.store.journal, (timer) => timer && this.#list(timer));
@@ -86,7 +69,7 @@ export class Timers {
   due(frame: number, elapsed: number): Timer[] {
     if (this.ledger.items.size === 0) return [];
     const { frames, time } = this.#agendas;
-    const listed = new Set([...frames.takeUntil(frame), ...time.takeUntil(elapsed * TOLERANCE)]);
+    const listed = new Set([...takeUntil(frames, frame), ...takeUntil(time, elapsed * TOLERANCE)]);
     const due = [...listed].filter((timer) => this.ledger.items.get(timer.id) === timer);
     // They stay listed until they are gone from the ledger, in case this tick is rolled back.
     for (const timer of due) this.#list(timer);
@@ -97,7 +80,7 @@ export class Timers {
   #list(timer: Timer): void {
     const agenda = this.#agendas[timer.clock];
     if (agenda.items.length <= 2 * this.ledger.items.size + 64) return agenda.add(timer);
-    this.#agendas = { frames: new Agenda(), time: new Agenda() };
+    this.#agendas = newAgendas();
     for (const waiting of this.ledger.items.values()) this.#agendas[waiting.clock].add(waiting);
   }
 }

@@ -31,6 +31,22 @@ import { nextEvent } from './next';
 
 type Listener = (...args: never[]) => void;
 
+type Rule = readonly [wanted: string, holds: (value: unknown) => unknown];
+
+const LIST: Rule = ['an array', Array.isArray];
+const SWITCH: Rule = ['true or false', (value) => typeof value === 'boolean'];
+const LIMIT: Rule = ['a number from 1 up', (value) => typeof value === 'number' && value >= 1];
+const OPTIONS: Record<keyof WorldOptions, Rule> = {
+  systems: LIST,
+  definitions: LIST,
+  seed: ['a string or a number', (value) => typeof value === 'string' || Number.isFinite(value)],
+  strict: SWITCH,
+  compile: SWITCH,
+  maxDepth: LIMIT,
+  maxEvents: LIMIT,
+  onListenerError: ['a function', (value) => typeof value === 'function'],
+};
+
 const toSystem = (system: unknown): SystemSpec => expectFamily(system, 'system');
 
 function toDefinition(definition: unknown): Spec {
@@ -39,10 +55,14 @@ function toDefinition(definition: unknown): Spec {
 }
 
 /** The value of a call that has no outcome to return. */
-function unwrap<T>(outcome: Outcome<T>, what: string): T {
+function unwrap<T>(
+  outcome: Outcome<T>,
+  what: string,
+  cure = 'To get an outcome instead, do it in world.transaction.',
+): T {
   if (outcome.ok) return outcome.value;
   const { reason, system } = outcome;
-  const message = `${what} was rejected: ${reason}. To get an outcome instead, do it in world.transaction.`;
+  const message = `${what} was rejected: ${reason}. ${cure}`;
   throw new KnockonError('rejected', message, { cause: outcome, system });
 }
 
@@ -67,23 +87,23 @@ class WorldImplementation extends Readers {
 
   constructor(options: WorldOptions = {}) {
     super();
-    checkOptions(
-      'World',
-      options,
-      'systems, definitions, seed, strict, compile, maxDepth, maxEvents, onListenerError',
-    );
-    const { systems = [], definitions = [], maxDepth = 1, maxEvents = 1 } = options;
-    for (const list of [systems, definitions])
-      expectThat(Array.isArray(list), 'systems and definitions', 'arrays', list);
-    for (const limit of [maxDepth, maxEvents])
-      expectThat(limit >= 1, 'maxDepth and maxEvents', 'at least 1', limit);
+    checkOptions('World', options, Object.keys(OPTIONS).join(', '));
+    for (const [option, value] of Object.entries(options)) {
+      const [wanted, holds] = OPTIONS[option as keyof WorldOptions];
+      expectThat(value === undefined || holds(value), option, wanted, value);
+    }
+    const { systems = [], definitions = [] } = options;
     const engine = (this.#engine = assemble(this as unknown as World, options));
     for (const definition of definitions.map(toDefinition)) {
       engine.store.registry.claim(definition);
       engine.roster.registered.items.set(definition, true);
     }
     engine.roster.rebuild();
-    unwrap(call(engine, calls.ADD_SYSTEMS, NOBODY, systems.map(toSystem)), 'Setting up the world');
+    unwrap(
+      call(engine, calls.ADD_SYSTEMS, NOBODY, systems.map(toSystem)),
+      'Setting up the world',
+      'To get an outcome instead, use addSystem.',
+    );
   }
 
   get [ENGINE](): WorldEngine {
@@ -108,13 +128,15 @@ class WorldImplementation extends Readers {
 
   spawnMany(count: number, entries: unknown = []): Entity[] {
     expectThat(Number.isSafeInteger(count) && count >= 0, 'The count to spawn', 'a whole number', count);
+    this.#engine.checkCallable('spawnMany');
     const { maxEvents } = this.#engine;
     if (count > maxEvents)
       fail('too-large', `Cannot spawn ${count} at once. Raise maxEvents (${maxEvents}).`);
     const each = typeof entries === 'function' && !isDefinition(entries);
     const spawnAll = (): Entity[] =>
       Array.from({ length: count }, (_, at) => this.spawn(each ? entries(at) : entries));
-    return unwrap(this.transaction(spawnAll), 'A spawn');
+    // Inside a transaction it is one of that one's calls, and fails it as any other would.
+    return this.#engine.group ? spawnAll() : unwrap(this.transaction(spawnAll), 'A spawn');
   }
 
   insert(entity: Entity, ...entries: unknown[]): Outcome {
