@@ -18,6 +18,8 @@ export function toBatch(entries: readonly unknown[]): Batch {
 class Screening {
   handled = false;
   cancelled = false;
+  /** The first entry as its systems left it, whether or not it lands. */
+  first: EntrySpec | undefined = undefined;
   /** The entries that have been offered, as their systems left them; `undefined` for one that was refused. */
   readonly #offered = new Map<ComponentSpec, EntrySpec | undefined>();
 
@@ -58,16 +60,19 @@ class Screening {
     const channel = engine.channels.get(Insert(component));
     this.#offered.set(component, undefined);
     if (engine.rejection !== undefined || this.#leadsNowhere(entry)) return;
+    this.first ??= entry;
+    let cancelled = false;
     if (channel.members.length > 0) {
       const { value } = entry;
       const result = deliver(engine, channel, entity, shown(engine, entry, value));
       this.handled ||= result.handled;
-      this.cancelled ||= result.cancelled;
-      if (result.cancelled) return;
+      ({ cancelled } = result);
+      this.cancelled ||= cancelled;
       const Same = entry.constructor as typeof EntrySpec;
       if (result.payload !== value) entry = new Same(component, component.take(result.payload));
     }
-    if (!this.#leadsNowhere(entry)) this.#offered.set(component, entry);
+    if (this.first.component === component) this.first = entry;
+    if (!cancelled && !this.#leadsNowhere(entry)) this.#offered.set(component, entry);
   }
 
   #leadsNowhere({ component, data }: EntrySpec): boolean {
@@ -99,7 +104,7 @@ function insertScreened(engine: Engine, entity: Entity, entries: readonly EntryS
     }
   }
   landEntries(engine, entity, engine.store.entities.slotOf(entity), landing);
-  return { payload: landing.find((entry) => entry.component === entries[0].component), handled, cancelled };
+  return { payload: screening.first, handled, cancelled };
 }
 
 /** The payload of the result is the first entry as its systems left it, if there were any systems. */
