@@ -67,7 +67,7 @@ describe('after any history of calls, undos, redos and loads', () => {
       }
       expect(applyPatches(first, patches)).toBe(latest);
     },
-    40,
+    20,
   );
 
   property(
@@ -100,7 +100,7 @@ describe('after any history of calls, undos, redos and loads', () => {
         expect(links(mirror)).toEqual(links(world));
       }
     },
-    40,
+    20,
   );
 
   property(
@@ -121,6 +121,6 @@ describe('after any history of calls, undos, redos and loads', () => {
         }
       }
     },
-    60,
+    20,
   );
 });

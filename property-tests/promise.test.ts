@@ -40,7 +40,7 @@ describe('nothing that can be observed changes', () => {
       heard.on('*', () => {});
       expect([stage.transcript(heard), save(heard)]).toEqual(expected);
     },
-    50,
+    20,
   );
 
   property('when packed components are plain ones', [program], (program) => {

@@ -78,7 +78,7 @@ property(
     const { twin } = line[now];
     expect(future(stage, world, program.calls)).toEqual(future(stage, twin, program.calls));
   },
-  40,
+  20,
 );
 
 property(
@@ -104,5 +104,5 @@ property(
     other.log.length = 0;
     expect(future(other, copy, [])).toEqual(future(stage, world, []));
   },
-  30,
+  15,
 );

@@ -15,71 +15,74 @@ export const insert = (entity, entries) => ({ entity, run: (step) => addEntries(
 
 function addEntries(step, entity, entries) {
   const { world } = step;
-  const wanted = new Map(entries.map(({ component, value }) => [component, value]));
-  const explicit = [...wanted.keys()];
   const results = new Map();
-  const offer = (component, value) => results.set(component, step.fire(Insert(component), value, entity));
-  const offerRequired = (component) => {
-    for (const required of results.get(component).cancelled ? [] : component.requires) {
-      if (results.has(required.component) || world.has(entity, required.component)) continue;
-      offer(required.component, required.value);
-      offerRequired(required.component);
-    }
-  };
-  wanted.forEach((value, component) => offer(component, value));
-  explicit.forEach(offerRequired);
+  /** The value that each entry was left with, unless it was cancelled or links to the dead. */
+  const admitted = new Map();
 
-  const stands = (component) =>
-    !results.get(component).cancelled &&
-    component.requires.every(
-      (required) => world.has(entity, required.component) || stands(required.component),
-    );
-  const landing = new Set(explicit.filter(stands));
-  for (const { requires } of landing) {
-    for (const { component } of requires) if (!world.has(entity, component)) landing.add(component);
-  }
+  const offer = (component, value) => {
+    const isLost = (target) => component.kind === 'relation' && target !== entity && !world.isAlive(target);
+    const result = isLost(value) ? { value } : step.offer(Insert(component), value, entity);
+    results.set(component, result);
+    if (!result.cancelled && !isLost(result.value)) admitted.set(component, result.value);
+  };
+  /** A component with all that it requires and the entity lacks, nearest first; nothing if any is refused. */
+  const withNeeds = (explicit) => {
+    const all = new Set(admitted.has(explicit) ? [explicit] : []);
+    for (const { requires } of all) {
+      for (const { component, value } of requires.filter((each) => !world.has(entity, each.component))) {
+        if (!results.has(component)) offer(component, value);
+        if (!admitted.has(component)) return [];
+        all.add(component);
+      }
+    }
+    return [...all];
+  };
+
+  const explicit = new Map(entries.map(({ component, value }) => [component, value]));
+  explicit.forEach((value, component) => offer(component, value));
+  const landing = [...explicit.keys()].flatMap(withNeeds);
 
   const after = new Map(step.state.entities.get(entity));
-  for (const component of landing) {
-    const { value } = results.get(component);
-    if (component.kind === 'relation' && !link(step, entity, component, value)) continue;
+  for (const [component, value] of admitted) {
+    if (!landing.includes(component)) continue;
+    if (component.kind === 'relation') link(step, entity, component, value);
     if (after.has(component)) step.noteWrite(entity, component);
     after.set(component, value);
+    step.keepForListeners(Insert(component), value, entity);
   }
-  step.move(entity, after);
-  return { ...results.get(explicit[0]), cancelled: !landing.has(explicit[0]) };
+  step.move([[entity, after]]);
+
+  const first = entries[0]?.component;
+  return {
+    value: results.get(first)?.value,
+    handled: [...results.values()].some(({ handled }) => handled),
+    cancelled: [...results.values()].some(({ cancelled }) => cancelled),
+  };
 }
 
-/** Puts a link last in the order, unless its target is dead. */
+/** Puts a link last in the order. */
 function link({ state, world }, source, relation, target) {
-  if (target !== source && !world.isAlive(target)) return false;
-  for (
-    let above = target;
-    above && relation.onTargetDespawn === 'despawn';
-    above = world.get(above, relation)
-  ) {
+  const acyclic = relation.onTargetDespawn === 'despawn';
+  for (let above = target; above && acyclic; above = world.get(above, relation)) {
     if (above === source) throw refuse('link-cycle');
   }
   state.links = state.links.filter((link) => link.relation !== relation || link.source !== source);
   state.links.push({ relation, source });
-  return true;
 }
 
-export function takeAway(step, entity, components) {
-  const values = [...step.state.entities.get(entity)];
-  step.move(entity, new Map(values.filter(([component]) => !components.includes(component))));
-}
+/** The move that leaves an entity without these components. */
+export const losing = ({ entities }, entity, components) => [
+  entity,
+  new Map([...entities.get(entity)].filter(([component]) => !components.includes(component))),
+];
 
 export const remove = (entity, components) => ({
   entity,
   run(step) {
     const present = [...new Set(components)].filter((component) => step.world.has(entity, component));
     const results = present.map((component) => step.fire(Remove(component), undefined, entity));
-    takeAway(
-      step,
-      entity,
-      present.filter((_, at) => !results[at].cancelled),
-    );
+    const going = present.filter((_, at) => !results[at].cancelled);
+    step.move([losing(step.state, entity, going)]);
     return results[0];
   },
 });
@@ -101,9 +104,10 @@ export const despawn = (root) => ({
     const result = condemn(root);
     for (const entity of doomed) {
       for (const relation of world.relations) {
-        for (const source of world.related(entity, relation)) takeAway(step, source, [relation]);
+        for (const source of world.related(entity, relation))
+          step.move([losing(step.state, source, [relation])]);
       }
-      step.move(entity, undefined);
+      step.move([[entity, undefined]]);
     }
     return result;
   },
@@ -123,12 +127,13 @@ export const addSystem = (system) => ({
   },
 });
 
-export const removeSystem = (system) => ({
+/** A system that a rule removes may come back, and is then still disabled if it was. */
+export const removeSystem = (system, { forGood = false } = {}) => ({
   run(step) {
     if (!step.state.systems.includes(system)) return;
     step.fire(RemoveSystem, system);
     step.runAlone(system.name, system.dispose);
     step.state.systems = step.state.systems.filter((other) => other !== system);
-    step.state.disabled = step.state.disabled.filter((other) => other !== system);
+    if (forGood) step.state.disabled = step.state.disabled.filter((other) => other !== system);
   },
 });

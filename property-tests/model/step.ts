@@ -64,9 +64,12 @@ class Step {
   /** Offers an event, and keeps it for the listeners unless it was cancelled. */
   fire(event, payload, entity) {
     const result = this.offer(event, payload, entity);
-    const received = this.world.receivers(event).length > 0;
-    if (!result.cancelled) this.state.unheard.push({ event, payload: result.value, entity, received });
+    if (!result.cancelled) this.keepForListeners(event, result.value, entity);
     return result;
+  }
+
+  keepForListeners(event, payload, entity) {
+    this.state.unheard.push({ event, payload, entity, received: this.world.receivers(event).length > 0 });
   }
 
   write(entity, component, value) {
@@ -79,16 +82,20 @@ class Step {
     this.written.push({ entity, component, previous: this.world.get(entity, component) });
   }
 
-  /** Lands a structural change, then runs `Exit`, `Spawn` and `Enter`. */
-  move(entity, after) {
-    const before = this.state.entities.get(entity);
-    place(this.state, entity, after);
-    for (const event of this.watched('Exit', before, after))
-      this.fire(event, handOver(event.terms, before), entity);
-    if (before === undefined) this.fire(Spawn, undefined, entity);
-    for (const event of this.watched('Enter', after, before)) {
-      this.fire(event, handOver(event.terms, this.state.entities.get(entity)), entity);
-    }
+  /** Gives each entity its new map of values, or none. Then runs `Exit`, `Spawn` and `Enter` for each. */
+  move(moves) {
+    const befores = moves.map(([entity]) => this.state.entities.get(entity));
+    for (const [entity, after] of moves) place(this.state, entity, after);
+    moves.forEach(([entity, after], at) => {
+      const before = befores[at];
+      for (const event of this.watched('Exit', before, after)) {
+        this.fire(event, handOver(event.terms, before), entity);
+      }
+      if (before === undefined) this.fire(Spawn, undefined, entity);
+      for (const event of this.watched('Enter', after, before)) {
+        this.fire(event, handOver(event.terms, this.state.entities.get(entity)), entity);
+      }
+    });
   }
 
   /** The events of this role that match one map of values but not the other: by first system, then by name. */

@@ -141,7 +141,7 @@ export class World extends Reader {
   despawn = (entity) => this.callJob(jobs.despawn(entity));
   pushEvent = (entity, entry) => this.callJob(jobs.pushEvent(entity, entry));
   addSystem = (system) => this.callJob(jobs.addSystem(system));
-  removeSystem = (system) => this.callJob(jobs.removeSystem(system));
+  removeSystem = (system) => this.callJob(jobs.removeSystem(system, { forGood: true }));
   setResource = (resource, value) => this.run((ctx) => ctx.setResource(resource, value));
   removeResource = (resource) => this.run((ctx) => ctx.removeResource(resource));
   schedule = (...timer) => valueOf(this.run((ctx) => ctx.schedule(...timer)));

@@ -1,4 +1,4 @@
-import { fork, onPatch, onTrace, record, save, undoHistory } from 'knockon';
+import { equalValues, fork, onPatch, onTrace, record, save, undoHistory } from 'knockon';
 import { INDEXES, RELATIONS, alter, valueOf } from './vocabulary';
 
 /**
@@ -100,21 +100,29 @@ const inSystems = {
     const [entity, component] = [entityOf(s, who), s.stage.words[name]];
     if (s.api.has(entity, component)) s.api.set(entity, component, valueOf(name, n));
   },
-  each({ api, stage }, terms, n) {
+  each({ api, stage, midLoop }, terms, n) {
     api.query(...stage.build(terms)).each((entity, ...values) => {
       for (const draft of draftsAmong(terms, values)) alter(draft, (n + entity) % 5);
+      midLoop?.();
     });
   },
-  /** Where the component is not packed, `each` makes the same writes. */
-  chunks({ api, stage }, name, filters, n) {
+  /** A write to a column is stored at once, so where the component is not packed, `set` stands in. */
+  chunks({ api, stage, midLoop }, name, filters, n) {
+    const component = stage.words[name];
+    if (component.kind !== 'packed') {
+      return api.query(component, ...stage.build(filters)).each((entity, value) => {
+        const cells = { ...value };
+        alter(cells, (n + entity) % 5);
+        if (!equalValues(cells, value)) api.set(entity, component, cells);
+      });
+    }
     const fetcher = api.query(...stage.build([['mut', name], ...filters]));
-    if (stage.words[name].kind !== 'packed')
-      return fetcher.each((entity, draft) => alter(draft, (n + entity) % 5));
     fetcher.chunks((entities, { x, y }) => {
       entities.forEach((entity, row) => {
         const cells = { x: x[row], y: y[row] };
         alter(cells, (n + entity) % 5);
         [x[row], y[row]] = [cells.x, cells.y];
+        midLoop?.();
       });
     });
   },
@@ -167,6 +175,11 @@ const onWorlds = {
 /** What must leave no mark. Only a noisy stage does it, and nothing that it logs is kept. */
 const noise = {
   noise: (s, action) => void (s.stage.noisy && s.stage.quietly(() => attempt({ ...s }, action))),
+  /** Runs a loop, and makes the noise after its first row, with drafts open or columns lent. */
+  interrupt(s, loop, action) {
+    let rows = 0;
+    perform({ ...s, midLoop: () => rows++ === 0 && perform(s, action) }, loop);
+  },
   listen: ({ api, stage }, event) => void api.on(stage.build([event])[0], () => {}),
   onCommit: ({ api }) => void api.onCommit(() => {}),
   onPatch: ({ api }) => void onPatch(api, () => {}),

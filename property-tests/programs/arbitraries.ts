@@ -98,12 +98,15 @@ export function arbitraries({ setup = false, opaque = false, noise = false } = {
   );
   const read = fc.oneof(action('look', who), action('scan', query), action('lookUp', n));
   const roster = fc.tuple(pick('addSystem', 'removeSystem'), systemNumber);
+  const loop = weighted(
+    [2, action('each', draftQuery, n)],
+    [3, action('chunks', numeric, list(filter, 1), n)],
+  );
   const write = weighted(
     [3, action('alterTarget', n)],
     [4, action('mut', who, draftable, n)],
     [4, action('set', who, settable, n)],
-    [2, action('each', draftQuery, n)],
-    [3, action('chunks', numeric, list(filter, 1), n)],
+    [5, loop],
     [1, action('mutResource', resource, n)],
     [2, action('roll', pick(1, 2, 40))],
   );
@@ -141,9 +144,10 @@ export function arbitraries({ setup = false, opaque = false, noise = false } = {
   const ending = (items, ...last) => fc.tuple(items, pick(...last)).map(([most, end]) => [...most, end]);
   const failedGroup = action('transaction', ending(someCalls, ['throw'], ['run', [['reject']]]));
   const failedRun = action('run', ending(list(effectOf(), 5), ['throw'], ['reject']));
+  const interruptedLoop = action('interrupt', loop, action('noise', fc.oneof(read, simulation)));
   const watcher = fc.tuple(pick('onCommit', 'onPatch', 'onTrace', 'record', 'undoHistory', 'save'));
 
-  const effect = effectOf([2, simulation], noiseOf(8));
+  const effect = effectOf([2, simulation], noiseOf(8), [noise ? 4 : 0, interruptedLoop]);
   const innerCall = callOf(effect, [4, groupOf(simpleCall)], noiseOf(20, [4, failedGroup]));
   const call = callOf(
     effect,
