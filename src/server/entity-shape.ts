@@ -45,10 +45,10 @@ type ListShape<T> = [Extract<Keys<T>, '0'>] extends [never] ? readonly [EntitySh
 
 type ContainerShape<T> = [T] extends [never]
   ? true
-  : [T] extends [List]
-    ? ListShape<T>
-    : [T] extends [ReadonlyMap<unknown, unknown>]
-      ? MapShape<T>
+  : [T] extends [ReadonlyMap<unknown, unknown>]
+    ? MapShape<T>
+    : [T] extends [List]
+      ? ListShape<T>
       : ObjectShape<T>;
 
 type Containers<T> = T extends Leaf ? never : Holds<T, Entity> extends true ? T : never;

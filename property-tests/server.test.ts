@@ -1,0 +1,198 @@
+import fc from 'fast-check';
+import { component, entityEvent, globalEvent, index, relation, resource, tag } from 'knockon';
+import { command, share } from 'knockon/server';
+import { expect, test } from 'vitest';
+import { z } from 'zod';
+import { Add, Face, Touch, reaches, table } from '../tests/server/table';
+
+const CARDS = 6;
+const KEYS = Array.from({ length: CARDS }, (_, key) => key);
+
+// Keys from CARDS up belong to cards that are never in sight.
+const Key = component('Key');
+const ByKey = index('ByKey', Key, (key) => key);
+const Hidden = tag('Hidden');
+const FaceUp = tag('FaceUp');
+const Secret = component('Secret');
+const Note = component('Note');
+const Points = component('Points');
+const In = relation('In');
+const Under = relation('Under', { onTargetDespawn: 'despawn' });
+const Focus = resource('Focus');
+const Shown = entityEvent('Shown');
+const Whisper = globalEvent('Whisper');
+const Shuffled = entityEvent('Shuffled');
+
+const rules = (order) => ({
+  definitions: [Hidden, FaceUp, Secret, Shuffled],
+  commands: [command(Touch, z.object({}))],
+  shares: [
+    ...[Key, In, Under].map((one) => share(one)),
+    share(Face, { to: ({ viewer, entity, world }) => viewer === 'bob' || world.has(entity, FaceUp) }),
+    share(Note, { redact: ({ value }) => ({ open: value.open }) }),
+    share(Points, { entities: { one: true, set: [true] } }),
+    share(Focus, { entities: true }),
+    share(Shown, { entities: [true] }),
+    share(Whisper, { to: ({ viewer }) => viewer === 'bob' }),
+  ],
+  hides: ({ viewer, entity, world }) => viewer !== 'bob' && world.has(entity, Hidden),
+  forgetOn: [Shuffled],
+  setup: (ctx) => order.forEach((key) => ctx.spawn(Key(key), Face(0), key % 2 || key >= CARDS ? Hidden : [])),
+});
+
+/** Each takes two cards, a number that ann may come to see, and one that she never may. */
+const moves = {
+  hide: (ctx, a) => ctx.insert(a, Hidden),
+  show: (ctx, a, b) => [a, b].forEach((card) => ctx.remove(card, Hidden)),
+  faceUp: (ctx, a, _, open) => ctx.insert(a, Face(open), FaceUp),
+  faceDown: (ctx, a, _, __, secret) => [ctx.remove(a, FaceUp), ctx.insert(a, Face(secret))],
+  note: (ctx, a, _, open, secret) => ctx.insert(a, Note({ open, secret })),
+  point: (ctx, a, b) => ctx.insert(a, Points({ one: b, set: new Set([b, a]) })),
+  link: (ctx, a, b) => ctx.insert(a, In(b)),
+  stack: (ctx, a, b) => a !== b && [ctx.remove(b, Under), ctx.insert(a, Under(b))],
+  strip: (ctx, a) => ctx.remove(a, In, Under, Note),
+  focus: (ctx, a, _, open) => (open ? ctx.setResource(Focus, a) : ctx.removeResource(Focus)),
+  announce: (ctx, a, b) => ctx.sendTo(a, Shown, [b, a]),
+  shuffle: (ctx, a) => ctx.sendTo(a, Shuffled),
+  destroy: (ctx, a, _, open) => open === 0 && ctx.despawn(a),
+};
+
+const secretMoves = {
+  mark: (ctx, a, secret) => ctx.insert(a, Secret(secret)),
+  unmark: (ctx, a) => ctx.remove(a, Secret),
+  spawn: (ctx, a) => ctx.spawn(Key(CARDS), Hidden, In(a)),
+  whisper: (ctx, _, secret) => ctx.send(Whisper, secret),
+  roll: (ctx, a) => ctx.insert(a, Secret(ctx.random.float())),
+  wait: (ctx, _, secret) => ctx.schedule({ time: secret }, Whisper, secret),
+  relabel: (ctx, a, secret) => ctx.has(a, FaceUp) || ctx.insert(a, Face(secret)),
+};
+
+const key = fc.constantFrom(...KEYS);
+const move = fc.tuple(fc.constantFrom(...Object.keys(moves)), key, key, fc.nat(2));
+const secretMove = fc.tuple(fc.constantFrom(...Object.keys(secretMoves)), key, fc.nat(3));
+const fault = fc.constantFrom('none', 'none', 'none', 'wait', 'probe', 'cut', 'restart');
+const STEPS = 10;
+const history = fc.array(fc.tuple(fc.array(move, { minLength: 1, maxLength: 5 }), fault), {
+  minLength: 3,
+  maxLength: STEPS,
+});
+const secrets = fc.record({
+  order: fc.shuffledSubarray([...KEYS, CARDS, CARDS + 1], { minLength: CARDS + 2 }),
+  seed: fc.nat(),
+  between: fc.array(fc.array(secretMove, { maxLength: 3 }), { minLength: STEPS, maxLength: STEPS }),
+});
+
+/** Plays a history, with secret commands in between, and calls `check` after each step. */
+async function play(steps, { order, seed, between }, check = async () => {}) {
+  const at = await table(rules(order), { seed });
+  const viewers = [await at.join('ann'), await at.join('bob'), await at.join(null)];
+  const [ann] = viewers;
+  for (const [turn, [batch, fault]] of steps.entries()) {
+    for (const [name, a, secret] of between[turn])
+      await at.act((ctx) => ctx.find(ByKey, a) && secretMoves[name](ctx, ctx.find(ByKey, a), secret));
+    const run = (ctx) => {
+      for (const [name, a, b, open] of batch) {
+        const cards = [a, b].map((one) => ctx.find(ByKey, one));
+        if (cards.every(Boolean)) moves[name](ctx, ...cards, open, ctx.random.float());
+      }
+    };
+    if (fault === 'cut') {
+      ann.wire.down = true;
+      ann.wire.cut();
+    }
+    expect(await at.act(run)).toEqual({ ok: true });
+    if (fault === 'cut') await ((ann.wire.down = false), reaches(ann, 'connected'));
+    if (fault === 'wait') await at.clock.advance(1500);
+    if (fault === 'restart') await at.restart();
+    if (fault === 'probe')
+      await Promise.all([ann.sendTo(turn + 1, Touch), ann.send(Add, { amount: turn - 2 })]);
+    await check(at, viewers);
+  }
+  at.close();
+  expect(at.errors).toEqual([]);
+  return viewers;
+}
+
+const RUNS = { seed: 6, numRuns: 30 };
+
+test('two matches that differ only in what a viewer may not see send that viewer identical bytes', async () => {
+  let bobSawADifference = false;
+  const property = fc.asyncProperty(history, secrets, secrets, async (steps, one, other) => {
+    const sent = async (hidden) => (await play(steps, hidden)).map(({ wire }) => wire.received);
+    const [[ann, bob, fan], twins] = [await sent(one), await sent(other)];
+    expect([ann, fan]).toEqual([twins[0], twins[2]]);
+    bobSawADifference ||= bob.join() !== twins[1].join();
+  });
+  await fc.assert(property, RUNS);
+  expect(bobSawADifference).toBe(true);
+});
+
+test('entities that look alike get aliases that do not tell in which order they were made', async () => {
+  const node = fc.record({ face: fc.nat(1), parent: fc.option(fc.nat(), { freq: 3 }), linked: fc.boolean() });
+  const order = fc.shuffledSubarray([0, 1, 2, 3, 4, 5, 6, 7], { minLength: 8 });
+  const property = fc.asyncProperty(
+    fc.array(node, { minLength: 8, maxLength: 8 }),
+    order,
+    order,
+    async (nodes, ...orders) => {
+      const [first, second] = await Promise.all(
+        orders.map(async (made) => {
+          const setup = (ctx) => {
+            const ids = new Map(made.map((at) => [at, ctx.spawn(Face(nodes[at].face))]));
+            nodes.forEach(({ parent, linked }, at) => {
+              if (parent !== null && at > 0)
+                ctx.insert(ids.get(at), (linked ? In : Points)(ids.get(parent % at)));
+            });
+          };
+          const at = await table({
+            setup,
+            shares: [share(Face), share(In), share(Points, { entities: true })],
+          });
+          return (await at.join('ann')).wire.received;
+        }),
+      );
+      expect(first).toEqual(second);
+    },
+  );
+  await fc.assert(property, { ...RUNS, numRuns: 60 });
+});
+
+/** What a reader holds of the cards that `sees` lets through, by key. It knows nothing of aliases or patches. */
+function picture(reader, sees = () => true, seesFace = () => true) {
+  const cards = reader.query(Key).entities().filter(sees);
+  const keyOf = (entity) => (cards.includes(entity) ? reader.get(entity, Key) : undefined);
+  const rows = cards.map((card) => {
+    const points = reader.get(card, Points);
+    return JSON.stringify({
+      key: keyOf(card),
+      face: seesFace(card) ? reader.get(card, Face) : undefined,
+      note: reader.get(card, Note)?.open,
+      points: points && [keyOf(points.one), [...points.set].filter((one) => cards.includes(one)).map(keyOf)],
+      links: [In, Under].map((link) => [
+        keyOf(reader.get(card, link)),
+        reader.related(card, link).filter(sees).map(keyOf),
+      ]),
+    });
+  });
+  return { rows: rows.sort(), focus: reader.hasResource(Focus) && keyOf(reader.resource(Focus)) };
+}
+
+test('after any history, each replica equals a view computed afresh from the store', async () => {
+  async function check(at, viewers) {
+    const world = await at.host.read('m');
+    for (const replica of viewers) {
+      const all = replica.viewer === 'bob';
+      const expected = picture(
+        world,
+        (card) => all || !world.has(card, Hidden),
+        (card) => all || world.has(card, FaceUp),
+      );
+      expect(picture(replica)).toEqual(expected);
+      expect(replica.size).toBe(expected.rows.length);
+    }
+  }
+  await fc.assert(
+    fc.asyncProperty(history, secrets, async (steps, hidden) => void (await play(steps, hidden, check))),
+    RUNS,
+  );
+});

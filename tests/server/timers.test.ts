@@ -1,0 +1,53 @@
+import { connect } from 'knockon/client';
+import { createHost, memoryStore } from 'knockon/server';
+import { expect, test } from 'vitest';
+import { Add, Score, table } from './table';
+
+const later = (time, amount) => (ctx) => ctx.schedule({ time }, Add, { amount });
+
+test('a timer counts from the command that set it, and fires on the millisecond', async () => {
+  const at = await table();
+  const ann = await at.join('ann');
+  await at.clock.advance(100);
+  await at.act(later(0.2, 1));
+  await at.clock.advance(199);
+  expect(ann.resource(Score)).toBe(0);
+  await at.clock.advance(1);
+  expect([ann.resource(Score), ann.elapsed]).toEqual([1, 0.3]);
+  expect((await at.host.read('m')).resource(Score)).toBe(1);
+});
+
+test('a timer outlives a restart, and fires once', async () => {
+  const at = await table({ setup: later(30, 1) });
+  const ann = await at.join('ann');
+  await at.clock.advance(20_000);
+  await at.restart();
+  await at.clock.advance(10_000);
+  expect(ann.resource(Score)).toBe(1);
+  await at.restart();
+  expect(ann.resource(Score)).toBe(1);
+});
+
+test('a timer that fell due with nobody connected fires before anyone is let in', async () => {
+  const at = await table({ setup: later(30, 1) });
+  await at.clock.advance(60_000);
+  expect((await at.join('ann')).resource(Score)).toBe(1);
+});
+
+test('a timer that throws is reported and dropped, and the others fire', async () => {
+  const at = await table({ setup: (ctx) => [1, 13, -1, 2].forEach((amount) => later(1, amount)(ctx)) });
+  const ann = await at.join('ann');
+  await at.clock.advance(5000);
+  await ann.send(Add, { amount: 4 });
+  expect(ann.resource(Score)).toBe(7);
+  expect(at.errors).toMatchObject([{ code: 'system-threw' }]);
+});
+
+test('by default timers go by the system clock, and a distant one does not fire early', async () => {
+  const { game } = (await table({ setup: (ctx) => [later(0.3, 1)(ctx), later(1e8, 100)(ctx)] })).host;
+  const host = createHost(game, { store: memoryStore() });
+  await host.create('m', { players: ['ann'] });
+  const ann = await connect(host.connection('m', 'ann'), { definitions: game.shared });
+  await expect.poll(() => ann.resource(Score), { timeout: 30_000 }).toBe(1);
+  ann.close();
+});

@@ -1,0 +1,141 @@
+import {
+  Despawn,
+  type Entity,
+  type Listenable,
+  Name,
+  type Reader,
+  type TimerId,
+  component,
+  entityEvent,
+  globalEvent,
+  packed,
+  relation,
+  resource,
+  tag,
+} from 'knockon';
+import type { Replica } from 'knockon/client';
+import { type EntityShape, command, createHost, game, memoryStore, share } from 'knockon/server';
+import * as v from 'valibot';
+import { expectTypeOf, test } from 'vitest';
+import { z } from 'zod';
+
+const Play = globalEvent<{ player: string; card: Entity; count: number }>('Play');
+const Pass = globalEvent<{ player: string }>('Pass');
+const Tap = entityEvent<{ player: string }>('Tap');
+
+test('a shared value with an entity in it must say where, in full', () => {
+  const Aim = component<{ at: Entity; via?: { hops: Entity[] }; range: number }>('Aim');
+  share(Aim, { entities: { at: true, via: { hops: [true] } } });
+  // @ts-expect-error
+  share(Aim);
+  // @ts-expect-error
+  share(Aim, { to: () => true });
+  // @ts-expect-error
+  share(Aim, { entities: { at: true } });
+  // @ts-expect-error
+  share(Aim, { entities: { at: true, via: { hops: [true] }, range: true } });
+  // @ts-expect-error
+  share(resource<Entity | undefined>('Active'));
+  // @ts-expect-error
+  share(Play);
+});
+
+test('a value with no entity needs no options, and takes no shape', () => {
+  share(component<{ hp: number }>('Health'));
+  share(packed('Position', { x: 'f32' }));
+  share(tag('Tapped'));
+  share(relation('InHand'));
+  share(globalEvent('Bell'));
+  share(Name);
+  // @ts-expect-error
+  share(component<number>('Health'), { entities: true });
+  // @ts-expect-error
+  share(Despawn);
+});
+
+test('a shape mirrors each kind of container, and each member of a union', () => {
+  expectTypeOf<EntityShape<Entity | null | 'face'>>().toEqualTypeOf<true>();
+  expectTypeOf<EntityShape<Set<Entity>>>().toEqualTypeOf<readonly [true]>();
+  expectTypeOf<EntityShape<Map<Entity, number>>>().toEqualTypeOf<{ readonly keys: true }>();
+  expectTypeOf<EntityShape<Record<string, Entity[]>>>().toEqualTypeOf<{ readonly '*': readonly [true] }>();
+  expectTypeOf<EntityShape<[number, Entity]>>().toEqualTypeOf<{ readonly '1': true }>();
+  expectTypeOf<EntityShape<{ kind: 'a'; a: Entity } | { kind: 'b'; b: Entity }>>().toEqualTypeOf<{
+    readonly a: true;
+    readonly b: true;
+  }>();
+});
+
+test('ids that no shape can reach cannot be shared as they are', () => {
+  const Fuse = component<{ timer?: TimerId; lit: boolean }>('Fuse');
+  share(Fuse, { redact: ({ value }) => ({ lit: value.lit }) });
+  // @ts-expect-error
+  share(Fuse);
+  // @ts-expect-error
+  share(component<Record<Entity, number>>('Threat'));
+  // @ts-expect-error
+  share(component<Record<Entity, number>>('Threat'), { entities: { '*': true } });
+});
+
+test('a recursive value with no entity can be shared', () => {
+  type Tree = { label: string; children: Tree[] };
+  share(component<Tree>('Tree'));
+});
+
+test('`to` and `redact` get the value and the entity', () => {
+  share(component<{ hp: number }>('Health'), {
+    to({ viewer, value, entity }) {
+      expectTypeOf(viewer).toEqualTypeOf<string | null>();
+      expectTypeOf(value).toEqualTypeOf<{ readonly hp: number }>();
+      expectTypeOf(entity).toEqualTypeOf<Entity>();
+      return true;
+    },
+    // @ts-expect-error
+    redact: () => ({ hp: 'some' }),
+  });
+});
+
+test('a command needs a stamp, a schema that gives its payload, and the places of its entities', () => {
+  const entities = { card: true } as const;
+  command(Play, z.object({ card: z.number(), count: z.number() }), { entities });
+  command(Play, v.object({ card: v.number(), count: v.number() }), { entities });
+  command(Pass, z.object({}));
+  // @ts-expect-error
+  command(Play, z.object({ card: z.number(), count: z.number() }));
+  // @ts-expect-error
+  command(Play, z.object({ card: z.number() }), { entities });
+  // @ts-expect-error
+  command(Play, z.object({ card: z.string(), count: z.number() }), { entities });
+  // @ts-expect-error
+  command(globalEvent<{ amount: number }>('Unstamped'), z.object({ amount: z.number() }));
+});
+
+test('a replica reads like a world, and sends commands without their stamp', () => {
+  const replica = {} as Replica;
+  const card = 1 as Entity;
+  expectTypeOf(replica).toExtend<Reader & Listenable>();
+  replica.send(Play, { card, count: 1 });
+  replica.send(Pass);
+  replica.sendTo(card, Tap);
+  // @ts-expect-error
+  replica.send(Play);
+  // @ts-expect-error
+  replica.send(Play, { card, count: 1, player: 'bob' });
+  // @ts-expect-error
+  replica.send(Tap);
+  // @ts-expect-error
+  replica.spawn();
+});
+
+test('a match must be given the options that its setup takes', () => {
+  const sized = game({
+    name: 'a',
+    systems: [],
+    commands: [],
+    shares: [],
+    setup(_ctx, _players, _options: { size: number }) {},
+  });
+  const host = createHost(sized, { store: memoryStore() });
+  host.create('m', { players: [], options: { size: 9 } });
+  // @ts-expect-error
+  host.create('m', { players: [] });
+});
