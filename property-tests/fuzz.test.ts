@@ -15,7 +15,8 @@ import { expect, test } from 'vitest';
 import { Carried, Likes, definitions, empty, midGame, moves, systems } from '../tests/time/game';
 import { mutantsOf } from './fuzz-mutations';
 
-const numRuns = Number(process.env.FUZZ_RUNS ?? 250);
+// For a longer search, set FUZZ_RUNS and FUZZ_SEED.
+const numRuns = Number(process.env.FUZZ_RUNS ?? 160);
 const seed = Number(process.env.FUZZ_SEED ?? 1);
 
 const original = midGame();

@@ -18,6 +18,8 @@ test.each<[string, string, string, any]>([
   ['is empty', 'bad-data', 'cut short', ''],
   ['is cut short', 'bad-data', 'cut short', good.slice(0, -1)],
   ['has text after its end', 'bad-data', 'not JSON', good + good],
+  ['was UTF-16, read as UTF-8', 'bad-data', 'UTF-16', Buffer.from(`\uFEFF${good}`, 'utf16le').toString()],
+  ['holds a terminal code', 'bad-data', '\\u001b', '\u001b[2J'],
   ['is other JSON', 'bad-data', 'not a Knockon save', '{"level":1}'],
   ['is null', 'bad-data', 'not a Knockon save', 'null'],
   ['is a recording', 'bad-data', 'This is a recording', record(empty()).text()],

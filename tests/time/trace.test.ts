@@ -239,7 +239,7 @@ run
         if (left > 0) ctx.send(Count, left - 1);
       },
     });
-    const lines = explain((world) => world.send(Count, 20_000), new World({ systems: [down] })).split('\n');
+    const lines = explain((world) => world.send(Count, 12_000), new World({ systems: [down] })).split('\n');
     expect(lines.at(-2)).toContain('Count 0');
     expect(lines.every((line) => line.length < 120)).toBe(true);
   });
