@@ -58,7 +58,12 @@ export type DraftOf<T, F extends Trait> = [
 
 type Unmerged = Primitive | readonly unknown[] | ReadonlyMap<unknown, unknown> | ReadonlySet<unknown> | Date;
 
-type Overrides<T> = T extends Unmerged | ArrayBufferView ? Immutable<T> : Partial<Immutable<T>>;
+/** Part of an object will do, unless the value has variants: the default may be of another one. */
+type Overrides<T, Whole = T> = T extends Unmerged | ArrayBufferView
+  ? Immutable<T>
+  : [Whole] extends [T]
+    ? Partial<Immutable<T>>
+    : Immutable<T>;
 
 /** A component of plain data. Call it to make an entry. */
 export interface Component<T, F extends Trait = never> extends AnyComponent<View<T, F>> {

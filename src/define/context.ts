@@ -5,6 +5,7 @@ import type { Fetcher, Reader } from './reader';
 import type { AnyResource } from './resource';
 import type { Queries, System } from './system';
 import type { Term } from './term';
+import type { Refused } from './value';
 import type { World } from './world';
 
 declare const TIMER: unique symbol;
@@ -111,12 +112,33 @@ type EntityOf<E extends AnyEvent> = E['targeted'] extends true
     ? undefined
     : Entity | undefined;
 
-type Changeable<E extends AnyEvent, F> = [E['immutable']] extends [true] ? never : F;
+type Changeable<E extends AnyEvent, F> = [E['immutable']] extends [true]
+  ? Refused<'This event cannot be replaced or cancelled. Use ctx.reject.'>
+  : F;
 
-/** The `ctx` of a system's `run`. `E` is its event or events, and `F` its `fetch`. */
+/** Whether more than one event of a list may have this payload. */
+type IsShared<L extends readonly AnyEvent[], P, Seen = false> = L extends readonly [
+  infer Head extends AnyEvent,
+  ...infer Rest extends readonly AnyEvent[],
+]
+  ? [Extract<Payload<Head>, P>] extends [never]
+    ? IsShared<Rest, P, Seen>
+    : Seen extends true
+      ? true
+      : IsShared<Rest, P, true>
+  : L extends readonly []
+    ? false
+    : true;
+
+/** A shared payload gets a mark, so that a failed `is` does not rule it out for the other events. */
+type Narrowed<L extends readonly AnyEvent[], P> =
+  IsShared<L, P> extends true ? P & { readonly '~came': true } : P;
+
+/** The `ctx` of a system's `run`. `E` is its event or events, `F` its `fetch`, and `L` lists the events. */
 export interface SystemContext<
   E extends AnyEvent = AnyEvent,
   F extends Queries = Record<never, never>,
+  L extends readonly AnyEvent[] = readonly AnyEvent[],
 > extends Context {
   /** The event that came. */
   readonly event: E;
@@ -127,7 +149,7 @@ export interface SystemContext<
   /** The fetchers that the system declared. */
   readonly fetch: Fetchers<F>;
   /** Whether this is the event that came. It narrows the type of `payload`. */
-  is<X extends AnyEvent>(event: X, payload: unknown): payload is Payload<X>;
+  is<X extends AnyEvent>(event: X, payload: unknown): payload is Narrowed<L, Payload<X>>;
   /** Changes the payload that later systems see. The sender's object is untouched. */
   readonly replace: Changeable<E, (payload: Payload<E>) => void>;
   /** Stops this one event. What was done so far stands. */

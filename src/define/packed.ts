@@ -7,7 +7,7 @@ import {
   defineComponent,
 } from './component';
 import { checkDefinition, describe, expectThat } from './definition';
-import { type Fields, isRecord } from './value';
+import { type Fields, type ReadonlyCells, isRecord } from './value';
 
 interface Arrays {
   i8: Int8Array;
@@ -52,9 +52,7 @@ export interface Packed<S extends PackedFields, F extends 'immutable' = never> e
     readonly read: Readonly<Numbers<S>>;
     readonly hands: [Readonly<Numbers<S>>];
     readonly columns: {
-      readonly [K in keyof S]: Readonly<
-        Omit<Arrays[S[K]], 'set' | 'fill' | 'sort' | 'reverse' | 'copyWithin'>
-      >;
+      readonly [K in keyof S]: ReadonlyCells<Arrays[S[K]]>;
     };
   } & ('immutable' extends F
     ? unknown

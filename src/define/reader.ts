@@ -2,6 +2,7 @@ import type { AnyComponent, Relation } from './component';
 import type { Entity } from './definition';
 import type { AnyResource } from './resource';
 import type { Columns, ReadTerm, Term, Values } from './term';
+import type { Refused } from './value';
 import type { Index, IndexKey } from './value-index';
 
 /**
@@ -19,7 +20,7 @@ export interface Fetcher<T extends readonly Term[]> extends Iterable<[Entity, ..
    */
   chunks(
     visit: [Columns<T>] extends [never]
-      ? never
+      ? Refused<'chunks needs every value to be packed. Use each.'>
       : (entities: readonly Entity[], ...columns: Columns<T>) => void,
   ): void;
   /** The entities that match, in a new array. */

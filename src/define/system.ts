@@ -11,7 +11,7 @@ import {
 } from './definition';
 import type { AnyEvent, EventSpec, Payload } from './event';
 import { type Term, type TermSpec, type Values, checkDrafts, toTerm } from './term';
-import type { Primitive } from './value';
+import type { Primitive, Refused } from './value';
 
 /** A rule: what to do when certain events come. */
 export interface System extends Definition {
@@ -29,16 +29,23 @@ export type Queries = Readonly<Record<string, readonly Term[]>>;
 /** Anything but a promise. */
 type Synchronous = void | Primitive | (object & { readonly then?: never });
 
+type Events = AnyEvent | readonly AnyEvent[];
+
+type ListOf<On extends Events> = On extends readonly AnyEvent[] ? On : readonly [Extract<On, AnyEvent>];
+
 type Targetable = AnyEvent & { readonly targeted: true; readonly role?: never };
 
 /** The options of `system`. */
-export interface SystemOptions<E extends AnyEvent, T extends readonly Term[], F extends Queries> {
+export interface SystemOptions<On extends Events, T extends readonly Term[], F extends Queries> {
   /** Identifies it in errors, traces and saves. */
   readonly name: string;
   /** The event or events that it receives. */
-  readonly on: E | readonly E[];
+  readonly on: On;
   /** A query that the event's entity must match. Its values follow `ctx` in `run`. */
-  readonly target?: T & ([E] extends [Targetable] ? unknown : never);
+  readonly target?: T &
+    ([ListOf<On>[number]] extends [Targetable]
+      ? unknown
+      : Refused<'This event has no entity to match. Use fetch.'>);
   /** Further queries, which become `ctx.fetch.<name>`. */
   readonly fetch?: F;
   /** All of your own events that it may send or schedule. Checked at run time. */
@@ -54,7 +61,11 @@ export interface SystemOptions<E extends AnyEvent, T extends readonly Term[], F 
   /** Runs when the system is removed, or the world ends. */
   dispose?(ctx: Context & { readonly fetch: Fetchers<F> }): Synchronous;
   /** The rule itself. */
-  run(payload: NoInfer<Payload<E>>, ctx: NoInfer<SystemContext<E, F>>, ...values: Values<T>): Synchronous;
+  run(
+    payload: NoInfer<Payload<ListOf<On>[number]>>,
+    ctx: NoInfer<SystemContext<ListOf<On>[number], F, ListOf<On>>>,
+    ...values: Values<T>
+  ): Synchronous;
 }
 
 export type Body = (...args: unknown[]) => unknown;
@@ -95,10 +106,10 @@ export function refuseAsync(what: string): never {
  * });
  */
 export function system<
-  const E extends AnyEvent,
+  const On extends Events,
   const T extends readonly Term[] = [],
   const F extends Queries = Record<never, never>,
->(options: SystemOptions<E, T, F>): System {
+>(options: SystemOptions<On, T, F>): System {
   const known = 'name, on, target, fetch, sends, priority, before, after, init, dispose, run';
   checkDefinition(options?.name, options, known);
   const { name, priority = 0, init, dispose, run } = options;

@@ -1,5 +1,6 @@
 import { fail } from '../errors';
 import { type AnyComponent, type ComponentSpec, type Draftable, type Tag, derive } from './component';
+import type { Refused } from './value';
 import { describe, expectFamily, isDefinition } from './definition';
 
 /** Any part of a query: a component, or what `mut`, `optional` or a filter gives. */
@@ -98,7 +99,10 @@ export function checkDrafts(terms: readonly TermSpec[], who: string): void {
 }
 
 /** Asks for a draft: a private copy to write to, which becomes the value when the event's systems have run. */
-export function mut<C extends Draftable<unknown>>(component: C): Mut<C> {
+export function mut<C extends Draftable<unknown>>(
+  component:
+    C | Refused<'A primitive, opaque or immutable component has no draft. Use ctx.set or ctx.insert.'>,
+): Mut<C> {
   const spec = expectFamily<ComponentSpec>(component, 'component');
   const make = (): TermSpec =>
     new TermSpec(`mut(${spec.id})`, `mut(${spec.name})`, [spec], (has) => has(spec), spec, true);

@@ -200,12 +200,13 @@ function runGroup(
   return { payload, handled: group.handled, cancelled: group.cancelled };
 }
 
-export function transaction<R>(engine: Engine, body: (world: World) => R): Outcome<R> {
+/** It undoes only itself, unless it is said to be part of `group`. */
+export function transaction<R>(engine: Engine, body: (world: World) => R, group?: Group): Outcome<R> {
   checkSynchronous(body, 'The function given to transaction');
   engine.checkCallable('transaction');
   checkDepth(engine);
   if (engine.group?.failure) return failAgain(engine.group.failure);
-  return attempt(engine, runGroup, TRANSACTION, NOBODY, body) as Outcome<R>;
+  return attempt(engine, runGroup, TRANSACTION, NOBODY, body, group) as Outcome<R>;
 }
 
 /** Runs `body` and undoes what it did. Inside a system, the present step is set aside meanwhile. */

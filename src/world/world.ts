@@ -136,7 +136,7 @@ class WorldImplementation extends Readers {
     const spawnAll = (): Entity[] =>
       Array.from({ length: count }, (_, at) => this.spawn(each ? entries(at) : entries));
     // Inside a transaction it is one of that one's calls, and fails it as any other would.
-    return this.#engine.group ? spawnAll() : unwrap(this.transaction(spawnAll), 'A spawn');
+    return unwrap(transaction(this.#engine, spawnAll, this.#engine.group), 'A spawn');
   }
 
   insert(entity: Entity, ...entries: unknown[]): Outcome {
