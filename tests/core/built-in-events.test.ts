@@ -100,6 +100,21 @@ describe('Remove', () => {
     expect(log).toEqual([Remove(Gold).name, Exit(Gold).name]);
   });
 
+  test('of one that is absent changes nothing', () => {
+    const world = new World();
+    const entity = world.spawn(Gold(1));
+    expect([world.remove(entity, Health).ok, world.inspect(entity)]).toEqual([true, { Gold: 1 }]);
+  });
+
+  test('that is rejected asks about no more, and takes nothing away', () => {
+    let asked = 0;
+    const systems = [on(Remove(Gold), (_, ctx) => ctx.reject('no')), on(Remove(Health), () => asked++)];
+    const world = new World({ systems });
+    const entity = world.spawn(Gold(1), Health());
+    expect([world.remove(entity, Gold, Health).ok, asked]).toEqual([false, 0]);
+    expect(world.componentsOf(entity)).toEqual([Gold, Health]);
+  });
+
   test('of several lands together', () => {
     const counts: number[] = [];
     const systems = [Remove(Gold), Remove(Health), Exit(Gold)].map((event) =>
@@ -143,6 +158,11 @@ describe('Despawn', () => {
       { ok: true, cancelled: true },
       { hp: 11 },
     ]);
+  });
+
+  test('has no payload to replace', () => {
+    const world = new World({ systems: [on(Despawn, (_, ctx) => ctx.replace())] });
+    failure('immutable', () => world.despawn(world.spawn()));
   });
 
   test('lets an Exit system spawn loot', () => {

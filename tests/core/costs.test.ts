@@ -10,21 +10,17 @@ const MANY = 100_000;
 afterEach(() => vi.restoreAllMocks());
 
 describe('at 100,000', () => {
-  test('the children of one parent are each asked once and despawned', () => {
+  test('the children of one parent are unlinked one by one, or each asked once and despawned', () => {
     let runs = 0;
     const world = new World({ systems: [on(Despawn, () => runs++)] });
     const parent = world.spawn();
     world.spawnMany(MANY, ChildOf(parent));
+    const left = world.simulate(() => {
+      for (const child of world.related(parent, ChildOf)) world.remove(child, ChildOf);
+      return world.related(parent, ChildOf);
+    });
     world.despawn(parent);
-    expect([runs, world.size]).toEqual([MANY + 1, 0]);
-  });
-
-  test('children are unlinked one by one', () => {
-    const world = new World();
-    const parent = world.spawn();
-    world.spawnMany(MANY, ChildOf(parent));
-    for (const child of world.related(parent, ChildOf)) world.remove(child, ChildOf);
-    expect([world.related(parent, ChildOf), world.size]).toEqual([[], MANY + 1]);
+    expect([left, runs, world.size]).toEqual([[], MANY + 1, 0]);
   });
 
   test('a chain is built, an event bubbles up it, and it is despawned', () => {

@@ -220,6 +220,11 @@ describe('requires', () => {
     expect(log).toEqual(['Unit', 'Beast', 'Health']);
   });
 
+  test('adds nothing for an entry with requires: false', () => {
+    const world = new World({ systems: [on(Insert(Unit), (_, ctx) => ctx.replace('b'))] });
+    expect(world.inspect(world.spawn(entry(Unit, 'a', { requires: false })))).toEqual({ Unit: 'b' });
+  });
+
   test('lets what was required be removed later', () => {
     const world = new World();
     const unit = world.spawn(Unit('a'));

@@ -207,6 +207,18 @@ describe('a listener', () => {
     ]);
   });
 
+  test('that throws stops no other though onListenerError throws too', () => {
+    const tasks: (() => void)[] = [];
+    vi.stubGlobal('queueMicrotask', (task: () => void) => tasks.push(task));
+    const world = new World({ onListenerError: () => BigInt(0.5) });
+    const later = vi.fn();
+    world.on(Ping, () => JSON.parse('{'));
+    world.on(Ping, later);
+    world.send(Ping);
+    expect(later).toHaveBeenCalledTimes(1);
+    expect(tasks[0]).toThrow(RangeError);
+  });
+
   test('that throws has its error rethrown asynchronously by default', () => {
     const tasks: (() => void)[] = [];
     vi.stubGlobal('queueMicrotask', (task: () => void) => tasks.push(task));

@@ -109,6 +109,18 @@ describe.each(modes)('with %o', (mode) => {
     ]);
   });
 
+  test('chunks hands over any number of columns', () => {
+    const Mass = packed('Mass', { kg: 'u8' });
+    const world = new World(mode);
+    world.spawn(Position({ x: 1 }), Velocity({ x: 2 }), Mass({ kg: 3 }));
+    world.run((ctx) =>
+      ctx
+        .query(Mass, Velocity, mut(Position))
+        .chunks((_, { kg }, velocity, { x }) => (x[0] += kg[0] * velocity.x[0])),
+    );
+    expect(xs(world)).toEqual([7]);
+  });
+
   test('chunks sees an earlier draft, the draft sees chunks, and both writes are kept', () => {
     const { world, all } = line(2);
     world.run((ctx) => {

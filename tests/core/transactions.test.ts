@@ -275,6 +275,13 @@ describe('a runaway', () => {
     expect(world.simulate(() => [world.send(Count, 6).ok, world.send(Count, 6).ok])).toEqual([true, true]);
   });
 
+  test('counts the notifications that systems run for', () => {
+    const world = new World({ systems: [on(Changed(Gold), () => {})], maxEvents: 10 });
+    const all = Array.from({ length: 10 }, () => world.spawn(Gold(0)));
+    failure('runaway', () => world.run((ctx) => all.forEach((entity) => ctx.set(entity, Gold, 1))));
+    expect(world.get(all[0], Gold)).toBe(0);
+  });
+
   test('of Changed rounds names each component that takes part', () => {
     const systems = [
       on(Changed(Health), (_, ctx) => ctx.mut(ctx.entity, Armor).rating++),
@@ -334,6 +341,17 @@ describe('transaction', () => {
     const world = fresh();
     const outcome = world.transaction(() => [world.spawn(), world.spawnMany(2, Ghost)]);
     expect([outcome, world.size]).toMatchObject([{ ok: false, reason: 'haunted' }, 0]);
+  });
+
+  test('keeps no part of a spawnMany whose function threw, even if that is caught', () => {
+    const world = fresh();
+    const spawnSome = () => world.spawnMany(3, (at) => (at < 2 ? Gold(at) : JSON.parse('{')));
+    try {
+      world.transaction(() => expect(spawnSome).toThrow(SyntaxError));
+    } catch (error) {
+      expect(error).toBeInstanceOf(SyntaxError);
+    }
+    expect(world.size).toBe(0);
   });
 
   test("is undone by its function's own throw, which comes out as it is", () => {
@@ -417,9 +435,19 @@ describe('simulate', () => {
     expect(valueOf(outcome)).toEqual([3, 2, 1]);
   });
 
-  test('does not keep the name of a component that only it used', () => {
+  test('does not free the name of a component that it used, which takes unregister', () => {
+    const [Mana, Other] = [component<number>('Mana'), component<string>('Mana')];
     const world = new World();
-    world.simulate(() => world.spawn(component<number>('Mana')(1)));
-    expect(world.spawn(component<string>('Mana')('full'))).toBe(1);
+    world.simulate(() => world.spawn(Mana(1)));
+    failure('duplicate-name', () => world.spawn(Other('full')));
+    world.unregister(Mana);
+    expect(world.spawn(Other('full'))).toBe(1);
+  });
+
+  test('that calls itself for ever is a runaway, and leaves nothing behind', () => {
+    const world = new World();
+    const dive = (): unknown => world.simulate(() => world.transaction(() => [world.spawn(), dive()]));
+    failure('runaway', dive);
+    expect(world.spawn()).toBe(1);
   });
 });

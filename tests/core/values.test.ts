@@ -1,3 +1,4 @@
+import { runInNewContext } from 'node:vm';
 import { describe, expect, test } from 'vitest';
 import { Changed, Exit, Insert, World, component, equalValues, eventComponent, resource } from 'knockon';
 import { Ghost, Health, Ping, Say, failure, modes, on, stateOf } from './support';
@@ -47,6 +48,16 @@ describe.each(modes)('with %o', (mode) => {
       new BigInt64Array([1n]),
     ];
     for (const value of values) expect(world.get(world.spawn(Box(value)), Box)).toStrictEqual(value);
+  });
+
+  test('plain data from another realm is plain data', () => {
+    const world = new World(mode);
+    const foreign = runInNewContext('({ list: [{ n: 1 }], map: new Map([[1, 2]]), date: new Date(5) })');
+    expect(world.get(world.spawn(Box(foreign)), Box)).toStrictEqual({
+      list: [{ n: 1 }],
+      map: new Map([[1, 2]]),
+      date: new Date(5),
+    });
   });
 
   test('a definition is stored as itself', () => {
