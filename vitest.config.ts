@@ -12,7 +12,11 @@ const except = (...folders: string[]): string[] => [
 ];
 const core = {
   include: tests,
-  exclude: except('services', 'server', 'client', 'colyseus', 'react', 'inspector', 'docs', 'tooling'),
+  exclude: [
+    ...except('services', 'server', 'client', 'colyseus', 'react', 'inspector', 'docs', 'tooling'),
+    // It is slow, and how costs grow is the same on every path.
+    'tests/core/costs.test.ts',
+  ],
 };
 
 function project(

@@ -123,6 +123,7 @@ test('a value is read-only at every depth, and its draft is not', () => {
   const draft = ctx.mut(entity, Rich);
   draft.list.push({ n: value.bytes[0] + value.date.getTime() });
   draft.map.get('a')!.n++;
+  draft.date = new Date(value.date);
   ctx.set(entity, Rich, value);
   world.spawn(Rich(value), Rich(draft));
 });

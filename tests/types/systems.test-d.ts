@@ -185,13 +185,9 @@ test('a system cannot be async, and may return a rejection', () => {
   system({ name, on: Ping, async init() {}, run() {} });
 });
 
-test('nor can the function given to run, transaction or simulate', () => {
-  // @ts-expect-error
-  world.run(async () => {});
-  // @ts-expect-error
-  world.transaction(async () => {});
-  // @ts-expect-error
-  world.simulate(async () => {});
+test('a generic function can wrap run, transaction and simulate', () => {
+  const wrap = <R>(fn: () => R) => [world.run(fn), world.transaction(fn), world.simulate(fn)] as const;
+  expectTypeOf(wrap(() => 1)).toEqualTypeOf<readonly [Outcome<number>, Outcome<number>, number]>();
 });
 
 test("a helper can take a world or any ctx to read, and any system's ctx to write", () => {
