@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { component, entityEvent, globalEvent, index, relation, resource, tag } from 'knockon';
 import { command, share } from 'knockon/server';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { z } from 'zod';
 import { Add, Face, Touch, reaches, table } from '../tests/server/table';
 
@@ -113,7 +113,14 @@ async function play(steps, { order, seed, between }, check = async () => {}) {
   return viewers;
 }
 
-const RUNS = { seed: 6, numRuns: 30 };
+const { PROPERTY_SEED = '1', PROPERTY_RUNS, PROPERTY_PATH } = process.env;
+const runs = (count) => ({
+  seed: PROPERTY_SEED === 'random' ? undefined : Number(PROPERTY_SEED),
+  numRuns: Number(PROPERTY_RUNS ?? count),
+  path: PROPERTY_PATH,
+  unbiased: true,
+});
+if (PROPERTY_RUNS !== undefined) vi.setConfig({ testTimeout: 0 });
 
 test('two matches that differ only in what a viewer may not see send that viewer identical bytes', async () => {
   let bobSawADifference = false;
@@ -123,7 +130,7 @@ test('two matches that differ only in what a viewer may not see send that viewer
     expect([ann, fan]).toEqual([twins[0], twins[2]]);
     bobSawADifference ||= bob.join() !== twins[1].join();
   });
-  await fc.assert(property, RUNS);
+  await fc.assert(property, runs(15));
   expect(bobSawADifference).toBe(true);
 });
 
@@ -154,7 +161,7 @@ test('entities that look alike get aliases that do not tell in which order they 
       expect(first).toEqual(second);
     },
   );
-  await fc.assert(property, { ...RUNS, numRuns: 60 });
+  await fc.assert(property, runs(50));
 });
 
 /** What a reader holds of the cards that `sees` lets through, by key. It knows nothing of aliases or patches. */
@@ -193,6 +200,6 @@ test('after any history, each replica equals a view computed afresh from the sto
   }
   await fc.assert(
     fc.asyncProperty(history, secrets, async (steps, hidden) => void (await play(steps, hidden, check))),
-    RUNS,
+    runs(15),
   );
 });

@@ -1,0 +1,88 @@
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import { RedisDriver } from '@colyseus/redis-driver';
+import { RedisPresence } from '@colyseus/redis-presence';
+import { buildSync } from 'esbuild';
+import { postgresStore } from 'knockon/server';
+import pg from 'pg';
+import { onTestFinished } from 'vitest';
+
+function required(name) {
+  if (!process.env[name]) throw new Error(`${name} is not set. Run: .ci/with-services npm run test:services`);
+  return process.env[name];
+}
+
+export const POSTGRES = required('KNOCKON_POSTGRES_URL');
+export const REDIS = required('KNOCKON_REDIS_URL');
+
+// Bundled once, since the servers are started dozens of times.
+const program = join(import.meta.dirname, '../../.tmp/match-server.mjs');
+buildSync({
+  entryPoints: [join(import.meta.dirname, 'match-server.ts')],
+  outfile: program,
+  bundle: true,
+  format: 'esm',
+  platform: 'node',
+  external: ['@colyseus/*', 'libsql', 'pg'],
+});
+
+export function openPostgres() {
+  const pool = new pg.Pool({ connectionString: POSTGRES, max: 2 });
+  onTestFinished(() => pool.end());
+  return postgresStore(pool);
+}
+
+async function freePort() {
+  const probe = createServer().listen(0, '127.0.0.1');
+  await once(probe, 'listening');
+  const { port } = probe.address();
+  await once(probe.close(), 'close');
+  return port;
+}
+
+/** A server process that can be killed, and started again on the same port. */
+export async function startServer(env) {
+  const port = await freePort();
+  let child;
+  const server = {
+    url: `http://127.0.0.1:${port}`,
+    errors: [],
+    async start() {
+      // Colyseus waits this long for a dead process, twice, before it gives that one's rooms up.
+      const settings = { ...process.env, ...env, PORT: `${port}`, COLYSEUS_PRESENCE_SHORT_TIMEOUT: '750' };
+      child = fork(program, { env: settings, execArgv: [], stdio: ['ignore', 'ignore', 'pipe', 'ipc'] });
+      let log = '';
+      child.stderr.on('data', (text) => (log += text));
+      await new Promise((resolve, reject) => {
+        child.on('message', ({ error }) => (error ? server.errors.push(error) : resolve()));
+        child.on('exit', () => reject(new Error(`The server did not start: ${log}`)));
+      });
+    },
+    get alive() {
+      return child.exitCode === null && child.signalCode === null;
+    },
+    async kill() {
+      if (server.alive) await Promise.all([once(child, 'exit'), child.kill('SIGKILL')]);
+    },
+  };
+  onTestFinished(server.kill);
+  await server.start();
+  return server;
+}
+
+/** Two servers that share Redis and PostgreSQL. `serverOf` tells which has the room of a match. */
+export async function startCluster() {
+  const [driver, presence] = [new RedisDriver(REDIS), new RedisPresence(REDIS)];
+  onTestFinished(async () => {
+    await Promise.all([driver.clear(), presence.del('roomcount')]);
+    await Promise.all([driver.shutdown(), presence.shutdown()]);
+  });
+  const servers = await Promise.all([0, 1].map(() => startServer({ POSTGRES, REDIS })));
+  async function serverOf(match) {
+    const room = (await driver.query({})).find(({ metadata }) => metadata.match === match);
+    return servers.find(({ url }) => url === `http://${room?.publicAddress}`);
+  }
+  return { servers, urls: servers.map(({ url }) => url), serverOf };
+}

@@ -1,0 +1,205 @@
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { connect as connectSocket, createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join as joinPath } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { World } from 'knockon';
+import { createHost, sqliteStore } from 'knockon/server';
+import Database from 'libsql';
+import { expect, onTestFinished, test } from 'vitest';
+import { playSeat } from '../../examples/duel/bot';
+import { duel } from '../../examples/duel/game';
+import { Turn, Winner } from '../../examples/duel/state';
+import { clientOf, counter, itemsOf, join, push } from '../colyseus/counter';
+import { POSTGRES, openPostgres, startCluster, startServer } from './cluster';
+
+const PLAYERS = ['ann', 'bob'];
+const KILLS = 20;
+const until = (holds) => expect.poll(holds, { timeout: 90_000, interval: 10 }).toBeTruthy();
+
+/** Players in several matches who each push 0, 1, 2 and so on, as fast as they are acknowledged. */
+async function startPushing(host, urls, count) {
+  const matches = Array.from({ length: count }, () => randomUUID());
+  const seats = [];
+  let running = true;
+  for (const match of matches) {
+    await host.create(match, { players: PLAYERS });
+    for (const player of PLAYERS) {
+      const replica = await join(urls, match, player, { retryDelay: () => 100 + Math.random() * 100 });
+      onTestFinished(() => replica.close());
+      seats.push({ match, player, replica, acknowledged: 0, drops: 0 });
+    }
+  }
+  const loops = seats.map(async (seat) => {
+    seat.replica.onStatus((status) => (seat.drops += Number(status === 'reconnecting')));
+    for (; running; seat.acknowledged++)
+      expect(await push(seat.replica, seat.acknowledged)).toEqual({ ok: true });
+  });
+  const finished = Promise.all(loops);
+  finished.catch(() => {});
+  return {
+    matches,
+    seats,
+    /** Waits until every player has had more commands acknowledged. */
+    async progress() {
+      const before = seats.map(({ acknowledged }) => acknowledged);
+      await Promise.race([
+        finished,
+        until(() => seats.every(({ acknowledged }, at) => acknowledged > before[at] + 1)),
+      ]);
+    },
+    async expectEachOnce() {
+      running = false;
+      await finished;
+      for (const { match, player, replica, acknowledged } of seats) {
+        const sent = Array.from({ length: acknowledged }, (_, at) => at);
+        expect(itemsOf(await host.read(match), player)).toEqual(sent);
+        expect(itemsOf(replica, player)).toEqual(sent);
+      }
+    },
+  };
+}
+
+const dice = new World({ seed: 6 });
+const aRandomMoment = () => sleep(dice.run((ctx) => ctx.random.int(0, 150)).value);
+
+test('clients play whole duels across two server processes', async () => {
+  const { servers, urls, serverOf } = await startCluster();
+  const host = createHost(duel, { store: openPostgres() });
+  const duels = [];
+  const used = new Set();
+  // Colyseus shares out rooms by counts that it reports about once a second.
+  while (duels.length < 4 || (used.size < 2 && duels.length < 30)) {
+    const match = randomUUID();
+    await host.create(match, { players: PLAYERS });
+    const seats = await Promise.all(
+      PLAYERS.map((player, at) => join(urls[at], match, player, { rules: duel })),
+    );
+    onTestFinished(() => seats.forEach((seat) => seat.close()));
+    used.add(await serverOf(match));
+    duels.push({ match, seats });
+  }
+  expect(servers.every((server) => used.has(server))).toBe(true);
+
+  await Promise.all(duels.flatMap(({ seats }) => seats.map((seat) => playSeat(seat))));
+  for (const { match, seats } of duels) {
+    const world = await host.read(match);
+    expect(world.resource(Turn).number).toBeGreaterThan(4);
+    for (const seat of seats) expect(seat.resource(Winner)).toBe(world.resource(Winner));
+  }
+});
+
+test(`no acknowledged command is lost or applied twice in ${KILLS} kills of a server on SQLite`, async () => {
+  const folder = mkdtempSync(joinPath(tmpdir(), 'knockon-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const SQLITE = joinPath(folder, 'matches.db');
+  const server = await startServer({ SQLITE });
+  // Opened only to create and to check, so that each new server has to recover the file by itself.
+  const opened = async (use) => {
+    const database = new Database(SQLITE);
+    return use(createHost(counter, { store: sqliteStore(database) })).finally(() => database.close());
+  };
+  const host = {
+    create: (...args) => opened((one) => one.create(...args)),
+    read: (id) => opened((one) => one.read(id)),
+  };
+  const load = await startPushing(host, server.url, 2);
+  for (let kill = 0; kill < KILLS; kill++) {
+    await aRandomMoment();
+    await server.kill();
+    await server.start();
+    await load.progress();
+  }
+  await load.expectEachOnce();
+  for (const { drops } of load.seats) expect(drops).toBeGreaterThanOrEqual(KILLS);
+}, 600_000);
+
+test(`players move to the other process in ${KILLS} kills on PostgreSQL, with no command lost or applied twice`, async () => {
+  const { urls, serverOf } = await startCluster();
+  const load = await startPushing(createHost(counter, { store: openPostgres() }), urls, 2);
+  for (let kill = 0; kill < KILLS; kill++) {
+    let victim;
+    await until(async () => (victim = await serverOf(load.matches[kill % 2])));
+    await aRandomMoment();
+    await victim.kill();
+    // It stays dead until play has gone on without it.
+    await load.progress();
+    await victim.start();
+  }
+  await load.expectEachOnce();
+  for (const { drops } of load.seats) expect(drops).toBeGreaterThanOrEqual(KILLS / 2);
+}, 900_000);
+
+/** A way to the tests' PostgreSQL that can be cut, even between a write and its answer. */
+async function startRelay() {
+  const target = new URL(POSTGRES);
+  const sockets = new Set();
+  const relay = createServer((near) => {
+    const far = connectSocket(Number(target.port), target.hostname);
+    for (const [from, to] of [
+      [near, far],
+      [far, near],
+    ]) {
+      sockets.add(from);
+      from
+        .on('error', () => {})
+        .on('close', () => (sockets.delete(from), to.destroy()))
+        .pipe(to);
+    }
+  });
+  const listen = (port) => once(relay.listen(port, '127.0.0.1'), 'listening');
+  await listen(0);
+  const url = Object.assign(new URL(POSTGRES), { host: `127.0.0.1:${relay.address().port}` });
+  const cut = () => {
+    relay.close();
+    for (const socket of sockets) socket.destroy();
+  };
+  onTestFinished(cut);
+  return { url: url.href, cut, mend: () => listen(Number(url.port)) };
+}
+
+test('while the database is away nothing is acknowledged, and when it is back play goes on', async () => {
+  const relay = await startRelay();
+  const server = await startServer({ POSTGRES: relay.url });
+  const load = await startPushing(createHost(counter, { store: openPostgres() }), server.url, 2);
+  const counts = () => load.seats.map(({ acknowledged }) => acknowledged);
+  for (let outage = 0; outage < 5; outage++) {
+    await aRandomMoment();
+    relay.cut();
+    await until(() => load.seats.every(({ replica }) => replica.status === 'reconnecting'));
+    const during = counts();
+    await sleep(700);
+    expect(counts()).toEqual(during);
+    await relay.mend();
+    await load.progress();
+  }
+  await load.expectEachOnce();
+  expect(server.errors).toContain('ECONNREFUSED');
+});
+
+test('malformed, oversized and too-frequent messages harm no other match', async () => {
+  const server = await startServer({ POSTGRES });
+  const host = createHost(counter, { store: openPostgres() });
+  const load = await startPushing(host, server.url, 1);
+  const match = randomUUID();
+  await host.create(match, { players: PLAYERS });
+  const noise = () =>
+    Uint8Array.from(dice.run((ctx) => Array.from({ length: 40 }, () => ctx.random.int(0, 255))).value);
+  const faults = [
+    (room) => room.sendBytes(0, noise()),
+    (room) => room.connection.send(Uint8Array.of(13, ...noise())),
+    (room) => room.sendBytes(0, new Uint8Array(1_000_000)),
+    (room) => Array.from({ length: 10_000 }, () => room.ping(() => {})),
+  ];
+  for (const misbehave of [...faults, ...faults, ...faults]) {
+    const room = await clientOf(server.url, `${match}.ann`).joinOrCreate('counter', { match });
+    room.reconnection.enabled = false;
+    room.onMessage(0, () => {});
+    await new Promise((resolve) => (room.onLeave(resolve), misbehave(room)));
+    await load.progress();
+  }
+  await load.expectEachOnce();
+  expect([server.alive, server.errors, ...load.seats.map(({ drops }) => drops)]).toEqual([true, [], 0, 0]);
+});
