@@ -12,7 +12,9 @@ export const emptyState = (seed) => ({
   systems: [],
   disabled: [],
   timers: [],
+  /** The pushed events that wait for the next frame, and those of the frame under way. */
   pushes: [],
+  present: [],
   lastEntity: 0,
   lastTimer: 0,
   frame: 0,

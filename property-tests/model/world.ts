@@ -7,7 +7,7 @@ import { Rejection, runJob } from './step';
 export class World extends Reader {
   listeners = [];
   outbox = [];
-  /** The open `transaction` and `simulate` calls, the innermost last. */
+  /** The open `transaction` and `simulate` calls, the innermost last. Only a transaction has a `start`. */
   groups = [];
   /** How many calls and groups are open. */
   depth = 0;
@@ -58,9 +58,9 @@ export class World extends Reader {
     }
   }
 
-  /** A changing call. Inside `transaction`, its failure is that of the whole group. */
+  /** A changing call. Inside `transaction`, its failure undoes the whole group at once. */
   call(work) {
-    const group = this.groups.at(-1)?.simulated === false ? this.groups.at(-1) : {};
+    const group = this.groups.at(-1)?.start ? this.groups.at(-1) : {};
     if (group.error) throw group.error;
     if (group.rejected) return group.rejected;
     try {
@@ -69,6 +69,8 @@ export class World extends Reader {
       return outcome;
     } catch (error) {
       throw (group.error = error);
+    } finally {
+      if (group.start && (group.error || group.rejected)) this.state = copy(group.start);
     }
   }
 
@@ -93,7 +95,7 @@ export class World extends Reader {
     const outer = this.groups.at(-1);
     if (outer?.error) throw outer.error;
     if (outer?.rejected) return outer.rejected;
-    const group = { simulated: false };
+    const group = { start: this.state };
     return this.attempt(() => {
       const value = this.within(group, () => fn(this));
       if (group.error) throw group.error;
@@ -108,7 +110,7 @@ export class World extends Reader {
     if (seed !== undefined) this.state.dice = { seed, rolled: 0 };
     this.depth++;
     try {
-      return this.within({ simulated: true }, () => fn(this));
+      return this.within({}, () => fn(this));
     } finally {
       this.depth--;
       this.state = before;
