@@ -1,9 +1,9 @@
 import { parseArgs } from 'node:util';
 import { serveDuel } from './server';
+import { buildPage } from './web/page';
 
 const { values } = parseArgs({
   options: { port: { type: 'string', default: '2567' }, file: { type: 'string', default: 'duel.db' } },
 });
-const { url } = await serveDuel({ file: values.file, port: Number(values.port) });
-console.log(`Duels are served at ${url}, and kept in ${values.file}.`);
-console.log(`Start one: curl -X POST '${url}/api/matches?opponent=bot'`);
+const { url } = await serveDuel({ file: values.file, port: Number(values.port), page: await buildPage() });
+console.log(`Open ${url} to play. Duels are kept in ${values.file}.`);
