@@ -30,6 +30,11 @@ export interface Served {
 /** The most bytes in a matchmaking request. Colyseus would read one of any size. */
 const MAX_REQUEST = 4096;
 
+/** A server that cannot listen says so in an event, and would leave the promise hanging. */
+function orFailure(http: HttpServer, listening: Promise<unknown>): Promise<unknown> {
+  return Promise.race([listening, new Promise((_, reject) => http.once('error', reject))]);
+}
+
 /** Puts our checks and the user's routes ahead of the listeners that Colyseus has added. */
 function route(
   http: HttpServer,
@@ -87,19 +92,12 @@ export async function serve(host: AnyHost, options: ServeOptions): Promise<Serve
   // A character takes at most three bytes, and Colyseus puts two ahead of them.
   const transport = new WebSocketTransport({ maxPayload: Math.max(4096, 3 * host.limits.maxLength + 2) });
   const http = transport.server as HttpServer;
+  // The port is tried before there is a Colyseus server, which would catch the error and exit with code 0.
+  await orFailure(http, new Promise((resolve) => http.listen(port, hostname, () => http.close(resolve))));
   const server = new core.Server({ greet: false, ...colyseus, transport });
   server.onShutdown(() => host.close());
   await defineMatchRoom(server, host, options);
-  try {
-    // Colyseus only logs a port that is taken, and would leave its promise hanging.
-    await new Promise((resolve, reject) => {
-      http.once('error', reject);
-      server.listen(port, hostname).then(resolve, reject);
-    });
-  } catch (error) {
-    await server.gracefullyShutdown(false);
-    throw error;
-  }
+  await orFailure(http, server.listen(port, hostname));
   route(http, onRequest, (error) => core.logger.error(error));
 
   const { address, family, port: bound } = http.address() as AddressInfo;

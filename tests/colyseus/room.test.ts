@@ -37,6 +37,12 @@ test('a server listens on loopback, and will not start without authentication', 
   await expect(serve(host, { port: 0 })).rejects.toThrow(/authenticate/);
 });
 
+test('a port that is taken is an error, and the server that has it goes on', async () => {
+  const port = Number(new URL(url).port);
+  await expect(serve(host, { port, authenticate })).rejects.toMatchObject({ code: 'EADDRINUSE' });
+  expect(await push(await sit(await newMatch(), 'ann'), 1)).toEqual({ ok: true });
+});
+
 test('each client gets the seat that authenticate gives it, and values cross the wire exactly', async () => {
   const match = await newMatch();
   const [ann, bob, fan] = await Promise.all(['ann', 'bob', 'fan'].map((player) => sit(match, player)));
