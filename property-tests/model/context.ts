@@ -34,8 +34,9 @@ export class Context extends Reader {
 
   set(entity, component, value) {
     const key = `${entity} ${component.name}`;
-    if (this.drafts.has(key)) Object.assign(this.get(entity, component), copy(value));
-    else this.step.write(entity, component, value);
+    if (!this.drafts.has(key)) return this.step.write(entity, component, value);
+    this.drafts.set(key, value);
+    Object.assign(this.get(entity, component), copy(value));
   }
 
   mutResource(resource) {

@@ -74,10 +74,15 @@ const reads = {
     const fetcher = api.query(...stage.build(terms));
     return [fetcher.size, fetcher.first(), [...fetcher]];
   },
-  lookUp: ({ api, stage }, n) => [
-    stage.build(INDEXES).map((index) => [api.find(index, n), api.lookup(index, n)]),
-    api.named(valueOf('Name', n)),
-  ],
+  lookUp({ api, stage }, n) {
+    // `chunks` stores open drafts early, and what an index sees of them before the next step is not promised.
+    const unsettled = stage.chunked && !('tick' in api);
+    const indexes = stage.build(INDEXES).filter((index) => !unsettled || index.component.name !== 'Position');
+    return [
+      indexes.map((index) => [api.find(index, n), api.lookup(index, n)]),
+      api.named(valueOf('Name', n)),
+    ];
+  },
 };
 
 const isDraft = (term) => term[0] === 'mut' || term[1]?.[0] === 'mut';
@@ -109,6 +114,7 @@ const inSystems = {
   /** A write to a column is stored at once, so where the component is not packed, `set` stands in. */
   chunks({ api, stage, midLoop }, name, filters, n) {
     const component = stage.words[name];
+    stage.chunked ||= name === 'Position' && !stage.quiet;
     if (component.kind !== 'packed') {
       return api.query(component, ...stage.build(filters)).each((entity, value) => {
         const cells = { ...value };

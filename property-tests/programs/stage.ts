@@ -41,6 +41,8 @@ export class Stage {
   /** What listeners threw. */
   faults = [];
   quiet = false;
+  /** Whether the present call has written positions through `chunks`. */
+  chunked = false;
 
   constructor(program, { lib = knockon, packed = true, noisy = false } = {}) {
     this.noisy = noisy;
@@ -128,6 +130,7 @@ export class Stage {
   }
 
   play(world, call) {
+    this.chunked = false;
     this.refuel(world);
     return this.attempt(world, call);
   }
