@@ -25,6 +25,8 @@ const shared: Options = {
   // fields are miscompiled in CommonJS.
   splitting: true,
   treeshake: true,
+  // Bundling turns each constant into a variable that V8 must load. This writes their values in place.
+  minifySyntax: true,
   // tsup sets `baseUrl`, which TypeScript 6 deprecates.
   dts: { compilerOptions: { ignoreDeprecations: '6.0' } },
 };

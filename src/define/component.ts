@@ -11,7 +11,7 @@ import {
   expectFamily,
   expectThat,
 } from './definition';
-import { type Fields, type Immutable, type Primitive, copy, isRecord } from './value';
+import { type Fields, type Immutable, type Primitive, copy, isFlat, isRecord, setField } from './value';
 
 /** A component of any kind. `V` is what reading it gives. */
 export interface AnyComponent<V = unknown> extends Definition {
@@ -232,9 +232,11 @@ export function defineComponent<C>(
 
 /** A field that is `undefined` counts as left out, as it does in a destructuring default. */
 function merge(base: Fields, overrides: Fields): Fields {
-  const merged = { ...base, ...overrides };
-  for (const key in overrides)
-    if (merged[key] === undefined && Object.hasOwn(base, key)) merged[key] = base[key];
+  const merged: Fields = {};
+  for (const key in base) setField(merged, key, base[key]);
+  for (const key in overrides) {
+    if (overrides[key] !== undefined || !Object.hasOwn(base, key)) setField(merged, key, overrides[key]);
+  }
   return merged;
 }
 
@@ -272,7 +274,10 @@ export function component(name: string, options: ComponentOptions<unknown> = {})
   const merges = !options.opaque && isRecord(fallback);
   const make = (value: unknown, given: boolean): unknown => {
     if (merges && value === undefined) return fallback;
-    if (merges && isRecord(value)) return take(merge(fallback, value));
+    if (merges && isRecord(value)) {
+      const merged = merge(fallback, value);
+      return isFlat(merged) ? merged : take(merged);
+    }
     if (given) return take(value);
     if ('default' in options) return fallback;
     return fail('bad-value', `${name} has no default. Give the entry a value: ${name}(value).`);

@@ -41,6 +41,6 @@ export function resource(name: string, options: { default?: unknown; opaque?: bo
   const opaque = !!options.opaque;
   const take = (value: unknown): unknown => (opaque ? value : copy(value, { name }));
   const initial = 'default' in options ? [take(options.default)] : undefined;
-  const fields = { kind: 'resource', name, uses: [], opaque, take, initial };
+  const fields = { kind: 'resource', name, uses: [], opaque, take, initial, derived: new Map() };
   return define<ResourceSpec>(fields as unknown as ResourceSpec);
 }

@@ -55,17 +55,23 @@ export function isRecord(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null && classOf(value) === 'Object';
 }
 
-function isLeaf(value: unknown): boolean {
+export function isLeaf(value: unknown): boolean {
   return typeof value === 'object'
     ? value === null
     : typeof value !== 'function' && typeof value !== 'symbol';
 }
 
-/** Whether a spread copies all of this value, as it does for most components. */
+/** Whether a plain object holds only primitives, as those of most components do. */
 export function isFlat(value: object): boolean {
   if (value.constructor !== Object) return false;
   for (const key in value) if (!isLeaf((value as Fields)[key])) return false;
   return true;
+}
+
+/** Assigns a field, for which `__proto__` is a key like any other. */
+export function setField(fields: Fields, key: string, value: unknown): void {
+  if (key !== '__proto__') fields[key] = value;
+  else Object.defineProperty(fields, key, { value, writable: true, enumerable: true, configurable: true });
 }
 
 /** Gathers its path as the stack unwinds, so that good values pay nothing for it. */
@@ -103,10 +109,11 @@ function copyAt(value: unknown, depth: number): unknown {
   const source = value as object;
   switch (classOf(source)) {
     case 'Object': {
-      // The spread makes every key an own one, so that writing to `__proto__` below is only data.
-      const fields: Fields = { ...source };
-      for (const key in fields) {
-        if (!isLeaf(fields[key])) fields[key] = copyPart(source, key, fields[key], depth);
+      // A spread would give each generation of copies a hidden class of its own, and slow all who read them.
+      const fields: Fields = {};
+      for (const key in source) {
+        const part = (source as Fields)[key];
+        setField(fields, key, isLeaf(part) ? part : copyPart(source, key, part, depth));
       }
       return fields;
     }

@@ -30,7 +30,7 @@ export function lendChunks(query: Query, visit: VisitChunk): void {
       const columns = matches[index].columns as readonly PackedColumn[];
       for (let at = 0; at < columns.length; at++) {
         const column = columns[at];
-        if (column.count > 0) column.storeDrafts(false);
+        if (column.open) column.storeDrafts(false);
         if (outputs[at].drafts && column.before === undefined) lent.push(column.lend());
       }
       if (columns.length === 1) visit(entities, columns[0].view);

@@ -33,7 +33,8 @@ export class QueryFetcher {
     // A compiled loop knows nothing of the columns that an enclosing `chunks` is writing to.
     const loop = query.store.drafts.lent.length > 0 ? plainLoop : (this.#loop ??= compileLoop(query));
     const { matches } = query;
-    for (let at = 0; at < matches.length; at++) loop(query, matches[at], visit);
+    for (let at = 0; at < matches.length; at++)
+      if (matches[at].table.entities.length > 0) loop(query, matches[at], visit);
   }
 
   chunks(visit: VisitChunk): void {

@@ -10,40 +10,39 @@ export type Loop = (query: Query, match: Match, visit: Visit) => void;
 export const plainLoop: Loop = (query, match, visit) => {
   const { entities } = match.table;
   const count = match.columns.length;
+  for (let at = 0; at < count; at++) if (query.outputs[at].drafts) match.columns[at]?.draftAll();
   for (let row = 0; row < entities.length; row++) {
-    if (count === 1) visit(entities[row], query.value(match, 0, row));
+    if (count === 0) visit(entities[row]);
+    else if (count === 1) visit(entities[row], query.value(match, 0, row));
     else if (count === 2) visit(entities[row], query.value(match, 0, row), query.value(match, 1, row));
     else visit(entities[row], ...query.values(match, row));
   }
 };
 
-/** The same as `Query.value`, with the common cases written out so that they are inlined. */
-function valueSource({ hands, drafts }: TermSpec, at: number, strict: boolean): string {
-  const column = `c${at}`;
-  const packed = hands!.kind === 'packed';
-  const fresh = packed ? `make${at}(${column}.arrays,row)` : `make${at}(${column}.values[row])`;
-  let present = `${column}.${drafts ? 'draft' : 'read'}(row)`;
-  if (drafts && (packed || !strict)) present = `${column}.draftAt(row)??${column}.adopt(row,${fresh})`;
-  else if (packed && !strict) present = `${column}.draftAt(row)??${fresh}`;
-  return `${column}===undefined?${hands!.kind === 'tag' ? 'false' : 'undefined'}:${present}`;
+/** What a loop does for one term, before its rows and for each: `Query.value`, with the common cases written out. */
+function sourceOf(term: TermSpec, at: number, strict: boolean): [before: string, each: string] {
+  const { kind } = term.hands!;
+  const [column, drafts, maker] = [`c${at}`, `d${at}`, `m${at}`];
+  const fresh =
+    kind === 'packed'
+      ? `${maker}.read(${column}.arrays,row)`
+      : `${column}.uniform?${maker}.clone(${column}.values[row]):${column}.newDraft(row)`;
+  let value = `${column}.read(row)`;
+  if (term.drafts) value = `${drafts}===undefined?${column}.draft(row):${drafts}[row]??=${fresh}`;
+  else if (kind === 'packed' && !strict) value = `${column}.open?${value}:${fresh}`;
+  if (term.matches(() => false))
+    value = `${column}===undefined?${kind === 'tag' ? 'false' : 'undefined'}:${value}`;
+  const before = `const ${column}=columns[${at}],${maker}=${column}?.state.${kind === 'packed' ? 'codec' : 'shape'}`;
+  return [`${before}${term.drafts ? `,${drafts}=${column}?.draftAll()` : ''};`, value];
 }
 
 /** A loop made for one query, or the plain one where that cannot be. */
-export function compileLoop({ store, key, outputs }: Query): Loop {
-  if (outputs.length === 0) return plainLoop;
-  const source = (): string => `return(query,{table:{entities},columns},visit)=>{
-${outputs.map((_, at) => `const c${at}=columns[${at}];`).join('')}
-for(let row=0;row<entities.length;row++)
-visit(entities[row],${outputs.map((term, at) => valueSource(term, at, store.strict)).join()})}`;
-  const makers = (): object =>
-    Object.fromEntries(
-      outputs.map(({ hands }, at) => {
-        const { codec, drafter } = store.component(hands);
-        return [`make${at}`, codec?.read ?? drafter];
-      }),
-    );
-  return (
-    store.compiler.compile<Loop>(outputs[0].hands!, `each ${store.strict} ${key}`, source, makers) ??
-    plainLoop
-  );
+export function compileLoop({ store, key, outputs, terms }: Query): Loop {
+  const source = (): string => {
+    const parts = outputs.map((term, at) => sourceOf(term, at, store.strict));
+    return `return(query,{table:{entities},columns},visit)=>{${parts.map(([before]) => before).join('')}
+for(let row=0;row<entities.length;row++)visit(entities[row]${parts.map(([, each]) => `,${each}`).join('')})}`;
+  };
+  const owner = terms[0]?.uses[0];
+  return (owner && store.compiler.compile<Loop>(owner, `each ${store.strict} ${key}`, source)) ?? plainLoop;
 }

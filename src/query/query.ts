@@ -21,7 +21,7 @@ export class Query {
 
   constructor(
     readonly store: Store,
-    private readonly terms: readonly TermSpec[],
+    readonly terms: readonly TermSpec[],
   ) {
     checkDrafts(terms, 'A query');
     this.key = keyOfTerms(terms);

@@ -1,67 +1,68 @@
-import { fail } from '../errors';
 import type { ComponentSpec } from '../define/component';
-import { type Definition, describe, isDefinition } from '../define/definition';
 import type { NumberArray, PackedSpec } from '../define/packed';
-import { type Fields, copy, isFlat } from '../define/value';
+import { type Fields, setField } from '../define/value';
 import type { Compiler } from './compiler';
 
 /** Turns the cells of a packed row into an object, and drafts back into cells. */
 export interface PackedCodec {
   readonly read: (arrays: readonly NumberArray[], row: number) => Fields;
-  readonly write: (
-    arrays: readonly NumberArray[],
-    drafts: readonly (object | undefined)[],
-    rows: readonly number[],
-    count: number,
-  ) => void;
+  readonly write: (arrays: readonly NumberArray[], row: number, draft: Fields) => void;
+  /** Writes the drafts of all rows that have one. */
+  readonly writeAll: (arrays: readonly NumberArray[], drafts: readonly (object | undefined)[]) => void;
+}
+
+/** Knows one list of keys, and so copies and checks a flat value that has just those much faster. */
+export interface Shape {
+  readonly fits: (value: unknown) => boolean;
+  readonly clone: (value: unknown) => object;
+}
+
+/** Past this many keys, an object is more likely a dictionary than a record. */
+const MAX_KEYS = 32;
+
+const quote = (key: string): string => JSON.stringify(key);
+
+function literal(keys: readonly string[], valueOf: (key: string, at: number) => string): string {
+  // In a literal, only a computed `__proto__` is an ordinary key.
+  return `({${keys.map((key, at) => `${key === '__proto__' ? `[${quote(key)}]` : quote(key)}:${valueOf(key, at)}`).join()}})`;
 }
 
 export function packedCodec(compiler: Compiler, spec: PackedSpec): PackedCodec {
   const { keys } = spec;
   const source = (): string => {
-    const names = keys.map((key) => JSON.stringify(key));
-    // In a literal, only a computed `__proto__` is an ordinary key.
-    const reads = names.map(
-      (name, at) => `${keys[at] === '__proto__' ? `[${name}]` : name}:arrays[${at}][row]`,
-    );
-    return `return{read:(arrays,row)=>({${reads.join()}}),write(arrays,drafts,rows,count){
-const[${keys.map((_, at) => `a${at}`).join()}]=arrays;
-for(let at=0;at<count;at++){const row=rows[at],draft=drafts[row];
-${names.map((name, at) => `a${at}[row]=draft[${name}];`).join('')}}}}`;
+    const writes = keys.map((key, at) => `a${at}[row]=draft[${quote(key)}];`).join('');
+    const arrays = `const ${keys.map((_, at) => `a${at}=arrays[${at}]`).join()};`;
+    return `return{read:(arrays,row)=>${literal(keys, (_, at) => `arrays[${at}][row]`)},
+write(arrays,row,draft){${arrays}${writes}},
+writeAll(arrays,drafts){${arrays}for(let row=0;row<drafts.length;row++){const draft=drafts[row];if(draft!==undefined){${writes}}}}}`;
   };
-  const shape = { ...(spec.default as Fields) };
+  const write: PackedCodec['write'] = (arrays, row, draft) => {
+    for (let at = 0; at < keys.length; at++) arrays[at][row] = draft[keys[at]] as number;
+  };
   return (
-    compiler.compile<PackedCodec>(spec, 'codec', source, () => ({})) ?? {
+    compiler.compile<PackedCodec>(spec, 'codec', source) ?? {
       read(arrays, row) {
-        const value = { ...shape };
-        for (let at = 0; at < keys.length; at++) value[keys[at]] = arrays[at][row];
+        const value: Fields = {};
+        for (let at = 0; at < keys.length; at++) setField(value, keys[at], arrays[at][row]);
         return value;
       },
-      write(arrays, drafts, rows, count) {
-        for (let at = 0; at < count; at++) {
-          const draft = drafts[rows[at]] as Record<string, number>;
-          for (let field = 0; field < keys.length; field++) arrays[field][rows[at]] = draft[keys[field]];
-        }
-      },
+      write,
+      writeAll: (arrays, drafts) =>
+        drafts.forEach((draft, row) => draft && write(arrays, row, draft as Fields)),
     }
   );
 }
 
-/** Makes a draft from a stored value. */
-export type Drafter = (value: unknown) => object;
+/** It fits nothing, so every value takes the general path. */
+export const SHAPELESS: Shape = { fits: () => false, clone: (value) => value as object };
 
-export function plainDrafter(spec: Definition & { readonly opaque: boolean }, compiler?: Compiler): Drafter {
-  const slow: Drafter = (value) => {
-    if (spec.opaque || typeof value !== 'object' || value === null || isDefinition(value)) {
-      const setter = spec.kind === 'resource' ? 'setResource' : 'set';
-      const held = spec.opaque ? 'opaque' : describe(value);
-      fail('no-draft', `${spec.name} is ${held}, so it has no draft. Use ctx.${setter} to replace it.`);
-    }
-    return isFlat(value) ? { ...value } : copy(value, spec);
-  };
-  if (spec.opaque) return slow;
-  const source = (): string => 'return v=>typeof v=="object"&&v!==null&&isFlat(v)?{...v}:slow(v)';
-  return (
-    compiler?.compile<Drafter>(spec as ComponentSpec, 'drafter', source, () => ({ isFlat, slow })) ?? slow
-  );
+/** The shape of a component's values, going by the first flat one that any world drafts. */
+export function shapeOf(compiler: Compiler, spec: ComponentSpec, sample: object): Shape {
+  const keys = Object.keys(sample);
+  const source = (): string => `const keys=${JSON.stringify(keys)};return{
+fits(v){if(typeof v!="object"||v===null||v.constructor!==Object)return false;
+let at=0;for(const key in v)if(key!==keys[at++])return false;
+return at===${keys.length}${keys.map((key) => `&&isLeaf(v[${quote(key)}])`).join('')}},
+clone:v=>${literal(keys, (key) => `v[${quote(key)}]`)}}`;
+  return (keys.length <= MAX_KEYS && compiler.compile<Shape>(spec, 'shape', source)) || SHAPELESS;
 }

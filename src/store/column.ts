@@ -1,6 +1,7 @@
 import type { ComponentSpec } from '../define/component';
 import type { Entity } from '../define/definition';
-import type { Drafter, PackedCodec } from './codec';
+import type { PackedCodec, Shape } from './codec';
+import type { Compiler } from './compiler';
 import type { Drafts } from './drafts';
 import type { Journal } from './journal';
 
@@ -15,7 +16,8 @@ export interface ComponentState {
   /** Its place in each table's `byComponent` and `edges`. */
   readonly index: number;
   readonly codec: PackedCodec | undefined;
-  readonly drafter: Drafter | undefined;
+  /** That of a plain one's values, once a flat one has been drafted. */
+  shape: Shape | undefined;
   readonly followers: Follower[];
   /** Whether its writes are noted, for `Changed` or a trace. */
   watched: boolean;
@@ -28,22 +30,26 @@ export interface ComponentState {
 /** What a column needs of its store. */
 export interface ColumnHost {
   readonly strict: boolean;
+  readonly compiler: Compiler;
   readonly journal: Journal;
   readonly drafts: Drafts;
   readonly columns: Column[];
 }
 
-/** Past this share of a column, copying it whole is cheaper than an entry for each row. */
-const WHOLE_COLUMN_SHARE = 0.25;
-
 /** The values of one component in one table, with this step's drafts laid over them. */
 export abstract class Column {
   readonly id: number;
-  /** By row. */
+  /** By row. While `whole`, it is an array made for this step, which spares V8 a write barrier for each draft. */
   drafts: (object | undefined)[] = [];
-  /** The first `count` of these are the rows that have a draft. */
+  /** Whether a loop is drafting every row. If so, `rows` is not kept up. */
+  whole = false;
+  /** The first `count` of these are the rows that have been given a draft. */
   rows: number[] = [];
   count = 0;
+  /** Whether it has any drafts. */
+  open = false;
+  /** What `drafts` is when not `whole`. It is kept, so that one draft does not cost a whole table. */
+  private sparse = this.drafts;
 
   constructor(
     readonly host: ColumnHost,
@@ -71,8 +77,6 @@ export abstract class Column {
   abstract vacate(row: number, last: number): void;
   /** Makes room for so many rows. */
   abstract reserve(size: number): void;
-  /** Gives back the room that no row uses. */
-  abstract compact(): void;
   /** The draft of a row, made on first use in each step. */
   abstract draft(row: number): object;
   /** Replaces a value at once, and its draft along with it. */
@@ -86,7 +90,13 @@ export abstract class Column {
   }
 
   draftAt(row: number): object | undefined {
-    return this.count === 0 ? undefined : this.drafts[row];
+    return this.open ? this.drafts[row] : undefined;
+  }
+
+  /** The rows that have a draft. */
+  draftedRows(): number[] {
+    const rows = this.whole ? this.entities.keys() : new Set(this.rows.slice(0, this.count));
+    return [...rows].filter((row) => this.drafts[row] !== undefined);
   }
 
   /** Overwrites a row, through the journal. */
@@ -97,11 +107,39 @@ export abstract class Column {
 
   /** Makes `draft` the draft of a row that has none. */
   adopt(row: number, draft: object): object {
-    if (this.count === 0) this.host.drafts.open(this);
+    if (!this.open) this.host.drafts.open(this);
+    if (!this.whole) {
+      while (this.drafts.length < this.entities.length) this.drafts.push(undefined);
+      this.rows[this.count++] = row;
+    }
     this.drafts[row] = draft;
-    this.rows[this.count++] = row;
     if (this.state.watched) this.note(row);
     return draft;
+  }
+
+  /** Gives the array into which a loop may put a draft for each row, unless each write must be noted. */
+  draftAll(): (object | undefined)[] | undefined {
+    if (this.state.watched) return undefined;
+    if (this.whole) return this.drafts;
+    const drafts = new Array<object | undefined>(this.entities.length);
+    if (!this.open) this.host.drafts.open(this);
+    for (let at = 0; at < this.count; at++) drafts[this.rows[at]] = this.drafts[this.rows[at]];
+    this.clearSparse();
+    this.whole = true;
+    return (this.drafts = drafts);
+  }
+
+  /** Sets the drafts aside, and returns the way to bring them back. */
+  shelve(): () => void {
+    const { drafts, whole } = this;
+    const held = whole ? [] : this.draftedRows().map((row) => [row, drafts[row]] as const);
+    this.dropDrafts();
+    return () => {
+      this.open = true;
+      this.whole = whole;
+      this.drafts = drafts;
+      for (const [row, draft] of held) drafts[(this.rows[this.count++] = row)] = draft;
+    };
   }
 
   /** Notes a row's value ahead of a write, so that the step can tell whether it changed. */
@@ -114,9 +152,15 @@ export abstract class Column {
   }
 
   dropDrafts(): void {
-    const { drafts, rows, count } = this;
-    for (let at = 0; at < count; at++) drafts[rows[at]] = undefined;
-    this.count = 0;
+    if (this.whole) this.drafts = this.sparse;
+    else this.clearSparse();
+    this.open = this.whole = false;
+  }
+
+  /** Gives back the room that no row uses. */
+  compact(): void {
+    this.drafts = this.sparse = [];
+    this.rows = [];
   }
 
   touch(row: number): void {
@@ -128,9 +172,9 @@ export abstract class Column {
     if (this.state.followers.length > 0) for (let row = 0; row < this.entities.length; row++) this.touch(row);
   }
 
-  protected rememberDrafted(): void {
-    const { rows, count } = this;
-    if (count > 8 && count >= this.entities.length * WHOLE_COLUMN_SHARE) this.rememberAll();
-    else for (let at = 0; at < count; at++) this.remember(rows[at]);
+  private clearSparse(): void {
+    const { drafts, rows, count } = this;
+    for (let at = 0; at < count; at++) drafts[rows[at]] = undefined;
+    this.count = 0;
   }
 }

@@ -1,4 +1,5 @@
 import { type ComponentSpec, derive } from '../define/component';
+import { isLeaf } from '../define/value';
 
 /**
  * Makes code for one component or query. Each copy gathers its own type feedback, so the engine can
@@ -8,17 +9,16 @@ export class Compiler {
   constructor(private enabled: boolean) {}
 
   /**
-   * Gives what `source` returns, with `bindings` in scope; or `undefined` if the host forbids it.
+   * Gives what `source` returns, or `undefined` if the host forbids compiling.
    * The result is kept on `owner`, so it must hold no world's state.
    */
-  compile<T>(owner: ComponentSpec, key: string, source: () => string, bindings: () => object): T | undefined {
+  compile<T>(owner: ComponentSpec, key: string, source: () => string): T | undefined {
     if (!this.enabled) return undefined;
     try {
       return derive(owner, key, () => {
-        const scope = bindings();
         // The label makes the text unique. Equal texts would share their feedback.
         const text = `'use strict';${JSON.stringify(`${owner.id} ${key}`)};${source()}`;
-        return new Function(...Object.keys(scope), text)(...Object.values(scope)) as T;
+        return new Function('isLeaf', text)(isLeaf) as T;
       });
     } catch (error) {
       if (error instanceof SyntaxError || error instanceof RangeError) throw error;

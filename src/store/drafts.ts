@@ -39,13 +39,8 @@ export class Drafts {
 
   open(column: Column): void {
     this.checkOpen();
-    while (column.drafts.length < column.entities.length) column.drafts.push(undefined);
+    column.open = true;
     this.columns.push(column);
-  }
-
-  /** Forgets a column that has given up its last draft. */
-  close(column: Column): void {
-    this.columns.splice(this.columns.indexOf(column), 1);
   }
 
   /** Makes each draft the value. */
@@ -75,22 +70,13 @@ export class Drafts {
     const { step, columns, lent, shown, written } = this;
     const loose = this.#loose;
     for (const column of columns) column.storeDrafts(false);
-    const held = columns.map((column) =>
-      column.rows.slice(0, column.count).map((row) => [row, column.drafts[row]] as const),
-    );
     const handedOut = new Set(shown.flat().flatMap((match) => match.columns as PackedColumn[]));
     const loans = [...handedOut].map((column) => column.suspend());
-    for (const column of columns) column.dropDrafts();
+    const shelved = columns.map((column) => column.shelve());
     Object.assign(this, { step: 0, columns: [], lent: [], shown: [], written: [] });
     this.#loose = [];
     return () => {
-      columns.forEach((column, at) => {
-        for (const [row, draft] of held[at]) {
-          column.drafts[row] = draft;
-          column.rows[column.count++] = row;
-        }
-      });
-      for (const resume of loans) resume();
+      for (const resume of [...shelved, ...loans]) resume();
       Object.assign(this, { step, columns, lent, shown, written });
       this.#loose = loose;
     };

@@ -1,78 +1,97 @@
-const FIRST_CAPACITY = 16;
+const FIRST_BITS = 4;
 
 /**
- * Finds the table and row of each live entity. Ids only ever rise, so they are hashed to slots that are
- * reused, and memory follows what is alive. Slot 0 stands for every dead id, and its table is 0.
+ * Finds the table and row of each live entity. Ids only ever rise, so they are hashed to slots, and memory follows
+ * what is alive. An id whose own slot is taken gets a spare one, chained from there. Slot 0 stands for every dead
+ * id, and its table is 0, as is that of every free slot.
  */
 export class Entities {
   size = 0;
-  tables = new Int32Array(FIRST_CAPACITY);
-  rows = new Int32Array(FIRST_CAPACITY);
-  #ids = new Float64Array(FIRST_CAPACITY);
-  /** The first slot of each bucket. */
-  #heads = new Int32Array(FIRST_CAPACITY);
-  /** The next slot in the same bucket, or the next free slot. */
-  #next = new Int32Array(FIRST_CAPACITY);
-  #mask = FIRST_CAPACITY - 1;
-  #free = 0;
+  tables!: Int32Array;
+  rows!: Int32Array;
+  private ids!: Float64Array;
+  /** The next slot in the same chain, or the next free spare. */
+  private next!: Int32Array;
+  private bits = 0;
+  private mask = 0;
+  private free = 0;
   /** Random, so that no save can be made to collide. Slots never show, so this changes no result. */
-  readonly #salt = (Math.random() * 2 ** 32) | 1;
+  private readonly salt = (Math.random() * 2 ** 32) | 1;
+
+  constructor() {
+    this.allocate(FIRST_BITS);
+  }
 
   slotOf(entity: number): number {
-    let slot = this.#heads[this.#bucketOf(entity)];
-    while (slot !== 0 && this.#ids[slot] !== entity) slot = this.#next[slot];
+    const { ids } = this;
+    let slot = this.homeOf(entity);
+    while (ids[slot] !== entity && slot !== 0) slot = this.next[slot];
     return slot;
   }
 
+  /** The caller then gives the slot its table. */
   add(entity: number): number {
-    if (this.size === this.#mask) this.#resize((this.#mask + 1) * 2);
+    const home = this.homeOf(entity);
+    let slot = home;
+    if (this.tables[home] !== 0) {
+      if (this.free === 0 || this.size > this.mask) return this.addAfterGrowing(entity);
+      const { next } = this;
+      slot = this.free;
+      this.free = next[slot];
+      next[slot] = next[home];
+      next[home] = slot;
+    }
+    this.ids[slot] = entity;
     this.size++;
-    const slot = this.#free === 0 ? this.size : this.#free;
-    const bucket = this.#bucketOf(entity);
-    if (this.#free !== 0) this.#free = this.#next[slot];
-    this.#ids[slot] = entity;
-    this.#next[slot] = this.#heads[bucket];
-    this.#heads[bucket] = slot;
     return slot;
   }
 
   delete(entity: number, slot: number): void {
-    const next = this.#next;
-    const bucket = this.#bucketOf(entity);
-    let before = this.#heads[bucket];
-    if (before === slot) {
-      this.#heads[bucket] = next[slot];
-    } else {
-      while (next[before] !== slot) before = next[before];
-      next[before] = next[slot];
-    }
     this.tables[slot] = 0;
-    next[slot] = this.#free;
-    this.#free = slot;
+    this.ids[slot] = NaN;
     this.size--;
+    if (slot <= this.mask + 1) return;
+    const { next } = this;
+    let before = this.homeOf(entity);
+    while (next[before] !== slot) before = next[before];
+    next[before] = next[slot];
+    next[slot] = this.free;
+    this.free = slot;
   }
 
   compact(): void {
-    let capacity = FIRST_CAPACITY;
-    while (capacity <= this.size) capacity *= 2;
-    this.#resize(capacity);
+    this.resize(Math.max(FIRST_BITS, 32 - Math.clz32(this.size)));
   }
 
-  /** Keeps each run of 256 ids side by side, for the cache, and scatters the runs, to break up strides. */
-  #bucketOf(entity: number): number {
-    return ((entity | 0) + (Math.imul(entity / 256, this.#salt) >>> Math.clz32(this.#mask))) & this.#mask;
+  /** Ids in a row get slots in a row, with no collision. Each lap of the slots starts at a place of its own. */
+  private homeOf(entity: number): number {
+    const { bits } = this;
+    const lap = entity === (entity | 0) ? entity >> bits : entity / 2 ** bits;
+    return (((entity | 0) + (Math.imul(lap, this.salt) >>> (32 - bits))) & this.mask) + 1;
   }
 
-  #resize(capacity: number): void {
-    const { tables, rows } = this;
-    const ids = this.#ids;
-    this.tables = new Int32Array(capacity);
-    this.rows = new Int32Array(capacity);
-    this.#ids = new Float64Array(capacity);
-    this.#heads = new Int32Array(capacity);
-    this.#next = new Int32Array(capacity);
-    this.#mask = capacity - 1;
-    this.#free = this.size = 0;
+  private addAfterGrowing(entity: number): number {
+    this.resize(this.bits + 1);
+    return this.add(entity);
+  }
+
+  private allocate(bits: number): void {
+    const homes = 2 ** bits;
+    const length = 1 + homes + homes / 2;
+    this.tables = new Int32Array(length);
+    this.rows = new Int32Array(length);
+    this.ids = new Float64Array(length).fill(NaN);
+    this.next = new Int32Array(length);
+    for (let spare = homes + 1; spare < length - 1; spare++) this.next[spare] = spare + 1;
+    this.free = (homes + 1) | 0;
+    this.mask = (homes - 1) | 0;
+    this.bits = bits;
+    this.size = 0;
+  }
+
+  private resize(bits: number): void {
+    const { tables, rows, ids } = this;
+    this.allocate(bits);
     for (let old = 1; old < tables.length; old++) {
       if (tables[old] === 0) continue;
       const slot = this.add(ids[old]);

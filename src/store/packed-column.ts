@@ -99,7 +99,8 @@ export class PackedColumn extends Column {
       this.#moveInto(this.#allocate(Math.max(FIRST_CAPACITY, (size - 1) * 2)));
   }
 
-  compact(): void {
+  override compact(): void {
+    super.compact();
     this.#moveInto(this.#allocate(this.entities.length));
   }
 
@@ -126,13 +127,23 @@ export class PackedColumn extends Column {
   }
 
   storeDrafts(final: boolean): void {
-    const { drafts, rows, count } = this;
-    if (this.before !== undefined) for (let at = 0; at < count; at++) this.draft(rows[at]);
-    if (this.host.strict) for (let at = 0; at < count; at++) this.#check(drafts[rows[at]] as Fields, final);
-    this.rememberDrafted();
-    this.state.codec!.write(this.arrays, drafts, rows, count);
-    if (this.before !== undefined)
-      for (let at = 0; at < count; at++) this.#agreed!.set(rows[at], this.data(rows[at]));
+    const { arrays, drafts, rows, count } = this;
+    const codec = this.state.codec!;
+    const shared = this.before === undefined ? undefined : this.draftedRows();
+    shared?.forEach((row) => this.draft(row));
+    if (this.whole) {
+      if (this.host.strict)
+        for (const draft of drafts) if (draft !== undefined) this.#check(draft as Fields, final);
+      this.rememberAll();
+      codec.writeAll(arrays, drafts);
+    }
+    for (let at = 0; at < count; at++) {
+      const draft = drafts[rows[at]] as Fields;
+      if (this.host.strict) this.#check(draft, final);
+      this.remember(rows[at]);
+      codec.write(arrays, rows[at], draft);
+    }
+    shared?.forEach((row) => this.#agreed!.set(row, this.data(row)));
   }
 
   /** Readies the arrays for a `chunks` call that writes to them. */
@@ -149,7 +160,7 @@ export class PackedColumn extends Column {
     if (this.state.watched) {
       for (let row = 0; row < this.entities.length; row++) if (this.#differs(before, row)) this.note(row);
     }
-    for (let at = 0; at < this.count; at++) this.#pull(this.rows[at]);
+    if (this.open) for (const row of this.draftedRows()) this.#pull(row);
     this.before = this.#agreed = undefined;
     if (!this.#journaled) before.giveBack();
     this.touchAll();

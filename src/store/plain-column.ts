@@ -1,13 +1,17 @@
-import type { Entity } from '../define/definition';
+import { fail } from '../errors';
+import { type Entity, describe, isDefinition } from '../define/definition';
 import { copy, isFlat } from '../define/value';
+import { shapeOf } from './codec';
 import { Column } from './column';
 import { COLUMN, VALUE } from './journal';
-import { eachPart, freeze, overwrite } from './values';
+import { eachPart, freeze, overwrite, seal } from './values';
 
 /** A column of any values. None is ever changed in place, so the journal need only keep a reference. */
 export class PlainColumn extends Column {
-  // Starting with a non-number keeps every column's array of one kind, whatever it goes on to hold.
-  values: unknown[] = [undefined];
+  // Starting like this keeps every column's array of one kind, whatever it goes on to hold.
+  values = new Array<unknown>(1).fill(undefined);
+  /** Whether every value is known to fit the shape, so that a loop need not check each. */
+  uniform = false;
 
   stored(row: number): unknown {
     return this.values[row];
@@ -19,6 +23,7 @@ export class PlainColumn extends Column {
 
   fill(row: number, data: unknown): void {
     this.values[row] = this.host.strict && !this.state.spec.opaque ? freeze(data) : data;
+    this.uniform = false;
     this.touch(row);
   }
 
@@ -36,11 +41,13 @@ export class PlainColumn extends Column {
   }
 
   restoreAll(saved: unknown[]): void {
-    for (let row = 0; row < saved.length; row++) this.values[row] = saved[row];
+    for (let row = 0; row < this.entities.length; row++) this.values[row] = saved[row];
+    this.uniform = false;
   }
 
   copyRow(source: this, from: number, to: number): void {
     this.values[to] = source.values[from];
+    this.uniform = false;
   }
 
   swap(a: number, b: number): void {
@@ -58,12 +65,27 @@ export class PlainColumn extends Column {
 
   reserve(): void {}
 
-  compact(): void {
+  override compact(): void {
+    super.compact();
     this.values = this.values.slice(0, this.entities.length);
   }
 
   draft(row: number): object {
-    return this.draftAt(row) ?? this.adopt(row, this.#loosen(this.state.drafter!(this.stored(row))));
+    return this.draftAt(row) ?? this.adopt(row, this.newDraft(row));
+  }
+
+  newDraft(row: number): object {
+    const { state } = this;
+    const { spec, shape } = state;
+    const value = this.stored(row);
+    if (shape?.fits(value)) return shape.clone(value);
+    if (spec.opaque || typeof value !== 'object' || value === null || isDefinition(value)) {
+      const setter = spec.kind === 'component' ? 'set' : 'setResource';
+      const held = spec.opaque ? 'opaque' : describe(value);
+      fail('no-draft', `${spec.name} is ${held}, so it has no draft. Use ctx.${setter} to replace it.`);
+    }
+    if (shape === undefined && isFlat(value)) state.shape = shapeOf(this.host.compiler, spec, value);
+    return this.loosen(copy(value, spec));
   }
 
   set(row: number, data: unknown): void {
@@ -71,30 +93,56 @@ export class PlainColumn extends Column {
     const draft = this.draftAt(row);
     if (
       draft !== undefined &&
-      (data === ABSENT || !overwrite(draft, this.#loosen(copy(data, this.state.spec))))
+      (data === ABSENT || !overwrite(draft, this.loosen(copy(data, this.state.spec))))
     ) {
+      if (this.host.strict) this.host.drafts.loosen(draft);
       this.drafts[row] = undefined;
-      this.rows.splice(this.rows.indexOf(row), 1);
-      if (--this.count === 0) this.host.drafts.close(this);
     }
     this.write(row, data);
   }
 
   storeDrafts(final: boolean): void {
-    this.rememberDrafted();
-    const { values, drafts, rows, count } = this;
-    const { strict } = this.host;
+    const { drafts, rows, count } = this;
+    if (this.whole) return this.storeWhole(final);
     for (let at = 0; at < count; at++) {
-      const row = rows[at];
-      const draft = drafts[row]!;
-      // What a draft holds may be a caller's own object, so only a flat one is stored as it is.
-      const value = final && isFlat(draft) ? draft : copy(draft, this.state.spec);
-      values[row] = strict ? freeze(value) : value;
+      const draft = drafts[rows[at]];
+      if (draft !== undefined) this.write(rows[at], this.settled(draft, final));
     }
   }
 
+  /** The array of drafts becomes the column, and the old column goes to the journal as it is. */
+  private storeWhole(final: boolean): void {
+    const { journal, strict } = this.host;
+    const { shape } = this.state;
+    const old = this.values;
+    const values: unknown[] = final ? this.drafts : [...this.drafts];
+    let uniform = true;
+    for (let row = 0; row < values.length; row++) {
+      const draft = values[row] as object | undefined;
+      if (final && shape?.fits(draft)) {
+        if (strict) Object.freeze(draft);
+      } else {
+        uniform = false;
+        values[row] = draft === undefined ? old[row] : this.settled(draft, final);
+        if (strict) freeze(values[row]);
+      }
+    }
+    journal.add(COLUMN, this.id, journal.keep(old), 0, 0);
+    this.values = values;
+    this.uniform = uniform;
+    this.touchAll();
+  }
+
+  /** What a draft holds may be a caller's own object, so only a flat one is stored as it is. */
+  private settled(draft: object, final: boolean): object {
+    if (final && (this.state.shape?.fits(draft) || isFlat(draft))) return draft;
+    const value = copy(draft, this.state.spec);
+    if (final && this.host.strict) seal(draft);
+    return value;
+  }
+
   /** Lists a draft's parts while they are all still ours, to freeze them when the step ends. */
-  #loosen<T>(draft: T): T {
+  private loosen<T>(draft: T): T {
     if (this.host.strict) eachPart(draft, this.host.drafts.loosen);
     return draft;
   }
@@ -134,7 +182,7 @@ export const ABSENT = Symbol('absent');
 
 /** A resource is a column of one row, so it has drafts and rolls back as a component does. */
 export class ResourceColumn extends PlainColumn {
-  override values: unknown[] = [UNSET];
+  override values = new Array<unknown>(1).fill(UNSET);
   fallback: unknown = ABSENT;
   /** Whether it holds its name in this world. */
   claimed = false;

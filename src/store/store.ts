@@ -2,7 +2,7 @@ import type { ComponentSpec } from '../define/component';
 import { type Entity, NOBODY, type Spec, expectFamily } from '../define/definition';
 import type { PackedSpec } from '../define/packed';
 import type { ResourceSpec } from '../define/resource';
-import { packedCodec, plainDrafter } from './codec';
+import { packedCodec } from './codec';
 import type { Column, ColumnHost, ComponentState } from './column';
 import { Compiler } from './compiler';
 import { Drafts } from './drafts';
@@ -197,10 +197,7 @@ export class Store implements ColumnHost {
       spec,
       index: this.states.length,
       codec: spec.kind === 'packed' ? packedCodec(compiler, spec as PackedSpec) : undefined,
-      drafter:
-        spec.kind === 'packed'
-          ? undefined
-          : plainDrafter(spec, spec.kind === 'component' ? compiler : undefined),
+      shape: undefined,
       followers: [],
       watched: false,
       screened: false,

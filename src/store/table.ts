@@ -52,10 +52,7 @@ export class Table {
   compact(): void {
     // Popping may leave an array's store at its largest, but setting its length trims it.
     this.entities.length += 0;
-    for (const column of this.columns) {
-      column.compact();
-      Object.assign(column, { drafts: [], rows: [] });
-    }
+    for (const column of this.columns) column.compact();
   }
 }
 

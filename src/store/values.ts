@@ -42,6 +42,7 @@ const GUARD: PropertyDescriptor = {
 /** Freezes one object. Freezing does not reach the contents of a `Map`, `Set` or `Date`, so those get guards. */
 export function seal(part: object): void {
   const kind = classOf(part);
+  if (ArrayBuffer.isView(part)) return;
   if (kind !== 'Object' && kind !== 'Array' && Object.isExtensible(part)) {
     for (const method of Object.getOwnPropertyNames(Object.getPrototypeOf(part))) {
       if (/^(set|add|delete|clear|getOrInsert)/.test(method)) Object.defineProperty(part, method, GUARD);
