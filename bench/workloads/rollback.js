@@ -6,12 +6,16 @@ import { atSizes } from '../harness/sizes.js';
 import { BASELINE } from '../harness/variants.js';
 import { system, undoHistory } from '../knockon.js';
 
-/** `attempt` plays a move, takes it back, and says whether it saw the move's effect. */
-function takingBack(count, read, attempt) {
+/**
+ * `attempt` plays a move, takes it back, and says whether it saw the move's effect. The moves go round `cast`
+ * units, evenly spread through the world.
+ */
+function takingBack(count, cast, read, attempt) {
+  const spacing = Math.floor(count / cast);
   let seen = 0;
   return {
-    run: inTurns(count, (attacker, target) => {
-      if (attempt(attacker, target)) seen++;
+    run: inTurns(cast, (attacker, target) => {
+      if (attempt(attacker * spacing, target * spacing)) seen++;
     }),
     check(operations) {
       assert.equal(seen, operations);
@@ -20,9 +24,9 @@ function takingBack(count, read, attempt) {
   };
 }
 
-function simulated(count) {
+function simulated(count, cast = count) {
   const { world, units, move, read } = create(count, BASELINE);
-  return takingBack(count, read, (attacker, target) =>
+  return takingBack(count, cast, read, (attacker, target) =>
     world.simulate(() => {
       move(attacker, target);
       return world.get(units[target], Health).hp === FULL - damageTo(target);
@@ -40,9 +44,9 @@ const veto = system({
   },
 });
 
-function rejected(count) {
+function rejected(count, cast = count) {
   const { move, read } = create(count, BASELINE, [veto]);
-  return takingBack(count, read, (attacker, target) => move(attacker, target).reason === 'truce');
+  return takingBack(count, cast, read, (attacker, target) => move(attacker, target).reason === 'truce');
 }
 
 /** One operation is an undo and a redo of the same move. */
@@ -74,5 +78,8 @@ const workload = (name, open, atLeast) => ({
 export const rollbackWorkloads = [
   workload('simulated_move', simulated, 0.5),
   workload('rejected_move', rejected, 0.5),
+  // Above, every move among a million misses the processor's caches. Here 1,000 units play in both worlds.
+  workload('simulated_same_units', (count) => simulated(count, Math.min(count, 1000)), 0.5),
+  workload('rejected_same_units', (count) => rejected(count, Math.min(count, 1000)), 0.5),
   workload('undo_redo', undone),
 ];

@@ -209,9 +209,13 @@ export function defineComponent<C>(
   extra?: object,
 ): C {
   const requires = flatten(options.requires ?? []);
+  let blank: EntrySpec | undefined;
   // The computed key names the function. Redefining `name` would leave it in V8's slow mode.
   const body = {
-    [name]: (...args: unknown[]): EntrySpec => new EntrySpec(spec, make!(args[0], args.length > 0)),
+    [name]: (...args: unknown[]): EntrySpec =>
+      args.length > 0
+        ? new EntrySpec(spec, make!(args[0], true))
+        : (blank ??= new EntrySpec(spec, make!(undefined, false))),
   }[name];
   const spec: ComponentSpec = define(
     {

@@ -106,9 +106,12 @@ export function packed(
     if (typeof value !== 'object' || value === null) {
       fail('bad-value', `${name} takes an object of numbers, but got ${describe(value)}.`);
     }
-    const cells = base.slice();
+    const cells = new Array<number>(keys.length);
+    for (let field = 0; field < keys.length; field++) cells[field] = base[field];
+    let at = -1;
     for (const key in value) {
-      const at = keys.indexOf(key);
+      // Fields mostly come in the order that they were declared.
+      if (key !== keys[++at]) at = keys.indexOf(key);
       const cell = (value as Fields)[key];
       if (at < 0) fail('unknown-field', `${name} has no field "${key}". Its fields are: ${keys.join(', ')}.`);
       if (cell === undefined) continue;

@@ -1,5 +1,7 @@
 import type { ComponentSpec } from '../define/component';
 import type { Entity } from '../define/definition';
+import type { Table } from '../store/table';
+import type { Ctx } from './context';
 import type { Engine } from './engine';
 
 /** How the systems of one event left it. */
@@ -21,15 +23,18 @@ export interface Action {
   /** The method that causes it. */
   readonly method: string;
   /** The components that a payload of a structural change names. */
-  readonly subjects?: (payload: never) => readonly ComponentSpec[];
-  /** Runs its systems and lands its change: the first two parts of a step. */
-  perform(engine: Engine, entity: Entity, payload: never): Result;
+  readonly subjects: ((payload: never) => readonly ComponentSpec[]) | undefined;
+  /** The other table that a structural change takes an entity to, if it needs no system to run on the way. */
+  readonly quietly: ((engine: Engine, from: Table, payload: never) => Table | undefined) | undefined;
+  /** Runs its systems and lands its change: the first two parts of a step. It may use `spare` as its ctx. */
+  perform(engine: Engine, entity: Entity, payload: never, spare: Ctx | undefined): Result;
 }
 
 export function action<P>(
   name: string,
   perform: (engine: Engine, entity: Entity, payload: P) => Result,
   subjects?: (payload: P) => readonly ComponentSpec[],
+  quietly?: (engine: Engine, from: Table, payload: P) => Table | undefined,
 ): Action {
-  return { name, method: name, subjects, perform };
+  return { name, method: name, subjects, quietly, perform };
 }

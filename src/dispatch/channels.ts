@@ -7,6 +7,7 @@ import type { ComponentState } from '../store/column';
 import type { Store } from '../store/store';
 import { type Table, byName, setAt } from '../store/table';
 import { type Action, DROPPED, type Result } from './action';
+import type { Ctx } from './context';
 import { announce } from './deliver';
 import type { Engine } from './engine';
 import type { Member } from './roster';
@@ -17,10 +18,17 @@ export interface Receiver {
   readonly match: Match;
 }
 
+/** The methods that send the user's events. */
+export type Sender = 'send' | 'sendTo';
+
 /** Who receives one event in one world. It is also the action of sending that event. */
 export class Channel implements Action {
   readonly name: string;
+  /** The method that sends it, or `raise` if only the world does. */
   readonly method: string;
+  readonly targeted: boolean;
+  readonly subjects = undefined;
+  readonly quietly = undefined;
   /** The enabled systems, in order. */
   members: Member[] = [];
   /** How many listeners name this event. */
@@ -35,17 +43,20 @@ export class Channel implements Action {
     readonly query: Query | undefined,
   ) {
     this.name = event.name;
-    this.method = event.targeted ? 'sendTo' : 'send';
+    this.targeted = event.targeted;
+    this.method = event.sendable ? (event.targeted ? 'sendTo' : 'send') : 'raise';
   }
 
-  perform(engine: Engine, entity: Entity, payload: unknown): Result {
-    if (this.event.targeted && engine.store.entities.slotOf(entity) === 0) return DROPPED;
-    return announce(engine, this, entity, payload);
+  perform(engine: Engine, entity: Entity, payload: unknown, spare: Ctx | undefined): Result {
+    const slot = this.targeted ? engine.store.entities.slotOf(entity) : 0;
+    return this.targeted && slot === 0 ? DROPPED : announce(engine, this, entity, payload, spare, slot);
   }
 
   /** Cached, so that a system whose target does not match costs nothing. */
   receivers(table: Table): readonly Receiver[] {
-    return (table.id < this.#byTable.length && this.#byTable[table.id]) || this.#findReceivers(table);
+    return (
+      (table.id < this.#byTable.length ? this.#byTable[table.id] : undefined) ?? this.#findReceivers(table)
+    );
   }
 
   reset(): void {
@@ -61,6 +72,16 @@ export class Channel implements Action {
       all.filter(({ match }) => match),
     );
   }
+}
+
+function refuseSend(event: EventSpec): never {
+  const cure = event.targeted
+    ? 'It is for one entity: use sendTo, or name one'
+    : 'It is global: give it no entity';
+  return fail(
+    'wrong-kind',
+    `Cannot send ${describe(event)}. ${event.sendable ? cure : 'Only the world does'}.`,
+  );
 }
 
 /** A world's channels, and what follows from who is on them. */
@@ -83,21 +104,14 @@ export class Channels {
   }
 
   get(event: unknown): Channel {
-    const channel = this.#byId[(event as Spec | undefined)?.id ?? 0];
+    const channel = event === undefined || event === null ? undefined : this.#byId[(event as Spec).id];
     return channel !== undefined && channel.event === event ? channel : this.#meet(event);
   }
 
-  /** The channel of an event that is being sent to an entity, or to the world. */
-  sendable(event: unknown, targeted: boolean): Channel {
+  /** The channel of an event that is being sent by this method. */
+  sendable(event: unknown, method: Sender): Channel {
     const channel = this.get(event);
-    if (channel.event.targeted === targeted && channel.event.sendable) return channel;
-    const cure = targeted
-      ? 'It is global: give it no entity'
-      : 'It is for one entity: use sendTo, or name one';
-    return fail(
-      'wrong-kind',
-      `Cannot send ${describe(event)}. ${channel.event.sendable ? cure : 'Only the world does'}.`,
-    );
+    return channel.method === method ? channel : refuseSend(channel.event);
   }
 
   /** The watchers whose query matches a table. */

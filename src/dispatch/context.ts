@@ -1,6 +1,6 @@
 import { fail } from '../errors';
 import type { Random, SimulateOptions, TimerId } from '../define/context';
-import { type Entity, NOBODY, expectFamily, expectThat } from '../define/definition';
+import { type Entity, NOBODY, expectFamily, expectThat, isBuiltIn } from '../define/definition';
 import type { AnyEvent, EventSpec } from '../define/event';
 import { checkWritable } from '../define/term';
 import type { World } from '../define/world';
@@ -14,35 +14,42 @@ import { labelOf } from './explain';
 import { INSERT, SPAWN, toBatch } from './insert';
 import { Readers } from './reader';
 import { REMOVE, toRemoval } from './remove';
-import { type Member, maySend } from './roster';
+import type { Member } from './roster';
 import { ADD_BY_RULE, REMOVE_BY_RULE } from './setup';
 import { simulate } from './transaction';
 
-/** The untyped side of `SystemContext`. Each event has its own, so one that is kept can be told to be stale. */
+/**
+ * The untyped side of `SystemContext`. In a strict world each event has its own, so one that is kept is always
+ * known to be stale. Otherwise the events of one call share one.
+ */
 export class Ctx extends Readers implements Result {
-  // Declared and not defined, so that each field is written once on this, the hottest, path.
-  declare readonly engine: Engine;
-  declare readonly step: number;
-  declare readonly event: EventSpec | undefined;
-  declare readonly origin: Entity | undefined;
-  declare entity: Entity | undefined;
-  declare payload: unknown;
-  declare member: Member | undefined;
-  declare handled: boolean;
-  declare cancelled: boolean;
-  declare simulating: boolean;
+  step = 0;
+  event: EventSpec | undefined = undefined;
+  origin: Entity | undefined = undefined;
+  entity: Entity | undefined = undefined;
+  payload: unknown = undefined;
+  member: Member | undefined = undefined;
+  cancelled = false;
+  simulating = false;
 
-  /** Making one opens its step. */
-  constructor(engine: Engine, event: EventSpec | undefined, entity: Entity | undefined, payload: unknown) {
+  constructor(readonly engine: Engine) {
     super();
-    this.engine = engine;
+  }
+
+  /** Begins the running of an event's systems. */
+  open(event: EventSpec | undefined, entity: Entity | undefined, payload: unknown): void {
+    const { engine } = this;
     // It wraps so as to stay a small integer.
     this.step = engine.store.drafts.step = engine.deliveries = (engine.deliveries & 0x1fffffff) + 1;
     this.event = event;
     this.origin = this.entity = entity;
     this.payload = payload;
     this.member = undefined;
-    this.handled = this.cancelled = this.simulating = false;
+    this.cancelled = false;
+  }
+
+  get handled(): boolean {
+    return this.member !== undefined;
   }
 
   get fetch(): Member['fetch'] {
@@ -85,14 +92,14 @@ export class Ctx extends Readers implements Result {
 
   send(event: AnyEvent, payload: unknown): void {
     const { queue, channels } = this.writable();
-    const channel = channels.sendable(event, false);
+    const channel = channels.sendable(event, 'send');
     this.checkSends(event);
     queue.push(channel, NOBODY, payload);
   }
 
   sendTo(entity: Entity, event: AnyEvent, payload: unknown): void {
     const { queue, channels } = this.writable();
-    const channel = channels.sendable(event, true);
+    const channel = channels.sendable(event, 'sendTo');
     this.checkSends(event);
     queue.push(channel, checkEntity(entity), payload);
   }
@@ -186,7 +193,10 @@ export class Ctx extends Readers implements Result {
 
   // These are not `#private`, which would add a brand to every ctx.
   private writable(): Engine {
-    if (this.engine.store.drafts.step === this.step) return this.engine;
+    return this.engine.store.drafts.step === this.step ? this.engine : this.refuseStale();
+  }
+
+  private refuseStale(): never {
     return fail(
       'stale-context',
       this.simulating
@@ -196,8 +206,10 @@ export class Ctx extends Readers implements Result {
   }
 
   private checkSends(event: AnyEvent): void {
-    if (!maySend(this.member, event))
-      fail('undeclared-send', `It sent ${event.name}. Add that to its sends.`);
+    const { member } = this;
+    if (member === undefined || member.sends === undefined || member.sends.has(event) || isBuiltIn(event))
+      return;
+    fail('undeclared-send', `It sent ${event.name}. Add that to its sends.`);
   }
 
   private columnOf(entity: Entity, component: unknown, verb: string): Column {

@@ -1,7 +1,8 @@
 import type { Entity } from '../define/definition';
 import { type Body, refuseAsync } from '../define/system';
 import type { Match } from '../query/query';
-import type { Link } from '../store/plain-column';
+import { storedValue } from '../store/net-changes';
+import { ABSENT } from '../store/plain-column';
 import type { Result } from './action';
 import type { Channel } from './channels';
 import { Ctx } from './context';
@@ -16,44 +17,50 @@ export function checkNotPromise(result: unknown, what: string): void {
   refuseAsync(what);
 }
 
-function invoke(ctx: Ctx, member: Member, match: Match | undefined, row: number): unknown {
-  const { run, target } = member;
-  const count = match === undefined ? 0 : match.columns.length;
+/** Calls a system with the values of its target. The usual counts are written out, since a spread is slow. */
+function invoke(ctx: Ctx, { run, target }: Member, match: Match, row: number): unknown {
+  const count = match.columns.length;
   if (count === 0) return run(ctx.payload, ctx);
-  if (count === 1) return run(ctx.payload, ctx, target.value(match!, 0, row));
-  if (count === 2) return run(ctx.payload, ctx, target.value(match!, 0, row), target.value(match!, 1, row));
-  return run(ctx.payload, ctx, ...target.values(match!, row));
+  if (count === 1) return run(ctx.payload, ctx, target.value(match, 0, row));
+  if (count === 2) return run(ctx.payload, ctx, target.value(match, 0, row), target.value(match, 1, row));
+  return run(ctx.payload, ctx, ...target.values(match, row));
 }
 
 /** Runs one system, and says whether the event goes on to the next. */
 function runMember(engine: Engine, ctx: Ctx, member: Member, match: Match | undefined, row: number): boolean {
-  const done = engine.tracer?.system(member.system.name, ctx);
+  const { tracer } = engine;
+  const { run } = member;
+  const done = tracer === undefined ? undefined : tracer.system(member.system.name, ctx);
   ctx.member = member;
-  ctx.handled = true;
-  const result = invoke(ctx, member, match, row);
+  const result = match === undefined ? run(ctx.payload, ctx) : invoke(ctx, member, match, row);
   if (result !== undefined) checkNotPromise(result, 'Its run');
-  done?.();
+  if (done !== undefined) done();
   return !ctx.cancelled && engine.rejection === undefined;
 }
 
-/** Runs the systems of an entity event, at its entity and then at each ancestor that it bubbles to. */
-function runTargeted(engine: Engine, ctx: Ctx, channel: Channel): void {
+/** Runs the systems of an entity event at one entity, and says whether the event goes on. */
+function runAt(engine: Engine, ctx: Ctx, channel: Channel, slot: number): boolean {
   const { store } = engine;
-  const { bubbles } = channel.event;
+  // An entity that is about to be spawned has no components yet.
+  const receivers = channel.receivers(slot === 0 ? store.empty : store.tableAt(slot));
+  const row = store.entities.rows[slot];
+  for (let at = 0; at < receivers.length; at++) {
+    if (!runMember(engine, ctx, receivers[at].member, receivers[at].match, row)) return false;
+  }
+  return true;
+}
+
+/** Takes an event on to each ancestor of its entity. */
+function bubble(engine: Engine, ctx: Ctx, channel: Channel): void {
+  const { store } = engine;
+  const relation = store.component(channel.event.bubbles);
   for (let hops = 0; ; hops++) {
-    const slot = store.entities.slotOf(ctx.entity!);
-    // An entity that is about to be spawned has no components yet.
-    const table = slot === 0 ? store.empty : store.tableAt(slot);
-    const row = store.entities.rows[slot];
-    const receivers = channel.receivers(table);
-    for (let at = 0; at < receivers.length; at++) {
-      if (!runMember(engine, ctx, receivers[at].member, receivers[at].match, row)) return;
-    }
-    const link = bubbles && (table.column(store.component(bubbles))?.data(row) as Link | undefined);
-    if (link === undefined) return;
+    const parent = storedValue(store, ctx.entity!, relation);
+    if (parent === ABSENT) return;
     // Links made before any system received this event were not checked for cycles.
     if (hops > store.entities.size) refuseRunaway(engine, 'maxDepth', [channel.name]);
-    ctx.entity = link.target;
+    ctx.entity = parent as Entity;
+    if (!runAt(engine, ctx, channel, store.entities.slotOf(ctx.entity))) return;
   }
 }
 
@@ -78,12 +85,27 @@ function blame(engine: Engine, error: unknown, ctx: Ctx, fallback?: string): unk
 }
 
 /** Part 1 of a step: runs the systems of one event, until one cancels it or rejects. */
-export function deliver(engine: Engine, channel: Channel, entity: Entity, payload: unknown): Result {
-  const { event, members } = channel;
-  const ctx = new Ctx(engine, event, event.targeted ? entity : undefined, payload);
+export function deliver(
+  engine: Engine,
+  channel: Channel,
+  entity: Entity,
+  payload: unknown,
+  spare?: Ctx,
+  slot?: number,
+): Result {
+  const { event, members, targeted } = channel;
+  const ctx = spare ?? new Ctx(engine);
+  ctx.open(event, targeted ? entity : undefined, payload);
   try {
-    if (event.targeted) runTargeted(engine, ctx, channel);
-    else for (let at = 0; at < members.length && runMember(engine, ctx, members[at], undefined, 0); at++);
+    if (!targeted) {
+      for (let at = 0; at < members.length; at++)
+        if (!runMember(engine, ctx, members[at], undefined, 0)) break;
+    } else if (
+      runAt(engine, ctx, channel, slot ?? engine.store.entities.slotOf(entity)) &&
+      event.bubbles !== undefined
+    ) {
+      bubble(engine, ctx, channel);
+    }
   } catch (error) {
     throw blame(engine, error, ctx);
   }
@@ -92,8 +114,15 @@ export function deliver(engine: Engine, channel: Channel, entity: Entity, payloa
 }
 
 /** Delivers an event and, unless it was cancelled, keeps it for the listeners. */
-export function announce(engine: Engine, channel: Channel, entity: Entity, payload: unknown): Result {
-  const result = deliver(engine, channel, entity, payload);
+export function announce(
+  engine: Engine,
+  channel: Channel,
+  entity: Entity,
+  payload: unknown,
+  spare?: Ctx,
+  slot?: number,
+): Result {
+  const result = deliver(engine, channel, entity, payload, spare, slot);
   if (engine.listeners.count > 0 && !result.cancelled)
     keepForListeners(engine, channel, entity, result.payload);
   return result;
@@ -105,7 +134,8 @@ export function keepForListeners(engine: Engine, channel: Channel, entity: Entit
 
 /** Runs an `init`, a `dispose` or a one-off function with a `ctx` that has no event. */
 export function runAlone(engine: Engine, body: Body, name: string, member?: Member): Result {
-  const ctx = new Ctx(engine, undefined, undefined, undefined);
+  const ctx = new Ctx(engine);
+  ctx.open(undefined, undefined, undefined);
   const done = engine.tracer?.system(name, ctx);
   ctx.member = member;
   let payload: unknown;

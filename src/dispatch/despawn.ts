@@ -48,12 +48,10 @@ function destroy(engine: Engine, entity: Entity): void {
 }
 
 function isTarget(engine: Engine, entity: Entity): boolean {
-  return engine.store.relations.some(
-    ({ spec }) => engine.features.relations.sources(entity, spec).length > 0,
-  );
+  return engine.store.relations.some(({ spec }) => engine.features.relations.isTarget(entity, spec));
 }
 
-export const DESPAWN: Action = action('despawn', (engine, entity) => {
+function despawn(engine: Engine, entity: Entity): Result {
   const { store } = engine;
   const slot = store.entities.slotOf(entity);
   if (slot === 0) return DROPPED;
@@ -66,4 +64,10 @@ export const DESPAWN: Action = action('despawn', (engine, entity) => {
     landLoss(engine, entity, result === QUIET ? slot : store.entities.slotOf(entity), store.nowhere);
   }
   return result;
-});
+}
+
+export const DESPAWN: Action = action('despawn', despawn, undefined, ({ store, channels }, from) =>
+  from === store.nowhere || store.relations.length > 0 || channels.get(Despawn).active
+    ? undefined
+    : store.nowhere,
+);

@@ -78,7 +78,7 @@ export class Engine<F extends Features = Features> {
 
   /** Refuses, as well, a call that comes after the world's end. */
   checkCallable(name: string): void {
-    this.checkOutside(name);
+    if (this.store.drafts.step !== 0) this.checkOutside(name);
     if (this.disposed) fail('disposed', `${name} was called after dispose. Make a new World.`);
   }
 

@@ -26,6 +26,7 @@ export interface Features {
   };
   readonly relations: {
     sources(target: Entity, relation: unknown): readonly Entity[];
+    isTarget(target: Entity, relation: ComponentSpec): boolean;
     checkCycle(source: Entity, relation: ComponentSpec, target: Entity): void;
   };
   readonly resources: {

@@ -1,6 +1,7 @@
-import { Insert } from '../define/built-in-events';
+import { Insert, Spawn } from '../define/built-in-events';
 import { BareEntry, type ComponentSpec, EntrySpec, flatten, toEntry } from '../define/component';
 import type { Entity } from '../define/definition';
+import type { Table } from '../store/table';
 import { freeze } from '../store/values';
 import { type Action, DROPPED, QUIET, type Result, action } from './action';
 import { deliver, keepForListeners } from './deliver';
@@ -123,13 +124,26 @@ function insert(engine: Engine, entity: Entity, slot: number, batch: Batch): Res
 }
 
 export const componentsIn = (batch: Batch): ComponentSpec[] =>
-  [batch].flat().map(({ component }) => component);
+  batch instanceof EntrySpec ? [batch.component] : batch.map(({ component }) => component);
+
+/** The table that some entries lead to, if nobody screens them and none replaces a value. */
+function tableWith({ store }: Engine, from: Table, batch: Batch): Table | undefined {
+  let to = from;
+  for (const component of componentsIn(batch)) {
+    const state = store.component(component);
+    if (state.screened || to.column(state) !== undefined) return undefined;
+    to = store.across(to, state);
+  }
+  return to;
+}
 
 /** Its entity is an id that has been set aside, and is not alive until the entries land. */
 export const SPAWN: Action = action(
   'spawn',
   (engine, entity, batch: Batch) => insert(engine, entity, 0, batch),
   componentsIn,
+  (engine, _, batch) =>
+    engine.channels.get(Spawn).active ? undefined : tableWith(engine, engine.store.empty, batch),
 );
 
 function insertIfAlive(engine: Engine, entity: Entity, batch: Batch): Result {
@@ -137,4 +151,7 @@ function insertIfAlive(engine: Engine, entity: Entity, batch: Batch): Result {
   return slot === 0 ? DROPPED : insert(engine, entity, slot, batch);
 }
 
-export const INSERT: Action = action('insert', insertIfAlive, componentsIn);
+export const INSERT: Action = action('insert', insertIfAlive, componentsIn, (engine, from, batch) => {
+  const to = from === engine.store.nowhere ? undefined : tableWith(engine, from, batch);
+  return to === from ? undefined : to;
+});

@@ -4,6 +4,7 @@ import type { Action } from './action';
 /** An item is an action, an entity and a payload, side by side, so that sending allocates nothing. */
 export const ITEM = 3;
 
+const FIRST_SIZE = 8 * ITEM;
 /** A queue that grew past this many slots is let go when its transaction ends. */
 const KEPT_SIZE = 65_536 * ITEM;
 
@@ -12,26 +13,62 @@ const KEPT_SIZE = 65_536 * ITEM;
  * so running the top run first is depth first, and nothing is ever shifted or reversed.
  */
 export class Queue {
-  items: unknown[] = [undefined];
+  items = new Array<unknown>(FIRST_SIZE).fill(undefined);
   top = 0;
-  /** For each step that led to the present one, where its item is and where that item's run ends. */
-  path: number[] = [];
   /** Where the item of the present step is, or -1. */
   place = -1;
+  /** Where the run that holds that item ends. Whatever is above this, the present step has sent. */
+  end = 0;
+  /** The first `depth` of these are the `place` and `end` of each step that led to the present one. */
+  readonly path: number[] = [];
+  depth = 0;
   /** The highest that `top` has been since the items were last cleared. */
-  peak = 0;
+  private peak = 0;
+  /** For each cascade under way, the `top` that it found. */
+  private readonly bases: number[] = [];
 
   push(action: Action, entity: Entity, payload: unknown): void {
-    const { items, top } = this;
+    const { top } = this;
+    const items = top < this.items.length ? this.items : this.grow();
     items[top] = action;
     items[top + 1] = entity;
     items[top + 2] = payload;
     this.top = top + ITEM;
   }
 
+  /** Begins a cascade with this item, inside the present step if there is one. Gives its floor. */
+  enter(action: Action, entity: Entity, payload: unknown): number {
+    const base = this.top;
+    this.bases.push(base);
+    this.push(action, entity, payload);
+    this.descend(base);
+    return this.depth;
+  }
+
+  /** Moves on to the next item, and says whether the cascade has one. */
+  advance(floor: number): boolean {
+    if (this.top > this.end) {
+      this.descend(this.end);
+      return true;
+    }
+    while ((this.place += ITEM) === this.end) {
+      if (this.depth === floor) return false;
+      this.ascend(this.depth - 2);
+      this.top = this.end;
+    }
+    return true;
+  }
+
+  /** Ends a cascade, whether or not it has drained. */
+  leave(floor: number): void {
+    if (this.top > this.peak) this.peak = this.top;
+    this.ascend(floor - 2);
+    this.top = this.bases.pop()!;
+  }
+
   /** The names of the present step and those that led to it, from the first down. */
   chain(): string[] {
-    const places = [...this.path.filter((_, at) => at % 2 === 0), this.place];
+    const places = [...this.path.slice(0, this.depth).filter((_, at) => at % 2 === 0), this.place];
     return places
       .filter((place) => place >= 0)
       .map((place) => {
@@ -44,8 +81,34 @@ export class Queue {
   /** Lets go of the payloads of a queue that has drained. */
   clear(): void {
     const { items, peak } = this;
-    if (peak > KEPT_SIZE) this.items = [undefined];
+    if (peak > KEPT_SIZE) this.release();
     else for (let at = ITEM - 1; at < peak; at += ITEM) items[at] = undefined;
     this.peak = 0;
+  }
+
+  /** Gives back the memory of a queue that has drained. */
+  release(): void {
+    this.items = this.items.slice(0, FIRST_SIZE).fill(undefined);
+    this.path.length = 0;
+  }
+
+  private descend(place: number): void {
+    const { path, depth, top } = this;
+    path[depth] = this.place;
+    path[depth + 1] = this.end;
+    this.depth = depth + 2;
+    this.place = place;
+    this.end = top;
+    if (top > this.peak) this.peak = top;
+  }
+
+  private ascend(depth: number): void {
+    this.depth = depth;
+    this.place = this.path[depth];
+    this.end = this.path[depth + 1];
+  }
+
+  private grow(): unknown[] {
+    return (this.items = this.items.concat(new Array(this.items.length).fill(undefined)));
   }
 }

@@ -46,4 +46,12 @@ function remove(engine: Engine, entity: Entity, removal: Removal): Result {
   return QUIET;
 }
 
-export const REMOVE: Action = action('remove', remove, (removal) => [removal].flat().map(({ spec }) => spec));
+export const REMOVE: Action = action(
+  'remove',
+  remove,
+  (removal) => [removal].flat().map(({ spec }) => spec),
+  ({ store }, from, removal) =>
+    Array.isArray(removal) || removal.guarded || from.column(removal) === undefined
+      ? undefined
+      : store.across(from, removal),
+);

@@ -1,4 +1,4 @@
-import { type Spec, isBuiltIn } from '../define/definition';
+import type { Spec } from '../define/definition';
 import type { AnyEvent, EventSpec } from '../define/event';
 import type { Body, SystemSpec } from '../define/system';
 import type { Queries, QueryFetcher } from '../query/fetcher';
@@ -106,9 +106,4 @@ export class Roster {
     this.bubbling = new Set(declared.map((definition) => (definition as EventSpec).bubbles));
     channels.refresh();
   }
-}
-
-/** Whether a system may send an event: one that it lists, any if it lists none, and `Halt` always. */
-export function maySend(member: Member | undefined, event: AnyEvent): boolean {
-  return member?.sends === undefined || member.sends.has(event) || isBuiltIn(event);
 }

@@ -1,66 +1,50 @@
 import type { Entity } from '../define/definition';
 import type { Action, Result } from './action';
+import { landBatch } from './batch';
+import { Ctx } from './context';
 import type { Engine } from './engine';
 import { explain, refuseRunaway } from './explain';
 import { notify } from './notify';
-import { ITEM } from './queue';
 
-/** The first three parts of a step, for the item at one place in the queue. */
-function step(engine: Engine, place: number): Result {
-  const { queue, tracer } = engine;
-  const action = queue.items[place] as Action;
-  const entity = queue.items[place + 1] as Entity;
-  const payload = queue.items[place + 2] as never;
-  queue.place = place;
-  if (++engine.events > engine.maxEvents) refuseRunaway(engine, 'maxEvents');
-  const done = tracer?.step();
+/** Runs a step for the queue's present item and for each of its consequences. Gives the first one's result. */
+function runSteps(engine: Engine, floor: number): Result {
+  const { queue, tracer, maxEvents } = engine;
+  const { drafts, strict } = engine.store;
+  const deepest = floor + 2 * (engine.maxDepth - 1);
+  let first: Result | undefined;
+  const spare = strict || tracer !== undefined ? undefined : new Ctx(engine);
+  do {
+    const { items, place } = queue;
+    const action = items[place] as Action;
+    if (queue.depth > deepest) refuseRunaway(engine, 'maxDepth');
+    if (action.quietly !== undefined && landBatch(engine)) continue;
+    if (++engine.events > maxEvents) refuseRunaway(engine, 'maxEvents');
 
-  // 1. Its systems run, and 2. if it is structural and nobody cancelled it, the change lands.
-  const result = action.perform(engine, entity, payload);
-  done?.(result);
+    // 1. Its systems run. 2. If it is structural and nobody cancelled it, the change lands.
+    const done = tracer === undefined ? undefined : tracer.step();
+    const result = action.perform(engine, items[place + 1] as Entity, items[place + 2] as never, spare);
+    if (done !== undefined) done(result);
+    first ??=
+      result === spare
+        ? { payload: spare.payload, handled: spare.handled, cancelled: spare.cancelled }
+        : result;
 
-  // 3. The notifications of that change run.
-  if (engine.notices.length > 0 || engine.store.drafts.written.length > 0) notify(engine);
-  return result;
+    // 3. The notifications of that change run.
+    if (engine.notices.length > 0 || drafts.written.length > 0) notify(engine);
+
+    // 4. What was queued runs in the order sent, each with all its consequences, ahead of anything earlier.
+  } while (engine.rejection === undefined && queue.advance(floor));
+  return first!;
 }
 
-/**
- * Runs an action and all of its consequences, or until a system rejects. This is part 4 of a step: what it
- * queued runs in the order sent, each with all of its own consequences, ahead of anything queued earlier.
- */
+/** Runs an action and all of its consequences, or until a system rejects. */
 export function cascade(engine: Engine, action: Action, entity: Entity, payload: unknown): Result {
-  const { queue } = engine;
-  const { path, place: outer, top: base } = queue;
-  path.push(outer, base);
-  const floor = path.length;
-  queue.push(action, entity, payload);
-  let place = base;
-  let end = queue.top;
+  const floor = engine.queue.enter(action, entity, payload);
   try {
-    const result = step(engine, place);
-    while (engine.rejection === undefined) {
-      if (queue.top > end) {
-        if (queue.top > queue.peak) queue.peak = queue.top;
-        if (path.push(place, end) - floor >= engine.maxDepth * 2) refuseRunaway(engine, 'maxDepth');
-        place = end;
-        end = queue.top;
-      } else {
-        place += ITEM;
-        while (place === end && path.length > floor) {
-          queue.top = end = path.pop()!;
-          place = path.pop()! + ITEM;
-        }
-        if (place === end) break;
-      }
-      step(engine, place);
-    }
-    return result;
+    return runSteps(engine, floor);
   } catch (error) {
     throw explain(engine, error);
   } finally {
-    if (queue.top > queue.peak) queue.peak = queue.top;
-    while (path.length > floor - 2) path.pop();
-    queue.place = outer;
-    queue.top = base;
+    engine.queue.leave(floor);
   }
 }

@@ -71,25 +71,28 @@ function rollBack(engine: Engine, to: Savepoint): void {
   engine.rejection = undefined;
 }
 
+/** One that fails, on data too large to write down, must not leave the commit half done. */
+function tellMonitors({ monitors, listeners }: Engine, cause: Commit['cause']): void {
+  for (const monitor of monitors) listeners.guard(() => monitor.commit?.(cause), []);
+}
+
 /** Makes what is in the journal final. The listeners hear of it at the next flush. */
 function commit(engine: Engine, cause: Commit['cause']): void {
-  const { store, listeners, monitors } = engine;
+  const { store, listeners } = engine;
   if (listeners.commits > 0) listeners.postCommit(netChanges(store, cause));
-  // One that fails, on data too large to write down, must not leave the commit half done.
-  for (let at = 0; at < monitors.length; at++) listeners.guard(() => monitors[at].commit?.(cause), []);
+  if (engine.monitors.length > 0) tellMonitors(engine, cause);
   store.journal.truncate(0, 0);
   engine.events = 0;
   engine.irreversible = false;
 }
 
 function leave(engine: Engine, outcome: Outcome<unknown> | undefined, error?: unknown): void {
-  const { monitors } = engine;
   engine.depth--;
-  for (let at = 0; at < monitors.length; at++) monitors[at].end?.(outcome, error);
+  for (let at = 0, { monitors } = engine; at < monitors.length; at++) monitors[at].end?.(outcome, error);
   if (engine.depth > 0) return;
   if (outcome?.ok) commit(engine, 'call');
   engine.queue.clear();
-  engine.listeners.flush();
+  if (engine.listeners.outbox.length > 0) engine.listeners.flush();
 }
 
 /** Runs an action so that all of it happens or none. If it fails, so does the whole of `group`. */

@@ -45,16 +45,24 @@ export class QueryFetcher {
     else copyChunks(this.#query, visit);
   }
 
-  *[Symbol.iterator](): Iterator<unknown[]> {
-    for (const entity of this.entities()) {
-      const row = this.#row(entity, [entity]);
-      if (row !== undefined) yield row;
-    }
+  // Written out, since a generator costs about twice as much for each row.
+  [Symbol.iterator](): Iterator<unknown[]> {
+    const entities = this.entities();
+    let at = 0;
+    return {
+      next: () => {
+        let value: unknown[] | undefined;
+        while (value === undefined && at < entities.length) value = this.#row(entities[at], [entities[at++]]);
+        return { value, done: value === undefined } as IteratorResult<unknown[]>;
+      },
+    };
   }
 
   entities(): Entity[] {
     const all: Entity[] = [];
-    for (const { table } of this.#query.matches) for (const entity of table.entities) all.push(entity);
+    for (const { table } of this.#query.matches) {
+      for (let row = 0; row < table.entities.length; row++) all.push(table.entities[row]);
+    }
     return all;
   }
 

@@ -16,7 +16,7 @@ export interface ComponentState {
   /** Its place in each table's `byComponent` and `edges`. */
   readonly index: number;
   readonly codec: PackedCodec | undefined;
-  /** That of a plain one's values, once a flat one has been drafted. */
+  /** That of a plain one's values, once it has had a flat one. */
   shape: Shape | undefined;
   readonly followers: Follower[];
   /** Whether its writes are noted, for `Changed` or a trace. */
@@ -75,6 +75,14 @@ export abstract class Column {
   abstract swap(a: number, b: number): void;
   /** Moves the last row into one that is leaving. */
   abstract vacate(row: number, last: number): void;
+  /** Does what `copyRow` to an heir and `vacate` would for each of `count` rows in turn, of `size` to begin with. */
+  abstract moveRows(
+    rows: readonly number[],
+    count: number,
+    size: number,
+    heir: this | undefined,
+    first: number,
+  ): void;
   /** Makes room for so many rows. */
   abstract reserve(size: number): void;
   /** The draft of a row, made on first use in each step. */
@@ -90,7 +98,7 @@ export abstract class Column {
   }
 
   draftAt(row: number): object | undefined {
-    return this.open ? this.drafts[row] : undefined;
+    return this.open && row < this.drafts.length ? this.drafts[row] : undefined;
   }
 
   /** The rows that have a draft. */
@@ -109,7 +117,7 @@ export abstract class Column {
   adopt(row: number, draft: object): object {
     if (!this.open) this.host.drafts.open(this);
     if (!this.whole) {
-      while (this.drafts.length < this.entities.length) this.drafts.push(undefined);
+      if (row >= this.drafts.length) this.widen();
       this.rows[this.count++] = row;
     }
     this.drafts[row] = draft;
@@ -164,12 +172,19 @@ export abstract class Column {
   }
 
   touch(row: number): void {
-    const { followers } = this.state;
-    for (let at = 0; at < followers.length; at++) followers[at].touch(this.entities[row]);
+    if (this.state.followers.length > 0) this.tellFollowers(this.entities[row]);
   }
 
   touchAll(): void {
     if (this.state.followers.length > 0) for (let row = 0; row < this.entities.length; row++) this.touch(row);
+  }
+
+  private tellFollowers(entity: Entity): void {
+    for (const follower of this.state.followers) follower.touch(entity);
+  }
+
+  private widen(): void {
+    while (this.drafts.length < this.entities.length) this.drafts.push(undefined);
   }
 
   private clearSparse(): void {

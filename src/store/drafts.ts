@@ -46,11 +46,12 @@ export class Drafts {
   /** Makes each draft the value. */
   settle(): void {
     const { columns } = this;
-    for (let at = 0; at < columns.length; at++) {
-      columns[at].storeDrafts(true);
-      columns[at].dropDrafts();
+    // Each stays listed until it is stored, so that `discard` finds it if that fails.
+    for (; columns.length > 0; columns.pop()) {
+      const column = columns[columns.length - 1];
+      column.storeDrafts(true);
+      column.dropDrafts();
     }
-    while (columns.length > 0) columns.pop();
     while (this.#loose.length > 0) seal(this.#loose.pop()!);
   }
 

@@ -94,9 +94,25 @@ export class PackedColumn extends Column {
     this.copyRow(this, last, row);
   }
 
+  moveRows(
+    rows: readonly number[],
+    count: number,
+    size: number,
+    heir: this | undefined,
+    first: number,
+  ): void {
+    this.arrays.forEach((cells, field) => {
+      const inherited = heir?.arrays[field];
+      for (let at = 0; at < count; at++) {
+        if (inherited !== undefined) inherited[first + at] = cells[rows[at]];
+        cells[rows[at]] = cells[size - 1 - at];
+      }
+    });
+  }
+
   reserve(size: number): void {
-    if (size > this.arrays[0].length)
-      this.#moveInto(this.#allocate(Math.max(FIRST_CAPACITY, (size - 1) * 2)));
+    const { length } = this.arrays[0];
+    if (size > length) this.#moveInto(this.#allocate(Math.max(FIRST_CAPACITY, length * 2, size)));
   }
 
   override compact(): void {

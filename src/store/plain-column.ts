@@ -1,6 +1,6 @@
 import { fail } from '../errors';
 import { type Entity, describe, isDefinition } from '../define/definition';
-import { copy, isFlat } from '../define/value';
+import { copy, isFlat, isRecord } from '../define/value';
 import { shapeOf } from './codec';
 import { Column } from './column';
 import { COLUMN, VALUE } from './journal';
@@ -10,8 +10,8 @@ import { eachPart, freeze, overwrite, seal } from './values';
 export class PlainColumn extends Column {
   // Starting like this keeps every column's array of one kind, whatever it goes on to hold.
   values = new Array<unknown>(1).fill(undefined);
-  /** Whether every value is known to fit the shape, so that a loop need not check each. */
-  uniform = false;
+  /** Whether every value is known to fit the shape, so that making a draft need not check. */
+  uniform = this.state.spec.kind === 'component' && !this.state.spec.opaque;
 
   stored(row: number): unknown {
     return this.values[row];
@@ -23,7 +23,7 @@ export class PlainColumn extends Column {
 
   fill(row: number, data: unknown): void {
     this.values[row] = this.host.strict && !this.state.spec.opaque ? freeze(data) : data;
-    this.uniform = false;
+    this.uniform &&= this.fits(data);
     this.touch(row);
   }
 
@@ -47,7 +47,7 @@ export class PlainColumn extends Column {
 
   copyRow(source: this, from: number, to: number): void {
     this.values[to] = source.values[from];
-    this.uniform = false;
+    this.uniform &&= source.uniform;
   }
 
   swap(a: number, b: number): void {
@@ -63,6 +63,19 @@ export class PlainColumn extends Column {
     values[last] = undefined;
   }
 
+  moveRows(
+    rows: readonly number[],
+    count: number,
+    size: number,
+    heir: this | undefined,
+    first: number,
+  ): void {
+    for (let at = 0; at < count; at++) {
+      heir?.copyRow(this, rows[at], first + at);
+      this.vacate(rows[at], size - 1 - at);
+    }
+  }
+
   reserve(): void {}
 
   override compact(): void {
@@ -75,17 +88,7 @@ export class PlainColumn extends Column {
   }
 
   newDraft(row: number): object {
-    const { state } = this;
-    const { spec, shape } = state;
-    const value = this.stored(row);
-    if (shape?.fits(value)) return shape.clone(value);
-    if (spec.opaque || typeof value !== 'object' || value === null || isDefinition(value)) {
-      const setter = spec.kind === 'component' ? 'set' : 'setResource';
-      const held = spec.opaque ? 'opaque' : describe(value);
-      fail('no-draft', `${spec.name} is ${held}, so it has no draft. Use ctx.${setter} to replace it.`);
-    }
-    if (shape === undefined && isFlat(value)) state.shape = shapeOf(this.host.compiler, spec, value);
-    return this.loosen(copy(value, spec));
+    return this.uniform ? this.state.shape!.clone(this.values[row]) : this.copyOf(this.stored(row));
   }
 
   set(row: number, data: unknown): void {
@@ -102,12 +105,33 @@ export class PlainColumn extends Column {
   }
 
   storeDrafts(final: boolean): void {
-    const { drafts, rows, count } = this;
     if (this.whole) return this.storeWhole(final);
+    const { drafts, rows, count } = this;
     for (let at = 0; at < count; at++) {
-      const draft = drafts[rows[at]];
-      if (draft !== undefined) this.write(rows[at], this.settled(draft, final));
+      const row = rows[at];
+      const draft = drafts[row];
+      if (draft === undefined) continue;
+      this.remember(row);
+      if (final && this.fits(draft)) this.values[row] = this.host.strict ? Object.freeze(draft) : draft;
+      else this.fill(row, this.settled(draft, final));
     }
+  }
+
+  private fits(value: unknown): boolean {
+    const { state } = this;
+    if (state.shape !== undefined) return state.shape.fits(value);
+    if (!isRecord(value) || !isFlat(value)) return false;
+    return (state.shape = shapeOf(this.host.compiler, state.spec, value)).fits(value);
+  }
+
+  private copyOf(value: unknown): object {
+    const { spec, shape } = this.state;
+    if (spec.opaque || typeof value !== 'object' || value === null || isDefinition(value)) {
+      const setter = spec.kind === 'component' ? 'set' : 'setResource';
+      const held = spec.opaque ? 'opaque' : describe(value);
+      fail('no-draft', `${spec.name} is ${held}, so it has no draft. Use ctx.${setter} to replace it.`);
+    }
+    return shape?.fits(value) ? shape.clone(value) : this.loosen(copy(value, spec));
   }
 
   /** The array of drafts becomes the column, and the old column goes to the journal as it is. */
@@ -135,7 +159,7 @@ export class PlainColumn extends Column {
 
   /** What a draft holds may be a caller's own object, so only a flat one is stored as it is. */
   private settled(draft: object, final: boolean): object {
-    if (final && (this.state.shape?.fits(draft) || isFlat(draft))) return draft;
+    if (final && isFlat(draft)) return draft;
     const value = copy(draft, this.state.spec);
     if (final && this.host.strict) seal(draft);
     return value;

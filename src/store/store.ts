@@ -2,6 +2,7 @@ import type { ComponentSpec } from '../define/component';
 import { type Entity, NOBODY, type Spec, expectFamily } from '../define/definition';
 import type { PackedSpec } from '../define/packed';
 import type { ResourceSpec } from '../define/resource';
+import { BulkMove } from './bulk-move';
 import { packedCodec } from './codec';
 import type { Column, ColumnHost, ComponentState } from './column';
 import { Compiler } from './compiler';
@@ -39,10 +40,12 @@ export class Store implements ColumnHost {
   /** The table of entities with no components. */
   readonly empty = new Table(this, 1, []);
   readonly tables = [this.nowhere, this.empty];
+  bulk: BulkMove = new BulkMove(this);
   /** Counts the moves of rows. */
   moves = 0;
   /** Runs for each new state, so that its flags can be set. */
   onState: ((state: ComponentState) => void) | undefined = undefined;
+  readonly #countedAt = this.counters.map(() => -1);
   readonly #tablesByKey = new Map([['', this.empty]]);
   /** By the id of the definition. */
   readonly #statesById: (ComponentState | undefined)[] = [];
@@ -55,7 +58,8 @@ export class Store implements ColumnHost {
   }
 
   component(component: unknown): ComponentState {
-    const state = this.#statesById[(component as Spec | undefined)?.id ?? 0];
+    const state =
+      component === undefined || component === null ? undefined : this.#statesById[(component as Spec).id];
     return state !== undefined && state.spec === component ? state : this.#meet(component);
   }
 
@@ -148,7 +152,11 @@ export class Store implements ColumnHost {
   }
 
   count(counter: number, value: number): number {
-    this.journal.add(COUNTER, counter, this.counters[counter], 0, 0);
+    const { journal } = this;
+    // Since the last savepoint, the first old value is the only one that a rollback needs.
+    if (this.#countedAt[counter] !== journal.epoch)
+      journal.add(COUNTER, counter, this.counters[counter], 0, 0);
+    this.#countedAt[counter] = journal.epoch;
     return (this.counters[counter] = value);
   }
 
@@ -158,6 +166,7 @@ export class Store implements ColumnHost {
 
   compact(): void {
     this.journal.release();
+    this.bulk = new BulkMove(this);
     this.entities.compact();
     for (const table of this.tables) table.compact();
   }

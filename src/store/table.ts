@@ -50,8 +50,8 @@ export class Table {
   }
 
   compact(): void {
-    // Popping may leave an array's store at its largest, but setting its length trims it.
-    this.entities.length += 0;
+    // Popping may leave an array's store at its largest, so empty it and fill it again.
+    for (const entity of this.entities.splice(0)) this.entities.push(entity);
     for (const column of this.columns) column.compact();
   }
 }

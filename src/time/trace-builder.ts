@@ -116,7 +116,7 @@ export class TraceBuilder implements Tracer, Monitor {
 
   step(): (result: Result) => void {
     if (++this.#count > this.limit) return () => undefined;
-    const { items, place, path } = this.engine.queue;
+    const { items, place, path, depth } = this.engine.queue;
     const [action, entity, payload] = items.slice(place, place + ITEM) as [Action, Entity, unknown];
     const event = action instanceof Channel ? action.event : undefined;
     const node = newNode({
@@ -128,7 +128,7 @@ export class TraceBuilder implements Tracer, Monitor {
       sender: this.#senders.get(place),
     });
     this.#senders.delete(place);
-    (this.#nodes.get(path[path.length - 2])?.children ?? this.#steps).push(node);
+    (this.#nodes.get(path[depth - 2])?.children ?? this.#steps).push(node);
     this.#nodes.set(place, node);
     if (!action.method.endsWith('Resource')) return (result) => (node.dropped = result === DROPPED);
     this.#beginEvent({ ...QUIET, event: undefined, entity: undefined });

@@ -1,5 +1,5 @@
 import type { Entity } from '../define/definition';
-import type { Column, ComponentState, Follower } from '../store/column';
+import type { ComponentState, Follower } from '../store/column';
 import type { Store } from '../store/store';
 import { Heap } from './heap';
 
@@ -22,7 +22,8 @@ interface Bucket {
  */
 export class Grouping implements Follower {
   #keys = new Map<Entity, unknown>();
-  #buckets = new Map<unknown, Bucket>();
+  /** Most keys have one entity, which then stands for its own bucket. */
+  #buckets = new Map<unknown, Bucket | Entity>();
   /** The entities written since the last read, or `undefined` if all must be looked at. */
   #stale: Entity[] | undefined = undefined;
 
@@ -30,7 +31,7 @@ export class Grouping implements Follower {
     private readonly store: Store,
     private readonly state: ComponentState,
     private readonly keyOf: (value: unknown) => unknown,
-    private readonly rankOf: (column: Column, row: number) => number,
+    private readonly rankOf: (entity: Entity) => number,
   ) {
     state.followers.push(this);
   }
@@ -44,22 +45,22 @@ export class Grouping implements Follower {
     this.#buckets = new Map();
   }
 
+  has(key: unknown): boolean {
+    return this.#find(key) !== undefined;
+  }
+
   all(key: unknown): readonly Entity[] {
-    const bucket = this.#bucket(key);
-    if (bucket === undefined) return NONE;
+    const bucket = this.#find(key);
+    if (typeof bucket !== 'object') return bucket === undefined ? NONE : [bucket];
     const { ranks } = bucket;
     if (bucket.sorted?.length === ranks.size) return bucket.sorted;
     return (bucket.sorted = Object.freeze([...ranks.keys()].sort((a, b) => ranks.get(a)! - ranks.get(b)!)));
   }
 
-  isEmpty(key: unknown): boolean {
-    return this.#bucket(key) === undefined;
-  }
-
   /** The entity of lowest id. */
   first(key: unknown): Entity | undefined {
-    const bucket = this.#bucket(key);
-    if (bucket === undefined) return undefined;
+    const bucket = this.#find(key);
+    if (typeof bucket !== 'object') return bucket;
     if (bucket.lowest === undefined) {
       bucket.lowest = new Heap(Number);
       for (const entity of bucket.ranks.keys()) bucket.lowest.add(entity);
@@ -68,33 +69,46 @@ export class Grouping implements Follower {
     return bucket.lowest.items[0];
   }
 
-  #bucket(key: unknown): Bucket | undefined {
-    const stale = (this.#stale ??= this.store.tables.flatMap((table) =>
+  #find(key: unknown): Bucket | Entity | undefined {
+    if (this.#stale === undefined || this.#stale.length > 0) this.#catchUp();
+    return this.#buckets.get(key);
+  }
+
+  #catchUp(): void {
+    const { tables } = this.store;
+    const stale = (this.#stale ??= tables.flatMap((table) =>
       table.column(this.state) ? table.entities : [],
     ));
     // Each stays listed until it is filed, so a key function that throws does so on every read.
     for (; stale.length > 0; stale.pop()) this.#file(stale[stale.length - 1]);
-    return this.#buckets.get(key);
   }
 
   #file(entity: Entity): void {
     const { store } = this;
     const slot = store.entities.slotOf(entity);
     const column = store.tableAt(slot).column(this.state);
-    const row = store.entities.rows[slot];
-    const key = column && this.keyOf(column.stored(row));
+    const key = column && this.keyOf(column.stored(store.entities.rows[slot]));
     const oldKey = this.#keys.get(entity);
     if (oldKey !== undefined && !Object.is(oldKey, key)) {
-      const { ranks } = this.#buckets.get(oldKey)!;
-      if (ranks.size === 1) this.#buckets.delete(oldKey);
-      else ranks.delete(entity);
+      const bucket = this.#buckets.get(oldKey)!;
+      if (typeof bucket !== 'object' || bucket.ranks.size === 1) this.#buckets.delete(oldKey);
+      else bucket.ranks.delete(entity);
     }
     if (key === undefined) return void this.#keys.delete(entity);
     this.#keys.set(entity, key);
-    let bucket = this.#buckets.get(key);
-    if (bucket === undefined)
-      this.#buckets.set(key, (bucket = { ranks: new Map(), sorted: undefined, lowest: undefined }));
-    const rank = this.rankOf(column!, row);
+    const held = this.#buckets.get(key);
+    if (held === undefined) this.#buckets.set(key, entity);
+    else if (held !== entity) this.#join(typeof held === 'object' ? held : this.#widen(key, held), entity);
+  }
+
+  #widen(key: unknown, only: Entity): Bucket {
+    const bucket = { ranks: new Map([[only, this.rankOf(only)]]), sorted: undefined, lowest: undefined };
+    this.#buckets.set(key, bucket);
+    return bucket;
+  }
+
+  #join(bucket: Bucket, entity: Entity): void {
+    const rank = this.rankOf(entity);
     if (bucket.ranks.get(entity) === rank) return;
     bucket.ranks.set(entity, rank);
     bucket.sorted = undefined;

@@ -1,11 +1,10 @@
 import { Name } from '../define/component';
 import { type Entity, expectFamily, expectThat, isDefinition } from '../define/definition';
 import type { IndexSpec } from '../define/value-index';
-import type { Column } from '../store/column';
 import type { Store } from '../store/store';
 import { Grouping } from './grouping';
 
-const byId = (column: Column, row: number): number => column.entities[row];
+const byId = (entity: Entity): number => entity;
 
 /** A world's indexes. Each is built by its first look-up. */
 export class Indexes {

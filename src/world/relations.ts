@@ -3,12 +3,9 @@ import type { ComponentSpec } from '../define/component';
 import { type Entity, describe } from '../define/definition';
 import type { Engine } from '../dispatch/engine';
 import { labelOf } from '../dispatch/explain';
-import type { Column } from '../store/column';
 import { storedValue } from '../store/net-changes';
 import { ABSENT, type Link } from '../store/plain-column';
 import { Grouping } from './grouping';
-
-const byOrder = (column: Column, row: number): number => (column.data(row) as Link).order;
 
 /** The way back along a world's links: from a target to its sources. */
 export class Relations {
@@ -20,6 +17,10 @@ export class Relations {
     return this.#grouping(relation).all(target);
   }
 
+  isTarget(target: Entity, relation: ComponentSpec): boolean {
+    return this.#grouping(relation).has(target);
+  }
+
   /** Whether a relation must form trees, since despawns or events travel along it. */
   isTree(relation: ComponentSpec): boolean {
     return relation.onTargetDespawn === 'despawn' || this.engine.roster.bubbling.has(relation);
@@ -28,7 +29,7 @@ export class Relations {
   checkCycle(source: Entity, relation: ComponentSpec, target: Entity): void {
     if (!this.isTree(relation)) return;
     // A leaf is nobody's ancestor, so a tree of any depth can be built without walking it.
-    if (source !== target && this.#grouping(relation).isEmpty(source)) return;
+    if (source !== target && !this.isTarget(source, relation)) return;
     const { engine } = this;
     const { store } = engine;
     const state = store.component(relation);
@@ -52,6 +53,9 @@ export class Relations {
     const state = store.component(relation);
     if (state.spec.kind !== 'relation')
       fail('wrong-kind', `related needs a relation, but got ${describe(relation)}.`);
+    // One that has lost its link is about to be filed again, so any order will do for it.
+    const byOrder = (source: Entity): number =>
+      (store.tableOf(source).column(state)?.data(store.rowOf(source)) as Link | undefined)?.order ?? 0;
     return this.#groupings
       .set(relation, new Grouping(store, state, (target) => target, byOrder))
       .get(relation)!;

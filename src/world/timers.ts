@@ -33,7 +33,7 @@ export class Timers {
 
   schedule(delay: unknown, event: unknown, payload: unknown, entity: Entity | undefined): TimerId {
     const { store, channels, features } = this.engine;
-    const spec = channels.sendable(event, entity !== undefined).event;
+    const spec = channels.sendable(event, entity === undefined ? 'send' : 'sendTo').event;
     const { frames, time } = (delay ?? {}) as Delay;
     const length = frames ?? time!;
     const valid =

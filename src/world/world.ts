@@ -115,11 +115,11 @@ class WorldImplementation extends Readers {
   }
 
   send(event: unknown, payload: unknown): Outcome {
-    return call(this.#engine, this.#engine.channels.sendable(event, false), NOBODY, payload);
+    return call(this.#engine, this.#engine.channels.sendable(event, 'send'), NOBODY, payload);
   }
 
   sendTo(entity: Entity, event: unknown, payload: unknown): Outcome {
-    return call(this.#engine, this.#engine.channels.sendable(event, true), checkEntity(entity), payload);
+    return call(this.#engine, this.#engine.channels.sendable(event, 'sendTo'), checkEntity(entity), payload);
   }
 
   spawn(...entries: unknown[]): Entity {
@@ -278,7 +278,7 @@ class WorldImplementation extends Readers {
   compact(): void {
     this.#engine.checkIdle('compact');
     this.#engine.store.compact();
-    this.#engine.queue.items = [undefined];
+    this.#engine.queue.release();
   }
 
   dispose(): Outcome {
