@@ -7,15 +7,14 @@ import { BASELINE } from '../harness/variants.js';
 import { system, undoHistory } from '../knockon.js';
 
 /**
- * `attempt` plays a move, takes it back, and says whether it saw the move's effect. The moves go round `cast`
- * units, evenly spread through the world.
+ * `attempt` plays a move, takes it back, and says whether it saw the move's effect. The moves go round the first
+ * `cast` units.
  */
 function takingBack(count, cast, read, attempt) {
-  const spacing = Math.floor(count / cast);
   let seen = 0;
   return {
     run: inTurns(cast, (attacker, target) => {
-      if (attempt(attacker * spacing, target * spacing)) seen++;
+      if (attempt(attacker, target)) seen++;
     }),
     check(operations) {
       assert.equal(seen, operations);
@@ -78,8 +77,8 @@ const workload = (name, open, atLeast) => ({
 export const rollbackWorkloads = [
   workload('simulated_move', simulated, 0.5),
   workload('rejected_move', rejected, 0.5),
-  // Above, every move among a million misses the processor's caches. Here 1,000 units play in both worlds.
-  workload('simulated_same_units', (count) => simulated(count, Math.min(count, 1000)), 0.5),
-  workload('rejected_same_units', (count) => rejected(count, Math.min(count, 1000)), 0.5),
+  // Above, every move among a million misses the processor's caches. As a control, here the same 1,000 play.
+  workload('simulated_same_units', (count) => simulated(count, Math.min(count, 1000))),
+  workload('rejected_same_units', (count) => rejected(count, Math.min(count, 1000))),
   workload('undo_redo', undone),
 ];

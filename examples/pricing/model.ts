@@ -27,10 +27,14 @@ export const Order = entityEvent<Bill>('Order');
 export const Charge = entityEvent<{ amount: number }>('Charge');
 
 /** A bill that no rule has seen yet. */
-export function blankBill(basket: Immutable<Basket>): Immutable<Bill> {
-  return { ...basket, items: [], total: 0 };
+export function blankBill({ lines, coupon }: Immutable<Basket>): Immutable<Bill> {
+  return { lines, coupon, items: [], total: 0 };
 }
 
-export function withItem(bill: Immutable<Bill>, label: string, amount: number): Immutable<Bill> {
-  return { ...bill, items: [...bill.items, { label, amount }], total: bill.total + amount };
+export function withItem(
+  { lines, coupon, items, total }: Immutable<Bill>,
+  label: string,
+  amount: number,
+): Immutable<Bill> {
+  return { lines, coupon, items: [...items, { label, amount }], total: total + amount };
 }

@@ -18,30 +18,23 @@ export function checkPacked(query: Query): void {
 }
 
 /** Hands over the columns themselves. That is safe while systems run, since no row moves. */
-export function lendChunks(query: Query, visit: VisitChunk): void {
-  const { matches, outputs } = query;
-  const { lent, shown } = query.store.drafts;
-  const floor = lent.length;
-  shown.push(matches);
-  try {
-    for (let index = 0; index < matches.length; index++) {
-      const { entities } = matches[index].table;
-      if (entities.length === 0) continue;
-      const columns = matches[index].columns as readonly PackedColumn[];
-      for (let at = 0; at < columns.length; at++) {
-        const column = columns[at];
-        if (column.open) column.storeDrafts(false);
-        if (outputs[at].drafts && column.before === undefined) lent.push(column.lend());
-      }
-      if (columns.length === 1) visit(entities, columns[0].view);
-      else if (columns.length === 2) visit(entities, columns[0].view, columns[1].view);
-      else visit(entities, ...columns.map((column) => column.view));
-      while (lent.length > floor) lent.pop()!.takeBack();
-    }
-  } finally {
-    while (lent.length > floor) lent.pop()!.takeBack();
-    shown.pop();
+export function lendChunk(
+  query: Query,
+  { table: { entities }, columns: all }: Match,
+  visit: VisitChunk,
+): void {
+  const columns = all as readonly PackedColumn[];
+  const { drafts } = query.store;
+  const floor = drafts.lent.length;
+  for (let at = 0; at < columns.length; at++) {
+    const column = columns[at];
+    if (column.open) column.storeDrafts(false);
+    if (query.outputs[at].drafts && column.before === undefined) drafts.lent.push(column.lend());
   }
+  if (columns.length === 1) visit(entities, columns[0].view);
+  else if (columns.length === 2) visit(entities, columns[0].view, columns[1].view);
+  else visit(entities, ...columns.map((column) => column.view));
+  drafts.takeBack(floor);
 }
 
 /** Hands over copies, so that the loop may change the world. */

@@ -2,9 +2,9 @@ import { fail } from '../errors';
 import { type Entity, expectThat } from '../define/definition';
 import { type TermSpec, toTerm } from '../define/term';
 import type { Store } from '../store/store';
-import { type VisitChunk, checkPacked, copyChunks, lendChunks } from './chunks';
+import { type VisitChunk, checkPacked, copyChunks, lendChunk } from './chunks';
 import { type Loop, type Visit, compileLoop, plainLoop } from './loop';
-import { Query } from './query';
+import { type Match, Query } from './query';
 
 /** The untyped side of `Fetcher`. */
 export class QueryFetcher {
@@ -31,17 +31,17 @@ export class QueryFetcher {
       return;
     }
     // A compiled loop knows nothing of the columns that an enclosing `chunks` is writing to.
-    const loop = query.store.drafts.lent.length > 0 ? plainLoop : (this.#loop ??= compileLoop(query));
-    const { matches } = query;
-    for (let at = 0; at < matches.length; at++)
-      if (matches[at].table.entities.length > 0) loop(query, matches[at], visit);
+    this.#overTables(
+      query.store.drafts.lent.length > 0 ? plainLoop : (this.#loop ??= compileLoop(query)),
+      visit,
+    );
   }
 
   chunks(visit: VisitChunk): void {
     expectThat(typeof visit === 'function', 'The argument of chunks', 'a function', visit);
     if (!this.#packed) checkPacked(this.#query);
     this.#packed = true;
-    if (this.#inStep()) lendChunks(this.#query, visit);
+    if (this.#inStep()) this.#overTables(lendChunk, visit);
     else copyChunks(this.#query, visit);
   }
 
@@ -86,6 +86,23 @@ export class QueryFetcher {
       'not-single',
       `${size} entities match ${this.#query.name}, not exactly one. Use first or each.`,
     );
+  }
+
+  /** Runs a loop on each table that has rows, in place. */
+  #overTables<V>(loop: (query: Query, match: Match, visit: V) => void, visit: V): void {
+    const query = this.#query;
+    const { matches } = query;
+    const { drafts } = query.store;
+    const floor = drafts.lent.length;
+    drafts.looped.push(matches);
+    try {
+      for (let at = 0; at < matches.length; at++) {
+        if (matches[at].table.entities.length > 0) loop(query, matches[at], visit);
+      }
+    } finally {
+      drafts.takeBack(floor);
+      drafts.looped.pop();
+    }
   }
 
   #row(entity: Entity, list: unknown[]): unknown[] | undefined {

@@ -1,5 +1,6 @@
 import type { Entity } from '../define/definition';
 import type { TermSpec } from '../define/term';
+import { literal } from '../store/codec';
 import type { Match, Query } from './query';
 
 export type Visit = (entity: Entity, ...values: unknown[]) => void;
@@ -21,19 +22,21 @@ export const plainLoop: Loop = (query, match, visit) => {
 
 /** What a loop does for one term, before its rows and for each: `Query.value`, with the common cases written out. */
 function sourceOf(term: TermSpec, at: number, strict: boolean): [before: string, each: string] {
-  const { kind } = term.hands!;
-  const [column, drafts, maker] = [`c${at}`, `d${at}`, `m${at}`];
-  const fresh =
-    kind === 'packed'
-      ? `${maker}.read(${column}.arrays,row)`
-      : `${column}.uniform?${maker}.clone(${column}.values[row]):${column}.newDraft(row)`;
+  const { kind, keys } = term.hands!;
+  const [column, drafts, made] = [`c${at}`, `d${at}`, `m${at}`];
+  const before = [`${column}=columns[${at}]`];
+  if (term.drafts) before.push(`${drafts}=${column}?.draftAll()`, `${made}=${column}?.state.shape`);
+  keys?.forEach((_, field) => before.push(`a${at}_${field}=${column}?.arrays[${field}]`));
+
+  const fresh = keys
+    ? literal(keys, (_, field) => `a${at}_${field}[row]`)
+    : `${column}.uniform?${made}.clone(${column}.values[row]):${column}.newDraft(row)`;
   let value = `${column}.read(row)`;
   if (term.drafts) value = `${drafts}===undefined?${column}.draft(row):${drafts}[row]??=${fresh}`;
-  else if (kind === 'packed' && !strict) value = `${column}.open?${value}:${fresh}`;
+  else if (keys && !strict) value = `${column}.open?${value}:${fresh}`;
   if (term.matches(() => false))
     value = `${column}===undefined?${kind === 'tag' ? 'false' : 'undefined'}:${value}`;
-  const before = `const ${column}=columns[${at}],${maker}=${column}?.state.${kind === 'packed' ? 'codec' : 'shape'}`;
-  return [`${before}${term.drafts ? `,${drafts}=${column}?.draftAll()` : ''};`, value];
+  return [`const ${before.join()};`, value];
 }
 
 /** A loop made for one query, or the plain one where that cannot be. */
@@ -41,7 +44,7 @@ export function compileLoop({ store, key, outputs, terms }: Query): Loop {
   const source = (): string => {
     const parts = outputs.map((term, at) => sourceOf(term, at, store.strict));
     return `return(query,{table:{entities},columns},visit)=>{${parts.map(([before]) => before).join('')}
-for(let row=0;row<entities.length;row++)visit(entities[row]${parts.map(([, each]) => `,${each}`).join('')})}`;
+for(let row=0,size=entities.length;row<size;row++)visit(entities[row]${parts.map(([, each]) => `,${each}`).join('')})}`;
   };
   const owner = terms[0]?.uses[0];
   return (owner && store.compiler.compile<Loop>(owner, `each ${store.strict} ${key}`, source)) ?? plainLoop;

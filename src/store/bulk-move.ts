@@ -1,11 +1,8 @@
 import type { Entity } from '../define/definition';
-import type { Column } from './column';
+import { type Column, WHOLE_COLUMN_SHARE } from './column';
 import { MOVE } from './journal';
 import type { Store } from './store';
 import type { Table } from './table';
-
-/** Past this share of a column, copying it whole is cheaper than an entry for each row. */
-const WHOLE_COLUMN_SHARE = 0.25;
 
 /** Does what `Store.move` would for many entities of one table, but a column at a time. */
 export class BulkMove {

@@ -22,7 +22,7 @@ const MAX_KEYS = 32;
 
 const quote = (key: string): string => JSON.stringify(key);
 
-function literal(keys: readonly string[], valueOf: (key: string, at: number) => string): string {
+export function literal(keys: readonly string[], valueOf: (key: string, at: number) => string): string {
   // In a literal, only a computed `__proto__` is an ordinary key.
   return `({${keys.map((key, at) => `${key === '__proto__' ? `[${quote(key)}]` : quote(key)}:${valueOf(key, at)}`).join()}})`;
 }

@@ -4,10 +4,13 @@ import type { PackedCodec, Shape } from './codec';
 import type { Compiler } from './compiler';
 import type { Drafts } from './drafts';
 import type { Journal } from './journal';
+import { Overlay } from './overlay';
 
 /** Something derived from a component's values, which needs to know when one is written. */
 export interface Follower {
   touch(entity: Entity): void;
+  /** Lets go of all that it has derived, which it can work out again. */
+  forget(): void;
 }
 
 /** What one world keeps for one component, or for one resource. */
@@ -36,20 +39,14 @@ export interface ColumnHost {
   readonly columns: Column[];
 }
 
+/** Past this share of a column, copying it whole is cheaper than an entry for each row. */
+export const WHOLE_COLUMN_SHARE = 0.25;
+const MANY = 8;
+
 /** The values of one component in one table, with this step's drafts laid over them. */
 export abstract class Column {
   readonly id: number;
-  /** By row. While `whole`, it is an array made for this step, which spares V8 a write barrier for each draft. */
-  drafts: (object | undefined)[] = [];
-  /** Whether a loop is drafting every row. If so, `rows` is not kept up. */
-  whole = false;
-  /** The first `count` of these are the rows that have been given a draft. */
-  rows: number[] = [];
-  count = 0;
-  /** Whether it has any drafts. */
-  open = false;
-  /** What `drafts` is when not `whole`. It is kept, so that one draft does not cost a whole table. */
-  private sparse = this.drafts;
+  overlay = new Overlay();
 
   constructor(
     readonly host: ColumnHost,
@@ -92,19 +89,21 @@ export abstract class Column {
   /** Stores what the drafts hold. Unless this is `final`, they stay open and their owners keep writing. */
   abstract storeDrafts(final: boolean): void;
 
+  /** Sets a loop over its arrays aside for a look-ahead, and returns the way to go on with it. */
+  suspend?(): () => void;
+
   /** What a reader gets: the draft, if the row has one. */
   read(row: number): unknown {
     return this.draftAt(row) ?? this.stored(row);
   }
 
-  draftAt(row: number): object | undefined {
-    return this.open && row < this.drafts.length ? this.drafts[row] : undefined;
+  /** Whether it has drafts. */
+  get open(): boolean {
+    return this.overlay.count > 0;
   }
 
-  /** The rows that have a draft. */
-  draftedRows(): number[] {
-    const rows = this.whole ? this.entities.keys() : new Set(this.rows.slice(0, this.count));
-    return [...rows].filter((row) => this.drafts[row] !== undefined);
+  draftAt(row: number): object | undefined {
+    return this.overlay.count > 0 ? this.overlay.get(row) : undefined;
   }
 
   /** Overwrites a row, through the journal. */
@@ -115,39 +114,27 @@ export abstract class Column {
 
   /** Makes `draft` the draft of a row that has none. */
   adopt(row: number, draft: object): object {
-    if (!this.open) this.host.drafts.open(this);
-    if (!this.whole) {
-      if (row >= this.drafts.length) this.widen();
-      this.rows[this.count++] = row;
-    }
-    this.drafts[row] = draft;
+    const { overlay } = this;
+    if (overlay.count === 0) this.host.drafts.open(this);
+    else if (overlay.count > MANY && overlay.count >= this.entities.length * WHOLE_COLUMN_SHARE)
+      this.draftAll();
+    overlay.set(row, draft);
     if (this.state.watched) this.note(row);
     return draft;
   }
 
-  /** Gives the array into which a loop may put a draft for each row, unless each write must be noted. */
+  /** Readies a draft for each row. Gives the array that a loop may put them in, unless each must be noted. */
   draftAll(): (object | undefined)[] | undefined {
-    if (this.state.watched) return undefined;
-    if (this.whole) return this.drafts;
-    const drafts = new Array<object | undefined>(this.entities.length);
     if (!this.open) this.host.drafts.open(this);
-    for (let at = 0; at < this.count; at++) drafts[this.rows[at]] = this.drafts[this.rows[at]];
-    this.clearSparse();
-    this.whole = true;
-    return (this.drafts = drafts);
+    this.overlay.widen(this.entities.length);
+    return this.state.watched ? undefined : this.overlay.drafts;
   }
 
   /** Sets the drafts aside, and returns the way to bring them back. */
   shelve(): () => void {
-    const { drafts, whole } = this;
-    const held = whole ? [] : this.draftedRows().map((row) => [row, drafts[row]] as const);
-    this.dropDrafts();
-    return () => {
-      this.open = true;
-      this.whole = whole;
-      this.drafts = drafts;
-      for (const [row, draft] of held) drafts[(this.rows[this.count++] = row)] = draft;
-    };
+    const { overlay } = this;
+    this.overlay = new Overlay();
+    return () => void (this.overlay = overlay);
   }
 
   /** Notes a row's value ahead of a write, so that the step can tell whether it changed. */
@@ -159,16 +146,9 @@ export abstract class Column {
     });
   }
 
-  dropDrafts(): void {
-    if (this.whole) this.drafts = this.sparse;
-    else this.clearSparse();
-    this.open = this.whole = false;
-  }
-
   /** Gives back the room that no row uses. */
   compact(): void {
-    this.drafts = this.sparse = [];
-    this.rows = [];
+    this.overlay = new Overlay();
   }
 
   touch(row: number): void {
@@ -181,15 +161,5 @@ export abstract class Column {
 
   private tellFollowers(entity: Entity): void {
     for (const follower of this.state.followers) follower.touch(entity);
-  }
-
-  private widen(): void {
-    while (this.drafts.length < this.entities.length) this.drafts.push(undefined);
-  }
-
-  private clearSparse(): void {
-    const { drafts, rows, count } = this;
-    for (let at = 0; at < count; at++) drafts[rows[at]] = undefined;
-    this.count = 0;
   }
 }

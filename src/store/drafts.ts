@@ -19,8 +19,8 @@ export class Drafts {
   columns: Column[] = [];
   /** The columns that a `chunks` call is writing to. */
   lent: PackedColumn[] = [];
-  /** For each `chunks` call under way, the columns of its tables, which must keep their arrays. */
-  shown: (readonly { readonly columns: readonly unknown[] }[])[] = [];
+  /** For each loop under way, the columns of its tables, which must keep their arrays. */
+  looped: (readonly { readonly columns: readonly (Column | undefined)[] }[])[] = [];
   /** In the order written. */
   written: Written[] = [];
   /** In a strict world, every object that was handed out as part of a draft. */
@@ -39,8 +39,12 @@ export class Drafts {
 
   open(column: Column): void {
     this.checkOpen();
-    column.open = true;
     this.columns.push(column);
+  }
+
+  /** Ends the loans past the first so many. */
+  takeBack(floor: number): void {
+    while (this.lent.length > floor) this.lent.pop()!.takeBack();
   }
 
   /** Makes each draft the value. */
@@ -50,14 +54,14 @@ export class Drafts {
     for (; columns.length > 0; columns.pop()) {
       const column = columns[columns.length - 1];
       column.storeDrafts(true);
-      column.dropDrafts();
+      column.overlay.clear();
     }
     while (this.#loose.length > 0) seal(this.#loose.pop()!);
   }
 
   /** Throws away the drafts of a step that failed. */
   discard(): void {
-    while (this.columns.length > 0) this.columns.pop()!.dropDrafts();
+    while (this.columns.length > 0) this.columns.pop()!.overlay.clear();
     if (this.written.length > 0) this.written = [];
     if (this.#loose.length > 0) this.#loose = [];
     this.step = 0;
@@ -68,17 +72,17 @@ export class Drafts {
    * The caller rolls back to where it called this, then calls the function that this returns.
    */
   suspend(): () => void {
-    const { step, columns, lent, shown, written } = this;
+    const { step, columns, lent, looped, written } = this;
     const loose = this.#loose;
     for (const column of columns) column.storeDrafts(false);
-    const handedOut = new Set(shown.flat().flatMap((match) => match.columns as PackedColumn[]));
-    const loans = [...handedOut].map((column) => column.suspend());
+    const handedOut = new Set(looped.flat().flatMap((match) => match.columns));
+    const loans = [...handedOut].flatMap((column) => column?.suspend?.() ?? []);
     const shelved = columns.map((column) => column.shelve());
-    Object.assign(this, { step: 0, columns: [], lent: [], shown: [], written: [] });
+    Object.assign(this, { step: 0, columns: [], lent: [], looped: [], written: [] });
     this.#loose = [];
     return () => {
       for (const resume of [...shelved, ...loans]) resume();
-      Object.assign(this, { step, columns, lent, shown, written });
+      Object.assign(this, { step, columns, lent, looped, written });
       this.#loose = loose;
     };
   }

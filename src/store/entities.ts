@@ -1,9 +1,11 @@
 const FIRST_BITS = 4;
+/** A slot's id, table and row lie side by side, in this many words, so that finding them misses the cache once. */
+const WORDS = 4;
 
 /**
  * Finds the table and row of each live entity. Ids only ever rise, so they are hashed to slots, and memory follows
  * what is alive. An id whose own slot is taken gets a spare one, chained from there. Slot 0 stands for every dead
- * id, and its table is 0, as is that of every free slot.
+ * id, and its table is 0, as is that of every free slot. Slots go up in steps of `WORDS`.
  */
 export class Entities {
   size = 0;
@@ -27,7 +29,7 @@ export class Entities {
   slotOf(entity: number): number {
     const { ids } = this;
     let slot = this.homeOf(entity);
-    while (ids[slot] !== entity && slot !== 0) slot = this.next[slot];
+    while (ids[slot >> 1] !== entity && slot !== 0) slot = this.next[slot >> 2];
     return slot;
   }
 
@@ -39,25 +41,25 @@ export class Entities {
       if (this.free === 0 || this.size > this.mask) return this.addAfterGrowing(entity);
       const { next } = this;
       slot = this.free;
-      this.free = next[slot];
-      next[slot] = next[home];
-      next[home] = slot;
+      this.free = next[slot >> 2];
+      next[slot >> 2] = next[home >> 2];
+      next[home >> 2] = slot;
     }
-    this.ids[slot] = entity;
+    this.ids[slot >> 1] = entity;
     this.size++;
     return slot;
   }
 
   delete(entity: number, slot: number): void {
     this.tables[slot] = 0;
-    this.ids[slot] = NaN;
+    this.ids[slot >> 1] = NaN;
     this.size--;
-    if (slot <= this.mask + 1) return;
+    if (slot >> 2 <= this.mask + 1) return;
     const { next } = this;
     let before = this.homeOf(entity);
-    while (next[before] !== slot) before = next[before];
-    next[before] = next[slot];
-    next[slot] = this.free;
+    while (next[before >> 2] !== slot) before = next[before >> 2];
+    next[before >> 2] = next[slot >> 2];
+    next[slot >> 2] = this.free;
     this.free = slot;
   }
 
@@ -69,7 +71,7 @@ export class Entities {
   private homeOf(entity: number): number {
     const { bits } = this;
     const lap = entity * this.scale;
-    return (((entity | 0) + (Math.imul(lap, this.salt) >>> (32 - bits))) & this.mask) + 1;
+    return ((((entity | 0) + (Math.imul(lap, this.salt) >>> (32 - bits))) & this.mask) + 1) << 2;
   }
 
   private addAfterGrowing(entity: number): number {
@@ -80,12 +82,13 @@ export class Entities {
   private allocate(bits: number): void {
     const homes = 2 ** bits;
     const length = 1 + homes + homes / 2;
-    this.tables = new Int32Array(length);
-    this.rows = new Int32Array(length);
-    this.ids = new Float64Array(length).fill(NaN);
+    this.ids = new Float64Array((length * WORDS) / 2);
+    this.tables = new Int32Array(this.ids.buffer, 8);
+    this.rows = new Int32Array(this.ids.buffer, 12);
+    for (let at = 0; at < this.ids.length; at += 2) this.ids[at] = NaN;
     this.next = new Int32Array(length);
-    for (let spare = homes + 1; spare < length - 1; spare++) this.next[spare] = spare + 1;
-    this.free = (homes + 1) | 0;
+    for (let spare = homes + 1; spare < length - 1; spare++) this.next[spare] = (spare + 1) * WORDS;
+    this.free = ((homes + 1) * WORDS) | 0;
     this.mask = (homes - 1) | 0;
     this.scale = 1 / homes;
     this.bits = bits;
@@ -95,9 +98,9 @@ export class Entities {
   private resize(bits: number): void {
     const { tables, rows, ids } = this;
     this.allocate(bits);
-    for (let old = 1; old < tables.length; old++) {
+    for (let old = WORDS; old < tables.length; old += WORDS) {
       if (tables[old] === 0) continue;
-      const slot = this.add(ids[old]);
+      const slot = this.add(ids[old >> 1]);
       this.tables[slot] = tables[old];
       this.rows[slot] = rows[old];
     }

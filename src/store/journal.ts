@@ -17,8 +17,11 @@ export const LEDGER = 6;
 export const STRIDE = 5;
 
 const FIRST_SIZE = 32 * STRIDE;
-/** A journal that grew past this (5 MB) is let go when its transaction ends. */
-const KEPT_SIZE = 131_072 * STRIDE;
+/** A journal that grew past this (650 kB) is let go once a few transactions in a row have not needed it. */
+const LARGE = 16_384 * STRIDE;
+const PATIENCE = 8;
+/** One that grew past this (21 MB) is let go at once. */
+const HUGE = 524_288 * STRIDE;
 
 /** A run of journal entries: enough to take a world back to where the run began. */
 export interface Log {
@@ -46,6 +49,7 @@ export class Journal implements Log {
   epoch = 0;
   /** The positions in `refs` that hold a `Loan`. */
   readonly #loans: number[] = [];
+  #idle = 0;
 
   add(kind: number, a: number, b: number, c: number, d: number): void {
     if (this.paused) return;
@@ -78,10 +82,10 @@ export class Journal implements Log {
     const loans = this.#loans;
     while (loans.length > 0 && loans[loans.length - 1] >= refCount) (refs[loans.pop()!] as Loan).giveBack();
     for (let at = refCount; at < this.refCount; at++) refs[at] = undefined;
+    if (top === 0 && this.numbers.length > LARGE) this.#shrink();
     this.top = top;
     this.refCount = refCount;
     this.epoch++;
-    if (top === 0 && this.numbers.length > KEPT_SIZE) this.release();
   }
 
   /** Gives back the memory of an empty journal. */
@@ -95,6 +99,11 @@ export class Journal implements Log {
     const refs = this.refs.slice(0, this.refCount);
     for (const at of this.#loans) refs[at] = (refs[at] as Loan).detach();
     return { numbers: this.numbers.slice(0, this.top), refs, top: this.top };
+  }
+
+  #shrink(): void {
+    this.#idle = this.top > LARGE ? 0 : this.#idle + 1;
+    if (this.#idle >= PATIENCE || this.numbers.length > HUGE) this.release();
   }
 
   #grow(): void {

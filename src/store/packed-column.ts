@@ -7,24 +7,23 @@ import { CELL, COLUMN, type Loan } from './journal';
 
 /** Up to this many spare cells, copying a whole array is cheaper than making a view of part of it. */
 const SPARE_CELLS = 256;
-const POOL_SIZE = 2;
 const FIRST_CAPACITY = 8;
 
-/** The cells of a column at one moment, in buffers from its pool. */
-export class Snapshot implements Loan {
+/** The cells of a column at one moment, in buffers that it will use again. */
+class Snapshot implements Loan {
   constructor(
     readonly arrays: NumberArray[],
-    private readonly pool: Snapshot[],
+    private readonly owner: PackedColumn,
   ) {}
 
   giveBack(): void {
-    if (this.pool.length < POOL_SIZE) this.pool.push(this);
+    if (this.arrays[0].length === this.owner.arrays[0].length) this.owner.spare = this;
   }
 
   detach(): Snapshot {
     return new Snapshot(
       this.arrays.map((array) => array.slice()),
-      [],
+      this.owner,
     );
   }
 }
@@ -39,7 +38,7 @@ export class PackedColumn extends Column {
   before: Snapshot | undefined = undefined;
   /** For a row that was read during that call: its cells when they last agreed with its draft. */
   #agreed: Map<number, number[]> | undefined = undefined;
-  #pool: Snapshot[] = [];
+  spare: Snapshot | undefined = undefined;
   #savedAt = -1;
   #journaled = false;
 
@@ -143,23 +142,23 @@ export class PackedColumn extends Column {
   }
 
   storeDrafts(final: boolean): void {
-    const { arrays, drafts, rows, count } = this;
+    const { arrays, overlay } = this;
+    const { drafts, rows, count } = overlay;
     const codec = this.state.codec!;
-    const shared = this.before === undefined ? undefined : this.draftedRows();
-    shared?.forEach((row) => this.draft(row));
-    if (this.whole) {
-      if (this.host.strict)
-        for (const draft of drafts) if (draft !== undefined) this.#check(draft as Fields, final);
+    if (this.before !== undefined) for (const row of overlay.draftedRows()) this.draft(row);
+    if (this.host.strict)
+      for (let at = 0; at < count; at++) if (drafts[at]) this.#check(drafts[at] as Fields, final);
+    if (overlay.whole) {
       this.rememberAll();
       codec.writeAll(arrays, drafts);
+    } else {
+      for (let at = 0; at < count; at++) {
+        this.remember(rows[at]);
+        codec.write(arrays, rows[at], drafts[at] as Fields);
+      }
     }
-    for (let at = 0; at < count; at++) {
-      const draft = drafts[rows[at]] as Fields;
-      if (this.host.strict) this.#check(draft, final);
-      this.remember(rows[at]);
-      codec.write(arrays, rows[at], draft);
-    }
-    shared?.forEach((row) => this.#agreed!.set(row, this.data(row)));
+    if (this.before !== undefined)
+      for (const row of overlay.draftedRows()) this.#agreed!.set(row, this.data(row));
   }
 
   /** Readies the arrays for a `chunks` call that writes to them. */
@@ -170,20 +169,25 @@ export class PackedColumn extends Column {
     return this;
   }
 
-  /** Ends that call: notes what it changed, and brings the drafts into line. */
+  /** Ends that call. */
   takeBack(): void {
-    const before = this.before!;
-    if (this.state.watched) {
-      for (let row = 0; row < this.entities.length; row++) if (this.#differs(before, row)) this.note(row);
-    }
-    if (this.open) for (const row of this.draftedRows()) this.#pull(row);
+    if (this.state.watched || this.open) this.#reconcile();
+    if (!this.#journaled) this.before!.giveBack();
     this.before = this.#agreed = undefined;
-    if (!this.#journaled) before.giveBack();
     this.touchAll();
   }
 
-  /** Sets that call aside for a look-ahead. What it returns puts the cells back in the arrays that were lent. */
-  suspend(): () => void {
+  /** Notes what the call changed, and brings the drafts into line. */
+  #reconcile(): void {
+    if (this.state.watched) {
+      for (let row = 0; row < this.entities.length; row++)
+        if (this.#differs(this.before!, row)) this.note(row);
+    }
+    for (const row of this.overlay.draftedRows()) this.#pull(row);
+  }
+
+  /** The look-ahead may outgrow the arrays that the loop holds, so the cells go back into those afterwards. */
+  override suspend(): () => void {
     const { arrays, before } = this;
     const [agreed, journaled] = [this.#agreed, this.#journaled];
     this.before = this.#agreed = undefined;
@@ -213,7 +217,7 @@ export class PackedColumn extends Column {
     this.spec.keys.forEach((key, field) => {
       const cell = this.arrays[field][row];
       const old = agreed ? agreed[field] : this.before!.arrays[field][row];
-      if (!Object.is(cell, old)) (this.drafts[row] as Fields)[key] = cell;
+      if (!Object.is(cell, old)) (this.overlay.get(row) as Fields)[key] = cell;
     });
   }
 
@@ -221,7 +225,7 @@ export class PackedColumn extends Column {
     this.#copyCells(this.arrays, arrays);
     this.arrays = arrays;
     this.view = this.viewOf(arrays);
-    this.#pool = [];
+    this.spare = undefined;
   }
 
   #check(draft: Fields, final: boolean): void {
@@ -252,7 +256,8 @@ export class PackedColumn extends Column {
   }
 
   #snapshot(): Snapshot {
-    const snapshot = this.#pool.pop() ?? new Snapshot(this.#allocate(this.arrays[0].length), this.#pool);
+    const snapshot = this.spare ?? new Snapshot(this.#allocate(this.arrays[0].length), this);
+    this.spare = undefined;
     this.#copyCells(this.arrays, snapshot.arrays);
     return snapshot;
   }

@@ -99,17 +99,17 @@ export class PlainColumn extends Column {
       (data === ABSENT || !overwrite(draft, this.loosen(copy(data, this.state.spec))))
     ) {
       if (this.host.strict) this.host.drafts.loosen(draft);
-      this.drafts[row] = undefined;
+      this.overlay.set(row, undefined);
     }
     this.write(row, data);
   }
 
   storeDrafts(final: boolean): void {
-    if (this.whole) return this.storeWhole(final);
-    const { drafts, rows, count } = this;
+    const { drafts, rows, count, whole } = this.overlay;
+    if (whole) return this.storeWhole(final);
     for (let at = 0; at < count; at++) {
       const row = rows[at];
-      const draft = drafts[row];
+      const draft = drafts[at];
       if (draft === undefined) continue;
       this.remember(row);
       if (final && this.fits(draft)) this.values[row] = this.host.strict ? Object.freeze(draft) : draft;
@@ -139,7 +139,7 @@ export class PlainColumn extends Column {
     const { journal, strict } = this.host;
     const { shape } = this.state;
     const old = this.values;
-    const values: unknown[] = final ? this.drafts : [...this.drafts];
+    const values: unknown[] = final ? this.overlay.drafts : [...this.overlay.drafts];
     let uniform = true;
     for (let row = 0; row < values.length; row++) {
       const draft = values[row] as object | undefined;

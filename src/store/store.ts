@@ -168,6 +168,7 @@ export class Store implements ColumnHost {
     this.journal.release();
     this.bulk = new BulkMove(this);
     this.entities.compact();
+    for (const { followers } of this.states) for (const follower of followers) follower.forget();
     for (const table of this.tables) table.compact();
   }
 

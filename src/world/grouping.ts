@@ -39,7 +39,10 @@ export class Grouping implements Follower {
   touch(entity: Entity): void {
     const stale = this.#stale;
     if (stale === undefined || stale[stale.length - 1] === entity) return;
-    if (stale.push(entity) <= 2 * this.store.entities.size + SLACK) return;
+    if (stale.push(entity) > 2 * this.store.entities.size + SLACK) this.forget();
+  }
+
+  forget(): void {
     this.#stale = undefined;
     this.#keys = new Map();
     this.#buckets = new Map();
