@@ -12,7 +12,7 @@ const modified = (...path) => statSync(join(...path), { throwIfNoEntry: false })
 /** Its output goes to stderr, so that stdout holds the report alone. */
 const shell = (command, cwd) => execSync(command, { cwd, stdio: ['ignore', 2, 2] });
 
-function buildPackage() {
+export function buildPackage() {
   const built = modified(root, 'dist/index.js');
   const sources = readdirSync(join(root, 'src'), { recursive: true }).map((file) => join('src', file));
   const inputs = [...sources, 'tsup.config.ts', 'package.json'];

@@ -30,7 +30,7 @@ mkdirSync(scratch, { recursive: true });
 const folder = mkdtempSync(join(scratch, 'bench-'));
 const secret = randomUUID();
 const server = fork(
-  join(import.meta.dirname, 'server.ts'),
+  join(import.meta.dirname, 'server.js'),
   [values.postgres ?? join(folder, 'duels.db'), secret],
   {
     execArgv: [...process.execArgv, '--expose-gc'],

@@ -14,7 +14,9 @@ function refuse(): never {
 
 /** Writes `source` to some rows, in `target` or in a larger copy of it. */
 function write(target: Cells, source: Cells, { rows, size }: Slice): Cells {
-  if (target.constructor !== source.constructor) refuse();
+  const ids =
+    Array.isArray(source) && target instanceof Float64Array && source.every((id) => typeof id === 'number');
+  if (target.constructor !== source.constructor && !ids) refuse();
   let cells = target;
   if (!Array.isArray(target) && target.length < size) {
     cells = new (target.constructor as Float64ArrayConstructor)(size * 2);
@@ -29,10 +31,12 @@ function applySlice(tables: Map<string, Growing>, slice: Slice): void {
   const key = JSON.stringify(names);
   const table = tables.get(key) ?? {
     size: 0,
-    entities: content.entities.slice(0, 0),
+    entities: new Float64Array(),
     columns: content.columns.map((column) => ({
       ...column,
-      arrays: column.arrays.map((array) => array.slice(0, 0)),
+      arrays: column.arrays.map((array) =>
+        column.kind === 'relation' ? new Float64Array() : array.slice(0, 0),
+      ),
     })),
   };
   // Every new row must be given whole, which also bounds what a patch can make us allocate.

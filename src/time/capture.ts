@@ -50,8 +50,12 @@ export function allRows(table: Table): Rows {
   return [table, table.entities.map((_, row) => row)];
 }
 
-/** These rows, one after another, with the values of these components. */
-export function captureRows(parts: readonly Rows[], states: readonly ComponentState[]): SavedTable {
+/** These rows, one after another, with the values of these components. `newIds` makes the arrays for ids. */
+export function captureRows(
+  parts: readonly Rows[],
+  states: readonly ComponentState[],
+  newIds = (size: number): Cells => new Float64Array(size),
+): SavedTable {
   const size = parts.reduce((sum, [, rows]) => sum + rows.length, 0);
   const gather = (cells: Cells, read: (table: Table, row: number) => unknown): Cells => {
     let at = 0;
@@ -66,7 +70,7 @@ export function captureRows(parts: readonly Rows[], states: readonly ComponentSt
     if (kind === 'tag') return { name, kind, keys: [], arrays: [] };
     if (kind === 'relation') {
       const part = (key: keyof Link): Cells =>
-        from(new Float64Array(size), (column, row) => (column.data(row) as Link)[key]);
+        from(newIds(size), (column, row) => (column.data(row) as Link)[key]);
       return { name, kind, keys: [], arrays: [part('target'), part('order')] };
     }
     if (kind !== 'packed')
@@ -86,7 +90,7 @@ export function captureRows(parts: readonly Rows[], states: readonly ComponentSt
     );
     return { name, kind, keys: [...keys], arrays };
   });
-  return { entities: gather(new Float64Array(size), (table, row) => table.entities[row]), columns };
+  return { entities: gather(newIds(size), (table, row) => table.entities[row]), columns };
 }
 
 export function captureHead({ store, features }: WorldEngine): Head {

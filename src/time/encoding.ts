@@ -11,7 +11,7 @@ import {
   isDefinition,
   keyOf,
 } from '../define/definition';
-import { MAX_NESTING, copy, isRecord } from '../define/value';
+import { MAX_NESTING, copy, isLeaf, isRecord } from '../define/value';
 import { Registry } from '../store/registry';
 import { printable } from './format-value';
 
@@ -55,10 +55,13 @@ export function checkLength(what: string, length: number, limit = MAX_LENGTH): v
 }
 
 const REDUCERS = {
-  Definition: (value: unknown) => isDefinition(value) && keyOf(value),
+  Definition: (value: unknown) => !isLeaf(value) && isDefinition(value) && keyOf(value),
   // devalue refuses this key on an object, but to us it is data like any other.
   Record: (value: unknown) =>
-    isRecord(value) && Object.hasOwn(value, '__proto__') && new Map(Object.entries(value)),
+    !isLeaf(value) &&
+    Object.hasOwn(value as object, '__proto__') &&
+    isRecord(value) &&
+    new Map(Object.entries(value)),
   Limit: (value: unknown) =>
     typeof value === 'bigint' && checkLength('bigint', `${value}`.length, MAX_DIGITS),
 };

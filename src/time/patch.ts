@@ -18,6 +18,7 @@ import {
 import { type Resolve, revive } from './encoding';
 import {
   PARTS,
+  type Cells,
   type SavedTable,
   type State,
   checkParts,
@@ -160,6 +161,9 @@ export class Patcher {
   }
 }
 
+/** For a few ids, a plain array is much quicker to write than a typed one. */
+const newIds = (size: number): Cells => (size > 16 ? new Float64Array(size) : []);
+
 function slicesOf({ states, tables }: Family, marks: ReadonlyMap<Table, Marks>): Slice[] {
   const size = tables.reduce((sum, { entities }) => sum + entities.length, 0);
   const slice = (rows: number[], content: SavedTable): Slice => ({
@@ -187,7 +191,7 @@ function slicesOf({ states, tables }: Family, marks: ReadonlyMap<Table, Marks>):
     const cut = (rows: number[], which: readonly ComponentState[]): Slice =>
       slice(
         rows.map((row) => start + row),
-        captureRows([[table, rows]], which),
+        captureRows([[table, rows]], which, newIds),
       );
     const standing = (rows: Set<number>): number[] => [...rows].filter((row) => row < table.entities.length);
     const found = marked.moved ? [cut(standing(marked.rows), states)] : [];
