@@ -6,20 +6,18 @@ export {
   type AnyComponent,
   type Component,
   type ComponentOptions,
-  type Entries,
-  type Entry,
   type EventComponent,
-  type EventEntry,
   type Relation,
   type Tag,
   Name,
   component,
-  entry,
   eventComponent,
   relation,
   tag,
 } from './define/component';
-export { type Packed, type PackedFields, packed } from './define/packed';
+export { type Entries, type Entry, type EventEntry, entry } from './define/entry';
+export type { Packed, PackedFields } from './define/packed';
+export { packed } from './store/packed';
 export { type AnyResource, type Resource, resource } from './define/resource';
 export { type Index, type IndexKey, index } from './define/value-index';
 export {

@@ -36,6 +36,7 @@ export const savingWorkloads = Object.entries({ save: saving, load: loading }).m
   name,
   unit: 'entities',
   slow: true,
-  contenders: atSizes([100_000, 1_000_000], open),
+  // Ten million of these would be past the limit on the size of a save.
+  contenders: atSizes([100_000, 1_000_000], (count) => open(Math.min(count, 5_000_000))),
   rows: [{ of: 'knockon-1m', beside: 'knockon-100k' }],
 }));

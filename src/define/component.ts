@@ -5,12 +5,11 @@ import {
   type Entity,
   type Spec,
   checkDefinition,
-  checkOptions,
   define,
   describe,
-  expectFamily,
   expectThat,
 } from './definition';
+import { type Entries, type Entry, EntrySpec, type EventEntry, flatten } from './entry';
 import { type Fields, type Immutable, type Primitive, copy, isFlat, isRecord, setField } from './value';
 
 /** A component of any kind. `V` is what reading it gives. */
@@ -33,17 +32,6 @@ export interface Draftable<T> extends AnyComponent {
 export interface Settable<T> extends AnyComponent {
   readonly '~types': AnyComponent['~types'] & { readonly write: readonly [T] };
 }
-
-/** A component with a value, ready to spawn or insert. It never changes, so it can be used many times. */
-export interface Entry<V = unknown> {
-  /** The component that it adds. */
-  readonly component: AnyComponent<V>;
-  /** The value that it adds. */
-  readonly value: V;
-}
-
-/** An entry or a nested array of them, such as a prefab. A later entry of a component wins. */
-export type Entries = (Entry & { readonly '~event'?: never }) | readonly Entries[];
 
 /** The options of a component that show in its type. */
 export type Trait = 'default' | 'immutable' | 'opaque';
@@ -92,12 +80,6 @@ export interface Relation extends AnyComponent<Entity> {
   readonly '~types': { readonly read: Entity; readonly hands: [Entity] };
 }
 
-/** One event for `pushEvent`. */
-export interface EventEntry extends Entry {
-  /** For the compiler only: it does not exist at run time. */
-  readonly '~event': true;
-}
-
 /** An event that sits on an entity for one frame. Its value lists all that were pushed, in order. */
 export interface EventComponent<T> extends AnyComponent<readonly Immutable<T>[]> {
   (value: Immutable<T>): EventEntry;
@@ -129,68 +111,6 @@ export interface ComponentSpec extends Spec, AnyComponent {
   readonly onTargetDespawn?: 'unlink' | 'despawn';
   /** The names of a packed component's fields. */
   readonly keys?: readonly string[];
-}
-
-/** `data` is the entry's own copy. No world writes to it, so they all store it as it is. */
-export class EntrySpec implements Entry {
-  declare readonly component: ComponentSpec;
-  /** The value; for a packed component, its numbers in the order of its fields. */
-  declare readonly data: unknown;
-
-  constructor(component: ComponentSpec, data: unknown) {
-    this.component = component;
-    this.data = data;
-  }
-
-  get value(): unknown {
-    const { keys, default: shape } = this.component;
-    if (keys === undefined) return this.data;
-    const value = { ...(shape as Fields) };
-    for (let at = 0; at < keys.length; at++) value[keys[at]] = (this.data as number[])[at];
-    return value;
-  }
-}
-
-/** An entry that lands without what its component requires. */
-export class BareEntry extends EntrySpec {}
-
-/**
- * Makes an entry of a component of any kind from its whole value, which is not merged over a default.
- * With `requires: false` it brings nothing along, as a copy of an entity that has since lost those must not.
- */
-export function entry<V>(
-  component: AnyComponent<V>,
-  value: NoInfer<V>,
-  options: { readonly requires?: boolean } = {},
-): Entry<V> {
-  checkOptions('entry', options, 'requires');
-  const spec = expectFamily<ComponentSpec>(component, 'component');
-  return new (options.requires === false ? BareEntry : EntrySpec)(
-    spec,
-    spec.take(value),
-  ) as Entry as Entry<V>;
-}
-
-/** Flattens nested entries into `found`, where a later entry takes the place of an earlier one. */
-export function flatten(entries: unknown, found: EntrySpec[] = []): EntrySpec[] {
-  if (Array.isArray(entries)) {
-    for (const item of entries) flatten(item, found);
-    return found;
-  }
-  const item = toEntry(entries);
-  let at = 0;
-  while (at < found.length && found[at].component !== item.component) at++;
-  found[at] = item;
-  return found;
-}
-
-export function toEntry(item: unknown): EntrySpec {
-  if (item instanceof EntrySpec) {
-    if (item.component.kind !== 'eventComponent') return item;
-    fail('wrong-kind', `${item.component.name} is an event component. Add it with pushEvent.`);
-  }
-  if ((item as Tag | undefined)?.kind === 'tag') return (item as { entry: EntrySpec }).entry;
-  return fail('wrong-kind', `Expected an entry, but got ${describe(item)}. Call a component to make one.`);
 }
 
 /** Gets what is derived from a component under `key`, and makes it the first time. */

@@ -1,4 +1,5 @@
-import type { AnyComponent, Draftable, Entries, EventEntry, Settable } from './component';
+import type { AnyComponent, Draftable, Settable } from './component';
+import type { Entries, EventEntry } from './entry';
 import type { Entity } from './definition';
 import type { AnyEvent, Payload } from './event';
 import type { Fetcher, Reader } from './reader';

@@ -1,11 +1,6 @@
 import { fail } from '../errors';
-import {
-  type AnyComponent,
-  type ComponentOptions,
-  type ComponentSpec,
-  type Entry,
-  defineComponent,
-} from './component';
+import { type AnyComponent, type ComponentOptions, type ComponentSpec, defineComponent } from './component';
+import type { Entry } from './entry';
 import { checkDefinition, describe, expectThat } from './definition';
 import { type Fields, type ReadonlyCells, isRecord } from './value';
 
@@ -70,24 +65,18 @@ export interface PackedSpec extends ComponentSpec {
 
 type PackedOptions<S> = Omit<ComponentOptions<Partial<Numbers<S>>>, 'opaque'>;
 
-/**
- * Defines a component of numbers in typed-array columns, which `chunks` hands over whole.
- * A field that is left out is 0, or its default.
- *
- * @example
- * const Position = packed('Position', { x: 'f32', y: 'f32' });
- */
-export function packed<const S extends PackedFields>(
+/** All of `packed` but its storage. */
+export function definePacked<const S extends PackedFields>(
   name: string,
   fields: S,
   options: PackedOptions<S> & { readonly immutable: true },
 ): Packed<S, 'immutable'>;
-export function packed<const S extends PackedFields>(
+export function definePacked<const S extends PackedFields>(
   name: string,
   fields: S,
   options?: PackedOptions<S>,
 ): Packed<S>;
-export function packed(
+export function definePacked(
   name: string,
   fields: PackedFields,
   options: PackedOptions<Fields> = {},

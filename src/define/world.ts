@@ -1,4 +1,5 @@
-import type { AnyComponent, Entries, Entry, EventEntry } from './component';
+import type { AnyComponent } from './component';
+import type { Entries, Entry, EventEntry } from './entry';
 import type {
   Context,
   Delay,

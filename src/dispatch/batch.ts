@@ -1,4 +1,4 @@
-import { EntrySpec } from '../define/component';
+import { EntrySpec } from '../define/entry';
 import type { Entity } from '../define/definition';
 import type { Table } from '../store/table';
 import type { Action } from './action';

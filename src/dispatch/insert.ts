@@ -1,5 +1,6 @@
 import { Insert, Spawn } from '../define/built-in-events';
-import { BareEntry, type ComponentSpec, EntrySpec, flatten, toEntry } from '../define/component';
+import type { ComponentSpec } from '../define/component';
+import { BareEntry, EntrySpec, flatten, toEntry } from '../define/entry';
 import type { Entity } from '../define/definition';
 import type { Table } from '../store/table';
 import { freeze } from '../store/values';

@@ -1,5 +1,5 @@
 import { Spawn } from '../define/built-in-events';
-import type { EntrySpec } from '../define/component';
+import type { EntrySpec } from '../define/entry';
 import type { Entity } from '../define/definition';
 import type { ComponentState } from '../store/column';
 import { LAST_LINK } from '../store/store';

@@ -1,5 +1,6 @@
 import type { ComponentSpec } from '../define/component';
 import type { Entity } from '../define/definition';
+import type { PackedSpec } from '../define/packed';
 import type { PackedCodec, Shape } from './codec';
 import type { Compiler } from './compiler';
 import type { Drafts } from './drafts';
@@ -28,6 +29,16 @@ export interface ComponentState {
   screened: boolean;
   /** Whether somebody hears `Remove`. */
   guarded: boolean;
+}
+
+/** How a packed component is stored. */
+export interface Storage {
+  readonly Column: new (host: ColumnHost, state: ComponentState, entities: readonly Entity[]) => Column;
+  readonly codec: (compiler: Compiler, spec: PackedSpec) => PackedCodec;
+}
+
+export function storageOf(spec: ComponentSpec): Storage | undefined {
+  return (spec as { storage?: Storage }).storage;
 }
 
 /** What a column needs of its store. */

@@ -3,8 +3,7 @@ import { type Entity, NOBODY, type Spec, expectFamily } from '../define/definiti
 import type { PackedSpec } from '../define/packed';
 import type { ResourceSpec } from '../define/resource';
 import { BulkMove } from './bulk-move';
-import { packedCodec } from './codec';
-import type { Column, ColumnHost, ComponentState } from './column';
+import { type Column, type ColumnHost, type ComponentState, storageOf } from './column';
 import { Compiler } from './compiler';
 import { Drafts } from './drafts';
 import { Entities } from './entities';
@@ -206,7 +205,7 @@ export class Store implements ColumnHost {
     const state: ComponentState = {
       spec,
       index: this.states.length,
-      codec: spec.kind === 'packed' ? packedCodec(compiler, spec as PackedSpec) : undefined,
+      codec: storageOf(spec)?.codec(compiler, spec as PackedSpec),
       shape: undefined,
       followers: [],
       watched: false,

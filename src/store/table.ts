@@ -1,18 +1,16 @@
 import type { ComponentSpec } from '../define/component';
 import type { Definition, Entity } from '../define/definition';
-import type { Column, ColumnHost, ComponentState } from './column';
-import { PackedColumn } from './packed-column';
+import { type Column, type ColumnHost, type ComponentState, type Storage, storageOf } from './column';
 import { LinkColumn, PlainColumn, TagColumn } from './plain-column';
 
 type Named = Pick<Definition, 'name'>;
 
-const COLUMN_TYPES = {
-  component: PlainColumn,
-  eventComponent: PlainColumn,
-  packed: PackedColumn,
-  relation: LinkColumn,
-  tag: TagColumn,
-};
+function columnType(spec: ComponentSpec): Storage['Column'] {
+  return (
+    storageOf(spec)?.Column ??
+    (spec.kind === 'relation' ? LinkColumn : spec.kind === 'tag' ? TagColumn : PlainColumn)
+  );
+}
 
 /** The entities that have exactly one set of components, with a column for each. */
 export class Table {
@@ -32,7 +30,7 @@ export class Table {
   ) {
     this.components = Object.freeze(states.map((state) => state.spec));
     for (const state of states) {
-      const column = new COLUMN_TYPES[state.spec.kind](host, state, this.entities);
+      const column = new (columnType(state.spec))(host, state, this.entities);
       setAt(this.byComponent, state.index, column);
       if (state.spec.kind !== 'tag') this.columns.push(column);
     }

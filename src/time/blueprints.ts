@@ -1,5 +1,6 @@
 import { fail } from '../errors';
-import { type ComponentSpec, type Entry, Name, entry } from '../define/component';
+import { type ComponentSpec, Name } from '../define/component';
+import { type Entry, entry } from '../define/entry';
 import { type Definition, type Spec, expectThat, familyOf, isDefinition } from '../define/definition';
 import { type Fields, copy, isRecord } from '../define/value';
 import { Registry } from '../store/registry';

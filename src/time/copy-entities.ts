@@ -1,5 +1,5 @@
 import { KnockonError, fail } from '../errors';
-import { type Entries, type Entry, entry } from '../define/component';
+import { type Entries, type Entry, entry } from '../define/entry';
 import { type Entity, checkOptions, describe, expectThat } from '../define/definition';
 import type { Outcome } from '../define/outcome';
 import type { World } from '../define/world';

@@ -1,4 +1,5 @@
-import { type AnyComponent, BareEntry, type EntrySpec, entry } from '../define/component';
+import type { AnyComponent } from '../define/component';
+import { BareEntry, type EntrySpec, entry } from '../define/entry';
 import type { Entity } from '../define/definition';
 import type { Outcome } from '../define/outcome';
 import type { ResourceSpec } from '../define/resource';

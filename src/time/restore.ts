@@ -1,5 +1,6 @@
 import { fail } from '../errors';
-import { type ComponentSpec, EntrySpec } from '../define/component';
+import type { ComponentSpec } from '../define/component';
+import { EntrySpec } from '../define/entry';
 import type { TimerId } from '../define/context';
 import type { Entity } from '../define/definition';
 import type { SystemSpec } from '../define/system';

@@ -1,6 +1,7 @@
 import { fail } from '../errors';
 import { Tick } from '../define/built-in-events';
-import { type ComponentSpec, EntrySpec } from '../define/component';
+import type { ComponentSpec } from '../define/component';
+import { EntrySpec } from '../define/entry';
 import { type Entity, NOBODY, describe } from '../define/definition';
 import { type Action, DROPPED, QUIET, type Result, action } from '../dispatch/action';
 import type { Engine } from '../dispatch/engine';

@@ -1,11 +1,10 @@
 import { KnockonError, fail } from '../errors';
-import { EntrySpec } from '../define/component';
+import { EntrySpec } from '../define/entry';
 import type { SimulateOptions, TimerId } from '../define/context';
 import {
   type Entity,
   NOBODY,
   type Spec,
-  checkOptions,
   expectFamily,
   expectThat,
   isBuiltIn,
@@ -28,24 +27,9 @@ import { LAST_ENTITY } from '../store/store';
 import * as calls from './calls';
 import { ENGINE, type WorldEngine, assemble } from './internals';
 import { nextEvent } from './next';
+import { checkWorldOptions } from './options';
 
 type Listener = (...args: never[]) => void;
-
-type Rule = readonly [wanted: string, holds: (value: unknown) => unknown];
-
-const LIST: Rule = ['an array', Array.isArray];
-const SWITCH: Rule = ['true or false', (value) => typeof value === 'boolean'];
-const LIMIT: Rule = ['a number from 1 up', (value) => typeof value === 'number' && value >= 1];
-const OPTIONS: Record<keyof WorldOptions, Rule> = {
-  systems: LIST,
-  definitions: LIST,
-  seed: ['a string or a number', (value) => typeof value === 'string' || Number.isFinite(value)],
-  strict: SWITCH,
-  compile: SWITCH,
-  maxDepth: LIMIT,
-  maxEvents: LIMIT,
-  onListenerError: ['a function', (value) => typeof value === 'function'],
-};
 
 const toSystem = (system: unknown): SystemSpec => expectFamily(system, 'system');
 
@@ -87,11 +71,7 @@ class WorldImplementation extends Readers {
 
   constructor(options: WorldOptions = {}) {
     super();
-    checkOptions('World', options, Object.keys(OPTIONS).join(', '));
-    for (const [option, value] of Object.entries(options)) {
-      const [wanted, holds] = OPTIONS[option as keyof WorldOptions];
-      expectThat(value === undefined || holds(value), option, wanted, value);
-    }
+    checkWorldOptions(options);
     const { systems = [], definitions = [] } = options;
     const engine = (this.#engine = assemble(this as unknown as World, options));
     for (const definition of definitions.map(toDefinition)) {

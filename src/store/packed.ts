@@ -1,0 +1,17 @@
+import { definePacked } from '../define/packed';
+import { packedCodec } from './codec';
+import type { Storage } from './column';
+import { PackedColumn } from './packed-column';
+
+// The definition brings its storage along, so that a bundle with no packed component leaves that code out.
+const storage: Storage = { Column: PackedColumn, codec: packedCodec };
+
+/**
+ * Defines a component of numbers in typed-array columns, which `chunks` hands over whole.
+ * A field that is left out is 0, or its default.
+ *
+ * @example
+ * const Position = packed('Position', { x: 'f32', y: 'f32' });
+ */
+export const packed = ((...args: Parameters<typeof definePacked>) =>
+  Object.assign(definePacked(...args), { storage })) as typeof definePacked;

@@ -1,0 +1,26 @@
+import { checkOptions, expectThat } from '../define/definition';
+import type { WorldOptions } from '../define/world';
+
+type Rule = readonly [wanted: string, holds: (value: unknown) => unknown];
+
+const LIST: Rule = ['an array', Array.isArray];
+const SWITCH: Rule = ['true or false', (value) => typeof value === 'boolean'];
+const LIMIT: Rule = ['a number from 1 up', (value) => typeof value === 'number' && value >= 1];
+const OPTIONS: Record<keyof WorldOptions, Rule> = {
+  systems: LIST,
+  definitions: LIST,
+  seed: ['a string or a number', (value) => typeof value === 'string' || Number.isFinite(value)],
+  strict: SWITCH,
+  compile: SWITCH,
+  maxDepth: LIMIT,
+  maxEvents: LIMIT,
+  onListenerError: ['a function', (value) => typeof value === 'function'],
+};
+
+export function checkWorldOptions(options: WorldOptions): void {
+  checkOptions('World', options, Object.keys(OPTIONS).join(', '));
+  for (const [option, value] of Object.entries(options)) {
+    const [wanted, holds] = OPTIONS[option as keyof WorldOptions];
+    expectThat(value === undefined || holds(value), option, wanted, value);
+  }
+}

@@ -1,0 +1,16 @@
+import { readFileSync, readdirSync } from 'node:fs';
+import { expect, test } from 'vitest';
+
+const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
+const found = (text, pattern) => Array.from(text.matchAll(pattern), ([, code]) => code);
+
+test('the page of errors has a row for each code, and no other', () => {
+  const sources = readdirSync(new URL('../../src', import.meta.url), { recursive: true })
+    .filter((file) => /\.tsx?$/.test(file))
+    .map((file) => read(`src/${file}`));
+  const codes = new Set([
+    ...found(read('src/errors.ts'), /^ {2}\| '([a-z-]+)'$/gm),
+    ...found(sources.join(), /'((?:client|colyseus|inspector|react|server|testing)\/[a-z-]+)'/g),
+  ]);
+  expect(found(read('docs/errors.md'), /^\| `([a-z/-]+)` /gm).sort()).toEqual([...codes].sort());
+});
