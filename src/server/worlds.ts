@@ -8,7 +8,7 @@ export type WorldSettings = Pick<WorldOptions, 'strict' | 'compile' | 'maxDepth'
 export class Worlds {
   readonly #version: number;
   /** The definitions that a save has been seen to name and still load. */
-  readonly #proven = new Set<Definition>();
+  readonly #proven = new Set<Definition | string>();
 
   constructor(
     readonly game: Game<never>,
@@ -50,7 +50,7 @@ export class Worlds {
   }
 
   /** Throws if the game does not list one of these, now rather than when the match is next opened. */
-  checkRestorable(world: World, written: readonly Definition[]): void {
+  checkRestorable(world: World, written: readonly (Definition | string)[]): void {
     if (written.every((definition) => this.#proven.has(definition))) return;
     load(this.make(), this.save(world));
     for (const definition of written) this.#proven.add(definition);

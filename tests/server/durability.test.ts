@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { component, encodeValue, system } from 'knockon';
+import { component, encodeValue, eventComponent, system } from 'knockon';
 import { connect } from 'knockon/client';
 import { createHost, game, memoryStore, share, sqliteStore } from 'knockon/server';
 import Database from 'libsql';
@@ -171,6 +171,30 @@ test('a command that would make the match impossible to open fails at once', asy
   });
   expect(at.errors).toMatchObject([{ code: 'unknown-definition' }]);
   expect((await at.host.read('m')).size).toBe(0);
+});
+
+const Unlisted = component('Unlisted');
+const Pushed = eventComponent('Pushed');
+const extra = system({ name: 'extra', on: Add, run() {} });
+
+test.each([
+  ['a value', Unlisted, (ctx) => ctx.spawn(Face({ of: Unlisted }))],
+  ['a timer', Unlisted, (ctx) => ctx.schedule({ time: 9 }, Add, { of: Unlisted })],
+  ['a pushed event', Pushed, (ctx) => ctx.pushEvent(1, Pushed())],
+  ['an added system', extra, (ctx) => ctx.addSystem(extra)],
+])('%s may name only what the game lists, so the match still opens', async (_, named, move) => {
+  // All else that the move writes has been stored before.
+  const setup = (ctx) => {
+    ctx.spawn(Face(0));
+    ctx.schedule({ time: 9 }, Add);
+    ctx.addSystem(extra);
+    ctx.removeSystem(extra);
+  };
+  const [without, listing] = [await table({ setup }), await table({ setup, definitions: [named] })];
+  expect(await without.act(move)).toEqual({ ok: false, reason: 'knockon:error' });
+  expect(without.errors).toMatchObject([{ code: 'unknown-definition' }]);
+  expect(await listing.act(move)).toEqual({ ok: true });
+  for (const at of [without, listing]) expect((await at.host.read('m')).get(1, Face)).toBe(0);
 });
 
 test('a match cannot be created twice, opened by another game, or joined without a seat', async () => {
