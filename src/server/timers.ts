@@ -1,5 +1,7 @@
 import { KnockonError, type Timer, type World } from '../index';
 
+type Report = (error: unknown) => void;
+
 /** The whole milliseconds into a match at which a timer is due. Sums of seconds can run a hair over. */
 export const dueAt = ({ due }: Timer): number => Math.ceil(due * 1000 - 1e-6);
 
@@ -24,24 +26,41 @@ function tickTo(world: World, elapsed: number): unknown {
   }
 }
 
-/**
- * Fires the timers that are due so many milliseconds into a match, and says whether any were. One that throws
- * is reported and dropped: left in place, it would undo every frame from then on.
- */
-export function fireTimers(world: World, time: number, report: (error: unknown) => void): boolean {
-  const due = timersByTime(world).filter((timer) => dueAt(timer) <= time);
-  if (due.length === 0) return false;
-  const elapsed = Math.max(time / 1000, due.at(-1)!.due);
-  if (tickTo(world, elapsed) === undefined) return true;
-  due.forEach((timer, at) => {
-    const error = world.simulate(() => {
-      for (const later of due.slice(at + 1)) world.unschedule(later.id);
-      return tickTo(world, elapsed);
-    });
+/** What would stop that frame, were these timers not set. */
+function tryWithout(world: World, timers: readonly Timer[], elapsed: number): unknown {
+  return world.simulate(() => {
+    for (const { id } of timers) world.unschedule(id);
+    return tickTo(world, elapsed);
+  });
+}
+
+/** Reports and drops each of these timers that stops the next frame, so that the others can fire. */
+function dropFaulty(world: World, timers: readonly Timer[], elapsed: number, report: Report): void {
+  timers.forEach((timer, at) => {
+    const error = tryWithout(world, timers.slice(at + 1), elapsed);
     if (error === undefined) return;
     report(error);
     world.unschedule(timer.id);
   });
-  tickTo(world, elapsed);
+}
+
+/**
+ * Fires the timers that are due so many milliseconds into a match, and says whether the world changed. One that
+ * throws is reported and dropped: left in place, it would undo every frame from then on, and so every command.
+ */
+export function fireTimers(world: World, time: number, report: Report): boolean {
+  const due = timersByTime(world).filter((timer) => dueAt(timer) <= time);
+  const elapsed = Math.max(time / 1000, due.at(-1)?.due ?? 0);
+  if (due.length > 0 && tickTo(world, elapsed) === undefined) return true;
+
+  // Those that count frames call for none, but fire in whichever comes next.
+  const counted = world.timers().filter((timer) => timer.clock === 'frames' && timer.due <= world.frame + 1);
+  const blamed =
+    counted.length > 0 &&
+    tryWithout(world, due, elapsed) !== undefined &&
+    tryWithout(world, [...counted, ...due], elapsed) === undefined;
+  if (!blamed && due.length === 0) return false;
+  dropFaulty(world, blamed ? [...counted, ...due] : due, elapsed, report);
+  if (due.length > 0) tickTo(world, elapsed);
   return true;
 }

@@ -43,6 +43,24 @@ test('a timer that throws is reported and dropped, and the others fire', async (
   expect(at.errors).toMatchObject([{ code: 'system-threw' }]);
 });
 
+test.each([
+  ['a command', (at) => at.act(() => {}), 2],
+  ['another timer', (at) => at.clock.advance(1000), 102],
+])('a timer in frames that throws is dropped, and does not stop %s', async (_, next, score) => {
+  const setup = (ctx) => {
+    for (const amount of [13, 2]) ctx.schedule({ frames: 2 }, Add, { amount });
+    later(1, 100)(ctx);
+  };
+  const at = await table({ setup });
+  const ann = await at.join('ann');
+  await at.act(() => {});
+  await next(at);
+  expect(ann.resource(Score)).toBe(score);
+  await at.restart();
+  expect(await ann.send(Add, { amount: 1 })).toEqual({ ok: true });
+  expect(at.errors).toMatchObject([{ code: 'system-threw' }]);
+});
+
 test('by default timers go by the system clock, and a distant one does not fire early', async () => {
   const { game } = (await table({ setup: (ctx) => [later(0.3, 1)(ctx), later(1e8, 100)(ctx)] })).host;
   const host = createHost(game, { store: memoryStore() });
