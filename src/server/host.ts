@@ -55,17 +55,33 @@ export interface Host<O = undefined> {
 /** A client of ours sends one command at a time, so more than a few unanswered is a flood. */
 const MAX_UNANSWERED = 8;
 
+/** A channel counts against no limit until it says hello, so it gets only this many milliseconds to do so. */
+const HELLO_WAIT = 30_000;
+
 function logError(error: unknown, match: string): void {
   console.error(`Knockon, in match ${match}:`, error);
 }
 
 /** The host's end of a channel. It lets through one hello, and then commands. */
-function accept({ limits }: Venue, viewer: Viewer, client: Channel, sit: () => Sitting | undefined): Channel {
+function accept(
+  { limits, clock }: Venue,
+  viewer: Viewer,
+  client: Channel,
+  silent: Set<Peer>,
+  sit: () => Sitting | undefined,
+): Channel {
   let sitting: Sitting | undefined;
   let unanswered = 0;
-  const peer: Peer = new Peer(viewer, client, () => sitting?.leave(peer));
+  const peer: Peer = new Peer(viewer, client, () => (sitting ? sitting.leave(peer) : stopWaiting()));
+  const cancel = clock.at(clock.now() + HELLO_WAIT, async () => peer.close());
+  silent.add(peer);
   const refuse = (why: string): void =>
     peer.refuse('server/bad-message', `The host ${why}. Use knockon/client.`);
+
+  function stopWaiting(): void {
+    cancel();
+    silent.delete(peer);
+  }
 
   function send(text: string): void {
     if (!peer.open) return;
@@ -77,6 +93,7 @@ function accept({ limits }: Venue, viewer: Viewer, client: Channel, sit: () => S
         const versions = `The host speaks protocol ${PROTOCOL}, and this client ${header.protocol}`;
         return peer.refuse('server/protocol', `${versions}. Use the same release of Knockon on both.`);
       }
+      stopWaiting();
       peer.session = header.session;
       sitting = sit();
       return sitting ? sitting.join(peer) : peer.close();
@@ -109,6 +126,7 @@ export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
   const worlds = new Worlds(game, options.world);
   const limits = withDefaults(options.limits);
   const sittings = new Map<string, Sitting>();
+  const silent = new Set<Peer>();
   let closed = false;
 
   function report(error: unknown, match: string): void {
@@ -152,7 +170,7 @@ export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
         viewer === null || typeof viewer === 'string',
         "A viewer is a player's name, or null for a spectator.",
       );
-      return { open: async (client) => accept(venue, viewer, client, () => sit(id)) };
+      return { open: async (client) => accept(venue, viewer, client, silent, () => sit(id)) };
     },
     async read(id) {
       checkId(id);
@@ -161,6 +179,7 @@ export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
     },
     async close() {
       closed = true;
+      for (const peer of silent) peer.close();
       const all = [...sittings.values()];
       for (const sitting of all) sitting.end();
       await Promise.all(all.map(({ idle }) => idle));

@@ -219,3 +219,16 @@ test('a seat takes only so many channels, and spectators cannot crowd out a play
   await expect(at.join(null)).rejects.toMatchObject({ code: 'client/unreachable' });
   expect((await at.join('ann')).status).toBe('connected');
 });
+
+test('a channel that never says hello is dropped after 30 seconds, or when the host closes', async () => {
+  const at = await table();
+  const open = (session) => rawClient(at.host.connection('m', null), session);
+  const [mute, polite] = [await open(null), await open('polite')];
+  await at.clock.advance(29_999);
+  const late = await open(null);
+  expect(mute.closed).toBe(false);
+  await at.clock.advance(1);
+  expect([mute.closed, polite.closed, late.closed]).toEqual([true, false, false]);
+  await at.host.close();
+  expect(late.closed).toBe(true);
+});
