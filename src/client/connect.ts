@@ -107,6 +107,9 @@ export async function connect(connection: Connection, options: ConnectOptions): 
   async function command(event: AnyEvent, payload: unknown = {}, entity?: Entity): Promise<CommandOutcome> {
     if (!isDefinition(event) || event.kind !== 'event')
       throw new KnockonError('wrong-kind', 'A command is an event. Give its definition, not its name.');
+    // The host would take it for a malformed message, and close the replica for good.
+    if (entity !== undefined && !Number.isFinite(entity))
+      throw new KnockonError('bad-argument', 'sendTo takes an entity of this replica, then the command.');
     return session.command(event.name, payload, entity);
   }
 

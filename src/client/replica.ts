@@ -30,7 +30,7 @@ export interface Replica extends Reader, Listenable {
   readonly elapsed: number;
   /**
    * Asks the host to send a command. It is judged once, however often the connection drops meanwhile.
-   * The promise rejects only if the replica closes first, or the payload is not plain data.
+   * The promise rejects only if the replica closes first, or an argument is not what its type says.
    */
   send<E extends Stamped<false>>(command: E, ...payload: PayloadArgument<E>): Promise<CommandOutcome>;
   /** The same, for a command that is aimed at an entity in sight. */

@@ -16,7 +16,7 @@ import {
 } from 'knockon';
 import { share } from 'knockon/server';
 import { expect, test } from 'vitest';
-import { Add, Face, Owner, Score, reaches, settle, table, toOwner } from '../server/table';
+import { Add, Face, Owner, Score, Touch, reaches, settle, table, toOwner } from '../server/table';
 
 test("a replica has a world's readers, queries and indexes, and its values are read-only", async () => {
   const At = packed('At', { x: 'f32' });
@@ -172,4 +172,10 @@ test('a definition that the client lacks closes it, with an error that names it'
     code: 'unknown-definition',
     message: expect.stringContaining('Face'),
   });
+});
+
+test.each([null, NaN, '1'])('a command aimed at %s is refused, and the replica goes on', async (entity) => {
+  const ann = await (await table()).join('ann');
+  await expect(ann.sendTo(entity, Touch)).rejects.toMatchObject({ code: 'bad-argument' });
+  expect(await ann.send(Add, { amount: 1 })).toEqual({ ok: true });
 });
