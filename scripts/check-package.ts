@@ -58,8 +58,9 @@ function checkTypes(folder: string): void {
   });
 }
 
-function checkEntries(folder: string): void {
+function checkEntries(folder: string, withPeers: boolean): void {
   for (const { specifier } of entries) {
+    if (/\/(react|colyseus)$/.test(specifier) !== withPeers) continue;
     check(`${specifier} has the same exports by import and by require`, () => {
       const list = 'console.log(Object.keys(entry).sort().join()); process.exit();';
       writeBothWays(folder, 'entry', `import * as entry from '${specifier}'; ${list}`);
@@ -93,14 +94,15 @@ function checkErrorClass(folder: string): void {
 const packed = project('packed', [pack()]);
 checkExample('npm pack', packed);
 checkTypes(packed);
+checkEntries(packed, false);
 
-// Only now, so that the checks above show that the core needs no peer.
+// Only now, so that the checks above show what needs no peer.
 const peers = Object.keys(manifest.peerDependencies).map((name) => {
   const { version } = JSON.parse(readFileSync(join(root, 'node_modules', name, 'package.json'), 'utf8'));
   return `${name}@${version}`;
 });
 install(packed, peers);
-checkEntries(packed);
+checkEntries(packed, true);
 checkErrorClass(packed);
 
 checkExample('git URL', project('cloned', [gitUrl()]));
