@@ -27,6 +27,7 @@ export type ErrorCode =
   | 'undeclared-send'
   | 'unknown-definition'
   | 'unknown-field'
+  | 'write-clash'
   | 'wrong-kind'
   | `${'client' | 'colyseus' | 'inspector' | 'react' | 'server' | 'testing'}/${string}`;
 

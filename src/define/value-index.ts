@@ -32,7 +32,12 @@ export function index<V, K extends IndexKey>(
   checkDefinition(name);
   expectThat(typeof key === 'function', `The key of ${name}`, 'a function', key);
   const spec = expectFamily<ComponentSpec>(component, 'component');
-  expectThat(spec.kind !== 'tag', `The component of ${name}`, 'one with a value', spec);
+  expectThat(
+    spec.kind !== 'tag' && !spec.opaque,
+    `The component of ${name}`,
+    'one with a value that is not opaque',
+    spec,
+  );
   const fields = { kind: 'index', name, uses: [spec], component: spec, key } as Omit<IndexSpec, 'id'>;
   return define(fields) as unknown as Index<K>;
 }

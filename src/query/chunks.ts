@@ -35,6 +35,8 @@ export function lendChunk(
   else if (columns.length === 2) visit(entities, columns[0].view, columns[1].view);
   else visit(entities, ...columns.map((column) => column.view));
   drafts.takeBack(floor);
+  // What an enclosing call still has on loan was written to by this one too.
+  if (floor > 0) for (const column of columns) column.agree();
 }
 
 /** Hands over copies, so that the loop may change the world. */

@@ -10,6 +10,8 @@ export class Overlay {
   rows: number[] = [];
   /** Whether `drafts` goes by row. It is then an array made for this step, which spares V8 its write barrier. */
   whole = false;
+  /** A field that was written through both a draft and a column, so that one write would be lost. */
+  clash: string | undefined = undefined;
   private places: Map<number, number> | undefined = undefined;
   /** What `drafts` is when not `whole`. */
   private few = this.drafts;
@@ -40,7 +42,9 @@ export class Overlay {
     if (this.whole) return;
     const drafts = new Array<object | undefined>(size);
     for (let place = 0; place < this.count; place++) drafts[this.rows[place]] = this.drafts[place];
+    const { clash } = this;
     this.clear();
+    this.clash = clash;
     this.drafts = drafts;
     this.count = size;
     this.whole = true;
@@ -52,7 +56,7 @@ export class Overlay {
     this.drafts = few;
     this.count = 0;
     this.whole = false;
-    this.places = undefined;
+    this.places = this.clash = undefined;
   }
 
   private placeOf(row: number): number {

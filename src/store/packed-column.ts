@@ -11,6 +11,9 @@ const FIRST_CAPACITY = 8;
 
 /** The cells of a column at one moment, in buffers that it will use again. */
 class Snapshot implements Loan {
+  /** How many of the cells count. */
+  size = 0;
+
   constructor(
     readonly arrays: NumberArray[],
     private readonly owner: PackedColumn,
@@ -22,10 +25,15 @@ class Snapshot implements Loan {
 
   detach(): Snapshot {
     return new Snapshot(
-      this.arrays.map((array) => array.slice()),
+      this.arrays.map((array) => array.slice(0, this.size)),
       this.owner,
     );
   }
+}
+
+/** A number as this array would hold it. */
+function cellOf(array: NumberArray, value: unknown): number {
+  return (array.constructor as Float64ArrayConstructor).of(value as number)[0];
 }
 
 /** A column of numbers, with a typed array for each field. */
@@ -124,9 +132,10 @@ export class PackedColumn extends Column {
   }
 
   draft(row: number): object {
-    const draft = this.draftAt(row) ?? this.adopt(row, this.state.codec!.read(this.arrays, row));
+    const held = this.draftAt(row);
+    const draft = held ?? this.adopt(row, this.state.codec!.read(this.arrays, row));
     if (this.before !== undefined) {
-      this.#pull(row);
+      if (held !== undefined) this.#pull(row);
       (this.#agreed ??= new Map()).set(row, this.data(row));
     }
     return draft;
@@ -145,7 +154,14 @@ export class PackedColumn extends Column {
     const { arrays, overlay } = this;
     const { drafts, rows, count } = overlay;
     const codec = this.state.codec!;
-    if (this.before !== undefined) for (const row of overlay.draftedRows()) this.draft(row);
+    this.agree();
+    if (final && overlay.clash !== undefined) {
+      const field = `${this.spec.name}.${overlay.clash}`;
+      fail(
+        'write-clash',
+        `One call of chunks wrote ${field} through both a column and a draft. Use one or the other.`,
+      );
+    }
     if (this.host.strict)
       for (let at = 0; at < count; at++) if (drafts[at]) this.#check(drafts[at] as Fields, final);
     if (overlay.whole) {
@@ -159,6 +175,11 @@ export class PackedColumn extends Column {
     }
     if (this.before !== undefined)
       for (const row of overlay.draftedRows()) this.#agreed!.set(row, this.data(row));
+  }
+
+  /** Brings the drafts into line with a `chunks` call that is writing to the cells, if one is. */
+  agree(): void {
+    if (this.before !== undefined) for (const row of this.overlay.draftedRows()) this.draft(row);
   }
 
   /** Readies the arrays for a `chunks` call that writes to them. */
@@ -217,7 +238,11 @@ export class PackedColumn extends Column {
     this.spec.keys.forEach((key, field) => {
       const cell = this.arrays[field][row];
       const old = agreed ? agreed[field] : this.before!.arrays[field][row];
-      if (!Object.is(cell, old)) (this.overlay.get(row) as Fields)[key] = cell;
+      if (Object.is(cell, old)) return;
+      const draft = this.overlay.get(row) as Fields;
+      if (draft[key] !== old && !Object.is(cellOf(this.arrays[field], draft[key]), old))
+        this.overlay.clash = key;
+      draft[key] = cell;
     });
   }
 
@@ -258,6 +283,7 @@ export class PackedColumn extends Column {
   #snapshot(): Snapshot {
     const snapshot = this.spare ?? new Snapshot(this.#allocate(this.arrays[0].length), this);
     this.spare = undefined;
+    snapshot.size = this.entities.length;
     this.#copyCells(this.arrays, snapshot.arrays);
     return snapshot;
   }

@@ -1,7 +1,18 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { Changed, Despawn, Enter, Exit, World, component, entityEvent, index, mut } from 'knockon';
+import {
+  Changed,
+  Despawn,
+  Enter,
+  Exit,
+  World,
+  component,
+  entityEvent,
+  index,
+  mut,
+  undoHistory,
+} from 'knockon';
 import { ChildOf, Gold, Health, Ping, Position, on } from './support';
 
 // Nothing here is timed. A cost that is quadratic in this many would not finish, and recursion would overflow.
@@ -112,6 +123,19 @@ describe('memory', () => {
     // Keeping even one number for each round would go over this.
     expect(bytesInUse() - before).toBeLessThan(MANY * 8);
     expect(world.stats()).toMatchObject({ entities: 10, tables: 2, timers: 0 });
+  });
+
+  test('of an undo history follows the rows that were written, not the room that their table once needed', () => {
+    const world = new World({ strict: false });
+    const spawned = world.spawnMany(MANY, Position());
+    world.run((ctx) => spawned.slice(10).forEach((entity) => ctx.despawn(entity)));
+    const history = undoHistory(world);
+    const before = bytesInUse();
+    for (let move = 0; move < 100; move++)
+      world.run((ctx) => ctx.query(mut(Position)).chunks((_, { x }) => x[0]++));
+    expect(bytesInUse() - before).toBeLessThan(10e6);
+    while (history.undo());
+    expect(world.get(spawned[0], Position).x).toBe(0);
   });
 
   test('is given back by compact', () => {

@@ -161,3 +161,8 @@ test('a Name labels its entity in errors', () => {
     failure('system-threw', () => world.sendTo(world.spawn(Name('player')), Damage, { amount: 1 })).message,
   ).toContain('player');
 });
+
+test('an opaque component cannot be indexed, since its changes cannot be seen', () => {
+  const Mesh = component('Mesh', { opaque: true });
+  expect(() => index('ByMesh', Mesh, String)).toThrow(/not opaque/);
+});
