@@ -48,13 +48,40 @@ function checkExample(origin: string, folder: string): void {
   }
 }
 
+const TSC = [
+  node,
+  join(root, 'node_modules/typescript/bin/tsc'),
+  '--noEmit',
+  '--strict',
+  '--module',
+  'nodenext',
+  '--target',
+  'es2022',
+];
+
 function checkTypes(folder: string): void {
   const files = ['example.mts', 'example.cts'];
   for (const file of files) writeFileSync(join(folder, file), example.code);
-  const tsc = [node, join(root, 'node_modules/typescript/bin/tsc'), '--noEmit', '--strict'];
   const types = ['--types', 'node', '--typeRoots', join(root, 'node_modules/@types')];
   check("the README's example type-checks under NodeNext, with the package's declarations", () => {
-    run(folder, [...tsc, '--module', 'nodenext', '--target', 'es2022', ...types, ...files]);
+    run(folder, [...TSC, ...types, ...files]);
+  });
+}
+
+/** Each of these has a type that a user's own declarations must be able to name. */
+const EXPORTING = `
+  import { Changed, World, component, fork, packed } from 'knockon';
+  export const Grid = component('Grid', { default: { cells: new Uint8Array(9), made: new Date() } });
+  export const Point = packed('Point', { x: 'f32' });
+  export const world = new World();
+  export const things = [Grid(), Changed(Grid), Point(), fork(world), world.transaction((same) => same)] as const;
+`;
+
+function checkDeclarations(folder: string): void {
+  const files = ['exporting.mts', 'exporting.cts'];
+  for (const file of files) writeFileSync(join(folder, file), EXPORTING);
+  check('a module that exports a world and its definitions can emit declarations', () => {
+    run(folder, [...TSC, '--declaration', ...files]);
   });
 }
 
@@ -94,6 +121,7 @@ function checkErrorClass(folder: string): void {
 const packed = project('packed', [pack()]);
 checkExample('npm pack', packed);
 checkTypes(packed);
+checkDeclarations(packed);
 checkEntries(packed, false);
 
 // Only now, so that the checks above show what needs no peer.

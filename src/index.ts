@@ -6,8 +6,10 @@ export {
   type AnyComponent,
   type Component,
   type ComponentOptions,
+  type Draftable,
   type EventComponent,
   type Relation,
+  type Settable,
   type Tag,
   Name,
   component,
@@ -80,13 +82,13 @@ export type {
 export { type LoopOptions, loop } from './world/loop';
 
 // Values
-export type { Immutable } from './define/value';
+export type { Immutable, ReadonlyCells, ReadonlyDate } from './define/value';
 export { equalValues } from './store/values';
 export { type DecodeOptions, decodeValue, encodeValue } from './time/encoding';
 export { formatValue } from './time/format-value';
 
 // Time
-export { type LoadOptions, type SaveOptions, checksum, load, save } from './time/save';
+export { type SaveOptions, checksum, load, save } from './time/save';
 export type { Migrations, OldSave, SavedDefinition, SavedValues } from './time/migrate';
 export { applyPatches, onPatch } from './time/patch-stream';
 export { fork } from './time/fork';
@@ -94,7 +96,7 @@ export { type UndoHistory, undoHistory } from './time/undo';
 export { type RecordOptions, type Recorder, record } from './time/record';
 export { type Replay, replay } from './time/replay';
 export { onTrace, trace } from './time/trace';
-export type { Trace, TraceNode, TracedCall, TracedRun } from './time/trace-types';
+export type { Trace, TracedStep, TracedCall, TracedRun } from './time/trace-types';
 export { formatTrace } from './time/format-trace';
 export { interceptRandom } from './time/intercept-random';
 export { type Blueprints, blueprints } from './time/blueprints';

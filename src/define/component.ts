@@ -60,7 +60,7 @@ export interface Component<T, F extends Trait = never> extends AnyComponent<View
   ): Entry<View<T, F>>;
   readonly kind: 'component';
   /** The value of an entry that is given none. */
-  readonly default: 'default' extends F ? View<T, F> : undefined;
+  readonly default: 'default' extends F ? View<T, F> : View<T, F> | undefined;
   readonly '~types': { readonly read: View<T, F>; readonly hands: [View<T, F>] } & DraftOf<T, F> &
     ('immutable' extends F ? unknown : { readonly write: [View<T, F>] });
 }

@@ -11,7 +11,7 @@ export type ReadonlyCells<T> = Readonly<Omit<T, Mutators>> & {
 };
 
 /** It passes for a `Date`, but no setter can be called on it. */
-type ReadonlyDate = {
+export type ReadonlyDate = {
   readonly [K in keyof Date]: K extends `set${string}` ? (this: never, ...args: never) => number : Date[K];
 };
 

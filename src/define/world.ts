@@ -118,9 +118,9 @@ export interface World extends Reader, Listenable {
   runSystem(system: System, payload?: unknown, entity?: Entity): Outcome<unknown>;
 
   /** Makes the calls inside one transaction: each takes effect at once, and a rejection or throw undoes all. */
-  transaction<R>(fn: (world: World) => R): Outcome<R>;
+  transaction<R>(fn: (world: this) => R): Outcome<R>;
   /** Returns what `fn` returns, and always undoes what it did. A rejection inside undoes only that call. */
-  simulate<R>(fn: (world: World) => R, options?: SimulateOptions): R;
+  simulate<R>(fn: (world: this) => R, options?: SimulateOptions): R;
 
   /** An entity's values by component name, or `undefined` if it is dead. */
   inspect(entity: Entity): Record<string, unknown> | undefined;

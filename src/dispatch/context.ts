@@ -221,7 +221,8 @@ export class Ctx extends Readers implements Result {
     const label = labelOf(this.engine, checkEntity(entity));
     return fail(
       'missing',
-      `${label} is dead or has no ${state.spec.name} to ${verb}. Check with ctx.has, or use ctx.insert.`,
+      `${label} has no ${state.spec.name} to ${verb}. Check with ctx.has. ` +
+        'If its spawn or insert is still queued, put the value in the entry.',
     );
   }
 

@@ -4,7 +4,7 @@ import {
   type Entity,
   type ResourceChange,
   type Timer,
-  type TraceNode,
+  type TracedStep,
   type TracedCall,
   type TracedRun,
 } from '../index';
@@ -31,7 +31,7 @@ interface Branch {
 type NameOf = (entity: Entity) => string | undefined;
 
 /** Whether a built-in event comes before the change that it is about. */
-const asks = ({ name }: TraceNode): boolean => /^knockon:(Insert\(|Remove\(|Despawn$)/.test(name);
+const asks = ({ name }: TracedStep): boolean => /^knockon:(Insert\(|Remove\(|Despawn$)/.test(name);
 
 const PREPOSITIONS = new Map(Object.entries({ insert: 'on', remove: 'from', pushEvent: 'on' }));
 
@@ -84,7 +84,7 @@ class Outliner {
     return ['value', show(value)];
   }
 
-  *#nodes(nodes: readonly TraceNode[], wanted = (_: TraceNode): boolean => true): Iterable<Branch> {
+  *#nodes(nodes: readonly TracedStep[], wanted = (_: TracedStep): boolean => true): Iterable<Branch> {
     for (const node of nodes) {
       if (!wanted(node)) continue;
       const { name, event, entity, payload, components, sender, dropped, undone, simulated } = node;
@@ -107,7 +107,7 @@ class Outliner {
   }
 
   /** In the order that things happened: the events that ask, the change itself, and what follows from it. */
-  *#consequences(node: TraceNode): Iterable<Branch> {
+  *#consequences(node: TracedStep): Iterable<Branch> {
     for (const run of node.runs) yield this.#run(run, node);
     yield* this.#nodes(node.children, asks);
     const gone = new Set(node.despawned);
@@ -117,7 +117,7 @@ class Outliner {
     yield* this.#nodes(node.children, (child) => !asks(child));
   }
 
-  #run(run: TracedRun, node: TraceNode): Branch {
+  #run(run: TracedRun, node: TracedStep): Branch {
     const spans: Span[] = [['system', shortName(run.system)]];
     if (run.entity !== undefined && run.entity !== node.entity)
       spans.push(['dim', 'at'], this.#entity(run.entity));

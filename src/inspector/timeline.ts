@@ -1,4 +1,4 @@
-import { type Commit, Name, type TraceNode, type TracedCall, type World, onPatch, onTrace } from '../index';
+import { type Commit, Name, type TracedStep, type TracedCall, type World, onPatch, onTrace } from '../index';
 import { type Line, failureOf, outlineCall, outlineCommit } from './outline';
 import { Past } from './past';
 import type { Span } from './wording';
@@ -78,7 +78,7 @@ export class Timeline {
 
   #hearCall(call: TracedCall): void {
     const total: Cost = { runs: 0, time: 0 };
-    const pending: (readonly TraceNode[])[] = [call.steps];
+    const pending: (readonly TracedStep[])[] = [call.steps];
     while (pending.length > 0) {
       for (const { runs, children } of pending.pop()!) {
         if (children.length > 0) pending.push(children);

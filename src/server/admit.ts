@@ -43,7 +43,7 @@ export async function admit(
   game: Game<never>,
   sight: Sight,
   { name, entity: alias, body }: Request,
-  maxDepth: number,
+  maxNesting: number,
 ): Promise<Admitted | Refused> {
   const command = game.commands.find(({ event }) => event.name === name) as CommandSpec | undefined;
   if (command === undefined) return { ok: false, reason: 'knockon:unknown-command' };
@@ -53,7 +53,7 @@ export async function admit(
 
   let given: unknown;
   try {
-    given = decodeValue(body, { maxDepth });
+    given = decodeValue(body, { maxNesting });
   } catch (error) {
     const tooLarge = error instanceof KnockonError && error.code === 'too-large';
     return tooLarge ? { ok: false, reason: 'knockon:too-large' } : invalid('The payload is not plain data.');

@@ -5,6 +5,8 @@ export { type Share, type ShareOptions, type Sighting, share } from './share';
 export type { EntityShape } from './entity-shape';
 
 // Hosting
+export type { Channel, Connection } from '../client/connection';
+export type { Viewer } from '../client/protocol';
 export { type CreateOptions, type Host, type HostOptions, createHost } from './host';
 export type { Limits } from './limits';
 export { type Clock, type ManualClock, manualClock } from './clock';

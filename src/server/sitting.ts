@@ -135,7 +135,7 @@ export class Sitting {
     let settled: Settlement;
     let played = false;
     try {
-      const admitted = await admit(worlds.game, match.sights.get(peer.viewer)!, request, limits.maxDepth);
+      const admitted = await admit(worlds.game, match.sights.get(peer.viewer)!, request, limits.maxNesting);
       if (this.ended) return;
       const outcome = admitted.ok ? match.play(admitted, clock.now()) : admitted;
       if (!outcome.ok) return answer(outcome);

@@ -1,4 +1,4 @@
-import { type TraceNode, type World, onTrace } from '../index';
+import { type TracedStep, type World, onTrace } from '../index';
 
 /** Counts what ran in any number of worlds. Rejected calls count; simulated ones do not. */
 export interface RuleCoverage {
@@ -28,7 +28,7 @@ export function ruleCoverage(): RuleCoverage {
   const sent = new Set<string>();
   const received = new Set<string>();
 
-  function count({ name, event, runs }: TraceNode): void {
+  function count({ name, event, runs }: TracedStep): void {
     // The other runs that have no event are `init`, `dispose` and one-offs.
     if (event || name === 'runSystem') for (const { system } of runs) ran.add(system);
     if (!event?.sendable || name.startsWith('knockon:')) return;

@@ -42,7 +42,7 @@ export function resolverOf(registry: Registry): Resolve {
     [Name, Halt, Tick, Spawn, Despawn].find((builtIn) => keyOf(builtIn) === key) ??
     fail(
       'unknown-definition',
-      `The data names the ${printable(key.slice(0, 200))}, which no system here declares. List it in definitions, or migrate the data.`,
+      `The data names the ${printable(key.slice(0, 200))}, which no system here declares. List it in definitions; or, if it is gone, migrate the data.`,
     );
 }
 
@@ -99,7 +99,7 @@ function partsOf(node: object, nodes: readonly unknown[]): readonly unknown[] | 
  * Lets through only a tree of plain data, of bounded depth. devalue also allows shared objects, cycles and
  * sparse arrays, with any of which a few bytes could ask for gigabytes.
  */
-function screen(what: string, nodes: readonly unknown[], maxDepth: number): void {
+function screen(what: string, nodes: readonly unknown[], maxNesting: number): void {
   const used = new Uint8Array(nodes.length);
   const use = (place: number): void => {
     if (used[place]++ > 0) malformed(what, 'an object appears twice');
@@ -115,8 +115,8 @@ function screen(what: string, nodes: readonly unknown[], maxDepth: number): void
     if (tag === 'Definition' || tag === 'BigInt') return;
     use(place as number);
     if (typeof tag === 'string' && (tag === 'Record' || tag.endsWith('Array'))) use(inner as number);
-    if (depth >= maxDepth)
-      fail('too-large', `This ${what} nests more than ${maxDepth} deep, which is the limit.`);
+    if (depth >= maxNesting)
+      fail('too-large', `This ${what} nests more than ${maxNesting} deep, which is the limit.`);
     for (const part of parts) visit(part, depth + 1);
   };
   visit(0, 0);
@@ -127,9 +127,9 @@ export function revive(
   what: string,
   nodes: unknown,
   resolve: Resolve,
-  maxDepth = MAX_NESTING + WRAPPING,
+  maxNesting = MAX_NESTING + WRAPPING,
 ): unknown {
-  if (typeof nodes !== 'number') screen(what, Array.isArray(nodes) ? nodes : [], maxDepth);
+  if (typeof nodes !== 'number') screen(what, Array.isArray(nodes) ? nodes : [], maxNesting);
   try {
     return unflatten(nodes as unknown[], { Definition: resolve, Record: Object.fromEntries });
   } catch (error) {
@@ -162,14 +162,14 @@ export interface DecodeOptions {
   /** The most characters to accept. */
   readonly maxLength?: number;
   /** The deepest nesting to accept, up to the default of 200. */
-  readonly maxDepth?: number;
+  readonly maxNesting?: number;
 }
 
 /** Reads what `encodeValue` wrote. It is safe on text from strangers: its work is bounded by the text's length. */
 export function decodeValue(text: string, options: DecodeOptions = {}): unknown {
-  checkOptions('decodeValue', options, 'definitions, maxLength, maxDepth');
-  const { definitions = [], maxLength = MAX_LENGTH, maxDepth = MAX_NESTING } = options;
-  for (const limit of [maxLength, maxDepth]) expectThat(limit >= 0, 'A limit', 'a number from 0 up', limit);
+  checkOptions('decodeValue', options, 'definitions, maxLength, maxNesting');
+  const { definitions = [], maxLength = MAX_LENGTH, maxNesting = MAX_NESTING } = options;
+  for (const limit of [maxLength, maxNesting]) expectThat(limit >= 0, 'A limit', 'a number from 0 up', limit);
   let known: Resolve | undefined;
   const resolve: Resolve = (key) => {
     if (known === undefined) {
@@ -179,5 +179,5 @@ export function decodeValue(text: string, options: DecodeOptions = {}): unknown 
     }
     return known(key);
   };
-  return revive('value', parseJson('value', text, maxLength), resolve, Math.min(maxDepth, MAX_NESTING));
+  return revive('value', parseJson('value', text, maxLength), resolve, Math.min(maxNesting, MAX_NESTING));
 }

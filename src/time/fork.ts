@@ -36,6 +36,7 @@ export function fork(world: World, options: SimulateOptions = {}): World {
     if (column.claimed) store.resource(resource).fill(0, column.data(0));
   for (const timer of from.features.timers.all()) features.timers.put(timer);
   for (const [id, push] of from.features.frames.waiting()) features.frames.pushes.put(id, push);
+  features.version.value = from.features.version.value;
   features.frames.elapsed.value = world.elapsed;
   from.store.counters.forEach((value, counter) => store.count(counter, value));
   if (options.seed !== undefined) features.dice.reseed(options.seed, true);

@@ -7,7 +7,7 @@ import { isRecord } from '../define/value';
 import type { Timer } from '../define/world';
 import { differences } from './format-difference';
 import { formatValue, printable, shortName } from './format-value';
-import type { Trace, TraceNode, TracedCall, TracedRun } from './trace-types';
+import type { Trace, TracedStep, TracedCall, TracedRun } from './trace-types';
 
 /** Past this depth the tree stops indenting, so that a long chain gives text in proportion to its length. */
 const MAX_INDENT = 24;
@@ -71,7 +71,7 @@ class Wording {
     return `${printable(this.call.names.get(entity) ?? '')}#${entity}`;
   }
 
-  #node(node: TraceNode, parent?: TraceNode): Line {
+  #node(node: TracedStep, parent?: TracedStep): Line {
     const { name, event, entity, payload, components, sender } = node;
     // The values of a notification are in the lines above it already.
     const showsPayload = payload !== undefined && !/^knockon:(Changed|Enter|Exit)\(/.test(name);
@@ -91,8 +91,8 @@ class Wording {
   }
 
   /** In the order that things happened: the events that ask, the change itself, and what follows from it. */
-  #below(node: TraceNode): Line[] {
-    const asks = (child: TraceNode): boolean => /^knockon:(Insert\(|Remove\(|Despawn$)/.test(child.name);
+  #below(node: TracedStep): Line[] {
+    const asks = (child: TracedStep): boolean => /^knockon:(Insert\(|Remove\(|Despawn$)/.test(child.name);
     const gone = new Set(node.despawned);
     const implied = (change: Change): boolean =>
       'entity' in change && (gone.has(change.entity) || (change.component === Name && node.name === 'spawn'));
@@ -111,7 +111,7 @@ class Wording {
     ];
   }
 
-  #run(run: TracedRun, node: TraceNode): Line[] {
+  #run(run: TracedRun, node: TracedStep): Line[] {
     const { system, entity, replaced, rejected } = run;
     const did: string[] = [];
     if (replaced) did.push(`replaced it with ${formatValue(replaced.payload)}`);

@@ -11,15 +11,9 @@ import { type Migrations, migrate } from './migrate';
 import { restore } from './restore';
 import { PARTS, type State, checkParts } from './state';
 
-/** The options of `save`. */
+/** The options of `save` and `load`. Give both the same ones. */
 export interface SaveOptions {
-  /** Your own version of the data, which `migrations` go by. The default is 1. */
-  readonly version?: number;
-}
-
-/** The options of `load`. */
-export interface LoadOptions {
-  /** The version that your rules expect. The default is the highest that a migration leads to. */
+  /** Your own version of the data. The default is the highest that a migration leads to. */
   readonly version?: number;
   /** The steps that take your older versions forward. */
   readonly migrations?: Migrations;
@@ -28,8 +22,12 @@ export interface LoadOptions {
 const isVersion = (version: unknown): version is number =>
   Number.isSafeInteger(version) && (version as number) >= 1;
 
-function checkVersion(version: unknown): void {
-  expectThat(isVersion(version), 'A version', 'a whole number from 1 up', version);
+/** The version of the user's rules, as far as the options tell it. */
+function versionOf(caller: string, options: SaveOptions): number | undefined {
+  checkOptions(caller, options, 'version, migrations');
+  const { migrations, version = migrations && Math.max(1, ...Object.keys(migrations).map(Number)) } = options;
+  expectThat(version === undefined || isVersion(version), 'A version', 'a whole number from 1 up', version);
+  return version;
 }
 
 function stateText(world: World, caller: string): string {
@@ -48,11 +46,12 @@ export function openSave(parsed: unknown): { version: number; nodes: unknown } {
   return isVersion(version) ? { version, nodes: state } : malformed('save', 'it has no version');
 }
 
-/** The whole state of a world as text. Opaque values are left out, and so are the systems set up from outside. */
+/**
+ * The whole state of a world as text. Opaque values are left out, and so are the systems set up from outside.
+ * With no options, its version is the one that the world was last loaded at, or 1.
+ */
 export function save(world: World, options: SaveOptions = {}): string {
-  checkOptions('save', options, 'version');
-  const { version = 1 } = options;
-  checkVersion(version);
+  const version = versionOf('save', options) ?? engineOf(world).features.version.value;
   return wrap('save', { version, state: stateText(world, 'save') });
 }
 
@@ -60,15 +59,12 @@ export function save(world: World, options: SaveOptions = {}): string {
  * Replaces the state of a world with a save, all or nothing. No system runs, and the world then goes on
  * exactly as the saved one would. With neither `version` nor `migrations`, any version is taken as it is.
  */
-export function load(world: World, text: string, options: LoadOptions = {}): void {
-  checkOptions('load', options, 'version, migrations');
+export function load(world: World, text: string, options: SaveOptions = {}): void {
+  const expected = versionOf('load', options);
   const engine = engineOf(world);
   engine.checkIdle('load');
   const saved = openSave(parseJson('save', text));
-  const { migrations } = options;
-  const version =
-    options.version ?? (migrations ? Math.max(1, ...Object.keys(migrations).map(Number)) : saved.version);
-  checkVersion(version);
+  const version = expected ?? saved.version;
   if (saved.version > version) {
     fail(
       'newer-version',
@@ -80,10 +76,14 @@ export function load(world: World, text: string, options: LoadOptions = {}): voi
     // The names in an old save may mean nothing today, so they are looked up only after it has been migrated.
     const references: Reference[] = [];
     const state = readState(nodes, (key) => references[references.push(new Reference(key)) - 1]);
-    migrate(state, references, migrations ?? {}, saved.version, version);
+    migrate(state, references, options.migrations ?? {}, saved.version, version);
     nodes = JSON.parse(flatten(state));
   }
-  restore(engine, readState(nodes, resolverOf(engine.store.registry)));
+  restore(
+    engine,
+    readState(nodes, resolverOf(engine.store.registry)),
+    () => (engine.features.version.value = version),
+  );
 }
 
 /** A digest of all that a save holds, row and link order included. It is the same in any process. */

@@ -14,10 +14,10 @@ import { LEDGER, STRIDE } from '../store/journal';
 import { changeOf, same, storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
 import type { WorldEngine } from '../world/internals';
-import type { TraceNode, TracedCall, TracedRun } from './trace-types';
+import type { TracedStep, TracedCall, TracedRun } from './trace-types';
 
 type Building<T> = { -readonly [K in keyof T]: T[K] extends readonly (infer Item)[] ? Item[] : T[K] };
-type Node = Building<TraceNode>;
+type Node = Building<TracedStep>;
 
 /** A value that the present event's systems have written, as the last of them left it. */
 interface Watch {

@@ -28,7 +28,7 @@ export interface TracedRun {
 }
 
 /** A step, or a built-in event within one that some system ran for. */
-export interface TraceNode {
+export interface TracedStep {
   /** The name of the event, or of a change such as `spawn`. */
   readonly name: string;
   readonly event: AnyEvent | undefined;
@@ -50,7 +50,7 @@ export interface TraceNode {
   /** Whether it was simulated in the midst of a `transaction`. */
   readonly simulated: boolean;
   /** Its built-in events and then its consequences, in the order that they ran. */
-  readonly children: readonly TraceNode[];
+  readonly children: readonly TracedStep[];
 }
 
 /** One call on a world, with the tree of all that it caused. */
@@ -58,7 +58,7 @@ export interface TracedCall {
   /** The name of the event that was sent, or of the method. */
   readonly name: string;
   /** One for most calls; one for each call inside a `transaction`. */
-  readonly steps: readonly TraceNode[];
+  readonly steps: readonly TracedStep[];
   /** There is none if it threw. */
   readonly outcome: Outcome<unknown> | undefined;
   readonly error: unknown;

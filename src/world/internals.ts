@@ -2,6 +2,7 @@ import { expectThat } from '../define/definition';
 import type { World, WorldOptions } from '../define/world';
 import { Engine } from '../dispatch/engine';
 import type { Features } from '../dispatch/hooks';
+import { Variable } from '../store/ledger';
 import { Dice } from './dice';
 import { Frames } from './frames';
 import { Indexes } from './indexes';
@@ -15,6 +16,8 @@ export interface Parts extends Features {
   readonly timers: Timers;
   readonly relations: Relations;
   readonly resources: Resources;
+  /** The user's version of the data, as of the last `load`. */
+  readonly version: Variable<number>;
 }
 
 export type WorldEngine = Engine<Parts>;
@@ -32,6 +35,7 @@ export function assemble(world: World, options: WorldOptions): WorldEngine {
       dice: new Dice(engine, options.seed),
       indexes: new Indexes(engine.store),
       relations: new Relations(engine),
+      version: new Variable(engine.store.journal, 1),
       resources: new Resources(engine.store),
     };
   });

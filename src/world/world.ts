@@ -299,7 +299,8 @@ class WorldImplementation extends Readers {
 }
 
 /** Entities, their components and the systems that react to events. Each changing call is one transaction. */
-export type World = WorldContract;
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- Users' declarations cannot name an alias.
+export interface World extends WorldContract {}
 
 /**
  * Makes a world.

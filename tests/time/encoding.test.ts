@@ -45,13 +45,13 @@ test('what could not be read back is refused at the write', () => {
 
 test('the limits on length and depth are exact', () => {
   const text = encodeValue(nested(3));
-  expect(decodeValue(text, { maxDepth: 3, maxLength: text.length })).toEqual(nested(3));
-  for (const options of [{ maxDepth: 2 }, { maxLength: text.length - 1 }])
+  expect(decodeValue(text, { maxNesting: 3, maxLength: text.length })).toEqual(nested(3));
+  for (const options of [{ maxNesting: 2 }, { maxLength: text.length - 1 }])
     expect(failure(() => decodeValue(text, options)).code).toBe('too-large');
 });
 
 test('a limit that is no number is refused, not ignored', () => {
-  for (const options of [{ maxDepth: NaN }, { maxLength: NaN }])
+  for (const options of [{ maxNesting: NaN }, { maxLength: NaN }])
     expect(failure(() => decodeValue('[1]', options)).code).toBe('bad-argument');
 });
 

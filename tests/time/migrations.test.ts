@@ -183,3 +183,15 @@ test('a save from newer rules is refused', () => {
   for (const options of [{ version: 2 }, { migrations: { 2() {} } }])
     expect(failure(() => load(empty(), text, options)).code).toBe('newer-version');
 });
+
+test('a save made after a migration, or with the same options, is not migrated again', () => {
+  const Coins = component<number>('Coins');
+  const options = { migrations: { 2: (old) => old.component('Coins').reshape((coins) => coins * 100) } };
+  const world = new World();
+  const purse = world.spawn(Coins(1));
+  load(world, save(world, options), options);
+  expect(world.get(purse, Coins)).toBe(1);
+  load(world, save(world, { version: 1 }), options);
+  load(world, save(world), options);
+  expect(world.get(purse, Coins)).toBe(100);
+});
