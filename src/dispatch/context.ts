@@ -219,11 +219,10 @@ export class Ctx extends Readers implements Result {
     const column = store.tableOf(entity).column(state);
     if (column !== undefined) return column;
     const label = labelOf(this.engine, checkEntity(entity));
-    return fail(
-      'missing',
-      `${label} has no ${state.spec.name} to ${verb}. Check with ctx.has. ` +
-        'If its spawn or insert is still queued, put the value in the entry.',
-    );
+    const why = this.isAlive(entity)
+      ? `has no ${state.spec.name} to ${verb}. Check with ctx.has, or use ctx.insert`
+      : 'is dead, or its spawn is still queued. Check with ctx.isAlive, or put the value in the entry';
+    return fail('missing', `${label} ${why}.`);
   }
 
   private changeableEvent(verb: string): EventSpec {
