@@ -140,16 +140,12 @@ export class PlainColumn extends Column {
     const { shape } = this.state;
     const old = this.values;
     const values: unknown[] = final ? this.overlay.drafts : [...this.overlay.drafts];
-    let uniform = true;
-    for (let row = 0; row < values.length; row++) {
+    const uniform = final && shape !== undefined && shape.allFit(values);
+    if (uniform && strict) for (const draft of values) Object.freeze(draft);
+    for (let row = 0; !uniform && row < values.length; row++) {
       const draft = values[row] as object | undefined;
-      if (final && shape?.fits(draft)) {
-        if (strict) Object.freeze(draft);
-      } else {
-        uniform = false;
-        values[row] = draft === undefined ? old[row] : this.settled(draft, final);
-        if (strict) freeze(values[row]);
-      }
+      values[row] = draft === undefined ? old[row] : this.settled(draft, final);
+      if (strict) freeze(values[row]);
     }
     journal.add(COLUMN, this.id, journal.keep(old), 0, 0);
     this.values = values;
