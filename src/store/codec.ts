@@ -55,7 +55,7 @@ writeAll(arrays,drafts){${arrays}for(let row=0;row<drafts.length;row++){const dr
 }
 
 /** It fits nothing, so every value takes the general path. */
-export const SHAPELESS: Shape = { fits: () => false, allFit: () => false, clone: (value) => value as object };
+const SHAPELESS: Shape = { fits: () => false, allFit: () => false, clone: (value) => value as object };
 
 /** The shape of a component's values, going by the first flat one that any world stores. */
 export function shapeOf(compiler: Compiler, spec: ComponentSpec, sample: object): Shape {

@@ -10,7 +10,7 @@ import { Entities } from './entities';
 import { COUNTER, Journal, MOVE, SWAP } from './journal';
 import { ResourceColumn } from './plain-column';
 import { Registry } from './registry';
-import { Table, byName } from './table';
+import { Table, byName, setAt } from './table';
 import { freeze } from './values';
 
 // The counters, by their place in `Store.counters`.
@@ -189,8 +189,7 @@ export class Store implements ColumnHost {
 
   #addEdge(table: Table, state: ComponentState): Table {
     const others = table.states.filter((other) => other !== state);
-    while (table.edges.length < state.index) table.edges.push(undefined);
-    return (table.edges[state.index] = this.tableFor(table.column(state) ? others : [...others, state]));
+    return setAt(table.edges, state.index, this.tableFor(table.column(state) ? others : [...others, state]));
   }
 
   #meet(component: unknown): ComponentState {

@@ -16,7 +16,7 @@ import { Registry } from '../store/registry';
 import { printable } from './format-value';
 
 /** The most characters in a save, a recording, a patch or an encoded value. */
-export const MAX_LENGTH = 2 ** 28;
+const MAX_LENGTH = 2 ** 28;
 /** The levels that a format wraps around a value. */
 const WRAPPING = 8;
 const MAX_DIGITS = 10_000;

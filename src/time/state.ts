@@ -1,4 +1,5 @@
 import { type Fields, isRecord } from '../define/value';
+import { isSeed } from '../world/dice';
 import { malformed } from './encoding';
 
 // A world's state as plain data: what a save holds, and what patches and migrations work on.
@@ -120,7 +121,7 @@ export const isTable: Check = (value) => {
 
 export const PARTS = {
   head: shaped({
-    seed: (seed) => isText(seed) || Number.isFinite(seed),
+    seed: isSeed,
     elapsed: isTime,
     counters: (counters) => listOf(isCount)(counters) && (counters as unknown[]).length === 6,
   }),

@@ -13,8 +13,12 @@ const BLOCKS_A_PAGE = PAGE_WORDS / 16;
 /** After this many pages the block counter would near its end, so the nonce moves on. */
 const PAGES_A_NONCE = 2 ** 29;
 
-export function checkSeed(seed: unknown): string | number {
-  expectThat(typeof seed === 'string' || Number.isFinite(seed), 'A seed', 'a string or a number', seed);
+export function isSeed(value: unknown): boolean {
+  return typeof value === 'string' || Number.isFinite(value);
+}
+
+function checkSeed(seed: unknown): string | number {
+  expectThat(isSeed(seed), 'A seed', 'a string or a number', seed);
   return seed as string | number;
 }
 

@@ -1,5 +1,6 @@
 import { checkOptions, expectThat } from '../define/definition';
 import type { WorldOptions } from '../define/world';
+import { isSeed } from './dice';
 
 type Rule = readonly [wanted: string, holds: (value: unknown) => unknown];
 
@@ -9,7 +10,7 @@ const LIMIT: Rule = ['a number from 1 up', (value) => typeof value === 'number' 
 const OPTIONS: Record<keyof WorldOptions, Rule> = {
   systems: LIST,
   definitions: LIST,
-  seed: ['a string or a number', (value) => typeof value === 'string' || Number.isFinite(value)],
+  seed: ['a string or a number', isSeed],
   strict: SWITCH,
   compile: SWITCH,
   maxDepth: LIMIT,
