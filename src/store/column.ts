@@ -100,6 +100,8 @@ export abstract class Column {
   /** Stores what the drafts hold. Unless this is `final`, they stay open and their owners keep writing. */
   abstract storeDrafts(final: boolean): void;
 
+  /** A copy of what `rememberAll` journaled, if the column will write over that once the journal has let go. */
+  detach?(saved: unknown): unknown;
   /** Sets a loop over its arrays aside for a look-ahead, and returns the way to go on with it. */
   suspend?(): () => void;
 

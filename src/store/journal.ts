@@ -30,13 +30,6 @@ export interface Log {
   readonly top: number;
 }
 
-/** A buffer that the journal holds on loan from a pool. */
-export interface Loan {
-  giveBack(): void;
-  /** A copy that is not on loan. */
-  detach(): unknown;
-}
-
 /** What the open transaction has overwritten. Flat and reused, so that a write allocates nothing. */
 export class Journal implements Log {
   numbers = new Float64Array(FIRST_SIZE);
@@ -47,8 +40,6 @@ export class Journal implements Log {
   paused = false;
   /** Moves on whenever a saved column stops being enough to undo further writes to that column. */
   epoch = 0;
-  /** The positions in `refs` that hold a `Loan`. */
-  readonly #loans: number[] = [];
   #idle = 0;
 
   add(kind: number, a: number, b: number, c: number, d: number): void {
@@ -71,16 +62,14 @@ export class Journal implements Log {
     return this.refCount++;
   }
 
-  borrow(loan: Loan): number {
-    this.#loans.push(this.refCount);
-    return this.keep(loan);
+  /** Whether it still holds a value that `keep` gave this number. */
+  holds(value: unknown, ref: number): boolean {
+    return ref < this.refCount && this.refs[ref] === value;
   }
 
   /** Forgets the entries past a savepoint. */
   truncate(top: number, refCount: number): void {
     const { refs } = this;
-    const loans = this.#loans;
-    while (loans.length > 0 && loans[loans.length - 1] >= refCount) (refs[loans.pop()!] as Loan).giveBack();
     for (let at = refCount; at < this.refCount; at++) refs[at] = undefined;
     if (top === 0 && this.numbers.length > LARGE) this.#shrink();
     this.top = top;
@@ -92,13 +81,6 @@ export class Journal implements Log {
   release(): void {
     this.numbers = new Float64Array(FIRST_SIZE);
     this.refs = [];
-  }
-
-  /** A copy of the entries that outlives the transaction. */
-  toLog(): Log {
-    const refs = this.refs.slice(0, this.refCount);
-    for (const at of this.#loans) refs[at] = (refs[at] as Loan).detach();
-    return { numbers: this.numbers.slice(0, this.top), refs, top: this.top };
   }
 
   #shrink(): void {

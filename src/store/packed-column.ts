@@ -3,32 +3,24 @@ import { describe } from '../define/definition';
 import { ARRAY_TYPES, type NumberArray, type PackedSpec } from '../define/packed';
 import type { Fields } from '../define/value';
 import { Column } from './column';
-import { CELL, COLUMN, type Loan } from './journal';
+import { CELL, COLUMN } from './journal';
 
 /** Up to this many spare cells, copying a whole array is cheaper than making a view of part of it. */
 const SPARE_CELLS = 256;
 const FIRST_CAPACITY = 8;
+/** One for the journal, and one for a second write in the same transaction. */
+const POOL_SIZE = 2;
 
 /** The cells of a column at one moment, in buffers that it will use again. */
-class Snapshot implements Loan {
+class Snapshot {
   /** How many of the cells count. */
   size = 0;
+  /** The number that the journal last gave it. */
+  ref = 0;
+  /** Whether a `chunks` call needs it. */
+  busy = false;
 
-  constructor(
-    readonly arrays: NumberArray[],
-    private readonly owner: PackedColumn,
-  ) {}
-
-  giveBack(): void {
-    if (this.arrays[0].length === this.owner.arrays[0].length) this.owner.spare = this;
-  }
-
-  detach(): Snapshot {
-    return new Snapshot(
-      this.arrays.map((array) => array.slice(0, this.size)),
-      this.owner,
-    );
-  }
+  constructor(readonly arrays: NumberArray[]) {}
 }
 
 /** A number as this array would hold it. */
@@ -46,9 +38,8 @@ export class PackedColumn extends Column {
   before: Snapshot | undefined = undefined;
   /** For a row that was read during that call: its cells when they last agreed with its draft. */
   #agreed: Map<number, number[]> | undefined = undefined;
-  spare: Snapshot | undefined = undefined;
+  #pool: Snapshot[] = [];
   #savedAt = -1;
-  #journaled = false;
 
   stored(row: number): unknown {
     return this.#valueOf(this.before?.arrays ?? this.arrays, row);
@@ -82,6 +73,10 @@ export class PackedColumn extends Column {
 
   restoreAll(saved: Snapshot): void {
     this.#copyCells(saved.arrays, this.arrays);
+  }
+
+  override detach({ arrays, size }: Snapshot): Snapshot {
+    return Object.assign(new Snapshot(arrays.map((array) => array.slice(0, size))), { size });
   }
 
   copyRow(source: this, from: number, to: number): void {
@@ -185,15 +180,15 @@ export class PackedColumn extends Column {
   /** Readies the arrays for a `chunks` call that writes to them. */
   lend(): this {
     const before = (this.before = this.#snapshot());
-    this.#journaled = this.#needsSaving();
-    if (this.#journaled) this.#journal(before);
+    before.busy = true;
+    if (this.#needsSaving()) this.#journal(before);
     return this;
   }
 
   /** Ends that call. */
   takeBack(): void {
     if (this.state.watched || this.open) this.#reconcile();
-    if (!this.#journaled) this.before!.giveBack();
+    this.before!.busy = false;
     this.before = this.#agreed = undefined;
     this.touchAll();
   }
@@ -210,7 +205,7 @@ export class PackedColumn extends Column {
   /** The look-ahead may outgrow the arrays that the loop holds, so the cells go back into those afterwards. */
   override suspend(): () => void {
     const { arrays, before } = this;
-    const [agreed, journaled] = [this.#agreed, this.#journaled];
+    const agreed = this.#agreed;
     this.before = this.#agreed = undefined;
     if (before) this.touchAll();
     return () => {
@@ -219,7 +214,6 @@ export class PackedColumn extends Column {
       this.#agreed = agreed;
       for (const row of agreed?.keys() ?? []) agreed!.set(row, this.data(row));
       this.before = before;
-      this.#journaled = journaled;
       if (before) this.touchAll();
     };
   }
@@ -250,7 +244,7 @@ export class PackedColumn extends Column {
     this.#copyCells(this.arrays, arrays);
     this.arrays = arrays;
     this.view = this.viewOf(arrays);
-    this.spare = undefined;
+    this.#pool = [];
   }
 
   #check(draft: Fields, final: boolean): void {
@@ -276,16 +270,25 @@ export class PackedColumn extends Column {
 
   #journal(snapshot: Snapshot): void {
     const { journal } = this.host;
-    journal.add(COLUMN, this.id, journal.borrow(snapshot), 0, 0);
+    snapshot.ref = journal.keep(snapshot);
+    journal.add(COLUMN, this.id, snapshot.ref, 0, 0);
     this.#savedAt = journal.epoch;
   }
 
   #snapshot(): Snapshot {
-    const snapshot = this.spare ?? new Snapshot(this.#allocate(this.arrays[0].length), this);
-    this.spare = undefined;
+    const snapshot = this.#spare();
     snapshot.size = this.entities.length;
     this.#copyCells(this.arrays, snapshot.arrays);
     return snapshot;
+  }
+
+  #spare(): Snapshot {
+    const pool = this.#pool;
+    for (let at = 0; at < pool.length; at++) {
+      const snapshot = pool[at];
+      if (!snapshot.busy && !this.host.journal.holds(snapshot, snapshot.ref)) return snapshot;
+    }
+    return (pool[Math.min(pool.length, POOL_SIZE - 1)] = new Snapshot(this.#allocate(this.arrays[0].length)));
   }
 
   #copyCells(from: readonly NumberArray[], to: readonly NumberArray[]): void {

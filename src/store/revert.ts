@@ -54,6 +54,18 @@ export function revert(store: Store, log: Log, floor: number): void {
   for (let at = log.top - STRIDE; at >= floor; at -= STRIDE) revertEntry(store, log, at);
 }
 
+/** A copy of the journal that outlives the transaction. */
+export function copyLog({ journal, columns }: Store): Log {
+  const { numbers, top } = journal;
+  const refs = journal.refs.slice(0, journal.refCount);
+  for (let at = 0; at < top; at += STRIDE) {
+    if (numbers[at] !== COLUMN) continue;
+    const ref = numbers[at + 2];
+    refs[ref] = columns[numbers[at + 1]].detach?.(refs[ref]) ?? refs[ref];
+  }
+  return { numbers: numbers.slice(0, top), refs, top };
+}
+
 /** Takes the store back to a savepoint, and leaves no trace in the journal. */
 export function rewind(store: Store, top: number, refCount: number): void {
   const { journal } = store;

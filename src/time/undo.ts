@@ -2,7 +2,7 @@ import { checkOptions, expectThat } from '../define/definition';
 import type { World } from '../define/world';
 import { rewrite } from '../dispatch/transaction';
 import { LEDGER, type Log, STRIDE } from '../store/journal';
-import { revert } from '../store/revert';
+import { copyLog, revert } from '../store/revert';
 import { type WorldEngine, engineOf } from '../world/internals';
 
 /** The moves that a world can go back and forward through. No system runs for either. */
@@ -57,7 +57,7 @@ export function undoHistory(world: World, options: { readonly limit?: number } =
       if (cause === 'load' || engine.irreversible) return clear();
       if (!isMove(engine)) return;
       future.length = 0;
-      if (past.push({ back: store.journal.toLog() }) > limit) past.shift();
+      if (past.push({ back: copyLog(store) }) > limit) past.shift();
     },
   });
 
@@ -67,7 +67,7 @@ export function undoHistory(world: World, options: { readonly limit?: number } =
     if (move === undefined) return false;
     rewrite(engine, cause, () => {
       revert(store, cause === 'undo' ? move.back : move.forward!, 0);
-      move.forward ??= store.journal.toLog();
+      move.forward ??= copyLog(store);
       to.push(from.pop()!);
       travelling = true;
     });

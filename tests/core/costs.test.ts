@@ -138,6 +138,20 @@ describe('memory', () => {
     expect(world.get(spawned[0], Position).x).toBe(0);
   });
 
+  test('does not grow when two systems write one column through chunks, frame after frame', () => {
+    const push = () => on(Ping, (_, ctx) => ctx.query(mut(Position)).chunks((_, { x }) => x[0]++));
+    const world = new World({ systems: [push(), push()] });
+    const [first] = world.spawnMany(MANY, Position());
+    world.send(Ping);
+    bytesInUse();
+    const before = process.memoryUsage().arrayBuffers;
+    for (let frame = 0; frame < 10; frame++) {
+      world.send(Ping);
+      expect(process.memoryUsage().arrayBuffers - before).toBeLessThan(MANY);
+    }
+    expect(world.get(first, Position).x).toBe(22);
+  });
+
   test('is given back by compact', () => {
     const By = index('By', Health, ({ hp }) => hp);
     const world = new World({ strict: false });
