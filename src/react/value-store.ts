@@ -6,7 +6,7 @@ export interface Store<T> {
   readonly snapshot: () => T;
 }
 
-/** The value that a hook last gave. */
+/** The value that a hook last read, which its next store reuses if equal. */
 export interface Memory<T> {
   value?: T;
 }
@@ -24,6 +24,8 @@ export function valueStore<T>(
 ): Store<T> {
   let watching = false;
   let stale = true;
+  // Not `memory.value`: during a transition, the store on screen shares that with the one to come.
+  let current = memory.value;
   return {
     subscribe(notify) {
       const stop = watch(source, topic, () => {
@@ -40,11 +42,11 @@ export function valueStore<T>(
     snapshot() {
       if (stale) {
         const value = read();
-        if (!equal(memory.value, value)) memory.value = value;
+        if (!equal(current, value)) memory.value = current = value;
         // Until React subscribes, nothing would tell us of a commit.
         stale = !watching;
       }
-      return memory.value as T;
+      return current as T;
     },
   };
 }

@@ -2,7 +2,7 @@
 import { render, renderHook } from '@testing-library/react';
 import { World, having, load, save, undoHistory } from 'knockon';
 import { useComponent, useEvent, useQuery, useRelated, useResource, useSelector } from 'knockon/react';
-import { StrictMode, useLayoutEffect } from 'react';
+import { Activity, StrictMode, memo, useLayoutEffect } from 'react';
 import { hydrateRoot } from 'react-dom/client';
 import { renderToString } from 'react-dom/server';
 import { describe, expect, it, vi } from 'vitest';
@@ -62,6 +62,32 @@ describe('every hook', () => {
       return useAll(game);
     });
     expect(result.current).toEqual(after);
+  });
+
+  it('catches up on what it missed while an Activity hid it', () => {
+    const game = setUp();
+    const { world, a } = game;
+    const hooks = [
+      () => useComponent(world, a, Health)?.hp,
+      () => useResource(world, Score).points,
+      () => useQuery(world, Health).map(([, { hp }]) => hp),
+      () => useRelated(world, a, InHand).length,
+      () => useSelector(world, (read) => read.size),
+    ];
+    const Part = memo(({ use }: any) => <p>{JSON.stringify(use())}</p>);
+    const page = (mode, turn) => (
+      <Activity mode={mode}>
+        {hooks.map((use, at) => (
+          <Part key={at} use={use} turn={turn} />
+        ))}
+      </Activity>
+    );
+    const { container, rerender } = render(page('visible', 0));
+    rerender(page('visible', 1));
+    rerender(page('hidden', 1));
+    change(() => play(game));
+    rerender(page('visible', 1));
+    expect([...container.children].map((part) => JSON.parse(part.textContent))).toEqual(after);
   });
 
   it('moves to another world when given one', () => {

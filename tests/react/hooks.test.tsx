@@ -1,9 +1,9 @@
 // @vitest-environment happy-dom
-import { cleanup, render, renderHook } from '@testing-library/react';
+import { act, cleanup, render, renderHook } from '@testing-library/react';
 import fc from 'fast-check';
 import { Changed, Enter, World, index, mut, optional, undoHistory, without } from 'knockon';
 import { useComponent, useEvent, useQuery, useRelated, useResource, useSelector } from 'knockon/react';
-import { StrictMode, useEffect } from 'react';
+import { StrictMode, Suspense, startTransition, useCallback, useEffect, useState } from 'react';
 import { describe, expect, it } from 'vitest';
 import { Damage, Ghost, Health, InHand, Mesh, Position, Score, change, renders, setUp } from './fixture';
 
@@ -141,6 +141,25 @@ describe('useSelector', () => {
     rerender(8);
     expect(seen).toEqual([[], [a], [a], []]);
     expect(seen[2]).toBe(seen[1]);
+  });
+
+  it('keeps to the function on screen while a transition to another is suspended', async () => {
+    const { world, a, b } = setUp();
+    world.sendTo(b, Damage, 3);
+    const never = new Promise(() => {});
+    let choose, redraw;
+    const Card = () => {
+      const [entity, setEntity] = useState(a);
+      [choose, redraw] = [setEntity, useState(0)[1]];
+      const select = useCallback((read) => read.get(entity, Health).hp, [entity]);
+      const hp = useSelector(world, select);
+      if (entity === b) throw never;
+      return `#${entity} has ${hp}`;
+    };
+    const { container } = render(<Card />, { wrapper: Suspense });
+    await act(async () => startTransition(() => choose(b)));
+    await act(async () => redraw(1));
+    expect(container.textContent).toBe('#1 has 10');
   });
 });
 
