@@ -63,15 +63,15 @@ export function forceRolls(world: World, values: readonly unknown[]): ForcedRoll
     );
   }
   const script = [...values];
-  /** Where the dice stood when each value was used. Those at or past where they stand now were undone. */
-  const positions: number[] = [];
+  /** The roll that used each value. Those at or past where the dice stand now were undone. */
+  const used: Roll[] = [];
   let next = 0;
   let peeking = false;
   let active = true;
 
   scripts.get(world)?.stop();
   const release = interceptRandom(world, (roll) => {
-    next = positions.filter((position) => position < roll.position).length;
+    next = used.filter(({ position }) => position < roll.position).length;
     if (peeking || next === script.length) return roll.value;
     const result = resultOf(roll, script[next]);
     if (result === IMPOSSIBLE) {
@@ -82,8 +82,9 @@ export function forceRolls(world: World, values: readonly unknown[]): ForcedRoll
           'List what each roll returns, in the order that the rules roll.',
       );
     }
-    // The later positions stay if this one is as before, since a redo may bring their rolls back.
-    if (positions[next] !== roll.position) positions.splice(next, Infinity, roll.position);
+    // The later rolls stay if this one is as before, since a redo may bring them back.
+    const asBefore = used[next]?.position === roll.position && used[next].method === roll.method;
+    if (!asBefore) used.splice(next, Infinity, roll);
     return result;
   });
 

@@ -36,6 +36,15 @@ test('a roll that is rejected, simulated or thrown gives its value back', () => 
   expect([roll(world), roll(world), forced.remaining]).toEqual([22, 33, 0]);
 });
 
+test('a look-ahead that rolled in another way takes no value from the script', () => {
+  const world = given();
+  const forced = forceRolls(world, [true, true]);
+  const coin = (random) => random.pick([true, false]);
+  world.simulate(() => [roll(world, coin), roll(world, coin)]);
+  roll(world, (random) => random.chance(0.5));
+  expect([forced.remaining, roll(world, (random) => random.chance(1e-9))]).toEqual([1, true]);
+});
+
 test('undo gives values back, and redo takes them again', () => {
   const world = given();
   const history = undoHistory(world);
