@@ -47,6 +47,13 @@ function checkArguments<C>(fc: { check?: unknown }, options: FuzzOptions<C>): vo
   for (const key of ['setup', 'play'] as const) {
     need(typeof options[key] === 'function', `The ${key} of fuzz must be a function.`);
   }
+  const invariants = options.invariants ?? {};
+  need(
+    typeof invariants === 'object' &&
+      !(invariants instanceof Map) &&
+      Object.values(invariants).every((holds) => typeof holds === 'function'),
+    "The invariants of fuzz must be functions by name: { 'what holds': (world) => … }.",
+  );
   for (const key of ['games', 'maxCommands'] as const) {
     const count = options[key] ?? 1;
     need(Number.isSafeInteger(count) && count >= 1, `The ${key} of fuzz must be a whole number from 1 up.`);

@@ -156,3 +156,10 @@ test('misuse is refused by name', () => {
   expect(failureOf({ ...game, invariants: { later: async () => false } }).code).toBe('async');
   expect(failureOf({ ...game, play: async () => {} }).code).toBe('async');
 });
+
+test.each([[() => false], [new Map([['never', () => false]])], [{ never: false }]])(
+  'invariants that are not functions by name are refused, not skipped (%#)',
+  (invariants) => {
+    expect(failureOf(gameOf(shop(3), { invariants })).code).toBe('bad-argument');
+  },
+);
