@@ -48,7 +48,10 @@ export interface Host<O = undefined> {
   connection(id: string, viewer: Viewer): Connection;
   /** A copy of a match's world as last stored, secrets and all. It does not disturb whoever is serving the match. */
   read(id: string): Promise<World | undefined>;
-  /** Drops every client, and resolves once the writes under way have ended. */
+  /**
+   * Drops every client, and resolves once the reads and writes under way have ended, so the store can be closed.
+   * From the call on, `create` rejects.
+   */
   close(): Promise<void>;
 }
 
@@ -127,7 +130,18 @@ export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
   const limits = withDefaults(options.limits);
   const sittings = new Map<string, Sitting>();
   const silent = new Set<Peer>();
+  /** What `create` and `read` are waiting for. A sitting keeps track of its own. */
+  const underWay = new Set<Promise<unknown>>();
   let closed = false;
+
+  async function track<T>(call: Promise<T>): Promise<T> {
+    underWay.add(call);
+    try {
+      return await call;
+    } finally {
+      underWay.delete(call);
+    }
+  }
 
   function report(error: unknown, match: string): void {
     try {
@@ -161,7 +175,9 @@ export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
         'The players of a match must be a list of different names.',
       );
       const match = Match.deal(worlds, [...players], clock.now(), given.options, seed);
-      if (!(await store.replace(id, 0, writeRecord(match.snapshot()))))
+      if (closed)
+        throw new KnockonError('server/closed', `This host is closed. Create match "${id}" on another.`);
+      if (!(await track(store.replace(id, 0, writeRecord(match.snapshot())))))
         throw new KnockonError('server/match-exists', `There is already a match "${id}". Use another id.`);
     },
     connection(id, viewer) {
@@ -174,7 +190,7 @@ export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
     },
     async read(id) {
       checkId(id);
-      const stored = await store.read(id);
+      const stored = await track(store.read(id));
       return stored && worlds.restore(id, ...readRecords(id, stored.records));
     },
     async close() {
@@ -182,7 +198,7 @@ export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
       for (const peer of silent) peer.close();
       const all = [...sittings.values()];
       for (const sitting of all) sitting.end();
-      await Promise.all(all.map(({ idle }) => idle));
+      await Promise.allSettled([...underWay, ...all.map(({ idle }) => idle)]);
     },
   };
 }

@@ -92,6 +92,8 @@ export class Sitting {
     if (!peer.open) return;
     const { store, worlds, clock, limits } = this.venue;
     const stored = this.#state ? undefined : await store.read(this.id);
+    // Another host may have opened the match meanwhile, and must not lose it to a sitting that is over.
+    if (this.ended) return;
     let match = this.#state?.match;
     try {
       match ??= stored && Match.recover(worlds, this.id, stored.records);

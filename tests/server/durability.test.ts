@@ -97,6 +97,64 @@ test('a host that has lost a match does not show a newcomer its stale copy', asy
   expect((await at.join(null)).resource(Score)).toBe(10);
 });
 
+/** Makes the next call of a store's method wait. Returns the way to let it go on. */
+function hold(store, method) {
+  const original = store[method];
+  let release;
+  const gate = new Promise((resolve) => (release = resolve));
+  store[method] = (...args) => {
+    store[method] = original;
+    return gate.then(() => original(...args));
+  };
+  return release;
+}
+
+test.each([
+  ['a create', 'replace', (at) => at.host.create('n', { players: ['ann'] })],
+  ['a failing create', 'replace', (at) => at.host.create('m', { players: ['ann'] }).catch(() => {})],
+  ['a read', 'read', (at) => at.host.read('m')],
+  ['a join', 'append', (at) => rawClient(at.host.connection('m', 'bob'))],
+  [
+    'a command',
+    'append',
+    (_, ann) => ann.say({ type: 'command', id: 1, name: 'Add' }, encodeValue({ amount: 1 })),
+  ],
+])('closing a host waits for %s that is under way', async (_, method, start) => {
+  const at = await table();
+  const ann = await rawClient(at.host.connection('m', 'ann'));
+  await settle();
+  const release = hold(at.store, method);
+  const call = start(at, ann);
+  await settle();
+  let closed = 0;
+  const closing = [at.host.close(), at.host.close()].map((one) => one.then(() => closed++));
+  await settle();
+  expect(closed).toBe(0);
+  release();
+  await Promise.all([call, ...closing]);
+});
+
+test('a closed host creates no match, and can still read one', async () => {
+  const at = await table();
+  await at.host.close();
+  await expect(at.host.create('n', { players: ['ann'] })).rejects.toMatchObject({ code: 'server/closed' });
+  expect(await at.host.read('n')).toBeUndefined();
+  expect((await at.host.read('m')).resource(Score)).toBe(0);
+});
+
+test('a host that closes while it opens a match does not take it from the next host', async () => {
+  const at = await table();
+  const release = hold(at.store, 'read');
+  await rawClient(at.host.connection('m', 'bob'));
+  await settle();
+  const restarted = at.restart();
+  const ann = await at.join('ann');
+  release();
+  await restarted;
+  await ann.send(Add, { amount: 1 });
+  expect([at.errors, ann.wire.opened]).toEqual([[], 1]);
+});
+
 test('a command left on a channel that its client has replaced is not judged', async () => {
   const at = await table();
   const old = await rawClient(at.host.connection('m', 'ann'), 'same');
