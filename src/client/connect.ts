@@ -36,10 +36,29 @@ function rethrowLater(error: unknown): void {
 
 /** The readers and listeners of a replica, which are those of its mirror but for what was never sent. */
 function readersOf({ world, resources, skipped }: Mirror) {
-  const on = (event: AnyEvent | '*', listener: (...args: unknown[]) => void): (() => void) =>
-    world.on(event as AnyEvent, (...args: unknown[]) => {
+  function on(event: AnyEvent | '*', listener: (...args: unknown[]) => void): () => void {
+    if (typeof listener !== 'function')
+      throw new KnockonError('bad-argument', 'on takes an event, and then a listener that is a function.');
+    return world.on(event as AnyEvent, (...args: unknown[]) => {
       if (!skipped.has(args.at(-1) as Entity)) listener(...args);
     });
+  }
+
+  function next(event: AnyEvent, options?: { readonly signal?: AbortSignal }): Promise<unknown> {
+    const heard: unknown[] = [];
+    const stop = on(event, (payload) => heard.push(payload));
+    // The world's own `next` sees to the signal and to closing, but also wakes for a skipped alias.
+    async function wait(): Promise<unknown> {
+      try {
+        while (heard.length === 0) await world.next(event, options);
+        return heard[0];
+      } finally {
+        stop();
+      }
+    }
+    return wait();
+  }
+
   return {
     get: world.get.bind(world),
     has: world.has.bind(world),
@@ -50,7 +69,7 @@ function readersOf({ world, resources, skipped }: Mirror) {
     lookup: world.lookup.bind(world),
     find: world.find.bind(world),
     named: world.named.bind(world),
-    next: world.next.bind(world),
+    next: next as Replica['next'],
     onCommit: world.onCommit.bind(world),
     on: on as Replica['on'],
     hasResource: (resource) => resources.has(resource),

@@ -23,6 +23,9 @@ interface Pending {
 /** A session that has never connected gives up after this many tries; one that has, never does. */
 const FIRST_TRIES = 5;
 
+/** `setTimeout` fires at once if it is asked to wait longer than this. */
+const LONGEST_WAIT = 2 ** 31 - 1;
+
 /**
  * Keeps a channel to the host open, and gets each command judged once. A drop, a gap and a silence all have
  * one cure: open another channel, take a whole view, and send the unanswered command again. Commands go one
@@ -134,7 +137,11 @@ export class Session {
   }
 
   #awaitAnswer(): void {
-    this.#timer = setTimeout(() => this.#retry(), this.options.timeout);
+    this.#after(this.options.timeout, () => this.#retry());
+  }
+
+  #after(milliseconds: number, action: () => void): void {
+    this.#timer = setTimeout(action, Math.min(milliseconds, LONGEST_WAIT));
   }
 
   #retry(cause?: unknown): void {
@@ -143,7 +150,7 @@ export class Session {
       const message = `The match could not be opened in ${FIRST_TRIES} tries. Check the host's address and its log.`;
       return this.close(new KnockonError('client/unreachable', message, { cause }));
     }
-    this.#timer = setTimeout(() => void this.open(), this.options.retryDelay(this.#attempts));
+    this.#after(this.options.retryDelay(this.#attempts), () => void this.open());
     this.#become('reconnecting');
   }
 

@@ -116,6 +116,44 @@ test('after a reconnect, listeners hear only what differs', async () => {
   expect(heard).toEqual(['reconnecting', ['knockon:Insert(Face)', 3], ['knockon:Spawn', 3], 'connected']);
 });
 
+test('next and onCommit pass over an entity that came and went during a reconnect', async () => {
+  const at = await table({ shares: [share(Face)] });
+  const ann = await at.join('ann');
+  const heard = [];
+  for (const event of [Spawn, Despawn, Enter(without(Face)), Exit(without(Face))])
+    ann.next(event).then(
+      () => heard.push(event),
+      () => {},
+    );
+  const commits = [];
+  ann.onCommit(({ spawned, despawned }) => commits.push({ spawned, despawned }));
+  ann.wire.down = true;
+  ann.wire.cut();
+  await at.act((ctx) => ctx.spawn(Face('brief')));
+  await at.act((ctx) => [ctx.despawn(1), ctx.spawn(Face('new'))]);
+  ann.wire.down = false;
+  await reaches(ann, 'connected');
+  await settle();
+  expect([heard, commits]).toEqual([[Spawn], [{ spawned: [2], despawned: [] }]]);
+  await at.act((ctx) => ctx.despawn(2));
+  await settle();
+  expect(heard).toEqual([Spawn, Despawn]);
+});
+
+test("next gives the first payload or its signal's reason, and bad arguments are refused at once", async () => {
+  const at = await table({ shares: [share(Add)] });
+  const ann = await at.join('ann');
+  const first = ann.next(Add);
+  await at.act((ctx) => [1, 2].forEach((amount) => ctx.send(Add, { amount })));
+  expect(await first).toEqual({ amount: 1 });
+  const controller = new AbortController();
+  const waiting = ann.next(Add, { signal: controller.signal });
+  controller.abort('enough');
+  await expect(waiting).rejects.toBe('enough');
+  expect(() => ann.next('Add')).toThrow();
+  expect(() => ann.on(Add)).toThrow(/listener/);
+});
+
 test.each([
   ['the connection drops', (ann) => ann.wire.cut()],
   ['the host restarts', (_, at) => at.restart()],
@@ -137,6 +175,13 @@ test('a connection that falls silent is replaced', async () => {
   ann.wire.lose = () => ann.wire.opened === opened;
   expect(await ann.send(Add, { amount: 1 })).toEqual({ ok: true });
   expect(ann.resource(Score)).toBe(1);
+});
+
+test('a timeout of Infinity waits for a slow answer', async () => {
+  const at = await table();
+  const { read } = at.store;
+  at.store.read = (id) => new Promise((resolve) => setTimeout(() => resolve(read(id)), 20));
+  expect((await at.join('ann', { timeout: Infinity })).wire.opened).toBe(1);
 });
 
 test('two replicas of one seat each have their commands judged', async () => {
