@@ -153,10 +153,20 @@ export class Sitting {
     answer({ ok: true });
   }
 
-  async #fireTimers(): Promise<void> {
+  async #fireTimers(now = this.venue.clock.now()): Promise<void> {
     const { match } = this.#state!;
-    if (match.fireTimers(this.venue.clock.now(), (error) => this.#report(error)))
-      await this.#store(match.settle());
+    if (!match.fireTimers(now, (error) => this.#report(error))) return;
+    let settled: Settlement;
+    try {
+      settled = match.settle();
+    } catch (cause) {
+      // The fault is not the timer's, so it is not dropped: the store keeps it for a mended game to fire.
+      const message =
+        `Match "${this.id}" is blocked, since what its timers did could not be shared or stored. ` +
+        'Mend the fault in `cause`, and they will fire again.';
+      throw new KnockonError('server/match-blocked', message, { cause });
+    }
+    await this.#store(settled);
   }
 
   async #store({ change, updates }: Settlement): Promise<void> {
@@ -174,9 +184,10 @@ export class Sitting {
     const time = this.#state!.match.nextAlarm();
     if (time === undefined || this.ended) return;
     const wake = async (): Promise<void> => {
-      await this.#fireTimers();
-      // The clock may have been set back since it rang.
-      this.#setAlarm();
+      const now = this.venue.clock.now();
+      // The clock may have been set back since it rang. A timer that could not fire waits for a command or a join.
+      if (now < time) this.#setAlarm();
+      else await this.#fireTimers(now);
     };
     this.#cancelAlarm = this.venue.clock.at(time, () => this.#enqueue(wake));
   }

@@ -49,18 +49,23 @@ function dropFaulty(world: World, timers: readonly Timer[], elapsed: number, rep
  * throws is reported and dropped: left in place, it would undo every frame from then on, and so every command.
  */
 export function fireTimers(world: World, time: number, report: Report): boolean {
-  const due = timersByTime(world).filter((timer) => dueAt(timer) <= time);
+  // On a clock with fractions, the difference of two times can fall a hair short.
+  const due = timersByTime(world).filter((timer) => dueAt(timer) <= time + 1e-6);
   const elapsed = Math.max(time / 1000, due.at(-1)?.due ?? 0);
   if (due.length > 0 && tickTo(world, elapsed) === undefined) return true;
 
   // Those that count frames call for none, but fire in whichever comes next.
   const counted = world.timers().filter((timer) => timer.clock === 'frames' && timer.due <= world.frame + 1);
-  const blamed =
-    counted.length > 0 &&
-    tryWithout(world, due, elapsed) !== undefined &&
-    tryWithout(world, [...counted, ...due], elapsed) === undefined;
-  if (!blamed && due.length === 0) return false;
-  dropFaulty(world, blamed ? [...counted, ...due] : due, elapsed, report);
+  const suspect = counted.length > 0 && tryWithout(world, due, elapsed) !== undefined;
+  if (!suspect && due.length === 0) return false;
+
+  // A frame that fails with no timer in it is not their fault, so they are kept.
+  const error = tryWithout(world, [...counted, ...due], elapsed);
+  if (error !== undefined) {
+    if (due.length > 0) report(error);
+    return false;
+  }
+  dropFaulty(world, suspect ? [...counted, ...due] : due, elapsed, report);
   if (due.length > 0) tickTo(world, elapsed);
   return true;
 }
