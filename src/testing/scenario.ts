@@ -9,8 +9,11 @@ import {
   type WorldOptions,
   equalValues,
   formatValue,
+  isDefinition,
+  onTrace,
 } from '../index';
 import { attempt, checkSettled, messageOf, showTrace } from './attempt';
+import { hiddenMismatch } from './mismatch';
 
 /**
  * What `when` saw. Each `then…` throws with the trace if it does not hold, and otherwise returns this again.
@@ -57,6 +60,8 @@ class Seen<R> implements Aftermath<R> {
   readonly value: R;
   readonly #world: World;
   readonly #reasons: readonly string[];
+  /** What the enabled systems received at the time. */
+  readonly #received: readonly AnyEvent[];
   #expectsRejection = false;
 
   constructor(
@@ -66,6 +71,7 @@ class Seen<R> implements Aftermath<R> {
   ) {
     this.value = trace.value;
     this.#world = world;
+    this.#received = world.systems().flatMap((system) => (world.isEnabled(system) ? system.on : []));
     this.#reasons = trace.calls.flatMap(({ outcome, simulated }) =>
       outcome?.ok === false && !simulated ? outcome.reason : [],
     );
@@ -87,15 +93,20 @@ class Seen<R> implements Aftermath<R> {
     return this.#expect(this.#reasons.some(fits), `Expected a rejection${wanted}, but ${got}.`);
   }
 
-  thenEvent<E extends AnyEvent>(event: E, payload?: Payload<E>, entity?: Entity): this {
-    const found = this.#occurrences(event).some(
-      (seen) =>
-        (payload === undefined || equalValues(seen.payload, payload)) &&
-        (entity === undefined || seen.entity === entity),
+  thenEvent<E extends AnyEvent>(event: E, payload?: Payload<E>, ...at: [entity?: Entity]): this {
+    const [entity] = at;
+    const candidates = this.#occurrences(event).filter(
+      (seen) => entity === undefined || seen.entity === entity,
     );
+    if (event.targeted && at.length > 0 && entity === undefined) {
+      const message = `thenEvent was to find ${event.name} at an entity, but the entity is undefined. For any entity, leave it out.`;
+      throw new KnockonError('bad-argument', message);
+    }
+    const found = candidates.some((seen) => payload === undefined || equalValues(seen.payload, payload));
+    const hint = found ? '' : candidates.map((seen) => hiddenMismatch(payload, seen.payload)).find(Boolean);
     return this.#expect(
       found,
-      `Expected ${describeEvent(event, payload, entity)}, but ${this.#list(event)}.`,
+      `Expected ${describeEvent(event, payload, entity)}, but ${this.#list(event)}.${hint ?? ''}`,
     );
   }
 
@@ -110,7 +121,8 @@ class Seen<R> implements Aftermath<R> {
     this.#expect(this.#world.has(entity, component), `${wanted}, but it has none.`);
     const actual = this.#world.get(entity, component);
     const equal = value.length === 0 || equalValues(actual, value[0]);
-    return this.#expect(equal, `${wanted}, but it has ${formatValue(actual)}.`);
+    const hint = equal ? '' : hiddenMismatch(value[0], actual);
+    return this.#expect(equal, `${wanted}, but it has ${formatValue(actual)}.${hint}`);
   }
 
   thenCheck(check: (value: R) => unknown): this {
@@ -126,8 +138,10 @@ class Seen<R> implements Aftermath<R> {
   }
 
   #occurrences(event: AnyEvent): Aftermath<R>['events'] {
+    if (!isDefinition(event) || event.kind !== 'event')
+      throw new KnockonError('wrong-kind', `Expected an event's definition, but got ${formatValue(event)}.`);
     const derived = /^knockon:(Enter|Exit)\(/.test(event.name);
-    if (derived && !this.#world.systems().some((system) => system.on.includes(event))) {
+    if (derived && !this.#received.includes(event)) {
       const message = `No system receives ${event.name}, so the world does not send it. Use thenHas or world.on.`;
       throw new KnockonError('bad-argument', message);
     }
@@ -151,6 +165,19 @@ class Seen<R> implements Aftermath<R> {
   }
 }
 
+/** Events are heard only after a commit, so inside a transaction or simulation `thenNoEvent` would always hold. */
+function checkAlone(world: World): void {
+  try {
+    // Nothing tells whether one is open, but `onTrace` refuses to start in one.
+    onTrace(world, () => {})();
+  } catch (error) {
+    if (!(error instanceof KnockonError) || error.code !== 'busy') return;
+    const message =
+      'when cannot be part of a transaction or simulation, where no event is committed. Call it outside, or on a fork.';
+    throw new KnockonError('busy', message);
+  }
+}
+
 /**
  * Runs `act`, and keeps what it did to the world for the checks that follow. If `act` throws, so does this,
  * with the trace in the message and the original as `cause`.
@@ -161,6 +188,7 @@ class Seen<R> implements Aftermath<R> {
  *   .thenHas(knight, Health, { hp: 7 });
  */
 export function when<R>(world: World, act: (world: World) => R): Aftermath<R> {
+  checkAlone(world);
   const events: Aftermath<R>['events'][number][] = [];
   const stop = world.on('*', (event, payload, entity) => void events.push({ event, payload, entity }));
   try {

@@ -118,3 +118,60 @@ test('async functions are refused', () => {
   expect(() => when(given(), async () => {})).toThrow(refusal);
   expect(() => hit(4).after.thenCheck(async () => {})).toThrow(refusal);
 });
+
+test('asking after an Enter whose only system is disabled is an error too', () => {
+  const haunt = system({ name: 'haunt', on: Enter(Ghost), run() {} });
+  const world = given({ systems: [haunt] });
+  const heard = when(world, () => world.spawn(Ghost));
+  world.disable(haunt);
+  const unheard = when(world, () => world.spawn(Ghost));
+  expect(() => unheard.thenNoEvent(Enter(Ghost))).toThrow('No system receives');
+  heard.thenEvent(Enter(Ghost));
+  world.enable(haunt);
+  expect(() => unheard.thenNoEvent(Enter(Ghost))).toThrow('No system receives');
+});
+
+test.each([
+  ['a name', 'Died'],
+  ['a component', Health],
+  ['Changed with no component', Changed],
+  ['undefined', undefined],
+])('asking after %s as an event is an error', (_, wrong: any) => {
+  const refusal = expect.objectContaining({ code: 'wrong-kind' });
+  expect(() => hit(11).after.thenNoEvent(wrong)).toThrow(refusal);
+  expect(() => hit(11).after.thenEvent(wrong)).toThrow(refusal);
+});
+
+test('an entity that a look-up did not find is an error, not any entity', () => {
+  const { world, after } = hit(4);
+  expect(() => after.thenEvent(Damage, { amount: 3 }, world.named('nobody'))).toThrow('entity is undefined');
+});
+
+test.each(['simulate', 'transaction'])('when is refused inside %s, where it would hear no event', (group) => {
+  const { world, knight } = hit(1);
+  const kill = () => when(world, () => world.sendTo(knight, Damage, { amount: 99 })).thenNoEvent(Died);
+  expect(() => world[group](kill)).toThrow(/^when cannot be part of a transaction or simulation/);
+});
+
+test('an opaque value that only looks like the expected one is said to', () => {
+  class Mesh {}
+  const Drawn = component<Mesh>('Drawn', { opaque: true });
+  const after = when(given(), (world) => world.spawn(Drawn(new Mesh())));
+  expect(() => after.thenHas(after.value, Drawn, new Mesh())).toThrow(
+    'They look alike, but are not the same.',
+  );
+});
+
+const long = Array.from({ length: 20 }, (_, at) => at);
+test.each([
+  [{ cards: long }, { cards: long.with(15, -1) }, 'At .cards[15], expected -1 but got 15.'],
+  [new Set(long), new Set(long.with(9, -1)), 'At [9], expected -1 but got 9.'],
+  [[[[[[1]]]]], [[[[[2]]]]], 'At [0], expected [[[[2]]]] but got [[[[1]]]].'],
+  ['a'.repeat(90) + 'b', 'a'.repeat(90) + 'c', "At [90…], expected 'c' but got 'b'."],
+])('values that print alike are told apart (%#)', (actual, expected, message) => {
+  const [Data, Told] = [component<any>('Data'), globalEvent<any>('Told')];
+  const world = given();
+  const after = when(world, () => (world.send(Told, actual), world.spawn(Data(actual))));
+  expect(() => after.thenHas(after.value, Data, expected)).toThrow(message);
+  expect(() => after.thenEvent(Told, expected)).toThrow(message);
+});
