@@ -17,7 +17,6 @@ import {
 } from './capture';
 import { type Resolve, revive } from './encoding';
 import {
-  PARTS,
   type Cells,
   type SavedTable,
   type State,
@@ -27,6 +26,7 @@ import {
   isText,
   listOf,
   maybe,
+  partsOfState,
   shaped,
 } from './state';
 
@@ -48,15 +48,14 @@ export interface Patch extends Pick<State, 'head' | 'resources' | 'timers' | 'pu
   systems: State['systems'] | undefined;
 }
 
-const { tables: _, ...SHARED_PARTS } = PARTS;
-const isSlice = shaped({ names: listOf(isText), size: isCount, rows: listOf(isCount), content: isTable });
-
 export function readPatch(nodes: unknown, resolve: Resolve): Patch {
+  const { tables: _, ...parts } = partsOfState();
+  const isSlice = shaped({ names: listOf(isText), size: isCount, rows: listOf(isCount), content: isTable });
   return checkParts('patch', revive('patch', nodes, resolve), {
-    ...SHARED_PARTS,
+    ...parts,
     slices: listOf(isSlice),
     written: shaped({ resources: listOf(isText), timers: listOf(isCount), pushes: listOf(isCount) }),
-    systems: maybe(PARTS.systems),
+    systems: maybe(parts.systems),
   });
 }
 

@@ -9,7 +9,7 @@ import { Reference, type Resolve, flatten, malformed, parseJson, resolverOf, rev
 import { unwrap, wrap } from './envelope';
 import { type Migrations, migrate } from './migrate';
 import { restore } from './restore';
-import { PARTS, type State, checkParts } from './state';
+import { type State, checkParts, partsOfState } from './state';
 
 /** The options of `save` and `load`. Give both the same ones. */
 export interface SaveOptions {
@@ -37,7 +37,7 @@ function stateText(world: World, caller: string): string {
 }
 
 export function readState(nodes: unknown, resolve: Resolve): State {
-  return checkParts('save', revive('save', nodes, resolve), PARTS);
+  return checkParts('save', revive('save', nodes, resolve), partsOfState());
 }
 
 /** The user's version of a parsed save, and its state as devalue lists it. */

@@ -102,15 +102,16 @@ const among =
   (value) =>
     choices.includes(value);
 
-const hasColumnShape = shaped({
-  name: isText,
-  kind: among('tag', 'plain', 'packed', 'relation'),
-  keys: listOf(isText),
-  arrays: listOf(isCells),
-});
+const isColumn: Check = (value) =>
+  shaped({
+    name: isText,
+    kind: among('tag', 'plain', 'packed', 'relation'),
+    keys: listOf(isText),
+    arrays: listOf(isCells),
+  })(value);
 
 export const isTable: Check = (value) => {
-  if (!shaped({ entities: isCells, columns: listOf(hasColumnShape) })(value)) return false;
+  if (!shaped({ entities: isCells, columns: listOf(isColumn) })(value)) return false;
   const { entities, columns } = value as SavedTable;
   return columns.every(
     ({ kind, keys, arrays }) =>
@@ -119,7 +120,8 @@ export const isTable: Check = (value) => {
   );
 };
 
-export const PARTS = {
+/** A function, since a bundler must keep every call at the top of a module. */
+export const partsOfState = (): Record<keyof State, Check> => ({
   head: shaped({
     seed: isSeed,
     elapsed: isTime,
@@ -138,7 +140,7 @@ export const PARTS = {
   ),
   pushes: listOf(shaped({ id: isCount, name: isText, entity: isCount })),
   systems: listOf(shaped({ name: isText, status: among('added', 'removed'), before: maybe(isText) })),
-};
+});
 
 /** Checks the shape of each part of some data. Whether the parts agree is for `restore` to find. */
 export function checkParts<T>(what: string, data: unknown, parts: Readonly<Record<string, Check>>): T {
