@@ -18,25 +18,30 @@ export function checkPacked(query: Query): void {
 }
 
 /** Hands over the columns themselves. That is safe while systems run, since no row moves. */
-export function lendChunk(
-  query: Query,
-  { table: { entities }, columns: all }: Match,
+export function lendChunks(
+  { store: { drafts }, outputs }: Query,
+  matches: readonly Match[],
   visit: VisitChunk,
 ): void {
-  const columns = all as readonly PackedColumn[];
-  const { drafts } = query.store;
   const floor = drafts.lent.length;
-  for (let at = 0; at < columns.length; at++) {
-    const column = columns[at];
-    if (column.open) column.storeDrafts(false);
-    if (query.outputs[at].drafts && column.before === undefined) drafts.lent.push(column.lend());
+  const args = new Array<unknown>(outputs.length + 1) as Parameters<VisitChunk>;
+  for (let next = 0; next < matches.length; next++) {
+    const { entities } = matches[next].table;
+    if (entities.length === 0) continue;
+    const columns = matches[next].columns as readonly PackedColumn[];
+    args[0] = entities;
+    for (let at = 0; at < columns.length; at++) {
+      const column = columns[at];
+      if (drafts.columns.length > 0 && column.open) column.storeDrafts(false);
+      if (outputs[at].drafts && column.before === undefined) drafts.lent.push(column.lend());
+      args[at + 1] = column.view;
+    }
+    // A spread also keeps V8 from inlining `visit` into a `try`, where its loop would be slower.
+    visit(...args);
+    drafts.takeBack(floor);
+    // What an enclosing call still has on loan was written to by this one too.
+    if (floor > 0) for (const column of columns) column.agree();
   }
-  if (columns.length === 1) visit(entities, columns[0].view);
-  else if (columns.length === 2) visit(entities, columns[0].view, columns[1].view);
-  else visit(entities, ...columns.map((column) => column.view));
-  drafts.takeBack(floor);
-  // What an enclosing call still has on loan was written to by this one too.
-  if (floor > 0) for (const column of columns) column.agree();
 }
 
 /** Hands over copies, so that the loop may change the world. */

@@ -2,7 +2,7 @@ import { fail } from '../errors';
 import { type Entity, expectThat } from '../define/definition';
 import { type TermSpec, toTerm } from '../define/term';
 import type { Store } from '../store/store';
-import { type VisitChunk, checkPacked, copyChunks, lendChunk } from './chunks';
+import { type VisitChunk, checkPacked, copyChunks, lendChunks } from './chunks';
 import { type Loop, type Visit, compileLoop, plainLoop } from './loop';
 import { type Match, Query } from './query';
 
@@ -31,17 +31,17 @@ export class QueryFetcher {
       return;
     }
     // A compiled loop knows nothing of the columns that an enclosing `chunks` is writing to.
-    this.#overTables(
-      query.store.drafts.lent.length > 0 ? plainLoop : (this.#loop ??= compileLoop(query)),
-      visit,
-    );
+    const loop = query.store.drafts.lent.length > 0 ? plainLoop : (this.#loop ??= compileLoop(query));
+    this.#inPlace((matches) => {
+      for (const match of matches) if (match.table.entities.length > 0) loop(query, match, visit);
+    });
   }
 
   chunks(visit: VisitChunk): void {
     expectThat(typeof visit === 'function', 'The argument of chunks', 'a function', visit);
     if (!this.#packed) checkPacked(this.#query);
     this.#packed = true;
-    if (this.#inStep()) this.#overTables(lendChunk, visit);
+    if (this.#inStep()) this.#inPlace((matches) => lendChunks(this.#query, matches, visit));
     else copyChunks(this.#query, visit);
   }
 
@@ -88,17 +88,15 @@ export class QueryFetcher {
     );
   }
 
-  /** Runs a loop on each table that has rows, in place. */
-  #overTables<V>(loop: (query: Query, match: Match, visit: V) => void, visit: V): void {
+  /** Runs a loop that holds the columns themselves, and ends its loans however it ends. */
+  #inPlace(loop: (matches: readonly Match[]) => void): void {
     const query = this.#query;
     const { matches } = query;
     const { drafts } = query.store;
     const floor = drafts.lent.length;
     drafts.looped.push(matches);
     try {
-      for (let at = 0; at < matches.length; at++) {
-        if (matches[at].table.entities.length > 0) loop(query, matches[at], visit);
-      }
+      loop(matches);
     } finally {
       drafts.takeBack(floor);
       drafts.looped.pop();

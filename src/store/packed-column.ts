@@ -1,27 +1,10 @@
 import { fail } from '../errors';
 import { describe } from '../define/definition';
-import { ARRAY_TYPES, type NumberArray, type PackedSpec } from '../define/packed';
+import type { NumberArray, PackedSpec } from '../define/packed';
 import type { Fields } from '../define/value';
+import { Cells } from './cells';
 import { Column } from './column';
 import { CELL, COLUMN } from './journal';
-
-/** Up to this many spare cells, copying a whole array is cheaper than making a view of part of it. */
-const SPARE_CELLS = 256;
-const FIRST_CAPACITY = 8;
-/** One for the journal, and one for a second write in the same transaction. */
-const POOL_SIZE = 2;
-
-/** The cells of a column at one moment, in buffers that it will use again. */
-class Snapshot {
-  /** How many of the cells count. */
-  size = 0;
-  /** The number that the journal last gave it. */
-  ref = 0;
-  /** Whether a `chunks` call needs it. */
-  busy = false;
-
-  constructor(readonly arrays: NumberArray[]) {}
-}
 
 /** A number as this array would hold it. */
 function cellOf(array: NumberArray, value: unknown): number {
@@ -31,14 +14,17 @@ function cellOf(array: NumberArray, value: unknown): number {
 /** A column of numbers, with a typed array for each field. */
 export class PackedColumn extends Column {
   readonly spec = this.state.spec as PackedSpec;
-  arrays = this.#allocate(0);
+  #cells = new Cells(this.spec, 0);
+  arrays = this.#cells.arrays;
   /** The arrays by field name, as `chunks` hands them over. */
   view: Fields = this.viewOf(this.arrays);
   /** The cells as they were before the `chunks` call that is writing to them, if one is. */
-  before: Snapshot | undefined = undefined;
+  before: Cells | undefined = undefined;
   /** For a row that was read during that call: its cells when they last agreed with its draft. */
   #agreed: Map<number, number[]> | undefined = undefined;
-  #pool: Snapshot[] = [];
+  #spare: Cells | undefined = undefined;
+  /** For a second write in one transaction, while the journal holds the first one's copy. */
+  #otherSpare: Cells | undefined = undefined;
   #savedAt = -1;
 
   stored(row: number): unknown {
@@ -71,12 +57,12 @@ export class PackedColumn extends Column {
     this.touchAll();
   }
 
-  restoreAll(saved: Snapshot): void {
-    this.#copyCells(saved.arrays, this.arrays);
+  restoreAll(saved: Cells): void {
+    this.#cells.copy(saved, this.entities.length);
   }
 
-  override detach({ arrays, size }: Snapshot): Snapshot {
-    return Object.assign(new Snapshot(arrays.map((array) => array.slice(0, size))), { size });
+  override detach(saved: Cells): Cells {
+    return new Cells(this.spec, saved.size).copy(saved, saved.size);
   }
 
   copyRow(source: this, from: number, to: number): void {
@@ -113,13 +99,13 @@ export class PackedColumn extends Column {
   }
 
   reserve(size: number): void {
-    const { length } = this.arrays[0];
-    if (size > length) this.#moveInto(this.#allocate(Math.max(FIRST_CAPACITY, length * 2, size)));
+    const { capacity } = this.#cells;
+    if (size > capacity) this.#moveInto(new Cells(this.spec, Math.max(capacity * 2, size)));
   }
 
   override compact(): void {
     super.compact();
-    this.#moveInto(this.#allocate(this.entities.length));
+    this.#moveInto(new Cells(this.spec, this.entities.length));
   }
 
   viewOf(arrays: readonly NumberArray[]): Fields {
@@ -187,7 +173,7 @@ export class PackedColumn extends Column {
 
   /** Ends that call. */
   takeBack(): void {
-    if (this.state.watched || this.open) this.#reconcile();
+    if (this.state.watched || this.host.drafts.columns.length > 0) this.#reconcile();
     this.before!.busy = false;
     this.before = this.#agreed = undefined;
     this.touchAll();
@@ -204,12 +190,12 @@ export class PackedColumn extends Column {
 
   /** The look-ahead may outgrow the arrays that the loop holds, so the cells go back into those afterwards. */
   override suspend(): () => void {
-    const { arrays, before } = this;
-    const agreed = this.#agreed;
+    const { before } = this;
+    const [cells, agreed] = [this.#cells, this.#agreed];
     this.before = this.#agreed = undefined;
     if (before) this.touchAll();
     return () => {
-      if (this.arrays !== arrays) this.#moveInto(arrays);
+      if (this.#cells !== cells) this.#moveInto(cells);
       // The rollback took the drafts out of the cells again, so each row agrees as it stands.
       this.#agreed = agreed;
       for (const row of agreed?.keys() ?? []) agreed!.set(row, this.data(row));
@@ -218,7 +204,7 @@ export class PackedColumn extends Column {
     };
   }
 
-  #differs(saved: Snapshot, row: number): boolean {
+  #differs(saved: Cells, row: number): boolean {
     const { arrays } = this;
     for (let field = 0; field < arrays.length; field++) {
       if (!Object.is(arrays[field][row], saved.arrays[field][row])) return true;
@@ -240,11 +226,11 @@ export class PackedColumn extends Column {
     });
   }
 
-  #moveInto(arrays: NumberArray[]): void {
-    this.#copyCells(this.arrays, arrays);
-    this.arrays = arrays;
-    this.view = this.viewOf(arrays);
-    this.#pool = [];
+  #moveInto(cells: Cells): void {
+    this.#cells = cells.copy(this.#cells, this.entities.length);
+    this.arrays = cells.arrays;
+    this.view = this.viewOf(cells.arrays);
+    this.#spare = this.#otherSpare = undefined;
   }
 
   #check(draft: Fields, final: boolean): void {
@@ -268,40 +254,26 @@ export class PackedColumn extends Column {
     return this.#savedAt !== journal.epoch && !journal.paused;
   }
 
-  #journal(snapshot: Snapshot): void {
+  #journal(snapshot: Cells): void {
     const { journal } = this.host;
     snapshot.ref = journal.keep(snapshot);
     journal.add(COLUMN, this.id, snapshot.ref, 0, 0);
     this.#savedAt = journal.epoch;
   }
 
-  #snapshot(): Snapshot {
-    const snapshot = this.#spare();
-    snapshot.size = this.entities.length;
-    this.#copyCells(this.arrays, snapshot.arrays);
-    return snapshot;
+  /** A copy of the cells, in a buffer that is used again once neither the journal nor a call needs it. */
+  #snapshot(): Cells {
+    if (!this.#isFree(this.#spare)) this.#changeSpare();
+    return this.#spare!.copy(this.#cells, this.entities.length);
   }
 
-  #spare(): Snapshot {
-    const pool = this.#pool;
-    for (let at = 0; at < pool.length; at++) {
-      const snapshot = pool[at];
-      if (!snapshot.busy && !this.host.journal.holds(snapshot, snapshot.ref)) return snapshot;
-    }
-    return (pool[Math.min(pool.length, POOL_SIZE - 1)] = new Snapshot(this.#allocate(this.arrays[0].length)));
+  #changeSpare(): void {
+    const other = this.#otherSpare;
+    this.#otherSpare = this.#spare;
+    this.#spare = this.#isFree(other) ? other : new Cells(this.spec, this.#cells.capacity);
   }
 
-  #copyCells(from: readonly NumberArray[], to: readonly NumberArray[]): void {
-    const size = this.entities.length;
-    const { length } = from[0];
-    const whole = length <= to[0].length && length - size <= SPARE_CELLS;
-    for (let field = 0; field < from.length; field++) {
-      to[field].set(whole ? from[field] : from[field].subarray(0, size));
-    }
-  }
-
-  #allocate(capacity: number): NumberArray[] {
-    const { keys, fields } = this.spec;
-    return keys.map((key) => new ARRAY_TYPES[fields[key]](capacity));
+  #isFree(copy: Cells | undefined): boolean {
+    return copy !== undefined && !copy.busy && !this.host.journal.holds(copy, copy.ref);
   }
 }
