@@ -1,8 +1,9 @@
 import { fail } from '../errors';
 import { type Entity, type Spec, describe, expectFamily } from '../define/definition';
 import type { EventSpec } from '../define/event';
+import { type Call, bindCall } from '../query/call';
 import type { Queries } from '../query/fetcher';
-import type { Match, Query } from '../query/query';
+import type { Query } from '../query/query';
 import type { ComponentState } from '../store/column';
 import type { Store } from '../store/store';
 import { type Table, byName, setAt } from '../store/table';
@@ -15,7 +16,8 @@ import type { Member } from './roster';
 /** A system whose target matches a table. */
 export interface Receiver {
   readonly member: Member;
-  readonly match: Match;
+  /** There is none if its target hands over nothing. */
+  readonly call: Call | undefined;
 }
 
 /** The methods that send the user's events. */
@@ -53,9 +55,10 @@ export class Channel implements Action {
   }
 
   /** Cached, so that a system whose target does not match costs nothing. */
-  receivers(table: Table): readonly Receiver[] {
+  receivers(store: Store, table: number): readonly Receiver[] {
     return (
-      (table.id < this.#byTable.length ? this.#byTable[table.id] : undefined) ?? this.#findReceivers(table)
+      (table < this.#byTable.length ? this.#byTable[table] : undefined) ??
+      this.#findReceivers(store.tables[table])
     );
   }
 
@@ -65,12 +68,11 @@ export class Channel implements Action {
   }
 
   #findReceivers(table: Table): Receiver[] {
-    const all = this.members.map((member) => ({ member, match: member.target.match(table)! }));
-    return setAt(
-      this.#byTable,
-      table.id,
-      all.filter(({ match }) => match),
-    );
+    const receivers = this.members.flatMap((member) => {
+      const match = member.target.match(table);
+      return match ? { member, call: bindCall(member.target, match, member.run) } : [];
+    });
+    return setAt(this.#byTable, table.id, receivers);
   }
 }
 

@@ -1,6 +1,6 @@
 import type { Entity } from '../define/definition';
 import { type Body, refuseAsync } from '../define/system';
-import type { Match } from '../query/query';
+import type { Call } from '../query/call';
 import { storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
 import type { Result } from './action';
@@ -17,22 +17,13 @@ export function checkNotPromise(result: unknown, what: string): void {
   refuseAsync(what);
 }
 
-/** Calls a system with the values of its target. The usual counts are written out, since a spread is slow. */
-function invoke(ctx: Ctx, { run, target }: Member, match: Match, row: number): unknown {
-  const count = match.columns.length;
-  if (count === 0) return run(ctx.payload, ctx);
-  if (count === 1) return run(ctx.payload, ctx, target.value(match, 0, row));
-  if (count === 2) return run(ctx.payload, ctx, target.value(match, 0, row), target.value(match, 1, row));
-  return run(ctx.payload, ctx, ...target.values(match, row));
-}
-
 /** Runs one system, and says whether the event goes on to the next. */
-function runMember(engine: Engine, ctx: Ctx, member: Member, match: Match | undefined, row: number): boolean {
+function runMember(engine: Engine, ctx: Ctx, member: Member, call: Call | undefined, row: number): boolean {
   const { tracer } = engine;
   const { run } = member;
   const done = tracer === undefined ? undefined : tracer.system(member.system.name, ctx);
   ctx.member = member;
-  const result = match === undefined ? run(ctx.payload, ctx) : invoke(ctx, member, match, row);
+  const result = call === undefined ? run(ctx.payload, ctx) : call(ctx.payload, ctx, row);
   if (result !== undefined) checkNotPromise(result, 'Its run');
   if (done !== undefined) done();
   return !ctx.cancelled && engine.rejection === undefined;
@@ -42,10 +33,10 @@ function runMember(engine: Engine, ctx: Ctx, member: Member, match: Match | unde
 function runAt(engine: Engine, ctx: Ctx, channel: Channel, slot: number): boolean {
   const { store } = engine;
   // An entity that is about to be spawned has no components yet.
-  const receivers = channel.receivers(slot === 0 ? store.empty : store.tableAt(slot));
+  const receivers = channel.receivers(store, slot === 0 ? store.empty.id : store.entities.tables[slot]);
   const row = store.entities.rows[slot];
   for (let at = 0; at < receivers.length; at++) {
-    if (!runMember(engine, ctx, receivers[at].member, receivers[at].match, row)) return false;
+    if (!runMember(engine, ctx, receivers[at].member, receivers[at].call, row)) return false;
   }
   return true;
 }

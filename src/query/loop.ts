@@ -20,9 +20,15 @@ export const plainLoop: Loop = (query, match, visit) => {
   }
 };
 
+/** The source of a term's value, made to allow for a missing column if the term is optional. */
+export function orAbsent(term: TermSpec, column: string, value: string): string {
+  const absent = term.hands!.kind === 'tag' ? 'false' : 'undefined';
+  return term.matches(() => false) ? `${column}===undefined?${absent}:${value}` : value;
+}
+
 /** What a loop does for one term, before its rows and for each: `Query.value`, with the common cases written out. */
 function sourceOf(term: TermSpec, at: number, strict: boolean): [before: string, each: string] {
-  const { kind, keys } = term.hands!;
+  const { keys } = term.hands!;
   const [column, drafts, made] = [`c${at}`, `d${at}`, `m${at}`];
   const before = [`${column}=columns[${at}]`];
   if (term.drafts) before.push(`${drafts}=${column}?.draftAll()`, `${made}=${column}?.state.shape`);
@@ -34,9 +40,7 @@ function sourceOf(term: TermSpec, at: number, strict: boolean): [before: string,
   let value = `${column}.read(row)`;
   if (term.drafts) value = `${drafts}===undefined?${column}.draft(row):${drafts}[row]??=${fresh}`;
   else if (keys && !strict) value = `${column}.open?${value}:${fresh}`;
-  if (term.matches(() => false))
-    value = `${column}===undefined?${kind === 'tag' ? 'false' : 'undefined'}:${value}`;
-  return [`const ${before.join()};`, value];
+  return [`const ${before.join()};`, orAbsent(term, column, value)];
 }
 
 /** A loop made for one query, or the plain one where that cannot be. */
