@@ -24,8 +24,6 @@ export class Queue {
   depth = 0;
   /** The highest that `top` has been since the items were last cleared. */
   private peak = 0;
-  /** For each cascade under way, the `top` that it found. */
-  private readonly bases: number[] = [];
 
   push(action: Action, entity: Entity, payload: unknown): void {
     const { top } = this;
@@ -39,7 +37,6 @@ export class Queue {
   /** Begins a cascade with this item, inside the present step if there is one. Gives its floor. */
   enter(action: Action, entity: Entity, payload: unknown): number {
     const base = this.top;
-    this.bases.push(base);
     this.push(action, entity, payload);
     this.descend(base);
     return this.depth;
@@ -59,11 +56,11 @@ export class Queue {
     return true;
   }
 
-  /** Ends a cascade, whether or not it has drained. */
-  leave(floor: number): void {
+  /** Ends a cascade, whether or not it has drained. `base` is the `top` that it found. */
+  leave(floor: number, base: number): void {
     if (this.top > this.peak) this.peak = this.top;
     this.ascend(floor - 2);
-    this.top = this.bases.pop()!;
+    this.top = base;
   }
 
   /** The names of the present step and those that led to it, from the first down. */

@@ -4,6 +4,9 @@ import type { Engine } from './engine';
 
 /** The untyped side of `Reader`, which a world and a `ctx` share. */
 export abstract class Readers {
+  // V8 inlines the making of a ctx only if this is written out.
+  constructor() {}
+
   /** The engine, if it may be read now. */
   protected abstract readable(): Engine;
 

@@ -39,12 +39,13 @@ function runSteps(engine: Engine, floor: number): Result {
 
 /** Runs an action and all of its consequences, or until a system rejects. */
 export function cascade(engine: Engine, action: Action, entity: Entity, payload: unknown): Result {
+  const base = engine.queue.top;
   const floor = engine.queue.enter(action, entity, payload);
   try {
     return runSteps(engine, floor);
   } catch (error) {
     throw explain(engine, error);
   } finally {
-    engine.queue.leave(floor);
+    engine.queue.leave(floor, base);
   }
 }

@@ -47,17 +47,15 @@ function checkDepth(engine: Engine): void {
     fail('runaway', 'Simulations and transactions nest too deep. Give that recursion an end.');
 }
 
-function savepoint(engine: Engine): Savepoint {
-  const { journal } = engine.store;
-  const { events, irreversible } = engine;
+/** Where most transactions begin. It is shared, so that they allocate less. */
+const CLEAN: Savepoint = { top: 0, refCount: 0, posted: 0, events: 0, irreversible: false };
+
+function savepoint({ store: { journal }, listeners, events, irreversible }: Engine): Savepoint {
+  const { top } = journal;
+  const posted = listeners.outbox.length;
   journal.epoch++;
-  return {
-    top: journal.top,
-    refCount: journal.refCount,
-    posted: engine.listeners.outbox.length,
-    events,
-    irreversible,
-  };
+  if (top + posted + events === 0 && !irreversible) return CLEAN;
+  return { top, refCount: journal.refCount, posted, events, irreversible };
 }
 
 function rollBack(engine: Engine, to: Savepoint): void {

@@ -16,8 +16,6 @@ export class Entities {
   private next!: Int32Array;
   private bits = 0;
   private mask = 0;
-  /** One over the number of slots that are an id's own. */
-  private scale = 1 / 2 ** FIRST_BITS;
   private free = 0;
   /** Random, so that no save can be made to collide. Slots never show, so this changes no result. */
   private readonly salt = (Math.random() * 2 ** 32) | 1;
@@ -70,7 +68,8 @@ export class Entities {
   /** Ids in a row get slots in a row, with no collision. Each lap of the slots starts at a place of its own. */
   private homeOf(entity: number): number {
     const { bits } = this;
-    const lap = entity * this.scale;
+    // A shift is much quicker, but would not tell apart the ids past 32 bits.
+    const lap = (entity | 0) === entity ? entity >> bits : entity / 2 ** bits;
     return ((((entity | 0) + (Math.imul(lap, this.salt) >>> (32 - bits))) & this.mask) + 1) << 2;
   }
 
@@ -90,7 +89,6 @@ export class Entities {
     for (let spare = homes + 1; spare < length - 1; spare++) this.next[spare] = (spare + 1) * WORDS;
     this.free = ((homes + 1) * WORDS) | 0;
     this.mask = (homes - 1) | 0;
-    this.scale = 1 / homes;
     this.bits = bits;
     this.size = 0;
   }
