@@ -115,8 +115,8 @@ export interface ComponentSpec extends Spec, AnyComponent {
 
 /** Gets what is derived from a component under `key`, and makes it the first time. */
 export function derive<T>(component: ComponentSpec, key: string, make: () => T): T {
-  if (!component.derived.has(key)) component.derived.set(key, make());
-  return component.derived.get(key) as T;
+  const { derived } = component;
+  return (derived.get(key) ?? derived.set(key, make()).get(key)) as T;
 }
 
 /** The shared part of every kind of component. Without `make`, it cannot be called. */

@@ -53,7 +53,9 @@ export function isBuiltIn(definition: Definition): boolean {
 
 /** Components of every kind share one set of names; each other kind has its own. */
 export function familyOf({ kind }: Definition): string {
-  return /^(resource|index|event|system)$/.test(kind) ? kind : 'component';
+  return kind === 'resource' || kind === 'index' || kind === 'event' || kind === 'system'
+    ? kind
+    : 'component';
 }
 
 /** What a definition is known by, in a world and in a save. */

@@ -86,7 +86,8 @@ export interface SystemSpec extends Spec, System {
 /** Refuses an `async` function before any of it runs. */
 export function checkSynchronous(body: unknown, what: string): void {
   expectThat(typeof body === 'function', what, 'a function', body);
-  if (/^(Async|Generator)/.test(body.constructor.name)) refuseAsync(what);
+  // Reading the name is slow, and a plain function of this realm has no need of it.
+  if (body.constructor !== Function && /^(Async|Generator)/.test(body.constructor.name)) refuseAsync(what);
 }
 
 export function refuseAsync(what: string): never {

@@ -204,8 +204,6 @@ export const ABSENT = Symbol('absent');
 export class ResourceColumn extends PlainColumn {
   override values = new Array<unknown>(1).fill(UNSET);
   fallback: unknown = ABSENT;
-  /** Whether it holds its name in this world. */
-  claimed = false;
 
   override stored(): unknown {
     return this.values[0] === UNSET ? this.fallback : this.values[0];

@@ -48,6 +48,7 @@ export class Store implements ColumnHost {
   readonly #tablesByKey = new Map([['', this.empty]]);
   /** By the id of the definition. */
   readonly #statesById: (ComponentState | undefined)[] = [];
+  readonly #resourcesById: (ResourceColumn | undefined)[] = [];
 
   constructor(
     readonly strict: boolean,
@@ -63,24 +64,14 @@ export class Store implements ColumnHost {
   }
 
   resource(resource: unknown): ResourceColumn {
-    const known = this.resources.get(resource as ResourceSpec);
-    if (known?.claimed) return known;
-    const spec = expectFamily<ResourceSpec>(resource, 'resource');
-    this.registry.claim(spec);
-    const column =
-      known ?? new ResourceColumn(this, this.#newState(spec as unknown as ComponentSpec), [NOBODY]);
-    if (spec.initial)
-      column.fallback = this.strict && !spec.opaque ? freeze(spec.initial[0]) : spec.initial[0];
-    column.claimed = true;
-    this.resources.set(spec, column);
-    return column;
+    const column = this.#resourcesById[(resource as Spec | undefined)?.id ?? 0];
+    return column !== undefined && column.state.spec === resource ? column : this.#meetResource(resource);
   }
 
   /** Frees the name of a definition that nothing holds any more. */
   forget(definition: Spec): void {
     this.registry.release(definition);
-    const column = this.resources.get(definition);
-    if (column) column.claimed = false;
+    if (this.resources.has(definition)) this.#resourcesById[definition.id] = undefined;
     if (this.#statesById[definition.id]?.spec === definition) this.#statesById[definition.id] = undefined;
   }
 
@@ -197,6 +188,18 @@ export class Store implements ColumnHost {
     this.registry.claim(spec);
     return (this.#statesById[spec.id] =
       this.states.find((state) => state.spec === spec) ?? this.#newState(spec));
+  }
+
+  #meetResource(resource: unknown): ResourceColumn {
+    const spec = expectFamily<ResourceSpec>(resource, 'resource');
+    this.registry.claim(spec);
+    const column =
+      this.resources.get(spec) ??
+      new ResourceColumn(this, this.#newState(spec as unknown as ComponentSpec), [NOBODY]);
+    if (spec.initial)
+      column.fallback = this.strict && !spec.opaque ? freeze(spec.initial[0]) : spec.initial[0];
+    this.resources.set(spec, column);
+    return (this.#resourcesById[spec.id] = column);
   }
 
   #newState(spec: ComponentSpec): ComponentState {

@@ -1,5 +1,6 @@
 import { checkOptions } from '../define/definition';
 import type { SimulateOptions } from '../define/context';
+import { UNSET } from '../store/plain-column';
 import { engineOf } from '../world/internals';
 import { World } from '../world/world';
 
@@ -33,7 +34,7 @@ export function fork(world: World, options: SimulateOptions = {}): World {
     });
   }
   for (const [resource, column] of from.store.resources)
-    if (column.claimed) store.resource(resource).fill(0, column.data(0));
+    if (column.data(0) !== UNSET) store.resource(resource).fill(0, column.data(0));
   for (const timer of from.features.timers.all()) features.timers.put(timer);
   for (const [id, push] of from.features.frames.waiting()) features.frames.pushes.put(id, push);
   features.version.value = from.features.version.value;

@@ -6,6 +6,8 @@ import { Heap } from './heap';
 const NONE: readonly Entity[] = Object.freeze([]);
 /** How far the list of stale entities may outgrow the grouping before starting afresh is cheaper. */
 const SLACK = 1024;
+/** A map this small keeps the keys that fall empty, since deleting and adding makes V8 rebuild it often. */
+const FEW_KEYS = 256;
 
 /** The entities that share a key, each with the number that it sorts by. */
 interface Bucket {
@@ -23,7 +25,7 @@ interface Bucket {
 export class Grouping implements Follower {
   #keys = new Map<Entity, unknown>();
   /** Most keys have one entity, which then stands for its own bucket. */
-  #buckets = new Map<unknown, Bucket | Entity>();
+  #buckets = new Map<unknown, Bucket | Entity | undefined>();
   /** The entities written since the last read, or `undefined` if all must be looked at. */
   #stale: Entity[] | undefined = undefined;
 
@@ -38,7 +40,7 @@ export class Grouping implements Follower {
 
   touch(entity: Entity): void {
     const stale = this.#stale;
-    if (stale === undefined || stale[stale.length - 1] === entity) return;
+    if (stale === undefined || (stale.length > 0 && stale[stale.length - 1] === entity)) return;
     if (stale.push(entity) > 2 * this.store.entities.size + SLACK) this.forget();
   }
 
@@ -94,8 +96,9 @@ export class Grouping implements Follower {
     const oldKey = this.#keys.get(entity);
     if (oldKey !== undefined && !Object.is(oldKey, key)) {
       const bucket = this.#buckets.get(oldKey)!;
-      if (typeof bucket !== 'object' || bucket.ranks.size === 1) this.#buckets.delete(oldKey);
-      else bucket.ranks.delete(entity);
+      if (typeof bucket === 'object' && bucket.ranks.size > 1) bucket.ranks.delete(entity);
+      else if (this.#buckets.size <= FEW_KEYS) this.#buckets.set(oldKey, undefined);
+      else this.#buckets.delete(oldKey);
     }
     if (key === undefined) return void this.#keys.delete(entity);
     this.#keys.set(entity, key);
