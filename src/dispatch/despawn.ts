@@ -24,7 +24,8 @@ function condemn(engine: Engine, root: Entity): Entity[] {
     if (entity < 0) {
       doomed.push(Math.abs(entity) as Entity);
     } else if (!asked.has(entity)) {
-      asked.add(entity);
+      // With one such relation each has one parent, so it cannot be reached twice.
+      if (entity === root || owners.length > 1) asked.add(entity);
       if (entity !== root && askToDespawn(engine, entity).cancelled) continue;
       stack.push(-1 * entity);
       const children = owners.flatMap(({ spec }) => relations.sources(entity, spec));
@@ -34,17 +35,25 @@ function condemn(engine: Engine, root: Entity): Entity[] {
   return doomed;
 }
 
-/** Unlinks what still links to an entity, while it can still be read, and then ends it. */
-function destroy(engine: Engine, entity: Entity): void {
-  const { store } = engine;
-  for (const state of store.relations) {
+/** Unlinks what still links to an entity, while it can still be read. */
+function unlinkFrom(engine: Engine, entity: Entity): void {
+  for (const state of engine.store.relations) {
     for (const source of engine.features.relations.sources(entity, state.spec)) {
       strip(engine, source, [state]);
       notifyMoves(engine);
     }
   }
-  landLoss(engine, entity, store.entities.slotOf(entity), store.nowhere);
-  notifyMoves(engine);
+}
+
+function destroy(engine: Engine, doomed: readonly Entity[]): void {
+  const { store } = engine;
+  // A step adds no link, so this can be asked now. Asked later, it would refile each entity that has gone.
+  const targets = doomed.map((entity) => isTarget(engine, entity));
+  for (let at = 0; at < doomed.length && engine.rejection === undefined; at++) {
+    if (targets[at]) unlinkFrom(engine, doomed[at]);
+    landLoss(engine, doomed[at], store.entities.slotOf(doomed[at]), store.nowhere);
+    notifyMoves(engine);
+  }
 }
 
 function isTarget(engine: Engine, entity: Entity): boolean {
@@ -58,7 +67,7 @@ function despawn(engine: Engine, entity: Entity): Result {
   const result = askToDespawn(engine, entity);
   if (result.cancelled || engine.rejection !== undefined) return result;
   if (store.relations.length > 0 && isTarget(engine, entity)) {
-    for (const doomed of condemn(engine, entity)) if (engine.rejection === undefined) destroy(engine, doomed);
+    destroy(engine, condemn(engine, entity));
   } else {
     // A look-ahead in a system may have despawned it and brought it back in another slot.
     landLoss(engine, entity, result === QUIET ? slot : store.entities.slotOf(entity), store.nowhere);
