@@ -4,7 +4,8 @@ import { isVariant } from './variants.js';
 export const USAGE = `Usage: npm run -s bench -- [pattern ...] [options]
 
   pattern      Run the contenders whose "workload/contender" matches one of these regular expressions.
-  --rounds N   Timed rounds for each contender (5).
+  --runs N     How many processes each contender gets, one after another (1).
+  --rounds N   Timed rounds in each process (5).
   --time MS    The length of a round (100). The warm-up is three rounds long.
   --scale N    Multiply each size by N (1).
   --quick      Three rounds of 50 ms, without the strict and uncompiled variants.
@@ -25,6 +26,7 @@ export function parseOptions(args) {
     args,
     allowPositionals: true,
     options: {
+      runs: text,
       rounds: text,
       time: text,
       scale: text,
@@ -35,10 +37,11 @@ export function parseOptions(args) {
       help: flag,
     },
   });
-  const { quick, rounds = quick ? 3 : 5, time = quick ? 50 : 100, scale = 1 } = values;
+  const { quick, runs = 1, rounds = quick ? 3 : 5, time = quick ? 50 : 100, scale = 1 } = values;
   const pattern = new RegExp(positionals.join('|'));
   return {
     ...values,
+    runs: Math.ceil(positive('runs', runs)),
     rounds: Math.ceil(positive('rounds', rounds)),
     time: positive('time', time),
     scale: positive('scale', scale),

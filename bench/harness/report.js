@@ -70,13 +70,13 @@ function table(head, rows) {
   return [head, widths.map((width) => '-'.repeat(width)), ...rows].map(line).join('\n');
 }
 
-function conditions({ rounds, time, scale }) {
+function conditions({ runs, rounds, time, scale }) {
   const { devDependencies } = JSON.parse(readFileSync(join(bench, 'package.json'), 'utf8'));
   const peers = Object.entries(devDependencies).map((peer) => peer.join(' '));
   const memory = Math.round(totalmem() / 2 ** 30);
   return [
     `- Hardware: ${cpus()[0]?.model}, ${availableParallelism()} cores, ${memory} GiB; ${type()} ${arch()}, Node ${process.versions.node}.`,
-    `- Method: the median of ${rounds} rounds of ${time} ms, ± half their range, at scale ${scale}.`,
+    `- Method: the median of ${runs} × ${rounds} rounds of ${time} ms, ± half their range, at scale ${scale}.`,
     `- Peers: ${peers.join(', ')}.`,
   ].join('\n');
 }

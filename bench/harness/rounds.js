@@ -60,12 +60,22 @@ function inOwnProcess(workload, name, scale) {
   };
 }
 
-/** Gives each contender a process, and lets one run at a time. */
+/**
+ * Gives each contender a process, and lets one run at a time. How V8 compiles a program varies from one process to
+ * the next, so each run has new ones, and their samples are pooled.
+ */
 export async function runInterleaved(workload, names, options) {
-  const contenders = names.map((name) => inOwnProcess(workload, name, options.scale));
-  const results = await runRounds(workload, contenders, options);
-  await Promise.all(contenders.map((contender) => contender.stop()));
-  return results;
+  const runs = workload.once || workload.slow || options.check ? 1 : options.runs;
+  const pooled = new Map(names.map((name) => [name, { samples: [] }]));
+  for (let run = 0; run < runs; run++) {
+    const contenders = names.map((name) => inOwnProcess(workload, name, options.scale));
+    for (const [name, { samples, error }] of await runRounds(workload, contenders, options)) {
+      pooled.get(name).samples.push(...samples);
+      pooled.get(name).error ??= error;
+    }
+    await Promise.all(contenders.map((contender) => contender.stop()));
+  }
+  return pooled;
 }
 
 /** Runs one contender in this process, where a profiler can see it. */
