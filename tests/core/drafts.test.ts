@@ -11,6 +11,15 @@ const cases = modes.flatMap((mode) => Object.keys(kinds).map((kind) => [kind, mo
 describe.each(cases)('a draft of a %s component, with %o', (kind, mode) => {
   const Point = kinds[kind as 'plain'];
 
+  test('passes from one system of an event to the next, with what was written to it', () => {
+    const step = (name: string) =>
+      system({ name, on: Damage, target: [mut(Point)], run: (_, __, point) => void point.x++ });
+    const world = new World({ ...mode, systems: [step('first'), step('second')] });
+    const entity = world.spawn(Point());
+    world.sendTo(entity, Damage, { amount: 0 });
+    expect(world.get(entity, Point)).toEqual({ x: 2, y: 0 });
+  });
+
   test('is what every reader gets until the event is over', () => {
     const seen: unknown[] = [];
     const writer = system({

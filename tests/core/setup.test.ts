@@ -8,6 +8,7 @@ import {
   Unregister,
   World,
   component,
+  fork,
   globalEvent,
   mut,
   resource,
@@ -241,6 +242,16 @@ describe('register and unregister', () => {
       world.unregister(Score);
       expect(world.resource(resource('Score', { default: 'new' }))).toBe('new');
     });
+  });
+
+  test('a resource that has given its name to another is refused, and is left out of a fork', () => {
+    const [Old, New] = [resource<number>('Turn'), resource<number>('Turn')];
+    const world = new World();
+    world.setResource(Old, 1);
+    world.unregister(Old);
+    world.setResource(New, 2);
+    failure('duplicate-name', () => world.setResource(Old, 3));
+    expect(fork(world).resource(New)).toBe(2);
   });
 
   test('onCommit has the last value of a resource that is unregistered', () => {
