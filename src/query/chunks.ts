@@ -32,7 +32,7 @@ export function lendChunks(
     args[0] = entities;
     for (let at = 0; at < columns.length; at++) {
       const column = columns[at];
-      if (drafts.columns.length > 0 && column.open) column.storeDrafts(false);
+      if (column.open) column.storeDrafts(false);
       if (outputs[at].drafts && column.before === undefined) drafts.lent.push(column.lend());
       args[at + 1] = column.view;
     }

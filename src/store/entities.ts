@@ -67,10 +67,10 @@ export class Entities {
 
   /** Ids in a row get slots in a row, with no collision. Each lap of the slots starts at a place of its own. */
   private homeOf(entity: number): number {
-    const { bits } = this;
+    const { bits, mask } = this;
     // A shift is much quicker, but would not tell apart the ids past 32 bits.
-    const lap = (entity | 0) === entity ? entity >> bits : entity / 2 ** bits;
-    return ((((entity | 0) + (Math.imul(lap, this.salt) >>> (32 - bits))) & this.mask) + 1) << 2;
+    const lap = (entity | 0) === entity ? entity >> bits : entity / (mask + 1);
+    return ((((entity | 0) + (Math.imul(lap, this.salt) >>> (32 - bits))) & mask) + 1) << 2;
   }
 
   private addAfterGrowing(entity: number): number {

@@ -173,7 +173,7 @@ export class PackedColumn extends Column {
 
   /** Ends that call. */
   takeBack(): void {
-    if (this.state.watched || this.host.drafts.columns.length > 0) this.#reconcile();
+    if (this.state.watched || this.open) this.#reconcile();
     this.before!.busy = false;
     this.before = this.#agreed = undefined;
     this.touchAll();
