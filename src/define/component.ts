@@ -10,7 +10,16 @@ import {
   expectThat,
 } from './definition';
 import { type Entries, type Entry, EntrySpec, type EventEntry, flatten } from './entry';
-import { type Fields, type Immutable, type Primitive, copy, isFlat, isRecord, setField } from './value';
+import {
+  type Fields,
+  type Immutable,
+  type Primitive,
+  copy,
+  isBare,
+  isFlat,
+  isRecord,
+  setField,
+} from './value';
 
 /** A component of any kind. `V` is what reading it gives. */
 export interface AnyComponent<V = unknown> extends Definition {
@@ -156,7 +165,7 @@ export function defineComponent<C>(
 
 /** A field that is `undefined` counts as left out, as it does in a destructuring default. */
 function merge(base: Fields, overrides: Fields): Fields {
-  const merged: Fields = {};
+  const merged = isBare(base) || isBare(overrides) ? (Object.create(null) as Fields) : {};
   for (const key in base) setField(merged, key, base[key]);
   for (const key in overrides) {
     if (overrides[key] !== undefined || !Object.hasOwn(base, key)) setField(merged, key, overrides[key]);

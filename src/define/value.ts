@@ -55,6 +55,11 @@ export function isRecord(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null && classOf(value) === 'Object';
 }
 
+/** Whether an object has no prototype, so that no key, not even `constructor`, is there until it is set. */
+export function isBare(value: object): boolean {
+  return Object.getPrototypeOf(value) === null;
+}
+
 export function isLeaf(value: unknown): boolean {
   return typeof value === 'object'
     ? value === null
@@ -110,7 +115,7 @@ function copyAt(value: unknown, depth: number): unknown {
   switch (classOf(source)) {
     case 'Object': {
       // A spread would give each generation of copies a hidden class of its own, and slow all who read them.
-      const fields: Fields = {};
+      const fields = isBare(source) ? (Object.create(null) as Fields) : {};
       for (const key in source) {
         const part = (source as Fields)[key];
         setField(fields, key, isLeaf(part) ? part : copyPart(source, key, part, depth));

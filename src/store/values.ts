@@ -63,6 +63,7 @@ export function overwrite(draft: object, value: unknown): boolean {
   if (typeof value !== 'object' || value === null || classOf(value) !== kind) return false;
   if (kind === 'Object' || kind === 'Array') {
     for (const key in draft) delete (draft as Fields)[key];
+    Object.setPrototypeOf(draft, Object.getPrototypeOf(value) as object | null);
     Object.defineProperties(draft, Object.getOwnPropertyDescriptors(value));
   } else if (kind === 'Map') {
     (draft as Map<unknown, unknown>).clear();
