@@ -1,6 +1,8 @@
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { defineConfig, type Options } from 'tsup';
-import { entries } from './scripts/entries';
+import { emitDeclarations } from './scripts/declarations';
+import { entries, root } from './scripts/entries';
 
 /** These ship no CommonJS, and Jest cannot `require` an ES module, so the CommonJS build has a copy. */
 const ESM_ONLY = ['devalue', '@noble/ciphers', '@noble/hashes'];
@@ -13,10 +15,7 @@ function licenceNotices(): string {
 }
 
 const shared: Options = {
-  // An entry with no source is left for publint and `check:package` to report, so the rest still builds.
-  entry: Object.fromEntries(
-    entries.filter(({ source }) => existsSync(source)).map(({ stem, source }) => [stem, source]),
-  ),
+  entry: Object.fromEntries(entries.map(({ stem, source }) => [stem, source])),
   target: 'es2022',
   platform: 'neutral',
   removeNodeProtocol: false,
@@ -27,17 +26,31 @@ const shared: Options = {
   treeshake: true,
   // Bundling turns each constant into a variable that V8 must load. This writes their values in place.
   minifySyntax: true,
-  // tsup sets `baseUrl`, which TypeScript 6 deprecates.
-  dts: { compilerOptions: { ignoreDeprecations: '6.0' } },
+  sourcemap: true,
 };
 
-export default defineConfig(() => {
-  // The two builds run side by side, so tsup's own `clean` in one could delete the other's files.
+/** Given the sources, tsup would compile them again for each entry and format. So it only joins declarations. */
+function declarations(): Options {
+  const folder = join(root, '.tmp/declarations');
+  rmSync(folder, { recursive: true, force: true });
+  const sources = entries.map(({ source }) => source);
+  emitDeclarations(sources, join(root, 'src'), folder);
+  return {
+    entry: Object.fromEntries(entries.map(({ stem }) => [stem, join(folder, `${stem}.d.ts`)])),
+    format: ['esm', 'cjs'],
+    // tsup sets `baseUrl`, which TypeScript 6 deprecates.
+    dts: { only: true, compilerOptions: { ignoreDeprecations: '6.0' } },
+  };
+}
+
+export default defineConfig(({ dts }) => {
+  // The builds run side by side, so tsup's own `clean` in one could delete another's files.
   rmSync('dist', { recursive: true, force: true });
   mkdirSync('dist');
   writeFileSync('dist/THIRD-PARTY-NOTICES.txt', licenceNotices());
   return [
     { ...shared, format: 'esm' },
     { ...shared, format: 'cjs', noExternal: ESM_ONLY.map((name) => new RegExp(`^${name}(/|$)`)) },
+    ...(dts === false ? [] : [declarations()]),
   ];
 });

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 
@@ -6,15 +7,15 @@ const SRC = join(import.meta.dirname, '..', 'src');
 /** The parts of the core. Each imports only from itself and those before it. */
 const CORE = ['errors', 'define', 'store', 'query', 'dispatch', 'world', 'time', 'index'];
 
-/** What each subpath may import besides itself and the core's `index`. */
-const SUBPATHS = new Map([
-  ['testing', []],
-  ['client', []],
-  ['server', ['client']],
-  ['colyseus', ['server', 'client']],
-  ['react', []],
-  ['inspector', []],
-]);
+/** The subpaths that import other subpaths. */
+const BUILT_ON = { server: ['client'], colyseus: ['server', 'client'] };
+
+/** What each subpath in the exports map may import besides itself and the core's `index`. */
+const SUBPATHS = new Map(
+  Object.keys(JSON.parse(readFileSync(join(SRC, '..', 'package.json'), 'utf8')).exports)
+    .map((subpath) => subpath.slice('./'.length))
+    .map((name) => [name, BUILT_ON[name] ?? []]),
+);
 
 /** The parts that never run in a browser. */
 const MAY_USE_NODE = ['testing', 'server', 'colyseus'];
@@ -48,7 +49,8 @@ export const importDirections = {
       direction: '"{{from}}" cannot import from "{{to}}". It may import: {{allowed}}.',
       node: '"{{from}}" runs in browsers too, so it cannot import "{{specifier}}".',
       byName: 'Inside src/, import by relative path, not by the package name.',
-      unplaced: '"{{from}}" has no place in the import order. Give it one in scripts/import-directions.js.',
+      unplaced:
+        '"{{from}}" has no place in the import order. Add it to the exports map, or to CORE in scripts/import-directions.js.',
     },
   },
   create(context) {
