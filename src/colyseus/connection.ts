@@ -11,16 +11,19 @@ export interface ColyseusConnectionOptions {
   readonly match: string;
 }
 
-const NO_HANDLER = 520;
-const AUTH_FAILED = 525;
+// Proxies such as Cloudflare use Colyseus's statuses for failures that pass, so a refusal is known by its text too.
+// The SDK keeps nothing else of the answer.
+const NO_HANDLER = /^520 (provided room name ".*" not defined|invalid method ".*")$/;
+const AUTH_FAILED = /^525 (onAuth failed|This seat is for another match\.)$/;
 
 function explain(error: unknown, { game, match }: ColyseusConnectionOptions): unknown {
-  const { code } = error as { code?: unknown };
-  if (code === AUTH_FAILED) {
+  const { code, message: text } = error as { code?: number; message?: string };
+  const answer = `${code} ${text}`;
+  if (AUTH_FAILED.test(answer)) {
     const message = `The server did not let this client into match "${match}". Check client.auth.token.`;
     return new KnockonError('colyseus/unauthorized', message, { cause: error });
   }
-  if (code !== NO_HANDLER) return error;
+  if (!NO_HANDLER.test(answer)) return error;
   return new KnockonError('colyseus/no-game', `The server has no game "${game}". Check the name.`, {
     cause: error,
   });

@@ -2,6 +2,8 @@ import type { AuthContext, Client, Server } from '@colyseus/core';
 import type { Channel, Viewer } from '../client/index';
 import { expectThat, isMatchId } from '../server/check';
 import type { Host } from '../server/index';
+import { Backlog } from './backlog';
+import { checkOrigins, mayUseCookies } from './origins';
 import { loadPeer } from './peers';
 import { MESSAGE } from './wire';
 
@@ -11,7 +13,7 @@ export interface JoinRequest {
   readonly token: string | undefined;
   /** The id of the match, which may not exist. */
   readonly match: string;
-  /** The headers of the HTTP request, for cookies. */
+  /** The headers of the HTTP request. `cookie` is left out if the page's origin may not use it: see `origins`. */
   readonly headers: Headers;
 }
 
@@ -26,6 +28,11 @@ export interface MatchRoomOptions {
   readonly authenticate: (request: JoinRequest) => Admission | undefined | Promise<Admission | undefined>;
   /** A client that sends more than this is disconnected. The default is 50. */
   readonly maxMessagesPerSecond?: number;
+  /**
+   * The origins, such as `https://example.com`, whose pages may use cookies, besides the server's own. A page on any
+   * other origin can still join with a token.
+   */
+  readonly origins?: readonly string[];
 }
 
 interface Ticket extends Admission {
@@ -44,6 +51,14 @@ export function checkRoomOptions(host: AnyHost, options: MatchRoomOptions): void
     'Give authenticate: a function from a token to { viewer }, or to undefined. Without it anyone could take any seat.',
   );
   expectThat((options.maxMessagesPerSecond ?? 1) >= 1, 'maxMessagesPerSecond must be at least 1.');
+  checkOrigins(options.origins);
+}
+
+const roomClasses = new WeakSet<object>();
+
+/** Whether `defineMatchRoom` made this class of room. */
+export function isMatchRoom(roomClass: object | undefined): boolean {
+  return roomClass !== undefined && roomClasses.has(roomClass);
 }
 
 /** `create` would make a second room for a live match, and `joinById` could pair a ticket with another match. */
@@ -64,8 +79,9 @@ export async function defineMatchRoom(
   options: MatchRoomOptions,
 ): Promise<void> {
   checkRoomOptions(host, options);
-  const { CloseCode, ErrorCode, Protocol, Room, ServerError, logger } = await loadPeer('@colyseus/core');
-  const { authenticate, maxMessagesPerSecond = 50 } = options;
+  const { ClientState, CloseCode, ErrorCode, Protocol, Room, ServerError, logger } =
+    await loadPeer('@colyseus/core');
+  const { authenticate, maxMessagesPerSecond = 50, origins } = options;
   const bareFrames: readonly number[] = [Protocol.JOIN_ROOM, Protocol.LEAVE_ROOM, Protocol.PING];
   const decoder = new TextDecoder();
 
@@ -75,6 +91,7 @@ export async function defineMatchRoom(
     override patchRate = 250;
     #match = '';
     readonly #channels = new Map<Client, Channel>();
+    readonly #backlogs = new Map<Client, Backlog>();
 
     // Being static, it runs before any room is made.
     static override async onAuth(
@@ -85,8 +102,9 @@ export async function defineMatchRoom(
       const { match } = (given ?? {}) as { match?: unknown };
       if (!isMatchId(match) || !isJoinOrCreate(context)) return false;
       try {
-        const viewer = (await authenticate({ token: token || undefined, match, headers: context.headers }))
-          ?.viewer;
+        const headers = new Headers(context.headers);
+        if (!mayUseCookies(headers, origins)) headers.delete('cookie');
+        const viewer = (await authenticate({ token: token || undefined, match, headers }))?.viewer;
         return (viewer === null || typeof viewer === 'string') && { match, viewer };
       } catch (error) {
         // Colyseus would pass the message on to the client.
@@ -100,6 +118,8 @@ export async function defineMatchRoom(
       this.onMessageBytes(MESSAGE, (client: Client, bytes: Uint8Array) =>
         this.#channels.get(client)?.send(decoder.decode(bytes)),
       );
+      // Answers to pings pile up too, and they are not sent through us.
+      this.clock.setInterval(() => this.#backlogs.forEach((backlog) => backlog.check()), 250);
       // Colyseus can make two rooms for one match. The store lets only one write; this brings their players together.
       const topic = `knockon:${host.game.name}:${match}`;
       await this.presence.subscribe(
@@ -113,8 +133,13 @@ export async function defineMatchRoom(
       const ticket = client.auth as Ticket | undefined;
       if (ticket?.match !== this.#match)
         throw new ServerError(ErrorCode.AUTH_FAILED, 'This seat is for another match.');
+      const backlog = new Backlog(client);
+      this.#backlogs.set(client, backlog);
       const channel = await host.connection(this.#match, ticket.viewer).open({
-        send: (text) => client.send(MESSAGE, text),
+        send(text) {
+          backlog.add(text);
+          client.send(MESSAGE, text);
+        },
         close: () => void (this.#channels.delete(client) && client.leave(CloseCode.WITH_ERROR)),
       });
       this.#channels.set(client, channel);
@@ -123,6 +148,7 @@ export async function defineMatchRoom(
     override onLeave(client: Client): void {
       const channel = this.#channels.get(client);
       this.#channels.delete(client);
+      this.#backlogs.delete(client);
       channel?.close();
     }
 
@@ -145,10 +171,13 @@ export async function defineMatchRoom(
   type Receiver = { _onMessage(client: Client, frame: Uint8Array): void };
   const { _onMessage: receive } = Room.prototype as unknown as Receiver;
   (MatchRoom.prototype as unknown as Receiver)._onMessage = function (this: MatchRoom, client, frame) {
-    const ours = frame?.[0] === Protocol.ROOM_DATA_BYTES && frame[1] === MESSAGE;
+    // Until a client has confirmed that it joined, Colyseus would queue our answers without limit.
+    const joined = client.state !== ClientState.JOINING;
+    const ours = joined && frame?.[0] === Protocol.ROOM_DATA_BYTES && frame[1] === MESSAGE;
     if (ours || bareFrames.includes(frame?.[0])) receive.call(this, client, frame);
     else this.kickClient(client.sessionId, CloseCode.WITH_ERROR);
   };
 
+  roomClasses.add(MatchRoom);
   server.define(host.game.name, MatchRoom).filterBy(['match']);
 }

@@ -1,9 +1,12 @@
-import type { IncomingMessage, RequestListener, Server as HttpServer, ServerResponse } from 'node:http';
+import type { IncomingMessage, Server as HttpServer, ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Server, ServerOptions } from '@colyseus/core';
 import { checkOptions } from '../server/check';
+import { closeBeforeExit } from './exit';
+import { route } from './http';
 import { loadPeer } from './peers';
-import { type AnyHost, type MatchRoomOptions, checkRoomOptions, defineMatchRoom } from './room';
+import { waitThroughOutages } from './redis';
+import { type AnyHost, type MatchRoomOptions, checkRoomOptions, defineMatchRoom, isMatchRoom } from './room';
 
 /** The options of `serve`. */
 export interface ServeOptions extends MatchRoomOptions {
@@ -23,45 +26,23 @@ export interface Served {
   readonly server: Server;
   /** The address that it listens on, such as `http://127.0.0.1:2567`. */
   readonly url: string;
-  /** Stops the server, and closes the host. */
+  /** Stops the server, closes the host, and removes the process handlers that `serve` added. */
   close(): Promise<void>;
 }
-
-/** The most bytes in a matchmaking request. Colyseus would read one of any size. */
-const MAX_REQUEST = 4096;
 
 /** A server that cannot listen says so in an event, and would leave the promise hanging. */
 function orFailure(http: HttpServer, listening: Promise<unknown>): Promise<unknown> {
   return Promise.race([listening, new Promise((_, reject) => http.once('error', reject))]);
 }
 
-/** Puts our checks and the user's routes ahead of the listeners that Colyseus has added. */
-function route(
-  http: HttpServer,
-  onRequest: ServeOptions['onRequest'],
-  report: (error: unknown) => void,
-): void {
-  const listeners = http.listeners('request') as RequestListener[];
-  http.removeAllListeners('request').on('request', async (request, response) => {
-    const { url = '', headers } = request;
-    const next = async (): Promise<void> => {
-      const small =
-        headers['transfer-encoding'] === undefined && Number(headers['content-length'] ?? 0) <= MAX_REQUEST;
-      if (!small && url.includes('/matchmake/')) response.writeHead(413, { connection: 'close' }).end();
-      else for (const listener of listeners) await listener(request, response);
-    };
-    const fail = (error: unknown): void => {
-      report(error);
-      if (response.headersSent) response.destroy();
-      else response.writeHead(500).end();
-    };
-    try {
-      if (onRequest === undefined || url.startsWith('/matchmake/')) await next();
-      else await onRequest(request, response, () => void next().catch(fail));
-    } catch (error) {
-      fail(error);
-    }
+/** Colyseus starts its shutdown by writing to Redis, so this stops waiting for it when Redis is away. */
+async function shutDown(server: Server, isRedisAway: () => boolean): Promise<void> {
+  let timer: ReturnType<typeof setInterval> | undefined;
+  const away = new Promise<void>((resolve) => {
+    timer = setInterval(() => isRedisAway() && resolve(), 1000);
   });
+  await Promise.race([server.gracefullyShutdown(false), away]);
+  clearInterval(timer);
 }
 
 /**
@@ -76,12 +57,13 @@ export async function serve(host: AnyHost, options: ServeOptions): Promise<Serve
   checkOptions('serve', options, [
     'authenticate',
     'maxMessagesPerSecond',
+    'origins',
     'port',
     'hostname',
     'colyseus',
     'onRequest',
   ]);
-  const { port = 2567, colyseus, onRequest } = options;
+  const { port = 2567, colyseus, onRequest, origins } = options;
   // An empty name, as from an unset variable, would mean every interface.
   const hostname = options.hostname || '127.0.0.1';
   const [core, { WebSocketTransport }] = await Promise.all([
@@ -92,22 +74,39 @@ export async function serve(host: AnyHost, options: ServeOptions): Promise<Serve
   // A character takes at most three bytes, and Colyseus puts two ahead of them.
   const transport = new WebSocketTransport({ maxPayload: Math.max(4096, 3 * host.limits.maxLength + 2) });
   const http = transport.server as HttpServer;
-  // The port is tried before there is a Colyseus server, which would catch the error and exit with code 0.
+  // The port is tried before there is a Colyseus server, which would take over from one that is running.
   await orFailure(http, new Promise((resolve) => http.listen(port, hostname, () => http.close(resolve))));
-  const server = new core.Server({ greet: false, ...colyseus, transport });
+  const server = new core.Server({ greet: false, ...colyseus, transport, gracefullyShutdown: false });
   server.onShutdown(() => host.close());
   await defineMatchRoom(server, host, options);
   await orFailure(http, server.listen(port, hostname));
-  route(http, onRequest, (error) => core.logger.error(error));
+
+  const report = (error: unknown): void => core.logger.error(error);
+  const isRedisAway = waitThroughOutages(core);
+  route(http, {
+    onRequest,
+    origins,
+    report,
+    isMatchRoom: (name) => isMatchRoom(core.matchMaker.getRoomClass(name)),
+    // Otherwise each try of each client would wait in memory until Redis is back.
+    canMatchmake: () => !isRedisAway(),
+  });
+
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> => (closing ??= stop());
+  const removeHandlers = colyseus?.gracefullyShutdown === false ? undefined : closeBeforeExit(close, report);
+
+  async function stop(): Promise<void> {
+    try {
+      await shutDown(server, isRedisAway);
+      await host.close();
+    } finally {
+      if (http.listening) http.close();
+      http.closeAllConnections();
+      removeHandlers?.();
+    }
+  }
 
   const { address, family, port: bound } = http.address() as AddressInfo;
-  return {
-    server,
-    url: `http://${family === 'IPv6' ? `[${address}]` : address}:${bound}`,
-    async close() {
-      await server.gracefullyShutdown(false);
-      await host.close();
-      http.closeAllConnections();
-    },
-  };
+  return { server, url: `http://${family === 'IPv6' ? `[${address}]` : address}:${bound}`, close };
 }

@@ -56,3 +56,6 @@ export function join(
     ...options,
   });
 }
+
+/** A logger for Colyseus. */
+export const quiet = { debug() {}, error() {}, info() {}, trace() {}, warn() {} };

@@ -5,9 +5,8 @@ import { serve } from 'knockon/colyseus';
 import { createHost, memoryStore } from 'knockon/server';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { reaches } from '../server/table';
-import { authenticate, clientOf, counter, itemsOf, join, push } from './counter';
+import { authenticate, clientOf, counter, itemsOf, join, push, quiet } from './counter';
 
-const quiet = { debug() {}, error() {}, info() {}, trace() {}, warn() {} };
 const host = createHost(counter, { store: memoryStore(), onError() {} });
 const { url, close } = await serve(host, {
   port: 0,
