@@ -4,6 +4,14 @@ import type { Patch } from './view';
 /** Raised whenever an old client could misread a new host, or the other way round. */
 export const PROTOCOL = 1;
 
+/**
+ * A part of the protocol that a host may lack. A host lists its features in each view, and a client uses no
+ * others: a host closes a client for good on a message that it does not know.
+ *
+ * - `heartbeat`: the host answers each `ping` with a `pong`.
+ */
+export type Feature = 'heartbeat';
+
 /** The field of a command's payload in which the host stamps its sender. */
 export type Stamp = 'player';
 
@@ -24,13 +32,22 @@ export type CommandOutcome =
 /** The body of a `command` is its payload. */
 export type ClientHeader =
   | { readonly type: 'hello'; readonly protocol: number; readonly session: string }
-  | { readonly type: 'command'; readonly id: number; readonly name: string; readonly entity?: Entity };
+  | { readonly type: 'command'; readonly id: number; readonly name: string; readonly entity?: Entity }
+  | { readonly type: 'ping' };
 
 /** The body of a `view` is a `View`, and that of an `update` is an `Update`. */
 export type HostHeader =
-  | { readonly type: 'view'; readonly viewer: Viewer; readonly elapsed: number; readonly maxLength: number }
+  | {
+      readonly type: 'view';
+      readonly viewer: Viewer;
+      readonly elapsed: number;
+      readonly maxLength: number;
+      /** Absent from the views of release 0.1.0. A later host may list names that this client does not know. */
+      readonly features?: readonly Feature[];
+    }
   | { readonly type: 'update'; readonly elapsed: number }
   | { readonly type: 'outcome'; readonly id: number; readonly outcome: CommandOutcome }
+  | { readonly type: 'pong' }
   | { readonly type: 'refusal'; readonly code: ErrorCode; readonly message: string };
 
 /** The host counts its messages on each channel from 0, so the count says nothing of what others were sent. */

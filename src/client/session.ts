@@ -1,6 +1,14 @@
 import { type Entity, KnockonError } from '../index';
 import type { Channel, Connection } from './connection';
-import { type CommandOutcome, type Numbered, PROTOCOL, frame, frameValue, unframe } from './protocol';
+import {
+  type CommandOutcome,
+  type Feature,
+  type Numbered,
+  PROTOCOL,
+  frame,
+  frameValue,
+  unframe,
+} from './protocol';
 
 /** Whether a replica is following its match, is trying to get back to it, or has stopped for good. */
 export type Status = 'connected' | 'reconnecting' | 'closed';
@@ -16,6 +24,7 @@ export interface SessionOptions {
 interface Pending {
   readonly id: number;
   readonly text: string;
+  readonly needs: Feature | undefined;
   readonly resolve: (outcome: CommandOutcome) => void;
   readonly reject: (error: Error) => void;
 }
@@ -28,7 +37,7 @@ const LONGEST_WAIT = 2 ** 31 - 1;
 
 /**
  * Keeps a channel to the host open, and gets each command judged once. A drop, a gap and a silence all have
- * one cure: open another channel, take a whole view, and send the unanswered command again. Commands go one
+ * one fix: open another channel, take a whole view, and send the unanswered command again. Commands go one
  * at a time, so the host need remember only the last that it accepted.
  */
 export class Session {
@@ -38,12 +47,15 @@ export class Session {
   #channel: Channel | undefined;
   /** Goes up when a channel is given up, so that what it still says is ignored. */
   #generation = 0;
+  /** The one wait under way: for an answer, for the next try, or for the next ping. */
   #timer: ReturnType<typeof setTimeout> | undefined;
   #sent: Pending | undefined;
   #attempts = 0;
   #lastId = 0;
   /** Known from the first view on. */
   #maxLength: number | undefined;
+  /** Those of the host that sent the last view. */
+  #features: readonly Feature[] = [];
 
   constructor(
     private readonly connection: Connection,
@@ -70,14 +82,15 @@ export class Session {
     }
   }
 
-  async command(name: string, payload: unknown, entity?: Entity): Promise<CommandOutcome> {
+  /** A command that `needs` a feature is sent only to a host that has it. */
+  async command(name: string, payload: unknown, entity?: Entity, needs?: Feature): Promise<CommandOutcome> {
     if (this.status === 'closed')
       throw new KnockonError('client/closed', 'This replica is closed. Connect again.');
     const id = ++this.#lastId;
     const text = frameValue({ type: 'command', id, name, entity }, payload);
     if (text.length > this.#maxLength!) return { ok: false, reason: 'knockon:too-large' };
     return new Promise((resolve, reject) => {
-      this.#queue.push({ id, text, resolve, reject });
+      this.#queue.push({ id, text, needs, resolve, reject });
       this.#sendNext();
     });
   }
@@ -101,14 +114,17 @@ export class Session {
       const generation = this.#generation;
       this.options.receive(header, body);
       // A listener may have closed the replica.
-      if (header.type === 'view' && generation === this.#generation) this.#resume(header.maxLength);
+      if (generation !== this.#generation) return;
+      if (header.type === 'view') this.#resume(header);
+      else this.#sendNext();
     } catch (error) {
       this.close(error as Error);
     }
   }
 
-  #resume(maxLength: number): void {
+  #resume({ maxLength, features = [] }: Numbered & { type: 'view' }): void {
     clearTimeout(this.#timer);
+    this.#features = features;
     this.#maxLength = maxLength;
     // While a command keeps failing, the waits keep growing.
     if (this.#queue.length === 0) this.#attempts = 0;
@@ -126,11 +142,28 @@ export class Session {
   }
 
   #sendNext(): void {
-    if (this.status !== 'connected' || this.#sent !== undefined || this.#queue.length === 0) return;
+    if (this.status !== 'connected' || this.#sent !== undefined) return;
+    // This is checked only now, since a reconnect may have led to another host.
+    while (this.#queue[0]?.needs && !this.#features.includes(this.#queue[0].needs))
+      this.#queue.shift()!.resolve({ ok: false, reason: 'knockon:unsupported' });
+    if (this.#queue.length === 0) return this.#awaitSilence();
     this.#sent = this.#queue[0];
     this.#awaitAnswer();
+    this.#send(this.#sent.text);
+  }
+
+  /** With no command to wait for, a link that has died looks like a quiet match, until a ping gets no answer. */
+  #awaitSilence(): void {
+    if (!this.#features.includes('heartbeat')) return;
+    this.#afterTimeoutIfRunning(() => {
+      this.#afterTimeoutIfRunning(() => this.#retry());
+      this.#send(frame({ type: 'ping' }));
+    });
+  }
+
+  #send(text: string): void {
     try {
-      this.#channel!.send(this.#sent.text);
+      this.#channel!.send(text);
     } catch (error) {
       this.#retry(error);
     }
@@ -140,7 +173,14 @@ export class Session {
     this.#after(this.options.timeout, () => this.#retry());
   }
 
+  /** This wait does not keep a process running. In a browser a timer is a number, which has no `unref`. */
+  #afterTimeoutIfRunning(action: () => void): void {
+    this.#after(this.options.timeout, action);
+    (this.#timer as { unref?(): void }).unref?.();
+  }
+
   #after(milliseconds: number, action: () => void): void {
+    clearTimeout(this.#timer);
     this.#timer = setTimeout(action, Math.min(milliseconds, LONGEST_WAIT));
   }
 

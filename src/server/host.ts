@@ -10,6 +10,7 @@ import { Peer, parseMessage } from './peer';
 import { readRecords, writeRecord } from './records';
 import { Sitting, type Venue } from './sitting';
 import type { MatchStore } from './store';
+import { settlesWithin } from './waits';
 import { type WorldSettings, Worlds } from './worlds';
 
 /** The options of `createHost`. */
@@ -50,7 +51,7 @@ export interface Host<O = undefined> {
   read(id: string): Promise<World | undefined>;
   /**
    * Drops every client, and resolves once the reads and writes under way have ended, so the store can be closed.
-   * From the call on, `create` rejects.
+   * It waits five seconds at most, and then tells `onError` what is unfinished. From the call on, `create` rejects.
    */
   close(): Promise<void>;
 }
@@ -61,11 +62,14 @@ const MAX_UNANSWERED = 8;
 /** A channel counts against no limit until it says hello, so it gets only this many milliseconds to do so. */
 const HELLO_WAIT = 30_000;
 
+/** The milliseconds that `close` waits for the store. Docker kills a process ten seconds after asking it to stop. */
+const CLOSE_WAIT = 5000;
+
 function logError(error: unknown, match: string): void {
   console.error(`Knockon, in match ${match}:`, error);
 }
 
-/** The host's end of a channel. It lets through one hello, and then commands. */
+/** The host's end of a channel. It lets through one hello, and then commands and pings. */
 function accept(
   { limits, clock }: Venue,
   viewer: Viewer,
@@ -101,6 +105,8 @@ function accept(
       sitting = sit();
       return sitting ? sitting.join(peer) : peer.close();
     }
+    // A pong does not queue behind the match's work, or its delay would tell of unseen moves.
+    if (header?.type === 'ping' && sitting !== undefined) return peer.send({ type: 'pong' });
     if (header?.type !== 'command' || sitting === undefined) return refuse('could not read a message');
     if (++unanswered > MAX_UNANSWERED) return refuse('takes one command at a time');
     const { id, name, entity } = header;
@@ -130,12 +136,12 @@ export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
   const limits = withDefaults(options.limits);
   const sittings = new Map<string, Sitting>();
   const silent = new Set<Peer>();
-  /** What `create` and `read` are waiting for. A sitting keeps track of its own. */
-  const underWay = new Set<Promise<unknown>>();
+  /** What `create`, `read` and `close` are waiting for, each with the id of its match. */
+  const underWay = new Map<Promise<unknown>, string>();
   let closed = false;
 
-  async function track<T>(call: Promise<T>): Promise<T> {
-    underWay.add(call);
+  async function track<T>(id: string, call: Promise<T>): Promise<T> {
+    underWay.set(call, id);
     try {
       return await call;
     } finally {
@@ -177,7 +183,7 @@ export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
       const match = Match.deal(worlds, [...players], clock.now(), given.options, seed);
       if (closed)
         throw new KnockonError('server/closed', `This host is closed. Create match "${id}" on another.`);
-      if (!(await track(store.replace(id, 0, writeRecord(match.snapshot())))))
+      if (!(await track(id, store.replace(id, 0, writeRecord(match.snapshot())))))
         throw new KnockonError('server/match-exists', `There is already a match "${id}". Use another id.`);
     },
     connection(id, viewer) {
@@ -190,15 +196,23 @@ export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
     },
     async read(id) {
       checkId(id);
-      const stored = await track(store.read(id));
+      const stored = await track(id, store.read(id));
       return stored && worlds.restore(id, ...readRecords(id, stored.records));
     },
     async close() {
       closed = true;
       for (const peer of silent) peer.close();
-      const all = [...sittings.values()];
-      for (const sitting of all) sitting.end();
-      await Promise.allSettled([...underWay, ...all.map(({ idle }) => idle)]);
+      for (const [id, sitting] of [...sittings]) {
+        sitting.end();
+        void track(id, sitting.idle);
+      }
+      if (await settlesWithin(CLOSE_WAIT, Promise.allSettled(underWay.keys()))) return;
+      for (const id of new Set(underWay.values())) {
+        const message =
+          `The host closed with work on match "${id}" unfinished after ${CLOSE_WAIT / 1000} seconds. ` +
+          "Nothing unfinished was acknowledged. Check the database, and set its driver's timeouts.";
+        report(new KnockonError('server/close-timeout', message), id);
+      }
     },
   };
 }

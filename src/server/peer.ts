@@ -47,6 +47,7 @@ const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (val
 
 function isHeader(header: Record<string, unknown>): boolean {
   const { type, protocol, session, id, name, entity } = header;
+  if (type === 'ping') return true;
   if (type === 'hello')
     return isCount(protocol) && typeof session === 'string' && /^[\w-]{1,64}$/.test(session);
   return (

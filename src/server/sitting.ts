@@ -1,4 +1,4 @@
-import type { CommandOutcome } from '../client/protocol';
+import type { CommandOutcome, Feature } from '../client/protocol';
 import { KnockonError, encodeValue } from '../index';
 import { type Request, admit } from './admit';
 import type { Clock } from './clock';
@@ -17,6 +17,8 @@ export interface Venue {
   readonly limits: Limits;
   readonly report: (error: unknown, match: string) => void;
 }
+
+const FEATURES: readonly Feature[] = ['heartbeat'];
 
 const FAILED: CommandOutcome = { ok: false, reason: 'knockon:error' };
 
@@ -121,7 +123,7 @@ export class Sitting {
     this.#peers.set(peer, true);
     const elapsed = match.elapsedAt(clock.now());
     peer.send(
-      { type: 'view', viewer: peer.viewer, elapsed, maxLength: limits.maxLength },
+      { type: 'view', viewer: peer.viewer, elapsed, maxLength: limits.maxLength, features: FEATURES },
       encodeValue(sight.view),
     );
   }

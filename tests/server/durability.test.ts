@@ -3,7 +3,7 @@ import { component, encodeValue, eventComponent, system } from 'knockon';
 import { connect } from 'knockon/client';
 import { createHost, game, memoryStore, share, sqliteStore } from 'knockon/server';
 import Database from 'libsql';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { Add, Face, Owner, Score, rawClient, settle, table, toOwner } from './table';
 
 /** A store that hands each write to `store.intercept`, if that is set. */
@@ -132,6 +132,24 @@ test.each([
   expect(closed).toBe(0);
   release();
   await Promise.all([call, ...closing]);
+});
+
+test.each([
+  ['a create', 'replace', (at) => void at.host.create('m', { players: ['ann'] }).catch(() => {})],
+  ['a read', 'read', (at) => void at.host.read('m')],
+  ['a join', 'read', (at) => rawClient(at.host.connection('m', 'bob'))],
+  ['the first write of a join', 'replace', (at) => rawClient(at.host.connection('m', 'bob'))],
+])('closing a host gives up on %s that hangs, and reports it', async (_, method, start) => {
+  const at = await table();
+  hold(at.store, method);
+  await start(at);
+  await settle();
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const closing = at.host.close();
+  await vi.advanceTimersByTimeAsync(5000);
+  await closing;
+  expect(at.errors).toMatchObject([{ code: 'server/close-timeout' }]);
 });
 
 test('a closed host creates no match, and can still read one', async () => {
