@@ -28,14 +28,30 @@ const MAX_ISSUES = 10;
 
 const invalid = (...issues: string[]): Refused => ({ ok: false, reason: 'knockon:invalid', issues });
 
+/** A sender's object may have no `toString` or `valueOf`, or data under those names, so converting it can throw. */
+function convert<T>(to: (value: unknown) => T, value: unknown, otherwise: T): T {
+  try {
+    return to(value);
+  } catch {
+    return otherwise;
+  }
+}
+
+/** The key of a `Map`, and so a part of the path, can be any value. */
 function describeIssue({ path = [], message }: StandardSchemaV1.Issue): string {
-  const keys = path.map((part) => String(typeof part === 'object' ? part.key : part));
+  const keys = path.map((part) =>
+    convert(String, typeof part === 'object' && part !== null ? part.key : part, '[object]'),
+  );
   return keys.length > 0 ? `${keys.join('.')}: ${message}` : message;
 }
 
 /** Whether a system could take this for an id, if a loose schema let it through where an entity belongs. */
 function passesForId(value: unknown): boolean {
-  return typeof value === 'number' || (typeof value !== 'boolean' && Number(value) > 0) || value === true;
+  return (
+    typeof value === 'number' ||
+    (typeof value !== 'boolean' && convert(Number, value, NaN) > 0) ||
+    value === true
+  );
 }
 
 /** Takes a command from a stranger's text to the world's terms. It throws only what the schema throws. */

@@ -45,6 +45,26 @@ test.each([
   expect(heard).toEqual([[{ word: 'hi', player: 'ann' }, undefined]]);
 });
 
+test.each([
+  ['an object with no prototype', Object.create(null)],
+  ['an object with data named toString', { toString: 1, valueOf: 1 }],
+  ['a list of such objects', [{ toString: 1 }]],
+  ['null', null],
+  ['a bigint', 1n],
+])('an issue under a Map key that is %s makes the command invalid', async (_, key) => {
+  const { at, ann } = await saying(v.object({ counts: v.map(v.any(), v.number()) }));
+  const issues = [expect.stringMatching(/^counts\..+: Invalid type/)];
+  const outcome = await ann.send(Say, { counts: new Map([[key, 'one']]) });
+  expect([outcome, at.errors]).toEqual([{ ok: false, reason: 'knockon:invalid', issues }, []]);
+});
+
+test('an object that cannot be read as a number is not taken for an entity', async () => {
+  const { ann, heard } = await saying(z.any(), { entities: { card: true } });
+  const card = { toString: 1, valueOf: 1 };
+  expect(await ann.send(Say, { card })).toEqual({ ok: true });
+  expect(heard[0][0].card).toEqual(card);
+});
+
 test('a player cannot act as another, even if the schema lets the field through', async () => {
   const { ann, heard } = await saying(z.any());
   await ann.send(Say, { player: 'bob' });
