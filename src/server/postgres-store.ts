@@ -1,4 +1,7 @@
+import { KnockonError } from '../index';
+import { expectThat } from './check';
 import type { MatchStore } from './store';
+import { sleep } from './waits';
 
 /** The one call of a `pg` pool that the store makes. */
 export interface PostgresPool {
@@ -26,22 +29,72 @@ const REPLACE = `WITH owned AS (${ADVANCE}),
 const CREATE = `WITH owned AS (
   INSERT INTO knockon_matches VALUES ($1, $2::bigint + 1) ON CONFLICT DO NOTHING RETURNING *) ${INSERT}`;
 
+// PostgreSQL's error codes.
+/** No privilege; no schema to create in; a read-only server. */
+const CANNOT_CREATE = ['42501', '3F000', '25006'];
+const NO_TABLE = ['42P01'];
+/** A serialization failure, which the stricter isolation levels give in place of waiting; a deadlock. */
+const ROLLED_BACK = ['40001', '40P01'];
+const NOT_IN_ENCODING = ['22P05'];
+
+const MAX_TRIES = 20;
+
+const isOneOf = (codes: readonly unknown[], error: unknown): boolean =>
+  codes.includes((error as { code?: unknown } | undefined)?.code);
+
+/** Creates the tables. Without the right to, PostgreSQL refuses even if they exist, and then they are used as they are. */
+async function setUp(pool: PostgresPool): Promise<void> {
+  try {
+    await pool.query(SCHEMA);
+  } catch (cause) {
+    if (!isOneOf(CANNOT_CREATE, cause)) throw cause;
+    await pool.query('SELECT 1 FROM knockon_matches, knockon_records LIMIT 0').catch((error: unknown) => {
+      if (!isOneOf(NO_TABLE, error)) throw error;
+      const message =
+        'This role finds no tables knockon_matches and knockon_records, and cannot create them. ' +
+        'Use the store once with a role that has CREATE on the schema, and check search_path.';
+      throw new KnockonError('server/bad-database', message, { cause });
+    });
+  }
+}
+
+async function run(pool: PostgresPool, sql: string, values: unknown[]): ReturnType<PostgresPool['query']> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await pool.query(sql, values);
+    } catch (cause) {
+      if (isOneOf(NOT_IN_ENCODING, cause)) {
+        const message =
+          "The database's encoding cannot hold this match's text. Use a database with ENCODING 'UTF8'.";
+        throw new KnockonError('server/bad-database', message, { cause });
+      }
+      if (tries === MAX_TRIES || !isOneOf(ROLLED_BACK, cause)) throw cause;
+    }
+    await sleep(Math.random() * 5 * tries);
+  }
+}
+
 /**
  * Makes a store in PostgreSQL, through a pool that you opened and will end. It creates its two tables on first
- * use. Give the pool an `error` listener, or a database that restarts will end the process.
+ * use, unless they exist. The database's encoding should be UTF8.
+ * Give the pool an `error` listener, or a database that restarts will end the process.
  *
  * @example
  * const store = postgresStore(new pg.Pool({ connectionString }).on('error', console.error));
  */
 export function postgresStore(pool: PostgresPool): MatchStore {
-  let ready: Promise<unknown> | undefined;
+  expectThat(
+    typeof pool?.query === 'function',
+    'postgresStore takes a pool, as in postgresStore(new pg.Pool({ connectionString })).',
+  );
+  let ready: Promise<void> | undefined;
 
   async function query(sql: string, ...values: unknown[]): ReturnType<PostgresPool['query']> {
-    await (ready ??= pool.query(SCHEMA).catch((error: unknown) => {
+    await (ready ??= setUp(pool).catch((error: unknown) => {
       ready = undefined;
       throw error;
     }));
-    return pool.query(sql, values);
+    return run(pool, sql, values);
   }
 
   return {

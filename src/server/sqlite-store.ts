@@ -1,4 +1,7 @@
+import { expectThat } from './check';
+import { SqliteLocks, isLocked } from './sqlite-locks';
 import type { MatchStore } from './store';
+import { nextTurn } from './waits';
 
 /** The calls that libsql, better-sqlite3 and `node:sqlite` have in common. */
 export interface SqliteDatabase {
@@ -24,13 +27,16 @@ interface Write {
 }
 
 /** Gathers the writes of one turn of the event loop into one transaction, so that they share one sync to disk. */
-function groupCommits(database: SqliteDatabase): (run: () => boolean) => Promise<boolean> {
+function groupCommits(
+  database: SqliteDatabase,
+  locks: SqliteLocks,
+): (run: () => boolean) => Promise<boolean> {
   const waiting: Write[] = [];
 
   function commit(writes: readonly Write[]): void {
     let begun = false;
     try {
-      database.exec('BEGIN IMMEDIATE');
+      locks.withoutBlocking(() => database.exec('BEGIN IMMEDIATE'));
       begun = true;
       const results = writes.map(({ run }) => run());
       database.exec('COMMIT');
@@ -50,47 +56,77 @@ function groupCommits(database: SqliteDatabase): (run: () => boolean) => Promise
   return (run) =>
     new Promise((resolve, reject) => {
       if (waiting.push({ run, resolve, reject }) > 1) return;
-      (globalThis.setImmediate ?? setTimeout)(() => commit(waiting.splice(0)));
+      void nextTurn().then(() => commit(waiting.splice(0)));
     });
 }
 
+/** Creates the tables, and prepares the statements on them. */
+function setUp(database: SqliteDatabase) {
+  database.exec(SCHEMA);
+  return {
+    select: database.prepare('SELECT version, record FROM knockon_records WHERE id = ? ORDER BY version'),
+    create: database.prepare('INSERT OR IGNORE INTO knockon_matches VALUES (?, 1)'),
+    advance: database.prepare(
+      'UPDATE knockon_matches SET version = version + 1 WHERE id = ? AND version = ?',
+    ),
+    insert: database.prepare('INSERT INTO knockon_records VALUES (?, ?, ?)'),
+    clear: database.prepare('DELETE FROM knockon_records WHERE id = ?'),
+    forget: database.prepare('DELETE FROM knockon_matches WHERE id = ?'),
+  };
+}
+
+type Statements = ReturnType<typeof setUp>;
+
 /**
  * Makes a store in a SQLite database that you opened and will close. It creates its two tables, and sets the
- * database to write-ahead logging with a sync to disk at each commit.
+ * database to write-ahead logging with a sync to disk at each commit. While another process is writing to the
+ * file, a call waits its turn without blocking: for five seconds, or the handle's `busy_timeout` if that is longer.
  *
  * @example
  * const store = sqliteStore(new Database('matches.db'));
  */
 export function sqliteStore(database: SqliteDatabase): MatchStore {
-  database.exec(SCHEMA);
-  const select = database.prepare(
-    'SELECT version, record FROM knockon_records WHERE id = ? ORDER BY version',
+  expectThat(
+    typeof database?.exec === 'function' && typeof database.prepare === 'function',
+    "sqliteStore takes an open database, as in sqliteStore(new Database('matches.db')).",
   );
-  const create = database.prepare('INSERT OR IGNORE INTO knockon_matches VALUES (?, 1)');
-  const advance = database.prepare(
-    'UPDATE knockon_matches SET version = version + 1 WHERE id = ? AND version = ?',
-  );
-  const insert = database.prepare('INSERT INTO knockon_records VALUES (?, ?, ?)');
-  const clear = database.prepare('DELETE FROM knockon_records WHERE id = ?');
-  const forget = database.prepare('DELETE FROM knockon_matches WHERE id = ?');
-  const write = groupCommits(database);
+  const locks = new SqliteLocks(database);
+  const commit = groupCommits(database, locks);
+  let statements: Statements | undefined;
+  const ready = (): Statements => (statements ??= locks.withoutBlocking(() => setUp(database)));
+  try {
+    ready();
+  } catch (error) {
+    // Another process is starting too. The first call will try again.
+    if (!isLocked(error)) throw error;
+  }
+
+  const write = (run: (statements: Statements) => boolean): Promise<boolean> =>
+    locks.retry(() => {
+      const prepared = ready();
+      return commit(() => run(prepared));
+    });
 
   return {
     async read(id) {
-      const rows = select.all(id) as { version: number | bigint; record: string }[];
+      const found = await locks.retry(() => locks.withoutBlocking(() => ready().select.all(id)));
+      const rows = found as { version: number | bigint; record: string }[];
       if (rows.length === 0) return undefined;
       return { version: Number(rows.at(-1)!.version), records: rows.map(({ record }) => record) };
     },
     append: (id, version, record) =>
-      write(() => advance.run(id, version).changes > 0 && insert.run(id, version + 1, record).changes > 0),
+      write(
+        ({ advance, insert }) =>
+          advance.run(id, version).changes > 0 && insert.run(id, version + 1, record).changes > 0,
+      ),
     replace: (id, version, snapshot) =>
-      write(() => {
+      write(({ create, advance, clear, insert }) => {
         if (!(version === 0 ? create.run(id) : advance.run(id, version)).changes) return false;
         clear.run(id);
         return insert.run(id, version + 1, snapshot).changes > 0;
       }),
     async remove(id) {
-      await write(() => {
+      await write(({ clear, forget }) => {
         clear.run(id);
         return forget.run(id).changes > 0;
       });

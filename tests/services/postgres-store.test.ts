@@ -35,3 +35,64 @@ test('the rows of a format 1 store can be copied from SQLite as they are', async
     'match-change',
   ]);
 });
+
+function poolWith(change) {
+  const url = new URL(POSTGRES);
+  change(url);
+  const pool = new pg.Pool({ connectionString: url.href });
+  onTestFinished(() => pool.end());
+  return pool;
+}
+
+test('a role with no CREATE is told that the tables are missing, and works once they exist', async () => {
+  const owner = await poolInNewSchema();
+  const { name } = (await owner.query('SELECT current_schema() AS name')).rows[0];
+  await owner.query(`CREATE ROLE ${name} LOGIN; GRANT USAGE ON SCHEMA ${name} TO ${name}`);
+  const store = postgresStore(
+    poolWith((url) => {
+      url.username = name;
+      url.searchParams.set('options', `-c search_path=${name}`);
+    }),
+  );
+  await expect(store.read('m')).rejects.toMatchObject({ code: 'server/bad-database' });
+
+  await postgresStore(owner).read('m');
+  await owner.query(`GRANT SELECT, INSERT, UPDATE, DELETE ON knockon_matches, knockon_records TO ${name}`);
+  const written = [
+    await store.replace('m', 0, 'a'),
+    await store.append('m', 1, 'b'),
+    await store.replace('m', 2, 'c'),
+  ];
+  expect([written, await store.read('m')]).toEqual([[true, true, true], { version: 3, records: ['c'] }]);
+  await store.remove('m');
+  expect(await store.read('m')).toBeUndefined();
+});
+
+test.each(['repeatable\\ read', 'serializable'])(
+  'at isolation level %s, one rival write wins and none fails',
+  async (level) => {
+    const store = postgresStore(
+      poolWith((url) => url.searchParams.set('options', `-c default_transaction_isolation=${level}`)),
+    );
+    async function play(id) {
+      for (let version = 0; version < 10; version++) {
+        const write = version % 3 === 0 ? store.replace : store.append;
+        const written = await Promise.all([1, 2, 3].map(() => write(id, version, 'x')));
+        expect(written.sort()).toEqual([false, false, true]);
+      }
+    }
+    await Promise.all(Array.from({ length: 5 }, () => play(randomUUID())));
+  },
+);
+
+test('a database that is not UTF8 keeps the text that it can, and says why it refuses the rest', async () => {
+  const name = `d${randomUUID().slice(0, 8)}`;
+  await poolWith(() => {}).query(`CREATE DATABASE ${name} ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0`);
+  const store = postgresStore(poolWith((url) => (url.pathname = name)));
+  await store.replace('m', 0, 'café');
+  await expect(store.append('m', 1, '♞')).rejects.toMatchObject({
+    code: 'server/bad-database',
+    message: expect.stringContaining('UTF8'),
+  });
+  expect(await store.read('m')).toEqual({ version: 1, records: ['café'] });
+});
