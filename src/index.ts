@@ -79,6 +79,8 @@ export type {
   Rejected,
   ResourceChange,
 } from './define/outcome';
+export { type AdvanceOptions, advance, nextDue, onTimerRejected } from './world/advance';
+export { exponential, normal, weighted } from './world/distributions';
 export { type LoopOptions, loop } from './world/loop';
 
 // Values

@@ -14,9 +14,13 @@ declare const TIMER: unique symbol;
 /** Names a timer, for `unschedule`. It is a number, so it can be stored in a component. */
 export type TimerId = number & { readonly [TIMER]: true };
 
-/** When a timer fires: after so many frames, or when so much `dt` has passed. Never before the next tick. */
+/**
+ * When a timer fires: after so many frames, or when so much `dt` has passed. Never before the next tick.
+ * With `every`, it then repeats with that period, in the same unit, until it is unscheduled.
+ */
 export type Delay =
-  { readonly frames: number; readonly time?: never } | { readonly time: number; readonly frames?: never };
+  | { readonly frames: number; readonly time?: never; readonly every?: number }
+  | { readonly time: number; readonly frames?: never; readonly every?: number };
 
 export type ForWorld = AnyEvent & { readonly targeted: false; readonly sendable: true };
 export type ForEntity = AnyEvent & { readonly targeted: true; readonly sendable: true };

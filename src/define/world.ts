@@ -46,6 +46,12 @@ export interface Timer {
   readonly event: AnyEvent;
   readonly payload: unknown;
   readonly entity: Entity | undefined;
+  /** The period of a repeating timer. Its `due` is always `first + fired * every`. */
+  readonly every?: number;
+  /** When a repeating timer was first due. */
+  readonly first?: number;
+  /** How many times a repeating timer has fired. */
+  readonly fired?: number;
 }
 
 /** Counts of what a world holds. */

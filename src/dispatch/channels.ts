@@ -37,6 +37,8 @@ export class Channel implements Action {
   listeners = 0;
   /** Whether it is worth sending, where that is the world's choice. */
   active = false;
+  /** Called as the event is sent, inside the transaction. It is how `advance` notices `Halt`. */
+  onSend: (() => void) | undefined = undefined;
   #byTable: (Receiver[] | undefined)[] = [];
 
   /** `query` is that of an `Enter` or `Exit`. */
@@ -50,6 +52,7 @@ export class Channel implements Action {
   }
 
   perform(engine: Engine, entity: Entity, payload: unknown, spare: Ctx | undefined): Result {
+    this.onSend?.();
     const slot = this.targeted ? engine.store.entities.slotOf(entity) : 0;
     return this.targeted && slot === 0 ? DROPPED : announce(engine, this, entity, payload, spare, slot);
   }

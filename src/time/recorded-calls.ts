@@ -8,8 +8,9 @@ import type { Action } from '../dispatch/action';
 import { Channel } from '../dispatch/channels';
 import type { Batch } from '../dispatch/insert';
 import type { Removal } from '../dispatch/remove';
+import { advance } from '../world/advance';
 
-/** The name of a method of `World`, and its arguments. Each entry among them is the arguments of `entry`. */
+/** The name of a method of `World` (or `advance`, for one of its frames), and its arguments. Each entry among them is the arguments of `entry`. */
 export type Call = [method: string, ...args: unknown[]];
 
 type Describe = (entity: Entity, payload: never) => unknown[] | undefined;
@@ -37,6 +38,7 @@ const ARGUMENTS: Readonly<Record<string, Describe>> = {
   schedule: (_, args: unknown[]) => args,
   addSystem: (_, systems: unknown[]) => systems,
   tick: payloadOnly,
+  advance: payloadOnly,
   unschedule: payloadOnly,
   removeSystem: payloadOnly,
   enable: payloadOnly,
@@ -55,8 +57,8 @@ export function describeCall(action: Action, entity: Entity, payload: unknown): 
       ? ['sendTo', entity, action.event, payload]
       : ['send', action.event, payload];
   }
-  const args = ARGUMENTS[action.name]?.(entity, payload as never);
-  return args && [action.name, ...args];
+  const args = ARGUMENTS[action.method]?.(entity, payload as never);
+  return args && [action.method, ...args];
 }
 
 /** Whether a call changes the rules, which no patch holds. */
@@ -72,6 +74,7 @@ export function isCall(call: unknown): call is Call {
 }
 
 export function makeCall(world: World, [method, ...args]: Call): Outcome<unknown> | number {
+  if (method === 'advance') return advance(world, { to: args[0] as number, singleFrame: true });
   const first = FIRST_ENTRY[method] ?? args.length;
   const real = args.map((arg, at) => (at < first ? arg : entry(...(arg as [AnyComponent, unknown]))));
   return (world as unknown as Record<string, (...args: unknown[]) => Outcome<unknown> | number>)[method](

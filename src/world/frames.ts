@@ -8,7 +8,6 @@ import type { Engine } from '../dispatch/engine';
 import { componentsIn } from '../dispatch/insert';
 import { landEntries, strip } from '../dispatch/land';
 import { cascade } from '../dispatch/step';
-import { nested } from '../dispatch/transaction';
 import { Ledger, Variable } from '../store/ledger';
 import { FRAME, LAST_PUSH } from '../store/store';
 import type { Timers } from './timers';
@@ -44,6 +43,16 @@ const LEAVE = action('events leave', (engine, _, arrivals: Arrivals) => {
   return QUIET;
 });
 
+/**
+ * How far a sum of `dt` may have fallen short through rounding: ten ticks of 0.1 must still reach 1. Each tick can
+ * lose half of the last bit, so the bound grows with the frames. It is kept to a small part of one tick, so that a
+ * large clock does not fire timers a frame early.
+ */
+function tolerance(elapsed: number, dt: number, frames: number): number {
+  const lastBit = elapsed * Number.EPSILON;
+  return Math.max(1e-12 * Math.min(elapsed, 1000), lastBit + Math.min((frames * lastBit) / 2, dt / 8));
+}
+
 /** A world's clock, and the event components that wait for its next frame. */
 export class Frames {
   readonly elapsed: Variable<number>;
@@ -62,23 +71,17 @@ export class Frames {
     componentsIn,
   );
 
-  readonly tick: Action = action('tick', (engine, _, dt: number) => {
-    const outer = this.#present;
-    try {
-      // A tick that a system simulates must not see the events of the frame that it is in.
-      if (outer) cascade(engine, LEAVE, NOBODY, outer);
-      return engine.rejection === undefined ? this.#tick(engine, dt) : QUIET;
-    } finally {
-      this.#present = outer;
-    }
+  readonly tick: Action = action('tick', ({ store }, _, dt: number) => {
+    const elapsed = this.elapsed.value + dt;
+    return this.run(dt, elapsed, elapsed + tolerance(elapsed, dt, store.counters[FRAME]));
   });
 
   constructor(
-    { store }: Engine,
+    private readonly engine: Engine,
     private readonly timers: Timers,
   ) {
-    this.elapsed = new Variable(store.journal, 0);
-    this.pushes = new Ledger(store.journal);
+    this.elapsed = new Variable(engine.store.journal, 0);
+    this.pushes = new Ledger(engine.store.journal);
   }
 
   checkPush(entry: unknown): EntrySpec {
@@ -92,18 +95,28 @@ export class Frames {
     return [...this.pushes.items].sort(([a], [b]) => a - b);
   }
 
-  #tick(engine: Engine, dt: number): Result {
-    const { timers } = this;
+  /** Runs one frame that sets the clock to `elapsed`, and fires the timers that are due by `limit`. */
+  run(dt: number, elapsed: number, limit: number): Result {
+    const { engine } = this;
+    const outer = this.#present;
+    try {
+      // A tick that a system simulates must not see the events of the frame that it is in.
+      if (outer) cascade(engine, LEAVE, NOBODY, outer);
+      return engine.rejection === undefined ? this.#frame(dt, elapsed, limit) : QUIET;
+    } finally {
+      this.#present = outer;
+    }
+  }
+
+  #frame(dt: number, elapsed: number, limit: number): Result {
+    const { engine, timers } = this;
     const frame = engine.store.next(FRAME);
-    const elapsed = dt === 0 ? this.elapsed.value : (this.elapsed.value += dt);
+    if (dt !== 0) this.elapsed.value = elapsed;
     const arrivals = (this.#present = this.pushes.items.size > 0 && this.#takeArrivals());
-    const due = timers.due(frame, elapsed);
+    const due = timers.due(frame, elapsed, limit);
 
     if (arrivals) cascade(engine, APPEAR, NOBODY, arrivals);
-    for (const { id, event, entity = NOBODY, payload } of due) {
-      if (engine.rejection === undefined && timers.unschedule(id))
-        nested(engine, engine.channels.get(event), entity, payload);
-    }
+    if (due) timers.fire(due, limit);
     if (engine.rejection !== undefined) return QUIET;
     const result = cascade(engine, engine.channels.get(Tick), NOBODY, { dt, elapsed, frame });
     if (arrivals && engine.rejection === undefined) cascade(engine, LEAVE, NOBODY, arrivals);

@@ -1,30 +1,68 @@
+import { fail } from '../errors';
 import type { Delay, TimerId } from '../define/context';
-import { type Entity, expectThat } from '../define/definition';
+import { type Entity, NOBODY, expectThat } from '../define/definition';
+import type { Rejected } from '../define/outcome';
 import { copy } from '../define/value';
 import type { Timer } from '../define/world';
 import { checkEntity } from '../dispatch/context';
 import type { Engine } from '../dispatch/engine';
+import { nested } from '../dispatch/transaction';
 import { Ledger } from '../store/ledger';
 import { FRAME, LAST_TIMER } from '../store/store';
 import { freeze } from '../store/values';
 import { Heap } from './heap';
 
-/** Sums of `dt` pick up rounding errors: ten ticks of 0.1 must still reach 1. */
-const TOLERANCE = 1 + 1e-12;
+const dueOf = (timer: Timer): number => timer.due;
+const idOf = (timer: Timer): number => timer.id;
 
 const newAgendas = (): Record<Timer['clock'], Heap<Timer>> => ({
   frames: new Heap(dueOf),
   time: new Heap(dueOf),
 });
-const dueOf = (timer: Timer): number => timer.due;
 
-function* takeUntil(agenda: Heap<Timer>, limit: number): Generator<Timer> {
-  while (agenda.items[0]?.due <= limit) yield agenda.take();
+/** Earliest first, and then in the order set. A timer set in frames counts as due at `now`. */
+function firingOrder(now: number): Heap<Timer> {
+  return new Heap(({ clock, due }) => (clock === 'time' && due < now ? due : now), idOf);
+}
+
+/** Copies the timers due by `limit`. They stay in the agenda, since the frame may be rolled back. */
+function collect(agenda: readonly Timer[], at: number, limit: number, into: Heap<Timer>): void {
+  if (at >= agenda.length || agenda[at].due > limit) return;
+  into.add(agenda[at]);
+  collect(agenda, 2 * at + 1, limit, into);
+  collect(agenda, 2 * at + 2, limit, into);
+}
+
+/** A repeating timer after one more firing. It multiplies, since a running sum would drift. */
+function repeat(timer: Timer): Timer {
+  const fired = timer.fired! + 1;
+  return { ...timer, due: timer.first! + fired * timer.every!, fired };
+}
+
+function checkDelay(delay: unknown): Delay {
+  const { frames, time, every } = (delay ?? {}) as Delay;
+  const either = 'either { frames } or { time }';
+  if (frames !== undefined && time !== undefined)
+    fail('bad-argument', `A delay must be ${either}, not both.`);
+  if (frames === undefined && time === undefined) {
+    expectThat(typeof delay === 'object' && delay, 'A delay', either, delay);
+    fail('bad-argument', `A delay must be ${either}, but is { ${Object.keys(delay).join(', ')} }.`);
+  }
+  const byTime = frames === undefined;
+  const length = byTime ? time : frames;
+  const isValid = byTime ? Number.isFinite : Number.isSafeInteger;
+  const kind = byTime ? 'a finite number' : 'a whole number';
+  if (!isValid(length) || length < 0)
+    expectThat(false, `A delay in ${byTime ? 'time' : 'frames'}`, `${kind} that is not negative`, length);
+  if (every !== undefined) expectThat(isValid(every) && every > 0, 'every', `${kind} above 0`, every);
+  return delay as Delay;
 }
 
 /** A world's timers. The ledger is the state; the agendas only say where to look, and may list too much. */
 export class Timers {
   readonly ledger: Ledger<number, Timer>;
+  /** Each is called inside the frame, when the event of a timer has been rejected and rolled back. */
+  readonly onRejected = new Set<(rejection: Rejected, timer: Timer) => void>();
   #agendas = newAgendas();
 
   constructor(private readonly engine: Engine) {
@@ -34,20 +72,18 @@ export class Timers {
   schedule(delay: unknown, event: unknown, payload: unknown, entity: Entity | undefined): TimerId {
     const { store, channels, features } = this.engine;
     const spec = channels.sendable(event, entity === undefined ? 'send' : 'sendTo').event;
-    const { frames, time } = (delay ?? {}) as Delay;
-    const length = frames ?? time!;
-    const valid =
-      frames === undefined ? Number.isFinite(time) : time === undefined && Number.isSafeInteger(frames);
-    expectThat(valid && length >= 0, 'A delay', 'either { frames } or { time }, and not negative', delay);
-    const timer = {
-      clock: frames === undefined ? 'time' : 'frames',
-      due: length + (frames === undefined ? features.frames.elapsed.value : store.counters[FRAME]),
-      event: spec,
-      payload: copy(payload, spec),
-      entity: entity === undefined ? undefined : checkEntity(entity),
-    } as const;
+    const { frames, time, every } = checkDelay(delay);
+    // Periods count from the first firing, which is in the next frame at the earliest.
+    const due =
+      frames === undefined
+        ? features.frames.elapsed.value + time
+        : store.counters[FRAME] + (every ? frames || 1 : frames);
+    const kept = copy(payload, spec);
+    if (entity !== undefined) checkEntity(entity);
     const id = store.next(LAST_TIMER) as TimerId;
-    this.put({ id, ...timer });
+    const clock = frames === undefined ? 'time' : 'frames';
+    const timer: Timer = { id, clock, due, event: spec, payload: kept, entity };
+    this.put(every ? { ...timer, every, first: due, fired: 0 } : timer);
     return id;
   }
 
@@ -65,16 +101,65 @@ export class Timers {
     return [...this.ledger.items.values()].sort((a, b) => a.id - b.id);
   }
 
-  /** The timers that are due, earliest first and then in the order set. One by frames is due just now. */
-  due(frame: number, elapsed: number): Timer[] {
-    if (this.ledger.items.size === 0) return [];
-    const { frames, time } = this.#agendas;
-    const listed = new Set([...takeUntil(frames, frame), ...takeUntil(time, elapsed * TOLERANCE)]);
-    const due = [...listed].filter((timer) => this.ledger.items.get(timer.id) === timer);
-    // They stay listed until they are gone from the ledger, in case this tick is rolled back.
-    for (const timer of due) this.#list(timer);
-    const when = (timer: Timer): number => (timer.clock === 'time' ? Math.min(timer.due, elapsed) : elapsed);
-    return due.sort((a, b) => when(a) - when(b) || a.id - b.id);
+  /** The earliest `due` on one clock, or `Infinity`. */
+  earliest(clock: Timer['clock']): number {
+    const agenda = this.#agendas[clock];
+    while (agenda.items.length > 0) {
+      if (this.#isWaiting(agenda.items[0])) return agenda.items[0].due;
+      // A rollback that brings it back lists it again.
+      agenda.take();
+    }
+    return Infinity;
+  }
+
+  /** The timers of a frame at the time `now`, if it has any. Those in time are due up to `limit`. */
+  due(frame: number, now: number, limit: number): Heap<Timer> | undefined {
+    if (this.ledger.items.size === 0) return undefined;
+    if (Math.min(this.earliest('frames') - frame, this.earliest('time') - limit) > 0) return undefined;
+    const due = firingOrder(now);
+    collect(this.#agendas.frames.items, 0, frame, due);
+    collect(this.#agendas.time.items, 0, limit, due);
+    return due;
+  }
+
+  /** Fires what `due` gave, and a repeating timer once for each period up to `limit`. */
+  fire(due: Heap<Timer>, limit: number): void {
+    const { engine } = this;
+    let repeating: Set<TimerId> | undefined;
+    let periods = 0;
+    while (due.items.length > 0 && engine.rejection === undefined) {
+      const timer = due.take();
+      const next = this.#isWaiting(timer) && this.#fireOnce(timer);
+      if (!next || next.clock === 'frames' || next.due > limit) continue;
+      due.add(next);
+      if ((repeating ??= new Set()).has(next.id)) continue;
+      repeating.add(next.id);
+      // Counted ahead, so that the refusal is quick. The last term is for a period too small to move `due`.
+      periods += (limit - next.due + limit * Number.EPSILON) / next.every!;
+      if (periods > engine.maxEvents) {
+        fail(
+          'runaway',
+          `A timer that sends ${next.event.name} every ${next.every} takes one frame past maxEvents ` +
+            `(${engine.maxEvents}). Use a longer period or a shorter tick.`,
+        );
+      }
+    }
+  }
+
+  /** Sends a timer's event. Gives the timer as it now waits, if it repeats and was not stopped. */
+  #fireOnce(timer: Timer): Timer | undefined {
+    const { engine } = this;
+    const { id, event, entity = NOBODY, payload } = timer;
+    const next = timer.every === undefined ? undefined : repeat(timer);
+    if (next) this.put(next);
+    else this.ledger.put(id, undefined);
+    nested(engine, engine.channels.get(event), entity, payload);
+    if (next && entity !== NOBODY && engine.store.entities.slotOf(entity) === 0) this.unschedule(id);
+    return next && this.#isWaiting(next) ? next : undefined;
+  }
+
+  #isWaiting(timer: Timer): boolean {
+    return this.ledger.items.get(timer.id) === timer;
   }
 
   #list(timer: Timer): void {
