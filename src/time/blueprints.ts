@@ -7,6 +7,7 @@ import { Registry } from '../store/registry';
 import { textOf } from './blueprint-file';
 import { readValue } from './blueprint-values';
 import { JsonText, quote } from './json-text';
+import { COST, MemoryBudget } from './memory';
 import { suggest } from './nearest';
 
 /** The prefabs of one file. */
@@ -29,6 +30,13 @@ interface Layer {
 /** Refuses what lies at a path of keys from the top of the file. */
 type RefuseAt = (path: readonly string[], why: string, code?: 'too-large') => never;
 
+function copyParsed(file: Fields): Fields {
+  const budget = new MemoryBudget('file of blueprints');
+  budget.add(Object.keys(file).length * COST.object);
+  budget.addValue(file);
+  return copy(file, { name: 'blueprints' });
+}
+
 function open(json: unknown): [file: Fields, refuse: RefuseAt] {
   const source = Object.prototype.toString.call(json).endsWith('ArrayBuffer]')
     ? new Uint8Array(json as ArrayBuffer)
@@ -38,12 +46,13 @@ function open(json: unknown): [file: Fields, refuse: RefuseAt] {
   const text =
     typeof source === 'string' || source instanceof Uint8Array ? new JsonText(textOf(source)) : undefined;
   expectThat(text ?? isRecord(json), 'What blueprints reads', 'text, bytes or a parsed object', json);
-  const file = text ? text.parse() : copy(json, { name: 'blueprints' });
+  const file = text ? text.parse() : copyParsed(json as Fields);
   if (!isRecord(file))
     fail('bad-blueprint', 'Blueprints are one object, with a key for each: { "goblin": { … } }.');
+  // It tells an editor where to find a JSON Schema. As an object, it is a blueprint like any other.
+  if (typeof file.$schema === 'string') delete file.$schema;
   const refuse: RefuseAt = (path, why, code) => {
-    const holder = path.slice(0, -1).reduce((object, key) => object[key] as Fields, file);
-    const place = text?.placeOfKey(holder, path.at(-1)!);
+    const place = text?.placeOf(path);
     const keys = path.map((key) => (/^[\w-]{1,60}$/.test(key) ? key : quote(key))).join('.');
     return fail(code ?? 'bad-blueprint', `Blueprints, ${place ? `${place} (${keys})` : keys}: ${why}`);
   };

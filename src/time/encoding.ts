@@ -11,9 +11,10 @@ import {
   isDefinition,
   keyOf,
 } from '../define/definition';
-import { MAX_NESTING, copy, isLeaf, isRecord } from '../define/value';
+import { type Fields, MAX_NESTING, copy, isLeaf, isRecord } from '../define/value';
 import { Registry } from '../store/registry';
 import { printable } from './format-value';
+import { COST, MemoryBudget, SMALL, costOf } from './memory';
 
 /** The most characters in a save, a recording, a patch or an encoded value. */
 const MAX_LENGTH = 2 ** 28;
@@ -36,10 +37,15 @@ export class Reference implements Definition {
   }
 }
 
+/** The built-in definition with this key, if it is one that every world knows. */
+export function builtInNamed(key: string): Definition | undefined {
+  return [Name, Halt, Tick, Spawn, Despawn].find((builtIn) => keyOf(builtIn) === key);
+}
+
 export function resolverOf(registry: Registry): Resolve {
   return (key) =>
     registry.known.get(key) ??
-    [Name, Halt, Tick, Spawn, Despawn].find((builtIn) => keyOf(builtIn) === key) ??
+    builtInNamed(key) ??
     fail(
       'unknown-definition',
       `The data names the ${printable(key.slice(0, 200))}, which no system here declares. List it in definitions; or, if it is gone, migrate the data.`,
@@ -54,22 +60,63 @@ export function checkLength(what: string, length: number, limit = MAX_LENGTH): v
   if (length > limit) fail('too-large', `This ${what} has ${length} characters, and the limit is ${limit}.`);
 }
 
-const REDUCERS = {
-  Definition: (value: unknown) => !isLeaf(value) && isDefinition(value) && keyOf(value),
-  // devalue refuses this key on an object, but to us it is data like any other.
-  Record: (value: unknown) =>
-    !isLeaf(value) &&
-    Object.hasOwn(value as object, '__proto__') &&
-    isRecord(value) &&
-    new Map(Object.entries(value)),
-  Limit: (value: unknown) =>
-    typeof value === 'bigint' && checkLength('bigint', `${value}`.length, MAX_DIGITS),
+export const hasNoPrototype = (object: Fields): boolean => Object.getPrototypeOf(object) === null;
+/** devalue refuses this key on an object, but to us it is data like any other. */
+const hasProtoKey = (object: Fields): boolean => Object.hasOwn(object, '__proto__');
+export const isWrittenAsMap = (object: Fields): boolean => hasNoPrototype(object) || hasProtoKey(object);
+
+/**
+ * A `Record` has a prototype only if one of its keys is the string `__proto__`. Without a prototype, that key is put
+ * in a list. Release 0.1.0 reads both as an ordinary object, where it would refuse devalue's own tag for no prototype.
+ */
+function toRecord(object: Fields, bare: boolean): Map<unknown, unknown> {
+  return new Map(
+    Object.entries(object).map(([key, part]) => [bare && key === '__proto__' ? [key] : key, part]),
+  );
+}
+
+function fromRecord(fields: Map<string, unknown>): Fields {
+  const object = Object.fromEntries(fields);
+  return fields.has('__proto__') ? object : (Object.setPrototypeOf(object, null) as Fields);
+}
+
+const OPERATIONS = {
+  // A definition under the key `then` is no promise.
+  isThenable: () => false,
+  shapeOf: (object: object) => ({ kind: 'plain' as const, keys: Object.keys(object) }),
 };
 
+interface FlattenOptions {
+  /** Is called with each value that gets a place in the list. */
+  readonly visit?: (value: unknown, place: number) => unknown;
+  /** Whether to write an object with no prototype as an ordinary one. */
+  readonly ignorePrototypes?: boolean;
+}
+
 /** The text of plain data in which no object appears twice. */
-export function flatten(tree: unknown): string {
+export function flatten(
+  what: string,
+  tree: unknown,
+  { visit, ignorePrototypes }: FlattenOptions = {},
+): string {
+  const budget = new MemoryBudget(what);
+  let place = 0;
+  const reducers = {
+    // devalue calls the first reducer once for each place, in order.
+    Visit(value: unknown): void {
+      if (typeof value === 'bigint') checkLength('bigint', `${value}`.length, MAX_DIGITS);
+      budget.add(costOf(value));
+      visit?.(value, place++);
+    },
+    Definition: (value: unknown) => !isLeaf(value) && isDefinition(value) && keyOf(value),
+    Record(value: unknown) {
+      if (!isRecord(value)) return false;
+      const bare = !ignorePrototypes && hasNoPrototype(value);
+      return (bare || hasProtoKey(value)) && toRecord(value, bare);
+    },
+  };
   try {
-    return stringify(tree, REDUCERS);
+    return stringify(tree, reducers, { operations: OPERATIONS });
   } catch (error) {
     if (error instanceof KnockonError) throw error;
     const code = error instanceof RangeError ? 'too-large' : 'bad-value';
@@ -91,7 +138,17 @@ function partsOf(node: object, nodes: readonly unknown[]): readonly unknown[] | 
   const inner = typeof first === 'number' ? nodes[first] : undefined;
   if (tag === 'Definition') return typeof inner === 'string' ? [] : undefined;
   const wraps = (kind: string): boolean => Array.isArray(inner) && inner[0] === kind;
-  if (tag === 'Record') return wraps('Map') ? (inner as unknown[]).slice(1) : undefined;
+  if (tag === 'Record') {
+    if (!wraps('Map')) return undefined;
+    // A key in a list is no level of nesting.
+    const unlist = (place: unknown): unknown => {
+      const key = nodes[place as number];
+      return Array.isArray(key) && key.length === 1 && nodes[key[0] as number] === '__proto__'
+        ? key[0]
+        : place;
+    };
+    return (inner as unknown[]).slice(1).map((place, at) => (at % 2 === 0 ? unlist(place) : place));
+  }
   return /^(Big)?(Int|Uint|Float)\d\d?(Clamped)?Array$/.test(tag) && wraps('ArrayBuffer') ? [] : undefined;
 }
 
@@ -131,16 +188,22 @@ export function revive(
 ): unknown {
   if (typeof nodes !== 'number') screen(what, Array.isArray(nodes) ? nodes : [], maxNesting);
   try {
-    return unflatten(nodes as unknown[], { Definition: resolve, Record: Object.fromEntries });
+    return unflatten(nodes as unknown[], { Definition: resolve, Record: fromRecord });
   } catch (error) {
     if (error instanceof KnockonError) throw error;
     return malformed(what, 'a value cannot be read');
   }
 }
 
+/** Refuses JSON text that this process may not have the memory to read. */
+export function checkMemory(what: string, text: string): void {
+  if (text.length * (COST.character + COST.object) > SMALL) new MemoryBudget(what).addText(text);
+}
+
 export function parseJson(what: string, text: string, limit?: number): unknown {
   expectThat(typeof text === 'string', `A ${what}`, 'a string', text);
   checkLength(what, text.length, limit);
+  checkMemory(what, text);
   try {
     return JSON.parse(text.replace(/^\uFEFF/, ''));
   } catch (error) {
@@ -152,7 +215,8 @@ export function parseJson(what: string, text: string, limit?: number): unknown {
 
 /** Writes plain data as text, as a save does. Unlike JSON it keeps `Map`, `undefined`, definitions and the rest. */
 export function encodeValue(value: unknown): string {
-  return flatten(copy(value, { name: 'value' }));
+  new MemoryBudget('value').addValue(value);
+  return flatten('value', copy(value, { name: 'value' }));
 }
 
 /** The options of `decodeValue`. */

@@ -1,20 +1,28 @@
 import { fail } from '../errors';
 import { type Fields, isRecord } from '../define/value';
 import { checkLength, malformed } from './encoding';
+import type { Part } from './stored-list';
 
 /** The newest format of each kind of text. Every older one must keep opening. */
-const FORMATS = { save: 1, patch: 1, recording: 1 };
+const FORMATS = { save: 2, patch: 2, recording: 2 };
 
 type Kind = keyof typeof FORMATS;
 
-/** Wraps fields, each already JSON text, in an object that says what it is. */
-export function wrap(kind: Kind, fields: Readonly<Record<string, string | number>>): string {
-  const body = Object.entries(fields).map(([key, json]) => `"${key}":${json}`);
+/** A field whose value is already JSON text. */
+export function field(name: string, json: string | number, format = 1): Part {
+  return { json: `"${name}":${json}`, format };
+}
+
+export const formatOf = (parts: readonly Part[]): number =>
+  parts.reduce((highest, { format }) => Math.max(highest, format), 1);
+
+/** Wraps fields in an object that says what it is. It has the lowest format that will do, so that older releases can read it. */
+export function wrap(kind: Kind, ...parts: Part[]): string {
   checkLength(
     kind,
-    body.reduce((length, part) => length + part.length + 1, 64),
+    parts.reduce((length, { json }) => length + json.length + 1, 64),
   );
-  return `{"knockon":"${kind}","format":${FORMATS[kind]},${body.join()}}`;
+  return `{"knockon":"${kind}","format":${formatOf(parts)},${parts.map(({ json }) => json).join()}}`;
 }
 
 /** The fields of parsed text, if it is of this kind and in a format that this release reads. */

@@ -1,31 +1,53 @@
 import { fail } from '../errors';
 import { type Fields, MAX_NESTING } from '../define/value';
 import { printable } from './format-value';
+import { COST, MemoryBudget } from './memory';
+
+const WRONG_CODE_PAGE =
+  'a character was lost here (U+FFFD), because the file was saved in a code page, such as Windows-1252, and read as UTF-8. ' +
+  'Save the file as UTF-8. If you mean this character, write \\uFFFD.';
 
 /**
  * Reads JSON that a person wrote, with comments and trailing commas. `JSON.parse` will not do: it lets a
  * duplicate key win in silence, and tells the place of neither a key nor, on most hosts, an error.
  */
 export class JsonText {
-  readonly #keys = new Map<object, Map<string, number>>();
+  readonly #budget = new MemoryBudget('file of blueprints');
   #at = 0;
 
   constructor(private readonly text: string) {}
 
   parse(): unknown {
+    this.#budget.add(this.text.length * COST.character);
     const value = this.#value(0);
     if (this.#peek() !== undefined) this.#expected('the end of the file');
     return value;
   }
 
-  /** The line and column of a key in one of the objects that `parse` gave. */
-  placeOfKey(holder: object, key: string): string | undefined {
-    const at = this.#keys.get(holder)?.get(key);
-    return at === undefined ? undefined : placeIn(this.text, at);
+  /** The line and column of the key at a path, which must exist. It reads the text again, so that `parse` keeps no places. */
+  placeOf(path: readonly string[]): string {
+    let start = (this.#at = this.#budget.used = 0);
+    for (const key of path) {
+      this.#take('{');
+      for (;;) {
+        this.#peek();
+        start = this.#at;
+        const found = this.#string();
+        this.#take(':');
+        if (found === key) break;
+        this.#value(0);
+        this.#take(',');
+      }
+    }
+    return placeIn(this.text, start);
   }
 
   #value(depth: number): unknown {
     const next = this.#peek();
+    // The top level holds the blueprints, each of which is also indexed.
+    this.#budget.add(
+      depth === 1 ? 2 * COST.object : next === '{' || next === '[' ? COST.object : COST.item / 2,
+    );
     if (next === '"') return this.#string();
     if (next === '{' || next === '[') {
       if (depth === MAX_NESTING)
@@ -49,13 +71,12 @@ export class JsonText {
       if (keys.has(key))
         this.#refuse(`${quote(key)} is already at ${placeIn(this.text, keys.get(key)!)}. Keep one.`, start);
       keys.set(key, start);
+      this.#budget.add(COST.key + COST.item);
       if (!this.#take(':')) this.#expected('":"');
       pairs.push([key, this.#value(depth)]);
     });
     // This makes every key an own one, `__proto__` too.
-    const object = Object.fromEntries(pairs);
-    if (keys.size > 0) this.#keys.set(object, keys);
-    return object;
+    return Object.fromEntries(pairs);
   }
 
   #array(depth: number): unknown[] {
@@ -75,8 +96,9 @@ export class JsonText {
   #string(): string {
     const start = this.#at++;
     for (;;) {
-      this.#match(/[^"\\\r\n]*/y);
+      this.#match(/[^"\\\r\n\uFFFD]*/y);
       if (this.#match(/"/y)) break;
+      if (this.text[this.#at] === '\uFFFD') this.#refuse(WRONG_CODE_PAGE);
       if (this.text[this.#at] !== '\\') this.#refuse('this text has no closing quote on its line.', start);
       if (!this.#match(/\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y))
         this.#refuse('this is not an escape. For a backslash, write two.');
@@ -113,6 +135,7 @@ export class JsonText {
 
   #expected(wanted: string): never {
     const start = this.#at;
+    if (this.text[start] === '\uFFFD') this.#refuse(WRONG_CODE_PAGE);
     const word = this.#match(/[\w.+-]{1,20}|[^]/uy);
     const code = word.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0');
     // A curly quote or a no-break space looks just like the right character.
@@ -126,8 +149,13 @@ export class JsonText {
 }
 
 export function placeIn(text: string, at: number): string {
-  const lines = text.slice(0, at).split(/\r\n?|\n/);
-  return `line ${lines.length}, column ${lines.at(-1)!.length + 1}`;
+  let [line, start] = [1, 0];
+  for (let next = 0; next < at; next++) {
+    if (text[next] !== '\n' && (text[next] !== '\r' || text[next + 1] === '\n')) continue;
+    line++;
+    start = next + 1;
+  }
+  return `line ${line}, column ${at - start + 1}`;
 }
 
 /** A user's word, fit for an error. */

@@ -3,11 +3,11 @@ import { copy } from '../define/value';
 import type { World } from '../define/world';
 import { TRANSACTION } from '../dispatch/transaction';
 import { engineOf } from '../world/internals';
-import { flatten } from './encoding';
-import { wrap } from './envelope';
+import { field, formatOf, wrap } from './envelope';
 import { Patcher } from './patch';
 import { type Call, describeCall, setsUp } from './recorded-calls';
-import { checksum, save } from './save';
+import { captureWithinMemory, checksum, writeSave } from './save';
+import { writeList, writeNames } from './stored-list';
 
 /** Keeps the transactions that a world accepts. */
 export interface Recorder {
@@ -49,10 +49,14 @@ export function record(world: World, options: RecordOptions = {}): Recorder {
   );
   const engine = engineOf(world);
   engine.checkIdle('record');
-  const start = save(world);
-  const disabled = JSON.stringify([...engine.roster.disabled.items.keys()].map(({ name }) => name).sort());
+  const start = writeSave(engine.features.version.value, captureWithinMemory(engine));
+  const disabled = writeNames(
+    'disabled',
+    [...engine.roster.disabled.items.keys()].map(({ name }) => name).sort(),
+  );
   const patcher = new Patcher(engine);
   const steps: string[] = [];
+  let format = 1;
   const calls: (Call | undefined)[] = [];
   /** For each open call, how many there were before it. */
   const floors: number[] = [];
@@ -72,10 +76,11 @@ export function record(world: World, options: RecordOptions = {}): Recorder {
       const made = calls.splice(0);
       const whole = cause === 'call' && made.every(Boolean);
       const kept = whole ? made : made.filter(setsUp);
-      const parts = whole || kept.length > 0 ? [`"calls":${flatten(kept)}`] : [];
-      if (!whole) parts.push(`"changes":${flatten(patcher.make())}`);
-      if ((steps.length + 1) % checksumEvery === 0) parts.push(`"checksum":"${checksum(world)}"`);
-      steps.push(`{${parts.join()}}`);
+      const parts = whole || kept.length > 0 ? [writeList('recording', 'calls', kept)] : [];
+      if (!whole) parts.push(writeList('recording', 'changes', patcher.make()));
+      if ((steps.length + 1) % checksumEvery === 0) parts.push(field('checksum', `"${checksum(world)}"`));
+      format = Math.max(format, formatOf(parts));
+      steps.push(`{${parts.map(({ json }) => json).join()}}`);
     },
   });
 
@@ -83,7 +88,13 @@ export function record(world: World, options: RecordOptions = {}): Recorder {
     get length() {
       return steps.length;
     },
-    text: () => wrap('recording', { start, disabled, steps: `[${steps.join(',\n')}]` }),
+    text: () =>
+      wrap(
+        'recording',
+        field('start', start.json, start.format),
+        disabled,
+        field('steps', `[${steps.join(',\n')}]`, format),
+      ),
     stop,
   };
 }

@@ -1,17 +1,18 @@
 import { KnockonError, messageOf } from '../errors';
 import { checkOptions, expectThat, isDefinition } from '../define/definition';
 import type { SystemSpec } from '../define/system';
+import type { Fields } from '../define/value';
 import type { World } from '../define/world';
 import { engineOf } from '../world/internals';
 import { patchState } from './apply-patch';
-import { capture } from './capture';
 import { malformed, parseJson, resolverOf, revive } from './encoding';
 import { unwrap } from './envelope';
 import { type Patch, readPatch } from './patch';
 import { type Call, isCall, makeCall } from './recorded-calls';
 import { restore } from './restore';
-import { checksum, openSave, readState } from './save';
+import { captureWithinMemory, checksum, openSave, readState } from './save';
 import { checkParts, isText, listOf, maybe, shaped } from './state';
+import { readList } from './stored-list';
 
 /** A recording that is open on a world. */
 export interface Replay {
@@ -55,18 +56,27 @@ export function replay(world: World, recording: string, options: { readonly to?:
   const { roster } = engine;
   const resolve = resolverOf(engine.store.registry);
   const fields = unwrap('recording', parseJson('recording', recording));
-  const { disabled, steps: listed } = checkParts<Recording>('recording', fields, {
-    disabled: listOf(isText),
-    steps: listOf(shaped({ checksum: maybe(isText) })),
-  });
+  const { disabled, steps: listed } = checkParts<Recording>(
+    'recording',
+    { ...fields, disabled: readList('recording', fields, 'disabled') },
+    {
+      disabled: listOf(isText),
+      steps: listOf(shaped({ checksum: maybe(isText) })),
+    },
+  );
   const start = readState(openSave(fields.start).nodes, resolve);
   const off = disabled.map((name) => resolve(`system ${name}`) as SystemSpec);
-  const steps = listed.map(({ calls, changes, checksum }, at): Step => {
+  const steps = listed.map((step, at): Step => {
+    const [calls, changes] = ['calls', 'changes'].map((name) => readList('recording', step, name));
     const patch = calls === undefined || changes !== undefined ? readPatch(changes, resolve) : undefined;
     const read = calls === undefined ? [] : revive('recording', calls, resolve);
     if (!listOf(isCall)(read)) malformed('recording', `call ${at + 1} is not one`);
-    return { calls: read as Call[], patch, checksum };
+    return { calls: read as Call[], patch, checksum: step.checksum };
   });
+  const reordered = Object.keys(fields)[0] !== 'knockon' && (fields.start as Fields).stateHints === undefined;
+  const causes = reordered
+    ? 'Its keys were reordered, as a jsonb column does, and release 0.1.0 did not store their order. Use the original text.'
+    : 'The rules have changed, or one of them uses Math.random, the clock or state outside the world.';
   const rules = roster.enrolments.value;
   let position = 0;
   /** Whether the world is just where `position` says. */
@@ -83,7 +93,7 @@ export function replay(world: World, recording: string, options: { readonly to?:
 
   /** Plays one step, and says what went wrong, if anything did. */
   function play({ calls, patch, checksum: expected }: Step): string | undefined {
-    const after = patch && patchState(capture(engine), [patch]);
+    const after = patch && patchState(captureWithinMemory(engine), [patch]);
     if (after === undefined || calls.length > 0) {
       const all = (): void => calls.forEach((call) => makeCall(world, call));
       const outcome = calls.length === 1 ? makeCall(world, calls[0]) : world.transaction(all);
@@ -103,8 +113,7 @@ export function replay(world: World, recording: string, options: { readonly to?:
       const diverged = (why: string, cause?: unknown): KnockonError =>
         new KnockonError(
           'diverged',
-          `The replay diverged at call ${position} of ${steps.length} (${nameOf(step)}): ${why}. ` +
-            'The rules have changed, or one of them uses Math.random, the clock or state outside the world.',
+          `The replay diverged at call ${position} of ${steps.length} (${nameOf(step)}): ${why}. ${causes}`,
           { cause },
         );
       let fault: string | undefined;

@@ -3,13 +3,25 @@ import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
 import { fail } from '../errors';
 import { checkOptions, expectThat } from '../define/definition';
 import type { World } from '../define/world';
-import { engineOf } from '../world/internals';
-import { capture } from './capture';
-import { Reference, type Resolve, flatten, malformed, parseJson, resolverOf, revive } from './encoding';
-import { unwrap, wrap } from './envelope';
+import { type WorldEngine, engineOf } from '../world/internals';
+import { capture, isSaved } from './capture';
+import { checkDefinitions } from './check-definitions';
+import {
+  Reference,
+  type Resolve,
+  checkMemory,
+  flatten,
+  malformed,
+  parseJson,
+  resolverOf,
+  revive,
+} from './encoding';
+import { field, unwrap, wrap } from './envelope';
+import { COST, MemoryBudget } from './memory';
 import { type Migrations, migrate } from './migrate';
 import { restore } from './restore';
 import { type State, checkParts, partsOfState } from './state';
+import { type Part, readList, writeList } from './stored-list';
 
 /** The options of `save` and `load`. Give both the same ones. */
 export interface SaveOptions {
@@ -17,6 +29,8 @@ export interface SaveOptions {
   readonly version?: number;
   /** The steps that take your older versions forward. */
   readonly migrations?: Migrations;
+  /** Makes `save` throw if a new world with the same systems and `definitions` would lack a definition to load it. */
+  readonly check?: boolean;
 }
 
 const isVersion = (version: unknown): version is number =>
@@ -24,26 +38,70 @@ const isVersion = (version: unknown): version is number =>
 
 /** The version of the user's rules, as far as the options tell it. */
 function versionOf(caller: string, options: SaveOptions): number | undefined {
-  checkOptions(caller, options, 'version, migrations');
+  checkOptions(caller, options, 'version, migrations, check');
+  expectThat(typeof (options.check ?? false) === 'boolean', 'check', 'true or false', options.check);
   const { migrations, version = migrations && Math.max(1, ...Object.keys(migrations).map(Number)) } = options;
   expectThat(version === undefined || isVersion(version), 'A version', 'a whole number from 1 up', version);
   return version;
 }
 
-function stateText(world: World, caller: string): string {
+/** The state of a world, unless the copy of its values may not fit in memory. */
+export function captureWithinMemory(engine: WorldEngine): State {
+  const { store, features } = engine;
+  const budget = new MemoryBudget('world');
+  for (const table of store.tables) {
+    const { length } = table.entities;
+    budget.add(length * COST.row);
+    for (const state of table.states) {
+      if (!isSaved(state.spec) || state.spec.kind === 'tag') continue;
+      budget.add(length * COST.cell);
+      if (state.spec.kind !== 'component') continue;
+      const column = table.column(state)!;
+      for (let row = 0; row < length; row++) budget.addValue(column.data(row));
+    }
+  }
+  for (const { state, values } of store.resources.values())
+    if (!state.spec.opaque) budget.addValue(values[0]);
+  for (const timer of features.timers.all()) budget.addValue(timer);
+  for (const [, { entry }] of features.frames.waiting()) budget.addValue({ value: entry.data });
+  return capture(engine);
+}
+
+function stateOf(world: World, caller: string): State {
   const engine = engineOf(world);
   engine.checkOutside(caller);
-  return flatten(capture(engine));
+  return captureWithinMemory(engine);
+}
+
+/** Refuses tables that may not fit in a world: a few characters of a typed array can stand for a whole row. */
+function checkRows({ tables }: State): void {
+  const budget = new MemoryBudget('save');
+  for (const { entities, columns } of tables) {
+    const cells = columns.filter(({ kind }) => kind !== 'tag').length;
+    budget.add(entities.length * (COST.row + cells * COST.cell));
+  }
 }
 
 export function readState(nodes: unknown, resolve: Resolve): State {
-  return checkParts('save', revive('save', nodes, resolve), partsOfState());
+  const state = checkParts<State>('save', revive('save', nodes, resolve), partsOfState());
+  checkRows(state);
+  return state;
+}
+
+/** The text of a save, and its format. A save that this process could not load again is refused. */
+export function writeSave(version: number, state: State): Part {
+  const list = writeList('save', 'state', state);
+  const json = wrap('save', field('version', version), list);
+  checkMemory('save', json);
+  return { json, format: list.format };
 }
 
 /** The user's version of a parsed save, and its state as devalue lists it. */
 export function openSave(parsed: unknown): { version: number; nodes: unknown } {
-  const { version, state } = unwrap('save', parsed);
-  return isVersion(version) ? { version, nodes: state } : malformed('save', 'it has no version');
+  const fields = unwrap('save', parsed);
+  const { version } = fields;
+  if (!isVersion(version)) malformed('save', 'it has no version');
+  return { version, nodes: readList('save', fields, 'state') };
 }
 
 /**
@@ -52,7 +110,9 @@ export function openSave(parsed: unknown): { version: number; nodes: unknown } {
  */
 export function save(world: World, options: SaveOptions = {}): string {
   const version = versionOf('save', options) ?? engineOf(world).features.version.value;
-  return wrap('save', { version, state: stateText(world, 'save') });
+  const state = stateOf(world, 'save');
+  if (options.check) checkDefinitions(engineOf(world), state);
+  return writeSave(version, state).json;
 }
 
 /**
@@ -77,7 +137,7 @@ export function load(world: World, text: string, options: SaveOptions = {}): voi
     const references: Reference[] = [];
     const state = readState(nodes, (key) => references[references.push(new Reference(key)) - 1]);
     migrate(state, references, options.migrations ?? {}, saved.version, version);
-    nodes = JSON.parse(flatten(state));
+    nodes = JSON.parse(flatten('save', state));
   }
   restore(
     engine,
@@ -88,5 +148,7 @@ export function load(world: World, text: string, options: SaveOptions = {}): voi
 
 /** A digest of all that a save holds, row and link order included. It is the same in any process. */
 export function checksum(world: World): string {
-  return bytesToHex(sha256(utf8ToBytes(stateText(world, 'checksum'))).subarray(0, 16));
+  // Release 0.1.0 gave every object a prototype, and the checksums in its recordings must still match.
+  const text = flatten('world', stateOf(world, 'checksum'), { ignorePrototypes: true });
+  return bytesToHex(sha256(utf8ToBytes(text)).subarray(0, 16));
 }

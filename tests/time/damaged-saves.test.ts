@@ -24,7 +24,7 @@ test.each<[string, string, string, any]>([
   ['is null', 'bad-data', 'not a Knockon save', 'null'],
   ['is a recording', 'bad-data', 'This is a recording', record(empty()).text()],
   ['is not text', 'bad-argument', 'a string', JSON.parse(good)],
-  ['has a newer format', 'newer-version', 'Upgrade Knockon', withFields({ format: 2 })],
+  ['has a newer format', 'newer-version', 'Upgrade Knockon', withFields({ format: 3 })],
   ['has no format', 'bad-data', 'format number', withFields({ format: '1' })],
   ['has no version', 'bad-data', 'no version', withFields({ version: 0 })],
   ['has no state', 'bad-data', 'missing', withFields({ state: undefined })],
