@@ -5,6 +5,7 @@ import { property } from './check';
 import { arbitraries } from './programs/arbitraries';
 import { history, historian } from './programs/history';
 import { Stage } from './programs/stage';
+import { RESOURCES } from './programs/vocabulary';
 
 const { program, call } = arbitraries();
 const calls = fc.array(call, { maxLength: 8 });
@@ -58,16 +59,25 @@ property(
   (program, moves) => {
     const stage = new Stage(program);
     const world = stage.world();
+    // Writing a resource's default is no move, yet it changes the save. So each is written before the history begins.
+    for (const each of stage.build(RESOURCES))
+      if (world.hasResource(each)) world.setResource(each, world.resource(each));
     const look = () => [save(world), ...stage.state(world)];
     const undos = undoHistory(world, { limit: 1000 });
     const line = [{ seen: look(), twin: fork(world) }];
     let now = 0;
     let travelling = false;
-    onPatch(world, () => travelling || line.splice(++now, Infinity, { seen: look(), twin: fork(world) }));
+    // A second history tells which commits are moves. The others must have changed nothing.
+    const latest = undoHistory(world);
+    onPatch(world, () => {
+      if (!travelling && latest.canUndo) line.splice(++now, Infinity, { seen: look(), twin: fork(world) });
+      latest.clear();
+    });
 
     for (const move of [...program.calls, ...moves]) {
       travelling = move[0] === 'undo' || move[0] === 'redo';
       if (!travelling) stage.play(world, move);
+      expect(look()).toEqual(line[now].seen);
       for (let left = travelling ? move[1] : 0; left > 0; left--) {
         const next = move[0] === 'undo' ? now - 1 : now + 1;
         expect(undos[move[0]]()).toBe(next in line);

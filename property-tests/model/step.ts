@@ -68,8 +68,28 @@ class Step {
     return result;
   }
 
-  keepForListeners(event, payload, entity) {
-    this.state.unheard.push({ event, payload, entity, received: this.world.receivers(event).length > 0 });
+  /** Fires an `Enter` or `Exit`. Whoever follows `Changed` is given the values that it last reported. */
+  cross(event, values, entity) {
+    const { world } = this;
+    const hasSystem = (changed) => world.receivers(changed).length > 0;
+    const hasListener = (changed) => world.listeners.some((each) => each.event.name === changed.name);
+    const [forSystems, forListeners, forEvery] = [
+      hasSystem,
+      (changed) => hasSystem(changed) || hasListener(changed),
+      () => true,
+    ].map((follows) => {
+      const reported = this.written
+        .filter((write) => write.entity === entity && follows(Changed(write.component)))
+        .map(({ component, previous }) => [component, previous]);
+      return handOver(event.terms, new Map([...values, ...reported]));
+    });
+    this.offer(event, forSystems, entity);
+    this.keepForListeners(event, forListeners, entity, forEvery);
+  }
+
+  keepForListeners(event, payload, entity, forEvery = payload) {
+    const received = this.world.receivers(event).length > 0;
+    this.state.unheard.push({ event, payload, forEvery, entity, received });
   }
 
   write(entity, component, value) {
@@ -89,11 +109,11 @@ class Step {
     moves.forEach(([entity, after], at) => {
       const before = befores[at];
       for (const event of this.watched('Exit', before, after)) {
-        this.fire(event, handOver(event.terms, before), entity);
+        this.cross(event, before, entity);
       }
       if (before === undefined) this.fire(Spawn, undefined, entity);
       for (const event of this.watched('Enter', after, before)) {
-        this.fire(event, handOver(event.terms, this.state.entities.get(entity)), entity);
+        this.cross(event, this.state.entities.get(entity), entity);
       }
     });
   }

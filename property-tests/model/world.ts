@@ -51,10 +51,10 @@ export class World extends Reader {
     const busy = this.outbox.length > 0;
     this.outbox.push(...this.state.unheard.splice(0));
     for (; !busy && this.outbox.length > 0; this.outbox.shift()) {
-      const { event, payload, entity, received } = this.outbox[0];
+      const { event, payload, forEvery, entity, received } = this.outbox[0];
       for (const each of this.listeners) if (each.event.name === event.name) each.listener(payload, entity);
       if (event.role && !received) continue;
-      for (const each of this.listeners) if (each.event === '*') each.listener(event, payload, entity);
+      for (const each of this.listeners) if (each.event === '*') each.listener(event, forEvery, entity);
     }
   }
 

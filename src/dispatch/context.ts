@@ -15,6 +15,7 @@ import { INSERT, SPAWN, toBatch } from './insert';
 import { Readers } from './reader';
 import { REMOVE, toRemoval } from './remove';
 import type { Member } from './roster';
+import { countTimer } from './runaway';
 import { ADD_BY_RULE, REMOVE_BY_RULE } from './setup';
 import { simulate } from './transaction';
 
@@ -131,9 +132,11 @@ export class Ctx extends Readers implements Result {
   }
 
   schedule(delay: unknown, event: AnyEvent, payload: unknown, entity?: Entity): TimerId {
-    const { timers } = this.writable().features;
+    const engine = this.writable();
     this.checkSends(expectFamily<EventSpec>(event, 'event'));
-    return timers.schedule(delay, event, payload, entity);
+    const timer = engine.features.timers.schedule(delay, event, payload, entity);
+    countTimer(engine, event.name, payload);
+    return timer;
   }
 
   unschedule(timer: TimerId): boolean {

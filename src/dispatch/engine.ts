@@ -10,13 +10,14 @@ import { Listeners } from './listeners';
 import type { Notice } from './notify';
 import { Queue } from './queue';
 import { Roster } from './roster';
+import { budgetFor, checkQueue } from './runaway';
 import type { Group } from './transaction';
 
 /** Everything behind one world. The functions of this folder work on it. */
 export class Engine<F extends Features = Features> {
   readonly store: Store;
   readonly queries: Queries;
-  readonly queue = new Queue();
+  readonly queue = new Queue(() => checkQueue(this));
   readonly channels: Channels;
   readonly roster: Roster;
   readonly listeners: Listeners;
@@ -37,6 +38,8 @@ export class Engine<F extends Features = Features> {
   group: Group | undefined = undefined;
   /** Counts the events of the open transaction. */
   events = 0;
+  /** The timers that the systems of one event have set. */
+  timersSet = { step: 0, count: 0, size: 0 };
   rejection: Rejected | undefined = undefined;
   /** Whether the open transaction is a point of no return for undo. */
   irreversible = false;
@@ -52,6 +55,7 @@ export class Engine<F extends Features = Features> {
     this.maxDepth = options.maxDepth ?? 100_000;
     this.maxEvents = options.maxEvents ?? 10_000_000;
     this.store = new Store(options.strict ?? true, options.compile ?? true);
+    this.store.budget.limit = budgetFor(this.maxDepth, this.maxEvents);
     this.queries = new Queries(this.store);
     this.channels = new Channels(this.store, this.queries);
     this.roster = new Roster(this.store, this.queries, this.channels);

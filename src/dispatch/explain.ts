@@ -49,17 +49,21 @@ export function explain(
 /** Ends a cascade that has passed a limit, and names the events that repeat. */
 export function refuseRunaway(
   engine: Engine,
-  limit: 'maxDepth' | 'maxEvents',
+  limit: 'maxDepth' | 'maxEvents' | 'memory',
   round?: readonly string[],
 ): never {
   const chain = engine.queue.chain();
   const recent = chain.slice(-1000);
   const repeats = round ?? recent.filter((name, at) => recent.indexOf(name) < at);
   const names = [...new Set(repeats.length > 0 ? repeats : recent.slice(-SHOWN))];
+  const [passed, option] =
+    limit === 'memory'
+      ? ['the memory that maxEvents allows', 'maxEvents above 10,000,000']
+      : [`${limit} (${engine[limit]})`, limit];
   throw (engine.explained = new KnockonError(
     'runaway',
-    `A cascade passed ${limit} (${engine[limit]}) and was rolled back. It repeats ${names.join(', ')}. ` +
-      `Give that loop an end, or raise ${limit}.`,
+    `A cascade passed ${passed} and was rolled back. It repeats ${names.join(', ')}. ` +
+      `Give that loop an end, or raise ${option}.`,
     { chain },
   ));
 }

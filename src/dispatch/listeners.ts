@@ -1,5 +1,6 @@
 import mitt from 'mitt';
 import { type Entity, expectThat } from '../define/definition';
+import type { EventSpec } from '../define/event';
 import type { Channel, Channels } from './channels';
 
 /** The topic of those who hear every event. It is not mitt's own `*`, which would hear commits too. */
@@ -14,8 +15,11 @@ export class Listeners {
   count = 0;
   /** How many there are for commits. */
   commits = 0;
-  /** Each item delivers one thing. A rollback cuts the list short. */
-  readonly outbox: (() => void)[] = [];
+  /**
+   * Each item is a function that delivers one thing or, to save memory, an event followed by its payload and its
+   * entity. A rollback cuts the list short.
+   */
+  readonly outbox: unknown[] = [];
   /** What to do when the world ends, for each promise of `next` that still waits. */
   readonly waiting = new Set<() => void>();
   readonly #emitter = mitt<Record<string, unknown[]>>();
@@ -42,13 +46,19 @@ export class Listeners {
     return this.#subscribe(COMMIT, listener, (change) => (this.commits += change));
   }
 
-  post({ event, query, members }: Channel, entity: Entity, payload: unknown): void {
+  /** `forEvery` is the payload for those who listen to every event, where theirs differs. */
+  post({ event, query, members }: Channel, entity: Entity, payload: unknown, forEvery = payload): void {
     const target = event.targeted ? entity : undefined;
     // Another listener's `Enter` or `Exit` is not passed on, so what one hears owes nothing to the others.
-    const forEvery = query === undefined || members.length > 0;
+    const passedOn = query === undefined || members.length > 0;
+    if (passedOn && Object.is(forEvery, payload)) this.outbox.push(event, payload, target);
+    else this.#postApart(event, target, payload, passedOn && forEvery);
+  }
+
+  #postApart(event: EventSpec, target: Entity | undefined, payload: unknown, forEvery: unknown): void {
     this.outbox.push(() => {
       this.#emitter.emit(`${event.id}`, [payload, target]);
-      if (forEvery) this.#emitter.emit(EVERY, [event, payload, target]);
+      if (forEvery) this.#emitter.emit(EVERY, [event, forEvery, target]);
     });
   }
 
@@ -74,7 +84,16 @@ export class Listeners {
     const { outbox } = this;
     if (outbox.length === 0 || this.#flushing) return;
     this.#flushing = true;
-    for (let at = 0; at < outbox.length; at++, this.#turn++) outbox[at]();
+    for (let at = 0; at < outbox.length; at++, this.#turn++) {
+      const item = outbox[at] as EventSpec | (() => void);
+      if (typeof item === 'function') {
+        item();
+      } else {
+        const args = [outbox[++at], outbox[++at]];
+        this.#emitter.emit(`${item.id}`, args);
+        this.#emitter.emit(EVERY, [item, ...args]);
+      }
+    }
     outbox.length = 0;
     this.#flushing = false;
   }

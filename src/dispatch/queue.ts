@@ -24,6 +24,11 @@ export class Queue {
   depth = 0;
   /** The highest that `top` has been since the items were last cleared. */
   private peak = 0;
+  /** The items below this were queued by the world, one for each entity, so they are no sign of a runaway. */
+  exempt = 0;
+
+  /** `onLong` is called once in every 4,096 items. */
+  constructor(private readonly onLong: () => void) {}
 
   push(action: Action, entity: Entity, payload: unknown): void {
     const { top } = this;
@@ -31,7 +36,7 @@ export class Queue {
     items[top] = action;
     items[top + 1] = entity;
     items[top + 2] = payload;
-    this.top = top + ITEM;
+    if (((this.top = top + ITEM) & 4095) === 0) this.onLong();
   }
 
   /** Begins a cascade with this item, inside the present step if there is one. Gives its floor. */
@@ -61,6 +66,7 @@ export class Queue {
     if (this.top > this.peak) this.peak = this.top;
     this.ascend(floor - 2);
     this.top = base;
+    if (this.exempt > base) this.exempt = base;
   }
 
   /** The names of the present step and those that led to it, from the first down. */

@@ -5,11 +5,12 @@ import { Ctx } from './context';
 import type { Engine } from './engine';
 import { explain, refuseRunaway } from './explain';
 import { notify } from './notify';
+import { LONG_CHAIN, countQueued } from './runaway';
 
 /** Runs a step for the queue's present item and for each of its consequences. Gives the first one's result. */
 function runSteps(engine: Engine, floor: number): Result {
   const { queue, tracer, maxEvents } = engine;
-  const { drafts, strict } = engine.store;
+  const { drafts, budget, strict } = engine.store;
   const deepest = floor + 2 * (engine.maxDepth - 1);
   let first: Result | undefined;
   const spare = strict || tracer !== undefined ? undefined : new Ctx(engine);
@@ -17,6 +18,7 @@ function runSteps(engine: Engine, floor: number): Result {
     const { items, place } = queue;
     const action = items[place] as Action;
     if (queue.depth > deepest) refuseRunaway(engine, 'maxDepth');
+    budget.counting = queue.depth > 2 * LONG_CHAIN;
     if (action.quietly !== undefined && landBatch(engine)) continue;
     if (++engine.events > maxEvents) refuseRunaway(engine, 'maxEvents');
 
@@ -30,7 +32,8 @@ function runSteps(engine: Engine, floor: number): Result {
         : result;
 
     // 3. The notifications of that change run.
-    if (engine.notices.length > 0 || drafts.written.length > 0) notify(engine);
+    const uncounted = engine.notices.length > 0 || drafts.written.length > 0 ? notify(engine) : queue.end;
+    if (budget.counting) countQueued(engine, uncounted);
 
     // 4. What was queued runs in the order sent, each with all its consequences, ahead of anything earlier.
   } while (engine.rejection === undefined && queue.advance(floor));
@@ -39,6 +42,8 @@ function runSteps(engine: Engine, floor: number): Result {
 
 /** Runs an action and all of its consequences, or until a system rejects. */
 export function cascade(engine: Engine, action: Action, entity: Entity, payload: unknown): Result {
+  const { budget } = engine.store;
+  const { counting, spent, seen } = budget;
   const base = engine.queue.top;
   const floor = engine.queue.enter(action, entity, payload);
   try {
@@ -47,5 +52,8 @@ export function cascade(engine: Engine, action: Action, entity: Entity, payload:
     throw explain(engine, error);
   } finally {
     engine.queue.leave(floor, base);
+    budget.counting = counting;
+    budget.spent = spent;
+    budget.seen = seen;
   }
 }

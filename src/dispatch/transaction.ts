@@ -53,7 +53,7 @@ const CLEAN: Savepoint = { top: 0, refCount: 0, posted: 0, events: 0, irreversib
 function savepoint({ store: { journal }, listeners, events, irreversible }: Engine): Savepoint {
   const { top } = journal;
   const posted = listeners.outbox.length;
-  journal.epoch++;
+  journal.mark();
   if (top + posted + events === 0 && !irreversible) return CLEAN;
   return { top, refCount: journal.refCount, posted, events, irreversible };
 }

@@ -1,6 +1,7 @@
 import type { ComponentSpec } from '../define/component';
 import type { Entity } from '../define/definition';
 import type { PackedSpec } from '../define/packed';
+import type { Budget } from './budget';
 import type { PackedCodec, Shape } from './codec';
 import type { Compiler } from './compiler';
 import type { Drafts } from './drafts';
@@ -46,6 +47,7 @@ export interface ColumnHost {
   readonly strict: boolean;
   readonly compiler: Compiler;
   readonly journal: Journal;
+  readonly budget: Budget;
   readonly drafts: Drafts;
   readonly columns: Column[];
 }

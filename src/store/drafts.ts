@@ -26,7 +26,36 @@ export class Drafts {
   /** In a strict world, every object that was handed out as part of a draft. */
   #loose: object[] = [];
 
+  /** An index of the first `size` notes in `list`, which is out of date unless that is `written`. */
+  #firsts: { list: Written[]; size: number; notes: Map<ComponentState, Map<Entity, Written>> } | undefined;
+
   readonly loosen = (part: object): void => void this.#loose.push(part);
+
+  /** The note that holds what a value was before the writes that have yet to be announced, if there are any. */
+  firstWrite(state: ComponentState, entity: Entity): Written | undefined {
+    const list = this.written;
+    if (this.#firsts?.list !== list) this.#firsts = { list, size: 0, notes: new Map() };
+    const { notes } = this.#firsts;
+    for (let at = this.#firsts.size; at < list.length; at++) {
+      const note = list[at];
+      const byEntity = notes.get(note.state) ?? notes.set(note.state, new Map()).get(note.state)!;
+      if (!byEntity.has(note.entity)) byEntity.set(note.entity, note);
+    }
+    this.#firsts.size = list.length;
+    return notes.get(state)?.get(entity);
+  }
+
+  /** Takes the first note of each value, and begins a new list. */
+  takeWritten(): readonly Written[] {
+    const { written } = this;
+    const firsts =
+      written.length === 1
+        ? written
+        : written.filter((note) => this.firstWrite(note.state, note.entity) === note);
+    this.written = [];
+    this.#firsts = undefined;
+    return firsts;
+  }
 
   checkOpen(): void {
     if (this.step === 0) {
@@ -63,6 +92,7 @@ export class Drafts {
   discard(): void {
     while (this.columns.length > 0) this.columns.pop()!.overlay.clear();
     if (this.written.length > 0) this.written = [];
+    this.#firsts = undefined;
     if (this.#loose.length > 0) this.#loose = [];
     this.step = 0;
   }

@@ -40,7 +40,15 @@ export class Journal implements Log {
   paused = false;
   /** Moves on whenever a saved column stops being enough to undo further writes to that column. */
   epoch = 0;
+  /** Counts the savepoints. Unlike `epoch`, it stays as it is when rows move. */
+  savepoints = 0;
   #idle = 0;
+
+  /** Notes that the store may have to come back to this point. */
+  mark(): void {
+    this.epoch++;
+    this.savepoints++;
+  }
 
   add(kind: number, a: number, b: number, c: number, d: number): void {
     if (this.paused) return;
@@ -74,7 +82,7 @@ export class Journal implements Log {
     if (top === 0 && this.numbers.length > LARGE) this.#shrink();
     this.top = top;
     this.refCount = refCount;
-    this.epoch++;
+    this.mark();
   }
 
   /** Gives back the memory of an empty journal. */

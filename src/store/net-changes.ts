@@ -65,7 +65,7 @@ export function netChanges(store: Store, cause: Commit['cause']): Commit {
       ? (store.tableOf(entity).column(state)?.data(store.rowOf(entity)) as Link)
       : undefined;
 
-  store.journal.epoch++;
+  store.journal.mark();
   const past = [...goBack(store)]
     .sort(([a], [b]) => a - b)
     .map(([entity, states]) => ({

@@ -4,7 +4,7 @@ import type { NumberArray, PackedSpec } from '../define/packed';
 import type { Fields } from '../define/value';
 import { Cells } from './cells';
 import { Column } from './column';
-import { CELL, COLUMN } from './journal';
+import { CELL, COLUMN, STRIDE } from './journal';
 
 /** A number as this array would hold it. */
 function cellOf(array: NumberArray, value: unknown): number {
@@ -125,6 +125,7 @@ export class PackedColumn extends Column {
   set(row: number, cells: readonly number[]): void {
     if (this.state.watched) this.note(row);
     this.write(row, cells);
+    this.#count(STRIDE);
     const draft = this.draftAt(row) as Fields | undefined;
     if (draft === undefined) return;
     this.spec.keys.forEach((key, field) => (draft[key] = this.arrays[field][row]));
@@ -146,9 +147,11 @@ export class PackedColumn extends Column {
     if (this.host.strict)
       for (let at = 0; at < count; at++) if (drafts[at]) this.#check(drafts[at] as Fields, final);
     if (overlay.whole) {
+      if (this.#needsSaving()) this.#count(count);
       this.rememberAll();
       codec.writeAll(arrays, drafts);
     } else {
+      this.#count(count * STRIDE);
       for (let at = 0; at < count; at++) {
         this.remember(rows[at]);
         codec.write(arrays, rows[at], drafts[at] as Fields);
@@ -167,7 +170,9 @@ export class PackedColumn extends Column {
   lend(): this {
     const before = (this.before = this.#snapshot());
     before.busy = true;
-    if (this.#needsSaving()) this.#journal(before);
+    if (!this.#needsSaving()) return this;
+    this.#journal(before);
+    this.#count(this.entities.length);
     return this;
   }
 
@@ -247,6 +252,12 @@ export class PackedColumn extends Column {
   #valueOf(arrays: readonly NumberArray[], row: number): unknown {
     const value = this.state.codec!.read(arrays, row);
     return this.host.strict ? Object.freeze(value) : value;
+  }
+
+  /** Counts so many words for each field. */
+  #count(words: number): void {
+    const { budget } = this.host;
+    if (budget.counting) budget.spent += words * this.arrays.length;
   }
 
   #needsSaving(): boolean {

@@ -1,9 +1,10 @@
 import { fail } from '../errors';
 import { type Entity, describe, isDefinition } from '../define/definition';
 import { copy, isFlat, isRecord } from '../define/value';
+import { sizeOf } from './budget';
 import { shapeOf } from './codec';
 import { Column } from './column';
-import { COLUMN, VALUE } from './journal';
+import { COLUMN, STRIDE, VALUE } from './journal';
 import { eachPart, freeze, overwrite, seal } from './values';
 
 /** A column of any values. None is ever changed in place, so the journal need only keep a reference. */
@@ -102,6 +103,7 @@ export class PlainColumn extends Column {
       this.overlay.set(row, undefined);
     }
     this.write(row, data);
+    if (this.host.budget.counting) this.count(data);
   }
 
   storeDrafts(final: boolean): void {
@@ -114,7 +116,13 @@ export class PlainColumn extends Column {
       this.remember(row);
       if (final && this.fits(draft)) this.values[row] = this.host.strict ? Object.freeze(draft) : draft;
       else this.fill(row, this.settled(draft, final));
+      if (this.host.budget.counting) this.count(this.values[row]);
     }
+  }
+
+  /** Counts a value that was written. The journal will hold it when it is written over. */
+  protected count(value: unknown): void {
+    this.host.budget.spent += STRIDE + (this.state.spec.opaque ? 0 : sizeOf(value));
   }
 
   private fits(value: unknown): boolean {
@@ -150,6 +158,7 @@ export class PlainColumn extends Column {
     journal.add(COLUMN, this.id, journal.keep(old), 0, 0);
     this.values = values;
     this.uniform = uniform;
+    if (this.host.budget.counting) this.count(values);
     this.touchAll();
   }
 
@@ -200,10 +209,29 @@ export const UNSET = Symbol('unset');
 /** What a resource holds once it is removed, and what reading one without a value gives. */
 export const ABSENT = Symbol('absent');
 
+/** How many passing copies of a resource count as much as one that is kept. */
+const COPIES = 8;
+
 /** A resource is a column of one row, so it has drafts and rolls back as a component does. */
 export class ResourceColumn extends PlainColumn {
   override values = new Array<unknown>(1).fill(UNSET);
   fallback: unknown = ABSENT;
+  #savedAt = -1;
+
+  /** Its row never moves, so a rollback needs only the first old value since the last savepoint. */
+  override remember(): void {
+    const { journal, budget } = this.host;
+    const first = this.#savedAt !== journal.savepoints;
+    this.#savedAt = journal.savepoints;
+    if (first) super.remember(0);
+    else this.touch(0);
+    if (!budget.counting || journal.paused || this.state.spec.opaque) return;
+    // A copy that is not kept still takes time, and a few are alive at once.
+    const size = sizeOf(this.values[0]);
+    budget.spent += size * COPIES > budget.limit ? Infinity : first ? size : size / COPIES;
+  }
+
+  protected override count(): void {}
 
   override stored(): unknown {
     return this.values[0] === UNSET ? this.fallback : this.values[0];

@@ -2,6 +2,7 @@ import type { ComponentSpec } from '../define/component';
 import { type Entity, NOBODY, type Spec, expectFamily } from '../define/definition';
 import type { PackedSpec } from '../define/packed';
 import type { ResourceSpec } from '../define/resource';
+import { Budget } from './budget';
 import { BulkMove } from './bulk-move';
 import { type Column, type ColumnHost, type ComponentState, storageOf } from './column';
 import { Compiler } from './compiler';
@@ -24,6 +25,7 @@ export const FRAME = 5;
 /** All of a world's data, and the few writes from which every change is made. Each passes through the journal. */
 export class Store implements ColumnHost {
   readonly journal = new Journal();
+  readonly budget = new Budget();
   readonly drafts = new Drafts();
   readonly entities = new Entities();
   readonly registry = new Registry();

@@ -1,9 +1,12 @@
 import { checkOptions, expectThat } from '../define/definition';
 import type { World } from '../define/world';
 import { rewrite } from '../dispatch/transaction';
-import { LEDGER, type Log, STRIDE } from '../store/journal';
+import type { Column } from '../store/column';
+import type { Log } from '../store/journal';
+import { changedNothing, firstWritten } from '../store/no-change';
+import { UNSET } from '../store/plain-column';
 import { copyLog, revert } from '../store/revert';
-import { type WorldEngine, engineOf } from '../world/internals';
+import { engineOf } from '../world/internals';
 
 /** The moves that a world can go back and forward through. No system runs for either. */
 export interface UndoHistory {
@@ -19,20 +22,13 @@ export interface UndoHistory {
   stop(): void;
 }
 
-/** The log that undoes a move and, once it has been undone, the log that undoes that. */
 interface Move {
+  /** The log that undoes it. */
   readonly back: Log;
-  forward?: Log;
-}
-
-/** Enabling, disabling and registering set a world up: they are not moves. */
-function isMove({ store, roster }: WorldEngine): boolean {
-  const { numbers, refs, top } = store.journal;
-  for (let at = 0; at < top; at += STRIDE) {
-    const ledger = numbers[at] === LEDGER && refs[numbers[at + 1]];
-    if (ledger !== roster.disabled && ledger !== roster.registered) return true;
-  }
-  return false;
+  /** The resources that calls since the move before it had set to their default. */
+  readonly defaults: readonly Column[];
+  /** Once it has been undone, the way to undo that. */
+  forward?: Pick<Move, 'back' | 'defaults'>;
 }
 
 /**
@@ -44,31 +40,49 @@ export function undoHistory(world: World, options: { readonly limit?: number } =
   const { limit = 100 } = options;
   expectThat(limit >= 1, 'The limit of a history', 'at least 1', limit);
   const engine = engineOf(world);
-  const { store } = engine;
-  const past: Move[] = [];
-  const future: Move[] = [];
+  const { store, roster } = engine;
+  // Enabling, disabling and registering set a world up: they are not moves.
+  const setUp = [roster.disabled, roster.registered];
+  /** By number, from `oldest` on, so that dropping the oldest costs the same at any limit. */
+  const moves = new Map<number, Move>();
+  let oldest = 0;
+  /** The number of the next move to make or redo. */
+  let next = 0;
+  /** A resource that was set to its default is no change, but it shows in a save. So undo and redo unset it. */
+  let defaults: readonly Column[] = [];
   /** Set while the commit to come is this history's own. */
   let travelling = false;
 
-  const clear = (): void => void (past.length = future.length = 0);
+  const clear = (): void => {
+    moves.clear();
+    oldest = next;
+    defaults = [];
+  };
   const stopMonitor = engine.monitor({
     commit(cause) {
       if (travelling) return void (travelling = false);
       if (cause === 'load' || engine.irreversible) return clear();
-      if (!isMove(engine)) return;
-      future.length = 0;
-      if (past.push({ back: copyLog(store) }) > limit) past.shift();
+      if (changedNothing(store, setUp)) return void (defaults = [...defaults, ...firstWritten(store)]);
+      for (let undone = next; moves.delete(undone); undone++);
+      moves.set(next++, { back: copyLog(store), defaults });
+      defaults = [];
+      if (moves.size > limit) moves.delete(oldest++);
     },
   });
 
-  const travel = (cause: 'undo' | 'redo', from: Move[], to: Move[]): boolean => {
+  const travel = (cause: 'undo' | 'redo'): boolean => {
     engine.checkIdle(cause);
-    const move = from.at(-1);
+    const undoing = cause === 'undo';
+    const move = moves.get(undoing ? next - 1 : next);
     if (move === undefined) return false;
+    const way = undoing ? move : move.forward!;
     rewrite(engine, cause, () => {
-      revert(store, cause === 'undo' ? move.back : move.forward!, 0);
-      move.forward ??= copyLog(store);
-      to.push(from.pop()!);
+      for (const column of defaults) column.write(0, UNSET);
+      if (!undoing) for (const column of move.defaults) column.write(0, column.stored(0));
+      revert(store, way.back, 0);
+      move.forward ??= { back: copyLog(store), defaults };
+      defaults = way.defaults;
+      next += undoing ? -1 : 1;
       travelling = true;
     });
     return true;
@@ -76,13 +90,13 @@ export function undoHistory(world: World, options: { readonly limit?: number } =
 
   return {
     get canUndo() {
-      return past.length > 0;
+      return next > oldest;
     },
     get canRedo() {
-      return future.length > 0;
+      return moves.has(next);
     },
-    undo: () => travel('undo', past, future),
-    redo: () => travel('redo', future, past),
+    undo: () => travel('undo'),
+    redo: () => travel('redo'),
     clear,
     stop() {
       stopMonitor();

@@ -1,6 +1,6 @@
 import { Dispose, Register, Unregister } from '../define/built-in-events';
 import type { TimerId } from '../define/context';
-import { type Entity, NOBODY, type Spec, familyOf } from '../define/definition';
+import { type Entity, NOBODY, type Spec, familyOf, keyOf } from '../define/definition';
 import type { Body, SystemSpec } from '../define/system';
 import { type Action, DROPPED, QUIET, type Result, action } from '../dispatch/action';
 import { Channel } from '../dispatch/channels';
@@ -53,6 +53,7 @@ export const UNSCHEDULE: Action = action('unschedule', ({ features }, _, timer: 
 export const CLEAR: Action = action('clear', (engine) => {
   for (const entity of engine.queries.get([]).fetcher.entities())
     engine.queue.push(DESPAWN, entity, undefined);
+  engine.queue.exempt = engine.queue.top;
   return QUIET;
 });
 
@@ -78,6 +79,15 @@ export const REGISTER: Action = action('register', (engine, _, definition: Spec)
   registered.put(definition, true);
   return { ...proclaim(engine, Register, definition), payload: undefined };
 });
+
+/** Whether a world has met a definition. Systems may share a name in its registry, so the roster is asked too. */
+export function isKnown({ store, roster }: Engine, definition: Spec): boolean {
+  return (
+    store.registry.known.get(keyOf(definition)) === definition ||
+    roster.registered.items.has(definition) ||
+    roster.enrolments.value.some(({ system }) => dependsOn(system, definition))
+  );
+}
 
 function dependsOn(user: Spec, definition: Spec): boolean {
   return user === definition || user.uses.some((used) => dependsOn(used, definition));

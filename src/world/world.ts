@@ -33,6 +33,8 @@ type Listener = (...args: never[]) => void;
 
 const toSystem = (system: unknown): SystemSpec => expectFamily(system, 'system');
 
+const noEffect = (): Outcome => ({ ok: true, value: undefined, handled: false, cancelled: false });
+
 function toDefinition(definition: unknown): Spec {
   expectThat(isDefinition(definition), 'A definition', 'made by component, system or their like', definition);
   return definition as Spec;
@@ -249,6 +251,8 @@ class WorldImplementation extends Readers {
     const engine = this.#engine;
     const spec = toDefinition(definition);
     expectThat(!isBuiltIn(spec), 'What is unregistered', 'one of your own definitions', spec);
+    engine.checkIdle('unregister');
+    if (!calls.isKnown(engine, spec)) return noEffect();
     return callAlone(engine, calls.UNREGISTER, spec, () => {
       engine.store.forget(spec);
       engine.channels.forget(spec);
@@ -263,7 +267,7 @@ class WorldImplementation extends Readers {
 
   dispose(): Outcome {
     const engine = this.#engine;
-    if (engine.disposed) return { ok: true, value: undefined, handled: false, cancelled: false };
+    if (engine.disposed) return noEffect();
     return callAlone(engine, calls.DISPOSE, undefined, () => {
       engine.disposed = true;
       engine.listeners.close();

@@ -1,0 +1,83 @@
+import { type Fields, classOf, isBare } from '../define/value';
+import type { Cells } from './cells';
+import type { Column } from './column';
+import { CELL, COLUMN, COUNTER, LEDGER, STRIDE, VALUE } from './journal';
+import type { Ledger } from './ledger';
+import type { PackedColumn } from './packed-column';
+import { type ResourceColumn, UNSET } from './plain-column';
+import type { Store } from './store';
+import { equalValues } from './values';
+
+/** Whether no rule could tell two values apart. Unlike in `equalValues`, key order and prototypes count. */
+function identical(a: unknown, b: unknown): boolean {
+  if (Object.is(a, b)) return true;
+  if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) return false;
+  const kind = classOf(a);
+  if (kind !== classOf(b)) return false;
+  if (kind === 'Object')
+    return isBare(a) === isBare(b) && identical(Object.entries(a as Fields), Object.entries(b as Fields));
+  if (kind === 'Map' || kind === 'Set') return identical([...(a as Set<unknown>)], [...(b as Set<unknown>)]);
+  if (kind !== 'Array') return equalValues(a, b);
+  const [left, right] = [a as unknown[], b as unknown[]];
+  return left.length === right.length && left.every((item, at) => identical(item, right[at]));
+}
+
+function stillHolds(column: Column, row: number, old: unknown): boolean {
+  const { fallback } = column as ResourceColumn;
+  const [before, now] = [old, column.data(row)].map((value) => (value === UNSET ? fallback : value));
+  return column.state.spec.opaque ? Object.is(before, now) : identical(before, now);
+}
+
+/**
+ * Whether the open transaction has left everything as it found it, apart from the `ignored` ledgers.
+ * A row that moved counts as a change, as it may have changed the order of a query.
+ */
+export function changedNothing(store: Store, ignored: readonly unknown[]): boolean {
+  const { numbers, refs, top } = store.journal;
+  // Only the first entry for each place holds what was there when the transaction began.
+  const seen = new Map<unknown, Set<unknown>>();
+  const wholeColumns = new Set<Column>();
+  const isFirst = (owner: unknown, key: unknown): boolean => {
+    const keys = seen.get(owner) ?? seen.set(owner, new Set()).get(owner)!;
+    return keys.size < keys.add(key).size;
+  };
+  const isKnown = (owner: unknown, key: unknown): boolean => seen.get(owner)?.has(key) === true;
+
+  function columnStillHolds(column: Column, saved: unknown): boolean {
+    wholeColumns.add(column);
+    if (Array.isArray(saved))
+      return column.entities.every((_, row) => isKnown(column, row) || stillHolds(column, row, saved[row]));
+    return (column as PackedColumn).arrays.every((cells, field) => {
+      const old = (saved as Cells).arrays[field];
+      return column.entities.every((_, row) => Object.is(cells[row], old[row]) || isKnown(cells, row));
+    });
+  }
+
+  function stillStands(at: number): boolean {
+    const [kind, a, b, c, d] = numbers.subarray(at, at + STRIDE);
+    if (kind === COUNTER) return !isFirst(store.counters, a) || store.counters[a] === b;
+    if (kind === LEDGER) {
+      const ledger = refs[a] as Ledger<unknown, unknown>;
+      return ignored.includes(ledger) || !isFirst(ledger, refs[b]) || ledger.items.get(refs[b]) === refs[c];
+    }
+    const column = store.columns[a];
+    if (wholeColumns.has(column)) return true;
+    if (kind === COLUMN) return columnStillHolds(column, refs[b]);
+    if (kind === VALUE) return !isFirst(column, b) || stillHolds(column, b, refs[c]);
+    const cells = (column as PackedColumn).arrays[c];
+    return !isFirst(cells, b) || Object.is(cells[b], d);
+  }
+
+  const inPlace = [VALUE, CELL, COLUMN, COUNTER, LEDGER];
+  for (let at = 0; at < top; at += STRIDE) if (!inPlace.includes(numbers[at])) return false;
+  for (let at = 0; at < top; at += STRIDE) if (!stillStands(at)) return false;
+  return true;
+}
+
+/** The resources that the open transaction has given their first value. */
+export function firstWritten({ journal: { numbers, refs, top }, columns }: Store): Column[] {
+  const found: Column[] = [];
+  for (let at = 0; at < top; at += STRIDE)
+    if (numbers[at] === VALUE && refs[numbers[at + 3]] === UNSET) found.push(columns[numbers[at + 1]]);
+  return found;
+}
