@@ -93,6 +93,7 @@ export { formatValue } from './time/format-value';
 export { type SaveOptions, checksum, load, save } from './time/save';
 export type { Migrations, OldSave, SavedDefinition, SavedValues } from './time/migrate';
 export { applyPatches, onPatch } from './time/patch-stream';
+export { onWrite } from './time/on-write';
 export { fork } from './time/fork';
 export { type UndoHistory, undoHistory } from './time/undo';
 export { type RecordOptions, type Recorder, record } from './time/record';

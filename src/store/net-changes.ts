@@ -54,6 +54,15 @@ function goBack(store: Store): Map<Entity, Set<ComponentState>> {
   return touched;
 }
 
+/** The components and resources that the open transaction wrote, by entity. */
+export function writtenValues(store: Store): Map<Entity, Set<ComponentState>> {
+  const { top, refCount } = store.journal;
+  store.journal.mark();
+  const touched = goBack(store);
+  rewind(store, top, refCount);
+  return touched;
+}
+
 /**
  * The net changes of the open transaction. It finds the old values by going back to them and forward again,
  * so that writes pay nothing for it in a world where nobody asks.
