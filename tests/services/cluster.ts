@@ -1,7 +1,8 @@
-import { fork } from 'node:child_process';
+import { execFile, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { RedisDriver } from '@colyseus/redis-driver';
 import { RedisPresence } from '@colyseus/redis-presence';
 import { buildSync } from 'esbuild';
@@ -29,9 +30,20 @@ buildSync({
 });
 
 export function openPostgres() {
-  const pool = new pg.Pool({ connectionString: POSTGRES, max: 2 });
+  const pool = new pg.Pool({ connectionString: POSTGRES, max: 2 }).on('error', () => {});
   onTestFinished(() => pool.end());
   return postgresStore(pool);
+}
+
+/** Stops the tests' own `redis` or `postgres`. Gives a function that starts it again. */
+export async function stopService(name) {
+  const run = (action) =>
+    promisify(execFile)(join(import.meta.dirname, '../../.ci/with-services'), [action, name]);
+  let started;
+  const start = async () => void (await (started ??= run('--start')));
+  onTestFinished(start);
+  await run('--stop');
+  return start;
 }
 
 async function freePort() {
@@ -66,6 +78,16 @@ export async function startServer(env) {
     async kill() {
       if (server.alive) await Promise.all([once(child, 'exit'), child.kill('SIGKILL')]);
     },
+    /** Asks it to stop, and gives its exit code. */
+    async stop() {
+      child.kill('SIGTERM');
+      return (await once(child, 'exit'))[0];
+    },
+    /** Runs `action` while the process is suspended. */
+    async whileSuspended(action) {
+      child.kill('SIGSTOP');
+      return action().finally(() => child.kill('SIGCONT'));
+    },
   };
   onTestFinished(server.kill);
   await server.start();
@@ -74,7 +96,10 @@ export async function startServer(env) {
 
 /** Two servers that share Redis and PostgreSQL. `serverOf` tells which has the room of a match. */
 export async function startCluster() {
-  const [driver, presence] = [new RedisDriver(REDIS), new RedisPresence(REDIS)];
+  const { hostname: host, port } = new URL(REDIS);
+  // These are the test's own clients. The servers' clients have the default options.
+  const options = { host, port: Number(port), maxRetriesPerRequest: null };
+  const [driver, presence] = [new RedisDriver(options), new RedisPresence(options)];
   onTestFinished(async () => {
     await Promise.all([driver.clear(), presence.del('roomcount')]);
     await Promise.all([driver.shutdown(), presence.shutdown()]);

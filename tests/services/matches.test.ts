@@ -13,7 +13,7 @@ import { playSeat } from '../../examples/duel/bot';
 import { duel } from '../../examples/duel/game';
 import { Turn, Winner } from '../../examples/duel/state';
 import { clientOf, counter, itemsOf, join, push } from '../colyseus/counter';
-import { POSTGRES, openPostgres, startCluster, startServer } from './cluster';
+import { POSTGRES, openPostgres, startCluster, startServer, stopService } from './cluster';
 
 const PLAYERS = ['ann', 'bob'];
 const KILLS = 20;
@@ -177,6 +177,82 @@ test('while the database is away nothing is acknowledged, and when it is back pl
   }
   await load.expectEachOnce();
   expect(server.errors).toContain('ECONNREFUSED');
+});
+
+test('a cluster recovers by itself when Redis is away for 35 seconds and PostgreSQL restarts', async () => {
+  const { servers, urls } = await startCluster();
+  const host = createHost(counter, { store: openPostgres() });
+  const load = await startPushing(host, urls, 2);
+  const watch = async (url, match) => {
+    const fan = await join(url, match, 'fan');
+    onTestFinished(() => fan.close());
+    return fan;
+  };
+  const leaver = await watch(urls, load.matches[0]);
+
+  const startRedis = await stopService('redis');
+  const outage = sleep(35_000);
+  // Colyseus writes to Redis when someone leaves, and does not handle a failure of that write.
+  leaver.close();
+  await load.progress();
+  for (const url of urls)
+    expect((await fetch(`${url}/matchmake/joinOrCreate/counter`, { method: 'POST' })).status).toBe(503);
+
+  const startPostgres = await stopService('postgres');
+  await until(() => load.seats.every(({ replica }) => replica.status === 'reconnecting'));
+  await startPostgres();
+  await outage;
+  expect(servers.map(({ alive }) => alive)).toEqual([true, true]);
+  await startRedis();
+
+  await load.progress();
+  for (const url of urls) expect((await watch(url, load.matches[0])).status).toBe('connected');
+  await load.expectEachOnce();
+  expect(servers.map(({ alive }) => alive)).toEqual([true, true]);
+});
+
+/** A match in a cluster, with one player who waits. `owner` has its room. */
+async function startWaiting() {
+  const { servers, urls, serverOf } = await startCluster();
+  const match = randomUUID();
+  await createHost(counter, { store: openPostgres() }).create(match, { players: PLAYERS });
+  const sit = async (at) => {
+    const replica = await join(at, match, 'ann', { retryDelay: () => 1500 });
+    onTestFinished(() => replica.close());
+    return replica;
+  };
+  const waiting = await sit(urls);
+  const owner = await serverOf(match);
+  const other = servers.find((server) => server !== owner);
+  return { waiting, sit, owner, other, listed: () => serverOf(match) };
+}
+
+test('when Redis comes back empty, a live room is listed again and keeps its players', async () => {
+  const { waiting, sit, owner, other, listed } = await startWaiting();
+  const changes = [];
+  waiting.onStatus((status) => changes.push(status));
+  const startRedis = await stopService('redis');
+  await startRedis();
+  await until(async () => (await listed()) === owner);
+  await push(await sit(other.url), 1);
+  await until(() => itemsOf(waiting, 'ann').length === 1);
+  expect(changes).toEqual([]);
+});
+
+test('a process that gets back to Redis late sends its players to the room that was made meanwhile', async () => {
+  const { waiting, sit, owner, other } = await startWaiting();
+  await owner.whileSuspended(async () => {
+    const startRedis = await stopService('redis');
+    await startRedis();
+    await push(await sit(other.url), 1);
+  });
+  await until(() => itemsOf(waiting, 'ann').length === 1);
+});
+
+test('a server that is told to stop while Redis is away does stop', async () => {
+  const { owner } = await startWaiting();
+  await stopService('redis');
+  expect(await owner.stop()).toBe(0);
 });
 
 test('malformed, oversized and too-frequent messages harm no other match', async () => {
