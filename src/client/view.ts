@@ -25,8 +25,22 @@ export function emptyView(): View {
   return { entities: new Map(), links: new Map(), resources: new Map() };
 }
 
+/** Whether two equal values also have the same prototypes, and their keys in the same order, at every depth. */
+function sameLayout(a: unknown, b: unknown): boolean {
+  if (a === b || typeof a !== 'object' || a === null || ArrayBuffer.isView(a)) return true;
+  if (Symbol.iterator in a) {
+    const others = [...(b as Iterable<unknown>)];
+    return [...(a as Iterable<unknown>)].every((item, at) => sameLayout(item, others[at]));
+  }
+  const others = Object.entries(b as object);
+  return (
+    (Object.getPrototypeOf(a) === null) === (Object.getPrototypeOf(b) === null) &&
+    Object.entries(a).every(([key, item], at) => key === others[at][0] && sameLayout(item, others[at][1]))
+  );
+}
+
 function differs(old: Map<string, unknown>, name: string, value: unknown): boolean {
-  return !old.has(name) || !equalValues(old.get(name), value);
+  return !old.has(name) || !equalValues(old.get(name), value) || !sameLayout(old.get(name), value);
 }
 
 /** The fewest sources that must go to the end of the list `before` to leave it in the order of `after`. */

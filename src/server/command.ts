@@ -2,7 +2,8 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Unstamped } from '../client/replica';
 import { type AnyEvent, type Entity, type Payload, isDefinition } from '../index';
 import { checkOptions, expectThat } from './check';
-import { type EntitiesOption, type Holds, type Shape, isShape } from './entity-shape';
+import { type Shape, isShape } from './entity-shape';
+import type { EntitiesOption, Holds, WithoutEntities } from './shape-types';
 
 type Stamped = AnyEvent<{ readonly player: string }> & { readonly sendable: true };
 
@@ -37,6 +38,11 @@ export interface CommandSpec extends Command {
  * const Play = globalEvent<{ player: string; card: Entity }>('Play');
  * command(Play, z.object({ card: z.number() }), { entities: { card: true } });
  */
+export function command<E extends Stamped>(
+  event: E & NoInfer<WithoutEntities<Unstamped<Payload<E>>>>,
+  schema: StandardSchemaV1<unknown, NoInfer<Unbranded<Unstamped<Payload<E>>>>>,
+): Command;
+/** Lets players send an event. `entities` says where the entities are in its payload. */
 export function command<E extends Stamped>(
   event: E,
   schema: StandardSchemaV1<unknown, NoInfer<Unbranded<Unstamped<Payload<E>>>>>,

@@ -1,114 +1,68 @@
-import type { Definition, Entity } from '../index';
+import { type Entity, isDefinition } from '../index';
 
-type Leaf =
-  string | number | boolean | bigint | null | undefined | void | Date | ArrayBufferView | Definition;
+/** An `EntityShape` of any type. The only string in one is the field that `$switch` names. */
+export type Shape = true | readonly [Shape] | { readonly [key: string]: Shape | string | undefined };
 
-type List = readonly unknown[] | ReadonlySet<unknown>;
-
-type Item<T> = T extends readonly (infer I)[] ? I : T extends ReadonlySet<infer I> ? I : never;
-
-type Parts<T> =
-  T extends ReadonlyMap<infer K, infer V> ? K | V : T extends List ? Item<T> : T[keyof T] | keyof T;
-
-type Search<T, X, Path extends unknown[]> = T extends X
-  ? true
-  : T extends Leaf
-    ? never
-    : Path['length'] extends 8
-      ? never
-      : Search<Parts<T>, X, [...Path, 0]>;
-
-/** Whether `T` has an `X` in it. It looks eight levels down, so that a recursive type comes to an end. */
-export type Holds<T, X> = 0 extends 1 & T ? false : [Search<T, X, []>] extends [never] ? false : true;
-
-type Keys<T> = T extends unknown ? keyof T : never;
-
-type Field<T, K> = T extends unknown ? (K extends keyof T ? T[K] : never) : never;
-
-type FieldsShape<T> = {
-  readonly [K in keyof T as Holds<T[K], Entity> extends true ? K : never]: EntityShape<T[K]>;
-};
-
-type MapShape<T> = [T] extends [ReadonlyMap<infer K, infer V>] ? FieldsShape<{ keys: K; values: V }> : never;
-
-type ObjectShape<T> = [Extract<Keys<T>, Entity>] extends [never]
-  ? string extends Keys<T>
-    ? { readonly '*': EntityShape<Field<T, string>> }
-    : number extends Keys<T>
-      ? { readonly '*': EntityShape<Field<T, number>> }
-      : FieldsShape<{ [K in Keys<T>]: Field<T, K> }>
-  : 'An object cannot have entities for keys. Use a Map.';
-
-type TupleShape<T> = FieldsShape<{ [K in Extract<Keys<T>, `${number}`>]: Field<T, K> }>;
-
-type ListShape<T> = [Extract<Keys<T>, '0'>] extends [never] ? readonly [EntityShape<Item<T>>] : TupleShape<T>;
-
-type ContainerShape<T> = [T] extends [never]
-  ? true
-  : [T] extends [ReadonlyMap<unknown, unknown>]
-    ? MapShape<T>
-    : [T] extends [List]
-      ? ListShape<T>
-      : ObjectShape<T>;
-
-type Containers<T> = T extends Leaf ? never : Holds<T, Entity> extends true ? T : never;
-
-/**
- * Says where the entities are in a value of type `T`, by mirroring it: `true` for an entity, `{ field: … }` for
- * an object or tuple, `[…]` for each item of an array or `Set`, `{ keys: …, values: … }` for a `Map`, and
- * `{ '*': … }` for each value of a record.
- */
-export type EntityShape<T> = ContainerShape<Containers<T>>;
-
-/** The `entities` option: required where `T` holds an entity, and forbidden where not. */
-export type EntitiesOption<T> = unknown extends T
-  ? { readonly entities?: Shape }
-  : Holds<T, Entity> extends true
-    ? { readonly entities: EntityShape<T> }
-    : { readonly entities?: never };
-
-export type Shape = true | readonly [Shape] | { readonly [key: string]: Shape | undefined };
+type Parts = Readonly<Record<string, Shape | undefined>>;
 
 /** Stands for an entity that the viewer cannot see. It reads as absent, like any dead id. */
 export const UNSEEN = 0 as Entity;
 
+function partOf(shape: Parts, key: string | number): Shape | undefined {
+  const part = Object.hasOwn(shape, key) ? shape[key] : undefined;
+  return typeof part === 'string' ? undefined : part;
+}
+
 /**
  * A copy of a value with `change` applied at each place that the shape marks. A member of a `Set` or a key of
  * a `Map` that becomes `UNSEEN` is left out. A number where the shape has more to say counts as an entity too.
+ * Given a `path` to start from, `change` also gets the path of each place, such as `.hand[2]`.
  */
 export function mapEntities(
   value: unknown,
   shape: Shape | undefined,
-  change: (place: unknown) => unknown,
+  change: (place: unknown, path?: string) => unknown,
+  path?: string,
 ): unknown {
   if (shape === undefined || value === undefined || value === null) return value;
-  if (shape === true || typeof value !== 'object') return change(value);
-  const parts = shape as Readonly<Record<string, Shape | undefined>>;
+  if (shape === true || typeof value !== 'object') return change(value, path);
+  if (value instanceof Date || isDefinition(value)) return value;
+  const parts = shape as Parts;
+  const { $switch } = shape as { readonly $switch?: unknown };
+  if (typeof $switch === 'string') {
+    const tag = (value as Record<string, unknown>)[$switch];
+    const variant = typeof tag === 'object' && tag !== null ? undefined : partOf(parts, String(tag));
+    return mapEntities(value, variant, change, path);
+  }
   const each = Array.isArray(shape) ? parts[0] : parts['*'];
-  const at = (key: string | number): Shape | undefined =>
-    each ?? (Object.hasOwn(parts, key) ? parts[key] : undefined);
+  const inner = (item: unknown, part: Shape | undefined, step: string | number): unknown =>
+    mapEntities(item, part, change, path && path + (typeof step === 'number' ? `[${step}]` : `.${step}`));
 
-  if (Array.isArray(value)) return value.map((item, index) => mapEntities(item, at(index), change));
+  if (Array.isArray(value)) return value.map((item, at) => inner(item, each ?? partOf(parts, at), at));
   if (value instanceof Set) {
-    const items = Array.from(value, (item) => mapEntities(item, each, change));
-    return new Set(items.filter((item) => item !== UNSEEN));
+    const items = Array.from(value, (item, at) => inner(item, each, at));
+    return new Set(each === undefined ? items : items.filter((item) => item !== UNSEEN));
   }
   if (value instanceof Map) {
     const mapped = new Map<unknown, unknown>();
+    let at = 0;
     for (const [key, item] of value) {
-      const newKey = mapEntities(key, parts.keys, change);
+      const newKey = inner(key, parts.keys, at++);
       if (parts.keys === undefined || newKey !== UNSEEN)
-        mapped.set(newKey, mapEntities(item, parts.values, change));
+        mapped.set(newKey, inner(item, parts.values, `${typeof key === 'object' ? at : key}`));
     }
     return mapped;
   }
-  return Object.fromEntries(
-    Object.entries(value).map(([key, item]) => [key, mapEntities(item, at(key), change)]),
+  const fields = Object.fromEntries(
+    Object.entries(value).map(([key, item]) => [key, inner(item, each ?? partOf(parts, key), key)]),
   );
+  return Object.getPrototypeOf(value) === null ? Object.setPrototypeOf(fields, null) : fields;
 }
 
 export function isShape(shape: unknown): shape is Shape {
   if (typeof shape !== 'object' || shape === null) return shape === true;
   if (Array.isArray(shape)) return shape.length === 1 && isShape(shape[0]);
-  return Object.values(shape).every(isShape);
+  return Object.entries(shape).every(
+    ([key, part]) => (key === '$switch' && typeof part === 'string') || isShape(part),
+  );
 }

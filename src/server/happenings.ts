@@ -1,4 +1,4 @@
-import { type Definition, type Entity, type World, onPatch } from '../index';
+import { type Definition, type Entity, type World, onPatch, onWrite } from '../index';
 import type { Game } from './game';
 import type { ShareSpec } from './share';
 
@@ -9,15 +9,32 @@ export interface Happenings {
     readonly share: ShareSpec;
     readonly payload: unknown;
     readonly entity: Entity | undefined;
+    /** For the event of a timer: whether its entity has been forgotten since the timer was set. */
+    staleTarget?: boolean;
+    /** For the event of a timer: takes the stale references out of its payload. */
+    conceal?: (payload: unknown) => unknown;
   }[];
   /** How many of those had come when each entity was first forgotten, and when last. */
   readonly forgotten: Map<Entity, { readonly first: number; readonly last: number }>;
+  /** The holders that were written, even with an equal value. Only a game with `forgetOn` keeps them. */
+  readonly assigned: Set<string>;
   readonly patches: string[];
   /** The definitions that a save may have come to name, some of them by key. */
   readonly written: Set<Definition | string>;
 }
 
-const none = (): Happenings => ({ events: [], forgotten: new Map(), patches: [], written: new Set() });
+const none = (): Happenings => ({
+  events: [],
+  forgotten: new Map(),
+  assigned: new Set(),
+  patches: [],
+  written: new Set(),
+});
+
+/** Names a resource, or a component on one entity. Stored matches hold these names. */
+export function holderOf({ name }: Definition, entity?: Entity): string {
+  return `${entity ?? 'resource'} ${name}`;
+}
 
 /** The keys of what a patch names and a commit does not list: definitions in values, pushed events and systems. */
 function keysIn(patch: string): string[] {
@@ -48,6 +65,8 @@ export function watch({ shares, forgetOn = [] }: Game<never>, world: World): () 
       soFar.forgotten.set(entity, { first: soFar.forgotten.get(entity)?.first ?? last, last });
     });
   }
+  if (forgetOn.length > 0)
+    onWrite(world, (definition, entity) => soFar.assigned.add(holderOf(definition, entity)));
   onPatch(world, (patch) => {
     soFar.patches.push(patch);
     for (const key of keysIn(patch)) soFar.written.add(key);

@@ -2,7 +2,7 @@
 export { type Game, type GameOptions, game } from './game';
 export { type Command, command } from './command';
 export { type Share, type ShareOptions, type Sighting, share } from './share';
-export type { EntityShape } from './entity-shape';
+export type { EntityShape } from './shape-types';
 
 // Hosting
 export type { Channel, Connection } from '../client/connection';

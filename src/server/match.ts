@@ -2,13 +2,17 @@ import type { CommandOutcome, Viewer } from '../client/protocol';
 import { type EntityEvent, type GlobalEvent, KnockonError, type World, encodeValue } from '../index';
 import type { Admitted } from './admit';
 import { type Happenings, watch } from './happenings';
+import { type Scene, observe } from './observe';
 import { type Change, type Receipt, type Snapshot, readRecords } from './records';
 import { Sight } from './sight';
+import { type StaleRecord, StaleReferences } from './stale-references';
 import { dueAt, fireTimers, timersByTime } from './timers';
 import type { Worlds } from './worlds';
 
 /** How many of a player's sessions are remembered, most recent first, to know a command that is sent again. */
 const SESSIONS = 32;
+
+const unlessEmpty = <T>(list: T[]): T[] | undefined => (list.length > 0 ? list : undefined);
 
 /** What to store, and what to tell each viewer once that is done. */
 export interface Settlement {
@@ -21,6 +25,7 @@ export class Match {
   /** One for each player, and one that all spectators share. They keep up whether or not anyone is connected. */
   readonly sights: ReadonlyMap<Viewer, Sight>;
   readonly #receipts = new Map<string, Map<string, number>>();
+  readonly #stale: StaleReferences;
   readonly #takeHappenings: () => Happenings;
 
   private constructor(
@@ -31,6 +36,7 @@ export class Match {
   ) {
     this.sights = new Map([...players, null].map((viewer) => [viewer, new Sight(worlds.game, viewer)]));
     for (const player of players) this.#receipts.set(player, new Map());
+    this.#stale = new StaleReferences(worlds.game);
     this.#takeHappenings = watch(worlds.game, world);
   }
 
@@ -60,7 +66,8 @@ export class Match {
       snapshot.players,
       snapshot.started,
     );
-    for (const { aliases, receipts } of [snapshot, ...changes]) {
+    for (const { aliases, receipts, stale = [] } of [snapshot, ...changes]) {
+      match.#stale.restore(stale);
       for (const receipt of receipts) match.#keep(receipt);
       for (const [viewer, last, list] of aliases) {
         const sight = match.sights.get(viewer)!;
@@ -108,14 +115,15 @@ export class Match {
     const happenings = this.#takeHappenings();
     this.worlds.checkRestorable(world, [...happenings.written, ...world.timers().map(({ event }) => event)]);
     for (const receipt of receipts) this.#keep(receipt);
+    const stale = this.#updateStale(happenings);
     const updates = new Map<Viewer, string>();
     const aliases: Change['aliases'][number][] = [];
     for (const [viewer, sight] of this.sights) {
-      const { update, changes } = sight.look(world, happenings);
+      const { update, changes } = sight.look(world, happenings, this.#stale);
       if (update !== undefined) updates.set(viewer, encodeValue(update));
       if (changes.length > 0) aliases.push([viewer, sight.lastAlias, changes]);
     }
-    return { change: { patches: happenings.patches, aliases, receipts }, updates };
+    return { change: { patches: happenings.patches, aliases, stale: unlessEmpty(stale), receipts }, updates };
   }
 
   snapshot(): Snapshot {
@@ -125,10 +133,23 @@ export class Match {
       started: this.started,
       save: this.worlds.save(this.world),
       aliases: Array.from(this.sights, ([viewer, sight]) => [viewer, sight.lastAlias, [...sight.aliases]]),
+      stale: unlessEmpty(this.#stale.records()),
       receipts: [...this.#receipts].flatMap(([player, sessions]) =>
         Array.from(sessions, ([session, id]): Receipt => [player, session, id]),
       ),
     };
+  }
+
+  #updateStale(happenings: Happenings): StaleRecord[] {
+    const sights = [...this.sights.values()];
+    let scenes: Scene[] | undefined;
+    return this.#stale.update(this.world, happenings, {
+      before: (entity) => sights.some(({ aliases }) => aliases.has(entity)),
+      after: (entity) => {
+        scenes ??= sights.map(({ viewer }) => observe(this.worlds.game, this.world, viewer, this.#stale));
+        return scenes.some(({ entities }) => entities.has(entity));
+      },
+    });
   }
 
   #keep([player, session, id]: Receipt): void {

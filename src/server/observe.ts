@@ -1,7 +1,9 @@
 import type { Viewer } from '../client/protocol';
 import type { AnyComponent, AnyResource, Entity, Reader, Relation } from '../index';
+import { UNSEEN } from './entity-shape';
 import type { Game } from './game';
 import type { ShareSpec } from './share';
+import type { StaleReferences } from './stale-references';
 
 /** A value after `redact`, with the world's own ids still in it. */
 export interface Seen {
@@ -42,7 +44,12 @@ function followLinks({ entities, links }: Scene, world: Reader, offered: Map<Rel
 }
 
 /** Asks about everything afresh, since what a viewer may see can change when the thing itself has not. */
-export function observe({ shares, hides }: Game<never>, world: Reader, viewer: Viewer): Scene {
+export function observe(
+  { shares, hides }: Game<never>,
+  world: Reader,
+  viewer: Viewer,
+  stale: StaleReferences,
+): Scene {
   const scene: Scene = { entities: new Map(), links: new Map(), resources: [] };
   const offered = new Map<Relation, Set<Entity>>();
   const hidden = new Map<Entity, boolean>();
@@ -56,7 +63,7 @@ export function observe({ shares, hides }: Game<never>, world: Reader, viewer: V
     if (kind === 'resource') {
       const resource = share.definition as AnyResource;
       const seen = world.hasResource(resource) && reveal(share, world, viewer, world.resource(resource));
-      if (seen) scene.resources.push(seen);
+      if (seen) scene.resources.push({ share, value: stale.conceal(share, undefined, seen.value) });
       continue;
     }
     const component = share.definition as AnyComponent;
@@ -64,9 +71,11 @@ export function observe({ shares, hides }: Game<never>, world: Reader, viewer: V
     for (const entity of world.query(component).entities()) {
       const seen = !isHidden(entity) && reveal(share, world, viewer, world.get(entity, component), entity);
       if (!seen) continue;
-      if (sources) sources.add(entity);
-      else if (scene.entities.has(entity)) scene.entities.get(entity)!.push(seen);
-      else scene.entities.set(entity, [seen]);
+      const value = stale.conceal(share, entity, seen.value);
+      if (sources) {
+        if (value !== UNSEEN) sources.add(entity);
+      } else if (scene.entities.has(entity)) scene.entities.get(entity)!.push({ share, value });
+      else scene.entities.set(entity, [{ share, value }]);
     }
     if (sources) {
       offered.set(component as Relation, sources);

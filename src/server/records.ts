@@ -1,6 +1,7 @@
 import type { Viewer } from '../client/protocol';
 import { KnockonError } from '../index';
 import type { AliasChange } from './sight';
+import type { StaleRecord } from './stale-references';
 
 /** The newest format of a stored match. Every older one must keep opening. */
 const FORMAT = 1;
@@ -18,6 +19,8 @@ export interface Snapshot {
   readonly started: number;
   readonly save: string;
   readonly aliases: Aliases;
+  /** Left out when there are none. */
+  readonly stale?: readonly StaleRecord[];
   /** Oldest first. */
   readonly receipts: readonly Receipt[];
 }
@@ -26,6 +29,8 @@ export interface Snapshot {
 export interface Change {
   readonly patches: readonly string[];
   readonly aliases: Aliases;
+  /** The holders whose stale references changed. Left out when there are none. */
+  readonly stale?: readonly StaleRecord[];
   readonly receipts: readonly Receipt[];
 }
 
@@ -50,6 +55,7 @@ function readRecord(id: string, text: string, kind: string, lists: readonly stri
     throw new KnockonError('newer-version', message);
   }
   if (record.knockon !== kind || !lists.every((list) => Array.isArray(record[list]))) throw damaged();
+  if (record.stale !== undefined && !Array.isArray(record.stale)) throw damaged();
   return record;
 }
 

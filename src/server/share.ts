@@ -9,7 +9,8 @@ import {
   isDefinition,
 } from '../index';
 import { checkOptions, expectThat } from './check';
-import { type EntitiesOption, type Holds, type Shape, isShape } from './entity-shape';
+import { type Shape, isShape } from './entity-shape';
+import type { EntitiesOption, Holds, Known, Refused, WithoutEntities } from './shape-types';
 
 type Shareable = AnyComponent | AnyResource | (AnyEvent & { readonly sendable: true });
 
@@ -31,20 +32,30 @@ export interface Sighting<V, E extends Entity | undefined = Entity> {
 
 interface Audience<D> {
   /** Whether this viewer may see it. Without `to`, all may, spectators included. */
-  readonly to?: (sighting: Sighting<ValueOf<D>, EntityOf<D>>) => boolean;
+  readonly to?: D extends unknown ? (sighting: Sighting<ValueOf<D>, EntityOf<D>>) => boolean : never;
 }
 
 interface Redaction<D> {
   /** What this viewer gets in place of the value. */
-  readonly redact: (sighting: Sighting<ValueOf<D>, EntityOf<D>>) => ValueOf<D>;
+  readonly redact: D extends Plain ? never : (sighting: Sighting<ValueOf<D>, EntityOf<D>>) => ValueOf<D>;
 }
 
+type Plain = { readonly kind: 'relation' | 'tag' };
+
+/** The values of all members of a union of definitions, since one `entities` must suit them all. */
+type Values<D> = D extends Plain ? never : Known<ValueOf<D>>;
+
 /** The options of `share`. Timer ids count unseen timers too, so a value that holds one needs `redact`. */
-export type ShareOptions<D extends Shareable> = D extends { readonly kind: 'relation' | 'tag' }
+export type ShareOptions<D extends Shareable> = [D] extends [Plain]
   ? Audience<D>
   : Audience<D> &
-      EntitiesOption<ValueOf<D>> &
-      (Holds<ValueOf<D>, TimerId> extends true ? Redaction<D> : Partial<Redaction<D>>);
+      EntitiesOption<[Values<D>] extends [never] ? unknown : Values<D>> &
+      (Holds<Values<D>, TimerId> extends true ? Redaction<D> : Partial<Redaction<D>>);
+
+type WithoutOptions<D> =
+  Holds<Values<D>, TimerId> extends true
+    ? Refused<'This value holds a TimerId. Take it out with the `redact` option, and mark any Entity with `entities`.'>
+    : WithoutEntities<Values<D>>;
 
 /** Something that viewers may see. Make it with `share`, and list it in a game's `shares`. */
 export interface Share {
@@ -66,6 +77,8 @@ export interface ShareSpec extends Share {
  * share(Card, { to: ({ viewer, entity, world }) => world.get(entity, Owner) === viewer });
  * share(Attacked, { entities: { target: true } });
  */
+export function share<D extends Shareable>(definition: D & NoInfer<WithoutOptions<D>>): Share;
+/** Lets viewers see a component, a resource or an event, as far as the options allow. */
 export function share<D extends Shareable>(
   definition: D,
   ...options: Record<never, never> extends ShareOptions<D>

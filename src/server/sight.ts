@@ -6,6 +6,7 @@ import { UNSEEN, mapEntities } from './entity-shape';
 import type { Game } from './game';
 import type { Happenings } from './happenings';
 import { type Scene, type Seen, observe, reveal } from './observe';
+import type { StaleReferences } from './stale-references';
 
 /** An entity and its new alias, or `UNSEEN` if it has lost the one it had. */
 export type AliasChange = readonly [entity: Entity, alias: Entity];
@@ -93,8 +94,12 @@ export class Sight {
   }
 
   /** Catches up with the world. There is no update if the viewer has nothing to learn, not even an empty one. */
-  look(world: Reader, { events, forgotten }: Happenings): { update?: Update; changes: AliasChange[] } {
-    const scene = observe(this.game, world, this.viewer);
+  look(
+    world: Reader,
+    { events, forgotten }: Happenings,
+    stale: StaleReferences,
+  ): { update?: Update; changes: AliasChange[] } {
+    const scene = observe(this.game, world, this.viewer, stale);
     const lost = new Map<Entity, Entity>();
     for (const [entity, alias] of this.aliases)
       if (!scene.entities.has(entity) || forgotten.has(entity)) lost.set(entity, alias);
@@ -107,10 +112,10 @@ export class Sight {
         return (span === undefined || at < span.first ? lost.get(entity) : undefined) ?? UNSEEN;
       return this.aliases.get(entity) ?? (scene.entities.has(entity) ? ARRIVING : UNSEEN);
     };
-    const told = events.flatMap(({ share, payload, entity }, at): Told[] => {
-      if (entity !== undefined && aliasOf(entity, at) === UNSEEN) return [];
+    const told = events.flatMap(({ share, payload, entity, staleTarget, conceal }, at): Told[] => {
+      if (staleTarget || (entity !== undefined && aliasOf(entity, at) === UNSEEN)) return [];
       const seen = reveal(share, world, this.viewer, payload, entity);
-      return seen ? [{ ...seen, entity, at }] : [];
+      return seen ? [{ share, value: conceal ? conceal(seen.value) : seen.value, entity, at }] : [];
     });
 
     let arriving = [...scene.entities.keys()].filter((entity) => !this.aliases.has(entity));

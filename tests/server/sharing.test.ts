@@ -7,10 +7,12 @@ import {
   globalEvent,
   relation,
   resource,
+  system,
   tag,
 } from 'knockon';
-import { share } from 'knockon/server';
+import { command, share } from 'knockon/server';
 import { expect, test } from 'vitest';
+import { z } from 'zod';
 import { Add, Face, Owner, Score, reaches, table, toOwner } from './table';
 
 const InDeck = tag('InDeck');
@@ -93,6 +95,25 @@ test('references are sent as aliases, and one to an unseen entity as 0', async (
   expect(ann.get(1, Points)).toEqual({ list: [0, 1], set: new Set([1]), map: new Map([[1, 7]]) });
   await at.act((ctx) => ctx.set(1, Owner, 'ann'));
   expect(ann.get(1, Points).list).toEqual([2, 1]);
+});
+
+test('each variant of a union has its own shape, in shares and in commands', async () => {
+  const Choose = globalEvent('Choose');
+  const entities = { $switch: 'k', cards: { pick: [true] } };
+  const chosen = [];
+  const at = await table({
+    systems: [system({ name: 'choose', on: Choose, run: ({ pick }) => void chosen.push(pick) })],
+    commands: [command(Choose, z.object({ k: z.string(), pick: z.array(z.number()) }), { entities })],
+    shares: [share(Face, { to: toOwner }), share(Shown, { entities: [entities] })],
+    setup: deal,
+  });
+  const bob = await at.join('bob');
+  const shown = bob.next(Shown);
+  const both = (pick) => ['cards', 'amount'].map((k) => ({ k, pick }));
+  await at.act((ctx) => ctx.send(Shown, both([1, 2, 3])));
+  expect((await shown).map(({ pick }) => pick.join())).toEqual(['0,1,0', '1,2,3']);
+  for (const choice of both([1])) await bob.send(Choose, choice);
+  expect(chosen).toEqual([[2], [1]]);
 });
 
 test('a link shows only while its target does, and keeps its order among those that show', async () => {

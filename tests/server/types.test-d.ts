@@ -1,4 +1,5 @@
 import {
+  type AnyComponent,
   Despawn,
   type Entity,
   type Listenable,
@@ -63,6 +64,68 @@ test('a shape mirrors each kind of container, and each member of a union', () =>
     readonly a: true;
     readonly b: true;
   }>();
+});
+
+test('one shape must suit every definition in a list', () => {
+  const [Round, Pick] = [resource<number>('Round'), resource<Entity>('Pick')];
+  const [Turn, Aim] = [resource<{ n: number }>('Turn'), component<{ card: Entity }>('Aim')];
+  [Round, Turn, tag('Tapped'), relation('InHand')].map((one) => share(one));
+  [Round, Turn].map((one) => share(one, { to: () => true }));
+  [Pick, component<Entity | null>('Target')].map((one) => share(one, { entities: true }));
+  [Turn, Aim].map((one) => share(one, { entities: { card: true } }));
+  ([] as AnyComponent[]).map((one) => share(one));
+  share(component<unknown>('Loose'), { entities: { card: true } });
+  share<typeof Round>(Round, undefined);
+  [Pass, Tap].map((one) => command(one, z.object({})));
+  // @ts-expect-error
+  [Round, Pick].map((one) => share(one));
+  // @ts-expect-error
+  [Turn, Aim].map((one) => share(one, { to: () => true }));
+  // @ts-expect-error
+  [Round, Aim].map((one) => share(one, { entities: { card: true } }));
+  // @ts-expect-error
+  [Round, resource<TimerId>('Fuse')].map((one) => share(one, {}));
+});
+
+test('variants that hold entities and plain numbers in one place need a shape each', () => {
+  type Choice = { k: 'cards'; pick: Entity[] } | { k: 'amount'; pick: number[] };
+  const choice = { $switch: 'k', cards: { pick: [true] } } as const;
+  share(resource<Choice | null>('Choice'), { entities: choice });
+  share(resource<{ all: Choice[] }>('Choices'), { entities: { all: [choice] } });
+  share(resource<['card', Entity] | ['gold', number]>('Prize'), {
+    entities: { $switch: '0', card: { 1: true } },
+  });
+  share(resource<{ hit: true; on: Entity } | { hit: false; on: number }>('Shot'), {
+    entities: { $switch: 'hit', true: { on: true } },
+  });
+  const schema = z.object({ k: z.enum(['cards']), pick: z.array(z.number()) });
+  command(globalEvent<{ player: string } & Choice>('Choose'), schema, { entities: choice });
+  // @ts-expect-error
+  share(resource<Choice>('Choice'), { entities: { pick: [true] } });
+  // @ts-expect-error
+  share(resource<Choice>('Choice'), { entities: { $switch: 'k' } });
+  // @ts-expect-error
+  share(resource<Choice>('Choice'), {
+    entities: { $switch: 'k', cards: { pick: [true] }, amount: { pick: [true] } },
+  });
+  // @ts-expect-error
+  share(resource<{ all: Choice[] }>('Choices'), { entities: { all: [{ pick: [true] }] } });
+  // @ts-expect-error
+  share(resource<Entity[] | number>('Cost'), { entities: [true] });
+  // @ts-expect-error
+  share(resource<Map<string, Entity> | Map<string, number>>('Bids'), { entities: { values: true } });
+  // @ts-expect-error
+  share(resource<Record<string, Entity> | { n: number }>('Seats'), { entities: { '*': true } });
+});
+
+test('variants with no plain number where another has an entity share one shape', () => {
+  type Aim = { k: 'card'; at: Entity } | { k: 'face'; at: string; n: number } | { k: 'none'; at: 0 | null };
+  share(resource<Aim>('Aim'), { entities: { at: true } });
+  share(resource<Entity[] | string[]>('Names'), { entities: [true] });
+  share(resource<{ at: Entity } | { at: { card: Entity; n: number } }>('Either'), {
+    entities: { at: { card: true } },
+  });
+  share(resource<{ k: 1; at: Entity } | { k: 2; at: unknown }>('Loose'), { entities: { at: true } });
 });
 
 test('ids that no shape can reach cannot be shared as they are', () => {
