@@ -160,13 +160,20 @@ export function callAlone(engine: Engine, action: Action, payload: unknown, fini
   });
 }
 
-/** Runs a cascade inside a step, so that a rejection undoes that cascade alone. */
-export function nested(engine: Engine, action: Action, entity: Entity, payload: unknown): void {
+/** Runs a cascade inside a step, so that a rejection undoes that cascade alone. Gives the rejection. */
+export function nested(
+  engine: Engine,
+  action: Action,
+  entity: Entity,
+  payload: unknown,
+): Rejected | undefined {
   const start = savepoint(engine);
   cascade(engine, action, entity, payload);
-  if (engine.rejection === undefined) return;
+  const { rejection } = engine;
+  if (rejection === undefined) return undefined;
   rollBack(engine, start);
   engine.tracer?.undone();
+  return rejection;
 }
 
 /** It only names the call: `runGroup` does the work, so that a throw of the caller's own stays as it is. */

@@ -153,7 +153,8 @@ export class Timers {
     const next = timer.every === undefined ? undefined : repeat(timer);
     if (next) this.put(next);
     else this.ledger.put(id, undefined);
-    nested(engine, engine.channels.get(event), entity, payload);
+    const rejection = nested(engine, engine.channels.get(event), entity, payload);
+    if (rejection) for (const report of this.onRejected) report(rejection, timer);
     if (next && entity !== NOBODY && engine.store.entities.slotOf(entity) === 0) this.unschedule(id);
     return next && this.#isWaiting(next) ? next : undefined;
   }

@@ -10,12 +10,13 @@ import {
   fork,
   formatTrace,
   nextDue,
+  onTimerRejected,
   record,
   replay,
   trace,
   undoHistory,
 } from 'knockon';
-import { Ping, Pong, Say, Score, failure, on, stateOf, valueOf } from './support';
+import { Damage, Ping, Pong, Say, Score, failure, on, stateOf, valueOf } from './support';
 
 /** A world that logs each `Say` with the time at which it came. */
 function clocked(...systems: System[]) {
@@ -224,4 +225,34 @@ test('nextDue follows timers as they are set, stopped, fired and rolled back', (
   expect(nextDue(world)).toBe(2);
   world.tick(4);
   expect(nextDue(world)).toBe(9);
+});
+
+describe('onTimerRejected', () => {
+  function refusing() {
+    const refuse = on(Damage, ({ amount }, ctx) => ctx.reject('immune', amount));
+    const world = new World({ systems: [refuse] });
+    const id = world.schedule({ time: 1, every: 1 }, Damage, { amount: 3 }, world.spawn());
+    const reports: unknown[] = [];
+    const stop = onTimerRejected(world, (rejection, timer) => reports.push([rejection, timer.id, timer.due]));
+    return { world, reports, stop, id, system: refuse.name };
+  }
+
+  test('reports the reason, the system and the timer, for tick and advance, until it is stopped', () => {
+    const { world, reports, stop, id, system } = refusing();
+    world.tick(1);
+    advance(world, 1);
+    stop();
+    world.tick(1);
+    expect(reports).toEqual(
+      [1, 2].map((due) => [{ ok: false, reason: 'immune', system, details: 3 }, id, due]),
+    );
+  });
+
+  test('reports nothing of a frame that did not commit', () => {
+    const { world, reports } = refusing();
+    world.simulate(() => world.tick(1));
+    world.transaction(() => [world.tick(1), world.run((ctx) => ctx.reject('no'))]);
+    world.send(Ping);
+    expect(reports).toEqual([]);
+  });
 });
