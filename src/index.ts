@@ -14,12 +14,12 @@ export {
   Name,
   component,
   eventComponent,
-  relation,
   tag,
 } from './define/component';
 export { type Entries, type Entry, type EventEntry, entry } from './define/entry';
 export type { Packed, PackedFields } from './define/packed';
 export { packed } from './store/packed';
+export { relation } from './world/relation';
 export { type AnyResource, type Resource, resource } from './define/resource';
 export { type Index, type IndexKey, index } from './define/value-index';
 export {
@@ -52,6 +52,7 @@ export { type System, type SystemOptions, system } from './define/system';
 // Queries
 export {
   type Filter,
+  type LinkFilter,
   type Mut,
   type Optional,
   type ReadTerm,
@@ -65,6 +66,7 @@ export {
   without,
 } from './define/term';
 export type { Fetcher, Reader } from './define/reader';
+export { countRelated, firstRelated, lastRelated } from './world/related';
 
 // The world
 export { World } from './world/world';

@@ -65,7 +65,8 @@ function readersOf({ world, resources, skipped }: Mirror) {
     isAlive: world.isAlive.bind(world),
     componentsOf: world.componentsOf.bind(world),
     query: world.query.bind(world),
-    related: world.related.bind(world),
+    // The key lets `firstRelated` and its like read the world, so that they need not build the list.
+    related: Object.assign(world.related.bind(world), { [Symbol.for('knockon.world')]: world }),
     lookup: world.lookup.bind(world),
     find: world.find.bind(world),
     named: world.named.bind(world),

@@ -3,7 +3,7 @@ import { type AnyComponent, type ComponentSpec, derive } from './component';
 import { type Definition, expectFamily } from './definition';
 import { type BuiltInEvent, type EventSpec, type GlobalEvent, defineEvent } from './event';
 import type { System } from './system';
-import { type ReadTerm, type Values, keyOfTerms, nameOfTerms, toTerm } from './term';
+import { type WatchTerm, type Values, keyOfTerms, nameOfTerms, toTerm } from './term';
 
 function aboutComponent<E>(role: 'Insert' | 'Remove' | 'Changed', component: AnyComponent): E {
   const spec = expectFamily<ComponentSpec>(component, 'component');
@@ -17,13 +17,18 @@ function aboutComponent<E>(role: 'Insert' | 'Remove' | 'Changed', component: Any
   );
 }
 
-function aboutQuery<E>(role: 'Enter' | 'Exit', list: readonly ReadTerm[]): E {
+function aboutQuery<E>(role: 'Enter' | 'Exit', list: readonly WatchTerm[]): E {
   const terms = list.map(toTerm);
   const uses = terms.flatMap((term) => term.uses);
   const name = `${role}(${nameOfTerms(terms)})`;
   if (uses.length === 0)
     fail('bad-argument', `${name} needs a component. For any entity, use Spawn or Despawn.`);
   if (terms.some((term) => term.drafts)) fail('read-only', `${name} cannot give a draft. Use ctx.mut.`);
+  if (terms.some((term) => term.link))
+    fail(
+      'wrong-kind',
+      `${name} cannot name a target. Use the relation alone, with Changed for a new target.`,
+    );
   const fields: Partial<EventSpec> = { role, uses, terms, targeted: true };
   return derive(uses[0], role + keyOfTerms(terms), () => defineEvent<E>(`knockon:${name}`, fields));
 }
@@ -46,14 +51,14 @@ export function Changed<V>(
 }
 
 /** Comes after an entity starts to match these terms, with their values. */
-export function Enter<const T extends readonly ReadTerm[]>(
+export function Enter<const T extends readonly WatchTerm[]>(
   ...terms: T
 ): BuiltInEvent<Readonly<Values<T>>, true> {
   return aboutQuery('Enter', terms);
 }
 
 /** Comes after an entity stops matching these terms, despawn included, with their last values. */
-export function Exit<const T extends readonly ReadTerm[]>(
+export function Exit<const T extends readonly WatchTerm[]>(
   ...terms: T
 ): BuiltInEvent<Readonly<Values<T>>, true> & { readonly role: 'Exit' } {
   return aboutQuery('Exit', terms);

@@ -9,7 +9,8 @@ import {
   describe,
   expectThat,
 } from './definition';
-import { type Entries, type Entry, EntrySpec, type EventEntry, flatten } from './entry';
+import { CREATE, type Entries, type Entry, EntrySpec, type EventEntry, flatten } from './entry';
+import type { LinkFilter, TermSpec } from './term';
 import {
   type Fields,
   type Immutable,
@@ -82,7 +83,13 @@ export interface Tag extends AnyComponent<true>, Entry<true> {
 
 /** A component whose value is another entity. Call it with the target to make an entry. */
 export interface Relation extends AnyComponent<Entity> {
-  (target: Entity): Entry<Entity>;
+  /** As an entry, it links after the target's other sources. As a query term, it matches those sources. */
+  (target: Entity): Entry<Entity> & LinkFilter;
+  /**
+   * An entry that links at a position among the target's sources: 0 is the first, and -1 the last.
+   * A position past either end means that end.
+   */
+  at(target: Entity, position: number): Entry<Entity>;
   readonly kind: 'relation';
   /** What becomes of the sources when their target despawns. */
   readonly onTargetDespawn: 'unlink' | 'despawn';
@@ -117,7 +124,13 @@ export interface ComponentSpec extends Spec, AnyComponent {
   /** The events, terms and code derived from this component, kept so that each is made once. */
   readonly derived: Map<string, unknown>;
   readonly default?: unknown;
+  /** Makes the value of an opaque entry that is given none. */
+  readonly create?: () => unknown;
   readonly onTargetDespawn?: 'unlink' | 'despawn';
+  /** Of a relation: the query term that one of its entries stands for. */
+  readonly termOf?: (entry: EntrySpec) => TermSpec;
+  /** Of a relation: moves a source that has just been linked to a position. */
+  readonly moveLink?: (engine: unknown, source: Entity, relation: ComponentSpec, position: number) => void;
   /** The names of a packed component's fields. */
   readonly keys?: readonly string[];
 }
@@ -173,6 +186,27 @@ function merge(base: Fields, overrides: Fields): Fields {
   return merged;
 }
 
+/** The options of an opaque definition that makes its own values. */
+export interface Creating<T> {
+  readonly opaque: true;
+  /** Makes a new value for each entity, or each world, that is given none. A `default` would be shared. */
+  readonly create: () => T;
+  readonly default?: never;
+}
+
+/** Checks the `create` option of a component or resource, and returns it. */
+export function checkCreate(
+  name: string,
+  options: { opaque?: boolean; create?: unknown },
+): ComponentSpec['create'] {
+  const { create } = options;
+  if (create === undefined) return undefined;
+  expectThat(typeof create === 'function', `The create of ${name}`, 'a function', create);
+  if (!options.opaque || 'default' in options)
+    fail('bad-argument', `${name} has create, so it needs opaque: true and no default.`);
+  return () => create();
+}
+
 type With<T, K extends Trait> = ComponentOptions<T> & { readonly [P in K]: P extends 'default' ? T : true };
 
 /**
@@ -182,6 +216,14 @@ type With<T, K extends Trait> = ComponentOptions<T> & { readonly [P in K]: P ext
  * const Health = component('Health', { default: { hp: 10 } });
  * const Armor = component<{ rating: number }>('Armor');
  */
+export function component<T>(
+  name: string,
+  options: With<T, 'immutable'> & Creating<T>,
+): Component<T, 'immutable' | 'opaque'> & (() => Entry<T>);
+export function component<T>(
+  name: string,
+  options: ComponentOptions<T> & Creating<T>,
+): Component<T, 'opaque'> & (() => Entry<T>);
 export function component<T>(name: string, options: With<T, Trait>): Component<T, Trait>;
 export function component<T>(
   name: string,
@@ -200,7 +242,8 @@ export function component<T>(name: string, options: With<T, 'opaque'>): Componen
 export function component<T>(name: string, options: With<T, 'default'>): Component<T, 'default'>;
 export function component<T>(name: string, options?: ComponentOptions<T>): Component<T>;
 export function component(name: string, options: ComponentOptions<unknown> = {}): AnyComponent {
-  checkDefinition(name, options, 'default, requires, immutable, opaque');
+  checkDefinition(name, options, 'default, requires, immutable, opaque, create');
+  const create = checkCreate(name, options);
   const owner = { name };
   const take = (value: unknown): unknown => (options.opaque ? value : copy(value, owner));
   const fallback = take(options.default);
@@ -212,10 +255,11 @@ export function component(name: string, options: ComponentOptions<unknown> = {})
       return isFlat(merged) ? merged : take(merged);
     }
     if (given) return take(value);
+    if (create) return CREATE;
     if ('default' in options) return fallback;
     return fail('bad-value', `${name} has no default. Give the entry a value: ${name}(value).`);
   };
-  return defineComponent('component', name, options, take, make, { default: fallback });
+  return defineComponent('component', name, options, take, make, { default: fallback, create });
 }
 
 /** Defines a component with no data. */
@@ -235,22 +279,6 @@ export function eventComponent<T = void>(name: string): EventComponent<T> {
   checkDefinition(name);
   const take = (value: unknown): unknown => copy(value, { name });
   return defineComponent('eventComponent', name, { immutable: true }, take, take);
-}
-
-/** Defines a link from one entity, the source, to another, the target. `related` lists a target's sources. */
-export function relation(
-  name: string,
-  options: { readonly onTargetDespawn?: 'unlink' | 'despawn' } = {},
-): Relation {
-  checkDefinition(name, options, 'onTargetDespawn');
-  const { onTargetDespawn = 'unlink' } = options;
-  const known = onTargetDespawn === 'unlink' || onTargetDespawn === 'despawn';
-  expectThat(known, 'onTargetDespawn', '"unlink" or "despawn"', onTargetDespawn);
-  const take = (target: unknown): unknown =>
-    Number.isSafeInteger(target)
-      ? target
-      : fail('bad-value', `${name} links to an entity, but got ${describe(target)}.`);
-  return defineComponent('relation', name, { immutable: true }, take, take, { onTargetDespawn });
 }
 
 const takeName = (name: unknown): unknown =>

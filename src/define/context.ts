@@ -159,4 +159,6 @@ export interface SystemContext<
   readonly replace: Changeable<E, (payload: Payload<E>) => void>;
   /** Stops this one event. What was done so far stands. */
   readonly cancel: Changeable<E, () => void>;
+  /** Keeps this event from the ancestors. The other systems at this entity still run, and nothing is cancelled. */
+  stopBubbling(): void;
 }

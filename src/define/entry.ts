@@ -20,20 +20,26 @@ export interface EventEntry extends Entry {
   readonly '~event': true;
 }
 
+/** The data of an entry whose value is made by its component's `create`, anew for each use. */
+export const CREATE = Symbol('create');
+
 /** `data` is the entry's own copy. No world writes to it, so they all store it as it is. */
 export class EntrySpec implements Entry {
   declare readonly component: ComponentSpec;
   /** The value; for a packed component, its numbers in the order of its fields. */
   declare readonly data: unknown;
+  /** Where a link goes among its target's sources, if not last. */
+  declare readonly position?: number;
 
-  constructor(component: ComponentSpec, data: unknown) {
+  constructor(component: ComponentSpec, data: unknown, position?: number) {
     this.component = component;
     this.data = data;
+    if (position !== undefined) this.position = position;
   }
 
   get value(): unknown {
     const { keys, default: shape } = this.component;
-    if (keys === undefined) return this.data;
+    if (keys === undefined) return this.data === CREATE ? this.component.create!() : this.data;
     const value = { ...(shape as Fields) };
     for (let at = 0; at < keys.length; at++) value[keys[at]] = (this.data as number[])[at];
     return value;

@@ -9,7 +9,7 @@ export interface Accepted<T> {
   readonly value: T;
   /** Whether any system ran for the call's own event. */
   readonly handled: boolean;
-  /** Whether a system cancelled the call's own event. */
+  /** Whether a system cancelled the call's own event, or a link was dropped because its target is dead. */
   readonly cancelled: boolean;
 }
 
@@ -47,7 +47,7 @@ export interface ResourceChange extends Change {
   readonly resource: AnyResource;
 }
 
-/** A link that was made, or made again. */
+/** A link that was made, made again, or given another `order` to make room for one at a position. */
 export interface LinkChange {
   readonly relation: Relation;
   readonly source: Entity;

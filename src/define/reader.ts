@@ -7,7 +7,7 @@ import type { Index, IndexKey } from './value-index';
 
 /**
  * Runs a query. Tables go by their sorted component names; a new row goes last, and the last row
- * fills the place of one that leaves.
+ * fills the place of one that leaves. A query with a term such as `InDeck(hero)` goes in the order of `related`.
  */
 export interface Fetcher<T extends readonly Term[]> extends Iterable<[Entity, ...Values<T>]> {
   /** How many entities match. */
@@ -51,7 +51,10 @@ export interface Reader {
   isAlive(entity: Entity): boolean;
   /** The components of an entity, by name. A dead entity has none. */
   componentsOf(entity: Entity): readonly AnyComponent[];
-  /** A read-only fetcher, the same one for equal terms. A loop over it may change the world. */
+  /**
+   * A read-only fetcher, the same one for equal terms. A loop over it may change the world.
+   * Of the fetchers that name a target, a world keeps only the 1,024 most recently asked for.
+   */
   query<const T extends readonly ReadTerm[]>(...terms: T): Fetcher<T>;
   /** The value of a resource. Throws if the world lacks it. */
   resource<V>(resource: AnyResource<V>): V;

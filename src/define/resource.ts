@@ -1,4 +1,4 @@
-import type { DraftOf, View } from './component';
+import { type Creating, type DraftOf, type View, checkCreate } from './component';
 import { type Definition, type Spec, checkDefinition, define } from './definition';
 import { copy } from './value';
 
@@ -22,12 +22,16 @@ export interface ResourceSpec extends Spec, AnyResource {
   readonly take: (value: unknown) => unknown;
   /** The default, if there is one. It may itself be `undefined`. */
   readonly initial: readonly [unknown] | undefined;
+  /** Makes each world's own default. */
+  readonly create: (() => unknown) | undefined;
 }
 
 /**
  * Defines a value of which each world has one. With a `default`, every world has it from the start.
  * An `opaque` one is held by reference, for a canvas, a socket or any other class instance.
+ * Its `create` makes a default for each world.
  */
+export function resource<T>(name: string, options: Creating<T>): Resource<T, 'opaque'>;
 export function resource<T>(
   name: string,
   options: { readonly default?: T; readonly opaque: true },
@@ -37,10 +41,11 @@ export function resource<T>(
   options?: { readonly default?: T; readonly opaque?: boolean },
 ): Resource<T>;
 export function resource(name: string, options: { default?: unknown; opaque?: boolean } = {}): AnyResource {
-  checkDefinition(name, options, 'default, opaque');
+  checkDefinition(name, options, 'default, opaque, create');
+  const create = checkCreate(name, options);
   const opaque = !!options.opaque;
   const take = (value: unknown): unknown => (opaque ? value : copy(value, { name }));
   const initial = 'default' in options ? [take(options.default)] : undefined;
-  const fields = { kind: 'resource', name, uses: [], opaque, take, initial, derived: new Map() };
+  const fields = { kind: 'resource', name, uses: [], opaque, take, initial, create, derived: new Map() };
   return define<ResourceSpec>(fields as unknown as ResourceSpec);
 }

@@ -1,7 +1,8 @@
 import { fail } from '../errors';
 import { type AnyComponent, type ComponentSpec, type Draftable, type Tag, derive } from './component';
 import type { Refused } from './value';
-import { describe, expectFamily, isDefinition } from './definition';
+import { type Entity, describe, expectFamily, isDefinition } from './definition';
+import { EntrySpec } from './entry';
 
 /** Any part of a query: a component, or what `mut`, `optional` or a filter gives. */
 export interface Term {
@@ -9,7 +10,7 @@ export interface Term {
   readonly '~types': { readonly hands: readonly unknown[] };
 }
 
-/** A term that asks for no draft, as `world.query`, `Enter` and `Exit` need. */
+/** A term that asks for no draft, as `world.query` needs. */
 export interface ReadTerm extends Term {
   readonly '~types': Term['~types'] & { readonly drafts?: never };
 }
@@ -36,6 +37,16 @@ export interface Filter extends Term {
   readonly '~types': { readonly hands: []; readonly filter: true };
 }
 
+/** A filter that names a target, such as `InDeck(hero)`. `Enter`, `Exit` and `chunks` do not take one. */
+export interface LinkFilter extends Filter {
+  readonly '~types': Filter['~types'] & { readonly link: true };
+}
+
+/** A term that asks for no draft and names no target, as `Enter` and `Exit` need. */
+export interface WatchTerm extends ReadTerm {
+  readonly '~types': ReadTerm['~types'] & { readonly link?: never };
+}
+
 /** The values that a list of terms hands over, as a tuple. */
 export type Values<T extends readonly Term[]> = T extends readonly []
   ? []
@@ -48,7 +59,9 @@ export type Columns<T extends readonly Term[]> = T extends readonly []
   ? []
   : T extends readonly [infer Head extends Term, ...infer Rest extends readonly Term[]]
     ? Head['~types'] extends { readonly hands: [] }
-      ? Columns<Rest>
+      ? Head extends LinkFilter
+        ? never
+        : Columns<Rest>
       : Head['~types'] extends { readonly columns: infer C }
         ? [C, ...Columns<Rest>]
         : never
@@ -56,13 +69,21 @@ export type Columns<T extends readonly Term[]> = T extends readonly []
 
 /** A term as the engine sees it. */
 export class TermSpec {
+  /** Set if it names a target, so that an entity's table does not tell whether it matches. */
+  link?: {
+    /** Makes a query that has such a term. */
+    readonly query: (queries: never, terms: readonly TermSpec[]) => unknown;
+    /** A relation and a target that every match is linked by, if there are such. */
+    readonly required?: readonly [ComponentSpec, Entity];
+  };
+
   constructor(
     /** Equal for terms that mean the same. */
     readonly key: string,
     /** How it reads in a trace. */
     readonly name: string,
     readonly uses: readonly ComponentSpec[],
-    readonly matches: (has: (component: ComponentSpec) => boolean) => boolean,
+    readonly matches: (has: (component: ComponentSpec, target?: Entity) => boolean) => boolean,
     /** The component whose value it hands over, if any. */
     readonly hands?: ComponentSpec,
     readonly drafts: boolean = false,
@@ -72,6 +93,7 @@ export class TermSpec {
 export function toTerm(term: unknown): TermSpec {
   if (term instanceof TermSpec) return term;
   if (!isDefinition(term)) {
+    if (term instanceof EntrySpec && term.component.termOf) return term.component.termOf(term);
     fail('wrong-kind', `Expected a term, such as Health or mut(Health), but got ${describe(term)}.`);
   }
   const spec = expectFamily<ComponentSpec>(term, 'component');
@@ -119,35 +141,40 @@ export function optional<T extends AnyComponent | Mut<Draftable<unknown>>>(term:
 
 type Filterable = readonly [AnyComponent | Filter, ...(AnyComponent | Filter)[]] | readonly AnyComponent[];
 
-function filter(verb: string, list: Filterable, accepts: (matched: number) => boolean): Filter {
+type FilterOf<T extends Filterable> = [Extract<T[number], LinkFilter>] extends [never] ? Filter : LinkFilter;
+
+function filter<F>(verb: string, list: Filterable, accepts: (matched: number) => boolean): F {
   const terms = list.map(toTerm);
   if (terms.some((term, at) => term.hands && !isDefinition(list[at]))) {
     fail('wrong-kind', `${verb}(${nameOfTerms(terms)}) hands over nothing. Give it components or filters.`);
   }
-  return new TermSpec(
+  const spec = new TermSpec(
     `${verb}(${keyOfTerms(terms)})`,
     `${verb}(${nameOfTerms(terms)})`,
     terms.flatMap((term) => term.uses),
     (has) => accepts(terms.filter((term) => term.matches(has)).length),
-  ) as unknown as Filter;
+  );
+  for (const { link } of terms)
+    if (link && !spec.link?.required) spec.link = verb === 'having' ? link : { query: link.query };
+  return spec as F;
 }
 
 /** Matches entities that match all of these, and hands over nothing. */
-export function having(...terms: Filterable): Filter {
+export function having<T extends Filterable>(...terms: T): FilterOf<T> {
   return filter('having', terms, (matched) => matched === terms.length);
 }
 
 /** Matches entities that match none of these. */
-export function without(...terms: Filterable): Filter {
+export function without<T extends Filterable>(...terms: T): FilterOf<T> {
   return filter('without', terms, (matched) => matched === 0);
 }
 
 /** Matches entities that match at least one of these. */
-export function anyOf(...terms: Filterable): Filter {
+export function anyOf<T extends Filterable>(...terms: T): FilterOf<T> {
   return filter('anyOf', terms, (matched) => matched > 0);
 }
 
 /** Matches entities that match exactly one of these. */
-export function oneOf(...terms: Filterable): Filter {
+export function oneOf<T extends Filterable>(...terms: T): FilterOf<T> {
   return filter('oneOf', terms, (matched) => matched === 1);
 }

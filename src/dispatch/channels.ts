@@ -154,7 +154,7 @@ export class Channels {
     const { spec } = state;
     state.guarded = this.wildcards > 0;
     state.watched = state.guarded || this.traces > 0;
-    state.screened = state.guarded || spec.kind === 'relation' || spec.requires?.length > 0;
+    state.screened = state.guarded || spec.kind === 'relation' || !!spec.create || spec.requires?.length > 0;
   }
 
   #activate(channel: Channel): void {

@@ -11,7 +11,7 @@ import type { Result } from './action';
 import { DESPAWN } from './despawn';
 import type { Engine } from './engine';
 import { labelOf } from './explain';
-import { INSERT, SPAWN, toBatch } from './insert';
+import { INSERT, SPAWN_BY_RULE, toBatch } from './insert';
 import { Readers } from './reader';
 import { REMOVE, toRemoval } from './remove';
 import type { Member } from './roster';
@@ -31,6 +31,7 @@ export class Ctx extends Readers implements Result {
   payload: unknown = undefined;
   member: Member | undefined = undefined;
   cancelled = false;
+  bubbling = true;
   simulating = false;
 
   constructor(readonly engine: Engine) {
@@ -47,6 +48,7 @@ export class Ctx extends Readers implements Result {
     this.payload = payload;
     this.member = undefined;
     this.cancelled = false;
+    this.bubbling = true;
   }
 
   get handled(): boolean {
@@ -109,7 +111,8 @@ export class Ctx extends Readers implements Result {
     const { queue, store } = this.writable();
     const batch = toBatch(entries);
     const entity = store.next(LAST_ENTITY) as Entity;
-    queue.push(SPAWN, entity, batch);
+    queue.firstSpawn ||= entity;
+    queue.push(SPAWN_BY_RULE, entity, batch);
     return entity;
   }
 
@@ -161,6 +164,11 @@ export class Ctx extends Readers implements Result {
   cancel(): void {
     this.changeableEvent('cancel');
     this.cancelled = true;
+  }
+
+  stopBubbling(): void {
+    this.writable();
+    this.bubbling = false;
   }
 
   reject(reason: string, details?: unknown): void {

@@ -36,7 +36,9 @@ function runAt(engine: Engine, ctx: Ctx, channel: Channel, slot: number): boolea
   const receivers = channel.receivers(store, slot === 0 ? store.empty.id : store.entities.tables[slot]);
   const row = store.entities.rows[slot];
   for (let at = 0; at < receivers.length; at++) {
-    if (!runMember(engine, ctx, receivers[at].member, receivers[at].call, row)) return false;
+    const { member, call } = receivers[at];
+    if (member.accepts !== undefined && !member.accepts(ctx.entity!)) continue;
+    if (!runMember(engine, ctx, member, call, row)) return false;
   }
   return true;
 }
@@ -45,7 +47,7 @@ function runAt(engine: Engine, ctx: Ctx, channel: Channel, slot: number): boolea
 function bubble(engine: Engine, ctx: Ctx, channel: Channel): void {
   const { store } = engine;
   const relation = store.component(channel.event.bubbles);
-  for (let hops = 0; ; hops++) {
+  for (let hops = 0; ctx.bubbling; hops++) {
     const parent = storedValue(store, ctx.entity!, relation);
     if (parent === ABSENT) return;
     // Links made before any system received this event were not checked for cycles.

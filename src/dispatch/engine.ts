@@ -56,7 +56,7 @@ export class Engine<F extends Features = Features> {
     this.maxEvents = options.maxEvents ?? 10_000_000;
     this.store = new Store(options.strict ?? true, options.compile ?? true);
     this.store.budget.limit = budgetFor(this.maxDepth, this.maxEvents);
-    this.queries = new Queries(this.store);
+    this.queries = new Queries(this.store, (relation) => this.features.relations.grouping(relation));
     this.channels = new Channels(this.store, this.queries);
     this.roster = new Roster(this.store, this.queries, this.channels);
     this.listeners = new Listeners(this.channels, options.onListenerError);

@@ -4,6 +4,7 @@ import type { Entity } from '../define/definition';
 import type { EventSpec } from '../define/event';
 import type { Commit, Outcome } from '../define/outcome';
 import type { World } from '../define/world';
+import type { Sources } from '../query/fetcher';
 import type { Action, Result } from './action';
 
 /** What a `ctx` needs from the parts of a world that are built on top of the dispatcher. */
@@ -26,6 +27,7 @@ export interface Features {
   };
   readonly relations: {
     sources(target: Entity, relation: unknown): readonly Entity[];
+    grouping(relation: unknown): Sources;
     isTarget(target: Entity, relation: ComponentSpec): boolean;
     checkCycle(source: Entity, relation: ComponentSpec, target: Entity): void;
   };
@@ -62,6 +64,8 @@ export interface Tracer {
   threw(): void;
   rolled(roll: Roll): void;
   landing(entity: Entity): () => void;
+  /** The link that has just been made goes at this index among its target's sources. */
+  positioned(source: Entity, relation: ComponentSpec, position: number): void;
   /** Part of a step was dropped because this entity is dead. */
   dropped(name: string, entity: Entity): void;
   /** The cascade that has just run inside the present step was rolled back. */

@@ -1,11 +1,13 @@
 import { Insert, Spawn } from '../define/built-in-events';
 import type { ComponentSpec } from '../define/component';
-import { BareEntry, EntrySpec, flatten, toEntry } from '../define/entry';
+import { BareEntry, CREATE, EntrySpec, flatten, toEntry } from '../define/entry';
 import type { Entity } from '../define/definition';
+import { LAST_ENTITY } from '../store/store';
 import type { Table } from '../store/table';
 import { freeze } from '../store/values';
 import { type Action, DROPPED, QUIET, type Result, action } from './action';
 import { deliver, keepForListeners } from './deliver';
+import { DESPAWN } from './despawn';
 import type { Engine } from './engine';
 import { landEntries, landEntry } from './land';
 
@@ -20,6 +22,8 @@ export function toBatch(entries: readonly unknown[]): Batch {
 class Screening {
   handled = false;
   cancelled = false;
+  /** The targets of the `'despawn'` links that were dropped because they are not alive. */
+  readonly lostOwners: Entity[] = [];
   /** The first entry as its systems left it, whether or not it lands. */
   first: EntrySpec | undefined = undefined;
   /** The entries that have been offered, as their systems left them; `undefined` for one that was refused. */
@@ -32,28 +36,29 @@ class Screening {
 
   admit(entries: readonly EntrySpec[]): EntrySpec[] {
     for (const entry of entries) this.#offer(entry);
-    const landing = new Set<EntrySpec>();
-    for (const { component } of entries)
-      for (const entry of this.#withNeeds(component) ?? []) landing.add(entry);
-    return [...this.#offered.values()].filter((entry) => landing.has(entry!)) as EntrySpec[];
-  }
-
-  /** An entry with all that it needs and the entity lacks, or `undefined` if any of that was refused. */
-  #withNeeds(component: ComponentSpec): Set<EntrySpec> | undefined {
-    const own = this.#offered.get(component);
-    if (own === undefined) return undefined;
+    // For each entry that still stands, itself and what it is known to need so far.
+    const groups = new Set<Set<EntrySpec>>();
+    const pending: [EntrySpec, Set<EntrySpec>][] = [];
+    for (const entry of this.#offered.values()) {
+      if (entry === undefined) continue;
+      const group = new Set([entry]);
+      groups.add(group);
+      pending.push([entry, group]);
+    }
+    // One breadth-first walk from all of the entries, so that the nearest requirement gives the value.
     const { components } = this.engine.store.tableOf(this.entity);
-    const all = new Set([own]);
-    for (const entry of all) {
+    for (const [entry, group] of pending) {
       for (const required of entry instanceof BareEntry ? [] : entry.component.requires) {
-        if (components.includes(required.component)) continue;
+        if (!groups.has(group) || components.includes(required.component)) continue;
         if (!this.#offered.has(required.component)) this.#offer(required);
         const needed = this.#offered.get(required.component);
-        if (needed === undefined) return undefined;
-        all.add(needed);
+        if (needed === undefined) groups.delete(group);
+        else if (!group.has(needed)) pending.push([needed, group.add(needed)]);
       }
     }
-    return all;
+    const landing = new Set<EntrySpec | undefined>();
+    for (const group of groups) for (const entry of group) landing.add(entry);
+    return [...this.#offered.values()].filter((entry) => landing.has(entry)) as EntrySpec[];
   }
 
   #offer(entry: EntrySpec): void {
@@ -62,6 +67,7 @@ class Screening {
     const channel = engine.channels.get(Insert(component));
     this.#offered.set(component, undefined);
     if (engine.rejection !== undefined || this.#leadsNowhere(entry)) return;
+    if (entry.data === CREATE) entry = new EntrySpec(component, entry.value);
     this.first ??= entry;
     let cancelled = false;
     if (channel.members.length > 0) {
@@ -71,7 +77,8 @@ class Screening {
       ({ cancelled } = result);
       this.cancelled ||= cancelled;
       const Same = entry.constructor as typeof EntrySpec;
-      if (result.payload !== value) entry = new Same(component, component.take(result.payload));
+      if (result.payload !== value)
+        entry = new Same(component, component.take(result.payload), entry.position);
     }
     if (this.first.component === component) this.first = entry;
     if (!cancelled && !this.#leadsNowhere(entry)) this.#offered.set(component, entry);
@@ -83,7 +90,8 @@ class Screening {
     if (component.kind !== 'relation' || target === this.entity || store.entities.slotOf(target) !== 0)
       return false;
     tracer?.dropped(component.name, target);
-    return true;
+    if (component.onTargetDespawn === 'despawn') this.lostOwners.push(target);
+    return (this.cancelled = true);
   }
 }
 
@@ -92,7 +100,18 @@ function shown({ store }: Engine, entry: EntrySpec, value = entry.value): unknow
   return store.strict && !entry.component.opaque ? freeze(value) : value;
 }
 
-function insertScreened(engine: Engine, entity: Entity, entries: readonly EntrySpec[]): Result {
+/** Whether an id that is not alive has been given out, and is not that of a spawn that is still queued. */
+function isGone({ store, queue }: Engine, entity: Entity): boolean {
+  if (entity <= 0 || entity > store.counters[LAST_ENTITY]) return false;
+  return entity < queue.firstSpawn || !queue.holds(SPAWN_BY_RULE, entity);
+}
+
+function insertScreened(
+  engine: Engine,
+  entity: Entity,
+  entries: readonly EntrySpec[],
+  followsOwner: boolean,
+): Result {
   const screening = new Screening(engine, entity);
   const landing = screening.admit(entries);
   const { handled, cancelled } = screening;
@@ -106,19 +125,23 @@ function insertScreened(engine: Engine, entity: Entity, entries: readonly EntryS
     }
   }
   landEntries(engine, entity, engine.store.entities.slotOf(entity), landing);
+  for (const { component, position } of landing)
+    if (position !== undefined) component.moveLink!(engine, entity, component, position);
+  if (followsOwner && screening.lostOwners.some((owner) => isGone(engine, owner)))
+    engine.queue.push(DESPAWN, entity, undefined);
   return { payload: screening.first, handled, cancelled };
 }
 
 /** The payload of the result is the first entry as its systems left it, if there were any systems. */
-function insert(engine: Engine, entity: Entity, slot: number, batch: Batch): Result {
+function insert(engine: Engine, entity: Entity, slot: number, batch: Batch, followsOwner = false): Result {
   const { store } = engine;
   if (batch instanceof EntrySpec) {
     const state = store.component(batch.component);
-    if (state.screened) return insertScreened(engine, entity, [batch]);
+    if (state.screened) return insertScreened(engine, entity, [batch], followsOwner);
     landEntry(engine, entity, slot, batch, state);
   } else {
     for (const { component } of batch)
-      if (store.component(component).screened) return insertScreened(engine, entity, batch);
+      if (store.component(component).screened) return insertScreened(engine, entity, batch, followsOwner);
     landEntries(engine, entity, slot, batch);
   }
   return QUIET;
@@ -139,13 +162,20 @@ function tableWith({ store }: Engine, from: Table, batch: Batch): Table | undefi
 }
 
 /** Its entity is an id that has been set aside, and is not alive until the entries land. */
-export const SPAWN: Action = action(
-  'spawn',
-  (engine, entity, batch: Batch) => insert(engine, entity, 0, batch),
-  componentsIn,
-  (engine, _, batch) =>
-    engine.channels.get(Spawn).active ? undefined : tableWith(engine, engine.store.empty, batch),
-);
+function spawning(followsOwner: boolean): Action {
+  return action(
+    'spawn',
+    (engine, entity, batch: Batch) => insert(engine, entity, 0, batch, followsOwner),
+    componentsIn,
+    (engine, _, batch) =>
+      engine.channels.get(Spawn).active ? undefined : tableWith(engine, engine.store.empty, batch),
+  );
+}
+
+export const SPAWN: Action = spawning(false);
+
+/** A system cannot know whether an owner will be alive when its spawn is applied. If not, the child goes too. */
+export const SPAWN_BY_RULE: Action = spawning(true);
 
 function insertIfAlive(engine: Engine, entity: Entity, batch: Batch): Result {
   const slot = engine.store.entities.slotOf(entity);

@@ -22,6 +22,8 @@ export class Queue {
   /** The first `depth` of these are the `place` and `end` of each step that led to the present one. */
   readonly path: number[] = [];
   depth = 0;
+  /** The first id that `ctx.spawn` set aside since the queue was cleared. No lower one is still to come. */
+  firstSpawn = 0;
   /** The highest that `top` has been since the items were last cleared. */
   private peak = 0;
   /** The items below this were queued by the world, one for each entity, so they are no sign of a runaway. */
@@ -69,6 +71,16 @@ export class Queue {
     if (this.exempt > base) this.exempt = base;
   }
 
+  /** Whether a step that led to the present one is followed by this action on this entity, still to run. */
+  holds(action: Action, entity: Entity): boolean {
+    const { items, path } = this;
+    for (let level = 0; level < this.depth; level += 2) {
+      for (let at = path[level] + ITEM; at < path[level + 1]; at += ITEM)
+        if (items[at + 1] === entity && items[at] === action) return true;
+    }
+    return false;
+  }
+
   /** The names of the present step and those that led to it, from the first down. */
   chain(): string[] {
     const places = [...this.path.slice(0, this.depth).filter((_, at) => at % 2 === 0), this.place];
@@ -86,7 +98,7 @@ export class Queue {
     const { items, peak } = this;
     if (peak > KEPT_SIZE) this.release();
     else for (let at = ITEM - 1; at < peak; at += ITEM) items[at] = undefined;
-    this.peak = 0;
+    this.peak = this.firstSpawn = 0;
   }
 
   /** Gives back the memory of a queue that has drained. */

@@ -1,7 +1,7 @@
 import type { Spec } from '../define/definition';
 import type { AnyEvent, EventSpec } from '../define/event';
 import type { Body, SystemSpec } from '../define/system';
-import type { Queries, QueryFetcher } from '../query/fetcher';
+import type { Found, Queries, QueryFetcher } from '../query/fetcher';
 import type { Query } from '../query/query';
 import { Ledger, Variable } from '../store/ledger';
 import { refuseName } from '../store/registry';
@@ -14,6 +14,8 @@ export interface Member {
   readonly system: SystemSpec;
   readonly run: Body;
   readonly target: Query;
+  /** The rest of its target, if that has a term such as `InDeck(hero)`. */
+  readonly accepts: Found['accepts'];
   readonly fetch: Readonly<Record<string, QueryFetcher>>;
   readonly sends: ReadonlySet<AnyEvent> | undefined;
   /** Its place in the order of all systems. */
@@ -53,10 +55,12 @@ export class Roster {
     let member = this.#members.get(system);
     if (member === undefined) {
       const { queries } = this;
+      const { query, accepts } = queries.get(system.target);
       member = {
         system,
         run: system.run,
-        target: queries.get(system.target).query,
+        target: query,
+        accepts,
         fetch: Object.freeze(
           Object.fromEntries(system.fetch.map(([name, terms]) => [name, queries.get(terms).fetcher])),
         ),

@@ -119,9 +119,24 @@ export class QueryFetcher {
   }
 }
 
+/** A query and its fetcher. */
+export interface Found {
+  /** It leaves out the terms that name a target. */
+  readonly query: Query;
+  readonly fetcher: QueryFetcher;
+  /** Tests an entity against those terms, if there are any. */
+  readonly accepts?: (entity: Entity) => boolean;
+}
+
+/** The sources of one relation, by target and in order. */
+export interface Sources {
+  all(target: Entity): readonly Entity[];
+  at(target: Entity, index: number): Entity | undefined;
+}
+
 /** One query and its fetcher, and the way on to those that have further terms. */
 interface Branch {
-  found?: { readonly query: Query; readonly fetcher: QueryFetcher };
+  found?: Found;
   readonly next: Map<string, Branch>;
 }
 
@@ -129,12 +144,19 @@ interface Branch {
 export class Queries {
   readonly #root: Branch = { found: undefined, next: new Map() };
 
-  constructor(private readonly store: Store) {}
+  /** The most recently used of the queries that name a target. */
+  readonly linked = new Map<string, Found>();
 
-  get(terms: readonly unknown[]): NonNullable<Branch['found']> {
+  constructor(
+    readonly store: Store,
+    readonly sourcesOf: (relation: unknown) => Sources,
+  ) {}
+
+  get(terms: readonly unknown[]): Found {
     let branch = this.#root;
     for (const term of terms) {
-      const { key } = toTerm(term);
+      const { key, link } = toTerm(term);
+      if (link !== undefined) return link.query(this as never, terms.map(toTerm)) as Found;
       branch = branch.next.get(key) ?? branch.next.set(key, { found: undefined, next: new Map() }).get(key)!;
     }
     if (branch.found === undefined) {

@@ -177,7 +177,7 @@ export class PlainColumn extends Column {
   }
 }
 
-/** What a relation's column holds. `order` rises with each link made, and sorts a target's sources. */
+/** What a relation's column holds. `order` sorts a target's sources, and no two links of a relation share one. */
 export interface Link {
   readonly target: Entity;
   readonly order: number;
@@ -234,6 +234,9 @@ export class ResourceColumn extends PlainColumn {
   protected override count(): void {}
 
   override stored(): unknown {
-    return this.values[0] === UNSET ? this.fallback : this.values[0];
+    if (this.values[0] !== UNSET) return this.values[0];
+    // A created default is not state: it is made once, and a rollback does not take it back.
+    if (this.fallback === ABSENT && this.state.spec.create) this.fallback = this.state.spec.create();
+    return this.fallback;
   }
 }

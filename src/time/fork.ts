@@ -1,5 +1,6 @@
 import { checkOptions } from '../define/definition';
 import type { SimulateOptions } from '../define/context';
+import type { ResourceSpec } from '../define/resource';
 import { UNSET } from '../store/plain-column';
 import { engineOf } from '../world/internals';
 import { World } from '../world/world';
@@ -35,6 +36,12 @@ export function fork(world: World, options: SimulateOptions = {}): World {
   }
   for (const [resource, column] of from.store.resources)
     if (column.data(0) !== UNSET) store.resource(resource).fill(0, column.data(0));
+  // A created default is shared like any opaque value, whether or not it has been read yet.
+  for (const definition of from.store.registry.known.values()) {
+    if (definition.kind !== 'resource' || !(definition as ResourceSpec).create) continue;
+    const column = from.store.resource(definition);
+    if (column.data(0) === UNSET) store.resource(definition).fallback = column.stored();
+  }
   for (const timer of from.features.timers.all()) features.timers.put(timer);
   for (const [id, push] of from.features.frames.waiting()) features.frames.pushes.put(id, push);
   features.version.value = from.features.version.value;

@@ -146,11 +146,12 @@ class Wording {
     const name = shortName(definition.name);
     const show = (side: unknown): string =>
       definition.kind === 'relation' ? this.#label(side as Entity) : formatValue(side);
+    const place = 'position' in change ? ` at position ${change.position}` : '';
     if (change.kind === 'removed') return [`${owner} lost ${name}`];
     if (change.kind === 'added')
-      return [`${owner} gained ${name}${definition.kind === 'tag' ? '' : ` ${show(value)}`}`];
+      return [`${owner} gained ${name}${definition.kind === 'tag' ? '' : ` ${show(value)}`}${place}`];
     const path = 'resource' in change ? name : `${owner} ${name}`;
-    if (definition.kind === 'relation') return [`${path}: ${show(previous)} → ${show(value)}`];
+    if (definition.kind === 'relation') return [`${path}: ${show(previous)} → ${show(value)}${place}`];
     return some(differences(path, previous, value), (text) => text).map(({ text }) => text);
   }
 }

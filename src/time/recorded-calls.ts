@@ -1,5 +1,5 @@
-import type { AnyComponent } from '../define/component';
-import { BareEntry, type EntrySpec, entry } from '../define/entry';
+import type { AnyComponent, Relation } from '../define/component';
+import { BareEntry, type Entry, type EntrySpec, entry } from '../define/entry';
 import type { Entity } from '../define/definition';
 import type { Outcome } from '../define/outcome';
 import type { ResourceSpec } from '../define/resource';
@@ -10,7 +10,7 @@ import type { Batch } from '../dispatch/insert';
 import type { Removal } from '../dispatch/remove';
 import { advance } from '../world/advance';
 
-/** The name of a method of `World` (or `advance`, for one of its frames), and its arguments. Each entry among them is the arguments of `entry`. */
+/** The name of a method of `World` (or `advance`, for one of its frames), and its arguments. Each entry among them is the arguments of `entryOf`. */
 export type Call = [method: string, ...args: unknown[]];
 
 type Describe = (entity: Entity, payload: never) => unknown[] | undefined;
@@ -19,7 +19,10 @@ type Describe = (entity: Entity, payload: never) => unknown[] | undefined;
 function pairs(batch: Batch, ...ahead: unknown[]): unknown[] | undefined {
   const entries = [batch].flat();
   if (entries.some(({ component }) => component.opaque)) return undefined;
-  const options = (item: EntrySpec): object[] => (item instanceof BareEntry ? [{ requires: false }] : []);
+  const options = (item: EntrySpec): object[] => {
+    if (item.position !== undefined) return [{ position: item.position }];
+    return item instanceof BareEntry ? [{ requires: false }] : [];
+  };
   return [...ahead, ...entries.map((item) => [item.component, item.value, ...options(item)])];
 }
 
@@ -73,10 +76,20 @@ export function isCall(call: unknown): call is Call {
   return args.slice(FIRST_ENTRY[method] ?? args.length).every(Array.isArray);
 }
 
+function entryOf(
+  component: AnyComponent,
+  value: unknown,
+  options?: { position?: number; requires?: boolean },
+): Entry {
+  return options?.position !== undefined && component?.kind === 'relation'
+    ? (component as Relation).at(value as Entity, options.position)
+    : entry(component, value, options);
+}
+
 export function makeCall(world: World, [method, ...args]: Call): Outcome<unknown> | number {
   if (method === 'advance') return advance(world, { to: args[0] as number, singleFrame: true });
   const first = FIRST_ENTRY[method] ?? args.length;
-  const real = args.map((arg, at) => (at < first ? arg : entry(...(arg as [AnyComponent, unknown]))));
+  const real = args.map((arg, at) => (at < first ? arg : entryOf(...(arg as [AnyComponent, unknown]))));
   return (world as unknown as Record<string, (...args: unknown[]) => Outcome<unknown> | number>)[method](
     ...real,
   );

@@ -1,7 +1,7 @@
-import { Name } from '../define/component';
+import { type ComponentSpec, Name } from '../define/component';
 import type { Roll } from '../define/context';
 import { type Entity, NOBODY, isDefinition } from '../define/definition';
-import type { Outcome } from '../define/outcome';
+import type { ComponentChange, Outcome } from '../define/outcome';
 import type { AnyResource } from '../define/resource';
 import { copy } from '../define/value';
 import type { Timer } from '../define/world';
@@ -199,6 +199,16 @@ export class TraceBuilder implements Tracer, Monitor {
         node.changes.push({ entity, component: state.spec, ...changeOf(previous, value) });
       }
     };
+  }
+
+  positioned(entity: Entity, component: ComponentSpec, position: number): void {
+    const { store } = this.engine;
+    const { changes } = this.#present();
+    const at = changes.findIndex((change) => 'component' in change && change.component === component);
+    const target = this.#note(storedValue(store, entity, store.component(component)));
+    // A move within one list leaves the value as it was, so there is no change for it yet.
+    if (at < 0) changes.push({ entity, component, ...changeOf(target, target), position });
+    else changes[at] = { ...(changes[at] as ComponentChange), position };
   }
 
   dropped(name: string, entity: Entity): void {

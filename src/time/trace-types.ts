@@ -40,8 +40,8 @@ export interface TracedStep {
   /** The name of the system that queued it. */
   readonly sender: string | undefined;
   readonly runs: readonly TracedRun[];
-  /** The changes that landed. */
-  readonly changes: readonly (ComponentChange | ResourceChange)[];
+  /** The changes that were applied. A link made by `at` has the `position` that it took, counted from 0. */
+  readonly changes: readonly ((ComponentChange & { readonly position?: number }) | ResourceChange)[];
   readonly despawned: readonly Entity[];
   /** Whether it was dropped because its entity was dead. */
   readonly dropped: boolean;

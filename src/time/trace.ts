@@ -19,6 +19,7 @@ function combine(builders: readonly TraceBuilder[]): Tracer {
     step: () => all(builders.filter((builder) => builder.live).map((builder) => builder.step())),
     system: (name, delivery) => all(live().map((builder) => builder.system(name, delivery))),
     landing: (entity) => all(live().map((builder) => builder.landing(entity))),
+    positioned: (...link) => live().forEach((builder) => builder.positioned(...link)),
     dropped: (name, entity) => live().forEach((builder) => builder.dropped(name, entity)),
     threw: () => live().forEach((builder) => builder.threw()),
     rolled: (roll) => live().forEach((builder) => builder.rolled(roll)),

@@ -1,7 +1,7 @@
 import type { Entity } from '../define/definition';
 import type { ComponentState, Follower } from '../store/column';
 import type { Store } from '../store/store';
-import { Heap } from './heap';
+import { SortedList } from './sorted-list';
 
 const NONE: readonly Entity[] = Object.freeze([]);
 /** How far the list of stale entities may outgrow the grouping before starting afresh is cheaper. */
@@ -12,10 +12,30 @@ const FEW_KEYS = 256;
 /** The entities that share a key, each with the number that it sorts by. */
 interface Bucket {
   readonly ranks: Map<Entity, number>;
-  /** In order, unless it is longer than `ranks`: then some have left. */
-  sorted: readonly Entity[] | undefined;
-  /** By id, once the first has been asked for. It may still list some that have left. */
-  lowest: Heap<Entity> | undefined;
+  /** Made when the order is first asked for, and kept up to date from then on. */
+  list: SortedList<Entity> | undefined;
+  /** What `all` gave, until the next change. */
+  all: readonly Entity[] | undefined;
+}
+
+function listOf(bucket: Bucket): SortedList<Entity> {
+  if (bucket.list !== undefined) return bucket.list;
+  const { ranks } = bucket;
+  // Two ranks may be equal for a moment, while stale entities are being filed.
+  const list = new SortedList<Entity>((a, b) => ranks.get(a)! - ranks.get(b)! || a - b);
+  for (const entity of ranks.keys()) list.add(entity);
+  return (bucket.list = list);
+}
+
+/** Gives an entity a rank in a bucket or, with none, takes it out. */
+function setRank(bucket: Bucket, entity: Entity, rank?: number): void {
+  const { ranks, list } = bucket;
+  if (ranks.get(entity) === rank) return;
+  bucket.all = undefined;
+  if (ranks.has(entity)) list?.delete(entity);
+  if (rank === undefined) return void ranks.delete(entity);
+  ranks.set(entity, rank);
+  list?.add(entity);
 }
 
 /**
@@ -32,7 +52,7 @@ export class Grouping implements Follower {
   constructor(
     private readonly store: Store,
     private readonly state: ComponentState,
-    private readonly keyOf: (value: unknown) => unknown,
+    private readonly keyOf: (value: unknown, entity: Entity) => unknown,
     private readonly rankOf: (entity: Entity) => number,
   ) {
     state.followers.push(this);
@@ -57,21 +77,19 @@ export class Grouping implements Follower {
   all(key: unknown): readonly Entity[] {
     const bucket = this.#find(key);
     if (typeof bucket !== 'object') return bucket === undefined ? NONE : [bucket];
-    const { ranks } = bucket;
-    if (bucket.sorted?.length === ranks.size) return bucket.sorted;
-    return (bucket.sorted = Object.freeze([...ranks.keys()].sort((a, b) => ranks.get(a)! - ranks.get(b)!)));
+    return (bucket.all ??= Object.freeze(listOf(bucket).toArray()));
   }
 
-  /** The entity of lowest id. */
-  first(key: unknown): Entity | undefined {
+  count(key: unknown): number {
     const bucket = this.#find(key);
-    if (typeof bucket !== 'object') return bucket;
-    if (bucket.lowest === undefined) {
-      bucket.lowest = new Heap(Number);
-      for (const entity of bucket.ranks.keys()) bucket.lowest.add(entity);
-    }
-    while (!bucket.ranks.has(bucket.lowest.items[0])) bucket.lowest.take();
-    return bucket.lowest.items[0];
+    return typeof bucket === 'object' ? bucket.ranks.size : bucket === undefined ? 0 : 1;
+  }
+
+  /** A negative index counts from the end. */
+  at(key: unknown, index: number): Entity | undefined {
+    const bucket = this.#find(key);
+    if (typeof bucket === 'object') return listOf(bucket).at(index);
+    return index === 0 || index === -1 ? bucket : undefined;
   }
 
   #find(key: unknown): Bucket | Entity | undefined {
@@ -92,11 +110,11 @@ export class Grouping implements Follower {
     const { store } = this;
     const slot = store.entities.slotOf(entity);
     const column = store.tableAt(slot).column(this.state);
-    const key = column && this.keyOf(column.stored(store.entities.rows[slot]));
+    const key = column && this.keyOf(column.stored(store.entities.rows[slot]), entity);
     const oldKey = this.#keys.get(entity);
     if (oldKey !== undefined && !Object.is(oldKey, key)) {
       const bucket = this.#buckets.get(oldKey)!;
-      if (typeof bucket === 'object' && bucket.ranks.size > 1) bucket.ranks.delete(entity);
+      if (typeof bucket === 'object' && bucket.ranks.size > 1) setRank(bucket, entity);
       else if (this.#buckets.size <= FEW_KEYS) this.#buckets.set(oldKey, undefined);
       else this.#buckets.delete(oldKey);
     }
@@ -104,22 +122,13 @@ export class Grouping implements Follower {
     this.#keys.set(entity, key);
     const held = this.#buckets.get(key);
     if (held === undefined) this.#buckets.set(key, entity);
-    else if (held !== entity) this.#join(typeof held === 'object' ? held : this.#widen(key, held), entity);
+    else if (held !== entity)
+      setRank(typeof held === 'object' ? held : this.#widen(key, held), entity, this.rankOf(entity));
   }
 
   #widen(key: unknown, only: Entity): Bucket {
-    const bucket = { ranks: new Map([[only, this.rankOf(only)]]), sorted: undefined, lowest: undefined };
+    const bucket = { ranks: new Map([[only, this.rankOf(only)]]), list: undefined, all: undefined };
     this.#buckets.set(key, bucket);
     return bucket;
-  }
-
-  #join(bucket: Bucket, entity: Entity): void {
-    const rank = this.rankOf(entity);
-    if (bucket.ranks.get(entity) === rank) return;
-    bucket.ranks.set(entity, rank);
-    bucket.sorted = undefined;
-    if (bucket.lowest && bucket.lowest.items.length > 2 * bucket.ranks.size + SLACK)
-      bucket.lowest = undefined;
-    bucket.lowest?.add(entity);
   }
 }

@@ -18,12 +18,12 @@ export class Indexes {
   }
 
   find(index: unknown, key: unknown): Entity | undefined {
-    return this.#grouping(index).first(key);
+    return this.#grouping(index).at(key, 0);
   }
 
   named(name: string): Entity | undefined {
     const { store } = this;
-    return (this.#names ??= new Grouping(store, store.component(Name), (value) => value, byId)).first(name);
+    return (this.#names ??= new Grouping(store, store.component(Name), (value) => value, byId)).at(name, 0);
   }
 
   #grouping(index: unknown): Grouping {

@@ -9,16 +9,18 @@ import { Grouping } from './grouping';
 
 /** The way back along a world's links: from a target to its sources. */
 export class Relations {
+  /** For each relation that has had a link at a position, its sources by their order. */
+  readonly byOrder = new Map<unknown, Grouping>();
   readonly #groupings = new Map<unknown, Grouping>();
 
   constructor(private readonly engine: Engine) {}
 
   sources(target: Entity, relation: unknown): readonly Entity[] {
-    return this.#grouping(relation).all(target);
+    return this.grouping(relation).all(target);
   }
 
   isTarget(target: Entity, relation: ComponentSpec): boolean {
-    return this.#grouping(relation).has(target);
+    return this.grouping(relation).has(target);
   }
 
   /** Whether a relation must form trees, since despawns or events travel along it. */
@@ -46,7 +48,8 @@ export class Relations {
     }
   }
 
-  #grouping(relation: unknown): Grouping {
+  /** The sources of a relation, by target. */
+  grouping(relation: unknown): Grouping {
     const known = this.#groupings.get(relation);
     if (known !== undefined) return known;
     const { store } = this.engine;
