@@ -112,8 +112,10 @@ export function captureResources(columns: Iterable<ResourceColumn>): SavedResour
     .sort(byName);
 }
 
-export function captureTimer({ id, event, clock, due, entity, payload }: Timer): SavedTimer {
-  return { id, name: event.name, clock, due, entity, value: copy(payload, event) };
+export function captureTimer(timer: Timer): SavedTimer {
+  const { id, event, clock, due, entity, payload, every, first, fired } = timer;
+  const saved = { id, name: event.name, clock, due, entity, value: copy(payload, event) };
+  return every === undefined ? saved : { ...saved, every, first, fired };
 }
 
 export function capturePush(id: number, { entity, entry }: Push): SavedPush {

@@ -11,7 +11,7 @@ import {
   isDefinition,
   keyOf,
 } from '../define/definition';
-import { type Fields, MAX_NESTING, copy, isLeaf, isRecord } from '../define/value';
+import { type Fields, MAX_NESTING, copy, isBare, isLeaf, isRecord } from '../define/value';
 import { Registry } from '../store/registry';
 import { printable } from './format-value';
 import { COST, MemoryBudget, SMALL, costOf } from './memory';
@@ -60,10 +60,9 @@ export function checkLength(what: string, length: number, limit = MAX_LENGTH): v
   if (length > limit) fail('too-large', `This ${what} has ${length} characters, and the limit is ${limit}.`);
 }
 
-export const hasNoPrototype = (object: Fields): boolean => Object.getPrototypeOf(object) === null;
 /** devalue refuses this key on an object, but to us it is data like any other. */
 const hasProtoKey = (object: Fields): boolean => Object.hasOwn(object, '__proto__');
-export const isWrittenAsMap = (object: Fields): boolean => hasNoPrototype(object) || hasProtoKey(object);
+export const isWrittenAsMap = (object: Fields): boolean => isBare(object) || hasProtoKey(object);
 
 /**
  * A `Record` has a prototype only if one of its keys is the string `__proto__`. Without a prototype, that key is put
@@ -111,7 +110,7 @@ export function flatten(
     Definition: (value: unknown) => !isLeaf(value) && isDefinition(value) && keyOf(value),
     Record(value: unknown) {
       if (!isRecord(value)) return false;
-      const bare = !ignorePrototypes && hasNoPrototype(value);
+      const bare = !ignorePrototypes && isBare(value);
       return (bare || hasProtoKey(value)) && toRecord(value, bare);
     },
   };

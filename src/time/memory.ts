@@ -4,7 +4,16 @@ import { MAX_NESTING, classOf, isLeaf } from '../define/value';
 // A full heap ends the process, and no `catch` sees it. So work on large data is estimated, and refused if it may not fit.
 
 /** Upper estimates in bytes, measured on V8. Each covers all the copies that exist while data is read or written. */
-export const COST = { character: 4, item: 100, key: 100, object: 300, primitive: 100, row: 100, cell: 30 };
+export const COST = {
+  character: 4,
+  escape: 60,
+  item: 100,
+  key: 100,
+  object: 300,
+  primitive: 100,
+  row: 100,
+  cell: 30,
+};
 
 const MEGABYTE = 2 ** 20;
 /** Work of this size is always allowed, so most calls never ask about the heap. */
@@ -54,6 +63,7 @@ export class MemoryBudget {
       const char = text[at];
       if (char === '"') quoted = !quoted;
       else if (char === '\\') at++;
+      else if (char === '%') this.add(COST.escape);
       else if (quoted) continue;
       else if (char === ',') this.add(COST.item / 2);
       else if (char === ':') this.add(COST.key);
@@ -80,9 +90,21 @@ export class MemoryBudget {
   }
 }
 
+/** The characters that may be written as a longer escape. */
+// eslint-disable-next-line no-control-regex
+const ESCAPED = /[\0-\x08\x0b\x0e-\x1f<%\\\u2028\u2029\p{Surrogate}]/gu;
+
+function costOfString(text: string): number {
+  // One character past Latin-1 makes each copy of the whole text take two bytes for a character.
+  let cost = text.length * 2 * COST.character;
+  ESCAPED.lastIndex = 0;
+  if (text.length > 8) while (ESCAPED.test(text)) cost += COST.escape;
+  return cost;
+}
+
 /** What it takes to write one value as text, without the values inside it. */
 export function costOf(value: unknown): number {
-  if (typeof value === 'string') return COST.primitive + value.length * COST.character;
+  if (typeof value === 'string') return COST.primitive + costOfString(value);
   if (typeof value !== 'object' || value === null) return COST.primitive;
   if (ArrayBuffer.isView(value)) return 2 * COST.object + value.byteLength * COST.character;
   if (Array.isArray(value)) return COST.object + value.length * COST.item;
@@ -90,6 +112,6 @@ export function costOf(value: unknown): number {
   if (kind === 'Map' || kind === 'Set')
     return COST.object + (value as Set<unknown>).size * COST.item * (kind === 'Map' ? 3 : 1.5);
   let cost = COST.object;
-  if (kind === 'Object') for (const key in value) cost += COST.item + COST.key + key.length * COST.character;
+  if (kind === 'Object') for (const key in value) cost += COST.item + COST.key + costOfString(key);
   return cost;
 }

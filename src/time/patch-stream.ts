@@ -8,6 +8,7 @@ import { field, unwrap, wrap } from './envelope';
 import { MemoryBudget } from './memory';
 import { type Patch, Patcher, readPatch } from './patch';
 import { openSave, readState, writeSave } from './save';
+import { formatOfTimers } from './state';
 import { readList, writeList } from './stored-list';
 
 /**
@@ -27,7 +28,9 @@ export function onPatch(world: World, listener: (patch: string) => void): () => 
       const patch = patcher.make();
       const number = ++count;
       const deliver = (): void =>
-        listener(wrap('patch', field('number', number), writeList('patch', 'changes', patch)));
+        listener(
+          wrap('patch', field('number', number), writeList('patch', 'changes', patch, formatOfTimers(patch))),
+        );
       listeners.outbox.push(() => active && listeners.guard(deliver, []));
     },
   });

@@ -1,5 +1,5 @@
 import { checkOptions, expectThat } from '../define/definition';
-import { copy } from '../define/value';
+import { type Fields, copy } from '../define/value';
 import type { World } from '../define/world';
 import { TRANSACTION } from '../dispatch/transaction';
 import { engineOf } from '../world/internals';
@@ -7,6 +7,7 @@ import { field, formatOf, wrap } from './envelope';
 import { Patcher } from './patch';
 import { type Call, describeCall, setsUp } from './recorded-calls';
 import { captureWithinMemory, checksum, writeSave } from './save';
+import { formatOfTimers } from './state';
 import { writeList, writeNames } from './stored-list';
 
 /** Keeps the transactions that a world accepts. */
@@ -32,6 +33,16 @@ function keep(call: Call | undefined): Call | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** Whether a reader of format 1 would refuse or misread a call: `advance`, a repeating timer or a link at a position. */
+function needsFormat2(call: Call | undefined): boolean {
+  const [method, ...args] = call!;
+  if (method === 'schedule') return (args[0] as Fields).every !== undefined;
+  if (method !== 'spawn' && method !== 'insert') return method === 'advance';
+  return args.some(
+    (entry) => Array.isArray(entry) && (entry[2] as Fields | undefined)?.position !== undefined,
+  );
 }
 
 /**
@@ -76,8 +87,14 @@ export function record(world: World, options: RecordOptions = {}): Recorder {
       const made = calls.splice(0);
       const whole = cause === 'call' && made.every(Boolean);
       const kept = whole ? made : made.filter(setsUp);
-      const parts = whole || kept.length > 0 ? [writeList('recording', 'calls', kept)] : [];
-      if (!whole) parts.push(writeList('recording', 'changes', patcher.make()));
+      const parts =
+        whole || kept.length > 0
+          ? [writeList('recording', 'calls', kept, kept.some(needsFormat2) ? 2 : 1)]
+          : [];
+      if (!whole) {
+        const patch = patcher.make();
+        parts.push(writeList('recording', 'changes', patch, formatOfTimers(patch)));
+      }
       if ((steps.length + 1) % checksumEvery === 0) parts.push(field('checksum', `"${checksum(world)}"`));
       format = Math.max(format, formatOf(parts));
       steps.push(`{${parts.map(({ json }) => json).join()}}`);

@@ -107,7 +107,7 @@ function restoreFrames({ store, channels, features }: WorldEngine, state: State,
   const { timers, frames } = features;
   for (const ledger of [timers.ledger, frames.pushes])
     for (const id of [...ledger.items.keys()]) ledger.put(id, undefined);
-  for (const { id, name, clock, due, entity, value } of state.timers) {
+  for (const { id, name, clock, due, entity, value, every, first, fired } of state.timers) {
     const { event } = channels.get(resolve(`event ${name}`));
     if (!event.sendable || event.targeted !== (entity !== undefined)) refuseKind(name);
     if (timers.ledger.items.has(checkId(store, id, LAST_TIMER, 'a timer'))) refuse('a timer appears twice');
@@ -118,6 +118,7 @@ function restoreFrames({ store, channels, features }: WorldEngine, state: State,
       event,
       payload: copy(value, event),
       entity: entity as Entity | undefined,
+      ...(every !== undefined && { every, first, fired }),
     });
   }
   for (const { id, name, entity, value } of state.pushes) {

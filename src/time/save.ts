@@ -20,7 +20,7 @@ import { field, unwrap, wrap } from './envelope';
 import { COST, MemoryBudget } from './memory';
 import { type Migrations, migrate } from './migrate';
 import { restore } from './restore';
-import { type State, checkParts, partsOfState } from './state';
+import { type State, checkParts, formatOfTimers, partsOfState } from './state';
 import { type Part, readList, writeList } from './stored-list';
 
 /** The options of `save` and `load`. Give both the same ones. */
@@ -90,7 +90,7 @@ export function readState(nodes: unknown, resolve: Resolve): State {
 
 /** The text of a save, and its format. A save that this process could not load again is refused. */
 export function writeSave(version: number, state: State): Part {
-  const list = writeList('save', 'state', state);
+  const list = writeList('save', 'state', state, formatOfTimers(state));
   const json = wrap('save', field('version', version), list);
   checkMemory('save', json);
   return { json, format: list.format };

@@ -40,6 +40,10 @@ export interface SavedTimer {
   due: number;
   entity: number | undefined;
   value: unknown;
+  /** These three are there only for a timer that repeats. */
+  every?: number;
+  first?: number;
+  fired?: number;
 }
 
 export interface SavedPush {
@@ -120,6 +124,25 @@ export const isTable: Check = (value) => {
   );
 };
 
+const isTimer: Check = (value) => {
+  const isEntity = maybe((entity) => typeof entity === 'number');
+  if (
+    !shaped({ id: isCount, name: isText, clock: among('frames', 'time'), due: isTime, entity: isEntity })(
+      value,
+    )
+  )
+    return false;
+  const { clock, due, every, first, fired } = value as SavedTimer;
+  if (every === undefined) return true;
+  const isPeriod = clock === 'time' ? Number.isFinite : Number.isSafeInteger;
+  return isPeriod(every) && every > 0 && isTime(first) && isCount(fired) && due === first! + fired! * every;
+};
+
+/** The lowest format for a state or a patch. A reader of format 1 would fire a repeating timer only once. */
+export function formatOfTimers({ timers }: Pick<State, 'timers'>): number {
+  return timers.some(({ every }) => every !== undefined) ? 2 : 1;
+}
+
 /** A function, since a bundler must keep every call at the top of a module. */
 export const partsOfState = (): Record<keyof State, Check> => ({
   head: shaped({
@@ -129,15 +152,7 @@ export const partsOfState = (): Record<keyof State, Check> => ({
   }),
   tables: listOf(isTable),
   resources: listOf(shaped({ name: isText, held: (held) => Array.isArray(held) && held.length < 2 })),
-  timers: listOf(
-    shaped({
-      id: isCount,
-      name: isText,
-      clock: among('frames', 'time'),
-      due: isTime,
-      entity: maybe((entity) => typeof entity === 'number'),
-    }),
-  ),
+  timers: listOf(isTimer),
   pushes: listOf(shaped({ id: isCount, name: isText, entity: isCount })),
   systems: listOf(shaped({ name: isText, status: among('added', 'removed'), before: maybe(isText) })),
 });

@@ -1,6 +1,6 @@
 import { fail } from '../errors';
-import { type Fields, isRecord } from '../define/value';
-import { flatten, hasNoPrototype, isWrittenAsMap, malformed } from './encoding';
+import { type Fields, isBare, isRecord } from '../define/value';
+import { flatten, isWrittenAsMap, malformed } from './encoding';
 import { type KeyOrder, KeyOrders, restoreKeyOrder } from './key-order';
 import { listOf, maybe, shaped } from './state';
 
@@ -44,7 +44,7 @@ export function writeList(what: string, name: string, tree: unknown, format = 1)
   const list = flatten(what, tree, {
     visit(value, place) {
       if (!isRecord(value)) return;
-      if (hasNoPrototype(value)) format = 2;
+      if (isBare(value)) format = 2;
       if (!isWrittenAsMap(value)) keys.add(value, place);
     },
   });

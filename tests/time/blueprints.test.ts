@@ -231,3 +231,23 @@ describe('a file', () => {
     expect(spawned(file, 'b7').Extra).toMatchObject({ at: 7, big: { length: 100_000 } });
   });
 });
+
+test('$schema is for editors, unless it is a blueprint', () => {
+  const file = { $schema: './blueprints.schema.json', rat: { Speed: 2 } };
+  for (const given of [file, JSON.stringify(file)]) expect(blueprints(given, all).names).toEqual(['rat']);
+  expect(file.$schema).toBe('./blueprints.schema.json');
+  expect(blueprints({ $schema: { Speed: 2 } }, all).names).toEqual(['$schema']);
+});
+
+test.each(['{\n"Zoë": {} }', '{ "a": { "Name":\n"Zoë" } }', '{\n   \x93a\x94: {} }'])(
+  'text that was read in the wrong encoding (case %#) is refused with the place and the cause',
+  (text) => {
+    const garbled = Buffer.from(text, 'latin1').toString();
+    for (const file of [garbled, Buffer.from(garbled)])
+      expect(failure(() => blueprints(file, all)).message).toMatch(/line 2, column 4: .*code page.*UTF-8/);
+  },
+);
+
+test('U+FFFD may be written as an escape, or be in a comment', () => {
+  expect(blueprints('{ "\\uFFFD": {} } // Zo\uFFFD', all).names).toEqual(['\uFFFD']);
+});

@@ -69,3 +69,15 @@ test.each<[unknown, string]>([
 ])('formatValue shows a value (case %#) on one short line', (value, text) => {
   expect(formatValue(value)).toBe(text);
 });
+
+test('an object with no prototype is written as a Record, which 0.1.0 reads as an ordinary object', () => {
+  const bare = (fields: object) => Object.setPrototypeOf(fields, null);
+  expect(encodeValue(bare({ a: 7 }))).toBe('[["Record",1],["Map",2,3],"a",7]');
+  expect(encodeValue(bare({ ['__proto__']: 7 }))).toBe('[["Record",1],["Map",2,4],[3],"__proto__",7]');
+  const decoded = decodeValue(encodeValue(bare({ ['__proto__']: 7 })), { maxNesting: 1 }) as object;
+  expect([Object.getPrototypeOf(decoded), Object.entries(decoded)]).toEqual([null, [['__proto__', 7]]]);
+});
+
+test('a definition under the key "then" is not taken for a promise', () => {
+  expect(decodeValue(encodeValue({ then: Health }), { definitions: [Health] })).toEqual({ then: Health });
+});

@@ -1,0 +1,79 @@
+// A value that is stored reads back the same, apart from the differences that docs/formats.md states.
+import fc from 'fast-check';
+import { World, applyPatches, decodeValue, encodeValue, load, onPatch, record, replay, save } from 'knockon';
+import { expect } from 'vitest';
+import { Rank, Scores, rules, throughJsonb } from '../tests/time/jsonb';
+import { property } from './check';
+
+const text = fc.string({
+  unit: fc.constantFrom(...'ab%0 "\\<é😀\0\n\u2028\uFFFD', '\ud800', '\udc00', 'u0000', '%0041'),
+  maxLength: 4,
+});
+const key = fc.oneof(
+  fc.constantFrom('a', 'b', 'long'),
+  fc.constantFrom('name', 'held', '__proto__', 'constructor', 'then', 'toJSON', '10', '2'),
+  text,
+);
+const leaf = fc.oneof(
+  text,
+  fc.double(),
+  fc.bigInt(),
+  fc.date(),
+  fc.constantFrom(undefined, null, true, -0, NaN, -Infinity, 0, 1, 'Map', Scores, Rank),
+  fc.oneof(fc.uint8ClampedArray(), fc.int16Array(), fc.float32Array(), fc.float64Array(), fc.bigInt64Array()),
+);
+const { value } = fc.letrec((tie) => {
+  const fields = fc.array(fc.tuple(key, tie('value')), { maxLength: 4 });
+  return {
+    value: fc.oneof(
+      { maxDepth: 3 },
+      leaf,
+      fields.map((pairs) => Object.fromEntries(pairs)),
+      fields.map((pairs) => Object.setPrototypeOf(Object.fromEntries(pairs), null)),
+      fc.sparseArray(tie('value'), { maxLength: 4 }),
+      fc.array(fc.tuple(tie('value'), tie('value')), { maxLength: 3 }).map((pairs) => new Map(pairs)),
+      fc.array(tie('value'), { maxLength: 3 }).map((items) => new Set(items)),
+    ),
+  };
+});
+
+/** All that a rule can see of a value, with orders as arrays. A hole shows as `undefined`, as the manual states. */
+function spell(value) {
+  if (value === Scores || value === Rank) return ['definition', value.name];
+  if (typeof value !== 'object' || value === null) return value;
+  if (value instanceof Date) return ['Date', +value];
+  const prototype = Object.getPrototypeOf(value);
+  const parts = Symbol.iterator in value ? [...value] : Object.entries(value);
+  return [prototype?.constructor.name, parts.map(spell)];
+}
+
+property('an encoded value reads back the same', [value], (value) => {
+  expect(spell(decodeValue(encodeValue(value), { definitions: [Scores, Rank] }))).toEqual(spell(value));
+});
+
+property(
+  'a value reads back the same from a save, a patch and a recording',
+  [value, fc.boolean()],
+  (value, sorts) => {
+    const store = sorts ? throughJsonb : (text) => text;
+    const world = new World(rules);
+    const [start, recorder, patches] = [save(world), record(world), []];
+    onPatch(world, (patch) => patches.push(store(patch)));
+    const entity = world.spawn(Scores({ value }));
+    world.run((ctx) => ctx.schedule({ time: 1 }, Rank, { value }));
+
+    for (const open of [
+      (copy) => load(copy, store(save(world))),
+      (copy) => load(copy, applyPatches(store(start), patches)),
+      (copy) => replay(copy, store(recorder.text())),
+    ]) {
+      // A strict world wraps a Map, a Set or a Date to guard it.
+      const copy = new World({ ...rules, strict: false });
+      open(copy);
+      expect([copy.get(entity, Scores), copy.timers()[0].payload].map(spell)).toEqual([
+        spell({ value }),
+        spell({ value }),
+      ]);
+    }
+  },
+);
