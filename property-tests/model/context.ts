@@ -6,6 +6,7 @@ import { copy, rollDie } from './state';
 export class Context extends Reader {
   handled = false;
   cancelled = false;
+  bubbling = true;
   /** For each open draft, the value that is still the stored one. */
   drafts = new Map();
   random = { int: () => rollDie(this.state) };
@@ -68,7 +69,8 @@ export class Context extends Reader {
 
   spawn(...entries) {
     const entity = ++this.state.lastEntity;
-    this.step.queue.push(jobs.spawn(entity, entries));
+    this.state.unborn.push(entity);
+    this.step.queue.push(jobs.spawn(entity, entries, true));
     return entity;
   }
 
@@ -91,6 +93,10 @@ export class Context extends Reader {
 
   cancel() {
     this.cancelled = true;
+  }
+
+  stopBubbling() {
+    this.bubbling = false;
   }
 
   reject(reason, details) {

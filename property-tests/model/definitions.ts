@@ -7,8 +7,14 @@ class Definition {
   }
 }
 
+/** An entry of a relation is also a term. */
+const linkTerm = (relation, target) => ({
+  term: { required: [target, relation], matches: (values) => values.get(relation) === target },
+});
+
 function defineComponent(kind, name, { requires = [], ...options } = {}) {
-  const made = (value) => ({ component: made, value });
+  const made = (value) => ({ component: made, value, ...(kind === 'relation' && linkTerm(made, value)) });
+  made.at = (value, position) => ({ component: made, value, position });
   Object.defineProperty(made, 'name', { value: name });
   return Object.assign(made, { kind, requires, ...options });
 }
@@ -30,6 +36,7 @@ export const system = (options) => new Definition({ kind: 'system', ...options }
 
 /** A term has a name, says whether it `matches` a map of values, and may hand over one `component`. */
 export function toTerm(term) {
+  if (term.term) return term.term;
   if (term.matches) return term;
   const matches = (values) => values.has(term);
   return { name: term.name, matches, component: term.kind === 'tag' ? undefined : term };
@@ -46,10 +53,14 @@ export const optional = (term) => ({
 
 const nameOf = (terms) => terms.map((term) => term.name).join(', ');
 
+/** The target and relation of the first link that every match must have. */
+export const requiredBy = (terms) => terms.map((term) => toTerm(term).required).find(Boolean);
+
 const filter =
   (verb, accepts) =>
   (...terms) => ({
     name: `${verb}(${nameOf(terms)})`,
+    required: verb === 'having' ? requiredBy(terms) : undefined,
     matches: (values) => accepts(terms.filter((term) => toTerm(term).matches(values)).length, terms.length),
   });
 

@@ -9,47 +9,61 @@ export const send = (event, payload, entity) => ({
   run: (step) => step.fire(event, payload, entity),
 });
 
-export const spawn = (entity, entries) => ({ run: (step) => addEntries(step, entity, entries) });
+export const spawn = (entity, entries, byRule = false) => ({
+  run(step) {
+    step.state.unborn = step.state.unborn.filter((other) => other !== entity);
+    return addEntries(step, entity, entries, byRule);
+  },
+});
 
 export const insert = (entity, entries) => ({ entity, run: (step) => addEntries(step, entity, entries) });
 
-function addEntries(step, entity, entries) {
+function addEntries(step, entity, entries, followsOwner = false) {
   const { world } = step;
   const results = new Map();
   /** The value that each entry was left with, unless it was cancelled or links to the dead. */
   const admitted = new Map();
+  const lostOwners = [];
 
   const offer = (component, value) => {
     const isLost = (target) => component.kind === 'relation' && target !== entity && !world.isAlive(target);
     const result = isLost(value) ? { value } : step.offer(Insert(component), value, entity);
-    results.set(component, result);
-    if (!result.cancelled && !isLost(result.value)) admitted.set(component, result.value);
+    const lost = !result.cancelled && isLost(result.value);
+    results.set(component, { ...result, cancelled: result.cancelled || lost });
+    if (lost && component.onTargetDespawn === 'despawn') lostOwners.push(result.value);
+    if (!result.cancelled && !lost) admitted.set(component, result.value);
   };
-  /** A component with all that it requires and the entity lacks, nearest first; nothing if any is refused. */
-  const withNeeds = (explicit) => {
-    const all = new Set(admitted.has(explicit) ? [explicit] : []);
-    for (const { requires } of all) {
-      for (const { component, value } of requires.filter((each) => !world.has(entity, each.component))) {
+  const explicit = new Map(entries.map((entry) => [entry.component, entry]));
+  explicit.forEach(({ value }, component) => offer(component, value));
+
+  // Each entry gathers what it requires and the entity lacks, a level at a time. A refusal ends its search.
+  const searches = [...admitted.keys()].map((component) => ({ all: [component], level: [component] }));
+  while (searches.some(({ level }) => level.length > 0)) {
+    for (const search of searches) {
+      for (const { component, value } of search.level.splice(0).flatMap(({ requires }) => requires)) {
+        if (world.has(entity, component) || search.all.includes(component)) continue;
         if (!results.has(component)) offer(component, value);
-        if (!admitted.has(component)) return [];
-        all.add(component);
+        search.all.push(component);
+        search.level.push(component);
+        if (admitted.has(component)) continue;
+        search.all = search.level = [];
+        break;
       }
     }
-    return [...all];
-  };
-
-  const explicit = new Map(entries.map(({ component, value }) => [component, value]));
-  explicit.forEach((value, component) => offer(component, value));
-  const landing = [...explicit.keys()].flatMap(withNeeds);
+  }
+  const landing = searches.flatMap(({ all }) => all);
 
   const after = new Map(step.state.entities.get(entity));
   for (const [component, value] of admitted) {
     if (!landing.includes(component)) continue;
-    if (component.kind === 'relation') link(step, entity, component, value);
+    if (component.kind === 'relation')
+      link(step, entity, component, value, explicit.get(component)?.position);
     if (after.has(component)) step.noteWrite(entity, component);
     after.set(component, value);
     step.keepForListeners(Insert(component), value, entity);
   }
+  const isGone = (owner) => owner <= step.state.lastEntity && !step.state.unborn.includes(owner);
+  if (followsOwner && lostOwners.some(isGone)) step.queue.push(despawn(entity));
   step.move([[entity, after]]);
 
   const first = entries[0]?.component;
@@ -60,14 +74,17 @@ function addEntries(step, entity, entries) {
   };
 }
 
-/** Puts a link last in the order. */
-function link({ state, world }, source, relation, target) {
+/** Puts a link at a position among its target's sources. */
+function link({ state, world }, source, relation, target, position = -1) {
   const acyclic = relation.onTargetDespawn === 'despawn';
   for (let above = target; above && acyclic; above = world.get(above, relation)) {
     if (above === source) throw refuse('link-cycle');
   }
   state.links = state.links.filter((link) => link.relation !== relation || link.source !== source);
-  state.links.push({ relation, source });
+  const others = world.related(target, relation);
+  const next = others[position < 0 ? Math.max(0, others.length + 1 + position) : position];
+  const at = state.links.findIndex((link) => link.relation === relation && link.source === next);
+  state.links.splice(at < 0 ? state.links.length : at, 0, { relation, source });
 }
 
 /** The move that leaves an entity without these components. */

@@ -1,4 +1,4 @@
-import { Name, toTerm } from './definitions';
+import { Name, requiredBy, toTerm } from './definitions';
 import { ascending, byName, inRowOrder } from './state';
 
 export const matches = (terms, values) =>
@@ -76,7 +76,8 @@ export class Reader {
 
   query(...terms) {
     const has = (entity) => matches(terms, this.state.entities.get(entity));
-    const entities = () => inRowOrder(this.state).filter(has);
+    const link = requiredBy(terms);
+    const entities = () => (link ? this.related(...link) : inRowOrder(this.state)).filter(has);
     const row = (entity) => [
       entity,
       ...handOver(terms, this.state.entities.get(entity), (component) => this.mut(entity, component)),

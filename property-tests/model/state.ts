@@ -15,6 +15,8 @@ export const emptyState = (seed) => ({
   /** The pushed events that wait for the next frame, and those of the frame under way. */
   pushes: [],
   present: [],
+  /** The ids that `ctx.spawn` gave out, whose spawns are still queued. */
+  unborn: [],
   lastEntity: 0,
   lastTimer: 0,
   frame: 0,

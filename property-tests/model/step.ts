@@ -57,7 +57,7 @@ class Step {
         ctx.handled = true;
         this.invoke(system.name, ctx, () => system.run(ctx.payload, ctx, ...handed));
       }
-    } while (event.bubbles && (ctx.entity = ctx.get(ctx.entity, event.bubbles)));
+    } while (event.bubbles && ctx.bubbling && (ctx.entity = ctx.get(ctx.entity, event.bubbles)));
     return { value: ctx.payload, handled: ctx.handled, cancelled: ctx.cancelled };
   }
 

@@ -1,4 +1,15 @@
-import { equalValues, fork, onPatch, onTrace, record, save, undoHistory } from 'knockon';
+import {
+  countRelated,
+  equalValues,
+  firstRelated,
+  fork,
+  lastRelated,
+  onPatch,
+  onTrace,
+  record,
+  save,
+  undoHistory,
+} from 'knockon';
 import { INDEXES, RELATIONS, alter, valueOf } from './vocabulary';
 
 /**
@@ -21,9 +32,10 @@ function entityOf({ api, self, newest }, who) {
 }
 
 export function entriesOf(scope, entries, offset = 0) {
-  return entries.map(([name, n]) => {
+  return entries.map(([name, n, position]) => {
     const component = scope.stage.words[name];
     if (component.kind === 'tag') return component;
+    if (position !== undefined) return component.at(entityOf(scope, n), position);
     return component(component.kind === 'relation' ? entityOf(scope, n) : valueOf(name, (n + offset) % 5));
   });
 }
@@ -68,10 +80,21 @@ const reads = {
     const entity = entityOf(s, who);
     const values = api.componentsOf(entity).map((component) => [component.name, api.get(entity, component)]);
     const sources = stage.build(RELATIONS).map((relation) => api.related(entity, relation));
-    return [entity, api.isAlive(entity), values, sources, api.size, api.frame];
+    // The model is a reader of our own, so for it these fall back on `related`.
+    const ends = stage
+      .build(RELATIONS)
+      .map((relation) =>
+        [firstRelated, lastRelated, countRelated].map((read) => read(api, entity, relation)),
+      );
+    return [entity, api.isAlive(entity), values, sources, ends, api.size, api.frame];
   },
   scan({ api, stage }, terms) {
     const fetcher = api.query(...stage.build(terms));
+    return [fetcher.size, fetcher.first(), [...fetcher]];
+  },
+  scanLinked(s, filter, relation, who, terms) {
+    const link = s.stage.words[relation](entityOf(s, who));
+    const fetcher = s.api.query(filter ? s.stage.lib[filter](link) : link, ...s.stage.build(terms));
     return [fetcher.size, fetcher.first(), [...fetcher]];
   },
   lookUp({ api, stage }, n) {
@@ -144,6 +167,7 @@ const inSystems = {
     else if (inserted && !isFilter(inserted)) api.replace(valueOf(inserted, n));
   },
   cancel: ({ api, event }) => void (event?.immutable === false && api.cancel()),
+  stopBubbling: ({ api, event }) => void (event && api.stopBubbling()),
   reject: ({ api }) => api.reject('no', { why: 1 }),
   throw() {
     throw new Planted();

@@ -73,7 +73,8 @@ export { query };
 export function arbitraries({ setup = false, opaque = false, noise = false } = {}) {
   const entry = weighted(
     [10, fc.tuple(plain, n)],
-    [5, fc.tuple(relation, who)],
+    [4, fc.tuple(relation, who)],
+    [3, fc.tuple(relation, who, fc.integer({ min: -4, max: 4 }))],
     [1, action('Name', n)],
     [opaque ? 3 : 0, action('Mesh', n)],
   );
@@ -96,7 +97,12 @@ export function arbitraries({ setup = false, opaque = false, noise = false } = {
     [1, action('setResource', resource, n)],
     [1, action('removeResource', resource)],
   );
-  const read = fc.oneof(action('look', who), action('scan', query), action('lookUp', n));
+  const read = fc.oneof(
+    action('look', who),
+    action('scan', query),
+    action('scanLinked', pick(null, 'having', 'without', 'anyOf'), relation, who, list(term, 1)),
+    action('lookUp', n),
+  );
   const roster = fc.tuple(pick('addSystem', 'removeSystem'), systemNumber);
   const loop = weighted(
     [2, action('each', draftQuery, n)],
@@ -113,6 +119,7 @@ export function arbitraries({ setup = false, opaque = false, noise = false } = {
   const verdict = weighted(
     [3, action('replace', n)],
     [4, action('cancel')],
+    [2, action('stopBubbling')],
     [2, action('reject')],
     [1, action('throw')],
   );

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import {
   Changed,
   Enter,
+  type Entries,
   Exit,
   Insert,
   Name,
@@ -218,6 +219,17 @@ describe('requires', () => {
     });
     world.spawn(Unit('a'), Beast);
     expect(log).toEqual(['Unit', 'Beast', 'Health']);
+  });
+
+  test('takes the value of the nearest requirement of any entry, and of the earlier entry on a tie', () => {
+    const log: string[] = [];
+    const Placed = tag('Placed', { requires: [Position({ x: 2 })] });
+    const world = new World({
+      systems: [Body, Health, Position].map((each) => on(Insert(each), () => log.push(each.name))),
+    });
+    const xOf = (...entries: Entries[]) => world.get(world.spawn(entries), Position)!.x;
+    expect([xOf(Unit('a'), Placed), log]).toEqual([2, ['Body', 'Health', 'Position']]);
+    expect([xOf(Placed, Unit('a')), xOf(Body, Placed), xOf(Placed, Body)]).toEqual([2, 1, 2]);
   });
 
   test('adds nothing for an entry with requires: false', () => {

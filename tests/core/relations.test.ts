@@ -139,6 +139,49 @@ describe('a link', () => {
   });
 });
 
+describe('a link to a dead entity', () => {
+  test('makes an insert cancelled, even where a system chose the target', () => {
+    const world = new World();
+    const [fan, star, dead] = world.spawnMany(3);
+    world.despawn(dead);
+    expect(world.insert(fan, Likes(dead))).toMatchObject({ ok: true, cancelled: true });
+    expect(world.insert(fan, ChildOf(dead))).toMatchObject({ ok: true, cancelled: true });
+    expect(world.insert(fan, Likes(star))).toMatchObject({ ok: true, cancelled: false });
+    world.addSystem(on(Insert(Likes), (_, ctx) => ctx.replace(dead)));
+    expect(world.insert(fan, Likes(star))).toMatchObject({ ok: true, cancelled: true });
+  });
+
+  test.each(['first', 'last'])(
+    'takes a child of ctx.spawn, and its own, when the owner is despawned %s',
+    (when) => {
+      const gone: Entity[] = [];
+      const world = new World({ systems: [on(Exit(Ghost), (_, ctx) => gone.push(ctx.entity))] });
+      const owner = world.spawn();
+      world.run((ctx) => {
+        if (when === 'first') ctx.despawn(owner);
+        ctx.spawn(Ghost, ChildOf(ctx.spawn(Ghost, ChildOf.at(owner, 0))));
+        ctx.spawn(Gold(1), Likes(owner));
+        if (when === 'last') ctx.despawn(owner);
+      });
+      expect([gone.sort(), world.query().entities()]).toEqual([[2, 3], [4]]);
+    },
+  );
+
+  test('is only dropped by ctx.insert, or if the owner is still to be spawned', () => {
+    const world = new World();
+    const [orphan, dead] = world.spawnMany(2);
+    world.despawn(dead);
+    let later: Entity;
+    world.addSystem(on(Say, (_, ctx) => ctx.spawn(Ghost, ChildOf(later))));
+    world.run((ctx) => {
+      ctx.insert(orphan, ChildOf(dead));
+      ctx.send(Say, 'now');
+      later = ctx.spawn();
+    });
+    expect([world.size, world.query(Ghost).size, world.query(ChildOf).size]).toEqual([3, 1, 0]);
+  });
+});
+
 describe('the despawn of a tree', () => {
   /** The root has a and b; a has a1 and a2; b has b1. */
   function tree(...systems: ReturnType<typeof on>[]) {
@@ -218,6 +261,21 @@ describe('the despawn of a tree', () => {
 });
 
 describe('an event that bubbles', () => {
+  test.each([true, false])('stops after the entity where stopBubbling is called (strict: %s)', (strict) => {
+    const Climb = entityEvent('Climb', { bubbles: ChildOf, immutable: true });
+    const seen: unknown[] = [];
+    const stop = on(Climb, (_, ctx) => ctx.has(ctx.entity, Ghost) && ctx.stopBubbling());
+    const world = new World({ strict, systems: [stop, on(Climb, (_, ctx) => seen.push(ctx.entity))] });
+    const root = world.spawn();
+    const wall = world.spawn(Ghost, ChildOf(root));
+    const [inside, outside] = [world.spawn(ChildOf(wall)), world.spawn(ChildOf(root))];
+    world.run((ctx) => [inside, outside].forEach((entity) => ctx.sendTo(entity, Climb)));
+    expect(seen.splice(0)).toEqual([inside, wall, outside, root]);
+    world.on(Climb, () => seen.push('listener'));
+    expect(world.sendTo(wall, Climb)).toMatchObject({ ok: true, cancelled: false });
+    expect(seen).toEqual([wall, 'listener']);
+  });
+
   const Click = entityEvent<number>('Click', { bubbles: ChildOf });
   function nest(...systems: ReturnType<typeof on>[]) {
     const world = new World({ systems });

@@ -2,9 +2,12 @@ import {
   Enter,
   Spawn,
   component,
+  countRelated,
   entityEvent,
   eventComponent,
+  firstRelated,
   globalEvent,
+  lastRelated,
   relation,
   resource,
   system,
@@ -134,6 +137,28 @@ test('a link shows only while its target does, and keeps its order among those t
   expect(order()).toEqual(['c', 'a', 'b']);
   await at.act((ctx) => ctx.insert(1, InDeck));
   expect([ann.query(In).size, ann.size]).toEqual([0, 3]);
+});
+
+test('links at positions reach a replica in order, and it reads their ends without a list', async () => {
+  const at = await table({
+    shares: [share(Face), share(In)],
+    setup(ctx) {
+      const pile = ctx.spawn(Face('pile'));
+      for (const face of ['a', 'b', 'c']) ctx.spawn(Face(face), In.at(pile, 0));
+    },
+  });
+  const ann = await at.join('ann');
+  await at.act((ctx) => {
+    ctx.insert(2, In.at(1, 0));
+    ctx.spawn(Face('d'), In.at(1, -2));
+  });
+  for (const replica of [ann, await at.join('bob')]) {
+    const [pile] = [...replica.query(Face)].find(([, face]) => face === 'pile');
+    expect([...replica.query(In(pile), Face)].map(([, face]) => face)).toEqual(['a', 'c', 'd', 'b']);
+    replica.related = Object.assign(() => expect.unreachable('It built the list.'), replica.related);
+    const ends = [firstRelated, lastRelated].map((read) => replica.get(read(replica, pile, In), Face));
+    expect([...ends, countRelated(replica, pile, In)]).toEqual(['a', 'b', 4]);
+  }
 });
 
 test('events come in order, can be aimed at an entity that dies, and are dropped for one that is unseen', async () => {
