@@ -31,6 +31,16 @@ test.each([
   }
 });
 
+test('an object with no prototype keeps that in a replica, also where it holds entities', async () => {
+  const at = await table({ ...rules, shares: [share(Bids), share(Seats, { entities: { '*': true } })] });
+  const ann = await at.join('ann');
+  for (const prototype of [Object.prototype, null]) {
+    await at.act((ctx) => WRITES.set(ctx, Object.assign(Object.create(prototype), { ann: 1 })));
+    for (const value of [ann.resource(Seats), ann.get(1, Bids)])
+      expect(Object.getPrototypeOf(value)).toBe(prototype);
+  }
+});
+
 test('a replica equals a fresh joiner and the server, key order included', async () => {
   const objectOf = (part) =>
     fc

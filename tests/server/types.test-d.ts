@@ -104,8 +104,8 @@ test('variants that hold entities and plain numbers in one place need a shape ea
   share(resource<Choice>('Choice'), { entities: { pick: [true] } });
   // @ts-expect-error
   share(resource<Choice>('Choice'), { entities: { $switch: 'k' } });
-  // @ts-expect-error
   share(resource<Choice>('Choice'), {
+    // @ts-expect-error
     entities: { $switch: 'k', cards: { pick: [true] }, amount: { pick: [true] } },
   });
   // @ts-expect-error
