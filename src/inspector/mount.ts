@@ -1,5 +1,4 @@
 import { KnockonError, type World, formatValue } from '../index';
-import { h } from './dom';
 import { Panel } from './panel';
 import { STYLES } from './styles';
 
@@ -24,7 +23,7 @@ function check(holds: boolean, what: string, wanted: string, got: unknown): void
 /** A key that works the panel must not also steer the game. `keyup` goes through, so no held key sticks. */
 function keepKey(event: KeyboardEvent): void {
   const used = event.defaultPrevented || event.key === 'Enter' || event.key === ' ';
-  if (used || !(event.target instanceof HTMLButtonElement)) event.stopPropagation();
+  if (used || (event.target as Element).localName !== 'button') event.stopPropagation();
 }
 
 /**
@@ -43,23 +42,28 @@ export function mountInspector(world: World, options: InspectorOptions = {}): ()
   const { container, limit = 500, onTravel, ...unknown } = options;
   const [stray] = Object.keys(unknown);
   check(stray === undefined, 'An option of mountInspector', 'container, limit or onTravel', stray);
-  check(container === undefined || container instanceof Element, 'container', 'an element', container);
+  // The container may be in a frame or a pop-up, which has classes of its own.
+  const parent = container === undefined ? document.body : container;
+  check(parent?.nodeType === Node.ELEMENT_NODE, 'container', 'an element', container);
+  const page = parent.ownerDocument.defaultView!;
+  check(page !== null, 'container', 'in the document of an open window', container);
   check(Number.isSafeInteger(limit) && limit >= 1, 'limit', 'a whole number from 1 up', limit);
   check(onTravel === undefined || typeof onTravel === 'function', 'onTravel', 'a function', onTravel);
 
   const panel = new Panel(world, limit, onTravel);
   panel.element.classList.toggle('floating', container === undefined);
-  const host = h('div', { 'data-knockon-inspector': '' });
+  const host = parent.ownerDocument.createElement('div');
+  host.setAttribute('data-knockon-inspector', '');
   const shadow = host.attachShadow({ mode: 'open' });
   // A content security policy blocks a style element, but not a sheet made by a script.
-  const sheet = new CSSStyleSheet();
+  const sheet = new page.CSSStyleSheet();
   sheet.replaceSync(STYLES);
   shadow.adoptedStyleSheets = [sheet];
   shadow.append(panel.element);
   panel.element.addEventListener('keydown', keepKey);
-  (container ?? document.body).append(host);
+  parent.append(host);
 
-  const resizes = new ResizeObserver(() => panel.drawSoon());
+  const resizes = new page.ResizeObserver(() => panel.drawSoon());
   resizes.observe(panel.element);
   return () => {
     resizes.disconnect();

@@ -39,8 +39,22 @@ function becomes(subject: Span[], previous: string, value: string): Branch {
   return { spans: [...subject, ['old', previous], ['dim', '→'], ['new', value]] };
 }
 
+/** Whether a run did anything, other than queue a step. */
+function acted(run: TracedRun): boolean {
+  const { changes, rolls, scheduled, unscheduled, replaced, cancelled, rejected, threw } = run;
+  const effects = changes.length + rolls.length + scheduled.length + unscheduled.length;
+  return effects > 0 || replaced !== undefined || cancelled || rejected !== undefined || threw;
+}
+
 class Outliner {
-  constructor(private readonly nameOf: NameOf) {}
+  /** For a step, the systems that queued its consequences. A built-in event has those of the step that it is in. */
+  readonly #senders = new Map<TracedStep, ReadonlySet<string | undefined>>();
+
+  /** If the trace is not `whole`, a system may have queued a step that it lacks. */
+  constructor(
+    private readonly nameOf: NameOf,
+    private readonly whole = true,
+  ) {}
 
   *call({ name, steps, outcome, omitted }: TracedCall): Iterable<Branch> {
     const grouped = steps.length === 0 || (name === 'transaction' && steps[0].name !== name);
@@ -108,7 +122,13 @@ class Outliner {
 
   /** In the order that things happened: the events that ask, the change itself, and what follows from it. */
   *#consequences(node: TracedStep): Iterable<Branch> {
-    for (const run of node.runs) yield this.#run(run, node);
+    const senders = this.#senders.get(node) ?? new Set(node.children.map(({ sender }) => sender));
+    for (const child of node.children) {
+      if (child.sender === undefined && child.event?.sendable === false && child.children.length === 0)
+        this.#senders.set(child, senders);
+    }
+    for (const run of node.runs)
+      yield this.#run(run, node, this.whole && !acted(run) && !senders.has(run.system));
     yield* this.#nodes(node.children, asks);
     const gone = new Set(node.despawned);
     yield* this.changes(node.changes.filter((change) => !('entity' in change && gone.has(change.entity))));
@@ -117,14 +137,15 @@ class Outliner {
     yield* this.#nodes(node.children, (child) => !asks(child));
   }
 
-  #run(run: TracedRun, node: TracedStep): Branch {
-    const spans: Span[] = [['system', shortName(run.system)]];
+  #run(run: TracedRun, node: TracedStep, idle: boolean): Branch {
+    const spans: Span[] = [[idle ? 'dim' : 'system', shortName(run.system)]];
     if (run.entity !== undefined && run.entity !== node.entity)
       spans.push(['dim', 'at'], this.#entity(run.entity));
     if (run.replaced) spans.push(['warn', 'replaced it with'], this.#value(run.replaced.payload));
     if (run.cancelled) spans.push(['warn', 'cancelled it']);
     if (run.rejected !== undefined) spans.push(['bad', `rejected it: ${clip(run.rejected)}`]);
     if (run.threw) spans.push(['bad', 'threw']);
+    if (idle) spans.push(['dim', '(no effect)']);
     return { spans, below: this.#effects(run) };
   }
 
@@ -176,7 +197,7 @@ export function failureOf({ outcome, error }: TracedCall): string | undefined {
 }
 
 export function outlineCall(call: TracedCall): Line[] {
-  return flatten(new Outliner((entity) => call.names.get(entity)).call(call));
+  return flatten(new Outliner((entity) => call.names.get(entity), call.omitted === 0).call(call));
 }
 
 /** Undo, redo and `load` run no system, so their tree is their net changes. */

@@ -1,4 +1,4 @@
-import type { World } from '../index';
+import { KnockonError, type World } from '../index';
 import { Cursor } from './cursor';
 import { type View, button, h } from './dom';
 import { EntitiesView } from './entities-view';
@@ -100,8 +100,14 @@ export class Panel {
   }
 
   #togglePause(): void {
-    if (this.#timeline.recording) this.#timeline.stop();
-    else this.#timeline.start();
+    try {
+      if (this.#timeline.recording) this.#timeline.stop();
+      else this.#timeline.start();
+    } catch (error) {
+      if (!(error instanceof KnockonError && error.code === 'disposed')) throw error;
+      this.#pause.disabled = true;
+      this.#pause.title = 'The world is disposed, so there is nothing more to record.';
+    }
     this.#draw();
   }
 

@@ -55,7 +55,6 @@ export class Timeline {
 
   start(): void {
     const { world, past, moments } = this;
-    past.restart();
     // A transaction is heard as a trace, then as a commit, then as a patch.
     this.#stops = [
       onTrace(world, (call) => this.#hearCall(call), { clock: () => performance.now(), limit: MAX_STEPS }),
@@ -65,6 +64,8 @@ export class Timeline {
         moments.at(-1)!.position = past.now;
       }),
     ];
+    // Only now, so that a world that refuses listeners costs no past states.
+    past.restart();
     this.#add([{ depth: 0, spans: [['dim', 'Recording began']] }]);
   }
 

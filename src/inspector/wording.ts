@@ -45,7 +45,11 @@ export function valueIn(reader: Reader, entity: Entity, component: AnyComponent)
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    [Object.prototype, null].includes(Object.getPrototypeOf(value))
+  );
 }
 
 export function count(amount: number, one: string, many: string = `${one}s`): string {

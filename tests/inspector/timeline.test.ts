@@ -5,6 +5,50 @@ import { describe, expect, it, vi } from 'vitest';
 import { Damage, Health, Round, battle, inspect } from './panel';
 
 describe('the timeline', () => {
+  it.each([
+    ['alone', (text) => text, 'Note'],
+    ['deep in a value', (text) => [[[[[[[[text]]]]]]]], `Note${'[0]'.repeat(8)}`],
+    ['in a Set', (text) => new Set([text]), 'Note[0]'],
+    ['in an object with no prototype', (text) => Object.assign(Object.create(null), { text }), 'Note.text'],
+  ])('shows a change far into a long string, %s', (_, wrap, path) => {
+    const Note = component('Note');
+    const world = new World();
+    const entity = world.spawn(Note(wrap(`${'a'.repeat(300)}😀 end`)));
+    const panel = inspect(world);
+    world.insert(entity, Note(wrap(`${'a'.repeat(300)}😁 end`)));
+    expect(panel.tree().at(-1)).toContain(`${path}[300…] '😀' → '😁'`);
+  });
+
+  it('marks a system that had no effect, and not one that only queued a change', () => {
+    const { world, knight } = battle();
+    const panel = inspect(world);
+    const die = () =>
+      panel
+        .tree()
+        .map((line) => line.trim())
+        .find((line) => line.startsWith('die'));
+    world.sendTo(knight, Damage, 5);
+    expect(die()).toBe('die (no effect)');
+    world.sendTo(knight, Damage, 50);
+    expect(die()).toBe('die');
+  });
+
+  it('keeps its moments, and turns Record off, once the world is disposed', () => {
+    const { world, knight } = battle();
+    const panel = inspect(world);
+    world.sendTo(knight, Damage, 5);
+    panel.click('Pause');
+    world.dispose();
+    panel.click('Record');
+    expect(panel.root.querySelector('button:disabled')?.textContent).toBe('Record');
+    expect(panel.rows()).toHaveLength(2);
+    panel.click('Step back');
+    panel.click('Entities');
+    expect(panel.text()).toContain('knight');
+    for (const name of ['Live', 'Systems', 'Timeline']) panel.click(name);
+    expect(panel.rows()).toHaveLength(2);
+  });
+
   it('lists accepted, rejected and thrown transactions, and no simulated one', () => {
     const { world, knight } = battle();
     const panel = inspect(world);

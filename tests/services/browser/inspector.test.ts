@@ -51,6 +51,23 @@ describe('the core, under a policy without unsafe-eval', () => {
 });
 
 describe('the inspector', () => {
+  it('works, with its styles, in a container in another window', async () => {
+    const page = await open();
+    const opened = page.waitForEvent('popup');
+    await page.evaluate(() => {
+      const { body } = window.open('', '', 'width=800,height=500').document;
+      body.style.height = '400px';
+      window.world = new knockon.World({ compile: false });
+      knockon.mountInspector(window.world, { container: body });
+      window.world.spawn(knockon.Name('knight'));
+    });
+    const popup = await opened;
+    await soon(() => popup.getByRole('option').count()).toBe(2);
+    expect(await popup.locator('.panel').evaluate((panel) => getComputedStyle(panel).display)).toBe('flex');
+    await popup.getByRole('tab', { name: 'Entities' }).click();
+    await soon(() => popup.getByRole('option', { name: 'knight' }).count()).toBe(1);
+  });
+
   it('keeps its styles in and the page’s out, under that policy too', async () => {
     const page = await inspect(3, { width: 420, height: 640 });
     const style = (selector, ...names) =>
