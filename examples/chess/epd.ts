@@ -12,12 +12,24 @@ export function readLines(bytes: Uint8Array): string[] {
   return new TextDecoder(little ? 'utf-16le' : big ? 'utf-16be' : 'utf-8').decode(bytes).split(/\r\n|\r|\n/);
 }
 
-/** Reads `FEN ;D1 20 ;D2 400`. A blank line or a `#` comment gives nothing; a malformed one, a `SyntaxError`. */
+/** The operations of the EPD standard, which say nothing of counts. */
+const OTHER_OPERATION =
+  /^(id|[cv]\d|ac[dns]|[abps]m|ce|dm|eco|nic|fmvn|hmvc|noop|pv|rc|resign|draw_\w+|tc\w+)(\s|$)/;
+
+/** Four fields, and in a FEN two move counters. The first operation may follow with no semicolon. */
+const POSITION = /^\S+(?:\s+\S+){0,3}(?:\s+\d+(?!\S)){0,2}/;
+
+/** Reads `FEN ;D1 20 ;D2 400` or `EPD id "x"; D1 20;`. A blank line or a `#` comment gives nothing; a malformed one, a `SyntaxError`. */
 export function parseLine(line: string): PerftCase | undefined {
   if (/^\s*(#|$)/.test(line)) return undefined;
-  const [fen, ...operations] = line.split(/;|\s(?=D\d)/).map((part) => part.trim());
-  const counts = operations
-    .filter((operation) => operation !== '' && !/^(id|c\d)\s/.test(operation))
+  // A quoted string may hold a semicolon, or what looks like a count.
+  const [first, ...operations] = line
+    .replace(/"(?:\\.|[^"\\])*"/g, '""')
+    .split(/;|\s(?=D\d)/)
+    .map((part) => part.trim());
+  const [fen = ''] = POSITION.exec(first) ?? [];
+  const counts = [first.slice(fen.length).trim(), ...operations]
+    .filter((operation) => operation !== '' && !OTHER_OPERATION.test(operation))
     .map((operation) => {
       const [, depth, expected] = /^D(\d{1,2})\s+(\d{1,15})$/.exec(operation) ?? [];
       if (!depth)

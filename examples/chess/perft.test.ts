@@ -21,6 +21,17 @@ test.each(cases)('the shallow counts of $fen are right, and the search leaves no
   expect(checksum(world)).toBe(before);
 });
 
+test.each([
+  'id "start"; D1 20;',
+  'id "a; D2 7"; bm e4 d4; D1 20; c0 "twenty";',
+  'hmvc 0; fmvn 1; D1 20',
+  'D1 20;',
+])('an EPD line that ends in %s is read', (operations) => {
+  const fen = 'rnbqkbnr/pppppppp/8/8/8/8/PPPPPPPP/RNBQKBNR w KQkq -';
+  expect(parseLine(`${fen} ${operations}`)).toEqual({ fen, counts: [{ depth: 1, expected: 20 }] });
+  expect(perft(createGame(fen), 1)).toBe(20);
+});
+
 test('a file reads the same with a byte-order mark, in UTF-16 and with any line ending', () => {
   const utf16 = (text) => Buffer.from(text, 'utf16le');
   const files = [

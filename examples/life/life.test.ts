@@ -32,6 +32,23 @@ test('a still life does no work, even beside a blinker', () => {
     .thenCheck(() => still.query(Ripple).size === 0);
 });
 
+test.each([
+  '.o./..o/ooo',
+  '.O./..O/OOO',
+  '.o.\n..o\nooo\n',
+  '.o./\n..o/\nooo',
+  '\n  .*.\n  ..*\n  ***\n',
+  '\uFEFF!Name: a/b glider\r\n.O\r\n..O\r\nOOO\r\n',
+])('the pattern %j is a glider', (pattern) => {
+  const cells = Array.from(createLife(pattern).query(Cell), ([, { x, y }]) => `${x},${y}`);
+  expect(cells).toEqual(['1,0', '2,1', '0,2', '1,2', '2,2']);
+});
+
+test('a pattern with any other character is refused', () => {
+  expect(() => createLife('ooo/bo$2bo')).toThrow('Row 2 of the pattern has "b"');
+  expect(() => createLife('o o')).toThrow('Row 1 of the pattern has " "');
+});
+
 test('a drawing has two cells to a character', () => {
   const world = createLife('ooo');
   expect(draw(world, 6, 2)).toBe('\n   ▀▀▀');

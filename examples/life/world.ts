@@ -1,9 +1,5 @@
 import { Enter, Exit, type Reader, Tick, World, type WorldOptions, component, index, system } from 'knockon';
-
-interface Point {
-  x: number;
-  y: number;
-}
+import { type Point, readPattern } from './pattern';
 
 /** Numbers the squares outwards from the origin, so that keys stay small integers and the grid has no edge. */
 function keyOf(x: number, y: number): number {
@@ -67,11 +63,9 @@ export const PATTERNS = {
   acorn: { cells: '.o...../...o.../oo..ooo', generations: 5206 },
 };
 
-/** A grid that holds a pattern: `o` is a live cell, and `/` ends a row. Each `tick` is a generation. */
+/** A grid that holds a pattern, written as `readPattern` takes it. Each `tick` is a generation. */
 export function createLife(pattern: string, options?: WorldOptions): World {
   const world = new World({ systems: [stir, breed], ...options });
-  pattern.split('/').forEach((row, y) => {
-    for (let x = 0; x < row.length; x++) if (row[x] === 'o') world.spawn(Cell({ x, y }));
-  });
+  for (const point of readPattern(pattern)) world.spawn(Cell(point));
   return world;
 }

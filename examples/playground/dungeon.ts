@@ -1,4 +1,4 @@
-import { type Outcome, type World, load, save, undoHistory } from 'knockon';
+import { type Outcome, type World, checksum, load, save, undoHistory } from 'knockon';
 import { mountInspector } from 'knockon/inspector';
 import { Drink, Go, Wait } from '../dungeon/model';
 import { drawStatus, narrate } from '../dungeon/view';
@@ -23,6 +23,8 @@ export function showDungeon(page: HTMLElement): () => void {
   const world = createDungeon({ level: LEVEL, seed: 7 });
   const start = save(world);
   const history = undoHistory(world, { limit: 200 });
+  /** The log as it was in each state that the game has been in, by checksum. */
+  const logs = new Map<string, Element[]>();
   let past: World | undefined;
 
   function draw(): void {
@@ -39,7 +41,18 @@ export function showDungeon(page: HTMLElement): () => void {
   }
 
   function report(outcome: Outcome<unknown>): void {
-    if (!outcome.ok) say(outcome.reason, 'refused');
+    if (outcome.ok) keepLog();
+    else say(outcome.reason, 'refused');
+  }
+
+  function keepLog(): void {
+    logs.set(checksum(world), [...find('.log').children]);
+  }
+
+  /** Goes to an earlier state, and takes back what was said since. */
+  function goBack(travel: () => void): void {
+    travel();
+    find('.log').replaceChildren(...(logs.get(checksum(world)) ?? []));
   }
 
   const commands: Record<string, (() => void) | undefined> = {
@@ -49,8 +62,8 @@ export function showDungeon(page: HTMLElement): () => void {
     ArrowRight: () => report(world.send(Go, { direction: 'east' })),
     w: () => report(world.send(Wait)),
     d: () => report(world.send(Drink)),
-    u: () => (history.canUndo ? history.undo() : say('There is nothing to undo.', 'refused')),
-    r: () => load(world, start),
+    u: () => (history.canUndo ? goBack(() => history.undo()) : say('There is nothing to undo.', 'refused')),
+    r: () => goBack(() => load(world, start)),
   };
 
   function press(key: string): void {
@@ -59,9 +72,10 @@ export function showDungeon(page: HTMLElement): () => void {
   }
 
   function onKey(event: KeyboardEvent): void {
-    if (!commands[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
+    const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
+    if (!commands[key] || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
-    press(event.key);
+    press(key);
   }
 
   addEventListener('keydown', onKey);
@@ -76,6 +90,7 @@ export function showDungeon(page: HTMLElement): () => void {
     },
   });
   say('Move with the arrow keys, and walk into a monster to fight it.');
+  keepLog();
   draw();
 
   return () => {

@@ -44,6 +44,22 @@ it('plays the dungeon, explains a fight, and draws the past without harming the 
   await screenshot(page, 'systems');
 });
 
+it('takes capital letters, and takes back the lines of the log on Undo and Restart', async () => {
+  const page = await newPage();
+  await page.goto(site.url);
+  const lines = () => page.getByRole('log').locator('p').allTextContents();
+  const start = await lines();
+  for (const key of ['ArrowRight', 'ArrowRight', 'W']) await page.keyboard.press(key);
+  const before = await lines();
+  await page.keyboard.press('ArrowRight');
+  expect((await lines()).length).toBeGreaterThan(before.length);
+  await page.keyboard.press('U');
+  expect(await lines()).toEqual(before);
+  expect(before).not.toEqual(start);
+  await page.keyboard.press('R');
+  expect(await lines()).toEqual(start);
+});
+
 it('moves the particles on a canvas, where code may not be generated', async () => {
   const page = await newPage();
   await page.goto(`${site.url}#particles`);
