@@ -91,7 +91,7 @@ export const Tick: BuiltInEvent<
   false
 > = defineEvent('knockon:Tick', {});
 
-/** Send it to stop a `loop`. */
+/** Send it to stop a `loop` or an `advance`. */
 export const Halt: GlobalEvent<void, true> = defineEvent('knockon:Halt', { sendable: true });
 
 /** Comes before the world ends. */

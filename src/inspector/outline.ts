@@ -161,14 +161,19 @@ class Outliner {
     for (const timer of scheduled) yield this.#timer('scheduled', timer);
   }
 
-  #timer(verb: string, { event, payload, entity, clock, due }: Timer): Branch {
+  #timer(verb: string, { event, payload, entity, clock, due, every }: Timer): Branch {
     const spans: Span[] = [
       ['dim', verb],
       ['event', shortName(event.name)],
     ];
     if (payload !== undefined) spans.push(this.#value(payload));
     if (entity !== undefined) spans.push(['dim', 'on'], this.#entity(entity));
-    return { spans: [...spans, ['dim', `for ${clock === 'time' ? 'time' : 'frame'} ${due}`]] };
+    return {
+      spans: [
+        ...spans,
+        ['dim', `for ${clock === 'time' ? 'time' : 'frame'} ${due}${every ? `, then every ${every}` : ''}`],
+      ],
+    };
   }
 }
 

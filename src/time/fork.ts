@@ -13,7 +13,7 @@ export function fork(world: World, options: SimulateOptions = {}): World {
   checkOptions('fork', options, 'seed');
   const from = engineOf(world);
   from.checkOutside('fork');
-  const twin = new World({ ...from.options, systems: [], definitions: [], seed: world.seed });
+  const twin = new World({ ...from.options, systems: [], definitions: [] });
   const { store, roster, features } = engineOf(twin);
   // Nothing here can fail or be undone, and stored values are never changed in place, so they can be shared.
   store.journal.paused = true;
@@ -47,6 +47,9 @@ export function fork(world: World, options: SimulateOptions = {}): World {
   features.version.value = from.features.version.value;
   features.frames.elapsed.value = world.elapsed;
   from.store.counters.forEach((value, counter) => store.count(counter, value));
+  const { value: source } = from.features.dice.source;
+  // Sharing the source leaves a seed undrawn. One given to `simulate` becomes the fork's real seed.
+  features.dice.source.value = source.real ? source : { seed: source.seed, real: true };
   if (options.seed !== undefined) features.dice.reseed(options.seed, true);
 
   store.journal.paused = false;

@@ -134,9 +134,9 @@ class Wording {
     return [{ text: `${printable(system)}${hook} ${did.join(' and ') || 'ran'}${at}`, below }];
   }
 
-  #timer({ event, payload, entity, clock, due }: Timer): string {
+  #timer({ event, payload, entity, clock, due, every }: Timer): string {
     const what = `${shortName(event.name)}${payload === undefined ? '' : ` ${formatValue(payload)}`}`;
-    return `${what}${entity === undefined ? '' : ` on ${this.#label(entity)}`} for ${clock === 'time' ? 'time' : 'frame'} ${due}`;
+    return `${what}${entity === undefined ? '' : ` on ${this.#label(entity)}`} for ${clock === 'time' ? 'time' : 'frame'} ${due}${every ? `, then every ${every}` : ''}`;
   }
 
   #change(change: Change): string[] {

@@ -23,7 +23,7 @@ export interface AdvanceOptions {
 type FrameOutcome = Outcome<Payload<typeof Tick>>;
 
 /** Timers that multiply at one instant would fill the memory long before `maxDepth` frames had run. */
-const TIMERS_PER_DEPTH = 10;
+const TIMERS_PER_DEPTH = 4;
 
 /** One frame at an exact time. Traces show it as a tick. */
 const FRAME_AT: Action = /* @__PURE__ */ Object.assign(

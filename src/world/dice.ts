@@ -28,10 +28,27 @@ function drawSeed(): string {
   ).join('');
 }
 
+/** One stream of random numbers. Its key is derived when it is first needed. */
+interface Source {
+  readonly seed: string | number;
+  readonly real: boolean;
+  key?: Uint8Array;
+}
+
+/** Some hosts forbid `crypto` while a module loads, so the seed is drawn at its first read. No rollback undoes that. */
+function lazySource(): Source {
+  let seed: string | undefined;
+  return {
+    get seed() {
+      return (seed ??= drawSeed());
+    },
+    real: true,
+  };
+}
+
 /** The ChaCha8 stream of a seed, read as little-endian words. Its whole state is the `ROLLS` counter. */
 export class Dice {
-  /** A new object for each seed, so that the key is derived only when it is first needed. */
-  readonly source: Variable<{ readonly seed: string | number; readonly real: boolean; key?: Uint8Array }>;
+  readonly source: Variable<Source>;
   readonly random: Random;
   intercept: ((roll: Roll) => unknown) | undefined = undefined;
   #words: DataView | undefined = undefined;
@@ -39,11 +56,11 @@ export class Dice {
 
   constructor(
     private readonly engine: Engine,
-    seed: unknown = drawSeed(),
+    seed: unknown,
   ) {
     this.source = new Variable(
       engine.store.journal,
-      { seed: checkSeed(seed), real: true as boolean },
+      seed === undefined ? lazySource() : { seed: checkSeed(seed), real: true },
       () => (this.#page = -1),
     );
     this.random = {

@@ -3,6 +3,9 @@ import { checkOptions, expectThat } from '../define/definition';
 import type { Outcome } from '../define/outcome';
 import type { World } from '../define/world';
 
+/** `setTimeout` fires at once if it is asked to wait longer than this. */
+const LONGEST_WAIT = 2 ** 31 - 1;
+
 /** The options of `loop`. */
 export interface LoopOptions {
   /** The length of a frame in seconds, and the `dt` of each tick. */
@@ -27,10 +30,14 @@ export function loop(world: World, options: LoopOptions): Promise<Outcome> {
   return new Promise((resolve, reject) => {
     let running = true;
     let due = performance.now() + period;
-    let timer = setTimeout(advance, period);
     const subscriptions = [world.on(Halt, halt), world.on(Dispose, halt)];
+    let timer = wait(period);
     signal?.addEventListener('abort', halt);
     if (signal?.aborted) halt();
+
+    function wait(milliseconds: number): ReturnType<typeof setTimeout> {
+      return setTimeout(runDueTicks, Math.min(Math.max(milliseconds, 0), LONGEST_WAIT));
+    }
 
     function stop(): void {
       running = false;
@@ -44,7 +51,7 @@ export function loop(world: World, options: LoopOptions): Promise<Outcome> {
       resolve({ ok: true, value: undefined, handled: false, cancelled: false });
     }
 
-    function advance(): void {
+    function runDueTicks(): void {
       // Timers count whole milliseconds, so one may fire a little early.
       const now = performance.now() + Math.min(1, period / 2);
       try {
@@ -59,7 +66,7 @@ export function loop(world: World, options: LoopOptions): Promise<Outcome> {
         reject(error);
       }
       if (due <= now) due = now + period;
-      if (running) timer = setTimeout(advance, due - performance.now());
+      if (running) timer = wait(due - performance.now());
     }
   });
 }

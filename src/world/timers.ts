@@ -39,6 +39,17 @@ function repeat(timer: Timer): Timer {
   return { ...timer, due: timer.first! + fired * timer.every!, fired };
 }
 
+/** The journal keeps every firing of a frame, so a high `maxEvents` counts for less, to bound the memory. */
+function checkPeriods(periods: number, { event, every }: Timer, maxEvents: number): void {
+  const most = Math.min(maxEvents, Math.max(500_000, maxEvents / 20));
+  if (periods <= most) return;
+  fail(
+    'runaway',
+    `A timer that sends ${event.name} every ${every} takes one frame past ${most} repeats. ` +
+      'Use a longer period or a shorter tick, or raise maxEvents.',
+  );
+}
+
 function checkDelay(delay: unknown): Delay {
   const { frames, time, every } = (delay ?? {}) as Delay;
   const either = 'either { frames } or { time }';
@@ -136,13 +147,7 @@ export class Timers {
       repeating.add(next.id);
       // Counted ahead, so that the refusal is quick. The last term is for a period too small to move `due`.
       periods += (limit - next.due + limit * Number.EPSILON) / next.every!;
-      if (periods > engine.maxEvents) {
-        fail(
-          'runaway',
-          `A timer that sends ${next.event.name} every ${next.every} takes one frame past maxEvents ` +
-            `(${engine.maxEvents}). Use a longer period or a shorter tick.`,
-        );
-      }
+      checkPeriods(periods, next, engine.maxEvents);
     }
   }
 

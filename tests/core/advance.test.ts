@@ -208,7 +208,8 @@ describe('frames run by advance', () => {
 
   test('show in a trace as ticks', () => {
     const world = new World();
-    world.schedule({ time: 1 }, Ping);
+    const set = trace(world, () => world.run((ctx) => ctx.schedule({ time: 1, every: 5 }, Ping)));
+    expect(formatTrace(set)).toContain('scheduled Ping for time 1, then every 5');
     const traced = trace(world, () => advance(world, 2));
     expect(traced.calls.map(({ name }) => name)).toEqual(['tick', 'tick']);
     expect(formatTrace(traced)).toContain('Ping (from a timer)');

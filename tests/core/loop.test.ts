@@ -101,3 +101,15 @@ test.each([
 ])('it refuses %o', (options) => {
   failure('bad-argument', () => loop(new World(), options as never));
 });
+
+test('it waits for a step that is longer than setTimeout can', () => {
+  const DAY = 86_400;
+  const world = new World();
+  void loop(world, { step: 60 * DAY });
+  const frames = [1, 2, 3].map(() => {
+    vi.advanceTimersToNextTimer();
+    return world.frame;
+  });
+  world.send(Halt);
+  expect(frames).toEqual([0, 0, 1]);
+});

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { type Random, World } from 'knockon';
+import { type Random, World, fork } from 'knockon';
 import { failure, valueOf } from './support';
 
 afterEach(() => vi.restoreAllMocks());
@@ -112,8 +112,8 @@ describe('a seed', () => {
   test('is drawn from crypto.getRandomValues when none is given, and world.seed tells it', () => {
     const draw = vi.spyOn(crypto, 'getRandomValues');
     const [a, b] = [new World(), new World()];
-    expect(draw).toHaveBeenCalledTimes(2);
     expect(a.seed).not.toBe(b.seed);
+    expect(draw).toHaveBeenCalledTimes(2);
     expect(roll(a, word)).toBe(seeded(a.seed, word));
   });
 
@@ -186,5 +186,34 @@ describe('the dice', () => {
     const kept = roll(world, (random) => random);
     failure('stale-context', kept.float);
     expect(roll(world, word)).toBe(streamOf(1)());
+  });
+});
+
+describe('a seed that is not given', () => {
+  test('is drawn only when it is first needed, and only once', () => {
+    const draw = vi.spyOn(crypto, 'getRandomValues');
+    const world = new World();
+    world.spawn();
+    world.tick(1);
+    world.simulate(() => world.run((ctx) => ctx.random.float()), { seed: 1 });
+    const twin = fork(world);
+    expect(draw).not.toHaveBeenCalled();
+    world.run((ctx) => ctx.random.float());
+    expect([twin.seed, draw.mock.calls.length]).toEqual([world.seed, 1]);
+  });
+
+  test.each<[string, (world: World, see: (world: World) => unknown) => unknown]>([
+    ['a simulation', (world, see) => world.simulate(see)],
+    [
+      'a rejected transaction',
+      (world, see) => world.transaction(() => [see(world), world.run((ctx) => ctx.reject('no'))]),
+    ],
+    ['a fork', (world, see) => see(fork(world))],
+  ])('stays the same after it was first seen in %s', (_, look) => {
+    const world = new World();
+    const see = (at: World) => [valueOf(at.run((ctx) => ctx.random.float())), at.seed];
+    let seen: unknown;
+    look(world, (at) => (seen = see(at)));
+    expect(see(world)).toEqual(seen);
   });
 });
