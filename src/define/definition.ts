@@ -2,7 +2,7 @@ import { fail } from '../errors';
 
 declare const ENTITY: unique symbol;
 
-/** The id of an entity: a positive safe integer that never comes back after a despawn. */
+/** The id of an entity: a positive safe integer. No later spawn gets it, unless the world goes back in time. */
 export type Entity = number & { readonly [ENTITY]: true };
 
 /** Stands where an event has no entity. No real id is 0. */
