@@ -13,9 +13,10 @@ const except = (...folders: string[]): string[] => [
 const core = {
   include: tests,
   exclude: [
-    ...except('services', 'server', 'client', 'colyseus', 'react', 'inspector', 'docs', 'tooling'),
-    // It is slow, and how costs grow is the same on every path.
+    ...except('services', 'server', 'client', 'colyseus', 'react', 'inspector', 'api', 'docs', 'tooling'),
+    // They are slow, and how costs grow is the same on every path.
     'tests/core/costs.test.ts',
+    'tests/core/runaways.test.ts',
   ],
 };
 

@@ -30,7 +30,7 @@ export interface WorldOptions {
   readonly compile?: boolean;
   /** The longest chain of events that one call may cause. The default is 100,000. */
   readonly maxDepth?: number;
-  /** The most events in one transaction. The default is 10,000,000. */
+  /** The most events in one transaction. The default is 10,000,000. More also lets a cascade use more memory. */
   readonly maxEvents?: number;
   /** Gets what a listener throws. By default that is rethrown asynchronously. */
   readonly onListenerError?: (error: unknown) => void;

@@ -15,7 +15,8 @@ import { landEntries, landEntry } from './land';
 export type Batch = EntrySpec | readonly EntrySpec[];
 
 export function toBatch(entries: readonly unknown[]): Batch {
-  return entries.length === 1 && !Array.isArray(entries[0]) ? toEntry(entries[0]) : flatten(entries);
+  // The copy drops the list's spare room, which is most of the memory of a queued change.
+  return entries.length === 1 && !Array.isArray(entries[0]) ? toEntry(entries[0]) : flatten(entries).slice();
 }
 
 /** Runs the `Insert` systems of some entries and of what they require, and works out which of them land. */

@@ -17,7 +17,8 @@ export class Listeners {
   commits = 0;
   /**
    * Each item is a function that delivers one thing or, to save memory, an event followed by its payload and its
-   * entity. A rollback cuts the list short.
+   * entity. The id stands for an event that goes only to those who name it.
+   * A rollback cuts the list short.
    */
   readonly outbox: unknown[] = [];
   /** What to do when the world ends, for each promise of `next` that still waits. */
@@ -51,15 +52,9 @@ export class Listeners {
     const target = event.targeted ? entity : undefined;
     // Another listener's `Enter` or `Exit` is not passed on, so what one hears owes nothing to the others.
     const passedOn = query === undefined || members.length > 0;
-    if (passedOn && Object.is(forEvery, payload)) this.outbox.push(event, payload, target);
-    else this.#postApart(event, target, payload, passedOn && forEvery);
-  }
-
-  #postApart(event: EventSpec, target: Entity | undefined, payload: unknown, forEvery: unknown): void {
-    this.outbox.push(() => {
-      this.#emitter.emit(`${event.id}`, [payload, target]);
-      if (forEvery) this.#emitter.emit(EVERY, [event, forEvery, target]);
-    });
+    if (passedOn && Object.is(forEvery, payload)) return void this.outbox.push(event, payload, target);
+    this.outbox.push(event.id, payload, target);
+    if (passedOn) this.outbox.push(() => this.#emitter.emit(EVERY, [event, forEvery, target]));
   }
 
   postCommit(commit: unknown): void {
@@ -85,13 +80,13 @@ export class Listeners {
     if (outbox.length === 0 || this.#flushing) return;
     this.#flushing = true;
     for (let at = 0; at < outbox.length; at++, this.#turn++) {
-      const item = outbox[at] as EventSpec | (() => void);
+      const item = outbox[at] as EventSpec | number | (() => void);
       if (typeof item === 'function') {
         item();
       } else {
         const args = [outbox[++at], outbox[++at]];
-        this.#emitter.emit(`${item.id}`, args);
-        this.#emitter.emit(EVERY, [item, ...args]);
+        this.#emitter.emit(`${typeof item === 'number' ? item : item.id}`, args);
+        if (typeof item !== 'number') this.#emitter.emit(EVERY, [item, ...args]);
       }
     }
     outbox.length = 0;

@@ -42,7 +42,8 @@ function sendOne(engine: Engine, { channel, entity, payload }: Notice): boolean 
   if (event.role === 'Enter')
     payload = query!.values(query!.match(store.tableOf(entity))!, store.rowOf(entity));
   if (query === undefined || store.drafts.written.length === 0)
-    return announce(engine, channel, entity, payload).handled;
+    // A list that was built by `push` has spare room, which the outbox would hold on to.
+    return announce(engine, channel, entity, query ? (payload as unknown[]).slice() : payload).handled;
 
   // Listeners have values of their own, so that none changes what a system is given.
   const [forSystems, forListeners, forEvery] = [

@@ -10,6 +10,8 @@ export const LONG_CHAIN = 16;
 // Sizes are in words of 8 bytes.
 /** An event waits in the queue and then in the outbox, and each of those needs room to grow. */
 export const EVENT_SIZE = 6;
+/** A structural change also has a list of entries, and notifications. */
+const CHANGE_SIZE = 18;
 const TIMER_SIZE = 24;
 /** One step may queue `MANY_ITEMS` of up to this size, whatever the budget. */
 const SMALL_ITEM = 100;
@@ -31,6 +33,8 @@ function checkBacklog(engine: Engine, count: number, size: number, name: string)
 const dataOf = (items: readonly unknown[], at: number): unknown =>
   (items[at] as Action).method === 'remove' ? undefined : items[at + 2];
 
+const overheadOf = (action: unknown): number => ((action as Action).quietly ? CHANGE_SIZE : EVENT_SIZE);
+
 /** Counts a timer that a system has set. Its payload has been copied, so it is known to be a tree. */
 export function countTimer(engine: Engine, name: string, payload: unknown): void {
   const { budget } = engine.store;
@@ -46,7 +50,8 @@ export function countTimer(engine: Engine, name: string, payload: unknown): void
 export function countQueued(engine: Engine, from: number, repeats?: readonly string[]): void {
   const { queue } = engine;
   const { budget } = engine.store;
-  for (let at = from; at < queue.top; at += ITEM) budget.addPayload(dataOf(queue.items, at), EVENT_SIZE);
+  for (let at = from; at < queue.top; at += ITEM)
+    budget.addPayload(dataOf(queue.items, at), overheadOf(queue.items[at]));
   if (budget.spent > budget.limit && engine.rejection === undefined) refuseRunaway(engine, 'memory', repeats);
 }
 

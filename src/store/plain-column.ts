@@ -210,7 +210,7 @@ export const UNSET = Symbol('unset');
 export const ABSENT = Symbol('absent');
 
 /** How many passing copies of a resource count as much as one that is kept. */
-const COPIES = 8;
+const COPIES = 4;
 
 /** A resource is a column of one row, so it has drafts and rolls back as a component does. */
 export class ResourceColumn extends PlainColumn {
@@ -228,7 +228,7 @@ export class ResourceColumn extends PlainColumn {
     if (!budget.counting || journal.paused || this.state.spec.opaque) return;
     // A copy that is not kept still takes time, and a few are alive at once.
     const size = sizeOf(this.values[0]);
-    budget.spent += size * COPIES > budget.limit ? Infinity : first ? size : size / COPIES;
+    budget.spent += 2 * COPIES * size > budget.limit ? Infinity : first ? size : size / COPIES;
   }
 
   protected override count(): void {}

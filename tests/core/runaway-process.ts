@@ -1,4 +1,4 @@
-// Runs the cases that its arguments name, and prints how each ended. The test gives it a small heap.
+// Runs each runaway, or those that its arguments name, and prints how they ended. The test gives it a small heap.
 import {
   Changed,
   type Context,
@@ -113,4 +113,5 @@ function ending(name: string): string {
   }
 }
 
-for (const name of process.argv.slice(2)) console.log(`${name}: ${ending(name)}`);
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(cases);
+for (const name of names) console.log(`${name}: ${ending(name)}`);
