@@ -33,6 +33,11 @@ function checkSource(hook: string, source: Source): void {
   throw new KnockonError('bad-argument', message);
 }
 
+function checkFunction(hook: string, fn: unknown): void {
+  if (typeof fn !== 'function')
+    throw new KnockonError('bad-argument', `${hook} takes a function last, but got ${formatValue(fn)}.`);
+}
+
 function useStore<T>({ subscribe, snapshot }: Store<T>): T {
   return useSyncExternalStore(subscribe, snapshot, snapshot);
 }
@@ -102,6 +107,7 @@ export function useRelated(
  */
 export function useSelector<T>(source: Source, select: (reader: Reader) => T): T {
   checkSource('useSelector', source);
+  checkFunction('useSelector', select);
   // An inline `select` is new at each render, but an equal result should not be.
   const [memory] = useState<Memory<T>>({});
   return useStore(
@@ -122,6 +128,7 @@ export function useEvent<E extends AnyEvent>(
   listener: (payload: Payload<E>, entity: E['targeted'] extends true ? Entity : Entity | undefined) => void,
 ): void {
   checkSource('useEvent', source);
+  checkFunction('useEvent', listener);
   const latest = useRef(listener);
   useInsertionEffect(() => void (latest.current = listener));
   // A layout effect is in time for what a child sends on mounting, but React 18 warns of one on a server.

@@ -31,6 +31,7 @@ export const systemClock: Clock = {
 
 /** Makes a clock for tests. */
 export function manualClock(start = 0): ManualClock {
+  expectThat(Number.isFinite(start), 'manualClock takes the time to start at, in milliseconds.');
   const alarms = new Set<{ readonly time: number; readonly wake: () => Promise<void> }>();
   let now = start;
   return {

@@ -39,7 +39,6 @@ export function ruleCoverage(): RuleCoverage {
   return {
     watch(world) {
       const listSystems = (): void => world.systems().forEach(({ name }) => systems.add(name));
-      listSystems();
       onTrace(world, ({ steps }) => {
         listSystems();
         const nodes = [...steps];
@@ -48,6 +47,7 @@ export function ruleCoverage(): RuleCoverage {
           for (const child of node.children) nodes.push(child);
         }
       });
+      listSystems();
       return world;
     },
     get systemsNeverRun() {

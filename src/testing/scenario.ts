@@ -42,7 +42,13 @@ export interface Aftermath<R> {
 
 /** A world for a test. Unless you give a `seed` it has a fixed one, so its dice are the same in every run. */
 export function given(options: WorldOptions = {}): World {
+  if (typeof options !== 'object' || options === null || options instanceof World)
+    refuseArgument('given takes the options of a world, such as { systems }', options);
   return new World({ ...options, seed: options.seed ?? 0 });
+}
+
+function refuseArgument(usage: string, got: unknown): never {
+  throw new KnockonError('bad-argument', `${usage}, but got ${formatValue(got)}.`);
 }
 
 function failure(message: string, trace: Trace, cause?: unknown): KnockonError {
@@ -188,6 +194,8 @@ function checkAlone(world: World): void {
  *   .thenHas(knight, Health, { hp: 7 });
  */
 export function when<R>(world: World, act: (world: World) => R): Aftermath<R> {
+  if (!(world instanceof World)) refuseArgument('when takes a world first', world);
+  if (typeof act !== 'function') refuseArgument('when takes a function after the world', act);
   checkAlone(world);
   const events: Aftermath<R>['events'][number][] = [];
   const stop = world.on('*', (event, payload, entity) => void events.push({ event, payload, entity }));

@@ -48,6 +48,8 @@ const BATCH_LENGTH = 2 ** 20;
  * an unbroken run from one `onPatch`, which is checked, and must begin just where the save was made, which is not.
  */
 export function applyPatches(save: string, patches: Iterable<string>): string {
+  const isList = typeof patches === 'object' && patches !== null && Symbol.iterator in patches;
+  expectThat(isList, 'The second argument of applyPatches', 'a list of the patches from onPatch', patches);
   const references = new Map<string, Reference>();
   const resolve: Resolve = (key) => references.get(key) ?? references.set(key, new Reference(key)).get(key)!;
   const { version, nodes } = openSave(parseJson('save', save));

@@ -20,8 +20,8 @@ const OPTIONS: Record<keyof WorldOptions, Rule> = {
 
 export function checkWorldOptions(options: WorldOptions): void {
   checkOptions('World', options, Object.keys(OPTIONS).join(', '));
-  for (const [option, value] of Object.entries(options)) {
-    const [wanted, holds] = OPTIONS[option as keyof WorldOptions];
+  for (const [option, [wanted, holds]] of Object.entries(OPTIONS)) {
+    const value = options[option as keyof WorldOptions];
     expectThat(value === undefined || holds(value), option, wanted, value);
   }
 }
