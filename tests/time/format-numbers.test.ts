@@ -2,9 +2,10 @@ import { type World, advance, applyPatches, checksum, load, onPatch, record, rep
 import { expect, test } from 'vitest';
 import { editState } from './edit';
 import { failure } from './failure';
-import { Ring, Rings, Words, empty } from './format-2';
+import { InDeck, Ring, Rings, Words, empty } from './format-2';
 import * as game from './game';
 
+const { hero } = game;
 const bare = (fields: object) => Object.assign(Object.create(null), fields);
 
 test.each<[string, number[], (world: World) => unknown]>([
@@ -17,11 +18,13 @@ test.each<[string, number[], (world: World) => unknown]>([
     (world) => world.run((ctx) => ctx.schedule({ frames: 1, every: 2 }, Ring)),
   ],
   ['advance', [1, 1, 2], (world) => advance(world, 1)],
+  ['a link at a position', [1, 1, 2], (world) => world.spawn(InDeck.at(hero, 0))],
   ['NUL', [2, 2, 2], (world) => world.spawn(Words({ a: '\0' }))],
   ['a lone surrogate in a key', [2, 2, 2], (world) => world.spawn(Words({ '\udfff': 1 }))],
   ['an object with no prototype', [2, 2, 2], (world) => world.spawn(Words({ a: bare({}) }))],
 ])('with %s, a save, a patch and a recording have the formats %j', (_, formats, change) => {
   const world = empty();
+  world.spawn();
   const [start, recorder] = [save(world), record(world)];
   let patch = '';
   onPatch(world, (text) => (patch = text));
