@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-interface Manifest {
+/** The fields of package.json that the scripts read. */
+export interface Manifest {
   name: string;
   exports: Record<string, unknown>;
   peerDependencies: Record<string, string>;
@@ -24,13 +25,18 @@ export const root = fileURLToPath(new URL('..', import.meta.url));
 /** The contents of package.json. */
 export const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')) as Manifest;
 
+/** The entries of the package whose source is in `folder`. */
+export function entriesOf({ name, exports }: Manifest, folder: string): Entry[] {
+  return Object.keys(exports)
+    .filter((subpath) => subpath !== './package.json')
+    .map((subpath) => {
+      const stem = subpath === '.' ? 'index' : `${subpath.slice(2)}/index`;
+      return { specifier: name + subpath.slice(1), stem, source: join(folder, 'src', `${stem}.ts`) };
+    });
+}
+
 /** The exports map is the one list of entries: the build, the aliases and the checks all follow it. */
-export const entries: Entry[] = Object.keys(manifest.exports)
-  .filter((subpath) => subpath !== './package.json')
-  .map((subpath) => {
-    const stem = subpath === '.' ? 'index' : `${subpath.slice(2)}/index`;
-    return { specifier: manifest.name + subpath.slice(1), stem, source: join(root, 'src', `${stem}.ts`) };
-  });
+export const entries = entriesOf(manifest, root);
 
 /** Vite aliases that send each of the package's specifiers to `target(entry)`. */
 export function aliases(target: (entry: Entry) => string): { find: RegExp; replacement: string }[] {

@@ -1,0 +1,73 @@
+import assert from 'node:assert/strict';
+import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { type Reporter, createVitest } from 'vitest/node';
+import { check } from '../outside';
+import { checkOut, entriesIn } from './builds';
+import { corrected } from './corrected';
+
+/** These test the repository, not the product. */
+const LEFT_OUT = ['tests/docs', 'tests/tooling', 'tests/projects.test.ts'];
+
+const progress: Reporter = {
+  onTestModuleEnd: (module) => console.log(`      ${module.state()} ${module.relativeModuleId}`),
+};
+
+/** A copy of the release in which each entry only exports today's. */
+function releaseOn(today: string): string {
+  const folder = checkOut('tests');
+  for (const path of ['src', ...LEFT_OUT]) rmSync(join(folder, path), { recursive: true });
+  cpSync(today, join(folder, 'node_modules/knockon-today'), { recursive: true });
+  for (const { specifier, source } of entriesIn(folder)) {
+    mkdirSync(dirname(source), { recursive: true });
+    writeFileSync(source, `export * from '${specifier.replace('knockon', 'knockon-today')}';\n`);
+  }
+  return folder;
+}
+
+/** Runs the tests in a folder. Returns how many passed, and the errors by the name of what failed. */
+async function runTests(folder: string, project: string[]) {
+  const [cwd, exitCode] = [process.cwd(), process.exitCode];
+  process.chdir(folder);
+  const vitest = await createVitest('test', { root: folder, project, watch: false, reporters: [progress] });
+  const { testModules, unhandledErrors } = await vitest.start();
+  await vitest.close();
+  process.chdir(cwd);
+  // Vitest sets it for any failure, even a listed one.
+  process.exitCode = exitCode;
+
+  let passed = 0;
+  const failures = new Map<string, string>();
+  const note = (name: string, errors: readonly unknown[]): void => {
+    if (errors.length > 0) failures.set(name, errors.map((error) => (error as Error).message).join('\n'));
+  };
+  note('outside any test', unhandledErrors);
+  for (const module of testModules) {
+    const file = module.relativeModuleId;
+    note(file, module.errors());
+    for (const suite of module.children.allSuites()) note(`${file} > ${suite.fullName}`, suite.errors());
+    for (const test of module.children.allTests()) {
+      const { state, errors = [] } = test.result();
+      if (state === 'passed') passed++;
+      else note(`${file} > ${test.fullName}`, state === 'pending' ? [new Error('It did not end.')] : errors);
+    }
+  }
+  return { passed, failures };
+}
+
+/** Runs the release's own tests and type tests on today's package. */
+export async function checkTests(today: string, withServices: boolean): Promise<void> {
+  const projects = ['compiled', 'types', ...(withServices ? ['services'] : [])];
+  const { passed, failures } = await runTests(releaseOn(today), projects);
+  check(`the release's tests pass (${passed}), except for corrected results`, () => {
+    const broken = [...failures].filter(([name]) => !(name in corrected));
+    assert.ok(broken.length === 0, broken.map(([name, errors]) => `${name}\n  ${errors}`).join('\n\n'));
+    assert.ok(passed > 0, 'No test ran.');
+  });
+  check('each test in scripts/release/corrected.ts still fails', () => {
+    const stale = Object.keys(corrected)
+      .filter((name) => withServices || !name.startsWith('tests/services/'))
+      .filter((name) => !failures.has(name));
+    assert.ok(stale.length === 0, `Remove these from the list:\n${stale.join('\n')}`);
+  });
+}
