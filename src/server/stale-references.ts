@@ -97,11 +97,13 @@ function recordOf(key: string, holder: Holder | undefined): StaleRecord {
  */
 export class StaleReferences {
   #holders = new Map<string, Holder>();
+  #justRestored = false;
 
   constructor(private readonly game: Game<never>) {}
 
   /** Takes up stored records, oldest first. */
   restore(records: readonly StaleRecord[]): void {
+    this.#justRestored = true;
     for (const [key, places] of records) {
       const references = places.map(([path, entity]) => ({ path, entity, stale: true }));
       this.#holders.set(key, { value: undefined, references });
@@ -153,6 +155,8 @@ export class StaleReferences {
 
     for (const [key, holder] of before)
       if (holder.timer && holder.timer.due !== after.get(key)?.timer?.due) markEvents(holder, happenings);
+    if (this.#justRestored) markMigrated(before, after);
+    this.#justRestored = false;
     this.#holders = after;
     return [...new Set([...before.keys(), ...after.keys()])].flatMap((key) => {
       const record = recordOf(key, after.get(key));
@@ -192,6 +196,17 @@ function mark(
     else if (previous !== undefined && !dealtAgain) reference.stale = true;
     else reference.stale = (previous !== undefined || visibility.before(entity)) && !visibility.after(entity);
   }
+}
+
+/** A migration may have moved a stale reference anywhere, so all references to its entity become stale. */
+function markMigrated(stored: ReadonlyMap<string, Holder>, found: ReadonlyMap<string, Holder>): void {
+  const moved = new Set<Entity>();
+  for (const [key, { references }] of stored) {
+    const kept = new Set(continued(references, found.get(key)?.references ?? []).values());
+    for (const reference of references) if (!kept.has(reference)) moved.add(reference.entity);
+  }
+  for (const { references } of found.values())
+    for (const reference of references) reference.stale ||= moved.has(reference.entity);
 }
 
 /** Finds the events that a timer has sent, and gives them its stale references. */

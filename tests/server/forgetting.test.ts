@@ -125,6 +125,20 @@ test('a stale reference stays so while the rest of its value changes, and while 
   });
 });
 
+test('a stale reference stays so when a migration renames its resource', async () => {
+  const Latest = resource('Latest');
+  const at = await table(rules);
+  for (const step of [(ctx) => ctx.setResource(Last, ACE), shuffle, (ctx) => draw(ctx, ACE)])
+    await at.act(step);
+  at.close();
+  await at.restart({
+    ...rules,
+    shares: [...rules.shares, share(Latest, { entities: true })],
+    migrations: { 2: (old) => old.resource('Last').rename('Latest') },
+  });
+  expect((await at.join('ann')).resource(Latest)).toBe(0);
+});
+
 test('a hand that is dealt again in one command shows the cards that came back', async () => {
   const at = await table(rules);
   const ann = await at.join('ann');
