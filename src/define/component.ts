@@ -129,8 +129,6 @@ export interface ComponentSpec extends Spec, AnyComponent {
   readonly onTargetDespawn?: 'unlink' | 'despawn';
   /** Of a relation: the query term that one of its entries stands for. */
   readonly termOf?: (entry: EntrySpec) => TermSpec;
-  /** Of a relation: moves a source that has just been linked to a position. */
-  readonly moveLink?: (engine: unknown, source: Entity, relation: ComponentSpec, position: number) => void;
   /** The names of a packed component's fields. */
   readonly keys?: readonly string[];
 }

@@ -6,6 +6,7 @@ import type { Commit, Outcome } from '../define/outcome';
 import type { World } from '../define/world';
 import type { Sources } from '../query/fetcher';
 import type { Action, Result } from './action';
+import type { Engine } from './engine';
 
 /** What a `ctx` needs from the parts of a world that are built on top of the dispatcher. */
 export interface Features {
@@ -29,7 +30,6 @@ export interface Features {
     sources(target: Entity, relation: unknown): readonly Entity[];
     grouping(relation: unknown): Sources;
     isTarget(target: Entity, relation: ComponentSpec): boolean;
-    checkCycle(source: Entity, relation: ComponentSpec, target: Entity): void;
   };
   readonly resources: {
     get(resource: unknown): unknown;
@@ -38,6 +38,18 @@ export interface Features {
     set(resource: unknown, value: unknown): void;
     remove(resource: unknown): void;
   };
+}
+
+/** The code that only links need. Each relation carries it, so a program with none is built without it. */
+export interface LinkCode {
+  checkCycle(engine: Engine, source: Entity, relation: ComponentSpec, target: Entity): void;
+  moveLink(engine: Engine, source: Entity, relation: ComponentSpec, position: number): void;
+  despawnTarget(engine: Engine, entity: Entity): boolean;
+  followOwner(engine: Engine, child: Entity, owner: Entity): boolean;
+}
+
+export function linkCodeOf(relation: ComponentSpec): LinkCode {
+  return (relation as ComponentSpec & { linkCode: LinkCode }).linkCode;
 }
 
 /** Follows the calls on a world. Calls nest, and those of a simulation are included. */

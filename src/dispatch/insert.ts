@@ -2,13 +2,12 @@ import { Insert, Spawn } from '../define/built-in-events';
 import type { ComponentSpec } from '../define/component';
 import { BareEntry, CREATE, EntrySpec, flatten, toEntry } from '../define/entry';
 import type { Entity } from '../define/definition';
-import { LAST_ENTITY } from '../store/store';
 import type { Table } from '../store/table';
 import { freeze } from '../store/values';
 import { type Action, DROPPED, QUIET, type Result, action } from './action';
 import { deliver, keepForListeners } from './deliver';
-import { DESPAWN } from './despawn';
 import type { Engine } from './engine';
+import { linkCodeOf } from './hooks';
 import { landEntries, landEntry } from './land';
 
 /** One entry needs no array, and is by far the most common. */
@@ -23,8 +22,8 @@ export function toBatch(entries: readonly unknown[]): Batch {
 class Screening {
   handled = false;
   cancelled = false;
-  /** The targets of the `'despawn'` links that were dropped because they are not alive. */
-  readonly lostOwners: Entity[] = [];
+  /** The `'despawn'` links that were dropped because their targets are not alive. */
+  readonly ownerless: EntrySpec[] = [];
   /** The first entry as its systems left it, whether or not it lands. */
   first: EntrySpec | undefined = undefined;
   /** The entries that have been offered, as their systems left them; `undefined` for one that was refused. */
@@ -85,13 +84,14 @@ class Screening {
     if (!cancelled && !this.#leadsNowhere(entry)) this.#offered.set(component, entry);
   }
 
-  #leadsNowhere({ component, data }: EntrySpec): boolean {
+  #leadsNowhere(entry: EntrySpec): boolean {
+    const { component, data } = entry;
     const { store, tracer } = this.engine;
     const target = data as Entity;
     if (component.kind !== 'relation' || target === this.entity || store.entities.slotOf(target) !== 0)
       return false;
     tracer?.dropped(component.name, target);
-    if (component.onTargetDespawn === 'despawn') this.lostOwners.push(target);
+    if (component.onTargetDespawn === 'despawn') this.ownerless.push(entry);
     return (this.cancelled = true);
   }
 }
@@ -99,12 +99,6 @@ class Screening {
 /** An entry's value, made safe to hand to systems and listeners. */
 function shown({ store }: Engine, entry: EntrySpec, value = entry.value): unknown {
   return store.strict && !entry.component.opaque ? freeze(value) : value;
-}
-
-/** Whether an id that is not alive has been given out, and is not that of a spawn that is still queued. */
-function isGone({ store, queue }: Engine, entity: Entity): boolean {
-  if (entity <= 0 || entity > store.counters[LAST_ENTITY]) return false;
-  return entity < queue.firstSpawn || !queue.holds(SPAWN_BY_RULE, entity);
 }
 
 function insertScreened(
@@ -120,16 +114,19 @@ function insertScreened(
   for (const entry of landing) {
     const { component, data } = entry;
     if (component.kind === 'relation')
-      engine.features.relations.checkCycle(entity, component, data as Entity);
+      linkCodeOf(component).checkCycle(engine, entity, component, data as Entity);
     if (engine.listeners.count > 0) {
       keepForListeners(engine, engine.channels.get(Insert(component)), entity, shown(engine, entry));
     }
   }
   landEntries(engine, entity, engine.store.entities.slotOf(entity), landing);
   for (const { component, position } of landing)
-    if (position !== undefined) component.moveLink!(engine, entity, component, position);
-  if (followsOwner && screening.lostOwners.some((owner) => isGone(engine, owner)))
-    engine.queue.push(DESPAWN, entity, undefined);
+    if (position !== undefined) linkCodeOf(component).moveLink(engine, entity, component, position);
+  // One despawn is enough, and a system that cancels it is asked only once.
+  if (followsOwner)
+    screening.ownerless.some(({ component, data }) =>
+      linkCodeOf(component).followOwner(engine, entity, data as Entity),
+    );
   return { payload: screening.first, handled, cancelled };
 }
 

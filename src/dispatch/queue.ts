@@ -71,16 +71,6 @@ export class Queue {
     if (this.exempt > base) this.exempt = base;
   }
 
-  /** Whether a step that led to the present one is followed by this action on this entity, still to run. */
-  holds(action: Action, entity: Entity): boolean {
-    const { items, path } = this;
-    for (let level = 0; level < this.depth; level += 2) {
-      for (let at = path[level] + ITEM; at < path[level + 1]; at += ITEM)
-        if (items[at + 1] === entity && items[at] === action) return true;
-    }
-    return false;
-  }
-
   /** The names of the present step and those that led to it, from the first down. */
   chain(): string[] {
     const places = [...this.path.slice(0, this.depth).filter((_, at) => at % 2 === 0), this.place];

@@ -3,8 +3,35 @@ import { type ComponentSpec, type Relation, defineComponent } from '../define/co
 import { type Entity, checkDefinition, describe, expectThat } from '../define/definition';
 import { EntrySpec } from '../define/entry';
 import { TermSpec } from '../define/term';
+import { despawnTarget, followOwner } from '../dispatch/despawn-tree';
+import { labelOf } from '../dispatch/explain';
+import type { LinkCode } from '../dispatch/hooks';
 import { linkQuery } from '../query/link-fetcher';
+import { storedValue } from '../store/net-changes';
+import { ABSENT } from '../store/plain-column';
+import type { WorldEngine } from './internals';
 import { moveLink } from './link-order';
+
+function checkCycle(engine: WorldEngine, source: Entity, relation: ComponentSpec, target: Entity): void {
+  const { store, features } = engine;
+  if (!features.relations.isTree(relation)) return;
+  // A leaf is nobody's ancestor, so a tree of any depth can be built without walking it.
+  if (source !== target && !features.relations.isTarget(source, relation)) return;
+  const state = store.component(relation);
+  let above: unknown = target;
+  for (let hops = store.entities.size; hops >= 0 && above !== ABSENT; hops--) {
+    if (above === source) {
+      const link = `${labelOf(engine, source)} to ${labelOf(engine, target)}`;
+      fail(
+        'link-cycle',
+        `Linking ${link} by ${relation.name} would make it its own ancestor. Unlink one first.`,
+      );
+    }
+    above = storedValue(store, above as Entity, state);
+  }
+}
+
+const linkCode: LinkCode = { checkCycle, moveLink, despawnTarget, followOwner };
 
 function termOf({ component, data, position }: EntrySpec): TermSpec {
   const target = data as Entity;
@@ -33,8 +60,7 @@ export function relation(
     expectThat(Number.isInteger(position), `The position in ${name}.at`, 'an integer', position);
     return new EntrySpec(spec, take(target), position);
   };
-  // The definition carries the code for terms and positions, so a program with no relation is built without it.
-  const extra = { onTargetDespawn, at, termOf, moveLink };
+  const extra = { onTargetDespawn, at, termOf, linkCode };
   const spec = defineComponent<ComponentSpec>('relation', name, { immutable: true }, take, take, extra);
   return spec as unknown as Relation;
 }

@@ -2,9 +2,7 @@ import { fail } from '../errors';
 import type { ComponentSpec } from '../define/component';
 import { type Entity, describe } from '../define/definition';
 import type { Engine } from '../dispatch/engine';
-import { labelOf } from '../dispatch/explain';
-import { storedValue } from '../store/net-changes';
-import { ABSENT, type Link } from '../store/plain-column';
+import type { Link } from '../store/plain-column';
 import { Grouping } from './grouping';
 
 /** The way back along a world's links: from a target to its sources. */
@@ -26,26 +24,6 @@ export class Relations {
   /** Whether a relation must form trees, since despawns or events travel along it. */
   isTree(relation: ComponentSpec): boolean {
     return relation.onTargetDespawn === 'despawn' || this.engine.roster.bubbling.has(relation);
-  }
-
-  checkCycle(source: Entity, relation: ComponentSpec, target: Entity): void {
-    if (!this.isTree(relation)) return;
-    // A leaf is nobody's ancestor, so a tree of any depth can be built without walking it.
-    if (source !== target && !this.isTarget(source, relation)) return;
-    const { engine } = this;
-    const { store } = engine;
-    const state = store.component(relation);
-    let above: unknown = target;
-    for (let hops = store.entities.size; hops >= 0 && above !== ABSENT; hops--) {
-      if (above === source) {
-        const link = `${labelOf(engine, source)} to ${labelOf(engine, target)}`;
-        fail(
-          'link-cycle',
-          `Linking ${link} by ${relation.name} would make it its own ancestor. Unlink one first.`,
-        );
-      }
-      above = storedValue(store, above as Entity, state);
-    }
   }
 
   /** The sources of a relation, by target. */
