@@ -13,5 +13,6 @@ export function property(name, arbitraries, holds, runs = 40) {
     unbiased: true,
   };
   const timeout = PROPERTY_RUNS === undefined ? undefined : 0;
-  it(name, () => fc.assert(fc.property(...arbitraries, holds), parameters), timeout);
+  const make = holds.constructor.name === 'AsyncFunction' ? fc.asyncProperty : fc.property;
+  it(name, () => fc.assert(make(...arbitraries, holds), parameters), timeout);
 }

@@ -36,7 +36,7 @@ export function holderOf({ name }: Definition, entity?: Entity): string {
   return `${entity ?? 'resource'} ${name}`;
 }
 
-/** The keys of what a patch names and a commit does not list: definitions in values, pushed events and systems. */
+/** The keys of what a patch names and a commit does not list: definitions in values, timers, pushed events and systems. */
 function keysIn(patch: string): string[] {
   // This is devalue's flat list, in which each part is the place of another node.
   const { changes: nodes } = JSON.parse(patch) as { changes: unknown[] };
@@ -44,6 +44,7 @@ function keysIn(patch: string): string[] {
   const names = (list: string): unknown[] =>
     (field(0, list) as number[] | undefined)?.map((place) => field(place, 'name')) ?? [];
   const keys = [
+    ...names('timers').map((name) => `event ${name}`),
     ...names('pushes').map((name) => `component ${name}`),
     ...names('systems').map((name) => `system ${name}`),
   ];

@@ -7,6 +7,7 @@ const SLACK = 32_768;
 
 /** One process's claim to write a match. It holds for as long as nobody else writes. */
 export class Log {
+  /** With none at the start, the first write is a snapshot. Patches fit only the world that they were made from. */
   #room = 0;
 
   constructor(
@@ -15,18 +16,18 @@ export class Log {
     private version: number,
   ) {}
 
-  async restart(snapshot: Snapshot): Promise<void> {
-    const text = writeRecord(snapshot);
+  /** Snapshots come as seldom as they are large, so over time the cost follows the size of the changes. */
+  async add(changes: readonly Change[], snapshot: () => Snapshot): Promise<void> {
+    let text = writeRecord({
+      patches: changes.flatMap(({ patches }) => patches),
+      aliases: changes.flatMap(({ aliases }) => aliases),
+      receipts: changes.flatMap(({ receipts }) => receipts),
+    });
+    this.#room -= text.length;
+    if (this.#room >= 0) return this.#check(await this.store.append(this.id, this.version, text));
+    text = writeRecord(snapshot());
     this.#check(await this.store.replace(this.id, this.version, text));
     this.#room = 2 * text.length + SLACK;
-  }
-
-  /** Snapshots come as seldom as they are large, so over time the cost follows the size of the changes. */
-  async add(change: Change, snapshot: () => Snapshot): Promise<void> {
-    const text = writeRecord(change);
-    this.#room -= text.length;
-    if (this.#room < 0) await this.restart(snapshot());
-    else this.#check(await this.store.append(this.id, this.version, text));
   }
 
   #check(written: boolean): void {

@@ -6,7 +6,7 @@ import { type Scene, observe } from './observe';
 import { type Change, type Receipt, type Snapshot, readRecords } from './records';
 import { Sight } from './sight';
 import { type StaleRecord, StaleReferences } from './stale-references';
-import { dueAt, fireTimers, timersByTime } from './timers';
+import { MatchTimers, type Report } from './timers';
 import type { Worlds } from './worlds';
 
 /** How many of a player's sessions are remembered, most recent first, to know a command that is sent again. */
@@ -24,6 +24,7 @@ export interface Settlement {
 export class Match {
   /** One for each player, and one that all spectators share. They keep up whether or not anyone is connected. */
   readonly sights: ReadonlyMap<Viewer, Sight>;
+  readonly timers: MatchTimers;
   readonly #receipts = new Map<string, Map<string, number>>();
   readonly #stale: StaleReferences;
   readonly #takeHappenings: () => Happenings;
@@ -33,7 +34,9 @@ export class Match {
     private readonly world: World,
     private readonly players: readonly string[],
     private readonly started: number,
+    report: Report,
   ) {
+    this.timers = new MatchTimers(world, started, report);
     this.sights = new Map([...players, null].map((viewer) => [viewer, new Sight(worlds.game, viewer)]));
     for (const player of players) this.#receipts.set(player, new Map());
     this.#stale = new StaleReferences(worlds.game);
@@ -48,7 +51,8 @@ export class Match {
     seed?: string | number,
   ): Match {
     const world = worlds.make(seed);
-    const match = new Match(worlds, world, players, now);
+    // No frame runs before the match is stored, so there is nothing to report.
+    const match = new Match(worlds, world, players, now, () => {});
     const outcome = world.run((ctx) => worlds.game.setup(ctx, players, options as never));
     if (!outcome.ok) {
       const message = `The setup of ${worlds.game.name} was rejected: ${outcome.reason}.`;
@@ -58,13 +62,14 @@ export class Match {
     return match;
   }
 
-  static recover(worlds: Worlds, id: string, records: readonly string[]): Match {
+  static recover(worlds: Worlds, id: string, records: readonly string[], report: Report): Match {
     const [snapshot, changes] = readRecords(id, records);
     const match = new Match(
       worlds,
       worlds.restore(id, snapshot, changes),
       snapshot.players,
       snapshot.started,
+      report,
     );
     for (const { aliases, receipts, stale = [] } of [snapshot, ...changes]) {
       match.#stale.restore(stale);
@@ -79,29 +84,13 @@ export class Match {
     return match;
   }
 
-  /** In seconds. It is the clock's time and not the world's, which would tell when an unseen move was made. */
-  elapsedAt(now: number): number {
-    return Math.max(0, now - this.started) / 1000;
-  }
-
-  /** When the next timer is due, by the host's clock. */
-  nextAlarm(): number | undefined {
-    const [timer] = timersByTime(this.world);
-    return timer && this.started + dueAt(timer);
-  }
-
-  fireTimers(now: number, report: (error: unknown) => void): boolean {
-    return fireTimers(this.world, now - this.started, report);
-  }
-
   hasAccepted([player, session, id]: Receipt): boolean {
     return id <= (this.#receipts.get(player)!.get(session) ?? 0);
   }
 
-  /** A frame goes first, so that the timers that the command sets count from now. A rejection undoes both. */
   play({ event, entity, payload }: Admitted, now: number): CommandOutcome {
-    const outcome = this.world.transaction((world) => {
-      world.tick(Math.max(0, this.elapsedAt(now) - world.elapsed));
+    const { world } = this;
+    const outcome = this.timers.play(now, () => {
       if (entity === undefined) world.send(event as GlobalEvent<object>, payload);
       else world.sendTo(entity, event as EntityEvent<object>, payload);
     });
@@ -113,7 +102,7 @@ export class Match {
   settle(...receipts: Receipt[]): Settlement {
     const { world } = this;
     const happenings = this.#takeHappenings();
-    this.worlds.checkRestorable(world, [...happenings.written, ...world.timers().map(({ event }) => event)]);
+    this.worlds.checkRestorable(world, [...happenings.written]);
     for (const receipt of receipts) this.#keep(receipt);
     const stale = this.#updateStale(happenings);
     const updates = new Map<Viewer, string>();

@@ -8,6 +8,7 @@ import { Match, type Settlement } from './match';
 import type { Peer } from './peer';
 import type { Receipt } from './records';
 import type { MatchStore } from './store';
+import { nextTurn } from './waits';
 import type { Worlds } from './worlds';
 
 export interface Venue {
@@ -19,6 +20,13 @@ export interface Venue {
 }
 
 const FEATURES: readonly Feature[] = ['heartbeat'];
+
+/** A catch-up is stored after so many frames, or once its updates hold so many characters. */
+const SLICE_FRAMES = 100;
+const SLICE_LENGTH = 1_000_000;
+
+/** Within a slice too, other matches get a turn after so many milliseconds. */
+const LONGEST_TURN = 10;
 
 const FAILED: CommandOutcome = { ok: false, reason: 'knockon:error' };
 
@@ -33,6 +41,7 @@ export class Sitting {
   #queue: Promise<void>;
   #state: { readonly match: Match; readonly log: Log } | undefined;
   #cancelAlarm: (() => void) | undefined;
+  #catchingUp = false;
   ended = false;
 
   /** `after` settles when the last sitting of this match has finished writing. */
@@ -60,14 +69,16 @@ export class Sitting {
   }
 
   leave(peer: Peer): void {
-    if (this.#peers.delete(peer) && this.#peers.size === 0) this.end();
+    if (this.#peers.delete(peer)) this.#endIfEmpty();
   }
 
   command(peer: Peer, request: Request): Promise<void> {
     return this.#enqueue(async () => {
       if (!peer.open) return;
-      await this.#fireTimers();
-      await this.#judge(peer, request);
+      // The time is read once, so that no timer falls due between the catch-up and the command's own frame.
+      const now = this.venue.clock.now();
+      await this.#catchUp(now);
+      if (!this.ended) await this.#judge(peer, request, now);
     });
   }
 
@@ -77,6 +88,11 @@ export class Sitting {
     this.#cancelAlarm?.();
     for (const peer of [...this.#peers.keys()]) peer.close();
     this.onEnd();
+  }
+
+  /** A catch-up runs to its end. Otherwise, one that outlasts its client's timeout would start its count again. */
+  #endIfEmpty(): void {
+    if (this.#peers.size === 0 && !this.#catchingUp) this.end();
   }
 
   #enqueue(task: () => Promise<void>): Promise<void> {
@@ -98,7 +114,7 @@ export class Sitting {
     if (this.ended) return;
     let match = this.#state?.match;
     try {
-      match ??= stored && Match.recover(worlds, this.id, stored.records);
+      match ??= stored && Match.recover(worlds, this.id, stored.records, (error) => this.#report(error));
     } catch (error) {
       if (!(error instanceof KnockonError && error.code === 'server/other-game')) throw error;
     }
@@ -108,28 +124,21 @@ export class Sitting {
     if (sight === undefined)
       return peer.refuse('server/no-seat', `"${peer.viewer}" is not a player of match "${this.id}".`);
 
-    if (stored === undefined) {
-      // An empty write proves that this is still the owner, and so knows of every command that was accepted.
-      await this.#store(match.settle());
-    } else {
-      // This shuts out the last owner. Patches also need it: they fit only the world that they were made from.
-      const log = new Log(store, this.id, stored.version);
-      await log.restart(match.snapshot());
-      this.#state = { match, log };
-      this.#setAlarm();
-    }
-    await this.#fireTimers();
+    this.#state ??= { match, log: new Log(store, this.id, stored!.version) };
+    // Timers go first, so that a match which they block is not written to. Any write, even an empty one, shuts out
+    // the last owner or proves that this is still the owner, and so knows of every command that was accepted.
+    if (!(await this.#catchUp(clock.now()))) await this.#store([match.settle()]);
     if (!peer.open) return;
     this.#peers.set(peer, true);
-    const elapsed = match.elapsedAt(clock.now());
+    const elapsed = match.timers.elapsedAt(clock.now());
     peer.send(
       { type: 'view', viewer: peer.viewer, elapsed, maxLength: limits.maxLength, features: FEATURES },
       encodeValue(sight.view),
     );
   }
 
-  async #judge(peer: Peer, request: Request): Promise<void> {
-    const { worlds, clock, limits } = this.venue;
+  async #judge(peer: Peer, request: Request, now: number): Promise<void> {
+    const { worlds, limits } = this.venue;
     const { match } = this.#state!;
     const answer = (outcome: CommandOutcome): void => peer.send({ type: 'outcome', id: request.id, outcome });
     if (peer.viewer === null) return answer({ ok: false, reason: 'knockon:spectator' });
@@ -141,7 +150,7 @@ export class Sitting {
     try {
       const admitted = await admit(worlds.game, match.sights.get(peer.viewer)!, request, limits.maxNesting);
       if (this.ended) return;
-      const outcome = admitted.ok ? match.play(admitted, clock.now()) : admitted;
+      const outcome = admitted.ok ? match.play(admitted, now) : admitted;
       if (!outcome.ok) return answer(outcome);
       played = true;
       settled = match.settle(receipt);
@@ -151,45 +160,73 @@ export class Sitting {
       if (played) throw error;
       return this.#report(error);
     }
-    await this.#store(settled);
+    await this.#store([settled]);
     answer({ ok: true });
   }
 
-  async #fireTimers(now = this.venue.clock.now()): Promise<void> {
-    const { match } = this.#state!;
-    if (!match.fireTimers(now, (error) => this.#report(error))) return;
-    let settled: Settlement;
-    try {
-      settled = match.settle();
-    } catch (cause) {
-      // The fault is not the timer's, so it is not dropped: the store keeps it for a mended game to fire.
-      const message =
-        `Match "${this.id}" is blocked, since what its timers did could not be shared or stored. ` +
-        'Mend the fault in `cause`, and they will fire again.';
-      throw new KnockonError('server/match-blocked', message, { cause });
+  /** Fires the timers that are due, stores what they did in slices, and says whether there was anything. */
+  async #catchUp(now: number): Promise<boolean> {
+    let slice: Settlement[] = [];
+    let length = 0;
+    let frames = 0;
+    let turnBegan = performance.now();
+    this.#catchingUp = true;
+    for (const _ of this.#state!.match.timers.catchUp(now)) {
+      // Viewers look after each frame, so their aliases do not depend on where a slice ends.
+      const settled = this.#settleFrame();
+      frames++;
+      for (const update of settled.updates.values()) length += update.length;
+      if (slice.push(settled) === SLICE_FRAMES || length > SLICE_LENGTH) {
+        await this.#store(slice);
+        [slice, length] = [[], 0];
+      } else if (frames === 1 || performance.now() - turnBegan < LONGEST_TURN) continue;
+      await nextTurn();
+      if (this.ended) break;
+      turnBegan = performance.now();
     }
-    await this.#store(settled);
+    if (slice.length > 0) await this.#store(slice);
+    this.#catchingUp = false;
+    this.#endIfEmpty();
+    return frames > 0;
   }
 
-  async #store({ change, updates }: Settlement): Promise<void> {
+  #settleFrame(): Settlement {
+    try {
+      return this.#state!.match.settle();
+    } catch (cause) {
+      // The fault is not the timer's, so it is not dropped: the store keeps it for a fixed game to fire.
+      const message =
+        `Match "${this.id}" is blocked, since what its timers did could not be shared or stored. ` +
+        'Fix the fault in `cause`, and they will fire again.';
+      throw new KnockonError('server/match-blocked', message, { cause });
+    }
+  }
+
+  /** Stores these in one write, and then shows each in turn. */
+  async #store(settlements: readonly Settlement[]): Promise<void> {
+    if (this.ended) return;
     const { match, log } = this.#state!;
-    await log.add(change, () => match.snapshot());
+    await log.add(
+      settlements.map(({ change }) => change),
+      () => match.snapshot(),
+    );
     this.#setAlarm();
-    const elapsed = match.elapsedAt(this.venue.clock.now());
-    for (const [peer, seated] of this.#peers)
-      if (seated && updates.has(peer.viewer))
-        peer.send({ type: 'update', elapsed }, updates.get(peer.viewer));
+    const elapsed = match.timers.elapsedAt(this.venue.clock.now());
+    for (const { updates } of settlements)
+      for (const [peer, seated] of this.#peers)
+        if (seated && updates.has(peer.viewer))
+          peer.send({ type: 'update', elapsed }, updates.get(peer.viewer));
   }
 
   #setAlarm(): void {
     this.#cancelAlarm?.();
-    const time = this.#state!.match.nextAlarm();
+    const time = this.#state!.match.timers.nextAlarm();
     if (time === undefined || this.ended) return;
     const wake = async (): Promise<void> => {
       const now = this.venue.clock.now();
       // The clock may have been set back since it rang. A timer that could not fire waits for a command or a join.
       if (now < time) this.#setAlarm();
-      else await this.#fireTimers(now);
+      else await this.#catchUp(now);
     };
     this.#cancelAlarm = this.venue.clock.at(time, () => this.#enqueue(wake));
   }

@@ -1,71 +1,130 @@
-import { KnockonError, type Timer, type World } from '../index';
+import { KnockonError, type Outcome, type TimerId, type World, nextDue, onTimerRejected } from '../index';
+import { type Fault, errorOf, findFaults, frameAt, isRunaway } from './faulty-timers';
 
-type Report = (error: unknown) => void;
+export type Report = (error: unknown) => void;
 
-/** The whole milliseconds into a match at which a timer is due. Sums of seconds can run a hair over. */
-export const dueAt = ({ due }: Timer): number => Math.ceil(due * 1000 - 1e-6);
+/** A catch-up runs so many frames at their own due times. It is also the most that may run at one instant. */
+const MAX_FRAMES = 10_000;
 
-/** The timers that go by the clock, earliest first. */
-export function timersByTime(world: World): Timer[] {
-  return world
-    .timers()
-    .filter(({ clock }) => clock === 'time')
-    .sort((a, b) => a.due - b.due);
-}
-
-/** Runs the frame that brings a world up to `elapsed` seconds, and returns what stopped it, if anything did. */
-function tickTo(world: World, elapsed: number): unknown {
-  try {
-    const outcome = world.tick(Math.max(0, elapsed - world.elapsed));
-    if (outcome.ok) return undefined;
-    return new KnockonError('rejected', `A frame was rejected: ${outcome.reason}.`, {
-      system: outcome.system,
-    });
-  } catch (error) {
-    return error;
-  }
-}
-
-/** What would stop that frame, were these timers not set. */
-function tryWithout(world: World, timers: readonly Timer[], elapsed: number): unknown {
-  return world.simulate(() => {
-    for (const { id } of timers) world.unschedule(id);
-    return tickTo(world, elapsed);
-  });
-}
-
-/** Reports and drops each of these timers that stops the next frame, so that the others can fire. */
-function dropFaulty(world: World, timers: readonly Timer[], elapsed: number, report: Report): void {
-  timers.forEach((timer, at) => {
-    const error = tryWithout(world, timers.slice(at + 1), elapsed);
-    if (error === undefined) return;
-    report(error);
-    world.unschedule(timer.id);
-  });
-}
+/** The timers that are left then fire together, in as few frames as `maxEvents` allows, and at most this many. */
+const MAX_LONG_FRAMES = 512;
 
 /**
- * Fires the timers that are due so many milliseconds into a match, and says whether the world changed. One that
- * throws is reported and dropped: left in place, it would undo every frame from then on, and so every command.
+ * Runs a match's frames by the host's clock. There is one for each due time and one for each accepted command, and
+ * no other, so nothing in the world depends on who is connected or on how late an alarm rings.
  */
-export function fireTimers(world: World, time: number, report: Report): boolean {
-  // On a clock with fractions, the difference of two times can fall a hair short.
-  const due = timersByTime(world).filter((timer) => dueAt(timer) <= time + 1e-6);
-  const elapsed = Math.max(time / 1000, due.at(-1)?.due ?? 0);
-  if (due.length > 0 && tickTo(world, elapsed) === undefined) return true;
+export class MatchTimers {
+  /** Those of the last frame. A repeating timer may be rejected very often in one, and is reported once. */
+  readonly #rejections = new Map<TimerId, KnockonError>();
 
-  // Those that count frames call for none, but fire in whichever comes next.
-  const counted = world.timers().filter((timer) => timer.clock === 'frames' && timer.due <= world.frame + 1);
-  const suspect = counted.length > 0 && tryWithout(world, due, elapsed) !== undefined;
-  if (!suspect && due.length === 0) return false;
-
-  // A frame that fails with no timer in it is not their fault, so they are kept.
-  const error = tryWithout(world, [...counted, ...due], elapsed);
-  if (error !== undefined) {
-    if (due.length > 0) report(error);
-    return false;
+  constructor(
+    private readonly world: World,
+    private readonly started: number,
+    private readonly report: Report,
+  ) {
+    onTimerRejected(world, (rejection, { id, event }) => {
+      if (this.#rejections.has(id)) return;
+      const message = `The event ${event.name} of a timer was rejected: ${rejection.reason}.`;
+      this.#rejections.set(
+        id,
+        new KnockonError('rejected', message, { cause: rejection, system: rejection.system }),
+      );
+    });
   }
-  dropFaulty(world, suspect ? [...counted, ...due] : due, elapsed, report);
-  if (due.length > 0) tickTo(world, elapsed);
-  return true;
+
+  /** In seconds. It is the clock's time and not the world's, which would tell when an unseen move was made. */
+  elapsedAt(now: number): number {
+    return Math.max(0, now - this.started) / 1000;
+  }
+
+  /** When the next timer is due, by the host's clock. */
+  nextAlarm(): number | undefined {
+    const due = nextDue(this.world);
+    return due === undefined ? undefined : this.#alarmFor(due);
+  }
+
+  /** Runs a frame and then a command, so that the timers that it sets count from now. A rejection undoes both. */
+  play(now: number, command: () => void): Outcome<unknown> {
+    return this.#frame(Math.max(this.world.elapsed, this.elapsedAt(now)), { command });
+  }
+
+  /** Fires the timers that are due by `now`, and pauses after each frame. A frame that fails is reported, and ends it. */
+  *catchUp(now: number): Generator<void> {
+    const { world } = this;
+    const end = this.elapsedAt(now);
+    let frames = 0;
+    let atThisInstant = 0;
+    /** Where the frames at due times stopped, and into how many parts the time from there on is divided. */
+    let lastExact: number | undefined;
+    let parts = 1;
+    for (let due; (due = this.#dueBy(now)) !== undefined; yield) {
+      atThisInstant = due > world.elapsed ? 1 : atThisInstant + 1;
+      if (atThisInstant > MAX_FRAMES) {
+        this.#dropEndless();
+        continue;
+      }
+      // The frames of one instant are never merged, so that an endless chain is found.
+      const isLong = ++frames > MAX_FRAMES && atThisInstant === 1 && due < end;
+      const time = isLong ? Math.min(end, due + (end - (lastExact ??= world.elapsed)) / parts) : due;
+      const canShorten = isLong && parts < MAX_LONG_FRAMES;
+      const error = errorOf(() => this.#frame(time, { canShorten }));
+      if (canShorten && isRunaway(error)) parts *= 2;
+      else if (error !== undefined) return this.report(error);
+    }
+  }
+
+  /** The time of the next timer's frame, if that has come. */
+  #dueBy(now: number): number | undefined {
+    const due = nextDue(this.world);
+    if (due === undefined || (due > this.elapsedAt(now) && this.#alarmFor(due) > now)) return undefined;
+    return Math.max(due, this.world.elapsed);
+  }
+
+  /** The first whole millisecond of the match at which `due` is reached. Sums of seconds can run slightly over. */
+  #alarmFor(due: number): number {
+    return this.started + Math.ceil(due * 1000 - 1e-6);
+  }
+
+  /**
+   * Runs a frame and `command` as one transaction. A timer that stops the frame is reported and dropped: left in
+   * place, it would undo every frame from then on, and so every command. If the caller `canShorten` the frame, a
+   * runaway is thrown instead.
+   */
+  #frame(
+    time: number,
+    { command, canShorten }: { command?: () => void; canShorten?: boolean },
+  ): Outcome<unknown> {
+    const { world } = this;
+    let framed = false;
+    const runWithout = (faults: readonly Fault[]): Outcome<unknown> => {
+      const outcome = world.transaction(() => {
+        for (const { timers } of faults) for (const { id } of timers) world.unschedule(id);
+        framed = frameAt(world, time).ok;
+        if (framed) command?.();
+      });
+      if (outcome.ok) for (const { error } of faults) this.report(error);
+      for (const error of this.#rejections.values()) this.report(error);
+      this.#rejections.clear();
+      return outcome;
+    };
+
+    try {
+      const outcome = runWithout([]);
+      if (framed) return outcome;
+    } catch (error) {
+      if (framed || (canShorten && isRunaway(error))) throw error;
+    }
+    return runWithout(findFaults(world, time));
+  }
+
+  #dropEndless(): void {
+    const { world } = this;
+    const endless = world.timers().filter(({ clock, due }) => clock === 'time' && due <= world.elapsed);
+    world.transaction(() => endless.forEach(({ id }) => world.unschedule(id)));
+    const names = [...new Set(endless.map(({ event }) => event.name))].join(', ');
+    const message =
+      `Timers with no delay kept sending ${names} for ${MAX_FRAMES} frames, and were dropped. ` +
+      'Give that loop a delay or an end.';
+    this.report(new KnockonError('runaway', message));
+  }
 }
