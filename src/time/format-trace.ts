@@ -1,6 +1,6 @@
 import { messageOf } from '../errors';
 import { Name } from '../define/component';
-import type { Definition, Entity } from '../define/definition';
+import { type Definition, type Entity, expectThat } from '../define/definition';
 import type { ComponentChange, ResourceChange } from '../define/outcome';
 import type { PackedSpec } from '../define/packed';
 import { isRecord } from '../define/value';
@@ -158,7 +158,9 @@ class Wording {
 
 /** A trace, or one call of it, as an indented tree: each event, the systems that ran, and what each did. */
 export function formatTrace(trace: Trace | TracedCall): string {
-  const calls = 'calls' in trace ? trace.calls : [trace];
+  const calls = (trace as Trace | undefined)?.calls ?? [trace as TracedCall];
+  const traced = Array.isArray(calls) && calls.every((call?: TracedCall) => Array.isArray(call?.steps));
+  expectThat(traced, 'What is formatted', 'the result of trace(world, …), or a call from onTrace', trace);
   const text: string[] = [];
   // An explicit stack, since a cascade may be far deeper than the call stack.
   const stack = calls
