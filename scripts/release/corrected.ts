@@ -2,4 +2,7 @@
  * The release's tests that expect a wrong result, each with the reason that it is wrong. A key is the name that
  * `npm run check:release` prints. Any other change of behaviour is a broken promise, and does not belong here.
  */
-export const corrected: Record<string, string> = {};
+export const corrected: Record<string, string> = {
+  'tests/server/timers.test.ts > a timer that throws is reported and dropped, and the others fire':
+    'It expects no report of a timer whose event is rejected, though the manual promises one.',
+};
