@@ -18,9 +18,11 @@ export class Log {
 
   /** Snapshots come as seldom as they are large, so over time the cost follows the size of the changes. */
   async add(changes: readonly Change[], snapshot: () => Snapshot): Promise<void> {
+    const stale = changes.flatMap((change) => change.stale ?? []);
     let text = writeRecord({
       patches: changes.flatMap(({ patches }) => patches),
       aliases: changes.flatMap(({ aliases }) => aliases),
+      stale: stale.length > 0 ? stale : undefined,
       receipts: changes.flatMap(({ receipts }) => receipts),
     });
     this.#room -= text.length;

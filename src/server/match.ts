@@ -112,7 +112,7 @@ export class Match {
       if (update !== undefined) updates.set(viewer, encodeValue(update));
       if (changes.length > 0) aliases.push([viewer, sight.lastAlias, changes]);
     }
-    return { change: { patches: happenings.patches, aliases, stale: unlessEmpty(stale), receipts }, updates };
+    return { change: { patches: happenings.patches, aliases, stale, receipts }, updates };
   }
 
   snapshot(): Snapshot {

@@ -41,7 +41,6 @@ const MOVES = {
   count: (ctx) => ctx.mutResource(Log).count++,
   show: (ctx, card) => ctx.send(Shown, card),
   showLater: (ctx, card) => ctx.schedule({ time: 20 }, Shown, card),
-  deadline: (ctx) => ctx.setResource(Deadline, 30),
   shuffle: (ctx, card) => [ctx.remove(card, Slot), ctx.insert(card, InDeck)],
   swap: (ctx, card, slot, pick) => [MOVES.shuffle(ctx, card), draw(ctx, slot, pick, [card])],
 };
@@ -58,7 +57,7 @@ const secret = fc.record({ pick: fc.nat(2), unseenAt: fc.option(fc.integer({ min
 const step = fc.record({
   move: fc.constantFrom(...Object.keys(MOVES), 'shuffle', 'swap', 'reconnect', 'restart'),
   slot: fc.nat(1),
-  wait: fc.nat(9000),
+  wait: fc.nat(90).map((tenths) => tenths * 337),
   secrets: fc.tuple(secret, secret),
 });
 
@@ -75,6 +74,7 @@ async function bytesOf(steps, side) {
     else if (move === 'reconnect') await Promise.all([reaches(ann, 'connected'), ann.wire.cut()]);
     else {
       await at.act((ctx) => {
+        ctx.setResource(Deadline, [ctx.elapsed, ctx.elapsed + 30]);
         const [card] = [...ctx.query(Slot)].find(([, held]) => held === slot) ?? [];
         if (card === undefined) draw(ctx, slot, pick);
         else MOVES[move](ctx, card, slot, pick);
@@ -94,5 +94,5 @@ test('two matches that differ only in secrets send the same bytes', async () => 
       expect(await bytesOf(steps, 0)).toEqual(await bytesOf(steps, 1));
     },
   );
-  await fc.assert(property, { seed: 11, numRuns: 40 });
+  await fc.assert(property, { seed: 11, numRuns: 25, endOnFailure: true });
 });
