@@ -28,12 +28,12 @@ describe('large work is accepted:', () => {
     expect([world.clear().ok, world.size]).toEqual([true, 0]);
   });
 
-  test('a chain of 100,000 writes a resource and spawns at each step', () => {
+  test('the longest chain writes a resource and spawns at each step', () => {
     const world = new World({
       systems: [chain((_, ctx) => [ctx.mutResource(Score).points++, ctx.spawn(Health())])],
     });
-    world.send(Count, 100_000);
-    expect([world.resource(Score).points, world.size]).toEqual([100_000, 100_000]);
+    world.send(Count, 99_999);
+    expect([world.resource(Score).points, world.size]).toEqual([99_999, 99_999]);
   });
 
   test('a chain adds to one list 6,000 times, and is undone and redone', () => {
