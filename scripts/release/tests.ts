@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { type Reporter, createVitest } from 'vitest/node';
 import { check } from '../outside';
@@ -22,6 +22,9 @@ function releaseOn(today: string): string {
     mkdirSync(dirname(source), { recursive: true });
     writeFileSync(source, `export * from '${specifier.replace('knockon', 'knockon-today')}';\n`);
   }
+  // A test looks for this file in a bundle, before it checks that no server package is there.
+  renameSync(join(folder, 'src/colyseus/index.ts'), join(folder, 'src/colyseus/connection.ts'));
+  writeFileSync(join(folder, 'src/colyseus/index.ts'), "export * from './connection';\n");
   return folder;
 }
 
