@@ -3,6 +3,12 @@
  * `npm run check:release` prints. Any other change of behaviour is a broken promise, and does not belong here.
  */
 export const corrected: Record<string, string> = {
+  'property-tests/model.test.ts > a world and the model > agree on every run of a system, every outcome and every state':
+    'Inserting a link to a dead entity was reported as done, though no link was made. It is now cancelled.',
+  'property-tests/model.test.ts > a world and the model > agree on what listeners hear, and in what order, when listeners make calls too':
+    'The same link to a dead entity.',
+  'tests/core/randomness.test.ts > a seed > is drawn from crypto.getRandomValues when none is given, and world.seed tells it':
+    'The constructor drew the seed, which throws at module scope on Cloudflare Workers. It is now drawn at first use.',
   'tests/server/timers.test.ts > a timer that throws is reported and dropped, and the others fire':
     'It expects no report of a timer whose event is rejected, though the manual promises one.',
 };
