@@ -15,10 +15,10 @@ const core = {
   exclude: [
     ...except('services', 'server', 'client', 'colyseus', 'react', 'inspector', 'api', 'docs', 'tooling'),
     // They are slow, and how costs grow is the same on every path.
-    'tests/core/costs.test.ts',
+    'tests/world/costs.test.ts',
     // It is slow, and runs the source in processes of its own.
-    'tests/time/memory.test.ts',
-    'tests/core/runaways.test.ts',
+    'tests/persistence/memory.test.ts',
+    'tests/dispatch/runaways.test.ts',
   ],
 };
 

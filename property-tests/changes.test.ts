@@ -3,7 +3,7 @@ import { describe, expect } from 'vitest';
 import { property } from './check';
 import { arbitraries } from './programs/arbitraries';
 import { historian, history } from './programs/history';
-import { Stage } from './programs/stage';
+import { Stage } from './programs/harness';
 import { INDEXES, KEYS, NUMBERS, RELATIONS, RESOURCES } from './programs/vocabulary';
 
 const { program, call } = arbitraries({ setup: true, opaque: true });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { isDefinition } from 'knockon';
-import { pack, unpack } from '../tests/time/edit';
+import { pack, unpack } from '../tests/persistence/edit';
 
 /** Changes the text of a save, a patch or a recording. */
 export type Mutation = (text: string) => string;

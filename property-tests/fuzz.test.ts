@@ -12,7 +12,7 @@ import {
   save,
 } from 'knockon';
 import { expect, test } from 'vitest';
-import { Carried, Likes, definitions, empty, midGame, moves, systems } from '../tests/time/game';
+import { Carried, Likes, definitions, empty, midGame, moves, systems } from '../tests/persistence/game';
 import { mutantsOf } from './fuzz-mutations';
 
 // For a longer search, set FUZZ_RUNS and FUZZ_SEED.

@@ -3,7 +3,7 @@ import { describe, expect } from 'vitest';
 import { property } from './check';
 import * as model from './model';
 import { arbitraries, event } from './programs/arbitraries';
-import { Stage } from './programs/stage';
+import { Stage } from './programs/harness';
 
 const { program, innerCall } = arbitraries({ setup: true });
 

@@ -3,7 +3,7 @@ import { Enter, Exit, formatTrace, save, trace } from 'knockon';
 import { describe, expect } from 'vitest';
 import { property } from './check';
 import { arbitraries, query } from './programs/arbitraries';
-import { Stage } from './programs/stage';
+import { Stage } from './programs/harness';
 
 const { program } = arbitraries({ setup: true, opaque: true });
 const { program: noisyProgram } = arbitraries({ setup: true, opaque: true, noise: true });

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { World, applyPatches, decodeValue, encodeValue, load, onPatch, record, replay, save } from 'knockon';
 import { expect } from 'vitest';
-import { Rank, Scores, rules, throughJsonb } from '../tests/time/jsonb';
+import { Rank, Scores, rules, throughJsonb } from '../tests/persistence/jsonb';
 import { property } from './check';
 
 const text = fc.string({

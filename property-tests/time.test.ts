@@ -4,7 +4,7 @@ import { describe, expect } from 'vitest';
 import { property } from './check';
 import { arbitraries } from './programs/arbitraries';
 import { history, historian } from './programs/history';
-import { Stage } from './programs/stage';
+import { Stage } from './programs/harness';
 import { RESOURCES } from './programs/vocabulary';
 
 const { program, call } = arbitraries();

@@ -1,7 +1,7 @@
-export { type ErrorCode, KnockonError } from './errors';
+export { type ErrorCode, KnockonError } from './common/errors';
 
 // Definitions
-export { type Definition, type Entity, isDefinition } from './define/definition';
+export { type Definition, type Entity, isDefinition } from './common/definition';
 export {
   type AnyComponent,
   type Component,
@@ -19,9 +19,9 @@ export {
 export { type Entries, type Entry, type EventEntry, entry } from './define/entry';
 export type { Packed, PackedFields } from './define/packed';
 export { packed } from './store/packed';
-export { relation } from './world/relation';
+export { relation } from './relations/relation';
 export { type AnyResource, type Resource, resource } from './define/resource';
-export { type Index, type IndexKey, index } from './define/value-index';
+export { type Index, type IndexKey, index } from './define/index-definition';
 export {
   type AnyEvent,
   type BuiltInEvent,
@@ -66,7 +66,7 @@ export {
   without,
 } from './define/term';
 export type { Fetcher, Reader } from './define/reader';
-export { countRelated, firstRelated, lastRelated } from './world/related';
+export { countRelated, firstRelated, lastRelated } from './relations/related';
 
 // The world
 export { World } from './world/world';
@@ -81,29 +81,29 @@ export type {
   Rejected,
   ResourceChange,
 } from './define/outcome';
-export { type AdvanceOptions, advance, nextDue, onTimerRejected } from './world/advance';
-export { exponential, normal, weighted } from './world/distributions';
-export { type LoopOptions, loop } from './world/loop';
+export { type AdvanceOptions, advance, nextDue, onTimerRejected } from './timers/advance';
+export { exponential, normal, weighted } from './random/distributions';
+export { type LoopOptions, loop } from './timers/loop';
 
 // Values
-export type { Immutable, ReadonlyCells, ReadonlyDate } from './define/value';
-export { equalValues } from './store/values';
-export { type DecodeOptions, decodeValue, encodeValue } from './time/encoding';
-export { formatValue } from './time/format-value';
+export type { Immutable, ReadonlyCells, ReadonlyDate } from './common/immutable';
+export { equalValues } from './common/equal-values';
+export { type DecodeOptions, decodeValue, encodeValue } from './persistence/encoding';
+export { formatValue } from './common/format-value';
 
 // Time
-export { type SaveOptions, checksum, load, save } from './time/save';
-export type { Migrations, OldSave, SavedDefinition, SavedValues } from './time/migrate';
-export { applyPatches, onPatch } from './time/patch-stream';
-export { onWrite } from './time/on-write';
-export { fork } from './time/fork';
-export { type UndoHistory, undoHistory } from './time/undo';
-export { type RecordOptions, type Recorder, record } from './time/record';
-export { type Replay, replay } from './time/replay';
-export { onTrace, trace } from './time/trace';
-export type { Trace, TracedStep, TracedCall, TracedRun } from './time/trace-types';
-export { formatTrace } from './time/format-trace';
-export { interceptRandom } from './time/intercept-random';
-export { type Blueprints, blueprints } from './time/blueprints';
-export { type CopyOptions, copyEntities, moveEntities } from './time/copy-entities';
-export { flowGraph } from './time/flow-graph';
+export { type SaveOptions, checksum, load, save } from './persistence/save';
+export type { Migrations, OldSave, SavedDefinition, SavedValues } from './persistence/migrate';
+export { applyPatches, onPatch } from './persistence/patch-stream';
+export { onWrite } from './persistence/on-write';
+export { fork } from './persistence/fork';
+export { type UndoHistory, undoHistory } from './history/undo';
+export { type RecordOptions, type Recorder, record } from './history/record';
+export { type Replay, replay } from './history/replay';
+export { onTrace, trace } from './tracing/trace';
+export type { Trace, TracedStep, TracedCall, TracedRun } from './tracing/trace-types';
+export { formatTrace } from './tracing/format-trace';
+export { interceptRandom } from './random/intercept-random';
+export { type Blueprints, blueprints } from './blueprints/blueprints';
+export { type CopyOptions, copyEntities, moveEntities } from './persistence/copy-entities';
+export { flowGraph } from './tracing/flow-graph';

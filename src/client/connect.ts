@@ -6,12 +6,12 @@ import {
   decodeValue,
   isDefinition,
 } from '../index';
-import type { Connection } from './connection';
+import type { Connection } from '../protocol/connection';
+import type { CommandOutcome, Numbered, Update, Viewer } from '../protocol/messages';
+import type { View } from '../protocol/view';
 import { Mirror } from './mirror';
-import type { CommandOutcome, Numbered, Update, Viewer } from './protocol';
 import type { Replica } from './replica';
 import { Session, type Status } from './session';
-import type { View } from './view';
 
 /** The options of `connect`. */
 export interface ConnectOptions {

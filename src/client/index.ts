@@ -1,5 +1,5 @@
 export { type ConnectOptions, connect } from './connect';
-export type { Channel, Connection } from './connection';
-export type { CommandOutcome, Viewer } from './protocol';
+export type { Channel, Connection } from '../protocol/connection';
+export type { CommandOutcome, Viewer } from '../protocol/messages';
 export type { Replica } from './replica';
 export type { Status } from './session';

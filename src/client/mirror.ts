@@ -11,8 +11,8 @@ import {
   World,
   entry,
 } from '../index';
-import type { SeenEvent, Update } from './protocol';
-import { type Patch, type View, diff, emptyView } from './view';
+import type { SeenEvent, Update } from '../protocol/messages';
+import { type Patch, type View, diff, emptyView } from '../protocol/view';
 
 type Family = 'component' | 'resource' | 'event';
 

@@ -1,8 +1,6 @@
 import type { AnyEvent, Entity, Listenable, Payload, Reader } from '../index';
-import type { CommandOutcome, Stamp, Viewer } from './protocol';
+import type { CommandOutcome, Unstamped, Viewer } from '../protocol/messages';
 import type { Status } from './session';
-
-export type Unstamped<P> = P extends unknown ? Omit<P, Stamp> : never;
 
 /** A command's payload as an argument, which may be left out where the stamp is all that it holds. */
 type PayloadArgument<E extends AnyEvent> =

@@ -1,5 +1,5 @@
 import { type Entity, KnockonError } from '../index';
-import type { Channel, Connection } from './connection';
+import type { Channel, Connection } from '../protocol/connection';
 import {
   type CommandOutcome,
   type Feature,
@@ -8,7 +8,7 @@ import {
   frame,
   frameValue,
   unframe,
-} from './protocol';
+} from '../protocol/messages';
 
 /** Whether a replica is following its match, is trying to get back to it, or has stopped for good. */
 export type Status = 'connected' | 'reconnecting' | 'closed';

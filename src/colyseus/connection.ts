@@ -1,7 +1,7 @@
 import type { Client } from '@colyseus/sdk';
 import type { Connection } from '../client/index';
 import { KnockonError } from '../index';
-import { MESSAGE } from './wire';
+import { MESSAGE } from './message-type';
 
 /** The options of `colyseusConnection`. */
 export interface ColyseusConnectionOptions {

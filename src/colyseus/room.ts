@@ -3,9 +3,9 @@ import type { Channel, Viewer } from '../client/index';
 import { expectThat, isMatchId } from '../server/check';
 import type { Host } from '../server/index';
 import { Backlog } from './backlog';
+import { MESSAGE } from './message-type';
 import { checkOrigins, mayUseCookies } from './origins';
-import { loadPeer } from './peers';
-import { MESSAGE } from './wire';
+import { loadPeer } from './peer-dependencies';
 
 /** Someone who asks to join a match. Nothing in it has been checked. */
 export interface JoinRequest {

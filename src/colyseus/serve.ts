@@ -4,7 +4,7 @@ import type { Server, ServerOptions } from '@colyseus/core';
 import { checkOptions } from '../server/check';
 import { closeBeforeExit } from './exit';
 import { route } from './http';
-import { loadPeer } from './peers';
+import { loadPeer } from './peer-dependencies';
 import { waitThroughOutages } from './redis';
 import { type AnyHost, type MatchRoomOptions, checkRoomOptions, defineMatchRoom, isMatchRoom } from './room';
 

@@ -1,9 +1,10 @@
-import { fail } from '../errors';
+import { expectFamily } from '../common/checks';
+import type { Definition } from '../common/definition';
+import { fail } from '../common/errors';
 import { type AnyComponent, type ComponentSpec, derive } from './component';
-import { type Definition, expectFamily } from './definition';
 import { type BuiltInEvent, type EventSpec, type GlobalEvent, defineEvent } from './event';
 import type { System } from './system';
-import { type WatchTerm, type Values, keyOfTerms, nameOfTerms, toTerm } from './term';
+import { type Values, type WatchTerm, keyOfTerms, nameOfTerms, toTerm } from './term';
 
 function aboutComponent<E>(role: 'Insert' | 'Remove' | 'Changed', component: AnyComponent): E {
   const spec = expectFamily<ComponentSpec>(component, 'component');

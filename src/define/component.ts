@@ -1,26 +1,11 @@
-import { fail } from '../errors';
-import {
-  type ComponentKind,
-  type Definition,
-  type Entity,
-  type Spec,
-  checkDefinition,
-  define,
-  describe,
-  expectThat,
-} from './definition';
+import { checkDefinition, describe, expectThat } from '../common/checks';
+import type { ComponentKind, Definition, Entity, Spec } from '../common/definition';
+import { fail } from '../common/errors';
+import type { Immutable, Primitive } from '../common/immutable';
+import { type Fields, copy, isBare, isFlat, isRecord, setField } from '../common/plain-data';
+import { define } from './define';
 import { CREATE, type Entries, type Entry, EntrySpec, type EventEntry, flatten } from './entry';
 import type { LinkFilter, TermSpec } from './term';
-import {
-  type Fields,
-  type Immutable,
-  type Primitive,
-  copy,
-  isBare,
-  isFlat,
-  isRecord,
-  setField,
-} from './value';
 
 /** A component of any kind. `V` is what reading it gives. */
 export interface AnyComponent<V = unknown> extends Definition {

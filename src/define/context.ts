@@ -1,12 +1,12 @@
+import type { Entity } from '../common/definition';
+import type { Refused } from '../common/immutable';
 import type { AnyComponent, Draftable, Settable } from './component';
 import type { Entries, EventEntry } from './entry';
-import type { Entity } from './definition';
 import type { AnyEvent, Payload } from './event';
 import type { Fetcher, Reader } from './reader';
 import type { AnyResource } from './resource';
 import type { Queries, System } from './system';
 import type { Term } from './term';
-import type { Refused } from './value';
 import type { World } from './world';
 
 declare const TIMER: unique symbol;

@@ -1,7 +1,7 @@
-import { fail } from '../errors';
+import { checkOptions, describe, expectFamily } from '../common/checks';
+import { fail } from '../common/errors';
+import type { Fields } from '../common/plain-data';
 import type { AnyComponent, ComponentSpec, Tag } from './component';
-import { checkOptions, describe, expectFamily } from './definition';
-import type { Fields } from './value';
 
 /** A component with a value, ready to spawn or insert. It never changes, so it can be used many times. */
 export interface Entry<V = unknown> {

@@ -1,7 +1,9 @@
+import { checkDefinition, expectThat } from '../common/checks';
+import type { Definition, Spec } from '../common/definition';
+import type { Immutable } from '../common/immutable';
 import type { ComponentSpec, Relation } from './component';
-import { type Definition, type Spec, checkDefinition, define, expectThat } from './definition';
+import { define } from './define';
 import type { TermSpec } from './term';
-import type { Immutable } from './value';
 
 /** An event of any kind. `P` is its payload, as systems and listeners see it. */
 export interface AnyEvent<P = unknown> extends Definition {

@@ -1,5 +1,5 @@
+import type { Entity } from '../common/definition';
 import type { AnyComponent, Relation } from './component';
-import type { Entity } from './definition';
 import type { AnyResource } from './resource';
 
 /** The outcome of a call that took effect. */

@@ -1,8 +1,9 @@
-import { fail } from '../errors';
+import { checkDefinition, describe, expectThat } from '../common/checks';
+import { fail } from '../common/errors';
+import type { ReadonlyCells } from '../common/immutable';
+import { type Fields, isRecord } from '../common/plain-data';
 import { type AnyComponent, type ComponentOptions, type ComponentSpec, defineComponent } from './component';
 import type { Entry } from './entry';
-import { checkDefinition, describe, expectThat } from './definition';
-import { type Fields, type ReadonlyCells, isRecord } from './value';
 
 interface Arrays {
   i8: Int8Array;

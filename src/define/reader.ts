@@ -1,9 +1,9 @@
+import type { Entity } from '../common/definition';
+import type { Refused } from '../common/immutable';
 import type { AnyComponent, Relation } from './component';
-import type { Entity } from './definition';
+import type { Index, IndexKey } from './index-definition';
 import type { AnyResource } from './resource';
 import type { Columns, ReadTerm, Term, Values } from './term';
-import type { Refused } from './value';
-import type { Index, IndexKey } from './value-index';
 
 /**
  * Runs a query. Tables go by their sorted component names; a new row goes last, and the last row

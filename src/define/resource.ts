@@ -1,6 +1,8 @@
+import { checkDefinition } from '../common/checks';
+import type { Definition, Spec } from '../common/definition';
+import { copy } from '../common/plain-data';
 import { type Creating, type DraftOf, type View, checkCreate } from './component';
-import { type Definition, type Spec, checkDefinition, define } from './definition';
-import { copy } from './value';
+import { define } from './define';
 
 /** A resource of any type. `V` is what reading it gives. */
 export interface AnyResource<V = unknown> extends Definition {

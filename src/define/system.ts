@@ -1,17 +1,11 @@
-import { fail } from '../errors';
+import { checkDefinition, checkSynchronous, expectFamily, expectThat } from '../common/checks';
+import { type Definition, type Spec, isDefinition } from '../common/definition';
+import { fail } from '../common/errors';
+import type { Primitive, Refused } from '../common/immutable';
 import type { Context, Fetchers, SystemContext } from './context';
-import {
-  type Definition,
-  type Spec,
-  checkDefinition,
-  define,
-  expectFamily,
-  expectThat,
-  isDefinition,
-} from './definition';
+import { define } from './define';
 import type { AnyEvent, EventSpec, Payload } from './event';
 import { type Term, type TermSpec, type Values, checkDrafts, toTerm } from './term';
-import type { Primitive, Refused } from './value';
 
 /** A rule: what to do when certain events come. */
 export interface System extends Definition {
@@ -81,20 +75,6 @@ export interface SystemSpec extends Spec, System {
   readonly init: Body | undefined;
   readonly dispose: Body | undefined;
   readonly run: Body;
-}
-
-/** Refuses an `async` function before any of it runs. */
-export function checkSynchronous(body: unknown, what: string): void {
-  expectThat(typeof body === 'function', what, 'a function', body);
-  // Reading the name is slow, and a plain function of this realm has no need of it.
-  if (body.constructor !== Function && /^(Async|Generator)/.test(body.constructor.name)) refuseAsync(what);
-}
-
-export function refuseAsync(what: string): never {
-  return fail(
-    'async',
-    `${what} is async or a generator, but a cascade never pauses. Store what is pending as data, and go on with a new event.`,
-  );
 }
 
 /**

@@ -1,7 +1,8 @@
-import { fail } from '../errors';
+import { describe, expectFamily } from '../common/checks';
+import { type Entity, isDefinition } from '../common/definition';
+import { fail } from '../common/errors';
+import type { Refused } from '../common/immutable';
 import { type AnyComponent, type ComponentSpec, type Draftable, type Tag, derive } from './component';
-import type { Refused } from './value';
-import { type Entity, describe, expectFamily, isDefinition } from './definition';
 import { EntrySpec } from './entry';
 
 /** Any part of a query: a component, or what `mut`, `optional` or a filter gives. */

@@ -1,5 +1,5 @@
+import type { Definition, Entity } from '../common/definition';
 import type { AnyComponent } from './component';
-import type { Entries, Entry, EventEntry } from './entry';
 import type {
   Context,
   Delay,
@@ -9,7 +9,7 @@ import type {
   SimulateOptions,
   TimerId,
 } from './context';
-import type { Definition, Entity } from './definition';
+import type { Entries, Entry, EventEntry } from './entry';
 import type { AnyEvent, Payload } from './event';
 import type { Commit, Outcome } from './outcome';
 import type { Reader } from './reader';

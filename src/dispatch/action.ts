@@ -1,7 +1,7 @@
+import type { Entity } from '../common/definition';
+import type { Ctx } from '../context/context';
 import type { ComponentSpec } from '../define/component';
-import type { Entity } from '../define/definition';
 import type { Table } from '../store/table';
-import type { Ctx } from './context';
 import type { Engine } from './engine';
 
 /** How the systems of one event left it. */

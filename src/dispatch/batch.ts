@@ -1,5 +1,5 @@
+import type { Entity } from '../common/definition';
 import { EntrySpec } from '../define/entry';
-import type { Entity } from '../define/definition';
 import type { Table } from '../store/table';
 import type { Action } from './action';
 import type { Engine } from './engine';

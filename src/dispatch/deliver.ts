@@ -1,21 +1,15 @@
-import type { Entity } from '../define/definition';
-import { type Body, refuseAsync } from '../define/system';
+import { checkNotPromise } from '../common/checks';
+import type { Entity } from '../common/definition';
+import { Ctx } from '../context/context';
+import type { Body } from '../define/system';
 import type { Call } from '../query/call';
 import { storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
+import type { Member } from '../systems/system-registry';
 import type { Result } from './action';
-import type { Channel } from './channels';
-import { Ctx } from './context';
 import type { Engine } from './engine';
-import { explain, refuseRunaway } from './explain';
-import type { Member } from './roster';
-
-/** Refuses a promise, and keeps its own failure from being reported a second time. */
-export function checkNotPromise(result: unknown, what: string): void {
-  if (typeof (result as Promise<unknown> | undefined)?.then !== 'function') return;
-  (result as Promise<unknown>).then(undefined, () => undefined);
-  refuseAsync(what);
-}
+import { explain, refuseRunaway } from './error-location';
+import type { Channel } from './routes';
 
 /** Runs one system, and says whether the event goes on to the next. */
 function runMember(engine: Engine, ctx: Ctx, member: Member, call: Call | undefined, row: number): boolean {

@@ -1,15 +1,15 @@
-import { fail } from '../errors';
+import { fail } from '../common/errors';
+import { Ctx } from '../context/context';
 import type { Rejected } from '../define/outcome';
 import type { WorldOptions } from '../define/world';
 import { Queries } from '../query/fetcher';
 import { Store } from '../store/store';
-import { Channels } from './channels';
-import { Ctx } from './context';
+import { Roster } from '../systems/system-registry';
 import type { Features, Monitor, Tracer } from './hooks';
 import { Listeners } from './listeners';
 import type { Notice } from './notify';
 import { Queue } from './queue';
-import { Roster } from './roster';
+import { Channels } from './routes';
 import { budgetFor, checkQueue } from './runaway';
 import type { Group } from './transaction';
 

@@ -1,6 +1,6 @@
+import type { Entity } from '../common/definition';
 import type { ComponentSpec } from '../define/component';
 import type { Random, Roll, TimerId } from '../define/context';
-import type { Entity } from '../define/definition';
 import type { EventSpec } from '../define/event';
 import type { Commit, Outcome } from '../define/outcome';
 import type { World } from '../define/world';

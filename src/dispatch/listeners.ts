@@ -1,7 +1,8 @@
 import mitt from 'mitt';
-import { type Entity, expectThat } from '../define/definition';
+import { expectThat } from '../common/checks';
+import type { Entity } from '../common/definition';
 import type { EventSpec } from '../define/event';
-import type { Channel, Channels } from './channels';
+import type { Channel, Channels } from './routes';
 
 /** The topic of those who hear every event. It is not mitt's own `*`, which would hear commits too. */
 const EVERY = 'every';

@@ -1,11 +1,11 @@
+import { type Entity, NOBODY } from '../common/definition';
 import { Changed } from '../define/built-in-events';
-import { type Entity, NOBODY } from '../define/definition';
 import { same, storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
-import type { Channel } from './channels';
 import { announce, deliver } from './deliver';
 import type { Engine } from './engine';
-import { refuseRunaway } from './explain';
+import { refuseRunaway } from './error-location';
+import type { Channel } from './routes';
 import { EVENT_SIZE, LONG_CHAIN, countQueued } from './runaway';
 
 /** A notification that is due. That of an `Enter` has no payload yet: its values are read when its turn comes. */

@@ -1,4 +1,4 @@
-import type { Entity } from '../define/definition';
+import type { Entity } from '../common/definition';
 import type { Action } from './action';
 
 /** An item is an action, an entity and a payload, side by side, so that sending allocates nothing. */

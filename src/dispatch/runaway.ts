@@ -1,7 +1,7 @@
-import { sizeOf } from '../store/budget';
+import { sizeOf } from '../store/cascade-budget';
 import type { Action } from './action';
 import type { Engine } from './engine';
-import { refuseRunaway } from './explain';
+import { refuseRunaway } from './error-location';
 import { ITEM } from './queue';
 
 /** Past this many events in a chain, or rounds of `Changed`, the budget counts. A runaway always gets this far. */

@@ -1,9 +1,9 @@
-import type { Entity } from '../define/definition';
+import type { Entity } from '../common/definition';
+import { Ctx } from '../context/context';
 import type { Action, Result } from './action';
 import { landBatch } from './batch';
-import { Ctx } from './context';
 import type { Engine } from './engine';
-import { explain, refuseRunaway } from './explain';
+import { explain, refuseRunaway } from './error-location';
 import { notify } from './notify';
 import { LONG_CHAIN, countQueued } from './runaway';
 

@@ -1,13 +1,12 @@
-import { KnockonError, fail } from '../errors';
+import { checkNotPromise, checkOptions, checkSynchronous } from '../common/checks';
+import { type Entity, NOBODY } from '../common/definition';
+import { KnockonError, fail } from '../common/errors';
 import type { SimulateOptions } from '../define/context';
-import { type Entity, NOBODY, checkOptions } from '../define/definition';
 import type { Commit, Outcome, Rejected } from '../define/outcome';
-import { checkSynchronous } from '../define/system';
 import type { World } from '../define/world';
 import { netChanges } from '../store/net-changes';
 import { rewind } from '../store/revert';
 import { type Action, DROPPED, QUIET, type Result, action } from './action';
-import { checkNotPromise } from './deliver';
 import type { Engine } from './engine';
 import { cascade } from './step';
 

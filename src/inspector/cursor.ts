@@ -1,6 +1,6 @@
 import type { World } from '../index';
+import { messageOf } from './text';
 import type { Moment, Timeline } from './timeline';
-import { messageOf } from './wording';
 
 /** The point in time that the panel shows. */
 export class Cursor {

@@ -1,5 +1,5 @@
 import { equalValues } from '../index';
-import { clip, isRecord, show } from './wording';
+import { clip, isRecord, show } from './text';
 
 /** `formatValue` shows a list of up to this many items whole. */
 const SHORT = 8;

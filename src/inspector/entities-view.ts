@@ -2,9 +2,9 @@ import type { Entity, Reader, World } from '../index';
 import type { Cursor } from './cursor';
 import { type View, button, h, searchBox } from './dom';
 import { EntitySearch } from './entity-search';
-import { List, spans } from './list';
+import { type Span, clip, count, isRecord, labelIn, partsOf, shortName, show, valueIn } from './text';
 import type { Timeline } from './timeline';
-import { type Span, clip, count, isRecord, labelIn, partsOf, shortName, show, valueIn } from './wording';
+import { List, spans } from './virtual-list';
 
 const MAX_FIELDS = 100;
 

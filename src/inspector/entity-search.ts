@@ -1,5 +1,5 @@
 import type { Entity, Reader } from '../index';
-import { labelIn, matcher, partsOf, shortName, valueIn } from './wording';
+import { labelIn, matcher, partsOf, shortName, valueIn } from './text';
 
 /** How many entities are read before the page gets a turn. */
 const SLICE = 2000;

@@ -1,15 +1,15 @@
-import {
-  type Commit,
-  type ComponentChange,
-  type Entity,
-  type ResourceChange,
-  type Timer,
-  type TracedStep,
-  type TracedCall,
-  type TracedRun,
+import type {
+  Commit,
+  ComponentChange,
+  Entity,
+  ResourceChange,
+  Timer,
+  TracedCall,
+  TracedRun,
+  TracedStep,
 } from '../index';
 import { differences } from './differences';
-import { type Span, clip, count, label, messageOf, shortName, show } from './wording';
+import { type Span, clip, count, label, messageOf, shortName, show } from './text';
 
 /** The most lines that are kept of one transaction. */
 const MAX_LINES = 1000;

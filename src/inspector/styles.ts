@@ -1,4 +1,4 @@
-import { ROW_HEIGHT } from './list';
+import { ROW_HEIGHT } from './virtual-list';
 
 /** The host's rules are `!important` because only then do they win over the page's. */
 export const STYLES = `

@@ -1,7 +1,7 @@
 import type { World } from '../index';
 import { type View, button, h } from './dom';
+import { milliseconds, shortName } from './text';
 import type { Cost } from './timeline';
-import { milliseconds, shortName } from './wording';
 
 /** The live world's systems in the order that they run, with what each has cost. */
 export class SystemsView implements View {

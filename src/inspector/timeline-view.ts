@@ -1,9 +1,9 @@
 import type { Cursor } from './cursor';
 import { type View, h, searchBox } from './dom';
-import { List, spans } from './list';
+import { count, matcher, milliseconds } from './text';
 import type { Moment, Timeline } from './timeline';
 import { Tree } from './tree';
-import { count, matcher, milliseconds } from './wording';
+import { List, spans } from './virtual-list';
 
 function summaryOf({ failure, cost }: Moment): string {
   if (failure !== undefined) return `${failure} — nothing changed`;

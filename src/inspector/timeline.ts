@@ -1,7 +1,7 @@
-import { type Commit, Name, type TracedStep, type TracedCall, type World, onPatch, onTrace } from '../index';
+import { type Commit, Name, type TracedCall, type TracedStep, type World, onPatch, onTrace } from '../index';
 import { type Line, failureOf, outlineCall, outlineCommit } from './outline';
-import { Past } from './past';
-import type { Span } from './wording';
+import { Past } from './state-history';
+import type { Span } from './text';
 
 const MAX_CHARACTERS = 8_000_000;
 /** The most steps of one transaction that are traced, which bounds the memory that a runaway takes. */

@@ -1,6 +1,6 @@
 import { h } from './dom';
-import { List, spans } from './list';
 import type { Line } from './outline';
+import { List, spans } from './virtual-list';
 
 /** Past this depth the tree stops indenting, so that a long chain stays in sight. */
 const MAX_INDENT = 16;

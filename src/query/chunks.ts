@@ -1,5 +1,5 @@
-import { fail } from '../errors';
-import type { Entity } from '../define/definition';
+import type { Entity } from '../common/definition';
+import { fail } from '../common/errors';
 import type { NumberArray } from '../define/packed';
 import type { PackedColumn } from '../store/packed-column';
 import type { Match, Query } from './query';

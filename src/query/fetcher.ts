@@ -1,5 +1,6 @@
-import { fail } from '../errors';
-import { type Entity, expectThat } from '../define/definition';
+import { expectThat } from '../common/checks';
+import type { Entity } from '../common/definition';
+import { fail } from '../common/errors';
 import { type TermSpec, toTerm } from '../define/term';
 import type { Store } from '../store/store';
 import { type VisitChunk, checkPacked, copyChunks, lendChunks } from './chunks';

@@ -1,6 +1,7 @@
-import { fail } from '../errors';
+import { expectThat } from '../common/checks';
+import type { Entity } from '../common/definition';
+import { fail } from '../common/errors';
 import type { ComponentSpec } from '../define/component';
-import { type Entity, expectThat } from '../define/definition';
 import { type TermSpec, keyOfTerms, nameOfTerms } from '../define/term';
 import type { Found, Queries, QueryFetcher } from './fetcher';
 import type { Visit } from './loop';

@@ -1,4 +1,4 @@
-import type { Entity } from '../define/definition';
+import type { Entity } from '../common/definition';
 import type { TermSpec } from '../define/term';
 import { literal } from '../store/codec';
 import type { Match, Query } from './query';

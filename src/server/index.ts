@@ -1,17 +1,17 @@
 // Games
-export { type Game, type GameOptions, game } from './game';
-export { type Command, command } from './command';
-export { type Share, type ShareOptions, type Sighting, share } from './share';
-export type { EntityShape } from './shape-types';
+export { type Game, type GameOptions, game } from './game/game';
+export { type Command, command } from './game/command';
+export { type Share, type ShareOptions, type Sighting, share } from './game/share';
+export type { EntityShape } from '../common/entity-shape-types';
 
 // Hosting
-export type { Channel, Connection } from '../client/connection';
-export type { Viewer } from '../client/protocol';
-export { type CreateOptions, type Host, type HostOptions, createHost } from './host';
-export type { Limits } from './limits';
-export { type Clock, type ManualClock, manualClock } from './clock';
+export type { Channel, Connection } from '../protocol/connection';
+export type { Viewer } from '../protocol/messages';
+export { type CreateOptions, type Host, type HostOptions, createHost } from './host/host';
+export type { Limits } from './host/limits';
+export { type Clock, type ManualClock, manualClock } from './host/clock';
 
 // Stores
-export { type MatchStore, type StoredMatch, memoryStore } from './store';
-export { type SqliteDatabase, sqliteStore } from './sqlite-store';
-export { type PostgresPool, postgresStore } from './postgres-store';
+export { type MatchStore, type StoredMatch, memoryStore } from './stores/store';
+export { type SqliteDatabase, sqliteStore } from './stores/sqlite-store';
+export { type PostgresPool, postgresStore } from './stores/postgres-store';

@@ -1,4 +1,4 @@
-import type { Entity } from '../define/definition';
+import type { Entity } from '../common/definition';
 import { type Column, WHOLE_COLUMN_SHARE } from './column';
 import { MOVE } from './journal';
 import type { Store } from './store';

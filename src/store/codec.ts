@@ -1,6 +1,6 @@
+import { type Fields, setField } from '../common/plain-data';
 import type { ComponentSpec } from '../define/component';
 import type { NumberArray, PackedSpec } from '../define/packed';
-import { type Fields, setField } from '../define/value';
 import type { Compiler } from './compiler';
 
 /** Turns the cells of a packed row into an object, and drafts back into cells. */

@@ -1,7 +1,7 @@
+import type { Entity } from '../common/definition';
 import type { ComponentSpec } from '../define/component';
-import type { Entity } from '../define/definition';
 import type { PackedSpec } from '../define/packed';
-import type { Budget } from './budget';
+import type { Budget } from './cascade-budget';
 import type { PackedCodec, Shape } from './codec';
 import type { Compiler } from './compiler';
 import type { Drafts } from './drafts';

@@ -1,5 +1,5 @@
+import { isLeaf } from '../common/plain-data';
 import { type ComponentSpec, derive } from '../define/component';
-import { isLeaf } from '../define/value';
 
 /**
  * Makes code for one component or query. Each copy gathers its own type feedback, so the engine can

@@ -1,8 +1,8 @@
-import { fail } from '../errors';
-import type { Entity } from '../define/definition';
+import type { Entity } from '../common/definition';
+import { fail } from '../common/errors';
+import { seal } from '../common/freeze';
 import type { Column, ComponentState } from './column';
 import type { PackedColumn } from './packed-column';
-import { seal } from './values';
 
 /** A watched value as it was before a write. The same value may be noted more than once. */
 export interface Written {

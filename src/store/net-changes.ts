@@ -1,5 +1,6 @@
+import { type Entity, NOBODY } from '../common/definition';
+import { equalValues } from '../common/equal-values';
 import type { Relation } from '../define/component';
-import { type Entity, NOBODY } from '../define/definition';
 import type { Commit, ComponentChange, LinkChange, ResourceChange } from '../define/outcome';
 import type { AnyResource } from '../define/resource';
 import type { ComponentState } from './column';
@@ -8,7 +9,6 @@ import { ABSENT, type Link } from './plain-column';
 import { revertEntry, rewind, unbox } from './revert';
 import type { Store } from './store';
 import { byName } from './table';
-import { equalValues } from './values';
 
 /** Whether a write left a value as it was. Opaque values are compared by reference. */
 export function same(state: ComponentState, a: unknown, b: unknown): boolean {

@@ -1,12 +1,12 @@
-import { type Fields, classOf, isBare } from '../define/value';
+import { equalValues } from '../common/equal-values';
+import { type Fields, classOf, isBare } from '../common/plain-data';
 import type { Cells } from './cells';
 import type { Column } from './column';
 import { CELL, COLUMN, COUNTER, LEDGER, STRIDE, VALUE } from './journal';
-import type { Ledger } from './ledger';
+import type { Ledger } from './journaled-map';
 import type { PackedColumn } from './packed-column';
 import { type ResourceColumn, UNSET } from './plain-column';
 import type { Store } from './store';
-import { equalValues } from './values';
 
 /** Whether no rule could tell two values apart. Unlike in `equalValues`, key order and prototypes count. */
 function identical(a: unknown, b: unknown): boolean {

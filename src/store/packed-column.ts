@@ -1,7 +1,7 @@
-import { fail } from '../errors';
-import { describe } from '../define/definition';
+import { describe } from '../common/checks';
+import { fail } from '../common/errors';
+import type { Fields } from '../common/plain-data';
 import type { NumberArray, PackedSpec } from '../define/packed';
-import type { Fields } from '../define/value';
 import { Cells } from './cells';
 import { Column } from './column';
 import { CELL, COLUMN, STRIDE } from './journal';

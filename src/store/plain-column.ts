@@ -1,11 +1,13 @@
-import { fail } from '../errors';
-import { type Entity, describe, isDefinition } from '../define/definition';
-import { copy, isFlat, isRecord } from '../define/value';
-import { sizeOf } from './budget';
+import { describe } from '../common/checks';
+import { type Entity, isDefinition } from '../common/definition';
+import { fail } from '../common/errors';
+import { eachPart, freeze, seal } from '../common/freeze';
+import { copy, isFlat, isRecord } from '../common/plain-data';
+import { sizeOf } from './cascade-budget';
 import { shapeOf } from './codec';
 import { Column } from './column';
 import { COLUMN, STRIDE, VALUE } from './journal';
-import { eachPart, freeze, overwrite, seal } from './values';
+import { overwrite } from './overwrite';
 
 /** A column of any values. None is ever changed in place, so the journal need only keep a reference. */
 export class PlainColumn extends Column {

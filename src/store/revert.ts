@@ -1,6 +1,6 @@
-import type { Entity } from '../define/definition';
+import type { Entity } from '../common/definition';
 import { CELL, COLUMN, COUNTER, type Log, MOVE, STRIDE, SWAP, VALUE } from './journal';
-import type { Ledger } from './ledger';
+import type { Ledger } from './journaled-map';
 import type { PackedColumn } from './packed-column';
 import type { Store } from './store';
 

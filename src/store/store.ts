@@ -1,18 +1,19 @@
+import { expectFamily } from '../common/checks';
+import { type Entity, NOBODY, type Spec } from '../common/definition';
+import { freeze } from '../common/freeze';
 import type { ComponentSpec } from '../define/component';
-import { type Entity, NOBODY, type Spec, expectFamily } from '../define/definition';
 import type { PackedSpec } from '../define/packed';
 import type { ResourceSpec } from '../define/resource';
-import { Budget } from './budget';
 import { BulkMove } from './bulk-move';
+import { Budget } from './cascade-budget';
 import { type Column, type ColumnHost, type ComponentState, storageOf } from './column';
 import { Compiler } from './compiler';
+import { Registry } from './definition-registry';
 import { Drafts } from './drafts';
-import { Entities } from './entities';
+import { Entities } from './entity-locations';
 import { COUNTER, Journal, MOVE, SWAP } from './journal';
 import { ResourceColumn } from './plain-column';
-import { Registry } from './registry';
 import { Table, byName, setAt } from './table';
-import { freeze } from './values';
 
 // The counters, by their place in `Store.counters`.
 export const LAST_ENTITY = 0;

@@ -1,5 +1,5 @@
+import type { Definition, Entity } from '../common/definition';
 import type { ComponentSpec } from '../define/component';
-import type { Definition, Entity } from '../define/definition';
 import { type Column, type ColumnHost, type ComponentState, type Storage, storageOf } from './column';
 import { LinkColumn, PlainColumn, TagColumn } from './plain-column';
 

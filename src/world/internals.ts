@@ -1,14 +1,14 @@
-import { expectThat } from '../define/definition';
+import { expectThat } from '../common/checks';
 import type { World, WorldOptions } from '../define/world';
 import { Engine } from '../dispatch/engine';
 import type { Features } from '../dispatch/hooks';
-import { Variable } from '../store/ledger';
-import { Dice } from './dice';
-import { Frames } from './frames';
-import { Indexes } from './indexes';
-import { Relations } from './relations';
-import { Resources } from './resources';
-import { Timers } from './timers';
+import { Indexes } from '../indexes/indexes';
+import { Dice } from '../random/rng';
+import { Relations } from '../relations/relations';
+import { Resources } from '../resources/resources';
+import { Variable } from '../store/journaled-map';
+import { Frames } from '../timers/frames';
+import { Timers } from '../timers/timers';
 
 export interface Parts extends Features {
   readonly dice: Dice;

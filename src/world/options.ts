@@ -1,6 +1,6 @@
-import { checkOptions, expectThat } from '../define/definition';
+import { checkOptions, expectThat } from '../common/checks';
 import type { WorldOptions } from '../define/world';
-import { isSeed } from './dice';
+import { isSeed } from '../random/rng';
 
 type Rule = readonly [wanted: string, holds: (value: unknown) => unknown];
 

@@ -1,32 +1,24 @@
-import { KnockonError, fail } from '../errors';
-import { EntrySpec } from '../define/entry';
+import * as calls from './actions';
+import { DESPAWN } from '../changes/despawn';
+import { INSERT, SPAWN, toBatch } from '../changes/insert';
+import { REMOVE, toRemoval } from '../changes/remove';
+import { checkEntity, checkSynchronous, expectFamily, expectThat } from '../common/checks';
+import { type Entity, NOBODY, type Spec, isBuiltIn, isDefinition } from '../common/definition';
+import { KnockonError, fail } from '../common/errors';
+import { Readers } from '../context/reader';
 import type { SimulateOptions, TimerId } from '../define/context';
-import {
-  type Entity,
-  NOBODY,
-  type Spec,
-  expectFamily,
-  expectThat,
-  isBuiltIn,
-  isDefinition,
-} from '../define/definition';
+import { EntrySpec } from '../define/entry';
 import type { Outcome } from '../define/outcome';
-import { type SystemSpec, checkSynchronous } from '../define/system';
+import type { SystemSpec } from '../define/system';
 import type { Stats, Timer, World as WorldContract, WorldOptions } from '../define/world';
 import { type Action, DROPPED, type Result } from '../dispatch/action';
-import { checkEntity } from '../dispatch/context';
-import { DESPAWN } from '../dispatch/despawn';
 import type { Engine } from '../dispatch/engine';
-import { INSERT, SPAWN, toBatch } from '../dispatch/insert';
-import { Readers } from '../dispatch/reader';
-import { REMOVE, toRemoval } from '../dispatch/remove';
 import { cascade } from '../dispatch/step';
 import { call, callAlone, simulate, transaction } from '../dispatch/transaction';
 import type { QueryFetcher } from '../query/fetcher';
 import { LAST_ENTITY } from '../store/store';
-import * as calls from './calls';
 import { ENGINE, type WorldEngine, assemble } from './internals';
-import { nextEvent } from './next';
+import { nextEvent } from './next-event';
 import { checkWorldOptions } from './options';
 
 type Listener = (...args: never[]) => void;

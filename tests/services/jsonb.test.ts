@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { afterAll } from 'vitest';
-import { jsonStoreContract } from '../time/json-store-contract';
+import { jsonStoreContract } from '../persistence/json-store-contract';
 import { POSTGRES } from './cluster';
 
 const pool = new pg.Pool({ connectionString: POSTGRES });

@@ -1,0 +1,57 @@
+import type { Entity } from '../common/definition';
+import { Remove } from '../define/built-in-events';
+import { type Action, DROPPED, QUIET, type Result, action } from '../dispatch/action';
+import { announce } from '../dispatch/deliver';
+import type { Engine } from '../dispatch/engine';
+import type { ComponentState } from '../store/column';
+import type { Store } from '../store/store';
+import { landLoss, strip } from './apply';
+
+/** One component needs no array, and is by far the most common. */
+export type Removal = ComponentState | ComponentState[];
+
+export function toRemoval(store: Store, components: readonly unknown[]): Removal {
+  if (components.length === 1) return store.component(components[0]);
+  return [...new Set(components.map((component) => store.component(component)))];
+}
+
+function removeGuarded(engine: Engine, entity: Entity, states: readonly ComponentState[]): Result {
+  const table = engine.store.tableOf(entity);
+  const result = { ...QUIET };
+  const leaving = states.filter((state) => {
+    if (table.column(state) === undefined || engine.rejection !== undefined) return false;
+    if (!state.guarded) return true;
+    const { handled, cancelled } = announce(
+      engine,
+      engine.channels.get(Remove(state.spec)),
+      entity,
+      undefined,
+    );
+    result.handled ||= handled;
+    result.cancelled ||= cancelled;
+    return !cancelled;
+  });
+  if (engine.rejection === undefined) strip(engine, entity, leaving);
+  return result;
+}
+
+function remove(engine: Engine, entity: Entity, removal: Removal): Result {
+  const { store } = engine;
+  const slot = store.entities.slotOf(entity);
+  if (slot === 0) return DROPPED;
+  if (Array.isArray(removal)) return removeGuarded(engine, entity, removal);
+  if (removal.guarded) return removeGuarded(engine, entity, [removal]);
+  const table = store.tableAt(slot);
+  if (table.column(removal) !== undefined) landLoss(engine, entity, slot, store.across(table, removal));
+  return QUIET;
+}
+
+export const REMOVE: Action = action(
+  'remove',
+  remove,
+  (removal) => [removal].flat().map(({ spec }) => spec),
+  ({ store }, from, removal) =>
+    Array.isArray(removal) || removal.guarded || from.column(removal) === undefined
+      ? undefined
+      : store.across(from, removal),
+);

@@ -1,0 +1,68 @@
+import { BUILT_IN, type Entity, type Spec, familyOf, isDefinition } from './definition';
+import { fail } from './errors';
+
+/** Names any value in an error. */
+export function describe(value: unknown): string {
+  if (isDefinition(value)) return `the ${value.kind} ${value.name}`;
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (typeof value === 'function') return 'a function';
+  if (typeof value !== 'object' || value === null) return String(value);
+  return Array.isArray(value) ? 'an array' : 'an object';
+}
+
+/** Checks that a value is a definition of the family that a call needs. */
+export function expectFamily<S extends Spec>(value: unknown, family: string): S {
+  if (isDefinition(value) && familyOf(value) === family) return value as S;
+  return fail(
+    'wrong-kind',
+    `Expected ${/^[ei]/.test(family) ? 'an' : 'a'} ${family}, but got ${describe(value)}.`,
+  );
+}
+
+export function expectThat(holds: unknown, what: string, wanted: string, got: unknown): asserts holds {
+  if (!holds) fail('bad-argument', `${what} must be ${wanted}, but is ${describe(got)}.`);
+}
+
+/** Refuses a misspelt option, which would otherwise do nothing in silence. */
+export function checkOptions(owner: string, options: object, known: string): void {
+  expectThat(typeof options === 'object' && options, `The options of ${owner}`, 'an object', options);
+  for (const key in options) {
+    if (!known.split(', ').includes(key)) {
+      fail('bad-argument', `${owner} has no option "${key}". Its options are: ${known}.`);
+    }
+  }
+}
+
+/** Checks the name and options that a user gave to a definition. */
+export function checkDefinition(name: string, options: object = {}, known = ''): void {
+  const valid = typeof name === 'string' && name !== '' && !name.startsWith(BUILT_IN);
+  expectThat(valid, 'A name', `some text that does not begin with "${BUILT_IN}"`, name);
+  checkOptions(name, options, known);
+}
+
+/** Refuses an `async` function before any of it runs. */
+export function checkSynchronous(body: unknown, what: string): void {
+  expectThat(typeof body === 'function', what, 'a function', body);
+  // Reading the name is slow, and a plain function of this realm has no need of it.
+  if (body.constructor !== Function && /^(Async|Generator)/.test(body.constructor.name)) refuseAsync(what);
+}
+
+export function refuseAsync(what: string): never {
+  return fail(
+    'async',
+    `${what} is async or a generator, but a cascade never pauses. Store what is pending as data, and go on with a new event.`,
+  );
+}
+
+/** Refuses a promise, and keeps its own failure from being reported a second time. */
+export function checkNotPromise(result: unknown, what: string): void {
+  if (typeof (result as Promise<unknown> | undefined)?.then !== 'function') return;
+  (result as Promise<unknown>).then(undefined, () => undefined);
+  refuseAsync(what);
+}
+
+/** An id that is stale reaches nobody, but what is not an id at all is a mistake. */
+export function checkEntity(entity: Entity): Entity {
+  expectThat(typeof entity === 'number', 'An entity', 'a number', entity);
+  return entity;
+}

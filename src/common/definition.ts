@@ -1,0 +1,50 @@
+declare const ENTITY: unique symbol;
+
+/** The id of an entity: a positive safe integer. No later spawn gets it, unless the world goes back in time. */
+export type Entity = number & { readonly [ENTITY]: true };
+
+/** Stands where an event has no entity. No real id is 0. */
+export const NOBODY = 0 as Entity;
+
+/** The kinds of definition that sit on entities. */
+export type ComponentKind = 'component' | 'tag' | 'packed' | 'eventComponent' | 'relation';
+
+/** Anything made by `component`, `resource`, `globalEvent`, `system` and their like. */
+export interface Definition {
+  /** What it defines. */
+  readonly kind: ComponentKind | 'resource' | 'index' | 'event' | 'system';
+  /** Identifies it in errors and saves. */
+  readonly name: string;
+}
+
+/** What every definition carries at run time. */
+export interface Spec extends Definition {
+  /** Finds a world's state for this definition. It follows import order, so nothing may sort by it. */
+  readonly id: number;
+  /** The other definitions that a world comes to know along with this one. */
+  readonly uses: readonly Spec[];
+}
+
+export const BRAND = /* @__PURE__ */ Symbol.for('knockon.definition');
+export const BUILT_IN = 'knockon:';
+
+/** Tells a definition from any other value. */
+export function isDefinition(value: unknown): value is Definition {
+  return (value as { [BRAND]?: boolean } | null | undefined)?.[BRAND] === true;
+}
+
+export function isBuiltIn(definition: Definition): boolean {
+  return definition.name.startsWith(BUILT_IN);
+}
+
+/** Components of every kind share one set of names; each other kind has its own. */
+export function familyOf({ kind }: Definition): string {
+  return kind === 'resource' || kind === 'index' || kind === 'event' || kind === 'system'
+    ? kind
+    : 'component';
+}
+
+/** What a definition is known by, in a world and in a save. */
+export function keyOf(definition: Definition): string {
+  return `${familyOf(definition)} ${definition.name}`;
+}

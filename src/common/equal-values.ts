@@ -1,0 +1,22 @@
+import { type Fields, classOf } from './plain-data';
+
+/** Whether two values hold the same data, by `Object.is`. Order counts in a `Map` or `Set`, but not among keys. */
+export function equalValues(a: unknown, b: unknown): boolean {
+  if (Object.is(a, b)) return true;
+  if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) return false;
+  const kind = classOf(a);
+  if (kind === undefined || kind !== classOf(b)) return false;
+  if (kind === 'Date') return Object.is(+a, +b);
+  if (kind === 'Map' || kind === 'Set')
+    return equalValues([...(a as Set<unknown>)], [...(b as Set<unknown>)]);
+  if (kind === 'Object') {
+    let count = 0;
+    for (const key in a) {
+      if (!equalValues((a as Fields)[key], (b as Fields)[key]) || !Object.hasOwn(b, key)) return false;
+      count++;
+    }
+    return count === Object.keys(b).length;
+  }
+  const [left, right] = [a as unknown[], b as unknown[]];
+  return left.length === right.length && left.every((item, at) => equalValues(item, right[at]));
+}

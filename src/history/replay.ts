@@ -1,0 +1,139 @@
+import { checkOptions, expectThat } from '../common/checks';
+import { isDefinition } from '../common/definition';
+import { KnockonError, messageOf } from '../common/errors';
+import type { Fields } from '../common/plain-data';
+import type { SystemSpec } from '../define/system';
+import type { World } from '../define/world';
+import { patchState } from '../persistence/apply-patch';
+import { malformed, parseJson, resolverOf, revive } from '../persistence/encoding';
+import { unwrap } from '../persistence/envelope';
+import { type Patch, readPatch } from '../persistence/patch';
+import { restore } from '../persistence/restore';
+import { captureWithinMemory, checksum, openSave, readState } from '../persistence/save';
+import { checkParts, isText, listOf, maybe, shaped } from '../persistence/saved-state';
+import { readList } from '../persistence/stored-list';
+import { engineOf } from '../world/internals';
+import { type Call, isCall, makeCall } from './recorded-calls';
+
+/** A recording that is open on a world. */
+export interface Replay {
+  /** How many transactions the recording has. */
+  readonly length: number;
+  /** How many of them the world has been through. */
+  readonly position: number;
+  /** Takes the world to just after so many transactions. Going back starts again from the beginning. */
+  seek(position: number): void;
+}
+
+/** With a patch, the calls are only those that changed the rules. */
+interface Step {
+  readonly calls: Call[];
+  readonly patch: Patch | undefined;
+  readonly checksum: string | undefined;
+}
+
+interface Recording {
+  readonly disabled: string[];
+  readonly steps: { calls?: unknown; changes?: unknown; checksum?: string }[];
+}
+
+function nameOf({ calls, patch }: Step): string {
+  if (patch !== undefined) return 'kept as its changes';
+  const names = calls
+    .slice(0, 3)
+    .map(([method, ...args]) => `${method} ${args.find(isDefinition)?.name ?? ''}`);
+  return names.map((name) => name.trim()).join(', ');
+}
+
+/**
+ * Loads the start of a recording into a world and makes its calls again, up to the end or to `to`.
+ * At the first transaction that is refused or gives another checksum, it throws with the code `diverged`,
+ * and leaves the world there for you to look at.
+ */
+export function replay(world: World, recording: string, options: { readonly to?: number } = {}): Replay {
+  checkOptions('replay', options, 'to');
+  const engine = engineOf(world);
+  engine.checkIdle('replay');
+  const { roster } = engine;
+  const resolve = resolverOf(engine.store.registry);
+  const fields = unwrap('recording', parseJson('recording', recording));
+  const { disabled, steps: listed } = checkParts<Recording>(
+    'recording',
+    { ...fields, disabled: readList('recording', fields, 'disabled') },
+    {
+      disabled: listOf(isText),
+      steps: listOf(shaped({ checksum: maybe(isText) })),
+    },
+  );
+  const start = readState(openSave(fields.start).nodes, resolve);
+  const off = disabled.map((name) => resolve(`system ${name}`) as SystemSpec);
+  const steps = listed.map((step, at): Step => {
+    const [calls, changes] = ['calls', 'changes'].map((name) => readList('recording', step, name));
+    const patch = calls === undefined || changes !== undefined ? readPatch(changes, resolve) : undefined;
+    const read = calls === undefined ? [] : revive('recording', calls, resolve);
+    if (!listOf(isCall)(read)) malformed('recording', `call ${at + 1} is not one`);
+    return { calls: read as Call[], patch, checksum: step.checksum };
+  });
+  const reordered = Object.keys(fields)[0] !== 'knockon' && (fields.start as Fields).stateHints === undefined;
+  const causes = reordered
+    ? 'Its keys were reordered, as a jsonb column does, and release 0.1.0 did not store their order. Use the original text.'
+    : 'The rules have changed, or one of them uses Math.random, the clock or state outside the world.';
+  const rules = roster.enrolments.value;
+  let position = 0;
+  /** Whether the world is just where `position` says. */
+  let sound = false;
+
+  function rewindToStart(): void {
+    restore(engine, start, () => {
+      roster.enrolments.value = rules;
+      for (const system of [...roster.disabled.items.keys()]) roster.disabled.put(system, undefined);
+      for (const system of off) roster.disabled.put(system, true);
+    });
+    position = 0;
+  }
+
+  /** Plays one step, and says what went wrong, if anything did. */
+  function play({ calls, patch, checksum: expected }: Step): string | undefined {
+    const after = patch && patchState(captureWithinMemory(engine), [patch]);
+    if (after === undefined || calls.length > 0) {
+      const all = (): void => calls.forEach((call) => makeCall(world, call));
+      const outcome = calls.length === 1 ? makeCall(world, calls[0]) : world.transaction(all);
+      if (typeof outcome === 'object' && !outcome.ok) return `it was rejected (${outcome.reason})`;
+    }
+    if (after !== undefined) restore(engine, after);
+    return expected === undefined || checksum(world) === expected ? undefined : 'the state after it differs';
+  }
+
+  function seek(to: number): void {
+    const inRange = Number.isInteger(to) && to >= 0 && to <= steps.length;
+    expectThat(inRange, 'A position', `a whole number from 0 to ${steps.length}`, to);
+    if (!sound || to < position) rewindToStart();
+    sound = false;
+    while (position < to) {
+      const step = steps[position++];
+      const diverged = (why: string, cause?: unknown): KnockonError =>
+        new KnockonError(
+          'diverged',
+          `The replay diverged at call ${position} of ${steps.length} (${nameOf(step)}): ${why}. ${causes}`,
+          { cause },
+        );
+      let fault: string | undefined;
+      try {
+        fault = play(step);
+      } catch (error) {
+        throw diverged(`it threw (${messageOf(error)})`, error);
+      }
+      if (fault !== undefined) throw diverged(fault);
+    }
+    sound = true;
+  }
+
+  seek(options.to ?? steps.length);
+  return {
+    length: steps.length,
+    get position() {
+      return position;
+    },
+    seek,
+  };
+}

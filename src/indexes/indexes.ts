@@ -1,0 +1,46 @@
+import { expectFamily, expectThat } from '../common/checks';
+import { type Entity, isDefinition } from '../common/definition';
+import { Name } from '../define/component';
+import type { IndexSpec } from '../define/index-definition';
+import type { Store } from '../store/store';
+import { Grouping } from './grouping';
+
+const byId = (entity: Entity): number => entity;
+
+/** A world's indexes. Each is built by its first look-up. */
+export class Indexes {
+  readonly #groupings = new Map<unknown, Grouping>();
+  #names: Grouping | undefined = undefined;
+
+  constructor(private readonly store: Store) {}
+
+  lookup(index: unknown, key: unknown): readonly Entity[] {
+    return this.#grouping(index).all(key);
+  }
+
+  find(index: unknown, key: unknown): Entity | undefined {
+    return this.#grouping(index).at(key, 0);
+  }
+
+  named(name: string): Entity | undefined {
+    const { store } = this;
+    return (this.#names ??= new Grouping(store, store.component(Name), (value) => value, byId)).at(name, 0);
+  }
+
+  #grouping(index: unknown): Grouping {
+    const known = this.#groupings.get(index);
+    if (known !== undefined) return known;
+    const { store } = this;
+    const spec = expectFamily<IndexSpec>(index, 'index');
+    const what = `A key of the index ${spec.name}`;
+    const keyOf = (value: unknown): unknown => {
+      const key = spec.key(value);
+      expectThat(typeof key !== 'object' || key === null || isDefinition(key), what, 'a primitive', key);
+      return key;
+    };
+    store.registry.claim(spec);
+    return this.#groupings
+      .set(index, new Grouping(store, store.component(spec.component), keyOf, byId))
+      .get(index)!;
+  }
+}

@@ -1,0 +1,32 @@
+import { isDefinition, keyOf } from '../common/definition';
+import { fail } from '../common/errors';
+import { printable } from '../common/format-value';
+import { Registry } from '../store/definition-registry';
+import type { WorldEngine } from '../world/internals';
+import { builtInNamed, flatten } from './encoding';
+import type { State } from './saved-state';
+
+/** Throws if a state names a definition that the world has met, but that its set-up does not declare. */
+export function checkDefinitions({ roster }: WorldEngine, state: State): void {
+  const declared = new Registry();
+  for (const definition of roster.registered.items.keys()) declared.claim(definition);
+  for (const { system, status } of roster.enrolments.value) if (status !== 'added') declared.claim(system);
+
+  const named = new Set<string>();
+  const note = (family: string, items: readonly { name: string }[]): void =>
+    items.forEach(({ name }) => named.add(`${family} ${name}`));
+  for (const { columns } of state.tables) note('component', columns);
+  note('component', state.pushes);
+  note('resource', state.resources);
+  note('event', state.timers);
+  note('system', state.systems);
+  flatten('save', state, { visit: (value) => isDefinition(value) && named.add(keyOf(value)) });
+
+  const missing = [...named].filter((key) => !declared.known.has(key) && !builtInNamed(key)).sort();
+  if (missing.length === 0) return;
+  fail(
+    'unknown-definition',
+    `A new world could not load this save, because no system declares the ${printable(missing.join(', the '))}. ` +
+      `Add ${missing.length > 1 ? 'them' : 'it'} to the definitions option of new World.`,
+  );
+}

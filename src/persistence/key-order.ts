@@ -1,0 +1,71 @@
+import { type Fields, isRecord } from '../common/plain-data';
+
+// JSON does not promise the order of keys, and PostgreSQL's jsonb sorts them. Rules can see that order, so it is stored in arrays.
+
+/** Keys in order, then the places of the objects that have them so. With no places, it is for all other objects with these keys. */
+export type KeyOrder = (string | number)[];
+
+/** The orders of the formats' own objects, which need not be stored. Stored text relies on these, so never change the list. */
+const IMPLIED = [
+  'head tables resources timers pushes systems',
+  'head slices written resources timers pushes systems',
+  'seed elapsed counters',
+  'entities columns',
+  'name kind keys arrays',
+  'name held',
+  'id name clock due entity value',
+  'id name entity value',
+  'name status before',
+  'names size rows content',
+  'resources timers pushes',
+];
+
+const setOf = (keys: readonly string[]): string => JSON.stringify([...keys].sort());
+const sameOrder = (a: readonly string[], b: readonly string[]): boolean =>
+  a.length === b.length && a.every((key, at) => key === b[at]);
+const impliedOrder = (keys: readonly string[]): string[] | undefined =>
+  IMPLIED.find((order) => order.includes(keys[0]) && setOf(order.split(' ')) === setOf(keys))?.split(' ');
+
+/** Collects the key orders of the objects in one list. */
+export class KeyOrders {
+  readonly orders: KeyOrder[] = [];
+  /** For each order that was seen, the entry that lists its places, if it needs one. */
+  readonly #seen = new Map<string, KeyOrder | undefined>();
+  readonly #sets = new Set<string>();
+
+  add(object: Fields, place: number): void {
+    const keys = Object.keys(object);
+    if (keys.length < 2) return;
+    if (IMPLIED.includes(keys.join(' ')) && !keys.some((key) => key.includes(' '))) return;
+    const id = JSON.stringify(keys);
+    if (!this.#seen.has(id)) {
+      const set = setOf(keys);
+      this.#seen.set(id, this.#sets.has(set) || impliedOrder(keys) ? keys : undefined);
+      this.#sets.add(set);
+      this.orders.push(keys);
+    }
+    this.#seen.get(id)?.push(place);
+  }
+}
+
+/** Puts the keys of each object in a parsed list back in order. An order that fits no object is ignored, so the text can be edited. */
+export function restoreKeyOrder(nodes: unknown[], orders: readonly KeyOrder[]): void {
+  const bySet = new Map<string, string[]>();
+  const byPlace = new Map<number, { set: string; keys: string[] }>();
+  for (const order of orders) {
+    const keys = order.filter((item) => typeof item === 'string');
+    const entry = { set: setOf(keys), keys };
+    if (keys.length === order.length) bySet.set(entry.set, keys);
+    for (const place of order) if (typeof place === 'number') byPlace.set(place, entry);
+  }
+  nodes.forEach((node, place) => {
+    if (!isRecord(node)) return;
+    const found = Object.keys(node);
+    if (found.length < 2) return;
+    const set = setOf(found);
+    const own = byPlace.get(place);
+    const keys = own?.set === set ? own.keys : (bySet.get(set) ?? impliedOrder(found));
+    if (keys && !sameOrder(keys, found))
+      nodes[place] = Object.fromEntries(keys.map((key) => [key, node[key]]));
+  });
+}

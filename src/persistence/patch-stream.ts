@@ -1,0 +1,76 @@
+import { expectThat } from '../common/checks';
+import { fail } from '../common/errors';
+import type { World } from '../define/world';
+import { engineOf } from '../world/internals';
+import { patchState } from './apply-patch';
+import { Reference, type Resolve, malformed, parseJson } from './encoding';
+import { field, unwrap, wrap } from './envelope';
+import { MemoryBudget } from './memory-budget';
+import { type Patch, Patcher, readPatch } from './patch';
+import { openSave, readState, writeSave } from './save';
+import { formatOfTimers } from './saved-state';
+import { readList, writeList } from './stored-list';
+
+/**
+ * Hears each transaction that wrote anything as a patch: text that takes the save from before it to the save
+ * from after it, at the cost of what it wrote. Undo, redo and `load` give one too. Returns the way to stop.
+ */
+export function onPatch(world: World, listener: (patch: string) => void): () => void {
+  expectThat(typeof listener === 'function', 'A listener', 'a function', listener);
+  const engine = engineOf(world);
+  const patcher = new Patcher(engine);
+  const { listeners, store } = engine;
+  let active = true;
+  let count = 0;
+  const stop = engine.monitor({
+    commit() {
+      if (store.journal.top === 0) return;
+      const patch = patcher.make();
+      const number = ++count;
+      const deliver = (): void =>
+        listener(
+          wrap('patch', field('number', number), writeList('patch', 'changes', patch, formatOfTimers(patch))),
+        );
+      listeners.outbox.push(() => active && listeners.guard(deliver, []));
+    },
+  });
+  return () => {
+    active = false;
+    stop();
+  };
+}
+
+/** Many small patches can add up to a state that is too large, so it is measured after this many characters of them. */
+const BATCH_LENGTH = 2 ** 20;
+
+/**
+ * The save that follows from a save and the patches after it. It needs no world and no rules. The patches must be
+ * an unbroken run from one `onPatch`, which is checked, and must begin just where the save was made, which is not.
+ */
+export function applyPatches(save: string, patches: Iterable<string>): string {
+  const isList = typeof patches === 'object' && patches !== null && Symbol.iterator in patches;
+  expectThat(isList, 'The second argument of applyPatches', 'a list of the patches from onPatch', patches);
+  const references = new Map<string, Reference>();
+  const resolve: Resolve = (key) => references.get(key) ?? references.set(key, new Reference(key)).get(key)!;
+  const { version, nodes } = openSave(parseJson('save', save));
+  let state = readState(nodes, resolve);
+  let batch: Patch[] = [];
+  let length = 0;
+  let next: number | undefined;
+  for (const text of patches) {
+    const fields = unwrap('patch', parseJson('patch', text));
+    const { number } = fields;
+    if (!Number.isSafeInteger(number)) malformed('patch', 'it has no number');
+    if (next !== undefined && number !== next) {
+      fail('bad-data', `Patch ${number} comes where ${next} should. Give each patch once, in order.`);
+    }
+    next = (number as number) + 1;
+    batch.push(readPatch(readList('patch', fields, 'changes'), resolve));
+    length += text.length;
+    if (length < Math.max(BATCH_LENGTH, save.length / 4)) continue;
+    state = patchState(state, batch);
+    new MemoryBudget('save').addValue(state);
+    [batch, length] = [[], 0];
+  }
+  return writeSave(version, patchState(state, batch)).json;
+}

@@ -1,0 +1,203 @@
+import type { ComponentState } from '../store/column';
+import { CELL, COLUMN, LEDGER, MOVE, STRIDE, SWAP, VALUE } from '../store/journal';
+import { ResourceColumn } from '../store/plain-column';
+import type { Table } from '../store/table';
+import type { WorldEngine } from '../world/internals';
+import {
+  type Family,
+  allRows,
+  captureHead,
+  capturePush,
+  captureResources,
+  captureRows,
+  captureSystems,
+  captureTimer,
+  familiesOf,
+  isSaved,
+} from './capture';
+import { type Resolve, revive } from './encoding';
+import {
+  type Cells,
+  type SavedTable,
+  type State,
+  checkParts,
+  isCount,
+  isTable,
+  isText,
+  listOf,
+  maybe,
+  partsOfState,
+  shaped,
+} from './saved-state';
+
+/** Some rows of a saved table as they now are, with all of its columns or with one. */
+export interface Slice {
+  /** The components of the table. */
+  names: string[];
+  /** How many rows the table now has. */
+  size: number;
+  rows: number[];
+  content: SavedTable;
+}
+
+/** What one transaction made different in a `State`. It speaks of rows, so it needs no rules to apply. */
+export interface Patch extends Pick<State, 'head' | 'resources' | 'timers' | 'pushes'> {
+  slices: Slice[];
+  /** The keys that were written. Those that the lists above lack are gone. */
+  written: { resources: string[]; timers: number[]; pushes: number[] };
+  systems: State['systems'] | undefined;
+}
+
+export function readPatch(nodes: unknown, resolve: Resolve): Patch {
+  const { tables: _, ...parts } = partsOfState();
+  const isSlice = shaped({ names: listOf(isText), size: isCount, rows: listOf(isCount), content: isTable });
+  return checkParts('patch', revive('patch', nodes, resolve), {
+    ...parts,
+    slices: listOf(isSlice),
+    written: shaped({ resources: listOf(isText), timers: listOf(isCount), pushes: listOf(isCount) }),
+    systems: maybe(parts.systems),
+  });
+}
+
+/** Where the open transaction wrote in one table. */
+class Marks {
+  /** The rows that another entity may have come to hold. */
+  readonly rows = new Set<number>();
+  readonly cells = new Map<ComponentState, Set<number>>();
+  moved = false;
+  /** The size of the table at the point that a backward walk over the journal has reached. */
+  size: number;
+
+  constructor(table: Table) {
+    this.size = table.entities.length;
+  }
+
+  mark(row: number): void {
+    this.moved = true;
+    this.rows.add(row);
+  }
+
+  cellsOf(state: ComponentState): Set<number> {
+    return this.cells.get(state) ?? this.cells.set(state, new Set()).get(state)!;
+  }
+}
+
+/** Makes patches from the journal of one world. */
+export class Patcher {
+  readonly #familyOf = new Map<Table, Family>();
+  /** A column knows its table only by the list of entities that they share. */
+  readonly #tableOf = new Map<unknown, Table>();
+
+  constructor(private readonly engine: WorldEngine) {}
+
+  /** The patch of the transaction that is being committed. */
+  make(): Patch {
+    const { engine } = this;
+    const { store, features, roster } = engine;
+    const { numbers, refs, top } = store.journal;
+    const marks = new Map<Table, Marks>();
+    const marksOf = (table: Table): Marks =>
+      marks.get(table) ?? marks.set(table, new Marks(table)).get(table)!;
+    const resources = new Set<ResourceColumn>();
+    const keys = new Map<unknown, Set<number>>();
+    this.#catchUp();
+
+    for (let at = top - STRIDE; at >= 0; at -= STRIDE) {
+      const [kind, a, b, c, d] = numbers.subarray(at, at + STRIDE);
+      if (kind === MOVE) {
+        const to = marksOf(store.tables[d]);
+        to.mark(--to.size);
+        const from = marksOf(store.tables[b]);
+        from.mark(c);
+        from.size++;
+      } else if (kind === SWAP) {
+        for (const row of [b, c]) marksOf(store.tables[a]).mark(row);
+      } else if (kind === LEDGER) {
+        (keys.get(refs[a]) ?? keys.set(refs[a], new Set()).get(refs[a])!).add(refs[b] as number);
+      } else if (kind === VALUE || kind === CELL || kind === COLUMN) {
+        const column = store.columns[a];
+        if (!isSaved(column.state.spec)) continue;
+        if (column instanceof ResourceColumn) {
+          resources.add(column);
+          continue;
+        }
+        const table = marksOf(this.#tableOf.get(column.entities)!);
+        const cells = table.cellsOf(column.state);
+        if (kind !== COLUMN) cells.add(b);
+        else for (let row = 0; row < table.size; row++) cells.add(row);
+      }
+    }
+
+    marks.delete(store.nowhere);
+    const { timers, frames } = features;
+    const [timerIds, pushIds] = [timers.ledger, frames.pushes].map((ledger) => [...(keys.get(ledger) ?? [])]);
+    const families = new Set([...marks.keys()].map((table) => this.#familyOf.get(table)!));
+    return {
+      head: captureHead(engine),
+      slices: [...families].flatMap((family) => slicesOf(family, marks)),
+      written: {
+        resources: [...resources].map(({ state }) => state.spec.name),
+        timers: timerIds,
+        pushes: pushIds,
+      },
+      resources: captureResources(resources),
+      timers: timerIds
+        .filter((id) => timers.ledger.items.has(id))
+        .map((id) => captureTimer(timers.ledger.items.get(id)!)),
+      pushes: pushIds
+        .filter((id) => frames.pushes.items.has(id))
+        .map((id) => capturePush(id, frames.pushes.items.get(id)!)),
+      systems: keys.has(roster.enrolments) ? captureSystems(engine) : undefined,
+    };
+  }
+
+  #catchUp(): void {
+    const { tables } = this.engine.store;
+    if (this.#tableOf.size === tables.length) return;
+    for (const table of tables) this.#tableOf.set(table.entities, table);
+    for (const family of familiesOf(tables.slice(1)))
+      for (const table of family.tables) this.#familyOf.set(table, family);
+  }
+}
+
+/** For a few ids, a plain array is much quicker to write than a typed one. */
+const newIds = (size: number): Cells => (size > 16 ? new Float64Array(size) : []);
+
+function slicesOf({ states, tables }: Family, marks: ReadonlyMap<Table, Marks>): Slice[] {
+  const size = tables.reduce((sum, { entities }) => sum + entities.length, 0);
+  const slice = (rows: number[], content: SavedTable): Slice => ({
+    names: states.map(({ spec }) => spec.name),
+    size,
+    rows,
+    content,
+  });
+  const used = tables.filter((table) => table.entities.length > 0 || marks.has(table));
+  // Tables that differ by an opaque component are saved end to end, so a move in one shifts all the rest.
+  if (used.length > 1 && used.some((table) => marks.get(table)?.moved)) {
+    return [
+      slice(
+        Array.from({ length: size }, (_, row) => row),
+        captureRows(used.map(allRows), states),
+      ),
+    ];
+  }
+  let offset = 0;
+  return used.flatMap((table) => {
+    const start = offset;
+    offset += table.entities.length;
+    const marked = marks.get(table);
+    if (marked === undefined) return [];
+    const cut = (rows: number[], which: readonly ComponentState[]): Slice =>
+      slice(
+        rows.map((row) => start + row),
+        captureRows([[table, rows]], which, newIds),
+      );
+    const standing = (rows: Set<number>): number[] => [...rows].filter((row) => row < table.entities.length);
+    const found = marked.moved ? [cut(standing(marked.rows), states)] : [];
+    for (const [state, cells] of marked.cells) {
+      const rows = standing(cells).filter((row) => !marked.rows.has(row));
+      if (rows.length > 0) found.push(cut(rows, [state]));
+    }
+    return found;
+  });
+}

@@ -1,0 +1,92 @@
+import { fail } from '../common/errors';
+import { type Fields, isBare, isRecord } from '../common/plain-data';
+import { flatten, isWrittenAsMap, malformed } from './encoding';
+import { type KeyOrder, KeyOrders, restoreKeyOrder } from './key-order';
+import { listOf, maybe, shaped } from './saved-state';
+
+// Each encoded list in a save, a patch or a recording has hints beside it, with which it survives any JSON store.
+
+/** Some fields of a JSON object as text, and the lowest format whose readers understand them. */
+export interface Part {
+  readonly json: string;
+  readonly format: number;
+}
+
+interface Hints {
+  readonly order: readonly KeyOrder[];
+  /** In every string, `%` and four hexadecimal digits stand for that UTF-16 unit. */
+  readonly escaped?: true;
+  /** The data itself has U+FFFD, so finding one is no sign of damage. */
+  readonly replacement?: true;
+}
+
+/** JSON text has escapes like these only for NUL and for lone surrogates, both of which jsonb refuses. */
+const REFUSED = /\\u(?:0000|d[89a-f])/;
+
+function withHints(name: string, list: string, order: readonly KeyOrder[], format: number): Part {
+  let escaped: true | undefined;
+  const escape = (json: string): string =>
+    json.replace(/%|\\\\|\\u(0000|d[89a-f]..)/g, (found, unit?: string) => {
+      if (unit !== undefined) escaped = true;
+      return unit !== undefined ? `%${unit}` : found === '%' ? '%0025' : found;
+    });
+  const safe = REFUSED.test(list) ? escape(list) : list;
+  const hints: Hints = { order, escaped, replacement: list.includes('\uFFFD') || undefined };
+  const json = JSON.stringify(hints);
+  return escaped
+    ? { json: `"${name}":${safe},"${name}Hints":${escape(json)}`, format: 2 }
+    : { json: `"${name}":${list},"${name}Hints":${json}`, format };
+}
+
+/** Encodes data as the field `name`. `format` is what the data needs, apart from its strings and prototypes. */
+export function writeList(what: string, name: string, tree: unknown, format = 1): Part {
+  const keys = new KeyOrders();
+  const list = flatten(what, tree, {
+    visit(value, place) {
+      if (!isRecord(value)) return;
+      if (isBare(value)) format = 2;
+      if (!isWrittenAsMap(value)) keys.add(value, place);
+    },
+  });
+  return withHints(name, list, keys.orders, format);
+}
+
+/** Writes a plain list of names as the field `name`. */
+export function writeNames(name: string, names: readonly string[]): Part {
+  return withHints(name, JSON.stringify(names), [], 1);
+}
+
+const unescape = <T>(item: T): T | string =>
+  typeof item === 'string'
+    ? item.replace(/%([\da-f]{4})/g, (_, unit: string) => String.fromCharCode(parseInt(unit, 16)))
+    : item;
+
+const unescapeNode = (node: unknown): unknown =>
+  isRecord(node)
+    ? Object.fromEntries(Object.entries(node).map(([key, place]) => [unescape(key), place]))
+    : unescape(node);
+
+const hasReplacement = (node: unknown): boolean =>
+  isRecord(node)
+    ? Object.keys(node).some(hasReplacement)
+    : typeof node === 'string' && node.includes('\uFFFD');
+
+/** The list in the field `name` as it was written, whatever a store has done to it. It is changed in place, so read it once. */
+export function readList(what: string, fields: Fields, name: string): unknown {
+  const { [name]: nodes, [`${name}Hints`]: hints } = fields;
+  if (hints === undefined || !Array.isArray(nodes)) return nodes;
+  const isFlag = maybe((flag) => flag === true);
+  const isOrder = listOf((item) => typeof item === 'string' || typeof item === 'number');
+  if (!shaped({ order: listOf(isOrder), escaped: isFlag, replacement: isFlag })(hints))
+    malformed(what, `its "${name}Hints" part has the wrong shape`);
+  const { order, escaped, replacement } = hints as Hints;
+  if (!replacement && nodes.some(hasReplacement)) {
+    fail(
+      'bad-data',
+      `This ${what} has lost characters (U+FFFD): it was stored in one encoding and read in another. Write and read it as UTF-8.`,
+    );
+  }
+  if (escaped) nodes.forEach((node, place) => (nodes[place] = unescapeNode(node)));
+  restoreKeyOrder(nodes, escaped ? order.map((keys) => keys.map(unescape)) : order);
+  return nodes;
+}

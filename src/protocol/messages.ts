@@ -1,0 +1,78 @@
+import { type Entity, type ErrorCode, encodeValue } from '../index';
+import type { Patch } from './view';
+
+/** Raised whenever an old client could misread a new host, or the other way round. */
+export const PROTOCOL = 1;
+
+/**
+ * A part of the protocol that a host may lack. A host lists its features in each view, and a client uses no
+ * others: a host closes a client for good on a message that it does not know.
+ *
+ * - `heartbeat`: the host answers each `ping` with a `pong`.
+ */
+export type Feature = 'heartbeat';
+
+/** The field of a command's payload in which the host stamps its sender. */
+export type Stamp = 'player';
+
+/** Who is looking at a match: a player, or `null` for a spectator. */
+export type Viewer = string | null;
+
+/** What became of a command. An accepted one is durable, and the sender's replica already shows it. */
+export type CommandOutcome =
+  | { readonly ok: true }
+  | {
+      readonly ok: false;
+      /** What a system gave to `ctx.reject`, or one of the host's own reasons, which begin with `knockon:`. */
+      readonly reason: string;
+      /** For `knockon:invalid`, what is wrong with the payload. */
+      readonly issues?: readonly string[];
+    };
+
+/** The body of a `command` is its payload. */
+export type ClientHeader =
+  | { readonly type: 'hello'; readonly protocol: number; readonly session: string }
+  | { readonly type: 'command'; readonly id: number; readonly name: string; readonly entity?: Entity }
+  | { readonly type: 'ping' };
+
+/** The body of a `view` is a `View`, and that of an `update` is an `Update`. */
+export type HostHeader =
+  | {
+      readonly type: 'view';
+      readonly viewer: Viewer;
+      readonly elapsed: number;
+      readonly maxLength: number;
+      /** Absent from the views of release 0.1.0. A later host may list names that this client does not know. */
+      readonly features?: readonly Feature[];
+    }
+  | { readonly type: 'update'; readonly elapsed: number }
+  | { readonly type: 'outcome'; readonly id: number; readonly outcome: CommandOutcome }
+  | { readonly type: 'pong' }
+  | { readonly type: 'refusal'; readonly code: ErrorCode; readonly message: string };
+
+/** The host counts its messages on each channel from 0, so the count says nothing of what others were sent. */
+export type Numbered = HostHeader & { readonly n: number };
+
+export type SeenEvent = readonly [name: string, payload: unknown, entity: Entity | undefined];
+
+export interface Update {
+  readonly patch: Patch;
+  readonly events: readonly SeenEvent[];
+}
+
+/** A message is a line of JSON, then a body from `encodeValue`, which one viewer's channels can share. */
+export function frame(header: ClientHeader | Numbered, body = ''): string {
+  return `${JSON.stringify(header)}\n${body}`;
+}
+
+export function frameValue(header: ClientHeader, value: unknown): string {
+  return frame(header, encodeValue(value));
+}
+
+/** Throws if the header is not JSON. Its shape is for the caller to check. */
+export function unframe(text: string): [header: unknown, body: string] {
+  const end = text.indexOf('\n');
+  return [JSON.parse(text.slice(0, Math.max(end, 0))), text.slice(end + 1)];
+}
+
+export type Unstamped<P> = P extends unknown ? Omit<P, Stamp> : never;

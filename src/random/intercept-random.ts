@@ -1,0 +1,19 @@
+import { expectThat } from '../common/checks';
+import { fail } from '../common/errors';
+import type { Roll } from '../define/context';
+import type { World } from '../define/world';
+import { engineOf } from '../world/internals';
+
+/**
+ * Decides what each call on `ctx.random` returns, for tests and tools. The real dice still roll underneath,
+ * and a `simulate` with its own seed is left alone. Returns the way to stop.
+ */
+export function interceptRandom(world: World, decide: (roll: Roll) => unknown): () => void {
+  expectThat(typeof decide === 'function', 'What decides the rolls', 'a function', decide);
+  const { dice } = engineOf(world).features;
+  if (dice.intercept) fail('busy', 'The dice of this world are already intercepted. Stop that first.');
+  dice.intercept = decide;
+  return () => {
+    if (dice.intercept === decide) dice.intercept = undefined;
+  };
+}

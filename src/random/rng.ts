@@ -1,0 +1,148 @@
+import { chacha8 } from '@noble/ciphers/chacha.js';
+import { sha256 } from '@noble/hashes/sha2.js';
+import { expectThat } from '../common/checks';
+import { fail } from '../common/errors';
+import type { Random, Roll } from '../define/context';
+import type { Engine } from '../dispatch/engine';
+import { Variable } from '../store/journaled-map';
+import { ROLLS } from '../store/store';
+
+const WORD = 2 ** 32;
+const PAGE_WORDS = 64;
+const BLOCKS_A_PAGE = PAGE_WORDS / 16;
+/** After this many pages the block counter would near its end, so the nonce moves on. */
+const PAGES_A_NONCE = 2 ** 29;
+
+export function isSeed(value: unknown): boolean {
+  return typeof value === 'string' || Number.isFinite(value);
+}
+
+function checkSeed(seed: unknown): string | number {
+  expectThat(isSeed(seed), 'A seed', 'a string or a number', seed);
+  return seed as string | number;
+}
+
+function drawSeed(): string {
+  return Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) =>
+    byte.toString(16).padStart(2, '0'),
+  ).join('');
+}
+
+/** One stream of random numbers. Its key is derived when it is first needed. */
+interface Source {
+  readonly seed: string | number;
+  readonly real: boolean;
+  key?: Uint8Array;
+}
+
+/** Some hosts forbid `crypto` while a module loads, so the seed is drawn at its first read. No rollback undoes that. */
+function lazySource(): Source {
+  let seed: string | undefined;
+  return {
+    get seed() {
+      return (seed ??= drawSeed());
+    },
+    real: true,
+  };
+}
+
+/** The ChaCha8 stream of a seed, read as little-endian words. Its whole state is the `ROLLS` counter. */
+export class Dice {
+  readonly source: Variable<Source>;
+  readonly random: Random;
+  intercept: ((roll: Roll) => unknown) | undefined = undefined;
+  #words: DataView | undefined = undefined;
+  #page = -1;
+
+  constructor(
+    private readonly engine: Engine,
+    seed: unknown,
+  ) {
+    this.source = new Variable(
+      engine.store.journal,
+      seed === undefined ? lazySource() : { seed: checkSeed(seed), real: true },
+      () => (this.#page = -1),
+    );
+    this.random = {
+      float: () => this.#roll('float', [], () => this.#float()),
+      int: (min, max) => this.#roll('int', [min, max], () => this.#int(min, max)),
+      chance: (p) => {
+        expectThat(typeof p === 'number' && !Number.isNaN(p), 'A chance', 'a number', p);
+        return this.#roll('chance', [p], () => this.#float() < p);
+      },
+      pick: (list) => {
+        expectThat(Array.isArray(list) && list.length > 0, 'What to pick from', 'an array with items', list);
+        return this.#roll('pick', [list], () => list[this.#below(list.length)]);
+      },
+      shuffle: (list) => {
+        expectThat(Array.isArray(list), 'What to shuffle', 'an array', list);
+        return list.length < 2 ? [...list] : this.#roll('shuffle', [list], () => this.#shuffle([...list]));
+      },
+    };
+  }
+
+  /** Starts another stream from its beginning. */
+  reseed(seed: unknown, real = false): void {
+    this.source.value = { seed: checkSeed(seed), real };
+    this.engine.store.count(ROLLS, 0);
+  }
+
+  #roll<T>(method: keyof Random, args: readonly unknown[], draw: () => T): T {
+    if (this.engine.store.drafts.step === 0)
+      fail('stale-context', 'ctx.random works only while a system runs. Use world.run.');
+    const position = this.engine.store.counters[ROLLS];
+    const roll = { method, args, value: draw(), position };
+    if (this.intercept && this.source.value.real) roll.value = this.intercept({ ...roll }) as T;
+    this.engine.tracer?.rolled(roll);
+    return roll.value;
+  }
+
+  #word(): number {
+    const position = this.engine.store.next(ROLLS) - 1;
+    const page = Math.floor(position / PAGE_WORDS);
+    if (page !== this.#page) {
+      const source = this.source.value;
+      source.key ??= sha256(Uint8Array.from(new TextEncoder().encode(String(source.seed))));
+      const nonce = new Uint8Array(12);
+      new DataView(nonce.buffer).setUint32(0, Math.floor(page / PAGES_A_NONCE), true);
+      const bytes = new Uint8Array(PAGE_WORDS * 4);
+      chacha8(source.key, nonce, bytes, bytes, (page % PAGES_A_NONCE) * BLOCKS_A_PAGE);
+      this.#words = new DataView(bytes.buffer);
+      this.#page = page;
+    }
+    return this.#words!.getUint32((position % PAGE_WORDS) * 4, true);
+  }
+
+  /** 53 bits: the top 21 of one word, then all of the next. */
+  #wide(): number {
+    return (this.#word() >>> 11) * WORD + this.#word();
+  }
+
+  #float(): number {
+    return this.#wide() / 2 ** 53;
+  }
+
+  /** Draws again past the last whole multiple of `count`, since keeping those would favour low results. */
+  #below(count: number): number {
+    const span = count <= WORD ? WORD : 2 ** 53;
+    for (;;) {
+      const drawn = span === WORD ? this.#word() : this.#wide();
+      if (drawn < span - (span % count)) return drawn % count;
+    }
+  }
+
+  #int(min: number, max: number): number {
+    if (![min, max, max - min].every(Number.isSafeInteger) || min > max) {
+      fail('bad-argument', `random.int takes two integers, the lower first, but got ${min} and ${max}.`);
+    }
+    return min + this.#below(max - min + 1);
+  }
+
+  #shuffle<T>(items: T[]): T[] {
+    for (let last = items.length - 1; last > 0; last--) {
+      const other = this.#below(last + 1);
+      [items[last], items[other]] = [items[other], items[last]];
+    }
+    return items;
+  }
+}

@@ -1,0 +1,81 @@
+import { landLoss, strip } from '../changes/apply';
+import { DESPAWN, askToDespawn } from '../changes/despawn';
+import { SPAWN_BY_RULE } from '../changes/insert';
+import type { Entity } from '../common/definition';
+import type { Engine } from '../dispatch/engine';
+import { notifyMoves } from '../dispatch/notify';
+import { ITEM, type Queue } from '../dispatch/queue';
+import { LAST_ENTITY } from '../store/store';
+
+/** Runs the `Despawn` systems of the descendants from the top down, and lists those that go from the bottom up. */
+function condemn(engine: Engine, root: Entity): Entity[] {
+  const { relations } = engine.features;
+  const owners = engine.store.relations.filter(({ spec }) => spec.onTargetDespawn === 'despawn');
+  const doomed: Entity[] = [];
+  const asked = new Set<Entity>();
+  // An explicit stack, since depth is unlimited. A negative id is one whose children have all been seen.
+  const stack: number[] = [root];
+  while (stack.length > 0 && engine.rejection === undefined) {
+    const entity = stack.pop() as Entity;
+    if (entity < 0) {
+      doomed.push(Math.abs(entity) as Entity);
+    } else if (!asked.has(entity)) {
+      // With one such relation each has one parent, so it cannot be reached twice.
+      if (entity === root || owners.length > 1) asked.add(entity);
+      if (entity !== root && askToDespawn(engine, entity).cancelled) continue;
+      stack.push(-1 * entity);
+      const children = owners.flatMap(({ spec }) => relations.sources(entity, spec));
+      while (children.length > 0) stack.push(children.pop()!);
+    }
+  }
+  return doomed;
+}
+
+/** Unlinks what still links to an entity, while it can still be read. */
+function unlinkFrom(engine: Engine, entity: Entity): void {
+  for (const state of engine.store.relations) {
+    for (const source of engine.features.relations.sources(entity, state.spec)) {
+      strip(engine, source, [state]);
+      notifyMoves(engine);
+    }
+  }
+}
+
+function destroy(engine: Engine, doomed: readonly Entity[]): void {
+  const { store } = engine;
+  // A step adds no link, so this can be asked now. Asked later, it would refile each entity that has gone.
+  const targets = doomed.map((entity) => isTarget(engine, entity));
+  for (let at = 0; at < doomed.length && engine.rejection === undefined; at++) {
+    if (targets[at]) unlinkFrom(engine, doomed[at]);
+    landLoss(engine, doomed[at], store.entities.slotOf(doomed[at]), store.nowhere);
+    notifyMoves(engine);
+  }
+}
+
+function isTarget(engine: Engine, entity: Entity): boolean {
+  return engine.store.relations.some(({ spec }) => engine.features.relations.isTarget(entity, spec));
+}
+
+/** If anything links to an entity, despawns it with its descendants. Says whether anything did. */
+export function despawnTarget(engine: Engine, entity: Entity): boolean {
+  if (!isTarget(engine, entity)) return false;
+  destroy(engine, condemn(engine, entity));
+  return true;
+}
+
+/** Whether an entity's spawn is queued behind one of the steps that led to the present one. */
+function isStillToSpawn({ firstSpawn, items, path, depth }: Queue, entity: Entity): boolean {
+  if (entity < firstSpawn) return false;
+  for (let level = 0; level < depth; level += 2) {
+    for (let at = path[level] + ITEM; at < path[level + 1]; at += ITEM)
+      if (items[at + 1] === entity && items[at] === SPAWN_BY_RULE) return true;
+  }
+  return false;
+}
+
+/** Queues the despawn of a new child whose owner is not alive, unless that owner has never lived. Says if it did. */
+export function followOwner({ store, queue }: Engine, child: Entity, owner: Entity): boolean {
+  if (owner <= 0 || owner > store.counters[LAST_ENTITY] || isStillToSpawn(queue, owner)) return false;
+  queue.push(DESPAWN, child, undefined);
+  return true;
+}

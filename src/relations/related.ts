@@ -1,0 +1,36 @@
+import { expectThat } from '../common/checks';
+import type { Entity } from '../common/definition';
+import { Readers } from '../context/reader';
+import type { Relation } from '../define/component';
+import type { Reader } from '../define/reader';
+import type { Grouping } from '../indexes/grouping';
+import type { WorldEngine } from '../world/internals';
+
+/** A replica's `related` has the world behind it under this key. */
+const WORLD = /* @__PURE__ */ Symbol.for('knockon.world');
+
+/** What a reader's `related` lists from, unless that method is the user's own. */
+function groupingOf(reader: Reader, relation: Relation): Grouping | undefined {
+  expectThat(typeof reader?.related === 'function', 'The reader', 'a world, a ctx or a replica', reader);
+  const source = (reader.related as { [WORLD]?: Reader })[WORLD] ?? reader;
+  if (source.related !== Readers.prototype.related) return undefined;
+  const engine = (source as unknown as Readers)['readable']() as WorldEngine;
+  return engine.features.relations.grouping(relation);
+}
+
+/** The first of `reader.related(target, relation)`, if there is one. It does not build the list. */
+export function firstRelated(reader: Reader, target: Entity, relation: Relation): Entity | undefined {
+  const grouping = groupingOf(reader, relation);
+  return grouping ? grouping.at(target, 0) : reader.related(target, relation)[0];
+}
+
+/** The last of `reader.related(target, relation)`, if there is one. It does not build the list. */
+export function lastRelated(reader: Reader, target: Entity, relation: Relation): Entity | undefined {
+  const grouping = groupingOf(reader, relation);
+  return grouping ? grouping.at(target, -1) : reader.related(target, relation).at(-1);
+}
+
+/** How many entities link to `target`. It does not build the list. */
+export function countRelated(reader: Reader, target: Entity, relation: Relation): number {
+  return groupingOf(reader, relation)?.count(target) ?? reader.related(target, relation).length;
+}

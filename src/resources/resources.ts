@@ -1,0 +1,49 @@
+import type { Spec } from '../common/definition';
+import { fail } from '../common/errors';
+import type { ResourceSpec } from '../define/resource';
+import { ABSENT, type ResourceColumn, UNSET } from '../store/plain-column';
+import type { Store } from '../store/store';
+import { byName } from '../store/table';
+
+/** The values of which a world has one each. */
+export class Resources {
+  constructor(private readonly store: Store) {}
+
+  has(resource: unknown): boolean {
+    return this.store.resource(resource).stored() !== ABSENT;
+  }
+
+  get(resource: unknown): unknown {
+    return this.#present(resource).read(0);
+  }
+
+  draft(resource: unknown): object {
+    return this.#present(resource).draft(0);
+  }
+
+  set(resource: unknown, value: unknown): void {
+    this.store.resource(resource).set(0, (resource as ResourceSpec).take(value));
+  }
+
+  remove(resource: unknown): void {
+    if (this.has(resource)) this.store.resource(resource).set(0, ABSENT);
+  }
+
+  /** A default counts only where it is declared, or the list would depend on what had been read. */
+  list(declared: ReadonlyMap<Spec, unknown>): Spec[] {
+    const written = [...this.store.resources].flatMap(([spec, { values }]) =>
+      values[0] === UNSET ? [] : spec,
+    );
+    const all = new Set([...written, ...declared.keys()]);
+    return [...all].filter((spec) => spec.kind === 'resource' && this.has(spec)).sort(byName);
+  }
+
+  #present(resource: unknown): ResourceColumn {
+    const column = this.store.resource(resource);
+    if (column.stored() !== ABSENT) return column;
+    return fail(
+      'missing',
+      `This world has no ${column.state.spec.name}. Use setResource, or give it a default.`,
+    );
+  }
+}

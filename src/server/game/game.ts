@@ -1,0 +1,97 @@
+import {
+  type AnyEvent,
+  type Context,
+  type Definition,
+  type Entity,
+  KnockonError,
+  type Migrations,
+  type Reader,
+  type System,
+  isDefinition,
+} from '../../index';
+import type { Viewer } from '../../protocol/messages';
+import { checkOptions, expectThat } from '../check';
+import type { Command } from './command';
+import type { Share } from './share';
+
+/** The options of `game`. `O` is what `host.create` passes on to `setup`. */
+export interface GameOptions<O = undefined> {
+  /** Stored with each match, so that no other game opens it. Letters, digits, `_` and `-`. */
+  readonly name: string;
+  /** The rules. */
+  readonly systems: readonly System[];
+  /** What a match may hold beyond what the systems declare and the game shares. */
+  readonly definitions?: readonly Definition[];
+  /** Deals a new match. It runs once, as a one-off system. */
+  setup(ctx: Context, players: readonly string[], options: O): void;
+  /** All that players may send. */
+  readonly commands: readonly Command[];
+  /** All that viewers may see. */
+  readonly shares: readonly Share[];
+  /** Hides a whole entity from a viewer, whatever `shares` says of its components. */
+  readonly hides?: (sighting: {
+    readonly viewer: Viewer;
+    readonly entity: Entity;
+    readonly world: Reader;
+  }) => boolean;
+  /**
+   * Events on which every viewer loses track of the entity, such as `Enter(InDeck)`. A card that is shuffled
+   * away and drawn again within one command is never out of sight, and without this would keep its alias.
+   */
+  readonly forgetOn?: readonly (AnyEvent & { readonly targeted: true })[];
+  /** Take stored matches to today's rules. The game's version is the highest that one leads to, or 1. */
+  readonly migrations?: Migrations;
+}
+
+/** Rules, with what players may send and see. It holds no state, and can be imported in a browser. */
+export interface Game<O = undefined> extends GameOptions<O> {
+  /** The definitions of its commands and shares: what `connect` needs. */
+  readonly shared: readonly Definition[];
+}
+
+function checkDistinct(what: string, definitions: readonly Definition[]): void {
+  const seen = new Set<string>();
+  for (const definition of definitions) {
+    expectThat(isDefinition(definition), `Each of a game's ${what}s must be made by ${what}(…).`);
+    const { kind, name } = definition;
+    const key = `${kind === 'event' || kind === 'resource' ? kind : 'component'} ${name}`;
+    if (seen.has(key))
+      throw new KnockonError('duplicate-name', `The game has two ${what}s of ${name}. Keep one.`);
+    seen.add(key);
+  }
+}
+
+/** Defines a game. Nothing can be sent but its `commands`, and nothing seen but its `shares`. */
+export function game<O = undefined>(options: GameOptions<O>): Game<O> {
+  const lists = ['systems', 'commands', 'shares'] as const;
+  checkOptions('game', options, [
+    'name',
+    'setup',
+    ...lists,
+    'definitions',
+    'hides',
+    'forgetOn',
+    'migrations',
+  ]);
+  const { name, setup, commands, shares, forgetOn = [] } = options;
+  expectThat(
+    typeof name === 'string' && /^[\w-]+$/.test(name),
+    'A game needs a name of letters, digits, _ and -.',
+  );
+  expectThat(typeof setup === 'function', `The setup of ${name} must be a function.`);
+  expectThat(
+    !('hides' in options) || typeof options.hides === 'function',
+    `The hides of ${name} must be a function.`,
+  );
+  for (const list of lists)
+    expectThat(Array.isArray(options[list]), `The ${list} of ${name} must be an array.`);
+  expectThat(
+    Array.isArray(forgetOn) && forgetOn.every((event) => event?.targeted),
+    `The forgetOn of ${name} must list events that have an entity, such as Enter(InDeck).`,
+  );
+  const sent = commands.map((one) => one?.event);
+  const seen = shares.map((one) => one?.definition);
+  checkDistinct('command', sent);
+  checkDistinct('share', seen);
+  return { ...options, shared: [...new Set([...sent, ...seen])] };
+}

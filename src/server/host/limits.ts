@@ -1,0 +1,26 @@
+import { checkOptions, expectThat } from '../check';
+
+/** What a host takes from its clients. */
+export interface Limits {
+  /** The most characters in a message, from 256 up. The default is 1,024. */
+  readonly maxLength: number;
+  /** The deepest nesting of a command's payload. The default is 16. */
+  readonly maxNesting: number;
+  /** The most channels open to one seat of a match. The spectators count as one seat. The default is 100. */
+  readonly maxConnections: number;
+}
+
+const DEFAULTS: Limits = { maxLength: 1024, maxNesting: 16, maxConnections: 100 };
+
+export function withDefaults(given: Partial<Limits> = {}): Limits {
+  checkOptions('limits', given, Object.keys(DEFAULTS));
+  const limits = { ...DEFAULTS, ...given };
+  for (const [name, limit] of Object.entries(limits)) {
+    const least = name === 'maxLength' ? 256 : 1;
+    expectThat(
+      Number.isSafeInteger(limit) && limit >= least,
+      `${name} must be a whole number from ${least} up.`,
+    );
+  }
+  return limits;
+}

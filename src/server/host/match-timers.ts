@@ -1,0 +1,130 @@
+import { KnockonError, type Outcome, type TimerId, type World, nextDue, onTimerRejected } from '../../index';
+import { type Fault, errorOf, findFaults, frameAt, isRunaway } from './failing-timers';
+
+export type Report = (error: unknown) => void;
+
+/** A catch-up runs so many frames at their own due times. It is also the most that may run at one instant. */
+const MAX_FRAMES = 10_000;
+
+/** The timers that are left then fire together, in as few frames as `maxEvents` allows, and at most this many. */
+const MAX_LONG_FRAMES = 512;
+
+/**
+ * Runs a match's frames by the host's clock. There is one for each due time and one for each accepted command, and
+ * no other, so nothing in the world depends on who is connected or on how late an alarm rings.
+ */
+export class MatchTimers {
+  /** Those of the last frame. A repeating timer may be rejected very often in one, and is reported once. */
+  readonly #rejections = new Map<TimerId, KnockonError>();
+
+  constructor(
+    private readonly world: World,
+    private readonly started: number,
+    private readonly report: Report,
+  ) {
+    onTimerRejected(world, (rejection, { id, event }) => {
+      if (this.#rejections.has(id)) return;
+      const message = `The event ${event.name} of a timer was rejected: ${rejection.reason}.`;
+      this.#rejections.set(
+        id,
+        new KnockonError('rejected', message, { cause: rejection, system: rejection.system }),
+      );
+    });
+  }
+
+  /** In seconds. It is the clock's time and not the world's, which would tell when an unseen move was made. */
+  elapsedAt(now: number): number {
+    return Math.max(0, now - this.started) / 1000;
+  }
+
+  /** When the next timer is due, by the host's clock. */
+  nextAlarm(): number | undefined {
+    const due = nextDue(this.world);
+    return due === undefined ? undefined : this.#alarmFor(due);
+  }
+
+  /** Runs a frame and then a command, so that the timers that it sets count from now. A rejection undoes both. */
+  play(now: number, command: () => void): Outcome<unknown> {
+    return this.#frame(Math.max(this.world.elapsed, this.elapsedAt(now)), { command });
+  }
+
+  /** Fires the timers that are due by `now`, and pauses after each frame. A frame that fails is reported, and ends it. */
+  *catchUp(now: number): Generator<void> {
+    const { world } = this;
+    const end = this.elapsedAt(now);
+    let frames = 0;
+    let atThisInstant = 0;
+    /** Where the frames at due times stopped, and into how many parts the time from there on is divided. */
+    let lastExact: number | undefined;
+    let parts = 1;
+    for (let due; (due = this.#dueBy(now)) !== undefined; yield) {
+      atThisInstant = due > world.elapsed ? 1 : atThisInstant + 1;
+      if (atThisInstant > MAX_FRAMES) {
+        this.#dropEndless();
+        continue;
+      }
+      // The frames of one instant are never merged, so that an endless chain is found.
+      const isLong = ++frames > MAX_FRAMES && atThisInstant === 1 && due < end;
+      const time = isLong ? Math.min(end, due + (end - (lastExact ??= world.elapsed)) / parts) : due;
+      const canShorten = isLong && parts < MAX_LONG_FRAMES;
+      const error = errorOf(() => this.#frame(time, { canShorten }));
+      if (canShorten && isRunaway(error)) parts *= 2;
+      else if (error !== undefined) return this.report(error);
+    }
+  }
+
+  /** The time of the next timer's frame, if that has come. */
+  #dueBy(now: number): number | undefined {
+    const due = nextDue(this.world);
+    if (due === undefined || (due > this.elapsedAt(now) && this.#alarmFor(due) > now)) return undefined;
+    return Math.max(due, this.world.elapsed);
+  }
+
+  /** The first whole millisecond of the match at which `due` is reached. Sums of seconds can run slightly over. */
+  #alarmFor(due: number): number {
+    return this.started + Math.ceil(due * 1000 - 1e-6);
+  }
+
+  /**
+   * Runs a frame and `command` as one transaction. A timer that stops the frame is reported and dropped: left in
+   * place, it would undo every frame from then on, and so every command. If the caller `canShorten` the frame, a
+   * runaway is thrown instead.
+   */
+  #frame(
+    time: number,
+    { command, canShorten }: { command?: () => void; canShorten?: boolean },
+  ): Outcome<unknown> {
+    const { world } = this;
+    let framed = false;
+    const runWithout = (faults: readonly Fault[]): Outcome<unknown> => {
+      const outcome = world.transaction(() => {
+        for (const { timers } of faults) for (const { id } of timers) world.unschedule(id);
+        framed = frameAt(world, time).ok;
+        if (framed) command?.();
+      });
+      if (outcome.ok) for (const { error } of faults) this.report(error);
+      for (const error of this.#rejections.values()) this.report(error);
+      this.#rejections.clear();
+      return outcome;
+    };
+
+    try {
+      const outcome = runWithout([]);
+      if (framed) return outcome;
+    } catch (error) {
+      if (framed || (canShorten && isRunaway(error))) throw error;
+    }
+    return runWithout(findFaults(world, time));
+  }
+
+  #dropEndless(): void {
+    const { world } = this;
+    const endless = world.timers().filter(({ clock, due }) => clock === 'time' && due <= world.elapsed);
+    world.transaction(() => endless.forEach(({ id }) => world.unschedule(id)));
+    const names = [...new Set(endless.map(({ event }) => event.name))].join(', ');
+    const message =
+      `Timers with no delay kept sending ${names} for ${MAX_FRAMES} frames, and were dropped. ` +
+      'Give that loop a delay or an end.';
+    this.report(new KnockonError('runaway', message));
+  }
+}

@@ -1,0 +1,93 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { mapEntities } from '../../common/entity-shape';
+import { type AnyEvent, type Entity, KnockonError, decodeValue } from '../../index';
+import type { CommandOutcome } from '../../protocol/messages';
+import type { CommandSpec } from '../game/command';
+import type { Game } from '../game/game';
+import type { Sight } from '../visibility/viewer-state';
+
+/** A command as it came off the wire. */
+export interface Request {
+  readonly id: number;
+  readonly name: string;
+  readonly entity?: Entity;
+  readonly body: string;
+}
+
+/** A command that is fit to send to the world. */
+export interface Admitted {
+  readonly ok: true;
+  readonly event: AnyEvent;
+  readonly entity: Entity | undefined;
+  readonly payload: object;
+}
+
+type Refused = CommandOutcome & { readonly ok: false };
+
+const MAX_ISSUES = 10;
+
+const invalid = (...issues: string[]): Refused => ({ ok: false, reason: 'knockon:invalid', issues });
+
+/** A sender's object may have no `toString` or `valueOf`, or data under those names, so converting it can throw. */
+function convert<T>(to: (value: unknown) => T, value: unknown, otherwise: T): T {
+  try {
+    return to(value);
+  } catch {
+    return otherwise;
+  }
+}
+
+/** The key of a `Map`, and so a part of the path, can be any value. */
+function describeIssue({ path = [], message }: StandardSchemaV1.Issue): string {
+  const keys = path.map((part) =>
+    convert(String, typeof part === 'object' && part !== null ? part.key : part, '[object]'),
+  );
+  return keys.length > 0 ? `${keys.join('.')}: ${message}` : message;
+}
+
+/** Whether a system could take this for an id, if a loose schema let it through where an entity belongs. */
+function passesForId(value: unknown): boolean {
+  return (
+    typeof value === 'number' ||
+    (typeof value !== 'boolean' && convert(Number, value, NaN) > 0) ||
+    value === true
+  );
+}
+
+/** Takes a command from a stranger's text to the world's terms. It throws only what the schema throws. */
+export async function admit(
+  game: Game<never>,
+  sight: Sight,
+  { name, entity: alias, body }: Request,
+  maxNesting: number,
+): Promise<Admitted | Refused> {
+  const command = game.commands.find(({ event }) => event.name === name) as CommandSpec | undefined;
+  if (command === undefined) return { ok: false, reason: 'knockon:unknown-command' };
+  const { event, schema, entities } = command;
+  if (event.targeted !== (alias !== undefined))
+    return invalid(`Send ${name} with ${event.targeted ? 'sendTo' : 'send'}.`);
+
+  let given: unknown;
+  try {
+    given = decodeValue(body, { maxNesting });
+  } catch (error) {
+    const tooLarge = error instanceof KnockonError && error.code === 'too-large';
+    return tooLarge ? { ok: false, reason: 'knockon:too-large' } : invalid('The payload is not plain data.');
+  }
+  const result = await schema['~standard'].validate(given);
+  if (result.issues) return invalid(...result.issues.slice(0, MAX_ISSUES).map(describeIssue));
+  if (typeof result.value !== 'object' || result.value === null)
+    return invalid('The payload must be an object.');
+
+  // An entity that is hidden, one that is dead and one that never was all get the same answer.
+  let unseen = false;
+  const resolve = (place: unknown): unknown => {
+    if (!passesForId(place)) return place;
+    const entity = sight.entityOf(place);
+    unseen ||= entity === undefined;
+    return entity;
+  };
+  const payload = { ...(mapEntities(result.value, entities, resolve) as object), player: sight.viewer };
+  const entity = resolve(alias) as Entity | undefined;
+  return unseen ? { ok: false, reason: 'knockon:unseen' } : { ok: true, event, entity, payload };
+}

@@ -1,0 +1,66 @@
+import {
+  type Definition,
+  KnockonError,
+  World,
+  type WorldOptions,
+  applyPatches,
+  load,
+  save,
+} from '../../index';
+import type { Game } from '../game/game';
+import type { Change, Snapshot } from './records';
+
+export type WorldSettings = Pick<WorldOptions, 'strict' | 'compile' | 'maxDepth' | 'maxEvents'>;
+
+/** Makes, saves and restores the worlds of one game. */
+export class Worlds {
+  readonly #version: number;
+  /** The definitions that a save has been seen to name and still load. */
+  readonly #proven = new Set<Definition | string>();
+
+  constructor(
+    readonly game: Game<never>,
+    private readonly settings: WorldSettings = {},
+  ) {
+    this.#version = Math.max(1, ...Object.keys(game.migrations ?? {}).map(Number));
+  }
+
+  make(seed?: string | number): World {
+    const { systems, shared, definitions = [] } = this.game;
+    // A runaway cascade holds up every match in the process, so it is stopped sooner than in a lone world.
+    return new World({
+      maxEvents: 100_000,
+      ...this.settings,
+      systems,
+      definitions: [...shared, ...definitions],
+      seed,
+    });
+  }
+
+  save(world: World): string {
+    return save(world, { version: this.#version });
+  }
+
+  /** No rule is run again, so it does not matter if they have changed. Patches go on before migrations. */
+  restore(id: string, snapshot: Snapshot, changes: readonly Change[]): World {
+    const { name, migrations } = this.game;
+    if (snapshot.game !== name) {
+      const message = `Match "${id}" is a game of ${snapshot.game}, not of ${name}. Open it with that game's host.`;
+      throw new KnockonError('server/other-game', message);
+    }
+    const patches = changes.flatMap((change) => change.patches);
+    const world = this.make();
+    load(world, patches.length > 0 ? applyPatches(snapshot.save, patches) : snapshot.save, {
+      version: this.#version,
+      migrations,
+    });
+    return world;
+  }
+
+  /** Throws if the game does not list one of these, now rather than when the match is next opened. */
+  checkRestorable(world: World, written: readonly (Definition | string)[]): void {
+    if (written.every((definition) => this.#proven.has(definition))) return;
+    load(this.make(), this.save(world));
+    for (const definition of written) this.#proven.add(definition);
+  }
+}

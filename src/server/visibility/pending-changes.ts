@@ -1,0 +1,84 @@
+import { type Definition, type Entity, type World, onPatch, onWrite } from '../../index';
+import type { Game } from '../game/game';
+import type { ShareSpec } from '../game/share';
+
+/** What a world did between two looks at it. */
+export interface Happenings {
+  /** The shared events, in order. */
+  readonly events: {
+    readonly share: ShareSpec;
+    readonly payload: unknown;
+    readonly entity: Entity | undefined;
+    /** For the event of a timer: whether its entity has been forgotten since the timer was set. */
+    staleTarget?: boolean;
+    /** For the event of a timer: takes the stale references out of its payload. */
+    conceal?: (payload: unknown) => unknown;
+  }[];
+  /** How many of those had come when each entity was first forgotten, and when last. */
+  readonly forgotten: Map<Entity, { readonly first: number; readonly last: number }>;
+  /** The holders that were written, even with an equal value. Only a game with `forgetOn` keeps them. */
+  readonly assigned: Set<string>;
+  readonly patches: string[];
+  /** The definitions that a save may have come to name, some of them by key. */
+  readonly written: Set<Definition | string>;
+}
+
+const none = (): Happenings => ({
+  events: [],
+  forgotten: new Map(),
+  assigned: new Set(),
+  patches: [],
+  written: new Set(),
+});
+
+/** Names a resource, or a component on one entity. Stored matches hold these names. */
+export function holderOf({ name }: Definition, entity?: Entity): string {
+  return `${entity ?? 'resource'} ${name}`;
+}
+
+/** The keys of what a patch names and a commit does not list: definitions in values, timers, pushed events and systems. */
+function keysIn(patch: string): string[] {
+  // This is devalue's flat list, in which each part is the place of another node.
+  const { changes: nodes } = JSON.parse(patch) as { changes: unknown[] };
+  const field = (place: number, key: string): unknown => nodes[(nodes[place] as Record<string, number>)[key]];
+  const names = (list: string): unknown[] =>
+    (field(0, list) as number[] | undefined)?.map((place) => field(place, 'name')) ?? [];
+  const keys = [
+    ...names('timers').map((name) => `event ${name}`),
+    ...names('pushes').map((name) => `component ${name}`),
+    ...names('systems').map((name) => `system ${name}`),
+  ];
+  for (const node of nodes)
+    if (Array.isArray(node) && node[0] === 'Definition') keys.push(nodes[node[1]] as string);
+  return keys;
+}
+
+/** Listens to a world. The function that it returns takes all that has happened since its last call. */
+export function watch({ shares, forgetOn = [] }: Game<never>, world: World): () => Happenings {
+  let soFar = none();
+  for (const share of shares) {
+    if (share.definition.kind === 'event')
+      world.on(share.definition, (payload, entity) => soFar.events.push({ share, payload, entity }));
+  }
+  for (const event of forgetOn) {
+    world.on(event, (_, entity) => {
+      const last = soFar.events.length;
+      soFar.forgotten.set(entity, { first: soFar.forgotten.get(entity)?.first ?? last, last });
+    });
+  }
+  if (forgetOn.length > 0)
+    onWrite(world, (definition, entity) => soFar.assigned.add(holderOf(definition, entity)));
+  onPatch(world, (patch) => {
+    soFar.patches.push(patch);
+    for (const key of keysIn(patch)) soFar.written.add(key);
+  });
+  world.onCommit(({ components, resources }) => {
+    for (const { component } of components) soFar.written.add(component);
+    for (const { resource } of resources) soFar.written.add(resource);
+  });
+  return () => {
+    const taken = soFar;
+    soFar = none();
+    return taken;
+  };
+}

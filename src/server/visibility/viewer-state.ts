@@ -1,0 +1,161 @@
+import { UNSEEN, mapEntities } from '../../common/entity-shape';
+import { type Entity, type Reader, encodeValue } from '../../index';
+import type { SeenEvent, Update, Viewer } from '../../protocol/messages';
+import { type View, diff, emptyView } from '../../protocol/view';
+import type { Game } from '../game/game';
+import { Arrivals } from './alias-order';
+import type { Happenings } from './pending-changes';
+import type { StaleReferences } from './stale-references';
+import { type Scene, type Seen, observe, reveal } from './visible-state';
+
+/** An entity and its new alias, or `UNSEEN` if it has lost the one it had. */
+export type AliasChange = readonly [entity: Entity, alias: Entity];
+
+/** An event that a viewer is told of. `at` is its place among the happenings. */
+interface Told extends Seen {
+  readonly entity: Entity | undefined;
+  readonly at: number;
+}
+
+/** The alias of an entity as of a happening, or now. */
+type AliasOf = (entity: Entity, at?: number) => Entity;
+
+/** Stands for an entity that is in sight, and has yet to get its alias. */
+const ARRIVING = -1 as Entity;
+
+function translate({ share, value }: Seen, aliasOf: (entity: Entity) => Entity): unknown {
+  return mapEntities(value, share.entities, (place) =>
+    typeof place === 'number' ? aliasOf(place as Entity) : place,
+  );
+}
+
+/** Tells `arrivals` all that the viewer is about to learn of them. */
+function describe(arrivals: Arrivals, scene: Scene, events: readonly Told[], aliasOf: AliasOf): void {
+  const mention = (from: Entity | undefined, label: string, to: Entity): void => {
+    if (from !== undefined && arrivals.has(from)) arrivals.join(from, label, to);
+    else arrivals.describe(to, `in ${from && aliasOf(from)} ${label}`);
+  };
+  const scan = (seen: Seen, from: Entity | undefined, label: string, at?: number): unknown => {
+    let count = 0;
+    return translate(seen, (entity) => {
+      const alias = aliasOf(entity, at);
+      if (alias === ARRIVING) mention(from, `${label} ${count++}`, entity);
+      return alias;
+    });
+  };
+  for (const [entity, values] of scene.entities) {
+    for (const seen of values) {
+      const { name } = seen.share.definition;
+      const value = scan(seen, entity, name);
+      if (arrivals.has(entity)) arrivals.describe(entity, `has ${name} ${encodeValue(value)}`);
+    }
+  }
+  for (const [name, lists] of scene.links) {
+    for (const [target, sources] of lists) {
+      sources.forEach((source, place) => {
+        if (arrivals.has(target)) mention(source, `${name} ${place}`, target);
+        else if (arrivals.has(source)) arrivals.describe(source, `to ${aliasOf(target)} ${name} ${place}`);
+      });
+    }
+  }
+  for (const seen of scene.resources) scan(seen, undefined, `resource ${seen.share.definition.name}`);
+  events.forEach((event, index) => {
+    scan(event, undefined, `event ${index}`, event.at);
+    if (event.entity && aliasOf(event.entity, event.at) === ARRIVING)
+      arrivals.describe(event.entity, `at ${index}`);
+  });
+}
+
+/** What one viewer knows of a match, and the aliases that they know it by. */
+export class Sight {
+  view: View = emptyView();
+  /** Aliases count up, and none is given twice. */
+  lastAlias = 0;
+  /** For each entity in sight, by ascending alias. */
+  readonly aliases = new Map<Entity, Entity>();
+  readonly #entities = new Map<unknown, Entity>();
+
+  constructor(
+    private readonly game: Game<never>,
+    readonly viewer: Viewer,
+  ) {}
+
+  entityOf(alias: unknown): Entity | undefined {
+    return this.#entities.get(alias);
+  }
+
+  setAlias(entity: Entity, alias: Entity): void {
+    this.#entities.delete(this.aliases.get(entity));
+    this.aliases.delete(entity);
+    if (alias === UNSEEN) return;
+    this.aliases.set(entity, alias);
+    this.#entities.set(alias, entity);
+    this.lastAlias = Math.max(this.lastAlias, alias);
+  }
+
+  /** Catches up with the world. There is no update if the viewer has nothing to learn, not even an empty one. */
+  look(
+    world: Reader,
+    { events, forgotten }: Happenings,
+    stale: StaleReferences,
+  ): { update?: Update; changes: AliasChange[] } {
+    const scene = observe(this.game, world, this.viewer, stale);
+    const lost = new Map<Entity, Entity>();
+    for (const [entity, alias] of this.aliases)
+      if (!scene.entities.has(entity) || forgotten.has(entity)) lost.set(entity, alias);
+    for (const entity of lost.keys()) this.setAlias(entity, UNSEEN);
+
+    // No event may tie the alias that an entity had before it was forgotten to the one that it has after.
+    const aliasOf: AliasOf = (entity, at) => {
+      const span = forgotten.get(entity);
+      if (at !== undefined && (span === undefined ? lost.has(entity) : at < span.last))
+        return (span === undefined || at < span.first ? lost.get(entity) : undefined) ?? UNSEEN;
+      return this.aliases.get(entity) ?? (scene.entities.has(entity) ? ARRIVING : UNSEEN);
+    };
+    const told = events.flatMap(({ share, payload, entity, staleTarget, conceal }, at): Told[] => {
+      if (staleTarget || (entity !== undefined && aliasOf(entity, at) === UNSEEN)) return [];
+      const seen = reveal(share, world, this.viewer, payload, entity);
+      return seen ? [{ share, value: conceal ? conceal(seen.value) : seen.value, entity, at }] : [];
+    });
+
+    let arriving = [...scene.entities.keys()].filter((entity) => !this.aliases.has(entity));
+    if (arriving.length > 1) {
+      const arrivals = new Arrivals(arriving);
+      describe(arrivals, scene, told, aliasOf);
+      arriving = arrivals.inOrder();
+    }
+    for (const entity of arriving) this.setAlias(entity, (this.lastAlias + 1) as Entity);
+
+    const before = this.view;
+    this.view = this.#viewOf(scene, aliasOf);
+    const patch = diff(before, this.view);
+    const seenEvents = told.map((event): SeenEvent => {
+      const payload = translate(event, (entity) => aliasOf(entity, event.at));
+      return [event.share.definition.name, payload, event.entity && aliasOf(event.entity, event.at)];
+    });
+    return {
+      update: told.length + Object.keys(patch).length > 0 ? { patch, events: seenEvents } : undefined,
+      changes: [...new Set([...lost.keys(), ...arriving])]
+        .map((entity): AliasChange => [entity, aliasOf(entity)])
+        .sort((a, b) => a[1] - b[1]),
+    };
+  }
+
+  #viewOf(scene: Scene, aliasOf: AliasOf): View {
+    const byName = (list: readonly Seen[]): Map<string, unknown> => {
+      const values = new Map<string, unknown>();
+      for (const seen of list) values.set(seen.share.definition.name, translate(seen, aliasOf));
+      return values;
+    };
+    const view: View = { entities: new Map(), links: new Map(), resources: byName(scene.resources) };
+    for (const [entity, alias] of this.aliases) view.entities.set(alias, byName(scene.entities.get(entity)!));
+    for (const [name, lists] of scene.links) {
+      const named = Array.from(
+        lists,
+        ([target, all]) => [aliasOf(target), all.map((one) => aliasOf(one))] as const,
+      );
+      view.links.set(name, new Map(named.sort((a, b) => a[0] - b[0])));
+    }
+    return view;
+  }
+}

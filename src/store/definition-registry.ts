@@ -1,0 +1,29 @@
+import { type Spec, isBuiltIn, keyOf } from '../common/definition';
+import { fail } from '../common/errors';
+
+/** The definitions that one world has met, by name. */
+export class Registry {
+  readonly known = new Map<string, Spec>();
+
+  /** Takes note of a definition and those it uses, unless another has its name. */
+  claim(definition: Spec): void {
+    for (const used of definition.uses) this.claim(used);
+    const key = keyOf(definition);
+    const holder = this.known.get(key) ?? definition;
+    // The name of a system is free again once it is removed, so the roster checks those.
+    if (holder !== definition && definition.kind !== 'system' && !isBuiltIn(definition))
+      refuseName(definition);
+    this.known.set(key, definition);
+  }
+
+  release(definition: Spec): void {
+    if (this.known.get(keyOf(definition)) === definition) this.known.delete(keyOf(definition));
+  }
+}
+
+export function refuseName(definition: Spec): never {
+  return fail(
+    'duplicate-name',
+    `This world already has a different ${keyOf(definition)}. Define it once and share it, or rename one.`,
+  );
+}

@@ -1,0 +1,150 @@
+import { checkOptions, expectThat } from '../common/checks';
+import { NOBODY } from '../common/definition';
+import { fail } from '../common/errors';
+import { Halt, type Tick } from '../define/built-in-events';
+import type { Payload } from '../define/event';
+import type { Outcome, Rejected } from '../define/outcome';
+import type { Timer, World } from '../define/world';
+import { type Action, action } from '../dispatch/action';
+import { call } from '../dispatch/transaction';
+import { Variable } from '../store/journaled-map';
+import { LAST_TIMER } from '../store/store';
+import { type WorldEngine, engineOf } from '../world/internals';
+
+/** Where `advance` takes the clock, and in which frames. */
+export interface AdvanceOptions {
+  /** The value of `elapsed` to stop at. With `Infinity`, it stops when no timer is left. */
+  readonly to: number;
+  /** Stops after so many frames, even if the clock has not reached `to`. Call it again to go on. */
+  readonly maxFrames?: number;
+  /** Runs exactly one frame, at `to`. All timers that are due by then fire in it, as in a `tick`. */
+  readonly singleFrame?: boolean;
+}
+
+type FrameOutcome = Outcome<Payload<typeof Tick>>;
+
+/** Timers that multiply at one instant would fill the memory long before `maxDepth` frames had run. */
+const TIMERS_PER_DEPTH = 4;
+
+/** One frame at an exact time. Traces show it as a tick. */
+const FRAME_AT: Action = /* @__PURE__ */ Object.assign(
+  /* @__PURE__ */ action('tick', (engine, _, time: number) => {
+    const { frames } = (engine as WorldEngine).features;
+    return frames.run(time - frames.elapsed.value, time, time);
+  }),
+  { method: 'advance' },
+);
+
+function readTarget(target: number | AdvanceOptions, elapsed: number): AdvanceOptions {
+  if (typeof target !== 'object' || target === null) {
+    expectThat(typeof target === 'number' && target >= 0, 'dt', 'a number that is not negative', target);
+    return { to: elapsed + target };
+  }
+  checkOptions('advance', target, 'to, maxFrames, singleFrame');
+  const { to, maxFrames = Infinity, singleFrame = false } = target;
+  expectThat(typeof to === 'number' && to >= elapsed, 'to', `a time from elapsed (${elapsed}) on`, to);
+  const isCount = maxFrames === Infinity || (Number.isInteger(maxFrames) && maxFrames >= 1);
+  expectThat(isCount, 'maxFrames', 'a whole number from 1 up', maxFrames);
+  expectThat(typeof singleFrame === 'boolean', 'singleFrame', 'true or false', singleFrame);
+  expectThat(!singleFrame || to < Infinity, 'The time of a single frame', 'finite', to);
+  return target;
+}
+
+function refuseStandstill({ features, maxDepth }: WorldEngine): never {
+  const now = features.frames.elapsed.value;
+  const due = features.timers.all().filter((timer) => timer.clock === 'time' && timer.due <= now);
+  const names = [...new Set(due.map(({ event }) => event.name))].join(', ');
+  return fail(
+    'runaway',
+    `advance cannot get past the time ${now}: timers with no delay keep sending ${names}. ` +
+      `Give that loop a delay or an end, or raise maxDepth (${maxDepth}).`,
+  );
+}
+
+/** Gives the last frame's outcome, if a frame was needed. */
+function runFrames(
+  engine: WorldEngine,
+  { to, maxFrames = Infinity }: AdvanceOptions,
+  halted: Variable<boolean>,
+): FrameOutcome | undefined {
+  const { store, maxDepth } = engine;
+  const { timers, frames } = engine.features;
+  let outcome: FrameOutcome | undefined;
+  // The first frame at the present time, and the last timer id after it.
+  let arrival = 0;
+  let lastTimer = 0;
+  for (let count = 0; count < maxFrames; count++) {
+    const now = frames.elapsed.value;
+    const due = timers.earliest('time');
+    const time = Math.max(now, Math.min(due, to));
+    if (time === Infinity || (due > to && now >= to)) break;
+    const arrives = count === 0 || time > now;
+    const timersSet = store.counters[LAST_TIMER] - lastTimer;
+    if (!arrives && Math.max(count - arrival, timersSet / TIMERS_PER_DEPTH) > maxDepth)
+      refuseStandstill(engine);
+    outcome = call(engine, FRAME_AT, NOBODY, time);
+    if (!outcome.ok || halted.value || engine.disposed) break;
+    if (!arrives) continue;
+    arrival = count;
+    lastTimer = store.counters[LAST_TIMER];
+  }
+  return outcome;
+}
+
+/**
+ * Moves the clock forward by `dt`, or to an exact time. It runs one frame at each due time, and one at the end if
+ * needed, so a system sees its timer's due time as `elapsed`. Each frame is a transaction. It stops early at `Halt`
+ * or a failed frame, and returns the last outcome.
+ *
+ * @example
+ * advance(world, 60);
+ * advance(world, { to: 3600 });
+ * advance(world, Infinity); // until no timer is left
+ */
+export function advance(world: World, target: number | AdvanceOptions): FrameOutcome {
+  const engine = engineOf(world);
+  engine.checkCallable('advance');
+  const options = readTarget(target, world.elapsed);
+  if (options.singleFrame) return call(engine, FRAME_AT, NOBODY, options.to);
+
+  // A listener would miss a Halt inside a transaction or simulation. The journal forgets one that is rolled back.
+  const halted = new Variable(engine.store.journal, false);
+  const channel = engine.channels.get(Halt);
+  const outer = channel.onSend;
+  channel.onSend = () => {
+    halted.value = true;
+    outer?.();
+  };
+  try {
+    const outcome = runFrames(engine, options, halted);
+    if (outcome) return outcome;
+  } finally {
+    channel.onSend = outer;
+  }
+  const value = { dt: 0, elapsed: world.elapsed, frame: world.frame };
+  return { ok: true, value, handled: false, cancelled: false };
+}
+
+/** The earliest time at which a timer is due, or `undefined`. Timers set in `frames` have no due time. */
+export function nextDue(world: World): number | undefined {
+  const due = engineOf(world).features.timers.earliest('time');
+  return due === Infinity ? undefined : due;
+}
+
+/**
+ * Calls the listener for each timer whose event was rejected, once its frame has committed. Such a frame goes on,
+ * so its outcome does not show the rejection. Returns a function that unsubscribes.
+ */
+export function onTimerRejected(
+  world: World,
+  listener: (rejection: Rejected, timer: Timer) => void,
+): () => void {
+  const engine = engineOf(world);
+  expectThat(typeof listener === 'function', 'A listener', 'a function', listener);
+  const { listeners } = engine;
+  const { onRejected } = engine.features.timers;
+  const post = (rejection: Rejected, timer: Timer): void =>
+    void listeners.outbox.push(() => onRejected.has(post) && listeners.guard(listener, [rejection, timer]));
+  onRejected.add(post);
+  return () => void onRejected.delete(post);
+}

@@ -1,0 +1,136 @@
+import { landEntries, strip } from '../changes/apply';
+import { componentsIn } from '../changes/insert';
+import { describe } from '../common/checks';
+import { type Entity, NOBODY } from '../common/definition';
+import { fail } from '../common/errors';
+import { Tick } from '../define/built-in-events';
+import type { ComponentSpec } from '../define/component';
+import { EntrySpec } from '../define/entry';
+import { type Action, DROPPED, QUIET, type Result, action } from '../dispatch/action';
+import type { Engine } from '../dispatch/engine';
+import { cascade } from '../dispatch/step';
+import { Ledger, Variable } from '../store/journaled-map';
+import { FRAME, LAST_PUSH } from '../store/store';
+import type { Timers } from './timers';
+
+/** An event component that waits for the next frame. */
+export interface Push {
+  readonly entity: Entity;
+  readonly entry: EntrySpec;
+}
+
+/** The events of one frame, by entity and then by component, each in the order pushed. */
+type Arrivals = Map<Entity, Map<ComponentSpec, unknown[]>>;
+
+// All land before any is announced, so that no system sees only part of a frame's events.
+const APPEAR = action('events appear', (engine, _, arrivals: Arrivals) => {
+  for (const [entity, lists] of arrivals) {
+    const slot = engine.store.entities.slotOf(entity);
+    const entries = Array.from(lists, ([component, list]) => new EntrySpec(component, list));
+    if (slot !== 0) landEntries(engine, entity, slot, entries);
+    else for (const { component } of entries) engine.tracer?.dropped(component.name, entity);
+  }
+  return QUIET;
+});
+
+const LEAVE = action('events leave', (engine, _, arrivals: Arrivals) => {
+  const { store } = engine;
+  for (const [entity, lists] of arrivals)
+    strip(
+      engine,
+      entity,
+      Array.from(lists.keys(), (spec) => store.component(spec)),
+    );
+  return QUIET;
+});
+
+/**
+ * How far a sum of `dt` may have fallen short through rounding: ten ticks of 0.1 must still reach 1. Each tick can
+ * lose half of the last bit, so the bound grows with the frames. It is kept to a small part of one tick, so that a
+ * large clock does not fire timers a frame early.
+ */
+function tolerance(elapsed: number, dt: number, frames: number): number {
+  const lastBit = elapsed * Number.EPSILON;
+  return Math.max(1e-12 * Math.min(elapsed, 1000), lastBit + Math.min((frames * lastBit) / 2, dt / 8));
+}
+
+/** A world's clock, and the event components that wait for its next frame. */
+export class Frames {
+  readonly elapsed: Variable<number>;
+  readonly pushes: Ledger<number, Push>;
+  /** The events of the frame under way. */
+  #present: Arrivals | false = false;
+
+  readonly push: Action = action(
+    'pushEvent',
+    ({ store }, entity, entry: EntrySpec) => {
+      if (store.entities.slotOf(entity) === 0) return DROPPED;
+      store.component(entry.component);
+      this.pushes.put(store.next(LAST_PUSH), { entity, entry });
+      return QUIET;
+    },
+    componentsIn,
+  );
+
+  readonly tick: Action = action('tick', ({ store }, _, dt: number) => {
+    const elapsed = this.elapsed.value + dt;
+    return this.run(dt, elapsed, elapsed + tolerance(elapsed, dt, store.counters[FRAME]));
+  });
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly timers: Timers,
+  ) {
+    this.elapsed = new Variable(engine.store.journal, 0);
+    this.pushes = new Ledger(engine.store.journal);
+  }
+
+  checkPush(entry: unknown): EntrySpec {
+    if (entry instanceof EntrySpec && entry.component.kind === 'eventComponent') return entry;
+    const got = describe(entry instanceof EntrySpec ? entry.component : entry);
+    return fail('wrong-kind', `pushEvent takes an entry of an eventComponent, but got ${got}.`);
+  }
+
+  /** In the order pushed. */
+  waiting(): [number, Push][] {
+    return [...this.pushes.items].sort(([a], [b]) => a - b);
+  }
+
+  /** Runs one frame that sets the clock to `elapsed`, and fires the timers that are due by `limit`. */
+  run(dt: number, elapsed: number, limit: number): Result {
+    const { engine } = this;
+    const outer = this.#present;
+    try {
+      // A tick that a system simulates must not see the events of the frame that it is in.
+      if (outer) cascade(engine, LEAVE, NOBODY, outer);
+      return engine.rejection === undefined ? this.#frame(dt, elapsed, limit) : QUIET;
+    } finally {
+      this.#present = outer;
+    }
+  }
+
+  #frame(dt: number, elapsed: number, limit: number): Result {
+    const { engine, timers } = this;
+    const frame = engine.store.next(FRAME);
+    if (dt !== 0) this.elapsed.value = elapsed;
+    const arrivals = (this.#present = this.pushes.items.size > 0 && this.#takeArrivals());
+    const due = timers.due(frame, elapsed, limit);
+
+    if (arrivals) cascade(engine, APPEAR, NOBODY, arrivals);
+    if (due) timers.fire(due, limit);
+    if (engine.rejection !== undefined) return QUIET;
+    const result = cascade(engine, engine.channels.get(Tick), NOBODY, { dt, elapsed, frame });
+    if (arrivals && engine.rejection === undefined) cascade(engine, LEAVE, NOBODY, arrivals);
+    return result;
+  }
+
+  #takeArrivals(): Arrivals {
+    const arrivals: Arrivals = new Map();
+    for (const [key, { entity, entry }] of this.waiting()) {
+      this.pushes.put(key, undefined);
+      const lists = arrivals.get(entity) ?? arrivals.set(entity, new Map()).get(entity)!;
+      (lists.get(entry.component) ?? lists.set(entry.component, []).get(entry.component)!).push(entry.data);
+    }
+    return arrivals;
+  }
+}

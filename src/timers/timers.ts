@@ -1,0 +1,177 @@
+import { checkEntity, expectThat } from '../common/checks';
+import { type Entity, NOBODY } from '../common/definition';
+import { fail } from '../common/errors';
+import { freeze } from '../common/freeze';
+import { copy } from '../common/plain-data';
+import type { Delay, TimerId } from '../define/context';
+import type { Rejected } from '../define/outcome';
+import type { Timer } from '../define/world';
+import type { Engine } from '../dispatch/engine';
+import { nested } from '../dispatch/transaction';
+import { Ledger } from '../store/journaled-map';
+import { FRAME, LAST_TIMER } from '../store/store';
+import { Heap } from './heap';
+
+const dueOf = (timer: Timer): number => timer.due;
+const idOf = (timer: Timer): number => timer.id;
+
+const newAgendas = (): Record<Timer['clock'], Heap<Timer>> => ({
+  frames: new Heap(dueOf),
+  time: new Heap(dueOf),
+});
+
+/** Earliest first, and then in the order set. A timer set in frames counts as due at `now`. */
+function firingOrder(now: number): Heap<Timer> {
+  return new Heap(({ clock, due }) => (clock === 'time' && due < now ? due : now), idOf);
+}
+
+/** Copies the timers due by `limit`. They stay in the agenda, since the frame may be rolled back. */
+function collect(agenda: readonly Timer[], at: number, limit: number, into: Heap<Timer>): void {
+  if (at >= agenda.length || agenda[at].due > limit) return;
+  into.add(agenda[at]);
+  collect(agenda, 2 * at + 1, limit, into);
+  collect(agenda, 2 * at + 2, limit, into);
+}
+
+/** A repeating timer after one more firing. It multiplies, since a running sum would drift. */
+function repeat(timer: Timer): Timer {
+  const fired = timer.fired! + 1;
+  return { ...timer, due: timer.first! + fired * timer.every!, fired };
+}
+
+/** The journal keeps every firing of a frame, so a high `maxEvents` counts for less, to bound the memory. */
+function checkPeriods(periods: number, { event, every }: Timer, maxEvents: number): void {
+  const most = Math.min(maxEvents, Math.max(500_000, maxEvents / 20));
+  if (periods <= most) return;
+  fail(
+    'runaway',
+    `A timer that sends ${event.name} every ${every} takes one frame past ${most} repeats. ` +
+      'Use a longer period or a shorter tick, or raise maxEvents.',
+  );
+}
+
+function checkDelay(delay: unknown): Delay {
+  const { frames, time, every } = (delay ?? {}) as Delay;
+  const either = 'either { frames } or { time }';
+  if (frames !== undefined && time !== undefined)
+    fail('bad-argument', `A delay must be ${either}, not both.`);
+  if (frames === undefined && time === undefined) {
+    expectThat(typeof delay === 'object' && delay, 'A delay', either, delay);
+    fail('bad-argument', `A delay must be ${either}, but is { ${Object.keys(delay).join(', ')} }.`);
+  }
+  const byTime = frames === undefined;
+  const length = byTime ? time : frames;
+  const isValid = byTime ? Number.isFinite : Number.isSafeInteger;
+  const kind = byTime ? 'a finite number' : 'a whole number';
+  if (!isValid(length) || length < 0)
+    expectThat(false, `A delay in ${byTime ? 'time' : 'frames'}`, `${kind} that is not negative`, length);
+  if (every !== undefined) expectThat(isValid(every) && every > 0, 'every', `${kind} above 0`, every);
+  return delay as Delay;
+}
+
+/** A world's timers. The ledger is the state; the agendas only say where to look, and may list too much. */
+export class Timers {
+  readonly ledger: Ledger<number, Timer>;
+  /** Each is called inside the frame, when the event of a timer has been rejected and rolled back. */
+  readonly onRejected = new Set<(rejection: Rejected, timer: Timer) => void>();
+  #agendas = newAgendas();
+
+  constructor(private readonly engine: Engine) {
+    this.ledger = new Ledger(engine.store.journal, (timer) => timer && this.#list(timer));
+  }
+
+  schedule(delay: unknown, event: unknown, payload: unknown, entity: Entity | undefined): TimerId {
+    const { store, channels, features } = this.engine;
+    const spec = channels.sendable(event, entity === undefined ? 'send' : 'sendTo').event;
+    const { frames, time, every } = checkDelay(delay);
+    // Periods count from the first firing, which is in the next frame at the earliest.
+    const due =
+      frames === undefined
+        ? features.frames.elapsed.value + time
+        : store.counters[FRAME] + (every ? frames || 1 : frames);
+    const kept = copy(payload, spec);
+    if (entity !== undefined) checkEntity(entity);
+    const id = store.next(LAST_TIMER) as TimerId;
+    const clock = frames === undefined ? 'time' : 'frames';
+    const timer: Timer = { id, clock, due, event: spec, payload: kept, entity };
+    this.put(every ? { ...timer, every, first: due, fired: 0 } : timer);
+    return id;
+  }
+
+  put(timer: Timer): void {
+    this.ledger.put(timer.id, this.engine.store.strict ? freeze(timer) : timer);
+  }
+
+  unschedule(id: TimerId): boolean {
+    const waiting = this.ledger.items.has(id);
+    if (waiting) this.ledger.put(id, undefined);
+    return waiting;
+  }
+
+  all(): Timer[] {
+    return [...this.ledger.items.values()].sort((a, b) => a.id - b.id);
+  }
+
+  /** The earliest `due` on one clock, or `Infinity`. */
+  earliest(clock: Timer['clock']): number {
+    const agenda = this.#agendas[clock];
+    while (agenda.items.length > 0) {
+      if (this.#isWaiting(agenda.items[0])) return agenda.items[0].due;
+      // A rollback that brings it back lists it again.
+      agenda.take();
+    }
+    return Infinity;
+  }
+
+  /** The timers of a frame at the time `now`, if it has any. Those in time are due up to `limit`. */
+  due(frame: number, now: number, limit: number): Heap<Timer> | undefined {
+    if (this.ledger.items.size === 0) return undefined;
+    if (Math.min(this.earliest('frames') - frame, this.earliest('time') - limit) > 0) return undefined;
+    const due = firingOrder(now);
+    collect(this.#agendas.frames.items, 0, frame, due);
+    collect(this.#agendas.time.items, 0, limit, due);
+    return due;
+  }
+
+  /** Fires what `due` gave, and a repeating timer once for each period up to `limit`. */
+  fire(due: Heap<Timer>, limit: number): void {
+    const { engine } = this;
+    let repeating: Set<TimerId> | undefined;
+    let periods = 0;
+    while (due.items.length > 0 && engine.rejection === undefined) {
+      const timer = due.take();
+      const next = this.#isWaiting(timer) && this.#fireOnce(timer);
+      if (!next || next.clock === 'frames' || next.due > limit) continue;
+      due.add(next);
+      if ((repeating ??= new Set()).has(next.id)) continue;
+      repeating.add(next.id);
+      // Counted ahead, so that the refusal is quick. The last term is for a period too small to move `due`.
+      periods += (limit - next.due + limit * Number.EPSILON) / next.every!;
+      checkPeriods(periods, next, engine.maxEvents);
+    }
+  }
+
+  /** Sends a timer's event. Gives the timer as it now waits, if it repeats and was not stopped. */
+  #fireOnce(timer: Timer): Timer | undefined {
+    const { engine } = this;
+    const { id, event, entity = NOBODY, payload } = timer;
+    const next = timer.every === undefined ? undefined : repeat(timer);
+    if (next) this.put(next);
+    else this.ledger.put(id, undefined);
+    const rejection = nested(engine, engine.channels.get(event), entity, payload);
+    if (rejection) for (const report of this.onRejected) report(rejection, timer);
+    if (next && entity !== NOBODY && engine.store.entities.slotOf(entity) === 0) this.unschedule(id);
+    return next && this.#isWaiting(next) ? next : undefined;
+  }
+
+  #isWaiting(timer: Timer): boolean {
+    return this.ledger.items.get(timer.id) === timer;
+  }
+
+  #list(timer: Timer): void {
+    const agenda = this.#agendas[timer.clock];
+    if (agenda.items.length <= 2 * this.ledger.items.size + 64) return agenda.add(timer);
+    this.#agendas = newAgendas();
+    for (const waiting of this.ledger.items.values()) this.#agendas[waiting.clock].add(waiting);
+  }
+}

@@ -1,0 +1,181 @@
+import { expectThat } from '../common/checks';
+import type { Definition, Entity } from '../common/definition';
+import { messageOf } from '../common/errors';
+import { formatValue, printable, shortName } from '../common/format-value';
+import { isRecord } from '../common/plain-data';
+import { Name } from '../define/component';
+import type { ComponentChange, ResourceChange } from '../define/outcome';
+import type { PackedSpec } from '../define/packed';
+import type { Timer } from '../define/world';
+import { differences } from './format-difference';
+import type { Trace, TracedCall, TracedRun, TracedStep } from './trace-types';
+
+/** Past this depth the tree stops indenting, so that a long chain gives text in proportion to its length. */
+const MAX_INDENT = 24;
+/** The most changes listed in one place. */
+const MAX_CHANGES = 20;
+
+/** A line, and a way to the lines below it, which are made only when their turn comes. */
+interface Line {
+  readonly text: string;
+  readonly below?: () => Line[];
+}
+
+type Change = ComponentChange | ResourceChange;
+
+const PREPOSITIONS: Readonly<Record<string, string>> = { insert: 'on', remove: 'from', pushEvent: 'on' };
+
+/** Shows each `f32` field as the shortest decimal that means the same number. */
+function tidy(definition: Definition, value: unknown): unknown {
+  const { fields } = definition as Partial<PackedSpec>;
+  if (fields === undefined || !isRecord(value)) return value;
+  const shortest = (cell: number): number => {
+    const candidates = [1, 2, 3, 4, 5, 6, 7, 8, 9].map((digits) => Number(cell.toPrecision(digits)));
+    return candidates.find((candidate) => Object.is(Math.fround(candidate), Math.fround(cell))) ?? cell;
+  };
+  const tidied = Object.entries(value).map(([key, cell]) => [
+    key,
+    fields[key] === 'f32' && typeof cell === 'number' ? shortest(cell) : cell,
+  ]);
+  return Object.fromEntries(tidied);
+}
+
+/** The lines of the first items of a list, and a count of the rest. */
+function some<T>(items: readonly T[], show: (item: T) => string | string[]): Line[] {
+  const rest = items.length - MAX_CHANGES;
+  return [...items.slice(0, MAX_CHANGES).flatMap(show), ...(rest > 0 ? [`… ${rest} more`] : [])].map(
+    (text) => ({ text }),
+  );
+}
+
+class Wording {
+  constructor(private readonly call: TracedCall) {}
+
+  lines(): Line[] {
+    const { name, steps, omitted } = this.call;
+    const nodes = (): Line[] => steps.map((step) => this.#node(step));
+    const lines =
+      name === 'transaction' && steps[0]?.name !== name ? [{ text: name, below: nodes }] : nodes();
+    const notes = [omitted > 0 && `… ${omitted} more steps`, this.#verdict()];
+    return [...lines, ...notes.flatMap((text) => (text ? { text } : []))];
+  }
+
+  #verdict(): string | false {
+    const { outcome, error, simulated } = this.call;
+    if (outcome === undefined) return `Threw, so nothing changed: ${printable(messageOf(error))}`;
+    if (outcome.ok) return simulated && 'Simulated, so nothing changed.';
+    const reason = outcome.reason === 'knockon:dead' ? 'the entity is dead' : printable(outcome.reason);
+    return `Rejected, so nothing changed: ${reason}${'details' in outcome ? ` ${formatValue(outcome.details)}` : ''}`;
+  }
+
+  #label(entity: Entity): string {
+    return `${printable(this.call.names.get(entity) ?? '')}#${entity}`;
+  }
+
+  #node(node: TracedStep, parent?: TracedStep): Line {
+    const { name, event, entity, payload, components, sender } = node;
+    // The values of a notification are in the lines above it already.
+    const showsPayload = payload !== undefined && !/^knockon:(Changed|Enter|Exit)\(/.test(name);
+    const words = [shortName(name)];
+    if (showsPayload) words.push(formatValue(payload));
+    if (event && entity !== undefined) words.push('on');
+    else if (components.length > 0 && Object.hasOwn(PREPOSITIONS, name)) {
+      words.push(components.map((component) => shortName(component.name)).join(', '), PREPOSITIONS[name]);
+    }
+    if (entity !== undefined) words.push(this.#label(entity));
+    if (sender !== undefined) words.push(`(from ${printable(sender)})`);
+    else if (event?.sendable && parent?.name === 'tick') words.push('(from a timer)');
+    if (node.dropped) words.push('was dropped: the entity is dead');
+    else if (event?.sendable && node.runs.length === 0) words.push('reached no system');
+    if (node.simulated || node.undone) words.push(node.simulated ? '(simulated)' : '(undone)');
+    return { text: words.join(' '), below: () => this.#below(node) };
+  }
+
+  /** In the order that things happened: the events that ask, the change itself, and what follows from it. */
+  #below(node: TracedStep): Line[] {
+    const asks = (child: TracedStep): boolean => /^knockon:(Insert\(|Remove\(|Despawn$)/.test(child.name);
+    const gone = new Set(node.despawned);
+    const implied = (change: Change): boolean =>
+      'entity' in change && (gone.has(change.entity) || (change.component === Name && node.name === 'spawn'));
+    return [
+      ...node.runs.flatMap((run) => this.#run(run, node)),
+      ...node.children.filter(asks).map((child) => this.#node(child, node)),
+      ...some(
+        node.changes.filter((change) => !implied(change)),
+        (change) => this.#change(change),
+      ),
+      ...some(
+        node.despawned.filter((entity) => entity !== node.entity),
+        (entity) => `${this.#label(entity)} despawned with it`,
+      ),
+      ...node.children.filter((child) => !asks(child)).map((child) => this.#node(child, node)),
+    ];
+  }
+
+  #run(run: TracedRun, node: TracedStep): Line[] {
+    const { system, entity, replaced, rejected } = run;
+    const did: string[] = [];
+    if (replaced) did.push(`replaced it with ${formatValue(replaced.payload)}`);
+    if (run.cancelled) did.push('cancelled it');
+    if (rejected !== undefined) did.push(`rejected it: ${printable(rejected)}`);
+    if (run.threw) did.push('threw');
+    const below = (): Line[] => [
+      ...some(
+        run.rolls,
+        ({ method, args, value }) =>
+          `rolled ${method}(${args.map(formatValue).join(', ')}): ${formatValue(value)}`,
+      ),
+      ...some(run.changes, (change) => this.#change(change)),
+      ...some(run.unscheduled, (timer) => `unscheduled ${this.#timer(timer)}`),
+      ...some(run.scheduled, (timer) => `scheduled ${this.#timer(timer)}`),
+    ];
+    if (node.name === 'run' && !node.event) return [...below(), ...did.map((text) => ({ text }))];
+    const hook = node.event ? '' : node.name === 'addSystem' ? "'s init" : "'s dispose";
+    const at = entity === undefined || entity === node.entity ? '' : ` at ${this.#label(entity)}`;
+    return [{ text: `${printable(system)}${hook} ${did.join(' and ') || 'ran'}${at}`, below }];
+  }
+
+  #timer({ event, payload, entity, clock, due, every }: Timer): string {
+    const what = `${shortName(event.name)}${payload === undefined ? '' : ` ${formatValue(payload)}`}`;
+    return `${what}${entity === undefined ? '' : ` on ${this.#label(entity)}`} for ${clock === 'time' ? 'time' : 'frame'} ${due}${every ? `, then every ${every}` : ''}`;
+  }
+
+  #change(change: Change): string[] {
+    const definition = 'resource' in change ? change.resource : change.component;
+    const [previous, value] = [change.previous, change.value].map((side) => tidy(definition, side));
+    const owner = 'resource' in change ? 'the world' : this.#label(change.entity);
+    const name = shortName(definition.name);
+    const show = (side: unknown): string =>
+      definition.kind === 'relation' ? this.#label(side as Entity) : formatValue(side);
+    const place = 'position' in change ? ` at position ${change.position}` : '';
+    if (change.kind === 'removed') return [`${owner} lost ${name}`];
+    if (change.kind === 'added')
+      return [`${owner} gained ${name}${definition.kind === 'tag' ? '' : ` ${show(value)}`}${place}`];
+    const path = 'resource' in change ? name : `${owner} ${name}`;
+    if (definition.kind === 'relation') return [`${path}: ${show(previous)} → ${show(value)}${place}`];
+    return some(differences(path, previous, value), (text) => text).map(({ text }) => text);
+  }
+}
+
+/** A trace, or one call of it, as an indented tree: each event, the systems that ran, and what each did. */
+export function formatTrace(trace: Trace | TracedCall): string {
+  const calls = (trace as Trace | undefined)?.calls ?? [trace as TracedCall];
+  const traced = Array.isArray(calls) && calls.every((call?: TracedCall) => Array.isArray(call?.steps));
+  expectThat(traced, 'What is formatted', 'the result of trace(world, …), or a call from onTrace', trace);
+  const text: string[] = [];
+  // An explicit stack, since a cascade may be far deeper than the call stack.
+  const stack = calls
+    .flatMap((call) => new Wording(call).lines().map((line) => ({ line, lead: '', indent: '' })))
+    .reverse();
+  while (stack.length > 0) {
+    const { line, lead, indent } = stack.pop()!;
+    text.push(lead + line.text);
+    const below = line.below?.() ?? [];
+    for (let at = below.length - 1; at >= 0; at--) {
+      const last = at === below.length - 1;
+      const deeper = indent.length < MAX_INDENT * 3 ? indent + (last ? '   ' : '│  ') : indent;
+      stack.push({ line: below[at], lead: indent + (last ? '└─ ' : '├─ '), indent: deeper });
+    }
+  }
+  return text.join('\n');
+}
