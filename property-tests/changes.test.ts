@@ -2,8 +2,8 @@ import { applyPatches, equalValues, onPatch, save } from 'knockon';
 import { describe, expect } from 'vitest';
 import { property } from './check';
 import { arbitraries } from './programs/arbitraries';
-import { historian, history } from './programs/history';
-import { Stage } from './programs/harness';
+import { historyPlayer, history } from './programs/history';
+import { Harness } from './programs/harness';
 import { INDEXES, KEYS, NUMBERS, RELATIONS, RESOURCES } from './programs/vocabulary';
 
 const { program, call } = arbitraries({ setup: true, opaque: true });
@@ -51,13 +51,13 @@ describe('after any history of calls, undos, redos and loads', () => {
     'the patches take the first save to the last, together or one by one',
     inputs,
     (program, moves) => {
-      const stage = new Stage(program);
-      const world = stage.world();
+      const harness = new Harness(program);
+      const world = harness.world();
       const first = save(world);
       const patches = [];
       onPatch(world, (patch) => patches.push(patch));
 
-      const make = historian(stage, world);
+      const make = historyPlayer(harness, world);
       let latest = first;
       for (const move of [...program.calls, ...moves]) {
         const known = patches.length;
@@ -74,25 +74,25 @@ describe('after any history of calls, undos, redos and loads', () => {
     'a mirror that hears only onCommit has the same values and link order',
     inputs,
     (program, moves) => {
-      const stage = new Stage(program);
-      const world = stage.emptyWorld();
+      const harness = new Harness(program);
+      const world = harness.emptyWorld();
       const resources = () =>
         Object.fromEntries(
-          stage
+          harness
             .build(RESOURCES)
             .filter((each) => world.hasResource(each))
             .map((each) => [each.name, world.resource(each)]),
         );
       const mirror = new Mirror(resources());
       world.onCommit((commit) => mirror.apply(commit));
-      stage.populate(world);
+      harness.populate(world);
 
-      const make = historian(stage, world);
+      const make = historyPlayer(harness, world);
       for (const move of [...program.calls, ...moves]) {
         make(move);
         const living = world.query().entities();
         const links = (reader) =>
-          stage
+          harness
             .build(RELATIONS)
             .map((relation) => living.map((target) => reader.related(target, relation)).join(' '));
         expect(mirror.entities).toEqual(new Map(living.map((entity) => [entity, world.inspect(entity)])));
@@ -107,13 +107,13 @@ describe('after any history of calls, undos, redos and loads', () => {
     'each index gives what a full scan gives',
     inputs,
     (program, moves) => {
-      const stage = new Stage(program);
-      const world = stage.world();
-      const make = historian(stage, world);
+      const harness = new Harness(program);
+      const world = harness.world();
+      const make = historyPlayer(harness, world);
       for (const move of [...program.calls, ...moves]) {
         make(move);
         for (const name of INDEXES) {
-          const index = stage.words[name];
+          const index = harness.words[name];
           const rows = [...world.query(index.component)].sort(([a], [b]) => a - b);
           const scan = (key) =>
             rows.filter(([, value]) => KEYS[name](value) === key).map(([entity]) => entity);

@@ -99,7 +99,7 @@ function placesIn(data: any, found: [any, string][] = []): [any, string][] {
 }
 
 /** Drops, repeats, swaps or replaces one part of some data. A part is most often replaced by one of its own type. */
-const surgery = fc
+const editData = fc
   .tuple(
     anyOf('drop', 'repeat', 'swap', 'like', 'like', 'like', 'any'),
     place,
@@ -149,10 +149,10 @@ function ofFile(edit: (file: any) => void): Mutation {
 }
 
 /** Damage that leaves good JSON, so that it reaches the decoder. */
-const ofJson = surgery.map(ofFile);
+const ofJson = editData.map(ofFile);
 
 /** Damage that leaves a good encoding, so that it reaches the checks on the state. */
-const ofData = fc.tuple(surgery, place).map(([operate, at]) =>
+const ofData = fc.tuple(editData, place).map(([operate, at]) =>
   ofFile((file) => {
     const holders = [file, file.start, ...(file.steps ?? [])].filter(Boolean);
     const parts = holders.flatMap((holder) =>

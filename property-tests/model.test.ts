@@ -3,21 +3,21 @@ import { describe, expect } from 'vitest';
 import { property } from './check';
 import * as model from './model';
 import { arbitraries, event } from './programs/arbitraries';
-import { Stage } from './programs/harness';
+import { Harness } from './programs/harness';
 
 const { program, innerCall } = arbitraries({ setup: true });
 
 /** Plays a program on a real world and on the model, and compares all that is seen, call by call. */
 function compare(program, options, prepare = () => {}) {
-  const sides = [new Stage(program, options), new Stage(program, { lib: model })].map((stage) => {
-    const world = stage.world();
-    prepare(stage, world);
-    return { stage, world };
+  const sides = [new Harness(program, options), new Harness(program, { lib: model })].map((harness) => {
+    const world = harness.world();
+    prepare(harness, world);
+    return { harness, world };
   });
   const agree = (see) => expect(see(sides[0])).toEqual(see(sides[1]));
   for (const call of program.calls)
-    agree(({ stage, world }) => [...stage.play(world, call), ...stage.state(world)]);
-  agree(({ stage, world }) => stage.finish(world));
+    agree(({ harness, world }) => [...harness.play(world, call), ...harness.state(world)]);
+  agree(({ harness, world }) => harness.finish(world));
 }
 
 describe('a world and the model', () => {
@@ -32,13 +32,13 @@ describe('a world and the model', () => {
     'agree on what listeners hear, and in what order, when listeners make calls too',
     [program, listeners],
     (program, listeners) =>
-      compare(program, {}, (stage, world) => {
-        stage.listen(world);
+      compare(program, {}, (harness, world) => {
+        harness.listen(world);
         for (const [on, call] of listeners) {
           let calls = call ? 2 : 0;
-          world.on(stage.build([on])[0], (payload, entity) => {
-            stage.note('listener', on, payload, entity);
-            if (calls-- > 0) stage.note(stage.attempt(world, call));
+          world.on(harness.build([on])[0], (payload, entity) => {
+            harness.note('listener', on, payload, entity);
+            if (calls-- > 0) harness.note(harness.attempt(world, call));
           });
         }
       }),

@@ -3,17 +3,17 @@ import { Enter, Exit, formatTrace, save, trace } from 'knockon';
 import { describe, expect } from 'vitest';
 import { property } from './check';
 import { arbitraries, query } from './programs/arbitraries';
-import { Stage } from './programs/harness';
+import { Harness } from './programs/harness';
 
 const { program } = arbitraries({ setup: true, opaque: true });
 const { program: noisyProgram } = arbitraries({ setup: true, opaque: true, noise: true });
 
 /** All that rules, callers and listeners see of a program, and its last save. */
-function observe(program, stageOptions = {}, worldOptions = {}) {
-  const stage = new Stage(program, stageOptions);
-  const world = stage.world(worldOptions);
-  stage.listen(world);
-  return { seen: stage.transcript(world), saved: save(world) };
+function observe(program, harnessOptions = {}, worldOptions = {}) {
+  const harness = new Harness(program, harnessOptions);
+  const world = harness.world(worldOptions);
+  harness.listen(world);
+  return { seen: harness.transcript(world), saved: save(world) };
 }
 
 describe('nothing that can be observed changes', () => {
@@ -29,16 +29,16 @@ describe('nothing that can be observed changes', () => {
     'when the calls are traced, or nobody listens',
     [program],
     (program) => {
-      const stage = new Stage(program);
-      const [traced, heard, alone] = [stage.world(), stage.world(), stage.world()];
-      const expected = [stage.transcript(alone), save(alone)];
+      const harness = new Harness(program);
+      const [traced, withListeners, alone] = [harness.world(), harness.world(), harness.world()];
+      const expected = [harness.transcript(alone), save(alone)];
 
-      const tree = trace(traced, () => stage.transcript(traced));
+      const tree = trace(traced, () => harness.transcript(traced));
       expect([tree.value, save(traced)]).toEqual(expected);
       expect(formatTrace(tree)).toContain('Tick');
 
-      heard.on('*', () => {});
-      expect([stage.transcript(heard), save(heard)]).toEqual(expected);
+      withListeners.on('*', () => {});
+      expect([harness.transcript(withListeners), save(withListeners)]).toEqual(expected);
     },
     20,
   );
@@ -65,9 +65,12 @@ property(
       effects: [],
       priority: 0,
     };
-    const stage = new Stage({ ...program, rules: received ? [...program.rules, watcher] : program.rules });
-    const built = stage.build(terms);
-    const world = stage.world();
+    const harness = new Harness({
+      ...program,
+      rules: received ? [...program.rules, watcher] : program.rules,
+    });
+    const built = harness.build(terms);
+    const world = harness.world();
     const inside = new Set(world.query(...built).entities());
     world.on(Enter(...built), (_, entity) => {
       expect(inside).not.toContain(entity);
@@ -76,7 +79,7 @@ property(
     world.on(Exit(...built), (_, entity) => expect(inside.delete(entity)).toBe(true));
 
     for (const call of program.calls) {
-      stage.play(world, call);
+      harness.play(world, call);
       expect(inside).toEqual(new Set(world.query(...built).entities()));
     }
   },

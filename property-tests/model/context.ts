@@ -1,6 +1,6 @@
 import * as jobs from './jobs';
 import { Reader } from './reader';
-import { copy, rollDie } from './state';
+import { copy, drawRandom } from './state';
 
 /** The `ctx` that the systems of one event share. */
 export class Context extends Reader {
@@ -9,7 +9,7 @@ export class Context extends Reader {
   bubbling = true;
   /** For each open draft, the value that is still the stored one. */
   drafts = new Map();
-  random = { int: () => rollDie(this.state) };
+  random = { int: () => drawRandom(this.state) };
 
   constructor(step, event, payload, entity) {
     super();
@@ -69,7 +69,7 @@ export class Context extends Reader {
 
   spawn(...entries) {
     const entity = ++this.state.lastEntity;
-    this.state.unborn.push(entity);
+    this.state.reservedIds.push(entity);
     this.step.queue.push(jobs.spawn(entity, entries, true));
     return entity;
   }

@@ -11,14 +11,14 @@ export const send = (event, payload, entity) => ({
 
 export const spawn = (entity, entries, byRule = false) => ({
   run(step) {
-    step.state.unborn = step.state.unborn.filter((other) => other !== entity);
+    step.state.reservedIds = step.state.reservedIds.filter((other) => other !== entity);
     return addEntries(step, entity, entries, byRule);
   },
 });
 
 export const insert = (entity, entries) => ({ entity, run: (step) => addEntries(step, entity, entries) });
 
-function addEntries(step, entity, entries, followsOwner = false) {
+function addEntries(step, entity, entries, despawnsWithOwner = false) {
   const { world } = step;
   const results = new Map();
   /** The value that each entry was left with, unless it was cancelled or links to the dead. */
@@ -51,19 +51,19 @@ function addEntries(step, entity, entries, followsOwner = false) {
       }
     }
   }
-  const landing = searches.flatMap(({ all }) => all);
+  const applying = searches.flatMap(({ all }) => all);
 
   const after = new Map(step.state.entities.get(entity));
   for (const [component, value] of admitted) {
-    if (!landing.includes(component)) continue;
+    if (!applying.includes(component)) continue;
     if (component.kind === 'relation')
       link(step, entity, component, value, explicit.get(component)?.position);
     if (after.has(component)) step.noteWrite(entity, component);
     after.set(component, value);
     step.keepForListeners(Insert(component), value, entity);
   }
-  const isGone = (owner) => owner <= step.state.lastEntity && !step.state.unborn.includes(owner);
-  if (followsOwner && lostOwners.some(isGone)) step.queue.push(despawn(entity));
+  const isGone = (owner) => owner <= step.state.lastEntity && !step.state.reservedIds.includes(owner);
+  if (despawnsWithOwner && lostOwners.some(isGone)) step.queue.push(despawn(entity));
   step.move([[entity, after]]);
 
   const first = entries[0]?.component;
@@ -108,18 +108,18 @@ export const despawn = (root) => ({
   entity: root,
   run(step) {
     const { world } = step;
-    const doomed = [];
-    const condemn = (entity) => {
+    const despawning = [];
+    const collectDespawns = (entity) => {
       const result = step.fire(Despawn, undefined, entity);
       if (result.cancelled) return result;
       for (const relation of world.relations.filter(({ onTargetDespawn }) => onTargetDespawn === 'despawn')) {
-        world.related(entity, relation).forEach(condemn);
+        world.related(entity, relation).forEach(collectDespawns);
       }
-      doomed.push(entity);
+      despawning.push(entity);
       return result;
     };
-    const result = condemn(root);
-    for (const entity of doomed) {
+    const result = collectDespawns(root);
+    for (const entity of despawning) {
       for (const relation of world.relations) {
         for (const source of world.related(entity, relation))
           step.move([losing(step.state, source, [relation])]);
@@ -139,7 +139,7 @@ export const addSystem = (system) => ({
   run(step) {
     if (step.state.systems.includes(system)) return;
     step.state.systems.push(system);
-    step.runAlone(system.name, system.init);
+    step.runWithoutEvent(system.name, system.init);
     step.fire(AddSystem, system);
   },
 });
@@ -149,7 +149,7 @@ export const removeSystem = (system, { forGood = false } = {}) => ({
   run(step) {
     if (!step.state.systems.includes(system)) return;
     step.fire(RemoveSystem, system);
-    step.runAlone(system.name, system.dispose);
+    step.runWithoutEvent(system.name, system.dispose);
     step.state.systems = step.state.systems.filter((other) => other !== system);
     if (forGood) step.state.disabled = step.state.disabled.filter((other) => other !== system);
   },

@@ -5,7 +5,7 @@ export const matches = (terms, values) =>
   values !== undefined && terms.every((term) => toTerm(term).matches(values));
 
 /** What these terms hand over from a map of values. `draft` is asked for those that are `mut`. */
-export function handOver(terms, values, draft) {
+export function valuesFor(terms, values, draft) {
   return terms.map(toTerm).flatMap(({ component, drafts }) => {
     if (component === undefined) return [];
     if (component.kind === 'tag') return [values.has(component)];
@@ -80,7 +80,7 @@ export class Reader {
     const entities = () => (link ? this.related(...link) : inRowOrder(this.state)).filter(has);
     const row = (entity) => [
       entity,
-      ...handOver(terms, this.state.entities.get(entity), (component) => this.mut(entity, component)),
+      ...valuesFor(terms, this.state.entities.get(entity), (component) => this.mut(entity, component)),
     ];
     return {
       size: entities().length,

@@ -16,14 +16,14 @@ export const emptyState = (seed) => ({
   pushes: [],
   present: [],
   /** The ids that `ctx.spawn` gave out, whose spawns are still queued. */
-  unborn: [],
+  reservedIds: [],
   lastEntity: 0,
   lastTimer: 0,
   frame: 0,
   elapsed: 0,
-  dice: { seed, rolled: 0 },
+  rng: { seed, rolled: 0 },
   /** The events that listeners will hear if the transaction commits. */
-  unheard: [],
+  pendingEvents: [],
 });
 
 /** A deep copy of plain data. Definitions and other instances are kept as they are. */
@@ -66,9 +66,9 @@ export const inRowOrder = ({ tables }) => [...tables.keys()].sort().flatMap((key
 const streams = new Map();
 
 /** The model has no cipher. It asks a world that has never rolled anything back for its nth die. */
-export function rollDie({ dice }) {
-  if (!streams.has(dice.seed)) streams.set(dice.seed, { world: new World({ seed: dice.seed }), rolls: [] });
-  const { world, rolls } = streams.get(dice.seed);
-  if (dice.rolled === rolls.length) rolls.push(world.run((ctx) => ctx.random.int(1, 6)).value);
-  return rolls[dice.rolled++];
+export function drawRandom({ rng }) {
+  if (!streams.has(rng.seed)) streams.set(rng.seed, { world: new World({ seed: rng.seed }), rolls: [] });
+  const { world, rolls } = streams.get(rng.seed);
+  if (rng.rolled === rolls.length) rolls.push(world.run((ctx) => ctx.random.int(1, 6)).value);
+  return rolls[rng.rolled++];
 }

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Context } from './context';
 import { Changed, Spawn } from './definitions';
-import { handOver, matches } from './reader';
+import { valuesFor, matches } from './reader';
 import { byName, place } from './state';
 
 /** Thrown to end a call that a system rejected. */
@@ -41,7 +41,7 @@ class Step {
       throw new Rejection({ reason: ctx.rejection.reason, system: name, details: ctx.rejection.details });
   }
 
-  runAlone(name, body) {
+  runWithoutEvent(name, body) {
     this.invoke(name, new Context(this), body);
   }
 
@@ -53,9 +53,9 @@ class Step {
         // An entity that is still being spawned has no components.
         const values = this.state.entities.get(ctx.entity) ?? new Map();
         if (ctx.cancelled || !matches(system.target, values)) continue;
-        const handed = handOver(system.target, values, (component) => ctx.mut(ctx.entity, component));
+        const passed = valuesFor(system.target, values, (component) => ctx.mut(ctx.entity, component));
         ctx.handled = true;
-        this.invoke(system.name, ctx, () => system.run(ctx.payload, ctx, ...handed));
+        this.invoke(system.name, ctx, () => system.run(ctx.payload, ctx, ...passed));
       }
     } while (event.bubbles && ctx.bubbling && (ctx.entity = ctx.get(ctx.entity, event.bubbles)));
     return { value: ctx.payload, handled: ctx.handled, cancelled: ctx.cancelled };
@@ -81,7 +81,7 @@ class Step {
       const reported = this.written
         .filter((write) => write.entity === entity && follows(Changed(write.component)))
         .map(({ component, previous }) => [component, previous]);
-      return handOver(event.terms, new Map([...values, ...reported]));
+      return valuesFor(event.terms, new Map([...values, ...reported]));
     });
     this.offer(event, forSystems, entity);
     this.keepForListeners(event, forListeners, entity, forEvery);
@@ -89,7 +89,7 @@ class Step {
 
   keepForListeners(event, payload, entity, forEvery = payload) {
     const received = this.world.receivers(event).length > 0;
-    this.state.unheard.push({ event, payload, forEvery, entity, received });
+    this.state.pendingEvents.push({ event, payload, forEvery, entity, received });
   }
 
   write(entity, component, value) {

@@ -43,13 +43,13 @@ export class World extends Reader {
       if (error instanceof Rejection) return error.outcome;
       throw error;
     } finally {
-      if (--this.depth === 0) this.tellListeners();
+      if (--this.depth === 0) this.notifyListeners();
     }
   }
 
-  tellListeners() {
+  notifyListeners() {
     const busy = this.outbox.length > 0;
-    this.outbox.push(...this.state.unheard.splice(0));
+    this.outbox.push(...this.state.pendingEvents.splice(0));
     for (; !busy && this.outbox.length > 0; this.outbox.shift()) {
       const { event, payload, forEvery, entity, received } = this.outbox[0];
       for (const each of this.listeners) if (each.event.name === event.name) each.listener(payload, entity);
@@ -107,7 +107,7 @@ export class World extends Reader {
   simulate(fn, { seed }) {
     const before = this.state;
     this.state = copy(before);
-    if (seed !== undefined) this.state.dice = { seed, rolled: 0 };
+    if (seed !== undefined) this.state.rng = { seed, rolled: 0 };
     this.depth++;
     try {
       return this.within({}, () => fn(this));
@@ -120,7 +120,7 @@ export class World extends Reader {
   run(fn) {
     let value;
     const run = (step) => {
-      step.runAlone(undefined, (ctx) => (value = fn(ctx)));
+      step.runWithoutEvent(undefined, (ctx) => (value = fn(ctx)));
       return { value };
     };
     return this.callJob({ run });

@@ -13,12 +13,12 @@ import {
 import { INDEXES, RELATIONS, alter, valueOf } from './vocabulary';
 
 /**
- * What each action of a program does. Each gets a scope: `api` is a world or a `ctx`, `stage` has the
+ * What each action of a program does. Each gets a scope: `api` is a world or a `ctx`, `harness` has the
  * definitions and the log, and inside a system `event` and `drafts` are what it was handed.
  * What an action returns goes into the log.
  */
 
-export class Planted extends Error {}
+export class InjectedError extends Error {}
 
 function entityOf({ api, self, newest }, who) {
   if (who === 'self') return self ?? entityOf({ api }, 0);
@@ -33,7 +33,7 @@ function entityOf({ api, self, newest }, who) {
 
 export function entriesOf(scope, entries, offset = 0) {
   return entries.map(([name, n, position]) => {
-    const component = scope.stage.words[name];
+    const component = scope.harness.words[name];
     if (component.kind === 'tag') return component;
     if (position !== undefined) return component.at(entityOf(scope, n), position);
     return component(component.kind === 'relation' ? entityOf(scope, n) : valueOf(name, (n + offset) % 5));
@@ -44,30 +44,30 @@ export function entriesOf(scope, entries, offset = 0) {
 const verdict = (outcome) => (outcome?.ok ? 'ok' : outcome);
 
 const changes = {
-  send: ({ api, stage }, event, n) => api.send(stage.words[event], { n }),
-  sendTo: (s, who, event, n) => s.api.sendTo(entityOf(s, who), s.stage.words[event], { n }),
+  send: ({ api, harness }, event, n) => api.send(harness.words[event], { n }),
+  sendTo: (s, who, event, n) => s.api.sendTo(entityOf(s, who), s.harness.words[event], { n }),
   spawn: (s, entries) => (s.newest = s.api.spawn(...entriesOf(s, entries))),
   insert(s, who, entries) {
     const outcome = s.api.insert(entityOf(s, who), ...entriesOf(s, entries));
     return entries.length === 1 ? outcome : verdict(outcome);
   },
   remove(s, who, names) {
-    const outcome = s.api.remove(entityOf(s, who), ...s.stage.build(names));
+    const outcome = s.api.remove(entityOf(s, who), ...s.harness.build(names));
     return names.length === 1 ? outcome : verdict(outcome);
   },
   despawn: (s, who) => s.api.despawn(entityOf(s, who)),
-  pushEvent: (s, who, n) => verdict(s.api.pushEvent(entityOf(s, who), s.stage.words.Hit({ n }))),
+  pushEvent: (s, who, n) => verdict(s.api.pushEvent(entityOf(s, who), s.harness.words.Hit({ n }))),
   schedule(s, delay, name, n, who) {
-    const event = s.stage.words[name];
+    const event = s.harness.words[name];
     return s.api.schedule({ ...delay }, event, { n }, ...(event.targeted ? [entityOf(s, who)] : []));
   },
   unschedule: ({ api }, n) => api.unschedule(n + 1),
-  setResource: ({ api, stage }, name, n) => verdict(api.setResource(stage.words[name], valueOf(name, n))),
-  removeResource: ({ api, stage }, name) => verdict(api.removeResource(stage.words[name])),
+  setResource: ({ api, harness }, name, n) => verdict(api.setResource(harness.words[name], valueOf(name, n))),
+  removeResource: ({ api, harness }, name) => verdict(api.removeResource(harness.words[name])),
 };
 
 for (const method of ['addSystem', 'removeSystem', 'enable', 'disable']) {
-  changes[method] = ({ api, stage: { systems } }, n) => {
+  changes[method] = ({ api, harness: { systems } }, n) => {
     const system = systems[n % systems.length];
     const applies = method.endsWith('System') ? system !== undefined : api.systems().includes(system);
     return applies && verdict(api[method](system));
@@ -76,31 +76,33 @@ for (const method of ['addSystem', 'removeSystem', 'enable', 'disable']) {
 
 const reads = {
   look(s, who) {
-    const { api, stage } = s;
+    const { api, harness } = s;
     const entity = entityOf(s, who);
     const values = api.componentsOf(entity).map((component) => [component.name, api.get(entity, component)]);
-    const sources = stage.build(RELATIONS).map((relation) => api.related(entity, relation));
+    const sources = harness.build(RELATIONS).map((relation) => api.related(entity, relation));
     // The model is a reader of our own, so for it these fall back on `related`.
-    const ends = stage
+    const ends = harness
       .build(RELATIONS)
       .map((relation) =>
         [firstRelated, lastRelated, countRelated].map((read) => read(api, entity, relation)),
       );
     return [entity, api.isAlive(entity), values, sources, ends, api.size, api.frame];
   },
-  scan({ api, stage }, terms) {
-    const fetcher = api.query(...stage.build(terms));
+  scan({ api, harness }, terms) {
+    const fetcher = api.query(...harness.build(terms));
     return [fetcher.size, fetcher.first(), [...fetcher]];
   },
   scanLinked(s, filter, relation, who, terms) {
-    const link = s.stage.words[relation](entityOf(s, who));
-    const fetcher = s.api.query(filter ? s.stage.lib[filter](link) : link, ...s.stage.build(terms));
+    const link = s.harness.words[relation](entityOf(s, who));
+    const fetcher = s.api.query(filter ? s.harness.lib[filter](link) : link, ...s.harness.build(terms));
     return [fetcher.size, fetcher.first(), [...fetcher]];
   },
-  lookUp({ api, stage }, n) {
+  lookUp({ api, harness }, n) {
     // `chunks` stores open drafts early, and what an index sees of them before the next step is not promised.
-    const unsettled = stage.chunked && !('tick' in api);
-    const indexes = stage.build(INDEXES).filter((index) => !unsettled || index.component.name !== 'Position');
+    const unsettled = harness.chunked && !('tick' in api);
+    const indexes = harness
+      .build(INDEXES)
+      .filter((index) => !unsettled || index.component.name !== 'Position');
     return [
       indexes.map((index) => [api.find(index, n), api.lookup(index, n)]),
       api.named(valueOf('Name', n)),
@@ -114,38 +116,38 @@ const isFilter = (term) =>
 
 /** The drafts among the values that these terms handed over. */
 export function draftsAmong(terms, values) {
-  const handing = terms.filter((term) => !isFilter(term));
-  return values.filter((value, at) => value !== undefined && isDraft(handing[at]));
+  const outputTerms = terms.filter((term) => !isFilter(term));
+  return values.filter((value, at) => value !== undefined && isDraft(outputTerms[at]));
 }
 
 const inSystems = {
   alterTarget: ({ drafts = [] }, n) => drafts.forEach((draft) => alter(draft, n)),
   mut(s, who, name, n) {
-    const [entity, component] = [entityOf(s, who), s.stage.words[name]];
+    const [entity, component] = [entityOf(s, who), s.harness.words[name]];
     if (s.api.has(entity, component)) alter(s.api.mut(entity, component), n);
   },
   set(s, who, name, n) {
-    const [entity, component] = [entityOf(s, who), s.stage.words[name]];
+    const [entity, component] = [entityOf(s, who), s.harness.words[name]];
     if (s.api.has(entity, component)) s.api.set(entity, component, valueOf(name, n));
   },
-  each({ api, stage, midLoop }, terms, n) {
-    api.query(...stage.build(terms)).each((entity, ...values) => {
+  each({ api, harness, midLoop }, terms, n) {
+    api.query(...harness.build(terms)).each((entity, ...values) => {
       for (const draft of draftsAmong(terms, values)) alter(draft, (n + entity) % 5);
       midLoop?.();
     });
   },
   /** A write to a column is stored at once, so where the component is not packed, `set` stands in. */
-  chunks({ api, stage, midLoop }, name, filters, n) {
-    const component = stage.words[name];
-    stage.chunked ||= name === 'Position' && !stage.quiet;
+  chunks({ api, harness, midLoop }, name, filters, n) {
+    const component = harness.words[name];
+    harness.chunked ||= name === 'Position' && !harness.quiet;
     if (component.kind !== 'packed') {
-      return api.query(component, ...stage.build(filters)).each((entity, value) => {
+      return api.query(component, ...harness.build(filters)).each((entity, value) => {
         const cells = { ...value };
         alter(cells, (n + entity) % 5);
         if (!equalValues(cells, value)) api.set(entity, component, cells);
       });
     }
-    const fetcher = api.query(...stage.build([['mut', name], ...filters]));
+    const fetcher = api.query(...harness.build([['mut', name], ...filters]));
     fetcher.chunks((entities, { x, y }) => {
       entities.forEach((entity, row) => {
         const cells = { x: x[row], y: y[row] };
@@ -155,8 +157,8 @@ const inSystems = {
       });
     });
   },
-  mutResource({ api, stage }, name, n) {
-    if (api.hasResource(stage.words[name])) alter(api.mutResource(stage.words[name]), n);
+  mutResource({ api, harness }, name, n) {
+    if (api.hasResource(harness.words[name])) alter(api.mutResource(harness.words[name]), n);
   },
   roll: ({ api }, count) => Array.from({ length: count }, () => api.random.int(1, 6)).join(''),
   replace(s, n) {
@@ -170,7 +172,7 @@ const inSystems = {
   stopBubbling: ({ api, event }) => void (event && api.stopBubbling()),
   reject: ({ api }) => api.reject('no', { why: 1 }),
   throw() {
-    throw new Planted();
+    throw new InjectedError();
   },
 };
 
@@ -184,18 +186,18 @@ const onWorlds = {
   /** A loop from outside that changes the world as it goes. */
   despawnEach(s, terms) {
     let budget = 5;
-    s.api.query(...s.stage.build(terms)).each((entity) => {
-      if (budget-- > 0) s.stage.note(entity, s.api.despawn(entity));
+    s.api.query(...s.harness.build(terms)).each((entity) => {
+      if (budget-- > 0) s.harness.note(entity, s.api.despawn(entity));
     });
   },
-  run: (s, effects) => verdict(s.api.run((ctx) => performEffects({ stage: s.stage, api: ctx }, effects))),
-  transaction: (s, calls) => verdict(s.api.transaction((world) => performCalls(s.stage, world, calls))),
-  simulate({ api, stage }, calls, seed) {
-    const { Fuel } = stage.words;
+  run: (s, effects) => verdict(s.api.run((ctx) => performEffects({ harness: s.harness, api: ctx }, effects))),
+  transaction: (s, calls) => verdict(s.api.transaction((world) => performCalls(s.harness, world, calls))),
+  simulate({ api, harness }, calls, seed) {
+    const { Fuel } = harness.words;
     const lookAhead = (world) => {
       // Fuel comes back after a simulation, so a rule that looks ahead must get less each time, or never end.
       world.setResource(Fuel, Math.floor(world.resource(Fuel) / (api === world ? 1 : 4)));
-      performCalls(stage, world, calls);
+      performCalls(harness, world, calls);
       return world.query().entities();
     };
     return api.simulate(lookAhead, seed === undefined ? {} : { seed });
@@ -204,21 +206,21 @@ const onWorlds = {
 
 /** What must leave no mark. Only a noisy stage does it, and nothing that it logs is kept. */
 const noise = {
-  noise: (s, action) => void (s.stage.noisy && s.stage.quietly(() => attempt({ ...s }, action))),
+  noise: (s, action) => void (s.harness.noisy && s.harness.withoutLogging(() => attempt({ ...s }, action))),
   /** Runs a loop, and makes the noise after its first row, with drafts open or columns lent. */
   interrupt(s, loop, action) {
     let rows = 0;
     perform({ ...s, midLoop: () => rows++ === 0 && perform(s, action) }, loop);
   },
-  listen: ({ api, stage }, event) => void api.on(stage.build([event])[0], () => {}),
+  listen: ({ api, harness }, event) => void api.on(harness.build([event])[0], () => {}),
   onCommit: ({ api }) => void api.onCommit(() => {}),
   onPatch: ({ api }) => void onPatch(api, () => {}),
   onTrace: ({ api }) => void onTrace(api, () => {}),
   record: ({ api }) => void record(api),
   undoHistory: ({ api }) => void undoHistory(api),
   save: ({ api }) => save(api),
-  playFork({ api, stage }, calls) {
-    const scope = { api: fork(api), stage };
+  playFork({ api, harness }, calls) {
+    const scope = { api: fork(api), harness };
     for (const call of calls) attempt(scope, call);
   },
   compact: ({ api }) => api.compact(),
@@ -227,7 +229,7 @@ const noise = {
 const actions = { ...changes, ...reads, ...inSystems, ...onWorlds, ...noise };
 
 function perform(scope, [name, ...parts]) {
-  scope.stage.note(name, actions[name](scope, ...parts));
+  scope.harness.note(name, actions[name](scope, ...parts));
 }
 
 export function performEffects(scope, effects) {
@@ -239,7 +241,7 @@ export function performEffects(scope, effects) {
 
 /** Names the errors that a program can cause. Any other is a fault, and fails the test. */
 function nameOf(error) {
-  if (error instanceof Planted) return 'planted';
+  if (error instanceof InjectedError) return 'planted';
   if (error.code === 'link-cycle' || error.code === 'rejected') return error.code;
   if (error.cause) return nameOf(error.cause);
   throw error;
@@ -250,11 +252,11 @@ export function attempt(scope, call) {
   try {
     perform(scope, call);
   } catch (error) {
-    scope.stage.note(call[0], 'threw', nameOf(error));
+    scope.harness.note(call[0], 'threw', nameOf(error));
   }
 }
 
-function performCalls(stage, world, calls) {
-  const scope = { stage, api: world };
+function performCalls(harness, world, calls) {
+  const scope = { harness, api: world };
   for (const call of calls) (call[0] === 'throw' ? perform : attempt)(scope, call);
 }

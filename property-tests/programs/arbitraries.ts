@@ -13,7 +13,7 @@ const sometimes = (arbitrary) => weighted([2, fc.constant(undefined)], [1, arbit
 
 const n = fc.nat(4);
 const systemNumber = fc.nat(7);
-const diceSeed = sometimes(pick('other', 7));
+const rngSeed = sometimes(pick('other', 7));
 
 /** From 0 up: a place among the living. Below 0: a bare id, which may be dead or still to come. */
 const who = weighted(
@@ -103,7 +103,7 @@ export function arbitraries({ setup = false, opaque = false, noise = false } = {
     action('scanLinked', pick(null, 'having', 'without', 'anyOf'), relation, who, list(term, 1)),
     action('lookUp', n),
   );
-  const roster = fc.tuple(pick('addSystem', 'removeSystem'), systemNumber);
+  const systemChange = fc.tuple(pick('addSystem', 'removeSystem'), systemNumber);
   const loop = weighted(
     [2, action('each', draftQuery, n)],
     [3, action('chunks', numeric, list(filter, 1), n)],
@@ -124,7 +124,7 @@ export function arbitraries({ setup = false, opaque = false, noise = false } = {
     [1, action('throw')],
   );
   const effectOf = (...more) =>
-    weighted([8, change], [9, write], [3, read], [1, roster], [4, verdict], ...more);
+    weighted([8, change], [9, write], [3, read], [1, systemChange], [4, verdict], ...more);
   const callOf = (effect, ...more) =>
     weighted(
       [24, change],
@@ -137,12 +137,12 @@ export function arbitraries({ setup = false, opaque = false, noise = false } = {
   const groupOf = (call) =>
     fc.oneof(
       action('transaction', list(weighted([12, call], [1, action('throw')]), 4)),
-      action('simulate', list(weighted([12, call], [1, action('throw')]), 4), diceSeed),
+      action('simulate', list(weighted([12, call], [1, action('throw')]), 4), rngSeed),
     );
 
   const simpleCall = callOf(effectOf());
   const someCalls = list(simpleCall, 4, 1);
-  const simulation = action('simulate', someCalls, diceSeed);
+  const simulation = action('simulate', someCalls, rngSeed);
 
   const noiseOf = (weight, ...kinds) => [
     noise ? weight : 0,
@@ -187,7 +187,14 @@ export function arbitraries({ setup = false, opaque = false, noise = false } = {
   );
 
   /** Now and then dozens of rows, so that columns grow and are journalled whole. */
-  const crowd = fc.tuple(weighted([3, fc.nat(3)], [1, fc.integer({ min: 14, max: 70 })]), list(entry, 4, 1));
-  const program = fc.record({ rules: list(rule, 8), crowds: list(crowd, 4), calls: list(call, 16, 1) });
+  const population = fc.tuple(
+    weighted([3, fc.nat(3)], [1, fc.integer({ min: 14, max: 70 })]),
+    list(entry, 4, 1),
+  );
+  const program = fc.record({
+    rules: list(rule, 8),
+    populations: list(population, 4),
+    calls: list(call, 16, 1),
+  });
   return { program, call, innerCall, effect };
 }

@@ -36,7 +36,7 @@ const FAMILY = [
 const bySystemName = (_key, value) => (value?.kind === 'system' ? value.name : value);
 
 /** A program's rules as systems of one library, with a log of all that they and its calls see. */
-export class Stage {
+export class Harness {
   log = [];
   /** What listeners threw. */
   faults = [];
@@ -61,7 +61,7 @@ export class Stage {
     if (!this.quiet || parts[0] === 'heard') this.log.push(JSON.stringify(parts, bySystemName));
   }
 
-  quietly(work) {
+  withoutLogging(work) {
     const { quiet } = this;
     this.quiet = true;
     work();
@@ -73,7 +73,7 @@ export class Stage {
       const fuel = scope.api.resource(this.words.Fuel);
       if (fuel === 0 || script.length === 0) return;
       scope.api.setResource(this.words.Fuel, fuel - 1);
-      if (fuel % period === 0) performEffects({ stage: this, ...scope }, script);
+      if (fuel % period === 0) performEffects({ harness: this, ...scope }, script);
     };
     const hook = (when) => (ctx) => {
       this.note(name, when);
@@ -114,7 +114,8 @@ export class Stage {
   /** Spawns the program's first population. There is no fuel yet, so the rules let that be. */
   populate(world) {
     for (const entries of FAMILY) this.attempt(world, ['spawn', entries]);
-    for (const [count, entries] of this.program.crowds) this.attempt(world, ['spawnMany', count, entries]);
+    for (const [count, entries] of this.program.populations)
+      this.attempt(world, ['spawnMany', count, entries]);
     return world;
   }
 
@@ -124,7 +125,7 @@ export class Stage {
 
   /** Makes one call, and gives what was logged. */
   attempt(world, call) {
-    attempt({ stage: this, api: world }, call);
+    attempt({ harness: this, api: world }, call);
     if (this.faults.length > 0) throw this.faults[0];
     return this.log.splice(0);
   }

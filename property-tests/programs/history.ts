@@ -8,7 +8,7 @@ export function history(call, travels = ['undo', 'undo', 'redo', 'keep', 'load']
 }
 
 /** Gives the function that makes one move of a history on a world. */
-export function historian(stage, world) {
+export function historyPlayer(harness, world) {
   const undos = undoHistory(world);
   const kept = [save(world)];
   return (move) => {
@@ -16,7 +16,7 @@ export function historian(stage, world) {
     if (name === 'keep') kept.push(save(world));
     else if (name === 'load') load(world, kept[n % kept.length]);
     else if (name === 'undo' || name === 'redo') for (let left = n; left > 0; left--) undos[name]();
-    else stage.play(world, move);
-    if (stage.faults.length > 0) throw stage.faults[0];
+    else harness.play(world, move);
+    if (harness.faults.length > 0) throw harness.faults[0];
   };
 }

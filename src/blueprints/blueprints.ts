@@ -5,7 +5,7 @@ import { type Fields, copy, isRecord } from '../common/plain-data';
 import { type ComponentSpec, Name } from '../define/component';
 import { type Entry, entry } from '../define/entry';
 import { COST, MemoryBudget } from '../persistence/memory-budget';
-import { Registry } from '../store/definition-registry';
+import { DefinitionRegistry } from '../store/definition-registry';
 import { textOf } from './blueprint-file';
 import { readValue } from './blueprint-values';
 import { JsonText, quote } from './json-text';
@@ -63,7 +63,7 @@ function open(json: unknown): [file: Fields, refuse: RefuseAt] {
 function componentsIn(definitions: readonly Definition[]): Map<string, ComponentSpec> {
   const valid = Array.isArray(definitions) && definitions.every(isDefinition);
   expectThat(valid, 'The definitions of blueprints', 'an array of components or systems', definitions);
-  const registry = new Registry();
+  const registry = new DefinitionRegistry();
   for (const definition of definitions) registry.claim(definition as Spec);
   const components = new Map([['Name', Name as Definition as ComponentSpec]]);
   for (const known of registry.known.values())
@@ -128,18 +128,18 @@ function checkAncestry(layers: ReadonlyMap<string, Layer>, refuse: RefuseAt): vo
 function build(layers: ReadonlyMap<string, Layer>, name: string): readonly Entry[] {
   const seen = new Set<string>();
   const stacks = new Map<ComponentSpec, unknown[]>();
-  const lay = (next: string): void => {
+  const addLayer = (next: string): void => {
     if (seen.has(next)) return;
     seen.add(next);
     const { parents, values } = layers.get(next)!;
-    parents.forEach(lay);
+    parents.forEach(addLayer);
     for (const [spec, value] of values) {
       const below = stacks.get(spec) ?? [spec.default];
       if (isRecord(value) && isRecord(below[0])) stacks.set(spec, below).get(spec)!.push(value);
       else stacks.set(spec, [value]);
     }
   };
-  lay(name);
+  addLayer(name);
   const entries = [...stacks].flatMap(([spec, stack]) => {
     if (spec.kind === 'tag' && stack[0] === false) return [];
     const merged = stack.length > 1 && Object.fromEntries((stack as Fields[]).flatMap(Object.entries));

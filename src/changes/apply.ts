@@ -7,27 +7,33 @@ import { LAST_LINK } from '../store/store';
 import type { Table } from '../store/table';
 
 /** Queues the `Exit` or `Enter` notifications of the queries that match one table and not the other. */
-function noteCrossings(engine: Engine, role: string, entity: Entity, inside: Table, outside: Table): void {
-  for (const channel of engine.channels.watching(inside)) {
-    const query = channel.query!;
-    if (channel.event.role !== role || query.match(outside) !== undefined) continue;
+function queueQueryNotifications(
+  engine: Engine,
+  role: string,
+  entity: Entity,
+  inside: Table,
+  outside: Table,
+): void {
+  for (const route of engine.routes.watching(inside)) {
+    const query = route.query!;
+    if (route.event.role !== role || query.match(outside) !== undefined) continue;
     const payload =
       role === 'Exit' ? query.values(query.match(inside)!, engine.store.rowOf(entity)) : undefined;
-    engine.notices.push({ channel, entity, payload });
+    engine.notifications.push({ route, entity, payload });
   }
 }
 
 /** Moves an entity to a table, notes the notifications that follow from it, and returns its row. */
 function relocate(engine: Engine, entity: Entity, slot: number, from: Table, to: Table): number {
-  const { store, channels } = engine;
+  const { store, routes } = engine;
   if (from === to) return store.entities.rows[slot];
-  const watched = channels.watchers.length > 0;
-  if (watched) noteCrossings(engine, 'Exit', entity, from, to);
+  const watched = routes.watchers.length > 0;
+  if (watched) queueQueryNotifications(engine, 'Exit', entity, from, to);
   if (slot === 0) {
-    const channel = channels.get(Spawn);
-    if (channel.active) engine.notices.push({ channel, entity, payload: undefined });
+    const route = routes.get(Spawn);
+    if (route.active) engine.notifications.push({ route, entity, payload: undefined });
   }
-  if (watched) noteCrossings(engine, 'Enter', entity, to, from);
+  if (watched) queueQueryNotifications(engine, 'Enter', entity, to, from);
   return store.move(entity, slot, to);
 }
 
@@ -47,7 +53,7 @@ function put(
 }
 
 /** Part 2 of a step that adds or replaces one component. With slot 0, it spawns the entity. */
-export function landEntry(
+export function applyEntry(
   engine: Engine,
   entity: Entity,
   slot: number,
@@ -55,45 +61,45 @@ export function landEntry(
   state: ComponentState,
 ): void {
   const { store } = engine;
-  const done = engine.tracer?.landing(entity);
+  const done = engine.tracer?.applying(entity);
   const from = store.tableAt(slot);
-  const to = from.column(state) === undefined ? store.across(from, state) : from;
+  const to = from.column(state) === undefined ? store.toggleComponent(from, state) : from;
   put(engine, entry, state, from, to, relocate(engine, entity, slot, from, to));
   done?.();
 }
 
 /** The same for any number of components, which land together. */
-export function landEntries(
+export function applyEntries(
   engine: Engine,
   entity: Entity,
   slot: number,
   entries: readonly EntrySpec[],
 ): void {
   const { store } = engine;
-  const done = engine.tracer?.landing(entity);
+  const done = engine.tracer?.applying(entity);
   const from = store.tableAt(slot);
   let to = slot === 0 ? store.empty : from;
   for (const { component } of entries) {
     const state = store.component(component);
-    if (to.column(state) === undefined) to = store.across(to, state);
+    if (to.column(state) === undefined) to = store.toggleComponent(to, state);
   }
   const row = relocate(engine, entity, slot, from, to);
   for (const entry of entries) put(engine, entry, store.component(entry.component), from, to, row);
   done?.();
 }
 
-/** Part 2 of a step that takes components away: those that `to` lacks. To `nowhere`, it despawns the entity. */
-export function landLoss(engine: Engine, entity: Entity, slot: number, to: Table): void {
-  const done = engine.tracer?.landing(entity);
+/** Part 2 of a step that takes components away: those that `to` lacks. To `deadTable`, it despawns the entity. */
+export function applyRemoval(engine: Engine, entity: Entity, slot: number, to: Table): void {
+  const done = engine.tracer?.applying(entity);
   relocate(engine, entity, slot, engine.store.tableAt(slot), to);
   done?.();
 }
 
 /** Takes away those of these components that an entity has, with no `Remove`. */
-export function strip(engine: Engine, entity: Entity, states: readonly ComponentState[]): void {
+export function removeComponents(engine: Engine, entity: Entity, states: readonly ComponentState[]): void {
   const { store } = engine;
   const slot = store.entities.slotOf(entity);
   let to = store.tableAt(slot);
-  for (const state of states) if (to.column(state) !== undefined) to = store.across(to, state);
-  landLoss(engine, entity, slot, to);
+  for (const state of states) if (to.column(state) !== undefined) to = store.toggleComponent(to, state);
+  applyRemoval(engine, entity, slot, to);
 }

@@ -3,43 +3,43 @@ import { freeze } from '../common/freeze';
 import { Insert, Spawn } from '../define/built-in-events';
 import type { ComponentSpec } from '../define/component';
 import { BareEntry, CREATE, EntrySpec, flatten, toEntry } from '../define/entry';
-import { type Action, DROPPED, QUIET, type Result, action } from '../dispatch/action';
+import { type Action, DROPPED, type Result, UNHANDLED, action } from '../dispatch/action';
 import { deliver, keepForListeners } from '../dispatch/deliver';
 import type { Engine } from '../dispatch/engine';
 import { linkCodeOf } from '../dispatch/hooks';
 import type { Table } from '../store/table';
-import { landEntries, landEntry } from './apply';
+import { applyEntries, applyEntry } from './apply';
 
 /** One entry needs no array, and is by far the most common. */
-export type Batch = EntrySpec | readonly EntrySpec[];
+export type EntryList = EntrySpec | readonly EntrySpec[];
 
-export function toBatch(entries: readonly unknown[]): Batch {
+export function toEntryList(entries: readonly unknown[]): EntryList {
   // The copy drops the list's spare room, which is most of the memory of a queued change.
   return entries.length === 1 && !Array.isArray(entries[0]) ? toEntry(entries[0]) : flatten(entries).slice();
 }
 
 /** Runs the `Insert` systems of some entries and of what they require, and works out which of them land. */
-class Screening {
+class InsertPlan {
   handled = false;
   cancelled = false;
   /** The `'despawn'` links that were dropped because their targets are not alive. */
-  readonly ownerless: EntrySpec[] = [];
+  readonly deadOwnerLinks: EntrySpec[] = [];
   /** The first entry as its systems left it, whether or not it lands. */
   first: EntrySpec | undefined = undefined;
   /** The entries that have been offered, as their systems left them; `undefined` for one that was refused. */
-  readonly #offered = new Map<ComponentSpec, EntrySpec | undefined>();
+  readonly #processed = new Map<ComponentSpec, EntrySpec | undefined>();
 
   constructor(
     private readonly engine: Engine,
     private readonly entity: Entity,
   ) {}
 
-  admit(entries: readonly EntrySpec[]): EntrySpec[] {
-    for (const entry of entries) this.#offer(entry);
+  resolve(entries: readonly EntrySpec[]): EntrySpec[] {
+    for (const entry of entries) this.#runHandlers(entry);
     // For each entry that still stands, itself and what it is known to need so far.
     const groups = new Set<Set<EntrySpec>>();
     const pending: [EntrySpec, Set<EntrySpec>][] = [];
-    for (const entry of this.#offered.values()) {
+    for (const entry of this.#processed.values()) {
       if (entry === undefined) continue;
       const group = new Set([entry]);
       groups.add(group);
@@ -50,29 +50,29 @@ class Screening {
     for (const [entry, group] of pending) {
       for (const required of entry instanceof BareEntry ? [] : entry.component.requires) {
         if (!groups.has(group) || components.includes(required.component)) continue;
-        if (!this.#offered.has(required.component)) this.#offer(required);
-        const needed = this.#offered.get(required.component);
+        if (!this.#processed.has(required.component)) this.#runHandlers(required);
+        const needed = this.#processed.get(required.component);
         if (needed === undefined) groups.delete(group);
         else if (!group.has(needed)) pending.push([needed, group.add(needed)]);
       }
     }
-    const landing = new Set<EntrySpec | undefined>();
-    for (const group of groups) for (const entry of group) landing.add(entry);
-    return [...this.#offered.values()].filter((entry) => landing.has(entry)) as EntrySpec[];
+    const accepted = new Set<EntrySpec | undefined>();
+    for (const group of groups) for (const entry of group) accepted.add(entry);
+    return [...this.#processed.values()].filter((entry) => accepted.has(entry)) as EntrySpec[];
   }
 
-  #offer(entry: EntrySpec): void {
+  #runHandlers(entry: EntrySpec): void {
     const { engine, entity } = this;
     const { component } = entry;
-    const channel = engine.channels.get(Insert(component));
-    this.#offered.set(component, undefined);
-    if (engine.rejection !== undefined || this.#leadsNowhere(entry)) return;
+    const route = engine.routes.get(Insert(component));
+    this.#processed.set(component, undefined);
+    if (engine.rejection !== undefined || this.#hasDeadTarget(entry)) return;
     if (entry.data === CREATE) entry = new EntrySpec(component, entry.value);
     this.first ??= entry;
     let cancelled = false;
-    if (channel.members.length > 0) {
+    if (route.boundSystems.length > 0) {
       const { value } = entry;
-      const result = deliver(engine, channel, entity, shown(engine, entry, value));
+      const result = deliver(engine, route, entity, exposedValue(engine, entry, value));
       this.handled ||= result.handled;
       ({ cancelled } = result);
       this.cancelled ||= cancelled;
@@ -81,106 +81,113 @@ class Screening {
         entry = new Same(component, component.take(result.payload), entry.position);
     }
     if (this.first.component === component) this.first = entry;
-    if (!cancelled && !this.#leadsNowhere(entry)) this.#offered.set(component, entry);
+    if (!cancelled && !this.#hasDeadTarget(entry)) this.#processed.set(component, entry);
   }
 
-  #leadsNowhere(entry: EntrySpec): boolean {
+  #hasDeadTarget(entry: EntrySpec): boolean {
     const { component, data } = entry;
     const { store, tracer } = this.engine;
     const target = data as Entity;
     if (component.kind !== 'relation' || target === this.entity || store.entities.slotOf(target) !== 0)
       return false;
     tracer?.dropped(component.name, target);
-    if (component.onTargetDespawn === 'despawn') this.ownerless.push(entry);
+    if (component.onTargetDespawn === 'despawn') this.deadOwnerLinks.push(entry);
     return (this.cancelled = true);
   }
 }
 
 /** An entry's value, made safe to hand to systems and listeners. */
-function shown({ store }: Engine, entry: EntrySpec, value = entry.value): unknown {
+function exposedValue({ store }: Engine, entry: EntrySpec, value = entry.value): unknown {
   return store.strict && !entry.component.opaque ? freeze(value) : value;
 }
 
-function insertScreened(
+function insertWithHandlers(
   engine: Engine,
   entity: Entity,
   entries: readonly EntrySpec[],
-  followsOwner: boolean,
+  despawnsWithOwner: boolean,
 ): Result {
-  const screening = new Screening(engine, entity);
-  const landing = screening.admit(entries);
-  const { handled, cancelled } = screening;
-  if (engine.rejection !== undefined) return QUIET;
-  for (const entry of landing) {
+  const plan = new InsertPlan(engine, entity);
+  const accepted = plan.resolve(entries);
+  const { handled, cancelled } = plan;
+  if (engine.rejection !== undefined) return UNHANDLED;
+  for (const entry of accepted) {
     const { component, data } = entry;
     if (component.kind === 'relation')
       linkCodeOf(component).checkCycle(engine, entity, component, data as Entity);
     if (engine.listeners.count > 0) {
-      keepForListeners(engine, engine.channels.get(Insert(component)), entity, shown(engine, entry));
+      keepForListeners(engine, engine.routes.get(Insert(component)), entity, exposedValue(engine, entry));
     }
   }
-  landEntries(engine, entity, engine.store.entities.slotOf(entity), landing);
-  for (const { component, position } of landing)
+  applyEntries(engine, entity, engine.store.entities.slotOf(entity), accepted);
+  for (const { component, position } of accepted)
     if (position !== undefined) linkCodeOf(component).moveLink(engine, entity, component, position);
   // One despawn is enough, and a system that cancels it is asked only once.
-  if (followsOwner)
-    screening.ownerless.some(({ component, data }) =>
-      linkCodeOf(component).followOwner(engine, entity, data as Entity),
+  if (despawnsWithOwner)
+    plan.deadOwnerLinks.some(({ component, data }) =>
+      linkCodeOf(component).despawnWithOwner(engine, entity, data as Entity),
     );
-  return { payload: screening.first, handled, cancelled };
+  return { payload: plan.first, handled, cancelled };
 }
 
 /** The payload of the result is the first entry as its systems left it, if there were any systems. */
-function insert(engine: Engine, entity: Entity, slot: number, batch: Batch, followsOwner = false): Result {
+function insert(
+  engine: Engine,
+  entity: Entity,
+  slot: number,
+  entryList: EntryList,
+  despawnsWithOwner = false,
+): Result {
   const { store } = engine;
-  if (batch instanceof EntrySpec) {
-    const state = store.component(batch.component);
-    if (state.screened) return insertScreened(engine, entity, [batch], followsOwner);
-    landEntry(engine, entity, slot, batch, state);
+  if (entryList instanceof EntrySpec) {
+    const state = store.component(entryList.component);
+    if (state.needsInsertPlan) return insertWithHandlers(engine, entity, [entryList], despawnsWithOwner);
+    applyEntry(engine, entity, slot, entryList, state);
   } else {
-    for (const { component } of batch)
-      if (store.component(component).screened) return insertScreened(engine, entity, batch, followsOwner);
-    landEntries(engine, entity, slot, batch);
+    for (const { component } of entryList)
+      if (store.component(component).needsInsertPlan)
+        return insertWithHandlers(engine, entity, entryList, despawnsWithOwner);
+    applyEntries(engine, entity, slot, entryList);
   }
-  return QUIET;
+  return UNHANDLED;
 }
 
-export const componentsIn = (batch: Batch): ComponentSpec[] =>
-  batch instanceof EntrySpec ? [batch.component] : batch.map(({ component }) => component);
+export const componentsIn = (entryList: EntryList): ComponentSpec[] =>
+  entryList instanceof EntrySpec ? [entryList.component] : entryList.map(({ component }) => component);
 
 /** The table that some entries lead to, if nobody screens them and none replaces a value. */
-function tableWith({ store }: Engine, from: Table, batch: Batch): Table | undefined {
+function tableWith({ store }: Engine, from: Table, entryList: EntryList): Table | undefined {
   let to = from;
-  for (const component of componentsIn(batch)) {
+  for (const component of componentsIn(entryList)) {
     const state = store.component(component);
-    if (state.screened || to.column(state) !== undefined) return undefined;
-    to = store.across(to, state);
+    if (state.needsInsertPlan || to.column(state) !== undefined) return undefined;
+    to = store.toggleComponent(to, state);
   }
   return to;
 }
 
 /** Its entity is an id that has been set aside, and is not alive until the entries land. */
-function spawning(followsOwner: boolean): Action {
+function spawnAction(despawnsWithOwner: boolean): Action {
   return action(
     'spawn',
-    (engine, entity, batch: Batch) => insert(engine, entity, 0, batch, followsOwner),
+    (engine, entity, entryList: EntryList) => insert(engine, entity, 0, entryList, despawnsWithOwner),
     componentsIn,
-    (engine, _, batch) =>
-      engine.channels.get(Spawn).active ? undefined : tableWith(engine, engine.store.empty, batch),
+    (engine, _, entryList) =>
+      engine.routes.get(Spawn).active ? undefined : tableWith(engine, engine.store.empty, entryList),
   );
 }
 
-export const SPAWN: Action = spawning(false);
+export const SPAWN: Action = spawnAction(false);
 
 /** A system cannot know whether an owner will be alive when its spawn is applied. If not, the child goes too. */
-export const SPAWN_BY_RULE: Action = spawning(true);
+export const SPAWN_BY_RULE: Action = spawnAction(true);
 
-function insertIfAlive(engine: Engine, entity: Entity, batch: Batch): Result {
+function insertIfAlive(engine: Engine, entity: Entity, entryList: EntryList): Result {
   const slot = engine.store.entities.slotOf(entity);
-  return slot === 0 ? DROPPED : insert(engine, entity, slot, batch);
+  return slot === 0 ? DROPPED : insert(engine, entity, slot, entryList);
 }
 
-export const INSERT: Action = action('insert', insertIfAlive, componentsIn, (engine, from, batch) => {
-  const to = from === engine.store.nowhere ? undefined : tableWith(engine, from, batch);
+export const INSERT: Action = action('insert', insertIfAlive, componentsIn, (engine, from, entryList) => {
+  const to = from === engine.store.deadTable ? undefined : tableWith(engine, from, entryList);
   return to === from ? undefined : to;
 });

@@ -1,11 +1,11 @@
 import type { Entity } from '../common/definition';
 import { Remove } from '../define/built-in-events';
-import { type Action, DROPPED, QUIET, type Result, action } from '../dispatch/action';
-import { announce } from '../dispatch/deliver';
+import { type Action, DROPPED, type Result, UNHANDLED, action } from '../dispatch/action';
+import { deliverAndPost } from '../dispatch/deliver';
 import type { Engine } from '../dispatch/engine';
 import type { ComponentState } from '../store/column';
 import type { Store } from '../store/store';
-import { landLoss, strip } from './apply';
+import { applyRemoval, removeComponents } from './apply';
 
 /** One component needs no array, and is by far the most common. */
 export type Removal = ComponentState | ComponentState[];
@@ -15,15 +15,15 @@ export function toRemoval(store: Store, components: readonly unknown[]): Removal
   return [...new Set(components.map((component) => store.component(component)))];
 }
 
-function removeGuarded(engine: Engine, entity: Entity, states: readonly ComponentState[]): Result {
+function removeWithHandlers(engine: Engine, entity: Entity, states: readonly ComponentState[]): Result {
   const table = engine.store.tableOf(entity);
-  const result = { ...QUIET };
+  const result = { ...UNHANDLED };
   const leaving = states.filter((state) => {
     if (table.column(state) === undefined || engine.rejection !== undefined) return false;
-    if (!state.guarded) return true;
-    const { handled, cancelled } = announce(
+    if (!state.hasRemoveHandlers) return true;
+    const { handled, cancelled } = deliverAndPost(
       engine,
-      engine.channels.get(Remove(state.spec)),
+      engine.routes.get(Remove(state.spec)),
       entity,
       undefined,
     );
@@ -31,7 +31,7 @@ function removeGuarded(engine: Engine, entity: Entity, states: readonly Componen
     result.cancelled ||= cancelled;
     return !cancelled;
   });
-  if (engine.rejection === undefined) strip(engine, entity, leaving);
+  if (engine.rejection === undefined) removeComponents(engine, entity, leaving);
   return result;
 }
 
@@ -39,11 +39,12 @@ function remove(engine: Engine, entity: Entity, removal: Removal): Result {
   const { store } = engine;
   const slot = store.entities.slotOf(entity);
   if (slot === 0) return DROPPED;
-  if (Array.isArray(removal)) return removeGuarded(engine, entity, removal);
-  if (removal.guarded) return removeGuarded(engine, entity, [removal]);
+  if (Array.isArray(removal)) return removeWithHandlers(engine, entity, removal);
+  if (removal.hasRemoveHandlers) return removeWithHandlers(engine, entity, [removal]);
   const table = store.tableAt(slot);
-  if (table.column(removal) !== undefined) landLoss(engine, entity, slot, store.across(table, removal));
-  return QUIET;
+  if (table.column(removal) !== undefined)
+    applyRemoval(engine, entity, slot, store.toggleComponent(table, removal));
+  return UNHANDLED;
 }
 
 export const REMOVE: Action = action(
@@ -51,7 +52,7 @@ export const REMOVE: Action = action(
   remove,
   (removal) => [removal].flat().map(({ spec }) => spec),
   ({ store }, from, removal) =>
-    Array.isArray(removal) || removal.guarded || from.column(removal) === undefined
+    Array.isArray(removal) || removal.hasRemoveHandlers || from.column(removal) === undefined
       ? undefined
-      : store.across(from, removal),
+      : store.toggleComponent(from, removal),
 );

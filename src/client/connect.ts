@@ -8,7 +8,7 @@ import {
 } from '../index';
 import type { Connection } from '../protocol/connection';
 import type { CommandOutcome, Numbered, Update, Viewer } from '../protocol/messages';
-import type { View } from '../protocol/view';
+import type { WorldView } from '../protocol/view';
 import { Mirror } from './mirror';
 import type { Replica } from './replica';
 import { Session, type Status } from './session';
@@ -45,13 +45,13 @@ function readersOf({ world, resources, skipped }: Mirror) {
   }
 
   function next(event: AnyEvent, options?: { readonly signal?: AbortSignal }): Promise<unknown> {
-    const heard: unknown[] = [];
-    const stop = on(event, (payload) => heard.push(payload));
+    const received: unknown[] = [];
+    const stop = on(event, (payload) => received.push(payload));
     // The world's own `next` sees to the signal and to closing, but also wakes for a skipped alias.
     async function wait(): Promise<unknown> {
       try {
-        while (heard.length === 0) await world.next(event, options);
-        return heard[0];
+        while (received.length === 0) await world.next(event, options);
+        return received[0];
       } finally {
         stop();
       }
@@ -108,7 +108,7 @@ export async function connect(connection: Connection, options: ConnectOptions): 
     elapsed = header.elapsed;
     if (header.type === 'update') return mirror.apply(value as Update);
     viewer = header.viewer;
-    mirror.show(value as View);
+    mirror.show(value as WorldView);
   }
 
   function onStatus(status: Status, error?: Error): void {

@@ -11,10 +11,10 @@ import {
   World,
   entry,
 } from '../index';
-import type { SeenEvent, Update } from '../protocol/messages';
-import { type Patch, type View, diff, emptyView } from '../protocol/view';
+import type { EventMessage, Update } from '../protocol/messages';
+import { type ViewPatch, type WorldView, diff, emptyView } from '../protocol/view';
 
-type Family = 'component' | 'resource' | 'event';
+type DefinitionFamily = 'component' | 'resource' | 'event';
 
 function familyOf({ kind }: Definition): string {
   return /^(resource|index|event|system)$/.test(kind) ? kind : 'component';
@@ -37,7 +37,7 @@ export class Mirror {
   }
 
   /** Moves to a whole view, touching only what differs. */
-  show(view: View): void {
+  show(view: WorldView): void {
     this.apply({ patch: diff(this.#view(), view), events: [] });
   }
 
@@ -73,7 +73,7 @@ export class Mirror {
     return entry(this.#find<AnyComponent>('component', name), value, { requires: false });
   }
 
-  #link(links: NonNullable<Patch['link']>): void {
+  #link(links: NonNullable<ViewPatch['link']>): void {
     const { world } = this;
     const changes = links.map(([source, name, target]) => {
       return { source, relation: this.#find<Relation>('component', name), target };
@@ -87,7 +87,7 @@ export class Mirror {
     for (const { source, relation, target } of changes) world.insert(source, relation(target));
   }
 
-  #changeResources(patch: Patch): void {
+  #changeResources(patch: ViewPatch): void {
     for (const [name, value] of patch.setResource ?? []) {
       const resource = this.#find<AnyResource>('resource', name);
       this.world.setResource(resource, value);
@@ -100,12 +100,12 @@ export class Mirror {
     }
   }
 
-  #send([name, payload, entity]: SeenEvent): void {
+  #send([name, payload, entity]: EventMessage): void {
     if (entity === undefined) this.world.send(this.#find<GlobalEvent<unknown>>('event', name), payload);
     else this.world.sendTo(entity, this.#find<EntityEvent<unknown>>('event', name), payload);
   }
 
-  #view(): View {
+  #view(): WorldView {
     const { world } = this;
     const view = emptyView();
     for (const entity of world.query().entities()) {
@@ -126,7 +126,7 @@ export class Mirror {
     return view;
   }
 
-  #find<D extends Definition>(family: Family, name: string): D {
+  #find<D extends Definition>(family: DefinitionFamily, name: string): D {
     const definition = this.#known.get(`${family} ${name}`);
     if (definition !== undefined) return definition as D;
     throw new KnockonError(

@@ -5,9 +5,9 @@ import {
   type Feature,
   type Numbered,
   PROTOCOL,
-  frame,
-  frameValue,
-  unframe,
+  encodeMessage,
+  encodeValueMessage,
+  splitMessage,
 } from '../protocol/messages';
 
 /** Whether a replica is following its match, is trying to get back to it, or has stopped for good. */
@@ -74,7 +74,7 @@ export class Session {
       });
       if (!current()) return channel.close();
       this.#channel = channel;
-      channel.send(frame({ type: 'hello', protocol: PROTOCOL, session: this.#name }));
+      channel.send(encodeMessage({ type: 'hello', protocol: PROTOCOL, session: this.#name }));
     } catch (error) {
       if (!current()) return;
       if (error instanceof KnockonError) this.close(error);
@@ -87,7 +87,7 @@ export class Session {
     if (this.status === 'closed')
       throw new KnockonError('client/closed', 'This replica is closed. Connect again.');
     const id = ++this.#lastId;
-    const text = frameValue({ type: 'command', id, name, entity }, payload);
+    const text = encodeValueMessage({ type: 'command', id, name, entity }, payload);
     if (text.length > this.#maxLength!) return { ok: false, reason: 'knockon:too-large' };
     return new Promise((resolve, reject) => {
       this.#queue.push({ id, text, needs, resolve, reject });
@@ -102,12 +102,12 @@ export class Session {
       'The replica closed before this command was answered. Connect again to see if it took effect.';
     for (const { reject } of this.#queue.splice(0))
       reject(new KnockonError('client/closed', message, { cause: error }));
-    this.#become('closed', error);
+    this.#setStatus('closed', error);
   }
 
   #receive(text: string, expected: number): void {
     try {
-      const [header, body] = unframe(text) as [Numbered, string];
+      const [header, body] = splitMessage(text) as [Numbered, string];
       if (header.n !== expected) return this.#retry();
       if (header.type === 'refusal') return this.close(new KnockonError(header.code, header.message));
       if (header.type === 'outcome') return this.#settle(header.id, header.outcome);
@@ -128,7 +128,7 @@ export class Session {
     this.#maxLength = maxLength;
     // While a command keeps failing, the waits keep growing.
     if (this.#queue.length === 0) this.#attempts = 0;
-    this.#become('connected');
+    this.#setStatus('connected');
     this.#sendNext();
   }
 
@@ -157,7 +157,7 @@ export class Session {
     if (!this.#features.includes('heartbeat')) return;
     this.#afterTimeoutIfRunning(() => {
       this.#afterTimeoutIfRunning(() => this.#retry());
-      this.#send(frame({ type: 'ping' }));
+      this.#send(encodeMessage({ type: 'ping' }));
     });
   }
 
@@ -191,7 +191,7 @@ export class Session {
       return this.close(new KnockonError('client/unreachable', message, { cause }));
     }
     this.#after(this.options.retryDelay(this.#attempts), () => void this.open());
-    this.#become('reconnecting');
+    this.#setStatus('reconnecting');
   }
 
   #giveUpChannel(): void {
@@ -202,7 +202,7 @@ export class Session {
     channel?.close();
   }
 
-  #become(status: Status, error?: Error): void {
+  #setStatus(status: Status, error?: Error): void {
     if (this.status === status) return;
     this.status = status;
     this.options.onStatus(status, error);

@@ -107,7 +107,7 @@ function routeUpgrades(http: Server, options: RouteOptions): void {
 }
 
 /** Puts our checks and the user's routes ahead of the listeners that Colyseus has added. */
-export function route(http: Server, options: RouteOptions): void {
+export function routeHttp(http: Server, options: RouteOptions): void {
   routeRequests(http, options);
   routeUpgrades(http, options);
   http.on('connect', (_, socket) => refuse(socket, 405));

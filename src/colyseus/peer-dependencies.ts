@@ -1,6 +1,6 @@
 import { KnockonError } from '../index';
 
-interface Peers {
+interface PeerDependencies {
   '@colyseus/core': typeof import('@colyseus/core');
   '@colyseus/ws-transport': typeof import('@colyseus/ws-transport');
 }
@@ -9,9 +9,11 @@ interface Peers {
  * Loads a server package when it is first needed, by a name that bundlers leave alone. So a browser can import
  * `colyseusConnection` from the same subpath as `serve`.
  */
-export async function loadPeer<N extends keyof Peers>(name: N): Promise<Peers[N]> {
+export async function loadPeerDependency<N extends keyof PeerDependencies>(
+  name: N,
+): Promise<PeerDependencies[N]> {
   try {
-    return (await import(/* @vite-ignore */ /* webpackIgnore: true */ name)) as Peers[N];
+    return (await import(/* @vite-ignore */ /* webpackIgnore: true */ name)) as PeerDependencies[N];
   } catch (cause) {
     const message = `${name} could not be loaded. Install it: npm install ${name}`;
     throw new KnockonError('colyseus/missing-peer', message, { cause });

@@ -5,7 +5,7 @@ import type { Host } from '../server/index';
 import { Backlog } from './backlog';
 import { MESSAGE } from './message-type';
 import { checkOrigins, mayUseCookies } from './origins';
-import { loadPeer } from './peer-dependencies';
+import { loadPeerDependency } from './peer-dependencies';
 
 /** Someone who asks to join a match. Nothing in it has been checked. */
 export interface JoinRequest {
@@ -35,7 +35,7 @@ export interface MatchRoomOptions {
   readonly origins?: readonly string[];
 }
 
-interface Ticket extends Admission {
+interface JoinInfo extends Admission {
   readonly match: string;
 }
 
@@ -80,7 +80,7 @@ export async function defineMatchRoom(
 ): Promise<void> {
   checkRoomOptions(host, options);
   const { ClientState, CloseCode, ErrorCode, Protocol, Room, ServerError, logger } =
-    await loadPeer('@colyseus/core');
+    await loadPeerDependency('@colyseus/core');
   const { authenticate, maxMessagesPerSecond = 50, origins } = options;
   const bareFrames: readonly number[] = [Protocol.JOIN_ROOM, Protocol.LEAVE_ROOM, Protocol.PING];
   const decoder = new TextDecoder();
@@ -98,7 +98,7 @@ export async function defineMatchRoom(
       token: string,
       given: unknown,
       context: AuthContext,
-    ): Promise<Ticket | false> {
+    ): Promise<JoinInfo | false> {
       const { match } = (given ?? {}) as { match?: unknown };
       if (!isMatchId(match) || !isJoinOrCreate(context)) return false;
       try {
@@ -130,12 +130,12 @@ export async function defineMatchRoom(
     }
 
     override async onJoin(client: Client): Promise<void> {
-      const ticket = client.auth as Ticket | undefined;
-      if (ticket?.match !== this.#match)
+      const joinInfo = client.auth as JoinInfo | undefined;
+      if (joinInfo?.match !== this.#match)
         throw new ServerError(ErrorCode.AUTH_FAILED, 'This seat is for another match.');
       const backlog = new Backlog(client);
       this.#backlogs.set(client, backlog);
-      const channel = await host.connection(this.#match, ticket.viewer).open({
+      const channel = await host.connection(this.#match, joinInfo.viewer).open({
         send(text) {
           backlog.add(text);
           client.send(MESSAGE, text);

@@ -3,8 +3,8 @@ import type { AddressInfo } from 'node:net';
 import type { Server, ServerOptions } from '@colyseus/core';
 import { checkOptions } from '../server/check';
 import { closeBeforeExit } from './exit';
-import { route } from './http';
-import { loadPeer } from './peer-dependencies';
+import { routeHttp } from './http';
+import { loadPeerDependency } from './peer-dependencies';
 import { waitThroughOutages } from './redis';
 import { type AnyHost, type MatchRoomOptions, checkRoomOptions, defineMatchRoom, isMatchRoom } from './room';
 
@@ -67,8 +67,8 @@ export async function serve(host: AnyHost, options: ServeOptions): Promise<Serve
   // An empty name, as from an unset variable, would mean every interface.
   const hostname = options.hostname || '127.0.0.1';
   const [core, { WebSocketTransport }] = await Promise.all([
-    loadPeer('@colyseus/core'),
-    loadPeer('@colyseus/ws-transport'),
+    loadPeerDependency('@colyseus/core'),
+    loadPeerDependency('@colyseus/ws-transport'),
   ]);
 
   // A character takes at most three bytes, and Colyseus puts two ahead of them.
@@ -83,7 +83,7 @@ export async function serve(host: AnyHost, options: ServeOptions): Promise<Serve
 
   const report = (error: unknown): void => core.logger.error(error);
   const isRedisAway = waitThroughOutages(core);
-  route(http, {
+  routeHttp(http, {
     onRequest,
     origins,
     report,

@@ -4,7 +4,7 @@ declare const ENTITY: unique symbol;
 export type Entity = number & { readonly [ENTITY]: true };
 
 /** Stands where an event has no entity. No real id is 0. */
-export const NOBODY = 0 as Entity;
+export const NO_ENTITY = 0 as Entity;
 
 /** The kinds of definition that sit on entities. */
 export type ComponentKind = 'component' | 'tag' | 'packed' | 'eventComponent' | 'relation';

@@ -3,12 +3,12 @@ import { type Entity, isDefinition } from './definition';
 /** An `EntityShape` of any type. The only string in one is the field that `$switch` names. */
 export type Shape = true | readonly [Shape] | { readonly [key: string]: Shape | string | undefined };
 
-type Parts = Readonly<Record<string, Shape | undefined>>;
+type PartShapes = Readonly<Record<string, Shape | undefined>>;
 
 /** Stands for an entity that the viewer cannot see. It reads as absent, like any dead id. */
 export const UNSEEN = 0 as Entity;
 
-function partOf(shape: Parts, key: string | number): Shape | undefined {
+function partOf(shape: PartShapes, key: string | number): Shape | undefined {
   const part = Object.hasOwn(shape, key) ? shape[key] : undefined;
   return typeof part === 'string' ? undefined : part;
 }
@@ -27,7 +27,7 @@ export function mapEntities(
   if (shape === undefined || value === undefined || value === null) return value;
   if (shape === true || typeof value !== 'object') return change(value, path);
   if (value instanceof Date || isDefinition(value)) return value;
-  const parts = shape as Parts;
+  const parts = shape as PartShapes;
   const { $switch } = shape as { readonly $switch?: unknown };
   if (typeof $switch === 'string') {
     const tag = (value as Record<string, unknown>)[$switch];

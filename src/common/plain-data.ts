@@ -22,7 +22,7 @@ export function isRecord(value: unknown): value is Fields {
 }
 
 /** Whether an object has no prototype, so that no key, not even `constructor`, is there until it is set. */
-export function isBare(value: object): boolean {
+export function hasNullPrototype(value: object): boolean {
   return Object.getPrototypeOf(value) === null;
 }
 
@@ -46,7 +46,7 @@ export function setField(fields: Fields, key: string, value: unknown): void {
 }
 
 /** Gathers its path as the stack unwinds, so that good values pay nothing for it. */
-class Flaw {
+class InvalidValue {
   readonly keys: unknown[] = [];
   readonly holders: unknown[] = [];
   constructor(readonly found: string) {}
@@ -56,15 +56,15 @@ class Flaw {
 export function copy<T>(value: T, owner: Pick<Definition, 'name'>): T {
   try {
     return copyAt(value, 0) as T;
-  } catch (flaw) {
-    if (!(flaw instanceof Flaw)) throw flaw;
-    const repeat = flaw.holders.findIndex((holder, at) => flaw.holders.indexOf(holder) < at);
-    const path = flaw.keys
+  } catch (invalid) {
+    if (!(invalid instanceof InvalidValue)) throw invalid;
+    const repeat = invalid.holders.findIndex((holder, at) => invalid.holders.indexOf(holder) < at);
+    const path = invalid.keys
       .slice(0, repeat < 0 ? 20 : repeat)
       .map((key) => (typeof key === 'string' ? `.${key}` : `[${key}]`));
     return fail(
       'bad-value',
-      `${owner.name}${path.join('')} is ${repeat < 0 ? flaw.found : 'a cycle'}, which is not plain data. ` +
+      `${owner.name}${path.join('')} is ${repeat < 0 ? invalid.found : 'a cycle'}, which is not plain data. ` +
         'Store plain data instead, or use a definition with { opaque: true }.',
     );
   }
@@ -74,14 +74,14 @@ function copyAt(value: unknown, depth: number): unknown {
   if (isLeaf(value)) return value;
   if (typeof value !== 'object') {
     if (isDefinition(value)) return value;
-    throw new Flaw(`a ${typeof value}`);
+    throw new InvalidValue(`a ${typeof value}`);
   }
-  if (depth === MAX_NESTING) throw new Flaw(`nested more than ${MAX_NESTING} deep`);
+  if (depth === MAX_NESTING) throw new InvalidValue(`nested more than ${MAX_NESTING} deep`);
   const source = value as object;
   switch (classOf(source)) {
     case 'Object': {
       // A spread would give each generation of copies a hidden class of its own, and slow all who read them.
-      const fields = isBare(source) ? (Object.create(null) as Fields) : {};
+      const fields = hasNullPrototype(source) ? (Object.create(null) as Fields) : {};
       for (const key in source) {
         const part = (source as Fields)[key];
         setField(fields, key, isLeaf(part) ? part : copyPart(source, key, part, depth));
@@ -108,7 +108,7 @@ function copyAt(value: unknown, depth: number): unknown {
       return new Date(+source);
     case undefined:
       if (isDefinition(source)) return source;
-      throw new Flaw(`an instance of ${source.constructor?.name || 'a class'}`);
+      throw new InvalidValue(`an instance of ${source.constructor?.name || 'a class'}`);
     default:
       return (source as Uint8Array).slice();
   }
@@ -117,11 +117,11 @@ function copyAt(value: unknown, depth: number): unknown {
 function copyPart(holder: object, key: unknown, part: unknown, depth: number): unknown {
   try {
     return copyAt(part, depth + 1);
-  } catch (flaw) {
-    if (flaw instanceof Flaw) {
-      flaw.keys.unshift(key);
-      flaw.holders.unshift(holder);
+  } catch (invalid) {
+    if (invalid instanceof InvalidValue) {
+      invalid.keys.unshift(key);
+      invalid.holders.unshift(holder);
     }
-    throw flaw;
+    throw invalid;
   }
 }

@@ -1,9 +1,9 @@
 import { DESPAWN } from '../changes/despawn';
-import { INSERT, SPAWN_BY_RULE, toBatch } from '../changes/insert';
+import { INSERT, SPAWN_BY_RULE, toEntryList } from '../changes/insert';
 import { REMOVE, toRemoval } from '../changes/remove';
 import { ADD_BY_RULE, REMOVE_BY_RULE } from '../changes/systems';
 import { checkEntity, expectFamily, expectThat } from '../common/checks';
-import { type Entity, NOBODY, isBuiltIn } from '../common/definition';
+import { type Entity, NO_ENTITY, isBuiltIn } from '../common/definition';
 import { fail } from '../common/errors';
 import type { Random, SimulateOptions, TimerId } from '../define/context';
 import type { AnyEvent, EventSpec } from '../define/event';
@@ -17,20 +17,20 @@ import { simulate } from '../dispatch/transaction';
 import type { QueryFetcher } from '../query/fetcher';
 import type { Column } from '../store/column';
 import { LAST_ENTITY } from '../store/store';
-import type { Member } from '../systems/system-registry';
-import { Readers } from './reader';
+import type { BoundSystem } from '../systems/system-registry';
+import { ReaderBase } from './reader';
 
 /**
  * The untyped side of `SystemContext`. In a strict world each event has its own, so one that is kept is always
  * known to be stale. Otherwise the events of one call share one.
  */
-export class Ctx extends Readers implements Result {
+export class Ctx extends ReaderBase implements Result {
   step = 0;
   event: EventSpec | undefined = undefined;
   origin: Entity | undefined = undefined;
   entity: Entity | undefined = undefined;
   payload: unknown = undefined;
-  member: Member | undefined = undefined;
+  bound: BoundSystem | undefined = undefined;
   cancelled = false;
   bubbling = true;
   simulating = false;
@@ -47,22 +47,22 @@ export class Ctx extends Readers implements Result {
     this.event = event;
     this.origin = this.entity = entity;
     this.payload = payload;
-    this.member = undefined;
+    this.bound = undefined;
     this.cancelled = false;
     this.bubbling = true;
   }
 
   get handled(): boolean {
-    return this.member !== undefined;
+    return this.bound !== undefined;
   }
 
-  get fetch(): Member['fetch'] {
+  get fetch(): BoundSystem['fetch'] {
     this.readable();
-    return this.member?.fetch ?? {};
+    return this.bound?.fetch ?? {};
   }
 
   get random(): Random {
-    return this.writable().features.dice.random;
+    return this.writable().features.rng.random;
   }
 
   query(...terms: unknown[]): QueryFetcher {
@@ -95,30 +95,30 @@ export class Ctx extends Readers implements Result {
   }
 
   send(event: AnyEvent, payload: unknown): void {
-    const { queue, channels } = this.writable();
-    const channel = channels.sendable(event, 'send');
+    const { queue, routes } = this.writable();
+    const route = routes.sendable(event, 'send');
     this.checkSends(event);
-    queue.push(channel, NOBODY, payload);
+    queue.push(route, NO_ENTITY, payload);
   }
 
   sendTo(entity: Entity, event: AnyEvent, payload: unknown): void {
-    const { queue, channels } = this.writable();
-    const channel = channels.sendable(event, 'sendTo');
+    const { queue, routes } = this.writable();
+    const route = routes.sendable(event, 'sendTo');
     this.checkSends(event);
-    queue.push(channel, checkEntity(entity), payload);
+    queue.push(route, checkEntity(entity), payload);
   }
 
   spawn(...entries: unknown[]): Entity {
     const { queue, store } = this.writable();
-    const batch = toBatch(entries);
+    const entryList = toEntryList(entries);
     const entity = store.next(LAST_ENTITY) as Entity;
     queue.firstSpawn ||= entity;
-    queue.push(SPAWN_BY_RULE, entity, batch);
+    queue.push(SPAWN_BY_RULE, entity, entryList);
     return entity;
   }
 
   insert(entity: Entity, ...entries: unknown[]): void {
-    this.writable().queue.push(INSERT, checkEntity(entity), toBatch(entries));
+    this.writable().queue.push(INSERT, checkEntity(entity), toEntryList(entries));
   }
 
   remove(entity: Entity, ...components: unknown[]): void {
@@ -148,11 +148,11 @@ export class Ctx extends Readers implements Result {
   }
 
   addSystem(system: unknown): void {
-    this.writable().queue.push(ADD_BY_RULE, NOBODY, expectFamily(system, 'system'));
+    this.writable().queue.push(ADD_BY_RULE, NO_ENTITY, expectFamily(system, 'system'));
   }
 
   removeSystem(system: unknown): void {
-    this.writable().queue.push(REMOVE_BY_RULE, NOBODY, expectFamily(system, 'system'));
+    this.writable().queue.push(REMOVE_BY_RULE, NO_ENTITY, expectFamily(system, 'system'));
   }
 
   replace(payload: unknown): void {
@@ -180,7 +180,7 @@ export class Ctx extends Readers implements Result {
       ok: false,
       reason,
     };
-    if (this.member !== undefined) rejection.system = this.member.system.name;
+    if (this.bound !== undefined) rejection.system = this.bound.system.name;
     if (details !== undefined) rejection.details = details;
     engine.rejection = rejection;
   }
@@ -218,8 +218,8 @@ export class Ctx extends Readers implements Result {
   }
 
   private checkSends(event: AnyEvent): void {
-    const { member } = this;
-    if (member === undefined || member.sends === undefined || member.sends.has(event) || isBuiltIn(event))
+    const { bound } = this;
+    if (bound === undefined || bound.sends === undefined || bound.sends.has(event) || isBuiltIn(event))
       return;
     fail('undeclared-send', `It sent ${event.name}. Add that to its sends.`);
   }

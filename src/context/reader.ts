@@ -3,7 +3,7 @@ import type { Engine } from '../dispatch/engine';
 import { FRAME } from '../store/store';
 
 /** The untyped side of `Reader`, which a world and a `ctx` share. */
-export abstract class Readers {
+export abstract class ReaderBase {
   // V8 inlines the making of a ctx only if this is written out.
   constructor() {}
 

@@ -2,7 +2,7 @@ import { checkDefinition, describe, expectThat } from '../common/checks';
 import type { ComponentKind, Definition, Entity, Spec } from '../common/definition';
 import { fail } from '../common/errors';
 import type { Immutable, Primitive } from '../common/immutable';
-import { type Fields, copy, isBare, isFlat, isRecord, setField } from '../common/plain-data';
+import { type Fields, copy, hasNullPrototype, isFlat, isRecord, setField } from '../common/plain-data';
 import { define } from './define';
 import { CREATE, type Entries, type Entry, EntrySpec, type EventEntry, flatten } from './entry';
 import type { LinkFilter, TermSpec } from './term';
@@ -161,7 +161,7 @@ export function defineComponent<C>(
 
 /** A field that is `undefined` counts as left out, as it does in a destructuring default. */
 function merge(base: Fields, overrides: Fields): Fields {
-  const merged = isBare(base) || isBare(overrides) ? (Object.create(null) as Fields) : {};
+  const merged = hasNullPrototype(base) || hasNullPrototype(overrides) ? (Object.create(null) as Fields) : {};
   for (const key in base) setField(merged, key, base[key]);
   for (const key in overrides) {
     if (overrides[key] !== undefined || !Object.hasOwn(base, key)) setField(merged, key, overrides[key]);

@@ -91,7 +91,7 @@ export function definePacked(
   }
 
   // A number passes through one of these, so that an entry holds what its column will.
-  const sieves = keys.map((key) => new ARRAY_TYPES[fields[key]](1));
+  const converters = keys.map((key) => new ARRAY_TYPES[fields[key]](1));
   const over = (base: readonly number[], value: unknown): number[] => {
     if (typeof value !== 'object' || value === null) {
       fail('bad-value', `${name} takes an object of numbers, but got ${describe(value)}.`);
@@ -107,8 +107,8 @@ export function definePacked(
       if (cell === undefined) continue;
       if (typeof cell !== 'number')
         fail('bad-value', `${name}.${key} must be a number, not ${describe(cell)}.`);
-      sieves[at][0] = cell;
-      cells[at] = sieves[at][0];
+      converters[at][0] = cell;
+      cells[at] = converters[at][0];
     }
     return cells;
   };

@@ -62,7 +62,7 @@ export interface SystemOptions<On extends Events, T extends readonly Term[], F e
   ): Synchronous;
 }
 
-export type Body = (...args: unknown[]) => unknown;
+export type SystemBody = (...args: unknown[]) => unknown;
 
 /** A system as the engine sees it. */
 export interface SystemSpec extends Spec, System {
@@ -72,9 +72,9 @@ export interface SystemSpec extends Spec, System {
   readonly fetch: readonly (readonly [string, readonly TermSpec[]])[];
   readonly before: readonly string[];
   readonly after: readonly string[];
-  readonly init: Body | undefined;
-  readonly dispose: Body | undefined;
-  readonly run: Body;
+  readonly init: SystemBody | undefined;
+  readonly dispose: SystemBody | undefined;
+  readonly run: SystemBody;
 }
 
 /**

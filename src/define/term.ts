@@ -86,7 +86,7 @@ export class TermSpec {
     readonly uses: readonly ComponentSpec[],
     readonly matches: (has: (component: ComponentSpec, target?: Entity) => boolean) => boolean,
     /** The component whose value it hands over, if any. */
-    readonly hands?: ComponentSpec,
+    readonly outputComponent?: ComponentSpec,
     readonly drafts: boolean = false,
   ) {}
 }
@@ -98,8 +98,12 @@ export function toTerm(term: unknown): TermSpec {
     fail('wrong-kind', `Expected a term, such as Health or mut(Health), but got ${describe(term)}.`);
   }
   const spec = expectFamily<ComponentSpec>(term, 'component');
-  const hands = spec.kind === 'tag' ? undefined : spec;
-  return derive(spec, 'term', () => new TermSpec(`${spec.id}`, spec.name, [spec], (has) => has(spec), hands));
+  const outputComponent = spec.kind === 'tag' ? undefined : spec;
+  return derive(
+    spec,
+    'term',
+    () => new TermSpec(`${spec.id}`, spec.name, [spec], (has) => has(spec), outputComponent),
+  );
 }
 
 export function keyOfTerms(terms: readonly TermSpec[]): string {
@@ -113,12 +117,12 @@ export function nameOfTerms(terms: readonly TermSpec[]): string {
 /** Refuses a write at once to a component that changes only through an event. */
 export function checkWritable({ name, immutable, kind }: ComponentSpec, verb: string, who = 'It'): void {
   if (!immutable) return;
-  const cure = kind === 'eventComponent' ? 'ctx.pushEvent to add another' : 'ctx.insert to replace it';
-  fail('immutable', `${who} asked for ${verb}(${name}), but ${name} is immutable. Use ${cure}.`);
+  const fix = kind === 'eventComponent' ? 'ctx.pushEvent to add another' : 'ctx.insert to replace it';
+  fail('immutable', `${who} asked for ${verb}(${name}), but ${name} is immutable. Use ${fix}.`);
 }
 
 export function checkDrafts(terms: readonly TermSpec[], who: string): void {
-  for (const { drafts, hands } of terms) if (drafts) checkWritable(hands!, 'mut', who);
+  for (const { drafts, outputComponent } of terms) if (drafts) checkWritable(outputComponent!, 'mut', who);
 }
 
 /** Asks for a draft: a private copy to write to, which becomes the value when the event's systems have run. */
@@ -146,7 +150,7 @@ type FilterOf<T extends Filterable> = [Extract<T[number], LinkFilter>] extends [
 
 function filter<F>(verb: string, list: Filterable, accepts: (matched: number) => boolean): F {
   const terms = list.map(toTerm);
-  if (terms.some((term, at) => term.hands && !isDefinition(list[at]))) {
+  if (terms.some((term, at) => term.outputComponent && !isDefinition(list[at]))) {
     fail('wrong-kind', `${verb}(${nameOfTerms(terms)}) hands over nothing. Give it components or filters.`);
   }
   const spec = new TermSpec(

@@ -12,7 +12,7 @@ export interface Result {
 }
 
 /** Nobody was there to hear the event. */
-export const QUIET: Result = { payload: undefined, handled: false, cancelled: false };
+export const UNHANDLED: Result = { payload: undefined, handled: false, cancelled: false };
 /** The event's entity had died, so it was dropped. */
 export const DROPPED: Result = { payload: undefined, handled: false, cancelled: false };
 
@@ -25,7 +25,7 @@ export interface Action {
   /** The components that a payload of a structural change names. */
   readonly subjects: ((payload: never) => readonly ComponentSpec[]) | undefined;
   /** The other table that a structural change takes an entity to, if it needs no system to run on the way. */
-  readonly quietly: ((engine: Engine, from: Table, payload: never) => Table | undefined) | undefined;
+  readonly directTarget: ((engine: Engine, from: Table, payload: never) => Table | undefined) | undefined;
   /** Runs its systems and lands its change: the first two parts of a step. It may use `spare` as its ctx. */
   perform(engine: Engine, entity: Entity, payload: never, spare: Ctx | undefined): Result;
 }
@@ -34,7 +34,7 @@ export function action<P>(
   name: string,
   perform: (engine: Engine, entity: Entity, payload: P) => Result,
   subjects?: (payload: P) => readonly ComponentSpec[],
-  quietly?: (engine: Engine, from: Table, payload: P) => Table | undefined,
+  directTarget?: (engine: Engine, from: Table, payload: P) => Table | undefined,
 ): Action {
-  return { name, method: name, subjects, quietly, perform };
+  return { name, method: name, subjects, directTarget, perform };
 }

@@ -33,8 +33,8 @@ function fill({ store, queue: { items } }: Engine, to: Table, first: number, pla
  * Lands as one the run of like changes that begins with the queue's present item, if nobody would notice any of
  * them, and says whether it did. Each would have been a step with no system and no consequence.
  */
-export function landBatch(engine: Engine): boolean {
-  const { store, channels, queue } = engine;
+export function applyBatch(engine: Engine): boolean {
+  const { store, routes, queue } = engine;
   const { items, place } = queue;
   const action = items[place] as Action;
   const payload = items[place + 2];
@@ -43,8 +43,8 @@ export function landBatch(engine: Engine): boolean {
   if (ahead >= end || items[ahead] !== action || !alike(payload, items[ahead + 2]) || engine.tracer)
     return false;
   const from = store.tableOf(items[place + 1] as Entity);
-  const to = action.quietly!(engine, from, payload as never);
-  if (to === undefined || channels.watching(from).length + channels.watching(to).length > 0) return false;
+  const to = action.directTarget!(engine, from, payload as never);
+  if (to === undefined || routes.watching(from).length + routes.watching(to).length > 0) return false;
 
   const first = to.entities.length;
   const move = store.bulk.begin(from, to);
@@ -53,7 +53,7 @@ export function landBatch(engine: Engine): boolean {
     at < end &&
     items[at] === action &&
     alike(payload, items[at + 2]) &&
-    move.enlist(items[at + 1] as Entity)
+    move.addEntity(items[at + 1] as Entity)
   )
     at += ITEM;
   engine.events += move.finish();

@@ -2,29 +2,29 @@ import { fail } from '../common/errors';
 import { Ctx } from '../context/context';
 import type { Rejected } from '../define/outcome';
 import type { WorldOptions } from '../define/world';
-import { Queries } from '../query/fetcher';
+import { QueryCache } from '../query/fetcher';
 import { Store } from '../store/store';
-import { Roster } from '../systems/system-registry';
-import type { Features, Monitor, Tracer } from './hooks';
+import { SystemRegistry } from '../systems/system-registry';
+import type { CallObserver, Features, Tracer } from './hooks';
 import { Listeners } from './listeners';
-import type { Notice } from './notify';
+import type { PendingNotification } from './notify';
 import { Queue } from './queue';
-import { Channels } from './routes';
+import { EventRoutes } from './routes';
 import { budgetFor, checkQueue } from './runaway';
-import type { Group } from './transaction';
+import type { TransactionGroup } from './transaction';
 
 /** Everything behind one world. The functions of this folder work on it. */
 export class Engine<F extends Features = Features> {
   readonly store: Store;
-  readonly queries: Queries;
+  readonly queries: QueryCache;
   readonly queue = new Queue(() => checkQueue(this));
-  readonly channels: Channels;
-  readonly roster: Roster;
+  readonly routes: EventRoutes;
+  readonly systemRegistry: SystemRegistry;
   readonly listeners: Listeners;
   readonly features: F;
   readonly maxDepth: number;
   readonly maxEvents: number;
-  monitors: readonly Monitor[] = [];
+  callObservers: readonly CallObserver[] = [];
   tracer: Tracer | undefined = undefined;
   disposed = false;
 
@@ -35,7 +35,7 @@ export class Engine<F extends Features = Features> {
   /** How many of those are simulations. */
   simulations = 0;
   /** The `transaction` that a call made now belongs to. */
-  group: Group | undefined = undefined;
+  group: TransactionGroup | undefined = undefined;
   /** Counts the events of the open transaction. */
   events = 0;
   /** The timers that the systems of one event have set. */
@@ -44,9 +44,9 @@ export class Engine<F extends Features = Features> {
   /** Whether the open transaction is a point of no return for undo. */
   irreversible = false;
   /** The latest error that was told where it happened, so that it is not told twice. */
-  explained: unknown = undefined;
+  locatedError: unknown = undefined;
   /** The notifications of the change that has just landed. */
-  notices: Notice[] = [];
+  notifications: PendingNotification[] = [];
 
   constructor(
     readonly options: WorldOptions,
@@ -56,17 +56,17 @@ export class Engine<F extends Features = Features> {
     this.maxEvents = options.maxEvents ?? 10_000_000;
     this.store = new Store(options.strict ?? true, options.compile ?? true);
     this.store.budget.limit = budgetFor(this.maxDepth, this.maxEvents);
-    this.queries = new Queries(this.store, (relation) => this.features.relations.grouping(relation));
-    this.channels = new Channels(this.store, this.queries);
-    this.roster = new Roster(this.store, this.queries, this.channels);
-    this.listeners = new Listeners(this.channels, options.onListenerError);
+    this.queries = new QueryCache(this.store, (relation) => this.features.relations.grouping(relation));
+    this.routes = new EventRoutes(this.store, this.queries);
+    this.systemRegistry = new SystemRegistry(this.store, this.queries, this.routes);
+    this.listeners = new Listeners(this.routes, options.onListenerError);
     this.features = build(this);
   }
 
   /** Adds a monitor, and returns the way to remove it. */
-  monitor(monitor: Monitor): () => void {
-    this.monitors = [...this.monitors, monitor];
-    return () => void (this.monitors = this.monitors.filter((other) => other !== monitor));
+  observeCalls(observer: CallObserver): () => void {
+    this.callObservers = [...this.callObservers, observer];
+    return () => void (this.callObservers = this.callObservers.filter((other) => other !== observer));
   }
 
   /** Refuses a call on the world that comes from inside a system. */

@@ -1,4 +1,4 @@
-import { type Entity, NOBODY } from '../common/definition';
+import { type Entity, NO_ENTITY } from '../common/definition';
 import { KnockonError, messageOf } from '../common/errors';
 import { Name } from '../define/component';
 import { storedValue } from '../store/net-changes';
@@ -9,7 +9,7 @@ const SHOWN = 4;
 
 /** An entity as errors show it: its id, after its `Name` if it has one. */
 export function labelOf({ store }: Engine, entity: Entity): string {
-  const name = entity === NOBODY ? undefined : storedValue(store, entity, store.component(Name));
+  const name = entity === NO_ENTITY ? undefined : storedValue(store, entity, store.component(Name));
   return `${typeof name === 'string' ? name : ''}#${entity}`;
 }
 
@@ -22,20 +22,20 @@ function show(chain: readonly string[]): string {
  * Adds to an error where it happened: the chain of events and, if one was running, the system.
  * `event` is the event being delivered, where that is not the step's own.
  */
-export function explain(
+export function locateError(
   engine: Engine,
   error: unknown,
   event?: string,
   system?: string,
-  entity = NOBODY,
+  entity = NO_ENTITY,
 ): unknown {
   const ours = error instanceof KnockonError;
-  if (ours ? error === engine.explained : system === undefined) return error;
+  if (ours ? error === engine.locatedError : system === undefined) return error;
   const chain = engine.queue.chain();
   if (event !== undefined) chain.push(event);
   const who = system === undefined ? '' : `System "${system}" failed. `;
-  const at = entity === NOBODY ? '' : ` at ${labelOf(engine, entity)}`;
-  return (engine.explained = new KnockonError(
+  const at = entity === NO_ENTITY ? '' : ` at ${labelOf(engine, entity)}`;
+  return (engine.locatedError = new KnockonError(
     ours ? error.code : 'system-threw',
     `${who}${messageOf(error)} (in ${show(chain)}${at})`,
     {
@@ -60,7 +60,7 @@ export function refuseRunaway(
     limit === 'memory'
       ? ['the memory that maxEvents allows', 'maxEvents above 10,000,000']
       : [`${limit} (${engine[limit]})`, limit];
-  throw (engine.explained = new KnockonError(
+  throw (engine.locatedError = new KnockonError(
     'runaway',
     `A cascade passed ${passed} and was rolled back. It repeats ${names.join(', ')}. ` +
       `Give that loop an end, or raise ${option}.`,

@@ -4,14 +4,14 @@ import type { Random, Roll, TimerId } from '../define/context';
 import type { EventSpec } from '../define/event';
 import type { Commit, Outcome } from '../define/outcome';
 import type { World } from '../define/world';
-import type { Sources } from '../query/fetcher';
+import type { LinkSources } from '../query/fetcher';
 import type { Action, Result } from './action';
 import type { Engine } from './engine';
 
 /** What a `ctx` needs from the parts of a world that are built on top of the dispatcher. */
 export interface Features {
   readonly world: World;
-  readonly dice: { readonly random: Random; reseed(seed: unknown): void };
+  readonly rng: { readonly random: Random; reseed(seed: unknown): void };
   readonly frames: {
     readonly elapsed: { readonly value: number };
     readonly push: Action;
@@ -28,7 +28,7 @@ export interface Features {
   };
   readonly relations: {
     sources(target: Entity, relation: unknown): readonly Entity[];
-    grouping(relation: unknown): Sources;
+    grouping(relation: unknown): LinkSources;
     isTarget(target: Entity, relation: ComponentSpec): boolean;
   };
   readonly resources: {
@@ -45,7 +45,7 @@ export interface LinkCode {
   checkCycle(engine: Engine, source: Entity, relation: ComponentSpec, target: Entity): void;
   moveLink(engine: Engine, source: Entity, relation: ComponentSpec, position: number): void;
   despawnTarget(engine: Engine, entity: Entity): boolean;
-  followOwner(engine: Engine, child: Entity, owner: Entity): boolean;
+  despawnWithOwner(engine: Engine, child: Entity, owner: Entity): boolean;
 }
 
 export function linkCodeOf(relation: ComponentSpec): LinkCode {
@@ -53,7 +53,7 @@ export function linkCodeOf(relation: ComponentSpec): LinkCode {
 }
 
 /** Follows the calls on a world. Calls nest, and those of a simulation are included. */
-export interface Monitor {
+export interface CallObserver {
   begin?(action: Action, entity: Entity, payload: unknown): void;
   /** There is no outcome if the call threw. It has been rolled back by now, unless it is ok. */
   end?(outcome: Outcome<unknown> | undefined, error: unknown): void;
@@ -75,7 +75,7 @@ export interface Tracer {
   /** The running system threw, and what it wrote has yet to be rolled back. */
   threw(): void;
   rolled(roll: Roll): void;
-  landing(entity: Entity): () => void;
+  applying(entity: Entity): () => void;
   /** The link that has just been made goes at this index among its target's sources. */
   positioned(source: Entity, relation: ComponentSpec, position: number): void;
   /** Part of a step was dropped because this entity is dead. */

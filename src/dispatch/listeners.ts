@@ -2,7 +2,7 @@ import mitt from 'mitt';
 import { expectThat } from '../common/checks';
 import type { Entity } from '../common/definition';
 import type { EventSpec } from '../define/event';
-import type { Channel, Channels } from './routes';
+import type { EventRoute, EventRoutes } from './routes';
 
 /** The topic of those who hear every event. It is not mitt's own `*`, which would hear commits too. */
 const EVERY = 'every';
@@ -30,17 +30,17 @@ export class Listeners {
   #turn = 0;
 
   constructor(
-    private readonly channels: Channels,
+    private readonly routes: EventRoutes,
     private readonly onError: (error: unknown) => void = rethrowLater,
   ) {}
 
   on(event: unknown, listener: Listener): () => void {
-    const { channels } = this;
-    const channel = event === '*' ? undefined : channels.get(event);
-    return this.#subscribe(channel ? `${channel.event.id}` : EVERY, listener, (change) => {
+    const { routes } = this;
+    const route = event === '*' ? undefined : routes.get(event);
+    return this.#subscribe(route ? `${route.event.id}` : EVERY, listener, (change) => {
       this.count += change;
-      const others = channel ? (channel.listeners += change) : (channels.wildcards += change);
-      if (others === Math.max(change, 0)) channels.refresh();
+      const others = route ? (route.listeners += change) : (routes.wildcards += change);
+      if (others === Math.max(change, 0)) routes.refresh();
     });
   }
 
@@ -49,10 +49,15 @@ export class Listeners {
   }
 
   /** `forEvery` is the payload for those who listen to every event, where theirs differs. */
-  post({ event, query, members }: Channel, entity: Entity, payload: unknown, forEvery = payload): void {
+  post(
+    { event, query, boundSystems }: EventRoute,
+    entity: Entity,
+    payload: unknown,
+    forEvery = payload,
+  ): void {
     const target = event.targeted ? entity : undefined;
     // Another listener's `Enter` or `Exit` is not passed on, so what one hears owes nothing to the others.
-    const passedOn = query === undefined || members.length > 0;
+    const passedOn = query === undefined || boundSystems.length > 0;
     if (passedOn && Object.is(forEvery, payload)) return void this.outbox.push(event, payload, target);
     this.outbox.push(event.id, payload, target);
     if (passedOn) this.outbox.push(() => this.#emitter.emit(EVERY, [event, forEvery, target]));

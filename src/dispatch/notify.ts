@@ -1,16 +1,16 @@
-import { type Entity, NOBODY } from '../common/definition';
+import { type Entity, NO_ENTITY } from '../common/definition';
 import { Changed } from '../define/built-in-events';
 import { same, storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
-import { announce, deliver } from './deliver';
+import { deliver, deliverAndPost } from './deliver';
 import type { Engine } from './engine';
 import { refuseRunaway } from './error-location';
-import type { Channel } from './routes';
+import type { EventRoute } from './routes';
 import { EVENT_SIZE, LONG_CHAIN, countQueued } from './runaway';
 
 /** A notification that is due. That of an `Enter` has no payload yet: its values are read when its turn comes. */
-export interface Notice {
-  readonly channel: Channel;
+export interface PendingNotification {
+  readonly route: EventRoute;
   readonly entity: Entity;
   readonly payload: unknown;
 }
@@ -23,72 +23,71 @@ const NAMED_ROUNDS = 16;
  * So each notification continues from the last one. Where nobody follows `Changed`, the latest value is given.
  */
 function asReported(
-  { store, channels }: Engine,
-  { query }: Channel,
+  { store, routes }: Engine,
+  { query }: EventRoute,
   entity: Entity,
   values: readonly unknown[],
-  follows: (changed: Channel) => boolean,
+  follows: (changed: EventRoute) => boolean,
 ): unknown[] {
-  return query!.outputs.map(({ hands }, at) => {
-    const note = store.drafts.firstWrite(store.component(hands), entity);
-    return note && follows(channels.get(Changed(hands!))) ? note.previous : values[at];
+  return query!.outputs.map(({ outputComponent }, at) => {
+    const note = store.drafts.firstWrite(store.component(outputComponent), entity);
+    return note && follows(routes.get(Changed(outputComponent!))) ? note.previous : values[at];
   });
 }
 
 /** Sends one notification, and says whether any system ran. */
-function sendOne(engine: Engine, { channel, entity, payload }: Notice): boolean {
+function sendOne(engine: Engine, { route, entity, payload }: PendingNotification): boolean {
   const { store, listeners } = engine;
-  const { query, event } = channel;
+  const { query, event } = route;
   if (event.role === 'Enter')
     payload = query!.values(query!.match(store.tableOf(entity))!, store.rowOf(entity));
   if (query === undefined || store.drafts.written.length === 0)
     // A list that was built by `push` has spare room, which the outbox would hold on to.
-    return announce(engine, channel, entity, query ? (payload as unknown[]).slice() : payload).handled;
+    return deliverAndPost(engine, route, entity, query ? (payload as unknown[]).slice() : payload).handled;
 
   // Listeners have values of their own, so that none changes what a system is given.
   const [forSystems, forListeners, forEvery] = [
-    ({ members }: Channel) => members.length > 0,
-    ({ members, listeners }: Channel) => members.length + listeners > 0,
+    ({ boundSystems }: EventRoute) => boundSystems.length > 0,
+    ({ boundSystems, listeners }: EventRoute) => boundSystems.length + listeners > 0,
     () => true,
-  ].map((follows) => asReported(engine, channel, entity, payload as unknown[], follows));
-  const { handled } = deliver(engine, channel, entity, forSystems);
-  if (listeners.count > 0 && engine.simulations === 0)
-    listeners.post(channel, entity, forListeners, forEvery);
+  ].map((follows) => asReported(engine, route, entity, payload as unknown[], follows));
+  const { handled } = deliver(engine, route, entity, forSystems);
+  if (listeners.count > 0 && engine.simulations === 0) listeners.post(route, entity, forListeners, forEvery);
   return handled;
 }
 
 /** Sends notifications in order, and says whether any system ran. */
-function send(engine: Engine, notices: readonly Notice[]): boolean {
+function send(engine: Engine, notifications: readonly PendingNotification[]): boolean {
   const { budget } = engine.store;
   let handled = false;
-  for (const notice of notices) {
+  for (const notification of notifications) {
     if (engine.rejection !== undefined) break;
-    if (!sendOne(engine, notice)) continue;
+    if (!sendOne(engine, notification)) continue;
     // Only those that a system ran for count, so that a listener cannot tip a transaction over the limit.
     handled = true;
     if (budget.counting) budget.spent += 2 * EVENT_SIZE;
-    if (++engine.events > engine.maxEvents) refuseRunaway(engine, 'maxEvents', [notice.channel.name]);
+    if (++engine.events > engine.maxEvents) refuseRunaway(engine, 'maxEvents', [notification.route.name]);
   }
   return handled;
 }
 
 /** Sends the `Exit`, `Spawn` and `Enter` notifications of what has landed. */
 export function notifyMoves(engine: Engine): void {
-  const { notices } = engine;
-  if (notices.length === 0) return;
-  engine.notices = [];
-  send(engine, notices);
+  const { notifications } = engine;
+  if (notifications.length === 0) return;
+  engine.notifications = [];
+  send(engine, notifications);
 }
 
 /** The `Changed` notifications for what has been written since the last round. */
-function takeRound({ store, channels }: Engine): Notice[] {
-  const round: Notice[] = [];
+function takeRound({ store, routes }: Engine): PendingNotification[] {
+  const round: PendingNotification[] = [];
   for (const { state, entity, previous } of store.drafts.takeWritten()) {
-    if (entity === NOBODY) continue;
-    const channel = channels.get(Changed(state.spec));
-    const value = channel.active ? storedValue(store, entity, state) : ABSENT;
+    if (entity === NO_ENTITY) continue;
+    const route = routes.get(Changed(state.spec));
+    const value = route.active ? storedValue(store, entity, state) : ABSENT;
     if (value !== ABSENT && !same(state, previous, value))
-      round.push({ channel, entity, payload: { previous, value } });
+      round.push({ route, entity, payload: { previous, value } });
   }
   return round;
 }
@@ -107,8 +106,8 @@ export function notify(engine: Engine): number {
     const round = takeRound(engine);
     if (!send(engine, round) || rounds <= Math.min(LONG_CHAIN, maxDepth - NAMED_ROUNDS)) continue;
     names ??= [];
-    for (const { channel } of round)
-      if (channel.members.length > 0 && !names.includes(channel.name)) names.push(channel.name);
+    for (const { route } of round)
+      if (route.boundSystems.length > 0 && !names.includes(route.name)) names.push(route.name);
     if (rounds > maxDepth) refuseRunaway(engine, 'maxDepth', names);
     if (rounds <= LONG_CHAIN) continue;
     budget.counting = true;

@@ -33,7 +33,7 @@ function checkBacklog(engine: Engine, count: number, size: number, name: string)
 const dataOf = (items: readonly unknown[], at: number): unknown =>
   (items[at] as Action).method === 'remove' ? undefined : items[at + 2];
 
-const overheadOf = (action: unknown): number => ((action as Action).quietly ? CHANGE_SIZE : EVENT_SIZE);
+const overheadOf = (action: unknown): number => ((action as Action).directTarget ? CHANGE_SIZE : EVENT_SIZE);
 
 /** Counts a timer that a system has set. Its payload has been copied, so it is known to be a tree. */
 export function countTimer(engine: Engine, name: string, payload: unknown): void {

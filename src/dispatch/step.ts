@@ -1,9 +1,9 @@
 import type { Entity } from '../common/definition';
 import { Ctx } from '../context/context';
 import type { Action, Result } from './action';
-import { landBatch } from './batch';
+import { applyBatch } from './batch';
 import type { Engine } from './engine';
-import { explain, refuseRunaway } from './error-location';
+import { locateError, refuseRunaway } from './error-location';
 import { notify } from './notify';
 import { LONG_CHAIN, countQueued } from './runaway';
 
@@ -19,7 +19,7 @@ function runSteps(engine: Engine, floor: number): Result {
     const action = items[place] as Action;
     if (queue.depth > deepest) refuseRunaway(engine, 'maxDepth');
     budget.counting = queue.depth > 2 * LONG_CHAIN;
-    if (action.quietly !== undefined && landBatch(engine)) continue;
+    if (action.directTarget !== undefined && applyBatch(engine)) continue;
     if (++engine.events > maxEvents) refuseRunaway(engine, 'maxEvents');
 
     // 1. Its systems run. 2. If it is structural and nobody cancelled it, the change lands.
@@ -32,7 +32,8 @@ function runSteps(engine: Engine, floor: number): Result {
         : result;
 
     // 3. The notifications of that change run.
-    const uncounted = engine.notices.length > 0 || drafts.written.length > 0 ? notify(engine) : queue.end;
+    const uncounted =
+      engine.notifications.length > 0 || drafts.written.length > 0 ? notify(engine) : queue.end;
     if (budget.counting) countQueued(engine, uncounted);
 
     // 4. What was queued runs in the order sent, each with all its consequences, ahead of anything earlier.
@@ -49,7 +50,7 @@ export function cascade(engine: Engine, action: Action, entity: Entity, payload:
   try {
     return runSteps(engine, floor);
   } catch (error) {
-    throw explain(engine, error);
+    throw locateError(engine, error);
   } finally {
     engine.queue.leave(floor, base);
     budget.counting = counting;

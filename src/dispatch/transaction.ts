@@ -1,12 +1,12 @@
 import { checkNotPromise, checkOptions, checkSynchronous } from '../common/checks';
-import { type Entity, NOBODY } from '../common/definition';
+import { type Entity, NO_ENTITY } from '../common/definition';
 import { KnockonError, fail } from '../common/errors';
 import type { SimulateOptions } from '../define/context';
 import type { Commit, Outcome, Rejected } from '../define/outcome';
 import type { World } from '../define/world';
 import { netChanges } from '../store/net-changes';
 import { rewind } from '../store/revert';
-import { type Action, DROPPED, QUIET, type Result, action } from './action';
+import { type Action, DROPPED, type Result, UNHANDLED, action } from './action';
 import type { Engine } from './engine';
 import { cascade } from './step';
 
@@ -20,7 +20,7 @@ interface Savepoint {
 }
 
 /** An open `transaction`. */
-export interface Group {
+export interface TransactionGroup {
   readonly savepoint: Savepoint;
   handled: boolean;
   cancelled: boolean;
@@ -62,22 +62,22 @@ function rollBack(engine: Engine, to: Savepoint): void {
   engine.store.drafts.discard();
   rewind(engine.store, to.top, to.refCount);
   if (outbox.length > to.posted) outbox.length = to.posted;
-  if (engine.notices.length > 0) engine.notices = [];
+  if (engine.notifications.length > 0) engine.notifications = [];
   engine.events = to.events;
   engine.irreversible = to.irreversible;
   engine.rejection = undefined;
 }
 
 /** One that fails, on data too large to write down, must not leave the commit half done. */
-function tellMonitors({ monitors, listeners }: Engine, cause: Commit['cause']): void {
-  for (const monitor of monitors) listeners.guard(() => monitor.commit?.(cause), []);
+function notifyCallObservers({ callObservers, listeners }: Engine, cause: Commit['cause']): void {
+  for (const observer of callObservers) listeners.guard(() => observer.commit?.(cause), []);
 }
 
 /** Makes what is in the journal final. The listeners hear of it at the next flush. */
 function commit(engine: Engine, cause: Commit['cause']): void {
   const { store, listeners } = engine;
   if (listeners.commits > 0) listeners.postCommit(netChanges(store, cause));
-  if (engine.monitors.length > 0) tellMonitors(engine, cause);
+  if (engine.callObservers.length > 0) notifyCallObservers(engine, cause);
   store.journal.truncate(0, 0);
   engine.events = 0;
   engine.irreversible = false;
@@ -85,7 +85,8 @@ function commit(engine: Engine, cause: Commit['cause']): void {
 
 function leave(engine: Engine, outcome: Outcome<unknown> | undefined, error?: unknown): void {
   engine.depth--;
-  for (let at = 0, { monitors } = engine; at < monitors.length; at++) monitors[at].end?.(outcome, error);
+  for (let at = 0, { callObservers } = engine; at < callObservers.length; at++)
+    callObservers[at].end?.(outcome, error);
   if (engine.depth > 0) return;
   if (outcome?.ok) commit(engine, 'call');
   engine.queue.clear();
@@ -99,11 +100,11 @@ function attempt(
   action: Action,
   entity: Entity,
   payload: unknown,
-  group?: Group,
+  group?: TransactionGroup,
 ): Outcome<unknown> {
-  const { monitors } = engine;
+  const { callObservers } = engine;
   const start = group?.savepoint ?? savepoint(engine);
-  for (let at = 0; at < monitors.length; at++) monitors[at].begin?.(action, entity, payload);
+  for (let at = 0; at < callObservers.length; at++) callObservers[at].begin?.(action, entity, payload);
   engine.depth++;
   let result: Result;
   try {
@@ -130,7 +131,7 @@ function attempt(
   return outcome;
 }
 
-function failAgain(failure: NonNullable<Group['failure']>): Rejected {
+function failAgain(failure: NonNullable<TransactionGroup['failure']>): Rejected {
   if (failure.ok === false) return failure;
   throw failure.error;
 }
@@ -152,8 +153,8 @@ export function call<T>(
 /** A call whose last part, `finish`, no rollback can undo. So it stands alone, and that part waits for success. */
 export function callAlone(engine: Engine, action: Action, payload: unknown, finish: () => void): Outcome {
   engine.checkIdle(action.name);
-  return call(engine, action, NOBODY, payload, () => {
-    const result = cascade(engine, action, NOBODY, payload);
+  return call(engine, action, NO_ENTITY, payload, () => {
+    const result = cascade(engine, action, NO_ENTITY, payload);
     if (engine.rejection === undefined) finish();
     return result;
   });
@@ -176,7 +177,7 @@ export function nested(
 }
 
 /** It only names the call: `runGroup` does the work, so that a throw of the caller's own stays as it is. */
-export const TRANSACTION: Action = action('transaction', () => QUIET);
+export const TRANSACTION: Action = action('transaction', () => UNHANDLED);
 
 function runGroup(
   engine: Engine,
@@ -186,7 +187,7 @@ function runGroup(
   start: Savepoint,
 ): Result {
   const outer = engine.group;
-  const group: Group = (engine.group = {
+  const group: TransactionGroup = (engine.group = {
     savepoint: start,
     handled: false,
     cancelled: false,
@@ -208,12 +209,16 @@ function runGroup(
 }
 
 /** It undoes only itself, unless it is said to be part of `group`. */
-export function transaction<R>(engine: Engine, body: (world: World) => R, group?: Group): Outcome<R> {
+export function transaction<R>(
+  engine: Engine,
+  body: (world: World) => R,
+  group?: TransactionGroup,
+): Outcome<R> {
   checkSynchronous(body, 'The function given to transaction');
   engine.checkCallable('transaction');
   checkDepth(engine);
   if (engine.group?.failure) return failAgain(engine.group.failure);
-  return attempt(engine, runGroup, TRANSACTION, NOBODY, body, group) as Outcome<R>;
+  return attempt(engine, runGroup, TRANSACTION, NO_ENTITY, body, group) as Outcome<R>;
 }
 
 /** Runs `body` and undoes what it did. Inside a system, the present step is set aside meanwhile. */
@@ -228,7 +233,7 @@ export function simulate<R>(engine: Engine, body: (world: World) => R, options?:
   engine.simulations++;
   engine.group = engine.rejection = undefined;
   try {
-    if (options?.seed !== undefined) engine.features.dice.reseed(options.seed);
+    if (options?.seed !== undefined) engine.features.rng.reseed(options.seed);
     const value = body(engine.features.world);
     checkNotPromise(value, 'The function given to simulate');
     return value;

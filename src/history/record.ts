@@ -2,13 +2,13 @@ import { checkOptions, expectThat } from '../common/checks';
 import { type Fields, copy } from '../common/plain-data';
 import type { World } from '../define/world';
 import { TRANSACTION } from '../dispatch/transaction';
-import { field, formatOf, wrap } from '../persistence/envelope';
+import { field, formatOf, writeEnvelope } from '../persistence/envelope';
 import { Patcher } from '../persistence/patch';
 import { captureWithinMemory, checksum, writeSave } from '../persistence/save';
 import { formatOfTimers } from '../persistence/saved-state';
 import { writeList, writeNames } from '../persistence/stored-list';
 import { engineOf } from '../world/internals';
-import { type Call, describeCall, setsUp } from './recorded-calls';
+import { type RecordedCall, describeCall, setsUp } from './recorded-calls';
 
 /** Keeps the transactions that a world accepts. */
 export interface Recorder {
@@ -27,16 +27,16 @@ export interface RecordOptions {
 }
 
 /** A copy of a call's arguments as they are now, unless they are not plain data. */
-function keep(call: Call | undefined): Call | undefined {
+function keep(call: RecordedCall | undefined): RecordedCall | undefined {
   try {
-    return call?.map((arg) => copy(arg, { name: 'argument' })) as Call | undefined;
+    return call?.map((arg) => copy(arg, { name: 'argument' })) as RecordedCall | undefined;
   } catch {
     return undefined;
   }
 }
 
 /** Whether a reader of format 1 would refuse or misread a call: `advance`, a repeating timer or a link at a position. */
-function needsFormat2(call: Call | undefined): boolean {
+function needsFormat2(call: RecordedCall | undefined): boolean {
   const [method, ...args] = call!;
   if (method === 'schedule') return (args[0] as Fields).every !== undefined;
   if (method !== 'spawn' && method !== 'insert') return method === 'advance';
@@ -63,16 +63,16 @@ export function record(world: World, options: RecordOptions = {}): Recorder {
   const start = writeSave(engine.features.version.value, captureWithinMemory(engine));
   const disabled = writeNames(
     'disabled',
-    [...engine.roster.disabled.items.keys()].map(({ name }) => name).sort(),
+    [...engine.systemRegistry.disabled.items.keys()].map(({ name }) => name).sort(),
   );
   const patcher = new Patcher(engine);
   const steps: string[] = [];
   let format = 1;
-  const calls: (Call | undefined)[] = [];
+  const calls: (RecordedCall | undefined)[] = [];
   /** For each open call, how many there were before it. */
   const floors: number[] = [];
 
-  const stop = engine.monitor({
+  const stop = engine.observeCalls({
     begin(action, entity, payload) {
       if (engine.simulations > 0) return;
       floors.push(calls.length);
@@ -106,7 +106,7 @@ export function record(world: World, options: RecordOptions = {}): Recorder {
       return steps.length;
     },
     text: () =>
-      wrap(
+      writeEnvelope(
         'recording',
         field('start', start.json, start.format),
         disabled,

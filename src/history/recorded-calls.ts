@@ -1,4 +1,4 @@
-import type { Batch } from '../changes/insert';
+import type { EntryList } from '../changes/insert';
 import type { Removal } from '../changes/remove';
 import type { Entity } from '../common/definition';
 import type { AnyComponent, Relation } from '../define/component';
@@ -7,16 +7,16 @@ import type { Outcome } from '../define/outcome';
 import type { ResourceSpec } from '../define/resource';
 import type { World } from '../define/world';
 import type { Action } from '../dispatch/action';
-import { Channel } from '../dispatch/routes';
+import { EventRoute } from '../dispatch/routes';
 import { advance } from '../timers/advance';
 
 /** The name of a method of `World` (or `advance`, for one of its frames), and its arguments. Each entry among them is the arguments of `entryOf`. */
-export type Call = [method: string, ...args: unknown[]];
+export type RecordedCall = [method: string, ...args: unknown[]];
 
 type Describe = (entity: Entity, payload: never) => unknown[] | undefined;
 
 /** An opaque value cannot be written down. */
-function pairs(batch: Batch, ...ahead: unknown[]): unknown[] | undefined {
+function pairs(batch: EntryList, ...ahead: unknown[]): unknown[] | undefined {
   const entries = [batch].flat();
   if (entries.some(({ component }) => component.opaque)) return undefined;
   const options = (item: EntrySpec): object[] => {
@@ -30,8 +30,8 @@ const payloadOnly: Describe = (_, payload) => [payload];
 
 /** For each action that can be made again, the arguments of its call. */
 const ARGUMENTS: Readonly<Record<string, Describe>> = {
-  spawn: (_, batch: Batch) => pairs(batch),
-  insert: (entity, batch: Batch) => pairs(batch, entity),
+  spawn: (_, batch: EntryList) => pairs(batch),
+  insert: (entity, batch: EntryList) => pairs(batch, entity),
   pushEvent: (entity, event: EntrySpec) => pairs(event, entity),
   remove: (entity, removal: Removal) => [entity, ...[removal].flat().map(({ spec }) => spec)],
   despawn: (entity) => [entity],
@@ -54,8 +54,8 @@ const ARGUMENTS: Readonly<Record<string, Describe>> = {
 const FIRST_ENTRY: Readonly<Record<string, number>> = { spawn: 0, insert: 1, pushEvent: 1 };
 
 /** The call behind an action, or `undefined` if it cannot be made again from data, as a `run` cannot. */
-export function describeCall(action: Action, entity: Entity, payload: unknown): Call | undefined {
-  if (action instanceof Channel) {
+export function describeCall(action: Action, entity: Entity, payload: unknown): RecordedCall | undefined {
+  if (action instanceof EventRoute) {
     return action.event.targeted
       ? ['sendTo', entity, action.event, payload]
       : ['send', action.event, payload];
@@ -65,13 +65,13 @@ export function describeCall(action: Action, entity: Entity, payload: unknown): 
 }
 
 /** Whether a call changes the rules, which no patch holds. */
-export function setsUp(call: Call | undefined): boolean {
+export function setsUp(call: RecordedCall | undefined): boolean {
   return /^(addSystem|removeSystem|enable|disable|register)$/.test(call?.[0] ?? '');
 }
 
-export function isCall(call: unknown): call is Call {
+export function isCall(call: unknown): call is RecordedCall {
   if (!Array.isArray(call) || typeof call[0] !== 'string') return false;
-  const [method, ...args] = call as Call;
+  const [method, ...args] = call as RecordedCall;
   if (method !== 'send' && method !== 'sendTo' && !Object.hasOwn(ARGUMENTS, method)) return false;
   return args.slice(FIRST_ENTRY[method] ?? args.length).every(Array.isArray);
 }
@@ -86,7 +86,7 @@ function entryOf(
     : entry(component, value, options);
 }
 
-export function makeCall(world: World, [method, ...args]: Call): Outcome<unknown> | number {
+export function makeCall(world: World, [method, ...args]: RecordedCall): Outcome<unknown> | number {
   if (method === 'advance') return advance(world, { to: args[0] as number, singleFrame: true });
   const first = FIRST_ENTRY[method] ?? args.length;
   const real = args.map((arg, at) => (at < first ? arg : entryOf(...(arg as [AnyComponent, unknown]))));

@@ -6,14 +6,14 @@ import type { SystemSpec } from '../define/system';
 import type { World } from '../define/world';
 import { patchState } from '../persistence/apply-patch';
 import { malformed, parseJson, resolverOf, revive } from '../persistence/encoding';
-import { unwrap } from '../persistence/envelope';
+import { readEnvelope } from '../persistence/envelope';
 import { type Patch, readPatch } from '../persistence/patch';
 import { restore } from '../persistence/restore';
 import { captureWithinMemory, checksum, openSave, readState } from '../persistence/save';
 import { checkParts, isText, listOf, maybe, shaped } from '../persistence/saved-state';
 import { readList } from '../persistence/stored-list';
 import { engineOf } from '../world/internals';
-import { type Call, isCall, makeCall } from './recorded-calls';
+import { type RecordedCall, isCall, makeCall } from './recorded-calls';
 
 /** A recording that is open on a world. */
 export interface Replay {
@@ -26,8 +26,8 @@ export interface Replay {
 }
 
 /** With a patch, the calls are only those that changed the rules. */
-interface Step {
-  readonly calls: Call[];
+interface RecordedStep {
+  readonly calls: RecordedCall[];
   readonly patch: Patch | undefined;
   readonly checksum: string | undefined;
 }
@@ -37,7 +37,7 @@ interface Recording {
   readonly steps: { calls?: unknown; changes?: unknown; checksum?: string }[];
 }
 
-function nameOf({ calls, patch }: Step): string {
+function nameOf({ calls, patch }: RecordedStep): string {
   if (patch !== undefined) return 'kept as its changes';
   const names = calls
     .slice(0, 3)
@@ -54,9 +54,9 @@ export function replay(world: World, recording: string, options: { readonly to?:
   checkOptions('replay', options, 'to');
   const engine = engineOf(world);
   engine.checkIdle('replay');
-  const { roster } = engine;
+  const { systemRegistry } = engine;
   const resolve = resolverOf(engine.store.registry);
-  const fields = unwrap('recording', parseJson('recording', recording));
+  const fields = readEnvelope('recording', parseJson('recording', recording));
   const { disabled, steps: listed } = checkParts<Recording>(
     'recording',
     { ...fields, disabled: readList('recording', fields, 'disabled') },
@@ -67,33 +67,34 @@ export function replay(world: World, recording: string, options: { readonly to?:
   );
   const start = readState(openSave(fields.start).nodes, resolve);
   const off = disabled.map((name) => resolve(`system ${name}`) as SystemSpec);
-  const steps = listed.map((step, at): Step => {
+  const steps = listed.map((step, at): RecordedStep => {
     const [calls, changes] = ['calls', 'changes'].map((name) => readList('recording', step, name));
     const patch = calls === undefined || changes !== undefined ? readPatch(changes, resolve) : undefined;
     const read = calls === undefined ? [] : revive('recording', calls, resolve);
     if (!listOf(isCall)(read)) malformed('recording', `call ${at + 1} is not one`);
-    return { calls: read as Call[], patch, checksum: step.checksum };
+    return { calls: read as RecordedCall[], patch, checksum: step.checksum };
   });
   const reordered = Object.keys(fields)[0] !== 'knockon' && (fields.start as Fields).stateHints === undefined;
   const causes = reordered
     ? 'Its keys were reordered, as a jsonb column does, and release 0.1.0 did not store their order. Use the original text.'
     : 'The rules have changed, or one of them uses Math.random, the clock or state outside the world.';
-  const rules = roster.enrolments.value;
+  const rules = systemRegistry.systemRecords.value;
   let position = 0;
   /** Whether the world is just where `position` says. */
-  let sound = false;
+  let isAtPosition = false;
 
   function rewindToStart(): void {
     restore(engine, start, () => {
-      roster.enrolments.value = rules;
-      for (const system of [...roster.disabled.items.keys()]) roster.disabled.put(system, undefined);
-      for (const system of off) roster.disabled.put(system, true);
+      systemRegistry.systemRecords.value = rules;
+      for (const system of [...systemRegistry.disabled.items.keys()])
+        systemRegistry.disabled.put(system, undefined);
+      for (const system of off) systemRegistry.disabled.put(system, true);
     });
     position = 0;
   }
 
   /** Plays one step, and says what went wrong, if anything did. */
-  function play({ calls, patch, checksum: expected }: Step): string | undefined {
+  function play({ calls, patch, checksum: expected }: RecordedStep): string | undefined {
     const after = patch && patchState(captureWithinMemory(engine), [patch]);
     if (after === undefined || calls.length > 0) {
       const all = (): void => calls.forEach((call) => makeCall(world, call));
@@ -107,8 +108,8 @@ export function replay(world: World, recording: string, options: { readonly to?:
   function seek(to: number): void {
     const inRange = Number.isInteger(to) && to >= 0 && to <= steps.length;
     expectThat(inRange, 'A position', `a whole number from 0 to ${steps.length}`, to);
-    if (!sound || to < position) rewindToStart();
-    sound = false;
+    if (!isAtPosition || to < position) rewindToStart();
+    isAtPosition = false;
     while (position < to) {
       const step = steps[position++];
       const diverged = (why: string, cause?: unknown): KnockonError =>
@@ -125,7 +126,7 @@ export function replay(world: World, recording: string, options: { readonly to?:
       }
       if (fault !== undefined) throw diverged(fault);
     }
-    sound = true;
+    isAtPosition = true;
   }
 
   seek(options.to ?? steps.length);

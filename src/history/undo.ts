@@ -2,10 +2,10 @@ import { checkOptions, expectThat } from '../common/checks';
 import type { World } from '../define/world';
 import { rewrite } from '../dispatch/transaction';
 import type { Column } from '../store/column';
-import type { Log } from '../store/journal';
+import type { JournalSlice } from '../store/journal';
 import { changedNothing, firstWritten } from '../store/no-change';
 import { UNSET } from '../store/plain-column';
-import { copyLog, revert } from '../store/revert';
+import { copyJournal, revert } from '../store/revert';
 import { engineOf } from '../world/internals';
 
 /** The moves that a world can go back and forward through. No system runs for either. */
@@ -22,13 +22,13 @@ export interface UndoHistory {
   stop(): void;
 }
 
-interface Move {
+interface UndoStep {
   /** The log that undoes it. */
-  readonly back: Log;
+  readonly back: JournalSlice;
   /** The resources that calls since the move before it had set to their default. */
   readonly defaults: readonly Column[];
   /** Once it has been undone, the way to undo that. */
-  forward?: Pick<Move, 'back' | 'defaults'>;
+  forward?: Pick<UndoStep, 'back' | 'defaults'>;
 }
 
 /**
@@ -40,37 +40,37 @@ export function undoHistory(world: World, options: { readonly limit?: number } =
   const { limit = 100 } = options;
   expectThat(limit >= 1, 'The limit of a history', 'at least 1', limit);
   const engine = engineOf(world);
-  const { store, roster } = engine;
+  const { store, systemRegistry } = engine;
   // Enabling, disabling and registering set a world up: they are not moves.
-  const setUp = [roster.disabled, roster.registered];
+  const setUp = [systemRegistry.disabled, systemRegistry.registered];
   /** By number, from `oldest` on, so that dropping the oldest costs the same at any limit. */
-  const moves = new Map<number, Move>();
+  const moves = new Map<number, UndoStep>();
   let oldest = 0;
   /** The number of the next move to make or redo. */
   let next = 0;
   /** A resource that was set to its default is no change, but it shows in a save. So undo and redo unset it. */
   let defaults: readonly Column[] = [];
   /** Set while the commit to come is this history's own. */
-  let travelling = false;
+  let reverting = false;
 
   const clear = (): void => {
     moves.clear();
     oldest = next;
     defaults = [];
   };
-  const stopMonitor = engine.monitor({
+  const stopObserving = engine.observeCalls({
     commit(cause) {
-      if (travelling) return void (travelling = false);
+      if (reverting) return void (reverting = false);
       if (cause === 'load' || engine.irreversible) return clear();
       if (changedNothing(store, setUp)) return void (defaults = [...defaults, ...firstWritten(store)]);
       for (let undone = next; moves.delete(undone); undone++);
-      moves.set(next++, { back: copyLog(store), defaults });
+      moves.set(next++, { back: copyJournal(store), defaults });
       defaults = [];
       if (moves.size > limit) moves.delete(oldest++);
     },
   });
 
-  const travel = (cause: 'undo' | 'redo'): boolean => {
+  const revertStep = (cause: 'undo' | 'redo'): boolean => {
     engine.checkIdle(cause);
     const undoing = cause === 'undo';
     const move = moves.get(undoing ? next - 1 : next);
@@ -80,10 +80,10 @@ export function undoHistory(world: World, options: { readonly limit?: number } =
       for (const column of defaults) column.write(0, UNSET);
       if (!undoing) for (const column of move.defaults) column.write(0, column.stored(0));
       revert(store, way.back, 0);
-      move.forward ??= { back: copyLog(store), defaults };
+      move.forward ??= { back: copyJournal(store), defaults };
       defaults = way.defaults;
       next += undoing ? -1 : 1;
-      travelling = true;
+      reverting = true;
     });
     return true;
   };
@@ -95,11 +95,11 @@ export function undoHistory(world: World, options: { readonly limit?: number } =
     get canRedo() {
       return moves.has(next);
     },
-    undo: () => travel('undo'),
-    redo: () => travel('redo'),
+    undo: () => revertStep('undo'),
+    redo: () => revertStep('redo'),
     clear,
     stop() {
-      stopMonitor();
+      stopObserving();
       clear();
     },
   };

@@ -1,5 +1,5 @@
 import type { Entity } from '../common/definition';
-import type { ComponentState, Follower } from '../store/column';
+import type { ColumnObserver, ComponentState } from '../store/column';
 import type { Store } from '../store/store';
 import { SortedList } from './sorted-list';
 
@@ -42,7 +42,7 @@ function setRank(bucket: Bucket, entity: Entity, rank?: number): void {
  * The entities that have one component, grouped by a key: what indexes and relations both need.
  * It is a cache of the stored values, brought up to date when it is read, so it needs no journal of its own.
  */
-export class Grouping implements Follower {
+export class Grouping implements ColumnObserver {
   #keys = new Map<Entity, unknown>();
   /** Most keys have one entity, which then stands for its own bucket. */
   #buckets = new Map<unknown, Bucket | Entity | undefined>();
@@ -55,7 +55,7 @@ export class Grouping implements Follower {
     private readonly keyOf: (value: unknown, entity: Entity) => unknown,
     private readonly rankOf: (entity: Entity) => number,
   ) {
-    state.followers.push(this);
+    state.observers.push(this);
   }
 
   touch(entity: Entity): void {
@@ -103,10 +103,10 @@ export class Grouping implements Follower {
       table.column(this.state) ? table.entities : [],
     ));
     // Each stays listed until it is filed, so a key function that throws does so on every read.
-    for (; stale.length > 0; stale.pop()) this.#file(stale[stale.length - 1]);
+    for (; stale.length > 0; stale.pop()) this.#placeInBucket(stale[stale.length - 1]);
   }
 
-  #file(entity: Entity): void {
+  #placeInBucket(entity: Entity): void {
     const { store } = this;
     const slot = store.entities.slotOf(entity);
     const column = store.tableAt(slot).column(this.state);

@@ -27,7 +27,7 @@ export function searchBox(label: string, placeholder: string, change: () => void
 }
 
 /** One tab of the panel. */
-export interface View {
+export interface TabView {
   readonly title: string;
   readonly element: HTMLElement;
   /** Called only while the tab can be seen. */

@@ -1,10 +1,10 @@
 import type { Entity, Reader, World } from '../index';
 import type { Cursor } from './cursor';
-import { type View, button, h, searchBox } from './dom';
+import { type TabView, button, h, searchBox } from './dom';
 import { EntitySearch } from './entity-search';
 import { type Span, clip, count, isRecord, labelIn, partsOf, shortName, show, valueIn } from './text';
 import type { Timeline } from './timeline';
-import { List, spans } from './virtual-list';
+import { VirtualList, spans } from './virtual-list';
 
 const MAX_FIELDS = 100;
 
@@ -40,7 +40,7 @@ function describeResources(world: World): HTMLElement[] {
 }
 
 /** The entities at the cursor's moment, beside the fields of the chosen one or else the resources. */
-export class EntitiesView implements View {
+export class EntitiesView implements TabView {
   readonly title = 'Entities';
   readonly element: HTMLElement;
   readonly #words = searchBox('Search entities', 'Search names, components and values', () => this.draw());
@@ -49,7 +49,7 @@ export class EntitiesView implements View {
   readonly #fields = h('div', { class: 'fields', role: 'region', tabindex: '0', 'aria-label': 'Fields' });
   readonly #why: HTMLElement;
   readonly #close = button('×', () => this.#choose(undefined), 'Show the resources');
-  readonly #list: List;
+  readonly #list: VirtualList;
   readonly #search: EntitySearch;
   #reader: Reader | undefined;
   #chosen: Entity | undefined;
@@ -62,7 +62,7 @@ export class EntitiesView implements View {
   ) {
     this.#search = new EntitySearch(redraw);
     this.#why = button('Its transactions', () => searchTimeline(`#${this.#chosen}`));
-    this.#list = new List({
+    this.#list = new VirtualList({
       label: 'Entities',
       row: (index) => this.#row(this.#reader!, this.#search.found[index]),
       choose: (index) => this.#choose(this.#search.found[index]),

@@ -17,15 +17,15 @@ const MAX_LINES = 1000;
 const MAX_CHANGES = 100;
 
 /** One line of a tree of causes. Its children are the deeper lines that follow it. */
-export interface Line {
+export interface OutlineLine {
   readonly depth: number;
   readonly spans: readonly Span[];
 }
 
 /** The lines below it are made only when their turn comes, so a huge tree costs only what is kept. */
-interface Branch {
+interface OutlineNode {
   readonly spans: readonly Span[];
-  readonly below?: Iterable<Branch>;
+  readonly below?: Iterable<OutlineNode>;
 }
 
 type NameOf = (entity: Entity) => string | undefined;
@@ -35,7 +35,7 @@ const asks = ({ name }: TracedStep): boolean => /^knockon:(Insert\(|Remove\(|Des
 
 const PREPOSITIONS = new Map(Object.entries({ insert: 'on', remove: 'from', pushEvent: 'on' }));
 
-function becomes(subject: Span[], previous: string, value: string): Branch {
+function becomes(subject: Span[], previous: string, value: string): OutlineNode {
   return { spans: [...subject, ['old', previous], ['dim', '→'], ['new', value]] };
 }
 
@@ -56,7 +56,7 @@ class Outliner {
     private readonly whole = true,
   ) {}
 
-  *call({ name, steps, outcome, omitted }: TracedCall): Iterable<Branch> {
+  *call({ name, steps, outcome, omitted }: TracedCall): Iterable<OutlineNode> {
     const grouped = steps.length === 0 || (name === 'transaction' && steps[0].name !== name);
     if (grouped) yield { spans: [['event', shortName(name)]], below: this.#nodes(steps) };
     else yield* this.#nodes(steps);
@@ -66,7 +66,7 @@ class Outliner {
     }
   }
 
-  *changes(changes: readonly (ComponentChange | ResourceChange)[]): Iterable<Branch> {
+  *changes(changes: readonly (ComponentChange | ResourceChange)[]): Iterable<OutlineNode> {
     for (const change of changes.slice(0, MAX_CHANGES)) {
       const { kind, previous, value } = change;
       const definition = 'resource' in change ? change.resource : change.component;
@@ -98,7 +98,7 @@ class Outliner {
     return ['value', show(value)];
   }
 
-  *#nodes(nodes: readonly TracedStep[], wanted = (_: TracedStep): boolean => true): Iterable<Branch> {
+  *#nodes(nodes: readonly TracedStep[], wanted = (_: TracedStep): boolean => true): Iterable<OutlineNode> {
     for (const node of nodes) {
       if (!wanted(node)) continue;
       const { name, event, entity, payload, components, sender, dropped, undone, simulated } = node;
@@ -121,7 +121,7 @@ class Outliner {
   }
 
   /** In the order that things happened: the events that ask, the change itself, and what follows from it. */
-  *#consequences(node: TracedStep): Iterable<Branch> {
+  *#consequences(node: TracedStep): Iterable<OutlineNode> {
     const senders = this.#senders.get(node) ?? new Set(node.children.map(({ sender }) => sender));
     for (const child of node.children) {
       if (child.sender === undefined && child.event?.sendable === false && child.children.length === 0)
@@ -137,7 +137,7 @@ class Outliner {
     yield* this.#nodes(node.children, (child) => !asks(child));
   }
 
-  #run(run: TracedRun, node: TracedStep, idle: boolean): Branch {
+  #run(run: TracedRun, node: TracedStep, idle: boolean): OutlineNode {
     const spans: Span[] = [[idle ? 'dim' : 'system', shortName(run.system)]];
     if (run.entity !== undefined && run.entity !== node.entity)
       spans.push(['dim', 'at'], this.#entity(run.entity));
@@ -149,7 +149,7 @@ class Outliner {
     return { spans, below: this.#effects(run) };
   }
 
-  *#effects({ rolls, changes, scheduled, unscheduled }: TracedRun): Iterable<Branch> {
+  *#effects({ rolls, changes, scheduled, unscheduled }: TracedRun): Iterable<OutlineNode> {
     for (const { method, args, value } of rolls.slice(0, MAX_CHANGES)) {
       const roll: Span = ['value', `${method}(${args.map(show).join(', ')})`];
       yield { spans: [['dim', 'rolled'], roll, ['dim', '→'], ['new', show(value)]] };
@@ -161,7 +161,7 @@ class Outliner {
     for (const timer of scheduled) yield this.#timer('scheduled', timer);
   }
 
-  #timer(verb: string, { event, payload, entity, clock, due, every }: Timer): Branch {
+  #timer(verb: string, { event, payload, entity, clock, due, every }: Timer): OutlineNode {
     const spans: Span[] = [
       ['dim', verb],
       ['event', shortName(event.name)],
@@ -177,8 +177,8 @@ class Outliner {
   }
 }
 
-function flatten(roots: Iterable<Branch>): Line[] {
-  const lines: Line[] = [];
+function flatten(roots: Iterable<OutlineNode>): OutlineLine[] {
+  const lines: OutlineLine[] = [];
   const stack = [roots[Symbol.iterator]()];
   while (stack.length > 0) {
     const next = stack.at(-1)!.next();
@@ -201,12 +201,12 @@ export function failureOf({ outcome, error }: TracedCall): string | undefined {
   return `Rejected${outcome.system === undefined ? '' : ` by ${shortName(outcome.system)}`}: ${clip(outcome.reason, 400)}`;
 }
 
-export function outlineCall(call: TracedCall): Line[] {
+export function outlineCall(call: TracedCall): OutlineLine[] {
   return flatten(new Outliner((entity) => call.names.get(entity), call.omitted === 0).call(call));
 }
 
 /** Undo, redo and `load` run no system, so their tree is their net changes. */
-export function outlineCommit({ cause, resources, components }: Commit, nameOf: NameOf): Line[] {
+export function outlineCommit({ cause, resources, components }: Commit, nameOf: NameOf): OutlineLine[] {
   const below = new Outliner(nameOf).changes([...resources, ...components]);
   return flatten([{ spans: [['event', cause]], below }]);
 }

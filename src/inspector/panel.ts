@@ -1,6 +1,6 @@
 import { KnockonError, type World } from '../index';
 import { Cursor } from './cursor';
-import { type View, button, h } from './dom';
+import { type TabView, button, h } from './dom';
 import { EntitiesView } from './entities-view';
 import { SystemsView } from './systems-view';
 import { Timeline } from './timeline';
@@ -15,13 +15,13 @@ export class Panel {
   readonly #timeline: Timeline;
   readonly #cursor: Cursor;
   readonly #entities: EntitiesView;
-  readonly #tabs = new Map<View, HTMLElement>();
+  readonly #tabs = new Map<TabView, HTMLElement>();
   readonly #body = h('div', { class: 'body', role: 'tabpanel' });
   readonly #slider = h('input', { type: 'range', 'aria-label': 'Moment' });
   readonly #live = button('Live', () => this.#cursor.choose(undefined));
   readonly #pause = button('Pause', () => this.#togglePause());
   readonly #fold = button('Knockon', () => this.#toggleFold(), 'Knockon inspector');
-  #view: View;
+  #view: TabView;
   #travelled: World | undefined;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #stopped = false;
@@ -63,10 +63,10 @@ export class Panel {
     clearTimeout(this.#timer);
     this.#timeline.stop();
     this.#entities.stop();
-    this.#tell(undefined);
+    this.#reportTravel(undefined);
   }
 
-  #makeTabs(views: readonly View[]): HTMLElement {
+  #makeTabs(views: readonly TabView[]): HTMLElement {
     for (const view of views) {
       const tab = button(view.title, () => this.#open(view));
       tab.setAttribute('role', 'tab');
@@ -83,7 +83,7 @@ export class Panel {
     return list;
   }
 
-  #open(view: View): void {
+  #open(view: TabView): void {
     this.#view = view;
     for (const [other, tab] of this.#tabs) {
       tab.setAttribute('aria-selected', `${other === view}`);
@@ -115,10 +115,10 @@ export class Panel {
     this.#draw();
     if (this.onTravel === undefined) return;
     const { state, live } = this.#cursor;
-    this.#tell(live || typeof state === 'string' ? undefined : state);
+    this.#reportTravel(live || typeof state === 'string' ? undefined : state);
   }
 
-  #tell(past: World | undefined): void {
+  #reportTravel(past: World | undefined): void {
     if (past !== this.#travelled) this.onTravel?.((this.#travelled = past));
   }
 

@@ -5,7 +5,7 @@ const MAX_CHARACTERS = 8_000_000;
 const FOLD_AFTER = 2000;
 
 /** A world's recent states, as one save and the patches since. A position counts the patches before it. */
-export class Past {
+export class StateHistory {
   #save = '';
   #patches: string[] = [];
   #characters = 0;

@@ -1,10 +1,10 @@
 import type { World } from '../index';
-import { type View, button, h } from './dom';
+import { type TabView, button, h } from './dom';
 import { milliseconds, shortName } from './text';
 import type { Cost } from './timeline';
 
 /** The live world's systems in the order that they run, with what each has cost. */
-export class SystemsView implements View {
+export class SystemsView implements TabView {
   readonly title = 'Systems';
   readonly element: HTMLElement;
   readonly #body = h('tbody');

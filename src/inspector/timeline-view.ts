@@ -1,9 +1,9 @@
 import type { Cursor } from './cursor';
-import { type View, h, searchBox } from './dom';
+import { type TabView, h, searchBox } from './dom';
 import { count, matcher, milliseconds } from './text';
 import type { Moment, Timeline } from './timeline';
 import { Tree } from './tree';
-import { List, spans } from './virtual-list';
+import { VirtualList, spans } from './virtual-list';
 
 function summaryOf({ failure, cost }: Moment): string {
   if (failure !== undefined) return `${failure} — nothing changed`;
@@ -12,13 +12,13 @@ function summaryOf({ failure, cost }: Moment): string {
 }
 
 /** The transactions, beside the tree of causes of the chosen one. */
-export class TimelineView implements View {
+export class TimelineView implements TabView {
   readonly title = 'Timeline';
   readonly element: HTMLElement;
   readonly #search = searchBox('Search transactions', 'Search: #12, rejected…', () => this.draw());
   readonly #summary = h('p');
   readonly #tree = new Tree();
-  readonly #list: List;
+  readonly #list: VirtualList;
   #matches: readonly Moment[] = [];
   #drawn: Moment | undefined;
 
@@ -26,7 +26,7 @@ export class TimelineView implements View {
     private readonly timeline: Timeline,
     private readonly cursor: Cursor,
   ) {
-    this.#list = new List({
+    this.#list = new VirtualList({
       label: 'Transactions',
       row: (index) => this.#row(this.#matches[index]),
       choose: (index) => cursor.choose(this.#matches[index]),

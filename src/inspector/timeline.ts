@@ -1,6 +1,6 @@
 import { type Commit, Name, type TracedCall, type TracedStep, type World, onPatch, onTrace } from '../index';
-import { type Line, failureOf, outlineCall, outlineCommit } from './outline';
-import { Past } from './state-history';
+import { type OutlineLine, failureOf, outlineCall, outlineCommit } from './outline';
+import { StateHistory } from './state-history';
 import type { Span } from './text';
 
 const MAX_CHARACTERS = 8_000_000;
@@ -19,7 +19,7 @@ export interface Moment {
   /** Its words in lower case, to search. */
   readonly text: string;
   readonly cost: Cost | undefined;
-  /** Where the `Past` has the state that it left. */
+  /** Where the `StateHistory` has the state that it left. */
   position: number;
 }
 
@@ -36,7 +36,7 @@ export class Timeline {
   readonly moments: Moment[] = [];
   /** By the name of the system. */
   readonly costs = new Map<string, Cost>();
-  readonly past: Past;
+  readonly past: StateHistory;
   #count = 0;
   #characters = 0;
   #stops: (() => void)[] = [];
@@ -46,7 +46,7 @@ export class Timeline {
     private readonly limit: number,
     private readonly changed: () => void,
   ) {
-    this.past = new Past(world);
+    this.past = new StateHistory(world);
   }
 
   get recording(): boolean {
@@ -57,8 +57,8 @@ export class Timeline {
     const { world, past, moments } = this;
     // A transaction is heard as a trace, then as a commit, then as a patch.
     this.#stops = [
-      onTrace(world, (call) => this.#hearCall(call), { clock: () => performance.now(), limit: MAX_STEPS }),
-      world.onCommit((commit) => this.#hearCommit(commit)),
+      onTrace(world, (call) => this.#onCall(call), { clock: () => performance.now(), limit: MAX_STEPS }),
+      world.onCommit((commit) => this.#onCommit(commit)),
       onPatch(world, (patch) => {
         past.add(patch, Math.min(moments[0].position, past.now));
         moments.at(-1)!.position = past.now;
@@ -73,11 +73,11 @@ export class Timeline {
     for (const stop of this.#stops.splice(0)) stop();
   }
 
-  #hearCommit(commit: Commit): void {
+  #onCommit(commit: Commit): void {
     if (commit.cause !== 'call') this.#add(outlineCommit(commit, (entity) => this.world.get(entity, Name)));
   }
 
-  #hearCall(call: TracedCall): void {
+  #onCall(call: TracedCall): void {
     const total: Cost = { runs: 0, time: 0 };
     const pending: (readonly TracedStep[])[] = [call.steps];
     while (pending.length > 0) {
@@ -103,7 +103,7 @@ export class Timeline {
     for (const name of this.costs.keys()) if (!present.has(name)) this.costs.delete(name);
   }
 
-  #add(lines: readonly Line[], reason?: string, cost?: Cost): void {
+  #add(lines: readonly OutlineLine[], reason?: string, cost?: Cost): void {
     const words = lines.flatMap(({ spans }) => spans.map(([, text]) => text));
     // Cloned, since a slice of a string would keep the whole of it alive.
     const { title, failure } = structuredClone({ title: lines[0].spans, failure: reason });

@@ -1,15 +1,15 @@
 import { h } from './dom';
-import type { Line } from './outline';
-import { List, spans } from './virtual-list';
+import type { OutlineLine } from './outline';
+import { VirtualList, spans } from './virtual-list';
 
 /** Past this depth the tree stops indenting, so that a long chain stays in sight. */
 const MAX_INDENT = 16;
 /** A branch with this many children starts folded, so that its siblings are in sight. */
-const CROWD = 20;
+const MANY_CHILDREN = 20;
 
 /** A tree of causes whose branches fold. The chosen line is also shown in full below it. */
 export class Tree {
-  readonly #list = new List({
+  readonly #list = new VirtualList({
     label: 'Causes',
     role: 'tree',
     row: (index) => this.#row(this.#visible[index]),
@@ -18,7 +18,7 @@ export class Tree {
   readonly #whole = h('p', 'whole');
   readonly elements: readonly HTMLElement[] = [this.#list.element, this.#whole];
   #json = '';
-  #lines: readonly Line[] = [];
+  #lines: readonly OutlineLine[] = [];
   /** These three hold places in `#lines`. */
   #visible: number[] = [];
   readonly #folded = new Set<number>();
@@ -39,20 +39,20 @@ export class Tree {
   show(json: string): void {
     if (json !== this.#json) {
       this.#json = json;
-      this.#lines = JSON.parse(json) as Line[];
-      this.#foldCrowds();
+      this.#lines = JSON.parse(json) as OutlineLine[];
+      this.#foldLongLists();
       this.#chosen = -1;
       this.#list.element.scrollTop = 0;
     }
     this.#draw(false);
   }
 
-  #foldCrowds(): void {
+  #foldLongLists(): void {
     const path: { at: number; children: number }[] = [];
     this.#folded.clear();
     this.#lines.forEach(({ depth }, at) => {
       path[depth] = { at, children: 0 };
-      if (depth > 1 && ++path[depth - 1].children === CROWD) this.#folded.add(path[depth - 1].at);
+      if (depth > 1 && ++path[depth - 1].children === MANY_CHILDREN) this.#folded.add(path[depth - 1].at);
     });
   }
 

@@ -20,7 +20,7 @@ interface ListOptions {
 }
 
 /** A list that has elements only for the rows in sight, and works from the keyboard. */
-export class List {
+export class VirtualList {
   readonly element: HTMLElement;
   readonly #rows = h('div', { class: 'rows', role: 'none' });
   readonly #options: ListOptions;

@@ -1,7 +1,7 @@
 import { byComponents, byName } from '../store/table';
 import { malformed } from './encoding';
 import type { Patch, Slice } from './patch';
-import type { Cells, SavedTable, State } from './saved-state';
+import type { SavedArray, SavedState, SavedTable } from './saved-state';
 
 /** A table whose arrays may have room to spare. */
 interface Growing extends SavedTable {
@@ -13,7 +13,7 @@ function refuse(): never {
 }
 
 /** Writes `source` to some rows, in `target` or in a larger copy of it. */
-function write(target: Cells, source: Cells, { rows, size }: Slice): Cells {
+function write(target: SavedArray, source: SavedArray, { rows, size }: Slice): SavedArray {
   const ids =
     Array.isArray(source) && target instanceof Float64Array && source.every((id) => typeof id === 'number');
   if (target.constructor !== source.constructor && !ids) refuse();
@@ -57,7 +57,7 @@ function applySlice(tables: Map<string, Growing>, slice: Slice): void {
 }
 
 /** The state after some patches. It uses up the state that it is given. */
-export function patchState(state: State, patches: Iterable<Patch>): State {
+export function patchState(state: SavedState, patches: Iterable<Patch>): SavedState {
   const keyOf = ({ columns }: SavedTable): string => JSON.stringify(columns.map(({ name }) => name));
   const tables = new Map(
     state.tables.map((table) => [keyOf(table), { ...table, size: table.entities.length }]),

@@ -7,22 +7,22 @@ import type { Column, ComponentState } from '../store/column';
 import type { PackedColumn } from '../store/packed-column';
 import { ABSENT, type Link, type ResourceColumn, UNSET } from '../store/plain-column';
 import { type Table, byComponents, byName } from '../store/table';
-import type { Push } from '../timers/frames';
+import type { PushedEvent } from '../timers/frames';
 import type { WorldEngine } from '../world/internals';
 import type {
-  Cells,
-  Head,
+  SavedArray,
   SavedColumn,
+  SavedHead,
   SavedPush,
   SavedResource,
+  SavedState,
   SavedSystem,
   SavedTable,
   SavedTimer,
-  State,
 } from './saved-state';
 
 /** The tables that a save holds as one, since they differ only in components that it leaves out. */
-export interface Family {
+export interface TableGroup {
   readonly states: readonly ComponentState[];
   readonly tables: Table[];
 }
@@ -35,15 +35,15 @@ export function isSaved(spec: ComponentSpec): boolean {
   return !spec.opaque && spec.kind !== 'eventComponent';
 }
 
-export function familiesOf(tables: readonly Table[]): Family[] {
-  const families = new Map<string, Family>();
+export function tableGroupsOf(tables: readonly Table[]): TableGroup[] {
+  const tableGroups = new Map<string, TableGroup>();
   for (const table of [...tables].sort((a, b) => byComponents(a.components, b.components))) {
     const states = table.states.filter(({ spec }) => isSaved(spec));
     const key = states.map(({ index }) => index).join();
-    (families.get(key) ?? families.set(key, { states, tables: [] }).get(key)!).tables.push(table);
+    (tableGroups.get(key) ?? tableGroups.set(key, { states, tables: [] }).get(key)!).tables.push(table);
   }
-  const specsOf = ({ states }: Family): Definition[] => states.map(({ spec }) => spec);
-  return [...families.values()].sort((a, b) => byComponents(specsOf(a), specsOf(b)));
+  const specsOf = ({ states }: TableGroup): Definition[] => states.map(({ spec }) => spec);
+  return [...tableGroups.values()].sort((a, b) => byComponents(specsOf(a), specsOf(b)));
 }
 
 export function allRows(table: Table): Rows {
@@ -54,10 +54,10 @@ export function allRows(table: Table): Rows {
 export function captureRows(
   parts: readonly Rows[],
   states: readonly ComponentState[],
-  newIds = (size: number): Cells => new Float64Array(size),
+  newIds = (size: number): SavedArray => new Float64Array(size),
 ): SavedTable {
   const size = parts.reduce((sum, [, rows]) => sum + rows.length, 0);
-  const gather = (cells: Cells, read: (table: Table, row: number) => unknown): Cells => {
+  const gather = (cells: SavedArray, read: (table: Table, row: number) => unknown): SavedArray => {
     let at = 0;
     for (const [table, rows] of parts) for (const row of rows) cells[at++] = read(table, row);
     return cells;
@@ -65,11 +65,11 @@ export function captureRows(
   const columns = states.map((state): SavedColumn => {
     const { spec } = state;
     const { name, kind } = spec;
-    const from = (cells: Cells, read: (column: Column, row: number) => unknown): Cells =>
+    const from = (cells: SavedArray, read: (column: Column, row: number) => unknown): SavedArray =>
       gather(cells, (table, row) => read(table.column(state)!, row));
     if (kind === 'tag') return { name, kind, keys: [], arrays: [] };
     if (kind === 'relation') {
-      const part = (key: keyof Link): Cells =>
+      const part = (key: keyof Link): SavedArray =>
         from(newIds(size), (column, row) => (column.data(row) as Link)[key]);
       return { name, kind, keys: [], arrays: [part('target'), part('order')] };
     }
@@ -93,9 +93,9 @@ export function captureRows(
   return { entities: gather(newIds(size), (table, row) => table.entities[row]), columns };
 }
 
-export function captureHead({ store, features }: WorldEngine): Head {
+export function captureHead({ store, features }: WorldEngine): SavedHead {
   return {
-    seed: features.dice.source.value.seed,
+    seed: features.rng.source.value.seed,
     elapsed: features.frames.elapsed.value,
     counters: [...store.counters],
   };
@@ -118,12 +118,12 @@ export function captureTimer(timer: Timer): SavedTimer {
   return every === undefined ? saved : { ...saved, every, first, fired };
 }
 
-export function capturePush(id: number, { entity, entry }: Push): SavedPush {
+export function capturePush(id: number, { entity, entry }: PushedEvent): SavedPush {
   return { id, name: entry.component.name, entity, value: copy(entry.data, entry.component) };
 }
 
-export function captureSystems({ roster }: WorldEngine): SavedSystem[] {
-  const all = roster.enrolments.value;
+export function captureSystems({ systemRegistry }: WorldEngine): SavedSystem[] {
+  const all = systemRegistry.systemRecords.value;
   return all.flatMap(({ system, status }, at) => {
     if (status === 'code') return [];
     const next = status === 'added' ? all.slice(at).find((later) => later.status !== 'added') : undefined;
@@ -132,12 +132,12 @@ export function captureSystems({ roster }: WorldEngine): SavedSystem[] {
 }
 
 /** The whole state, in an order that owes nothing to how it came about. It shares no object with the world. */
-export function capture(engine: WorldEngine): State {
+export function capture(engine: WorldEngine): SavedState {
   const { store, features } = engine;
-  const families = familiesOf(store.tables.filter(({ entities }) => entities.length > 0));
+  const tableGroups = tableGroupsOf(store.tables.filter(({ entities }) => entities.length > 0));
   return {
     head: captureHead(engine),
-    tables: families.map(({ tables, states }) => captureRows(tables.map(allRows), states)),
+    tables: tableGroups.map(({ tables, states }) => captureRows(tables.map(allRows), states)),
     resources: captureResources(store.resources.values()),
     timers: features.timers.all().map(captureTimer),
     pushes: features.frames.waiting().map(([id, push]) => capturePush(id, push)),

@@ -1,16 +1,17 @@
 import { isDefinition, keyOf } from '../common/definition';
 import { fail } from '../common/errors';
 import { printable } from '../common/format-value';
-import { Registry } from '../store/definition-registry';
+import { DefinitionRegistry } from '../store/definition-registry';
 import type { WorldEngine } from '../world/internals';
-import { builtInNamed, flatten } from './encoding';
-import type { State } from './saved-state';
+import { builtInNamed, flattenValue } from './encoding';
+import type { SavedState } from './saved-state';
 
 /** Throws if a state names a definition that the world has met, but that its set-up does not declare. */
-export function checkDefinitions({ roster }: WorldEngine, state: State): void {
-  const declared = new Registry();
-  for (const definition of roster.registered.items.keys()) declared.claim(definition);
-  for (const { system, status } of roster.enrolments.value) if (status !== 'added') declared.claim(system);
+export function checkDefinitions({ systemRegistry }: WorldEngine, state: SavedState): void {
+  const declared = new DefinitionRegistry();
+  for (const definition of systemRegistry.registered.items.keys()) declared.claim(definition);
+  for (const { system, status } of systemRegistry.systemRecords.value)
+    if (status !== 'added') declared.claim(system);
 
   const named = new Set<string>();
   const note = (family: string, items: readonly { name: string }[]): void =>
@@ -20,7 +21,7 @@ export function checkDefinitions({ roster }: WorldEngine, state: State): void {
   note('resource', state.resources);
   note('event', state.timers);
   note('system', state.systems);
-  flatten('save', state, { visit: (value) => isDefinition(value) && named.add(keyOf(value)) });
+  flattenValue('save', state, { visit: (value) => isDefinition(value) && named.add(keyOf(value)) });
 
   const missing = [...named].filter((key) => !declared.known.has(key) && !builtInNamed(key)).sort();
   if (missing.length === 0) return;

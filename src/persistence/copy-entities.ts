@@ -1,4 +1,4 @@
-import { type Batch, INSERT, SPAWN, toBatch } from '../changes/insert';
+import { type EntryList, INSERT, SPAWN, toEntryList } from '../changes/insert';
 import { checkOptions, describe, expectThat } from '../common/checks';
 import type { Entity } from '../common/definition';
 import { KnockonError, fail } from '../common/errors';
@@ -55,7 +55,7 @@ function place(from: World, to: World, sources: Set<Entity>, options: CopyOption
   const engine = engineOf(to);
   // All the ids are set aside first, so that a value can name a copy that comes later.
   const ids = new Map(Array.from(sources, (source) => [source, engine.store.next(LAST_ENTITY) as Entity]));
-  const links: { copy: Entity; order: number; batch: Batch }[] = [];
+  const links: { copy: Entity; order: number; batch: EntryList }[] = [];
   const spawns = Array.from(ids, ([source, copy]) => {
     const entries: Entries[] = [];
     const keep = (given: Entry): Entries => {
@@ -74,9 +74,9 @@ function place(from: World, to: World, sources: Set<Entity>, options: CopyOption
         .data(store.rowOf(source)) as Link;
       const target = ids.get(link.target) ?? (from === to ? link.target : undefined);
       if (target !== undefined)
-        links.push({ copy, order: link.order, batch: toBatch([keep(entry(component, target))]) });
+        links.push({ copy, order: link.order, batch: toEntryList([keep(entry(component, target))]) });
     }
-    return { copy, batch: toBatch(entries) };
+    return { copy, batch: toEntryList(entries) };
   });
   links.sort((a, b) => a.order - b.order);
   to.run(() => {

@@ -3,10 +3,10 @@ import { checkOptions, expectThat } from '../common/checks';
 import { BRAND, type Definition, type Spec, isDefinition, keyOf } from '../common/definition';
 import { KnockonError, fail, messageOf } from '../common/errors';
 import { printable } from '../common/format-value';
-import { type Fields, MAX_NESTING, copy, isBare, isLeaf, isRecord } from '../common/plain-data';
+import { type Fields, MAX_NESTING, copy, hasNullPrototype, isLeaf, isRecord } from '../common/plain-data';
 import { Despawn, Halt, Spawn, Tick } from '../define/built-in-events';
 import { Name } from '../define/component';
-import { Registry } from '../store/definition-registry';
+import { DefinitionRegistry } from '../store/definition-registry';
 import { COST, MemoryBudget, SMALL, costOf } from './memory-budget';
 
 /** The most characters in a save, a recording, a patch or an encoded value. */
@@ -19,7 +19,7 @@ const MAX_DIGITS = 10_000;
 export type Resolve = (key: string) => Definition;
 
 /** Stands for a definition in data that is read without the rules at hand. */
-export class Reference implements Definition {
+export class DefinitionRef implements Definition {
   readonly [BRAND] = true;
   readonly kind: Definition['kind'];
   name: string;
@@ -35,7 +35,7 @@ export function builtInNamed(key: string): Definition | undefined {
   return [Name, Halt, Tick, Spawn, Despawn].find((builtIn) => keyOf(builtIn) === key);
 }
 
-export function resolverOf(registry: Registry): Resolve {
+export function resolverOf(registry: DefinitionRegistry): Resolve {
   return (key) =>
     registry.known.get(key) ??
     builtInNamed(key) ??
@@ -55,7 +55,7 @@ export function checkLength(what: string, length: number, limit = MAX_LENGTH): v
 
 /** devalue refuses this key on an object, but to us it is data like any other. */
 const hasProtoKey = (object: Fields): boolean => Object.hasOwn(object, '__proto__');
-export const isWrittenAsMap = (object: Fields): boolean => isBare(object) || hasProtoKey(object);
+export const isWrittenAsMap = (object: Fields): boolean => hasNullPrototype(object) || hasProtoKey(object);
 
 /**
  * A `Record` has a prototype only if one of its keys is the string `__proto__`. Without a prototype, that key is put
@@ -86,7 +86,7 @@ interface FlattenOptions {
 }
 
 /** The text of plain data in which no object appears twice. */
-export function flatten(
+export function flattenValue(
   what: string,
   tree: unknown,
   { visit, ignorePrototypes }: FlattenOptions = {},
@@ -103,7 +103,7 @@ export function flatten(
     Definition: (value: unknown) => !isLeaf(value) && isDefinition(value) && keyOf(value),
     Record(value: unknown) {
       if (!isRecord(value)) return false;
-      const bare = !ignorePrototypes && isBare(value);
+      const bare = !ignorePrototypes && hasNullPrototype(value);
       return (bare || hasProtoKey(value)) && toRecord(value, bare);
     },
   };
@@ -148,7 +148,7 @@ function partsOf(node: object, nodes: readonly unknown[]): readonly unknown[] | 
  * Lets through only a tree of plain data, of bounded depth. devalue also allows shared objects, cycles and
  * sparse arrays, with any of which a few bytes could ask for gigabytes.
  */
-function screen(what: string, nodes: readonly unknown[], maxNesting: number): void {
+function checkNodes(what: string, nodes: readonly unknown[], maxNesting: number): void {
   const used = new Uint8Array(nodes.length);
   const use = (place: number): void => {
     if (used[place]++ > 0) malformed(what, 'an object appears twice');
@@ -178,7 +178,7 @@ export function revive(
   resolve: Resolve,
   maxNesting = MAX_NESTING + WRAPPING,
 ): unknown {
-  if (typeof nodes !== 'number') screen(what, Array.isArray(nodes) ? nodes : [], maxNesting);
+  if (typeof nodes !== 'number') checkNodes(what, Array.isArray(nodes) ? nodes : [], maxNesting);
   try {
     return unflatten(nodes as unknown[], { Definition: resolve, Record: fromRecord });
   } catch (error) {
@@ -208,7 +208,7 @@ export function parseJson(what: string, text: string, limit?: number): unknown {
 /** Writes plain data as text, as a save does. Unlike JSON it keeps `Map`, `undefined`, definitions and the rest. */
 export function encodeValue(value: unknown): string {
   new MemoryBudget('value').addValue(value);
-  return flatten('value', copy(value, { name: 'value' }));
+  return flattenValue('value', copy(value, { name: 'value' }));
 }
 
 /** The options of `decodeValue`. */
@@ -229,7 +229,7 @@ export function decodeValue(text: string, options: DecodeOptions = {}): unknown 
   let known: Resolve | undefined;
   const resolve: Resolve = (key) => {
     if (known === undefined) {
-      const registry = new Registry();
+      const registry = new DefinitionRegistry();
       for (const definition of definitions) registry.claim(definition as Spec);
       known = resolverOf(registry);
     }

@@ -1,23 +1,23 @@
 import { fail } from '../common/errors';
 import { type Fields, isRecord } from '../common/plain-data';
 import { checkLength, malformed } from './encoding';
-import type { Part } from './stored-list';
+import type { StoredPart } from './stored-list';
 
 /** The newest format of each kind of text. Every older one must keep opening. */
 const FORMATS = { save: 2, patch: 2, recording: 2 };
 
-type Kind = keyof typeof FORMATS;
+type DocumentKind = keyof typeof FORMATS;
 
 /** A field whose value is already JSON text. */
-export function field(name: string, json: string | number, format = 1): Part {
+export function field(name: string, json: string | number, format = 1): StoredPart {
   return { json: `"${name}":${json}`, format };
 }
 
-export const formatOf = (parts: readonly Part[]): number =>
+export const formatOf = (parts: readonly StoredPart[]): number =>
   parts.reduce((highest, { format }) => Math.max(highest, format), 1);
 
 /** Wraps fields in an object that says what it is. It has the lowest format that will do, so that older releases can read it. */
-export function wrap(kind: Kind, ...parts: Part[]): string {
+export function writeEnvelope(kind: DocumentKind, ...parts: StoredPart[]): string {
   checkLength(
     kind,
     parts.reduce((length, { json }) => length + json.length + 1, 64),
@@ -26,7 +26,7 @@ export function wrap(kind: Kind, ...parts: Part[]): string {
 }
 
 /** The fields of parsed text, if it is of this kind and in a format that this release reads. */
-export function unwrap(kind: Kind, parsed: unknown): Fields {
+export function readEnvelope(kind: DocumentKind, parsed: unknown): Fields {
   if (!isRecord(parsed) || parsed.knockon !== kind) {
     const other = Object.keys(FORMATS).find((known) => isRecord(parsed) && parsed.knockon === known);
     fail(

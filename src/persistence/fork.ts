@@ -13,15 +13,17 @@ export function fork(world: World, options: SimulateOptions = {}): World {
   checkOptions('fork', options, 'seed');
   const from = engineOf(world);
   from.checkOutside('fork');
-  const twin = new World({ ...from.options, systems: [], definitions: [] });
-  const { store, roster, features } = engineOf(twin);
+  const forked = new World({ ...from.options, systems: [], definitions: [] });
+  const { store, systemRegistry, features } = engineOf(forked);
   // Nothing here can fail or be undone, and stored values are never changed in place, so they can be shared.
   store.journal.paused = true;
 
   for (const [key, definition] of from.store.registry.known) store.registry.known.set(key, definition);
-  for (const definition of from.roster.registered.items.keys()) roster.registered.items.set(definition, true);
-  for (const system of from.roster.disabled.items.keys()) roster.disabled.items.set(system, true);
-  roster.enrolments.value = from.roster.enrolments.value;
+  for (const definition of from.systemRegistry.registered.items.keys())
+    systemRegistry.registered.items.set(definition, true);
+  for (const system of from.systemRegistry.disabled.items.keys())
+    systemRegistry.disabled.items.set(system, true);
+  systemRegistry.systemRecords.value = from.systemRegistry.systemRecords.value;
 
   for (const source of from.store.tables) {
     if (source.entities.length === 0) continue;
@@ -47,11 +49,11 @@ export function fork(world: World, options: SimulateOptions = {}): World {
   features.version.value = from.features.version.value;
   features.frames.elapsed.value = world.elapsed;
   from.store.counters.forEach((value, counter) => store.count(counter, value));
-  const { value: source } = from.features.dice.source;
+  const { value: source } = from.features.rng.source;
   // Sharing the source leaves a seed undrawn. One given to `simulate` becomes the fork's real seed.
-  features.dice.source.value = source.real ? source : { seed: source.seed, real: true };
-  if (options.seed !== undefined) features.dice.reseed(options.seed, true);
+  features.rng.source.value = source.real ? source : { seed: source.seed, real: true };
+  if (options.seed !== undefined) features.rng.reseed(options.seed, true);
 
   store.journal.paused = false;
-  return twin;
+  return forked;
 }

@@ -3,8 +3,8 @@ import { type Entity, keyOf } from '../common/definition';
 import { KnockonError, fail, messageOf } from '../common/errors';
 import { copy } from '../common/plain-data';
 import { LAST_PUSH } from '../store/store';
-import type { Reference } from './encoding';
-import { type SavedColumn, type State, valueAt } from './saved-state';
+import type { DefinitionRef } from './encoding';
+import { type SavedColumn, type SavedState, valueAt } from './saved-state';
 
 /** All that a save holds of one definition. If it holds nothing of it, nothing happens. */
 export interface SavedDefinition {
@@ -36,10 +36,10 @@ export interface OldSave {
 /** Each is keyed by the version that it leads to: `2` takes a save from version 1 to version 2. */
 export type Migrations = Readonly<Record<number, (save: OldSave) => void>>;
 
-type Change = (value: never, entity: never) => unknown;
+type ValueMapper = (value: never, entity: never) => unknown;
 
 /** Anything in a save that bears a name. */
-interface Named {
+interface NamedItem {
   name: string;
   id?: number;
   entity?: number;
@@ -49,8 +49,8 @@ interface Named {
 
 class Editor {
   constructor(
-    private readonly state: State,
-    private readonly references: readonly Reference[],
+    private readonly state: SavedState,
+    private readonly references: readonly DefinitionRef[],
     private readonly family: 'component' | 'resource' | 'event' | 'system',
     private name: string,
   ) {}
@@ -74,7 +74,7 @@ class Editor {
     }
   }
 
-  reshape(change: Change): this {
+  reshape(change: ValueMapper): this {
     const owner = { name: this.name };
     const changed = (value: unknown, entity: unknown): unknown =>
       copy(change(value as never, entity as never), owner);
@@ -103,21 +103,21 @@ class Editor {
     return new Editor(this.state, this.references, this.family, name);
   }
 
-  #lists(): Named[][] {
+  #lists(): NamedItem[][] {
     const { tables, pushes, resources, timers, systems } = this.state;
     if (this.family === 'component') return [pushes, ...tables.map(({ columns }) => columns)];
     return [{ resource: resources, event: timers, system: systems }[this.family]];
   }
 
-  #items(): Named[] {
+  #items(): NamedItem[] {
     return this.#lists().flatMap((list) => list.filter(({ name }) => name === this.name));
   }
 }
 
 /** Takes a state from one of the user's versions to a later one, a step at a time. */
 export function migrate(
-  state: State,
-  references: readonly Reference[],
+  state: SavedState,
+  references: readonly DefinitionRef[],
   migrations: Migrations,
   from: number,
   to: number,

@@ -1,5 +1,5 @@
 import { expectThat } from '../common/checks';
-import { type Entity, NOBODY } from '../common/definition';
+import { type Entity, NO_ENTITY } from '../common/definition';
 import type { AnyComponent } from '../define/component';
 import type { AnyResource } from '../define/resource';
 import type { World } from '../define/world';
@@ -18,11 +18,11 @@ export function onWrite(
   const engine = engineOf(world);
   const { listeners, store } = engine;
   let active = true;
-  const stop = engine.monitor({
+  const stop = engine.observeCalls({
     commit() {
       for (const [entity, states] of writtenValues(store)) {
         for (const { spec } of states) {
-          const deliver = (): void => listener(spec, entity === NOBODY ? undefined : entity);
+          const deliver = (): void => listener(spec, entity === NO_ENTITY ? undefined : entity);
           listeners.outbox.push(() => active && listeners.guard(deliver, []));
         }
       }

@@ -3,8 +3,8 @@ import { fail } from '../common/errors';
 import type { World } from '../define/world';
 import { engineOf } from '../world/internals';
 import { patchState } from './apply-patch';
-import { Reference, type Resolve, malformed, parseJson } from './encoding';
-import { field, unwrap, wrap } from './envelope';
+import { DefinitionRef, type Resolve, malformed, parseJson } from './encoding';
+import { field, readEnvelope, writeEnvelope } from './envelope';
 import { MemoryBudget } from './memory-budget';
 import { type Patch, Patcher, readPatch } from './patch';
 import { openSave, readState, writeSave } from './save';
@@ -22,14 +22,18 @@ export function onPatch(world: World, listener: (patch: string) => void): () => 
   const { listeners, store } = engine;
   let active = true;
   let count = 0;
-  const stop = engine.monitor({
+  const stop = engine.observeCalls({
     commit() {
       if (store.journal.top === 0) return;
       const patch = patcher.make();
       const number = ++count;
       const deliver = (): void =>
         listener(
-          wrap('patch', field('number', number), writeList('patch', 'changes', patch, formatOfTimers(patch))),
+          writeEnvelope(
+            'patch',
+            field('number', number),
+            writeList('patch', 'changes', patch, formatOfTimers(patch)),
+          ),
         );
       listeners.outbox.push(() => active && listeners.guard(deliver, []));
     },
@@ -50,15 +54,16 @@ const BATCH_LENGTH = 2 ** 20;
 export function applyPatches(save: string, patches: Iterable<string>): string {
   const isList = typeof patches === 'object' && patches !== null && Symbol.iterator in patches;
   expectThat(isList, 'The second argument of applyPatches', 'a list of the patches from onPatch', patches);
-  const references = new Map<string, Reference>();
-  const resolve: Resolve = (key) => references.get(key) ?? references.set(key, new Reference(key)).get(key)!;
+  const references = new Map<string, DefinitionRef>();
+  const resolve: Resolve = (key) =>
+    references.get(key) ?? references.set(key, new DefinitionRef(key)).get(key)!;
   const { version, nodes } = openSave(parseJson('save', save));
   let state = readState(nodes, resolve);
   let batch: Patch[] = [];
   let length = 0;
   let next: number | undefined;
   for (const text of patches) {
-    const fields = unwrap('patch', parseJson('patch', text));
+    const fields = readEnvelope('patch', parseJson('patch', text));
     const { number } = fields;
     if (!Number.isSafeInteger(number)) malformed('patch', 'it has no number');
     if (next !== undefined && number !== next) {

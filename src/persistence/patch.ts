@@ -1,10 +1,10 @@
 import type { ComponentState } from '../store/column';
-import { CELL, COLUMN, LEDGER, MOVE, STRIDE, SWAP, VALUE } from '../store/journal';
+import { CELL, COLUMN, MAP_ENTRY, MOVE, STRIDE, SWAP, VALUE } from '../store/journal';
 import { ResourceColumn } from '../store/plain-column';
 import type { Table } from '../store/table';
 import type { WorldEngine } from '../world/internals';
 import {
-  type Family,
+  type TableGroup,
   allRows,
   captureHead,
   capturePush,
@@ -12,14 +12,14 @@ import {
   captureRows,
   captureSystems,
   captureTimer,
-  familiesOf,
   isSaved,
+  tableGroupsOf,
 } from './capture';
 import { type Resolve, revive } from './encoding';
 import {
-  type Cells,
+  type SavedArray,
+  type SavedState,
   type SavedTable,
-  type State,
   checkParts,
   isCount,
   isTable,
@@ -40,12 +40,12 @@ export interface Slice {
   content: SavedTable;
 }
 
-/** What one transaction made different in a `State`. It speaks of rows, so it needs no rules to apply. */
-export interface Patch extends Pick<State, 'head' | 'resources' | 'timers' | 'pushes'> {
+/** What one transaction made different in a `SavedState`. It speaks of rows, so it needs no rules to apply. */
+export interface Patch extends Pick<SavedState, 'head' | 'resources' | 'timers' | 'pushes'> {
   slices: Slice[];
   /** The keys that were written. Those that the lists above lack are gone. */
   written: { resources: string[]; timers: number[]; pushes: number[] };
-  systems: State['systems'] | undefined;
+  systems: SavedState['systems'] | undefined;
 }
 
 export function readPatch(nodes: unknown, resolve: Resolve): Patch {
@@ -84,7 +84,7 @@ class Marks {
 
 /** Makes patches from the journal of one world. */
 export class Patcher {
-  readonly #familyOf = new Map<Table, Family>();
+  readonly #tableGroupOf = new Map<Table, TableGroup>();
   /** A column knows its table only by the list of entities that they share. */
   readonly #tableOf = new Map<unknown, Table>();
 
@@ -93,7 +93,7 @@ export class Patcher {
   /** The patch of the transaction that is being committed. */
   make(): Patch {
     const { engine } = this;
-    const { store, features, roster } = engine;
+    const { store, features, systemRegistry } = engine;
     const { numbers, refs, top } = store.journal;
     const marks = new Map<Table, Marks>();
     const marksOf = (table: Table): Marks =>
@@ -112,7 +112,7 @@ export class Patcher {
         from.size++;
       } else if (kind === SWAP) {
         for (const row of [b, c]) marksOf(store.tables[a]).mark(row);
-      } else if (kind === LEDGER) {
+      } else if (kind === MAP_ENTRY) {
         (keys.get(refs[a]) ?? keys.set(refs[a], new Set()).get(refs[a])!).add(refs[b] as number);
       } else if (kind === VALUE || kind === CELL || kind === COLUMN) {
         const column = store.columns[a];
@@ -128,13 +128,13 @@ export class Patcher {
       }
     }
 
-    marks.delete(store.nowhere);
+    marks.delete(store.deadTable);
     const { timers, frames } = features;
-    const [timerIds, pushIds] = [timers.ledger, frames.pushes].map((ledger) => [...(keys.get(ledger) ?? [])]);
-    const families = new Set([...marks.keys()].map((table) => this.#familyOf.get(table)!));
+    const [timerIds, pushIds] = [timers.byId, frames.pushes].map((byId) => [...(keys.get(byId) ?? [])]);
+    const tableGroups = new Set([...marks.keys()].map((table) => this.#tableGroupOf.get(table)!));
     return {
       head: captureHead(engine),
-      slices: [...families].flatMap((family) => slicesOf(family, marks)),
+      slices: [...tableGroups].flatMap((tableGroup) => slicesOf(tableGroup, marks)),
       written: {
         resources: [...resources].map(({ state }) => state.spec.name),
         timers: timerIds,
@@ -142,12 +142,12 @@ export class Patcher {
       },
       resources: captureResources(resources),
       timers: timerIds
-        .filter((id) => timers.ledger.items.has(id))
-        .map((id) => captureTimer(timers.ledger.items.get(id)!)),
+        .filter((id) => timers.byId.items.has(id))
+        .map((id) => captureTimer(timers.byId.items.get(id)!)),
       pushes: pushIds
         .filter((id) => frames.pushes.items.has(id))
         .map((id) => capturePush(id, frames.pushes.items.get(id)!)),
-      systems: keys.has(roster.enrolments) ? captureSystems(engine) : undefined,
+      systems: keys.has(systemRegistry.systemRecords) ? captureSystems(engine) : undefined,
     };
   }
 
@@ -155,15 +155,15 @@ export class Patcher {
     const { tables } = this.engine.store;
     if (this.#tableOf.size === tables.length) return;
     for (const table of tables) this.#tableOf.set(table.entities, table);
-    for (const family of familiesOf(tables.slice(1)))
-      for (const table of family.tables) this.#familyOf.set(table, family);
+    for (const tableGroup of tableGroupsOf(tables.slice(1)))
+      for (const table of tableGroup.tables) this.#tableGroupOf.set(table, tableGroup);
   }
 }
 
 /** For a few ids, a plain array is much quicker to write than a typed one. */
-const newIds = (size: number): Cells => (size > 16 ? new Float64Array(size) : []);
+const newIds = (size: number): SavedArray => (size > 16 ? new Float64Array(size) : []);
 
-function slicesOf({ states, tables }: Family, marks: ReadonlyMap<Table, Marks>): Slice[] {
+function slicesOf({ states, tables }: TableGroup, marks: ReadonlyMap<Table, Marks>): Slice[] {
   const size = tables.reduce((sum, { entities }) => sum + entities.length, 0);
   const slice = (rows: number[], content: SavedTable): Slice => ({
     names: states.map(({ spec }) => spec.name),
@@ -192,10 +192,11 @@ function slicesOf({ states, tables }: Family, marks: ReadonlyMap<Table, Marks>):
         rows.map((row) => start + row),
         captureRows([[table, rows]], which, newIds),
       );
-    const standing = (rows: Set<number>): number[] => [...rows].filter((row) => row < table.entities.length);
-    const found = marked.moved ? [cut(standing(marked.rows), states)] : [];
+    const existingRows = (rows: Set<number>): number[] =>
+      [...rows].filter((row) => row < table.entities.length);
+    const found = marked.moved ? [cut(existingRows(marked.rows), states)] : [];
     for (const [state, cells] of marked.cells) {
-      const rows = standing(cells).filter((row) => !marked.rows.has(row));
+      const rows = existingRows(cells).filter((row) => !marked.rows.has(row));
       if (rows.length > 0) found.push(cut(rows, [state]));
     }
     return found;

@@ -11,11 +11,11 @@ import { storedValue } from '../store/net-changes';
 import { ABSENT, type Link, UNSET } from '../store/plain-column';
 import { unbox } from '../store/revert';
 import { LAST_ENTITY, LAST_LINK, LAST_PUSH, LAST_TIMER, type Store } from '../store/store';
-import type { Enrolment } from '../systems/system-registry';
+import type { SystemRecord } from '../systems/system-registry';
 import type { WorldEngine } from '../world/internals';
 import { isSaved } from './capture';
 import { type Resolve, malformed, resolverOf } from './encoding';
-import { type SavedColumn, type SavedTable, type State, valueAt } from './saved-state';
+import { type SavedColumn, type SavedState, type SavedTable, valueAt } from './saved-state';
 
 function refuse(why: string): never {
   return malformed('save', why);
@@ -92,7 +92,7 @@ function checkLinks(engine: WorldEngine, state: ComponentState): void {
   }
 }
 
-function restoreResources({ store }: WorldEngine, state: State, resolve: Resolve): void {
+function restoreResources({ store }: WorldEngine, state: SavedState, resolve: Resolve): void {
   for (const column of store.resources.values()) if (!column.state.spec.opaque) column.write(0, UNSET);
   for (const { name, held } of state.resources) {
     const column = store.resource(resolve(`resource ${name}`));
@@ -103,14 +103,14 @@ function restoreResources({ store }: WorldEngine, state: State, resolve: Resolve
   }
 }
 
-function restoreFrames({ store, channels, features }: WorldEngine, state: State, resolve: Resolve): void {
+function restoreFrames({ store, routes, features }: WorldEngine, state: SavedState, resolve: Resolve): void {
   const { timers, frames } = features;
-  for (const ledger of [timers.ledger, frames.pushes])
-    for (const id of [...ledger.items.keys()]) ledger.put(id, undefined);
+  for (const byId of [timers.byId, frames.pushes])
+    for (const id of [...byId.items.keys()]) byId.put(id, undefined);
   for (const { id, name, clock, due, entity, value, every, first, fired } of state.timers) {
-    const { event } = channels.get(resolve(`event ${name}`));
+    const { event } = routes.get(resolve(`event ${name}`));
     if (!event.sendable || event.targeted !== (entity !== undefined)) refuseKind(name);
-    if (timers.ledger.items.has(checkId(store, id, LAST_TIMER, 'a timer'))) refuse('a timer appears twice');
+    if (timers.byId.items.has(checkId(store, id, LAST_TIMER, 'a timer'))) refuse('a timer appears twice');
     timers.put({
       id: id as TimerId,
       clock,
@@ -130,11 +130,11 @@ function restoreFrames({ store, channels, features }: WorldEngine, state: State,
   }
 }
 
-function restoreSystems({ roster }: WorldEngine, state: State, resolve: Resolve): void {
-  const old = roster.enrolments.value;
+function restoreSystems({ systemRegistry }: WorldEngine, state: SavedState, resolve: Resolve): void {
+  const old = systemRegistry.systemRecords.value;
   if (state.systems.length === 0 && old.every(({ status }) => status === 'code')) return;
   const removed = new Set(state.systems.filter(({ status }) => status === 'removed').map(({ name }) => name));
-  const all = old.flatMap(({ system, status }): Enrolment[] =>
+  const all = old.flatMap(({ system, status }): SystemRecord[] =>
     status === 'added' ? [] : [{ system, status: removed.has(system.name) ? 'removed' : 'code' }],
   );
   for (const { name, status, before } of state.systems) {
@@ -145,20 +145,20 @@ function restoreSystems({ roster }: WorldEngine, state: State, resolve: Resolve)
     const place = all.findIndex((other) => other.system.name === before && other.status !== 'added');
     all.splice(place < 0 ? all.length : place, 0, { system, status });
   }
-  roster.enrolments.value = all;
+  systemRegistry.systemRecords.value = all;
 }
 
 /** Replaces a world's state, all or nothing, with data of the right shape that may yet be unsound. */
-export function restore(engine: WorldEngine, state: State, prepare?: () => void): void {
+export function restore(engine: WorldEngine, state: SavedState, prepare?: () => void): void {
   const { store, features } = engine;
   const resolve = resolverOf(store.registry);
   rewrite(engine, 'load', () => {
     prepare?.();
     for (const { entities } of store.tables) {
       while (entities.length > 0)
-        store.move(entities.at(-1)!, store.entities.slotOf(entities.at(-1)!), store.nowhere);
+        store.move(entities.at(-1)!, store.entities.slotOf(entities.at(-1)!), store.deadTable);
     }
-    features.dice.reseed(state.head.seed, true);
+    features.rng.reseed(state.head.seed, true);
     features.frames.elapsed.value = state.head.elapsed;
     state.head.counters.forEach((value, counter) => store.count(counter, value));
     restoreSystems(engine, state, resolve);

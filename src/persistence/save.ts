@@ -7,21 +7,21 @@ import { type WorldEngine, engineOf } from '../world/internals';
 import { capture, isSaved } from './capture';
 import { checkDefinitions } from './check-definitions';
 import {
-  Reference,
+  DefinitionRef,
   type Resolve,
   checkMemory,
-  flatten,
+  flattenValue,
   malformed,
   parseJson,
   resolverOf,
   revive,
 } from './encoding';
-import { field, unwrap, wrap } from './envelope';
+import { field, readEnvelope, writeEnvelope } from './envelope';
 import { COST, MemoryBudget } from './memory-budget';
 import { type Migrations, migrate } from './migrate';
 import { restore } from './restore';
-import { type State, checkParts, formatOfTimers, partsOfState } from './saved-state';
-import { type Part, readList, writeList } from './stored-list';
+import { type SavedState, checkParts, formatOfTimers, partsOfState } from './saved-state';
+import { type StoredPart, readList, writeList } from './stored-list';
 
 /** The options of `save` and `load`. Give both the same ones. */
 export interface SaveOptions {
@@ -46,7 +46,7 @@ function versionOf(caller: string, options: SaveOptions): number | undefined {
 }
 
 /** The state of a world, unless the copy of its values may not fit in memory. */
-export function captureWithinMemory(engine: WorldEngine): State {
+export function captureWithinMemory(engine: WorldEngine): SavedState {
   const { store, features } = engine;
   const budget = new MemoryBudget('world');
   for (const table of store.tables) {
@@ -67,14 +67,14 @@ export function captureWithinMemory(engine: WorldEngine): State {
   return capture(engine);
 }
 
-function stateOf(world: World, caller: string): State {
+function stateOf(world: World, caller: string): SavedState {
   const engine = engineOf(world);
   engine.checkOutside(caller);
   return captureWithinMemory(engine);
 }
 
 /** Refuses tables that may not fit in a world: a few characters of a typed array can stand for a whole row. */
-function checkRows({ tables }: State): void {
+function checkRows({ tables }: SavedState): void {
   const budget = new MemoryBudget('save');
   for (const { entities, columns } of tables) {
     const cells = columns.filter(({ kind }) => kind !== 'tag').length;
@@ -82,23 +82,23 @@ function checkRows({ tables }: State): void {
   }
 }
 
-export function readState(nodes: unknown, resolve: Resolve): State {
-  const state = checkParts<State>('save', revive('save', nodes, resolve), partsOfState());
+export function readState(nodes: unknown, resolve: Resolve): SavedState {
+  const state = checkParts<SavedState>('save', revive('save', nodes, resolve), partsOfState());
   checkRows(state);
   return state;
 }
 
 /** The text of a save, and its format. A save that this process could not load again is refused. */
-export function writeSave(version: number, state: State): Part {
+export function writeSave(version: number, state: SavedState): StoredPart {
   const list = writeList('save', 'state', state, formatOfTimers(state));
-  const json = wrap('save', field('version', version), list);
+  const json = writeEnvelope('save', field('version', version), list);
   checkMemory('save', json);
   return { json, format: list.format };
 }
 
 /** The user's version of a parsed save, and its state as devalue lists it. */
 export function openSave(parsed: unknown): { version: number; nodes: unknown } {
-  const fields = unwrap('save', parsed);
+  const fields = readEnvelope('save', parsed);
   const { version } = fields;
   if (!isVersion(version)) malformed('save', 'it has no version');
   return { version, nodes: readList('save', fields, 'state') };
@@ -134,10 +134,10 @@ export function load(world: World, text: string, options: SaveOptions = {}): voi
   let { nodes } = saved;
   if (saved.version < version) {
     // The names in an old save may mean nothing today, so they are looked up only after it has been migrated.
-    const references: Reference[] = [];
-    const state = readState(nodes, (key) => references[references.push(new Reference(key)) - 1]);
+    const references: DefinitionRef[] = [];
+    const state = readState(nodes, (key) => references[references.push(new DefinitionRef(key)) - 1]);
     migrate(state, references, options.migrations ?? {}, saved.version, version);
-    nodes = JSON.parse(flatten('save', state));
+    nodes = JSON.parse(flattenValue('save', state));
   }
   restore(
     engine,
@@ -149,6 +149,6 @@ export function load(world: World, text: string, options: SaveOptions = {}): voi
 /** A digest of all that a save holds, row and link order included. It is the same in any process. */
 export function checksum(world: World): string {
   // Release 0.1.0 gave every object a prototype, and the checksums in its recordings must still match.
-  const text = flatten('world', stateOf(world, 'checksum'), { ignorePrototypes: true });
+  const text = flattenValue('world', stateOf(world, 'checksum'), { ignorePrototypes: true });
   return bytesToHex(sha256(utf8ToBytes(text)).subarray(0, 16));
 }

@@ -5,10 +5,10 @@ import { malformed } from './encoding';
 // A world's state as plain data: what a save holds, and what patches and migrations work on.
 
 /** An array or a typed array. */
-export interface Cells {
+export interface SavedArray {
   [row: number]: unknown;
   readonly length: number;
-  slice(start: number, end: number): Cells;
+  slice(start: number, end: number): SavedArray;
 }
 
 /**
@@ -19,11 +19,11 @@ export interface SavedColumn {
   name: string;
   kind: 'tag' | 'plain' | 'packed' | 'relation';
   keys: string[];
-  arrays: Cells[];
+  arrays: SavedArray[];
 }
 
 export interface SavedTable {
-  entities: Cells;
+  entities: SavedArray;
   columns: SavedColumn[];
 }
 
@@ -60,15 +60,15 @@ export interface SavedSystem {
   before: string | undefined;
 }
 
-export interface Head {
+export interface SavedHead {
   seed: string | number;
   elapsed: number;
   /** The last ids of entities, links, timers and pushes; then the position of the dice, and the frame. */
   counters: number[];
 }
 
-export interface State {
-  head: Head;
+export interface SavedState {
+  head: SavedHead;
   tables: SavedTable[];
   resources: SavedResource[];
   timers: SavedTimer[];
@@ -76,46 +76,46 @@ export interface State {
   systems: SavedSystem[];
 }
 
-export type Check = (value: unknown) => boolean;
+export type Validator = (value: unknown) => boolean;
 
 /** Half the safe range, so that no counter in a loaded world can run out. */
 const MAX_COUNT = 2 ** 52;
 
-export const isCount: Check = (value) =>
+export const isCount: Validator = (value) =>
   Number.isInteger(value) && (value as number) >= 0 && (value as number) <= MAX_COUNT;
-export const isText: Check = (value) => typeof value === 'string';
-const isTime: Check = (value) => typeof value === 'number' && value >= 0;
-const isCells: Check = (value) =>
+export const isText: Validator = (value) => typeof value === 'string';
+const isTime: Validator = (value) => typeof value === 'number' && value >= 0;
+const isSavedArray: Validator = (value) =>
   Array.isArray(value) ||
   /^(Int|Uint|Float)\d+Array$/.test(Object.prototype.toString.call(value).slice(8, -1));
 
 export const maybe =
-  (check: Check): Check =>
+  (check: Validator): Validator =>
   (value) =>
     value === undefined || check(value);
 export const listOf =
-  (check: Check): Check =>
+  (check: Validator): Validator =>
   (value) =>
     Array.isArray(value) && value.every(check);
 export const shaped =
-  (checks: Readonly<Record<string, Check>>): Check =>
+  (checks: Readonly<Record<string, Validator>>): Validator =>
   (value) =>
     isRecord(value) && Object.entries(checks).every(([key, check]) => check(value[key]));
 const among =
-  (...choices: unknown[]): Check =>
+  (...choices: unknown[]): Validator =>
   (value) =>
     choices.includes(value);
 
-const isColumn: Check = (value) =>
+const isColumn: Validator = (value) =>
   shaped({
     name: isText,
     kind: among('tag', 'plain', 'packed', 'relation'),
     keys: listOf(isText),
-    arrays: listOf(isCells),
+    arrays: listOf(isSavedArray),
   })(value);
 
-export const isTable: Check = (value) => {
-  if (!shaped({ entities: isCells, columns: listOf(isColumn) })(value)) return false;
+export const isTable: Validator = (value) => {
+  if (!shaped({ entities: isSavedArray, columns: listOf(isColumn) })(value)) return false;
   const { entities, columns } = value as SavedTable;
   return columns.every(
     ({ kind, keys, arrays }) =>
@@ -124,7 +124,7 @@ export const isTable: Check = (value) => {
   );
 };
 
-const isTimer: Check = (value) => {
+const isTimer: Validator = (value) => {
   const isEntity = maybe((entity) => typeof entity === 'number');
   if (
     !shaped({ id: isCount, name: isText, clock: among('frames', 'time'), due: isTime, entity: isEntity })(
@@ -139,12 +139,12 @@ const isTimer: Check = (value) => {
 };
 
 /** The lowest format for a state or a patch. A reader of format 1 would fire a repeating timer only once. */
-export function formatOfTimers({ timers }: Pick<State, 'timers'>): number {
+export function formatOfTimers({ timers }: Pick<SavedState, 'timers'>): number {
   return timers.some(({ every }) => every !== undefined) ? 2 : 1;
 }
 
 /** A function, since a bundler must keep every call at the top of a module. */
-export const partsOfState = (): Record<keyof State, Check> => ({
+export const partsOfState = (): Record<keyof SavedState, Validator> => ({
   head: shaped({
     seed: isSeed,
     elapsed: isTime,
@@ -158,7 +158,7 @@ export const partsOfState = (): Record<keyof State, Check> => ({
 });
 
 /** Checks the shape of each part of some data. Whether the parts agree is for `restore` to find. */
-export function checkParts<T>(what: string, data: unknown, parts: Readonly<Record<string, Check>>): T {
+export function checkParts<T>(what: string, data: unknown, parts: Readonly<Record<string, Validator>>): T {
   for (const [key, check] of Object.entries(parts)) {
     if (!isRecord(data) || !check(data[key]))
       malformed(what, `its "${key}" part is missing or has the wrong shape`);

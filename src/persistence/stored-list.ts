@@ -1,13 +1,13 @@
 import { fail } from '../common/errors';
-import { type Fields, isBare, isRecord } from '../common/plain-data';
-import { flatten, isWrittenAsMap, malformed } from './encoding';
+import { type Fields, hasNullPrototype, isRecord } from '../common/plain-data';
+import { flattenValue, isWrittenAsMap, malformed } from './encoding';
 import { type KeyOrder, KeyOrders, restoreKeyOrder } from './key-order';
 import { listOf, maybe, shaped } from './saved-state';
 
 // Each encoded list in a save, a patch or a recording has hints beside it, with which it survives any JSON store.
 
 /** Some fields of a JSON object as text, and the lowest format whose readers understand them. */
-export interface Part {
+export interface StoredPart {
   readonly json: string;
   readonly format: number;
 }
@@ -23,7 +23,7 @@ interface Hints {
 /** JSON text has escapes like these only for NUL and for lone surrogates, both of which jsonb refuses. */
 const REFUSED = /\\u(?:0000|d[89a-f])/;
 
-function withHints(name: string, list: string, order: readonly KeyOrder[], format: number): Part {
+function withHints(name: string, list: string, order: readonly KeyOrder[], format: number): StoredPart {
   let escaped: true | undefined;
   const escape = (json: string): string =>
     json.replace(/%|\\\\|\\u(0000|d[89a-f]..)/g, (found, unit?: string) => {
@@ -39,12 +39,12 @@ function withHints(name: string, list: string, order: readonly KeyOrder[], forma
 }
 
 /** Encodes data as the field `name`. `format` is what the data needs, apart from its strings and prototypes. */
-export function writeList(what: string, name: string, tree: unknown, format = 1): Part {
+export function writeList(what: string, name: string, tree: unknown, format = 1): StoredPart {
   const keys = new KeyOrders();
-  const list = flatten(what, tree, {
+  const list = flattenValue(what, tree, {
     visit(value, place) {
       if (!isRecord(value)) return;
-      if (isBare(value)) format = 2;
+      if (hasNullPrototype(value)) format = 2;
       if (!isWrittenAsMap(value)) keys.add(value, place);
     },
   });
@@ -52,7 +52,7 @@ export function writeList(what: string, name: string, tree: unknown, format = 1)
 }
 
 /** Writes a plain list of names as the field `name`. */
-export function writeNames(name: string, names: readonly string[]): Part {
+export function writeNames(name: string, names: readonly string[]): StoredPart {
   return withHints(name, JSON.stringify(names), [], 1);
 }
 

@@ -1,5 +1,5 @@
 import { type Entity, type ErrorCode, encodeValue } from '../index';
-import type { Patch } from './view';
+import type { ViewPatch } from './view';
 
 /** Raised whenever an old client could misread a new host, or the other way round. */
 export const PROTOCOL = 1;
@@ -53,24 +53,24 @@ export type HostHeader =
 /** The host counts its messages on each channel from 0, so the count says nothing of what others were sent. */
 export type Numbered = HostHeader & { readonly n: number };
 
-export type SeenEvent = readonly [name: string, payload: unknown, entity: Entity | undefined];
+export type EventMessage = readonly [name: string, payload: unknown, entity: Entity | undefined];
 
 export interface Update {
-  readonly patch: Patch;
-  readonly events: readonly SeenEvent[];
+  readonly patch: ViewPatch;
+  readonly events: readonly EventMessage[];
 }
 
 /** A message is a line of JSON, then a body from `encodeValue`, which one viewer's channels can share. */
-export function frame(header: ClientHeader | Numbered, body = ''): string {
+export function encodeMessage(header: ClientHeader | Numbered, body = ''): string {
   return `${JSON.stringify(header)}\n${body}`;
 }
 
-export function frameValue(header: ClientHeader, value: unknown): string {
-  return frame(header, encodeValue(value));
+export function encodeValueMessage(header: ClientHeader, value: unknown): string {
+  return encodeMessage(header, encodeValue(value));
 }
 
 /** Throws if the header is not JSON. Its shape is for the caller to check. */
-export function unframe(text: string): [header: unknown, body: string] {
+export function splitMessage(text: string): [header: unknown, body: string] {
   const end = text.indexOf('\n');
   return [JSON.parse(text.slice(0, Math.max(end, 0))), text.slice(end + 1)];
 }

@@ -1,7 +1,7 @@
 import { type Entity, equalValues } from '../index';
 
 /** All that one viewer may see, in their aliases. Definitions go by name. */
-export interface View {
+export interface WorldView {
   /** By ascending alias, each with its components other than relations. */
   readonly entities: Map<Entity, Map<string, unknown>>;
   /** For each relation and target, the sources in the order linked. */
@@ -10,7 +10,7 @@ export interface View {
 }
 
 /** What takes one view to another. A list with nothing in it is left out. */
-export interface Patch {
+export interface ViewPatch {
   spawn?: [entity: Entity, values: [name: string, value: unknown][]][];
   remove?: [entity: Entity, name: string][];
   set?: [entity: Entity, name: string, value: unknown][];
@@ -21,7 +21,7 @@ export interface Patch {
   removeResource?: string[];
 }
 
-export function emptyView(): View {
+export function emptyView(): WorldView {
   return { entities: new Map(), links: new Map(), resources: new Map() };
 }
 
@@ -50,7 +50,7 @@ function relinked(before: readonly Entity[], after: readonly Entity[]): readonly
   return after.slice(kept);
 }
 
-function diffLinks(before: View, after: View, patch: Patch): void {
+function diffLinks(before: WorldView, after: WorldView, patch: ViewPatch): void {
   for (const [name, lists] of before.links) {
     const linked = new Set<Entity>();
     for (const sources of after.links.get(name)?.values() ?? []) for (const one of sources) linked.add(one);
@@ -68,8 +68,8 @@ function diffLinks(before: View, after: View, patch: Patch): void {
 }
 
 /** It reads nothing but the two views, so a patch can tell no more than they do. */
-export function diff(before: View, after: View): Patch {
-  const patch: Patch = {};
+export function diff(before: WorldView, after: WorldView): ViewPatch {
+  const patch: ViewPatch = {};
   for (const [entity, values] of after.entities) {
     const old = before.entities.get(entity);
     if (old === undefined) {

@@ -1,25 +1,25 @@
-import type { Body } from '../define/system';
+import type { SystemBody } from '../define/system';
 import type { TermSpec } from '../define/term';
 import { orAbsent } from './loop';
-import type { Match, Query } from './query';
+import type { Query, TableMatch } from './query';
 
 /** Runs a system on one row of one table, with the values of its target. */
-export type Call = (payload: unknown, ctx: unknown, row: number) => unknown;
+export type BoundCall = (payload: unknown, ctx: unknown, row: number) => unknown;
 
-type Bind = (run: Body, ...columns: Match['columns']) => Call;
+type Bind = (run: SystemBody, ...columns: TableMatch['columns']) => BoundCall;
 
 /** `Query.value` for one term, with a column's first draft written out. */
 function sourceOf(term: TermSpec, at: number): string {
   const column = `c${at}`;
   let value = `${column}.${term.drafts ? 'draft' : 'read'}(row)`;
-  if (term.drafts && !term.hands!.keys) {
-    const clone = `${column}.state.shape.clone(${column}.values[row])`;
+  if (term.drafts && !term.outputComponent!.keys) {
+    const clone = `${column}.state.flatCodec.clone(${column}.values[row])`;
     value = `${column}.open||!${column}.uniform?${value}:${column}.adopt(row,${clone})`;
   }
   return orAbsent(term, column, value);
 }
 
-function plainCall(query: Query, match: Match, run: Body): Call {
+function plainCall(query: Query, match: TableMatch, run: SystemBody): BoundCall {
   // A spread is slow, and most targets hand over one value.
   return match.columns.length === 1
     ? (payload, ctx, row) => run(payload, ctx, query.value(match, 0, row))
@@ -27,11 +27,11 @@ function plainCall(query: Query, match: Match, run: Body): Call {
 }
 
 /** Ties a system to the columns of one table. There is no need if its target hands over nothing. */
-export function bindCall(query: Query, match: Match, run: Body): Call | undefined {
+export function bindCall(query: Query, match: TableMatch, run: SystemBody): BoundCall | undefined {
   const { store, key, outputs } = query;
   if (outputs.length === 0) return undefined;
   const source = (): string =>
     `return(run,${outputs.map((_, at) => `c${at}`).join()})=>(payload,ctx,row)=>run(payload,ctx,${outputs.map(sourceOf).join()})`;
-  const bind = store.compiler.compile<Bind>(outputs[0].hands!, `call ${key}`, source);
+  const bind = store.compiler.compile<Bind>(outputs[0].outputComponent!, `call ${key}`, source);
   return bind?.(run, ...match.columns) ?? plainCall(query, match, run);
 }

@@ -3,9 +3,9 @@ import type { Entity } from '../common/definition';
 import { fail } from '../common/errors';
 import { type TermSpec, toTerm } from '../define/term';
 import type { Store } from '../store/store';
-import { type VisitChunk, checkPacked, copyChunks, lendChunks } from './chunks';
+import { type VisitChunk, checkPacked, copyChunks, visitChunks } from './chunks';
 import { type Loop, type Visit, compileLoop, plainLoop } from './loop';
-import { type Match, Query } from './query';
+import { Query, type TableMatch } from './query';
 
 /** The untyped side of `Fetcher`. */
 export class QueryFetcher {
@@ -32,7 +32,7 @@ export class QueryFetcher {
       return;
     }
     // A compiled loop knows nothing of the columns that an enclosing `chunks` is writing to.
-    const loop = query.store.drafts.lent.length > 0 ? plainLoop : (this.#loop ??= compileLoop(query));
+    const loop = query.store.drafts.chunkColumns.length > 0 ? plainLoop : (this.#loop ??= compileLoop(query));
     this.#inPlace((matches) => {
       for (const match of matches) if (match.table.entities.length > 0) loop(query, match, visit);
     });
@@ -42,7 +42,7 @@ export class QueryFetcher {
     expectThat(typeof visit === 'function', 'The argument of chunks', 'a function', visit);
     if (!this.#packed) checkPacked(this.#query);
     this.#packed = true;
-    if (this.#inStep()) this.#inPlace((matches) => lendChunks(this.#query, matches, visit));
+    if (this.#inStep()) this.#inPlace((matches) => visitChunks(this.#query, matches, visit));
     else copyChunks(this.#query, visit);
   }
 
@@ -90,16 +90,16 @@ export class QueryFetcher {
   }
 
   /** Runs a loop that holds the columns themselves, and ends its loans however it ends. */
-  #inPlace(loop: (matches: readonly Match[]) => void): void {
+  #inPlace(loop: (matches: readonly TableMatch[]) => void): void {
     const query = this.#query;
     const { matches } = query;
     const { drafts } = query.store;
-    const floor = drafts.lent.length;
+    const floor = drafts.chunkColumns.length;
     drafts.looped.push(matches);
     try {
       loop(matches);
     } finally {
-      drafts.takeBack(floor);
+      drafts.endChunkWrite(floor);
       drafts.looped.pop();
     }
   }
@@ -121,7 +121,7 @@ export class QueryFetcher {
 }
 
 /** A query and its fetcher. */
-export interface Found {
+export interface CachedQuery {
   /** It leaves out the terms that name a target. */
   readonly query: Query;
   readonly fetcher: QueryFetcher;
@@ -130,34 +130,34 @@ export interface Found {
 }
 
 /** The sources of one relation, by target and in order. */
-export interface Sources {
+export interface LinkSources {
   all(target: Entity): readonly Entity[];
   at(target: Entity, index: number): Entity | undefined;
 }
 
 /** One query and its fetcher, and the way on to those that have further terms. */
-interface Branch {
-  found?: Found;
-  readonly next: Map<string, Branch>;
+interface CacheNode {
+  found?: CachedQuery;
+  readonly next: Map<string, CacheNode>;
 }
 
 /** A world's queries. Equal lists of terms share one, found without building a key. */
-export class Queries {
-  readonly #root: Branch = { found: undefined, next: new Map() };
+export class QueryCache {
+  readonly #root: CacheNode = { found: undefined, next: new Map() };
 
   /** The most recently used of the queries that name a target. */
-  readonly linked = new Map<string, Found>();
+  readonly linked = new Map<string, CachedQuery>();
 
   constructor(
     readonly store: Store,
-    readonly sourcesOf: (relation: unknown) => Sources,
+    readonly sourcesOf: (relation: unknown) => LinkSources,
   ) {}
 
-  get(terms: readonly unknown[]): Found {
+  get(terms: readonly unknown[]): CachedQuery {
     let branch = this.#root;
     for (const term of terms) {
       const { key, link } = toTerm(term);
-      if (link !== undefined) return link.query(this as never, terms.map(toTerm)) as Found;
+      if (link !== undefined) return link.query(this as never, terms.map(toTerm)) as CachedQuery;
       branch = branch.next.get(key) ?? branch.next.set(key, { found: undefined, next: new Map() }).get(key)!;
     }
     if (branch.found === undefined) {

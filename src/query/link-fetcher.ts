@@ -3,7 +3,7 @@ import type { Entity } from '../common/definition';
 import { fail } from '../common/errors';
 import type { ComponentSpec } from '../define/component';
 import { type TermSpec, keyOfTerms, nameOfTerms } from '../define/term';
-import type { Found, Queries, QueryFetcher } from './fetcher';
+import type { CachedQuery, QueryCache, QueryFetcher } from './fetcher';
 import type { Visit } from './loop';
 
 /** How many queries that name a target a world keeps. Targets come and go, so there must be a limit. */
@@ -14,13 +14,13 @@ const KEPT = 1024;
  * other terms as an ordinary query, and tests each entity.
  */
 class LinkFetcher implements Pick<QueryFetcher, keyof QueryFetcher> {
-  readonly #queries: Queries;
+  readonly #queries: QueryCache;
   readonly #terms: readonly TermSpec[];
-  readonly #rest: Found;
+  readonly #rest: CachedQuery;
   /** A link that every match has. Only its target's sources are looked at, in their order. */
   readonly #required: readonly [ComponentSpec, Entity] | undefined;
 
-  constructor(queries: Queries, terms: readonly TermSpec[], rest: Found) {
+  constructor(queries: QueryCache, terms: readonly TermSpec[], rest: CachedQuery) {
     this.#queries = queries;
     this.#terms = terms;
     this.#rest = rest;
@@ -99,7 +99,7 @@ class LinkFetcher implements Pick<QueryFetcher, keyof QueryFetcher> {
 }
 
 /** What `Queries.get` gives for terms of which some name a target. The least recently used is dropped first. */
-export function linkQuery(queries: Queries, terms: readonly TermSpec[]): Found {
+export function linkQuery(queries: QueryCache, terms: readonly TermSpec[]): CachedQuery {
   const { linked, store } = queries;
   const key = keyOfTerms(terms);
   let found = linked.get(key);

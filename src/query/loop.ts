@@ -1,12 +1,12 @@
 import type { Entity } from '../common/definition';
 import type { TermSpec } from '../define/term';
 import { literal } from '../store/codec';
-import type { Match, Query } from './query';
+import type { Query, TableMatch } from './query';
 
 export type Visit = (entity: Entity, ...values: unknown[]) => void;
 
 /** Visits every row of one table. No row may move meanwhile. */
-export type Loop = (query: Query, match: Match, visit: Visit) => void;
+export type Loop = (query: Query, match: TableMatch, visit: Visit) => void;
 
 export const plainLoop: Loop = (query, match, visit) => {
   const { entities } = match.table;
@@ -22,16 +22,16 @@ export const plainLoop: Loop = (query, match, visit) => {
 
 /** The source of a term's value, made to allow for a missing column if the term is optional. */
 export function orAbsent(term: TermSpec, column: string, value: string): string {
-  const absent = term.hands!.kind === 'tag' ? 'false' : 'undefined';
+  const absent = term.outputComponent!.kind === 'tag' ? 'false' : 'undefined';
   return term.matches(() => false) ? `${column}===undefined?${absent}:${value}` : value;
 }
 
 /** What a loop does for one term, before its rows and for each: `Query.value`, with the common cases written out. */
 function sourceOf(term: TermSpec, at: number, strict: boolean): [before: string, each: string] {
-  const { keys } = term.hands!;
+  const { keys } = term.outputComponent!;
   const [column, drafts, made] = [`c${at}`, `d${at}`, `m${at}`];
   const before = [`${column}=columns[${at}]`];
-  if (term.drafts) before.push(`${drafts}=${column}?.draftAll()`, `${made}=${column}?.state.shape`);
+  if (term.drafts) before.push(`${drafts}=${column}?.draftAll()`, `${made}=${column}?.state.flatCodec`);
   keys?.forEach((_, field) => before.push(`a${at}_${field}=${column}?.arrays[${field}]`));
 
   const fresh = keys

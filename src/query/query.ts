@@ -4,7 +4,7 @@ import type { Store } from '../store/store';
 import { type Table, byComponents, setAt } from '../store/table';
 
 /** A table that a query matches, with the column behind each value that the query hands over. */
-export interface Match {
+export interface TableMatch {
   readonly table: Table;
   readonly columns: readonly (Column | undefined)[];
 }
@@ -16,8 +16,8 @@ export class Query {
   /** The terms that hand over a value. */
   readonly outputs: readonly TermSpec[];
   readonly drafts: boolean;
-  #matches: readonly Match[] = [];
-  readonly #byTable: (Match | undefined)[] = [undefined];
+  #matches: readonly TableMatch[] = [];
+  readonly #byTable: (TableMatch | undefined)[] = [undefined];
 
   constructor(
     readonly store: Store,
@@ -26,44 +26,44 @@ export class Query {
     checkDrafts(terms, 'A query');
     this.key = keyOfTerms(terms);
     this.name = `[${nameOfTerms(terms)}]`;
-    this.outputs = terms.filter((term) => term.hands);
+    this.outputs = terms.filter((term) => term.outputComponent);
     this.drafts = terms.some((term) => term.drafts);
     for (const term of terms) for (const component of term.uses) store.component(component);
   }
 
   /** In the order of the contract. A new table makes a new list, so a loop over this one is undisturbed. */
-  get matches(): readonly Match[] {
+  get matches(): readonly TableMatch[] {
     if (this.#byTable.length !== this.store.tables.length) this.#catchUp();
     return this.#matches;
   }
 
-  match(table: Table): Match | undefined {
+  match(table: Table): TableMatch | undefined {
     if (table.id >= this.#byTable.length) this.#catchUp();
     return this.#byTable[table.id];
   }
 
-  value({ columns }: Match, output: number, row: number): unknown {
+  value({ columns }: TableMatch, output: number, row: number): unknown {
     const column = columns[output];
     const term = this.outputs[output];
-    if (column === undefined) return term.hands!.kind === 'tag' ? false : undefined;
+    if (column === undefined) return term.outputComponent!.kind === 'tag' ? false : undefined;
     return term.drafts ? column.draft(row) : column.read(row);
   }
 
   /** Appends the values of a row to `list`. */
-  values(match: Match, row: number, list: unknown[] = []): unknown[] {
+  values(match: TableMatch, row: number, list: unknown[] = []): unknown[] {
     for (let output = 0; output < match.columns.length; output++) list.push(this.value(match, output, row));
     return list;
   }
 
   #catchUp(): void {
     const { tables } = this.store;
-    const found: Match[] = [];
+    const found: TableMatch[] = [];
     for (const table of tables.slice(this.#byTable.length)) {
       const matches = this.terms.every((term) =>
         term.matches((component) => table.components.includes(component)),
       );
-      const columnOf = ({ hands }: TermSpec): Column | undefined => {
-        const state = table.states.find(({ spec }) => spec === hands);
+      const columnOf = ({ outputComponent }: TermSpec): Column | undefined => {
+        const state = table.states.find(({ spec }) => spec === outputComponent);
         return state && table.column(state);
       };
       const match = setAt(

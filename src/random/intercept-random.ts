@@ -10,10 +10,10 @@ import { engineOf } from '../world/internals';
  */
 export function interceptRandom(world: World, decide: (roll: Roll) => unknown): () => void {
   expectThat(typeof decide === 'function', 'What decides the rolls', 'a function', decide);
-  const { dice } = engineOf(world).features;
-  if (dice.intercept) fail('busy', 'The dice of this world are already intercepted. Stop that first.');
-  dice.intercept = decide;
+  const { rng } = engineOf(world).features;
+  if (rng.intercept) fail('busy', 'The dice of this world are already intercepted. Stop that first.');
+  rng.intercept = decide;
   return () => {
-    if (dice.intercept === decide) dice.intercept = undefined;
+    if (rng.intercept === decide) rng.intercept = undefined;
   };
 }

@@ -4,7 +4,7 @@ import { expectThat } from '../common/checks';
 import { fail } from '../common/errors';
 import type { Random, Roll } from '../define/context';
 import type { Engine } from '../dispatch/engine';
-import { Variable } from '../store/journaled-map';
+import { JournaledValue } from '../store/journaled-map';
 import { ROLLS } from '../store/store';
 
 const WORD = 2 ** 32;
@@ -29,14 +29,14 @@ function drawSeed(): string {
 }
 
 /** One stream of random numbers. Its key is derived when it is first needed. */
-interface Source {
+interface SeedSource {
   readonly seed: string | number;
   readonly real: boolean;
   key?: Uint8Array;
 }
 
 /** Some hosts forbid `crypto` while a module loads, so the seed is drawn at its first read. No rollback undoes that. */
-function lazySource(): Source {
+function lazySource(): SeedSource {
   let seed: string | undefined;
   return {
     get seed() {
@@ -47,8 +47,8 @@ function lazySource(): Source {
 }
 
 /** The ChaCha8 stream of a seed, read as little-endian words. Its whole state is the `ROLLS` counter. */
-export class Dice {
-  readonly source: Variable<Source>;
+export class Rng {
+  readonly source: JournaledValue<SeedSource>;
   readonly random: Random;
   intercept: ((roll: Roll) => unknown) | undefined = undefined;
   #words: DataView | undefined = undefined;
@@ -58,7 +58,7 @@ export class Dice {
     private readonly engine: Engine,
     seed: unknown,
   ) {
-    this.source = new Variable(
+    this.source = new JournaledValue(
       engine.store.journal,
       seed === undefined ? lazySource() : { seed: checkSeed(seed), real: true },
       () => (this.#page = -1),

@@ -54,7 +54,7 @@ class Router {
 const routers = /* @__PURE__ */ new WeakMap<Source, Router>();
 
 /** Calls `watcher` once for each commit that touches the topic. Returns the way to stop. */
-export function watch(source: Source, topic: Topic, watcher: Watcher): () => void {
+export function watchCommits(source: Source, topic: Topic, watcher: Watcher): () => void {
   if (!routers.has(source)) routers.set(source, new Router(source));
   return routers.get(source)!.watch(topic, watcher);
 }

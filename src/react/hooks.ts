@@ -23,7 +23,7 @@ import {
 } from '../index';
 import type { Source } from './commits';
 import { queryStore } from './query-store';
-import { type Memory, type Store, valueStore } from './value-store';
+import { type ExternalStore, type LastValue, valueStore } from './value-store';
 
 const NONE: readonly Entity[] = /* @__PURE__ */ Object.freeze([]);
 
@@ -38,7 +38,7 @@ function checkFunction(hook: string, fn: unknown): void {
     throw new KnockonError('bad-argument', `${hook} takes a function last, but got ${formatValue(fn)}.`);
 }
 
-function useStore<T>({ subscribe, snapshot }: Store<T>): T {
+function useStore<T>({ subscribe, snapshot }: ExternalStore<T>): T {
   return useSyncExternalStore(subscribe, snapshot, snapshot);
 }
 
@@ -109,7 +109,7 @@ export function useSelector<T>(source: Source, select: (reader: Reader) => T): T
   checkSource('useSelector', source);
   checkFunction('useSelector', select);
   // An inline `select` is new at each render, but an equal result should not be.
-  const [memory] = useState<Memory<T>>({});
+  const [memory] = useState<LastValue<T>>({});
   return useStore(
     useMemo(
       () => valueStore(source, [], () => select(source), equalValues, memory),

@@ -1,6 +1,6 @@
 import { type Commit, type Entity, type ReadTerm, equalValues } from '../index';
-import { type Source, watch } from './commits';
-import type { Store } from './value-store';
+import { type Source, watchCommits } from './commits';
+import type { ExternalStore } from './value-store';
 
 type Row = readonly [Entity, ...unknown[]];
 
@@ -8,7 +8,7 @@ type Row = readonly [Entity, ...unknown[]];
  * The rows of one query, shared by every hook that asks for it. They go by ascending id: a fetcher's own
  * order shifts whenever an entity changes table, even for a moment, and no commit tells of that.
  */
-class QueryStore implements Store<readonly Row[]> {
+class QueryStore implements ExternalStore<readonly Row[]> {
   readonly #byEntity = new Map<Entity, Row>();
   readonly #subscribers = new Set<() => void>();
   #rows: readonly Row[] = [];
@@ -22,7 +22,7 @@ class QueryStore implements Store<readonly Row[]> {
   readonly subscribe = (notify: () => void): (() => void) => {
     if (this.#stop === undefined) {
       this.#readAll();
-      this.#stop = watch(this.source, [], (commit) => this.#hear(commit));
+      this.#stop = watchCommits(this.source, [], (commit) => this.#onChange(commit));
     }
     this.#subscribers.add(notify);
     return () => {
@@ -38,7 +38,7 @@ class QueryStore implements Store<readonly Row[]> {
     return this.#rows;
   };
 
-  #hear({ spawned, despawned, components }: Commit): void {
+  #onChange({ spawned, despawned, components }: Commit): void {
     const before = this.#rows;
     this.#read(new Set([...spawned, ...despawned, ...components.map(({ entity }) => entity)]));
     if (this.#rows !== before) for (const notify of [...this.#subscribers]) notify();
@@ -85,7 +85,7 @@ class QueryStore implements Store<readonly Row[]> {
 /** By fetcher, since equal terms give the same one. Held weakly, so rows that no hook uses can be freed. */
 const stores = /* @__PURE__ */ new WeakMap<object, WeakRef<QueryStore>>();
 
-export function queryStore(source: Source, terms: readonly ReadTerm[]): Store<readonly Row[]> {
+export function queryStore(source: Source, terms: readonly ReadTerm[]): ExternalStore<readonly Row[]> {
   const fetcher = source.query(...terms);
   let store = stores.get(fetcher)?.deref();
   if (store === undefined) stores.set(fetcher, new WeakRef((store = new QueryStore(source, terms))));

@@ -1,13 +1,13 @@
-import { type Source, type Topic, watch } from './commits';
+import { type Source, type Topic, watchCommits } from './commits';
 
 /** What `useSyncExternalStore` needs. */
-export interface Store<T> {
+export interface ExternalStore<T> {
   readonly subscribe: (notify: () => void) => () => void;
   readonly snapshot: () => T;
 }
 
 /** The value that a hook last read, which its next store reuses if equal. */
-export interface Memory<T> {
+export interface LastValue<T> {
   value?: T;
 }
 
@@ -20,15 +20,15 @@ export function valueStore<T>(
   topic: Topic,
   read: () => T,
   equal: (a: unknown, b: unknown) => boolean,
-  memory: Memory<T> = {},
-): Store<T> {
+  memory: LastValue<T> = {},
+): ExternalStore<T> {
   let watching = false;
   let stale = true;
   // Not `memory.value`: during a transition, the store on screen shares that with the one to come.
   let current = memory.value;
   return {
     subscribe(notify) {
-      const stop = watch(source, topic, () => {
+      const stop = watchCommits(source, topic, () => {
         stale = true;
         notify();
       });

@@ -1,5 +1,5 @@
-import { landLoss, strip } from '../changes/apply';
-import { DESPAWN, askToDespawn } from '../changes/despawn';
+import { applyRemoval, removeComponents } from '../changes/apply';
+import { DESPAWN, sendDespawn } from '../changes/despawn';
 import { SPAWN_BY_RULE } from '../changes/insert';
 import type { Entity } from '../common/definition';
 import type { Engine } from '../dispatch/engine';
@@ -8,46 +8,46 @@ import { ITEM, type Queue } from '../dispatch/queue';
 import { LAST_ENTITY } from '../store/store';
 
 /** Runs the `Despawn` systems of the descendants from the top down, and lists those that go from the bottom up. */
-function condemn(engine: Engine, root: Entity): Entity[] {
+function collectDespawns(engine: Engine, root: Entity): Entity[] {
   const { relations } = engine.features;
   const owners = engine.store.relations.filter(({ spec }) => spec.onTargetDespawn === 'despawn');
-  const doomed: Entity[] = [];
+  const despawning: Entity[] = [];
   const asked = new Set<Entity>();
   // An explicit stack, since depth is unlimited. A negative id is one whose children have all been seen.
   const stack: number[] = [root];
   while (stack.length > 0 && engine.rejection === undefined) {
     const entity = stack.pop() as Entity;
     if (entity < 0) {
-      doomed.push(Math.abs(entity) as Entity);
+      despawning.push(Math.abs(entity) as Entity);
     } else if (!asked.has(entity)) {
       // With one such relation each has one parent, so it cannot be reached twice.
       if (entity === root || owners.length > 1) asked.add(entity);
-      if (entity !== root && askToDespawn(engine, entity).cancelled) continue;
+      if (entity !== root && sendDespawn(engine, entity).cancelled) continue;
       stack.push(-1 * entity);
       const children = owners.flatMap(({ spec }) => relations.sources(entity, spec));
       while (children.length > 0) stack.push(children.pop()!);
     }
   }
-  return doomed;
+  return despawning;
 }
 
 /** Unlinks what still links to an entity, while it can still be read. */
 function unlinkFrom(engine: Engine, entity: Entity): void {
   for (const state of engine.store.relations) {
     for (const source of engine.features.relations.sources(entity, state.spec)) {
-      strip(engine, source, [state]);
+      removeComponents(engine, source, [state]);
       notifyMoves(engine);
     }
   }
 }
 
-function destroy(engine: Engine, doomed: readonly Entity[]): void {
+function destroy(engine: Engine, despawning: readonly Entity[]): void {
   const { store } = engine;
   // A step adds no link, so this can be asked now. Asked later, it would refile each entity that has gone.
-  const targets = doomed.map((entity) => isTarget(engine, entity));
-  for (let at = 0; at < doomed.length && engine.rejection === undefined; at++) {
-    if (targets[at]) unlinkFrom(engine, doomed[at]);
-    landLoss(engine, doomed[at], store.entities.slotOf(doomed[at]), store.nowhere);
+  const targets = despawning.map((entity) => isTarget(engine, entity));
+  for (let at = 0; at < despawning.length && engine.rejection === undefined; at++) {
+    if (targets[at]) unlinkFrom(engine, despawning[at]);
+    applyRemoval(engine, despawning[at], store.entities.slotOf(despawning[at]), store.deadTable);
     notifyMoves(engine);
   }
 }
@@ -59,7 +59,7 @@ function isTarget(engine: Engine, entity: Entity): boolean {
 /** If anything links to an entity, despawns it with its descendants. Says whether anything did. */
 export function despawnTarget(engine: Engine, entity: Entity): boolean {
   if (!isTarget(engine, entity)) return false;
-  destroy(engine, condemn(engine, entity));
+  destroy(engine, collectDespawns(engine, entity));
   return true;
 }
 
@@ -74,7 +74,7 @@ function isStillToSpawn({ firstSpawn, items, path, depth }: Queue, entity: Entit
 }
 
 /** Queues the despawn of a new child whose owner is not alive, unless that owner has never lived. Says if it did. */
-export function followOwner({ store, queue }: Engine, child: Entity, owner: Entity): boolean {
+export function despawnWithOwner({ store, queue }: Engine, child: Entity, owner: Entity): boolean {
   if (owner <= 0 || owner > store.counters[LAST_ENTITY] || isStillToSpawn(queue, owner)) return false;
   queue.push(DESPAWN, child, undefined);
   return true;

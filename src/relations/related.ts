@@ -1,6 +1,6 @@
 import { expectThat } from '../common/checks';
 import type { Entity } from '../common/definition';
-import { Readers } from '../context/reader';
+import { ReaderBase } from '../context/reader';
 import type { Relation } from '../define/component';
 import type { Reader } from '../define/reader';
 import type { Grouping } from '../indexes/grouping';
@@ -13,8 +13,8 @@ const WORLD = /* @__PURE__ */ Symbol.for('knockon.world');
 function groupingOf(reader: Reader, relation: Relation): Grouping | undefined {
   expectThat(typeof reader?.related === 'function', 'The reader', 'a world, a ctx or a replica', reader);
   const source = (reader.related as { [WORLD]?: Reader })[WORLD] ?? reader;
-  if (source.related !== Readers.prototype.related) return undefined;
-  const engine = (source as unknown as Readers)['readable']() as WorldEngine;
+  if (source.related !== ReaderBase.prototype.related) return undefined;
+  const engine = (source as unknown as ReaderBase)['readable']() as WorldEngine;
   return engine.features.relations.grouping(relation);
 }
 

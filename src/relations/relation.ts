@@ -10,7 +10,7 @@ import { linkQuery } from '../query/link-fetcher';
 import { storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
 import type { WorldEngine } from '../world/internals';
-import { despawnTarget, followOwner } from './despawn-tree';
+import { despawnTarget, despawnWithOwner } from './despawn-tree';
 import { moveLink } from './link-order';
 
 function checkCycle(engine: WorldEngine, source: Entity, relation: ComponentSpec, target: Entity): void {
@@ -32,7 +32,7 @@ function checkCycle(engine: WorldEngine, source: Entity, relation: ComponentSpec
   }
 }
 
-const linkCode: LinkCode = { checkCycle, moveLink, despawnTarget, followOwner };
+const linkCode: LinkCode = { checkCycle, moveLink, despawnTarget, despawnWithOwner };
 
 function termOf({ component, data, position }: EntrySpec): TermSpec {
   const target = data as Entity;

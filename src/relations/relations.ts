@@ -24,7 +24,7 @@ export class Relations {
 
   /** Whether a relation must form trees, since despawns or events travel along it. */
   isTree(relation: ComponentSpec): boolean {
-    return relation.onTargetDespawn === 'despawn' || this.engine.roster.bubbling.has(relation);
+    return relation.onTargetDespawn === 'despawn' || this.engine.systemRegistry.bubbling.has(relation);
   }
 
   /** The sources of a relation, by target. */

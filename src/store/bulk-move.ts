@@ -10,12 +10,12 @@ export class BulkMove {
   private to: Table;
   private count = 0;
   // These are kept from one move to the next, so as not to grow them again.
-  private readonly movers: Entity[] = [];
+  private readonly moving: Entity[] = [];
   private readonly slots: number[] = [];
   private readonly rows: number[] = [];
 
   constructor(private readonly store: Store) {
-    this.from = this.to = store.nowhere;
+    this.from = this.to = store.deadTable;
   }
 
   begin(from: Table, to: Table): this {
@@ -26,12 +26,12 @@ export class BulkMove {
   }
 
   /** Adds an entity, unless it is not in the old table, or is going already. */
-  enlist(entity: Entity): boolean {
+  addEntity(entity: Entity): boolean {
     const { entities } = this.store;
     const slot = this.from.id === 0 ? 0 : entities.slotOf(entity);
     if (entities.tables[slot] !== this.from.id) return false;
     if (slot !== 0) entities.tables[slot] = this.to.id;
-    this.movers[this.count] = entity;
+    this.moving[this.count] = entity;
     this.slots[this.count++] = slot;
     return true;
   }
@@ -41,8 +41,8 @@ export class BulkMove {
     const { store, from, to, count } = this;
     const [size, first] = [from.entities.length, to.entities.length];
     for (const column of to.columns) column.reserve(first + count);
-    for (const column of from.columns) if (to.column(column.state) === undefined) this.remember(column);
-    if (from !== store.nowhere) this.leave();
+    for (const column of from.columns) if (to.column(column.state) === undefined) this.journalRow(column);
+    if (from !== store.deadTable) this.leave();
     this.arrive();
     for (const column of from.columns)
       column.moveRows(this.rows, count, size, to.column(column.state), first);
@@ -52,10 +52,10 @@ export class BulkMove {
   }
 
   /** These entries come ahead of every move, so they are undone last, when each row is back in its place. */
-  private remember(column: Column): void {
+  private journalRow(column: Column): void {
     const { slots, count } = this;
-    if (count >= column.entities.length * WHOLE_COLUMN_SHARE) column.rememberAll();
-    else for (let at = 0; at < count; at++) column.remember(this.store.entities.rows[slots[at]]);
+    if (count >= column.entities.length * WHOLE_COLUMN_SHARE) column.journalAll();
+    else for (let at = 0; at < count; at++) column.journalRow(this.store.entities.rows[slots[at]]);
   }
 
   /** Takes each entity out of the old table in turn, and notes the row that each was in when its turn came. */
@@ -73,15 +73,15 @@ export class BulkMove {
   }
 
   private arrive(): void {
-    const { movers, slots, rows, count, from, to } = this;
-    const { entities, journal, nowhere } = this.store;
+    const { moving, slots, rows, count, from, to } = this;
+    const { entities, journal, deadTable } = this.store;
     for (let at = 0; at < count; at++) {
-      const entity = movers[at];
-      journal.add(MOVE, entity, from.id, from === nowhere ? 0 : rows[at], to.id);
-      if (to === nowhere) {
+      const entity = moving[at];
+      journal.add(MOVE, entity, from.id, from === deadTable ? 0 : rows[at], to.id);
+      if (to === deadTable) {
         entities.delete(entity, slots[at]);
       } else {
-        const slot = from === nowhere ? entities.add(entity) : slots[at];
+        const slot = from === deadTable ? entities.add(entity) : slots[at];
         entities.tables[slot] = to.id;
         entities.rows[slot] = to.entities.push(entity) - 1;
       }

@@ -31,7 +31,7 @@ export function sizeOf(value: unknown, seen?: WeakSet<object>, depth = 0): numbe
  * Counts what a long chain of events holds on to, so that a runaway is refused before it fills the heap.
  * The count depends on the rules alone: it is the same on every machine, whoever is listening.
  */
-export class Budget {
+export class CascadeBudget {
   /** Whether the present step is deep in its chain. Nothing is counted otherwise, so short chains pay nothing. */
   counting = false;
   /** In words of 8 bytes, as is `limit`. */

@@ -12,7 +12,7 @@ export interface PackedCodec {
 }
 
 /** Knows one list of keys, and so copies and checks a flat value that has just those much faster. */
-export interface Shape {
+export interface FlatCodec {
   readonly fits: (value: unknown) => boolean;
   readonly allFit: (values: readonly unknown[]) => boolean;
   readonly clone: (value: unknown) => object;
@@ -55,10 +55,10 @@ writeAll(arrays,drafts){${arrays}for(let row=0;row<drafts.length;row++){const dr
 }
 
 /** It fits nothing, so every value takes the general path. */
-const SHAPELESS: Shape = { fits: () => false, allFit: () => false, clone: (value) => value as object };
+const NO_CODEC: FlatCodec = { fits: () => false, allFit: () => false, clone: (value) => value as object };
 
 /** The shape of a component's values, going by the first flat one that any world stores. */
-export function shapeOf(compiler: Compiler, spec: ComponentSpec, sample: object): Shape {
+export function flatCodecOf(compiler: Compiler, spec: ComponentSpec, sample: object): FlatCodec {
   const keys = Object.keys(sample);
   const source =
     (): string => `const keys=${JSON.stringify(keys)},fits=v=>{if(typeof v!="object"||v===null||v.constructor!==Object)return false;
@@ -66,5 +66,5 @@ let at=0;for(const key in v)if(key!==keys[at++])return false;
 return at===${keys.length}${keys.map((key) => `&&isLeaf(v[${quote(key)}])`).join('')}};
 return{fits,allFit(all){for(let at=0;at<all.length;at++)if(!fits(all[at]))return false;return true},
 clone:v=>${literal(keys, (key) => `v[${quote(key)}]`)}}`;
-  return (keys.length <= MAX_KEYS && compiler.compile<Shape>(spec, 'shape', source)) || SHAPELESS;
+  return (keys.length <= MAX_KEYS && compiler.compile<FlatCodec>(spec, 'shape', source)) || NO_CODEC;
 }

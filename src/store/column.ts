@@ -1,15 +1,15 @@
 import type { Entity } from '../common/definition';
 import type { ComponentSpec } from '../define/component';
 import type { PackedSpec } from '../define/packed';
-import type { Budget } from './cascade-budget';
-import type { PackedCodec, Shape } from './codec';
+import type { CascadeBudget } from './cascade-budget';
+import type { FlatCodec, PackedCodec } from './codec';
 import type { Compiler } from './compiler';
 import type { Drafts } from './drafts';
 import type { Journal } from './journal';
 import { Overlay } from './overlay';
 
 /** Something derived from a component's values, which needs to know when one is written. */
-export interface Follower {
+export interface ColumnObserver {
   touch(entity: Entity): void;
   /** Lets go of all that it has derived, which it can work out again. */
   forget(): void;
@@ -22,24 +22,24 @@ export interface ComponentState {
   readonly index: number;
   readonly codec: PackedCodec | undefined;
   /** That of a plain one's values, once it has had a flat one. */
-  shape: Shape | undefined;
-  readonly followers: Follower[];
+  flatCodec: FlatCodec | undefined;
+  readonly observers: ColumnObserver[];
   /** Whether its writes are noted, for `Changed` or a trace. */
   watched: boolean;
   /** Whether an insert must do more than land: somebody hears `Insert`, or it has requirements or a target. */
-  screened: boolean;
+  needsInsertPlan: boolean;
   /** Whether somebody hears `Remove`. */
-  guarded: boolean;
+  hasRemoveHandlers: boolean;
 }
 
 /** How a packed component is stored. */
-export interface Storage {
+export interface PackedStorage {
   readonly Column: new (host: ColumnHost, state: ComponentState, entities: readonly Entity[]) => Column;
   readonly codec: (compiler: Compiler, spec: PackedSpec) => PackedCodec;
 }
 
-export function storageOf(spec: ComponentSpec): Storage | undefined {
-  return (spec as { storage?: Storage }).storage;
+export function storageOf(spec: ComponentSpec): PackedStorage | undefined {
+  return (spec as { storage?: PackedStorage }).storage;
 }
 
 /** What a column needs of its store. */
@@ -47,7 +47,7 @@ export interface ColumnHost {
   readonly strict: boolean;
   readonly compiler: Compiler;
   readonly journal: Journal;
-  readonly budget: Budget;
+  readonly budget: CascadeBudget;
   readonly drafts: Drafts;
   readonly columns: Column[];
 }
@@ -76,21 +76,21 @@ export abstract class Column {
   /** Fills a new row. Undoing the move that made the row undoes this too. */
   abstract fill(row: number, data: unknown): void;
   /** Journals what a row holds, before it is overwritten or dropped. */
-  abstract remember(row: number): void;
+  abstract journalRow(row: number): void;
   /** Journals what every row holds. */
-  abstract rememberAll(): void;
-  /** Puts back what `rememberAll` journaled. */
+  abstract journalAll(): void;
+  /** Puts back what `journalAll` journaled. */
   abstract restoreAll(saved: unknown): void;
   abstract copyRow(source: this, from: number, to: number): void;
   abstract swap(a: number, b: number): void;
   /** Moves the last row into one that is leaving. */
-  abstract vacate(row: number, last: number): void;
-  /** Does what `copyRow` to an heir and `vacate` would for each of `count` rows in turn, of `size` to begin with. */
+  abstract removeRow(row: number, last: number): void;
+  /** Does what `copyRow` to an heir and `removeRow` would for each of `count` rows in turn, of `size` to begin with. */
   abstract moveRows(
     rows: readonly number[],
     count: number,
     size: number,
-    heir: this | undefined,
+    targetColumn: this | undefined,
     first: number,
   ): void;
   /** Makes room for so many rows. */
@@ -102,7 +102,7 @@ export abstract class Column {
   /** Stores what the drafts hold. Unless this is `final`, they stay open and their owners keep writing. */
   abstract storeDrafts(final: boolean): void;
 
-  /** A copy of what `rememberAll` journaled, if the column will write over that once the journal has let go. */
+  /** A copy of what `journalAll` journaled, if the column will write over that once the journal has let go. */
   detach?(saved: unknown): unknown;
   /** Sets a loop over its arrays aside for a look-ahead, and returns the way to go on with it. */
   suspend?(): () => void;
@@ -123,7 +123,7 @@ export abstract class Column {
 
   /** Overwrites a row, through the journal. */
   write(row: number, data: unknown): void {
-    this.remember(row);
+    this.journalRow(row);
     this.fill(row, data);
   }
 
@@ -146,7 +146,7 @@ export abstract class Column {
   }
 
   /** Sets the drafts aside, and returns the way to bring them back. */
-  shelve(): () => void {
+  suspendDrafts(): () => void {
     const { overlay } = this;
     this.overlay = new Overlay();
     return () => void (this.overlay = overlay);
@@ -167,14 +167,14 @@ export abstract class Column {
   }
 
   touch(row: number): void {
-    if (this.state.followers.length > 0) this.tellFollowers(this.entities[row]);
+    if (this.state.observers.length > 0) this.notifyObservers(this.entities[row]);
   }
 
   touchAll(): void {
-    if (this.state.followers.length > 0) for (let row = 0; row < this.entities.length; row++) this.touch(row);
+    if (this.state.observers.length > 0) for (let row = 0; row < this.entities.length; row++) this.touch(row);
   }
 
-  private tellFollowers(entity: Entity): void {
-    for (const follower of this.state.followers) follower.touch(entity);
+  private notifyObservers(entity: Entity): void {
+    for (const observer of this.state.observers) observer.touch(entity);
   }
 }

@@ -2,7 +2,7 @@ import { type Spec, isBuiltIn, keyOf } from '../common/definition';
 import { fail } from '../common/errors';
 
 /** The definitions that one world has met, by name. */
-export class Registry {
+export class DefinitionRegistry {
   readonly known = new Map<string, Spec>();
 
   /** Takes note of a definition and those it uses, unless another has its name. */

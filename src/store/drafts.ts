@@ -18,18 +18,18 @@ export class Drafts {
   /** The columns that have drafts. */
   columns: Column[] = [];
   /** The columns that a `chunks` call is writing to. */
-  lent: PackedColumn[] = [];
+  chunkColumns: PackedColumn[] = [];
   /** For each loop under way, the columns of its tables, which must keep their arrays. */
   looped: (readonly { readonly columns: readonly (Column | undefined)[] }[])[] = [];
   /** In the order written. */
   written: Written[] = [];
   /** In a strict world, every object that was handed out as part of a draft. */
-  #loose: object[] = [];
+  #unfrozen: object[] = [];
 
   /** An index of the first `size` notes in `list`, which is out of date unless that is `written`. */
   #firsts: { list: Written[]; size: number; notes: Map<ComponentState, Map<Entity, Written>> } | undefined;
 
-  readonly loosen = (part: object): void => void this.#loose.push(part);
+  readonly trackUnfrozen = (part: object): void => void this.#unfrozen.push(part);
 
   /** The note that holds what a value was before the writes that have yet to be announced, if there are any. */
   firstWrite(state: ComponentState, entity: Entity): Written | undefined {
@@ -72,12 +72,12 @@ export class Drafts {
   }
 
   /** Ends the loans past the first so many. */
-  takeBack(floor: number): void {
-    while (this.lent.length > floor) this.lent.pop()!.takeBack();
+  endChunkWrite(floor: number): void {
+    while (this.chunkColumns.length > floor) this.chunkColumns.pop()!.endChunkWrite();
   }
 
   /** Makes each draft the value. */
-  settle(): void {
+  storeAll(): void {
     const { columns } = this;
     // Each stays listed until it is stored, so that `discard` finds it if that fails.
     for (; columns.length > 0; columns.pop()) {
@@ -85,7 +85,7 @@ export class Drafts {
       column.storeDrafts(true);
       column.overlay.clear();
     }
-    while (this.#loose.length > 0) seal(this.#loose.pop()!);
+    while (this.#unfrozen.length > 0) seal(this.#unfrozen.pop()!);
   }
 
   /** Throws away the drafts of a step that failed. */
@@ -93,7 +93,7 @@ export class Drafts {
     while (this.columns.length > 0) this.columns.pop()!.overlay.clear();
     if (this.written.length > 0) this.written = [];
     this.#firsts = undefined;
-    if (this.#loose.length > 0) this.#loose = [];
+    if (this.#unfrozen.length > 0) this.#unfrozen = [];
     this.step = 0;
   }
 
@@ -102,18 +102,18 @@ export class Drafts {
    * The caller rolls back to where it called this, then calls the function that this returns.
    */
   suspend(): () => void {
-    const { step, columns, lent, looped, written } = this;
-    const loose = this.#loose;
+    const { step, columns, chunkColumns, looped, written } = this;
+    const unfrozen = this.#unfrozen;
     for (const column of columns) column.storeDrafts(false);
-    const handedOut = new Set(looped.flat().flatMap((match) => match.columns));
-    const loans = [...handedOut].flatMap((column) => column?.suspend?.() ?? []);
-    const shelved = columns.map((column) => column.shelve());
-    Object.assign(this, { step: 0, columns: [], lent: [], looped: [], written: [] });
-    this.#loose = [];
+    const loopColumns = new Set(looped.flat().flatMap((match) => match.columns));
+    const chunkLoops = [...loopColumns].flatMap((column) => column?.suspend?.() ?? []);
+    const suspendedDrafts = columns.map((column) => column.suspendDrafts());
+    Object.assign(this, { step: 0, columns: [], chunkColumns: [], looped: [], written: [] });
+    this.#unfrozen = [];
     return () => {
-      for (const resume of [...shelved, ...loans]) resume();
-      Object.assign(this, { step, columns, lent, looped, written });
-      this.#loose = loose;
+      for (const resume of [...suspendedDrafts, ...chunkLoops]) resume();
+      Object.assign(this, { step, columns, chunkColumns, looped, written });
+      this.#unfrozen = unfrozen;
     };
   }
 }

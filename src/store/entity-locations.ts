@@ -7,7 +7,7 @@ const WORDS = 4;
  * what is alive. An id whose own slot is taken gets a spare one, chained from there. Slot 0 stands for every dead
  * id, and its table is 0, as is that of every free slot. Slots go up in steps of `WORDS`.
  */
-export class Entities {
+export class EntityLocations {
   size = 0;
   tables!: Int32Array;
   rows!: Int32Array;
@@ -26,14 +26,14 @@ export class Entities {
 
   slotOf(entity: number): number {
     const { ids } = this;
-    let slot = this.homeOf(entity);
+    let slot = this.firstSlotOf(entity);
     while (ids[slot >> 1] !== entity && slot !== 0) slot = this.next[slot >> 2];
     return slot;
   }
 
   /** The caller then gives the slot its table. */
   add(entity: number): number {
-    const home = this.homeOf(entity);
+    const home = this.firstSlotOf(entity);
     let slot = home;
     if (this.tables[home] !== 0) {
       if (this.free === 0 || this.size > this.mask) return this.addAfterGrowing(entity);
@@ -54,7 +54,7 @@ export class Entities {
     this.size--;
     if (slot >> 2 <= this.mask + 1) return;
     const { next } = this;
-    let before = this.homeOf(entity);
+    let before = this.firstSlotOf(entity);
     while (next[before >> 2] !== slot) before = next[before >> 2];
     next[before >> 2] = next[slot >> 2];
     next[slot >> 2] = this.free;
@@ -66,11 +66,11 @@ export class Entities {
   }
 
   /** Ids in a row get slots in a row, with no collision. Each lap of the slots starts at a place of its own. */
-  private homeOf(entity: number): number {
+  private firstSlotOf(entity: number): number {
     const { bits, mask } = this;
     // A shift is much quicker, but would not tell apart the ids past 32 bits.
-    const lap = (entity | 0) === entity ? entity >> bits : entity / (mask + 1);
-    return ((((entity | 0) + (Math.imul(lap, this.salt) >>> (32 - bits))) & mask) + 1) << 2;
+    const round = (entity | 0) === entity ? entity >> bits : entity / (mask + 1);
+    return ((((entity | 0) + (Math.imul(round, this.salt) >>> (32 - bits))) & mask) + 1) << 2;
   }
 
   private addAfterGrowing(entity: number): number {
@@ -79,16 +79,16 @@ export class Entities {
   }
 
   private allocate(bits: number): void {
-    const homes = 2 ** bits;
-    const length = 1 + homes + homes / 2;
+    const firstSlots = 2 ** bits;
+    const length = 1 + firstSlots + firstSlots / 2;
     this.ids = new Float64Array((length * WORDS) / 2);
     this.tables = new Int32Array(this.ids.buffer, 8);
     this.rows = new Int32Array(this.ids.buffer, 12);
     for (let at = 0; at < this.ids.length; at += 2) this.ids[at] = NaN;
     this.next = new Int32Array(length);
-    for (let spare = homes + 1; spare < length - 1; spare++) this.next[spare] = (spare + 1) * WORDS;
-    this.free = ((homes + 1) * WORDS) | 0;
-    this.mask = (homes - 1) | 0;
+    for (let spare = firstSlots + 1; spare < length - 1; spare++) this.next[spare] = (spare + 1) * WORDS;
+    this.free = ((firstSlots + 1) * WORDS) | 0;
+    this.mask = (firstSlots - 1) | 0;
     this.bits = bits;
     this.size = 0;
   }

@@ -12,26 +12,26 @@ export const COLUMN = 4;
 /** counter, old number. */
 export const COUNTER = 5;
 /** ledger, key and old value, all by reference. */
-export const LEDGER = 6;
+export const MAP_ENTRY = 6;
 
 export const STRIDE = 5;
 
 const FIRST_SIZE = 32 * STRIDE;
 /** A journal that grew past this (650 kB) is let go once a few transactions in a row have not needed it. */
 const LARGE = 16_384 * STRIDE;
-const PATIENCE = 8;
+const IDLE_BEFORE_SHRINK = 8;
 /** One that grew past this (21 MB) is let go at once. */
 const HUGE = 524_288 * STRIDE;
 
 /** A run of journal entries: enough to take a world back to where the run began. */
-export interface Log {
+export interface JournalSlice {
   readonly numbers: Float64Array;
   readonly refs: readonly unknown[];
   readonly top: number;
 }
 
 /** What the open transaction has overwritten. Flat and reused, so that a write allocates nothing. */
-export class Journal implements Log {
+export class Journal implements JournalSlice {
   numbers = new Float64Array(FIRST_SIZE);
   top = 0;
   refs: unknown[] = [];
@@ -93,7 +93,7 @@ export class Journal implements Log {
 
   #shrink(): void {
     this.#idle = this.top > LARGE ? 0 : this.#idle + 1;
-    if (this.#idle >= PATIENCE || this.numbers.length > HUGE) this.release();
+    if (this.#idle >= IDLE_BEFORE_SHRINK || this.numbers.length > HUGE) this.release();
   }
 
   #grow(): void {

@@ -1,10 +1,10 @@
-import { type Entity, NOBODY } from '../common/definition';
+import { type Entity, NO_ENTITY } from '../common/definition';
 import { equalValues } from '../common/equal-values';
 import type { Relation } from '../define/component';
 import type { Commit, ComponentChange, LinkChange, ResourceChange } from '../define/outcome';
 import type { AnyResource } from '../define/resource';
 import type { ComponentState } from './column';
-import { CELL, COLUMN, COUNTER, LEDGER, MOVE, STRIDE, VALUE } from './journal';
+import { CELL, COLUMN, COUNTER, MAP_ENTRY, MOVE, STRIDE, VALUE } from './journal';
 import { ABSENT, type Link } from './plain-column';
 import { revertEntry, rewind, unbox } from './revert';
 import type { Store } from './store';
@@ -17,7 +17,7 @@ export function same(state: ComponentState, a: unknown, b: unknown): boolean {
 
 /** The stored value of a component, or of a resource if there is no entity; `ABSENT` if there is none. */
 export function storedValue(store: Store, entity: Entity, state: ComponentState): unknown {
-  if (entity === NOBODY) return store.resources.get(state.spec)!.stored();
+  if (entity === NO_ENTITY) return store.resources.get(state.spec)!.stored();
   const slot = store.entities.slotOf(entity);
   const column = store.tableAt(slot).column(state);
   return column === undefined ? ABSENT : column.stored(store.entities.rows[slot]);
@@ -39,7 +39,7 @@ function goBack(store: Store): Map<Entity, Set<ComponentState>> {
     touched.get(entity) ?? touched.set(entity, new Set()).get(entity)!;
   for (let at = journal.top - STRIDE; at >= 0; at -= STRIDE) {
     const [kind, a, b, , d] = journal.numbers.subarray(at, at + STRIDE);
-    if (kind === LEDGER || kind === COUNTER) continue;
+    if (kind === MAP_ENTRY || kind === COUNTER) continue;
     if (kind === MOVE) {
       const states = statesOf(unbox(a) as Entity);
       for (const state of tables[b].states) if (!tables[d].column(state)) states.add(state);
@@ -100,7 +100,7 @@ export function netChanges(store: Store, cause: Commit['cause']): Commit {
       const value = storedValue(store, entity, state);
       if (same(state, previous, value)) continue;
       const change = changeOf(previous, value);
-      if (entity === NOBODY) resources.push({ resource: state.spec as unknown as AnyResource, ...change });
+      if (entity === NO_ENTITY) resources.push({ resource: state.spec as unknown as AnyResource, ...change });
       else components.push({ entity, component: state.spec, ...change });
     }
   }

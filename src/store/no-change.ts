@@ -1,9 +1,9 @@
 import { equalValues } from '../common/equal-values';
-import { type Fields, classOf, isBare } from '../common/plain-data';
+import { type Fields, classOf, hasNullPrototype } from '../common/plain-data';
 import type { Cells } from './cells';
 import type { Column } from './column';
-import { CELL, COLUMN, COUNTER, LEDGER, STRIDE, VALUE } from './journal';
-import type { Ledger } from './journaled-map';
+import { CELL, COLUMN, COUNTER, MAP_ENTRY, STRIDE, VALUE } from './journal';
+import type { JournaledMap } from './journaled-map';
 import type { PackedColumn } from './packed-column';
 import { type ResourceColumn, UNSET } from './plain-column';
 import type { Store } from './store';
@@ -15,14 +15,17 @@ function identical(a: unknown, b: unknown): boolean {
   const kind = classOf(a);
   if (kind !== classOf(b)) return false;
   if (kind === 'Object')
-    return isBare(a) === isBare(b) && identical(Object.entries(a as Fields), Object.entries(b as Fields));
+    return (
+      hasNullPrototype(a) === hasNullPrototype(b) &&
+      identical(Object.entries(a as Fields), Object.entries(b as Fields))
+    );
   if (kind === 'Map' || kind === 'Set') return identical([...(a as Set<unknown>)], [...(b as Set<unknown>)]);
   if (kind !== 'Array') return equalValues(a, b);
   const [left, right] = [a as unknown[], b as unknown[]];
   return left.length === right.length && left.every((item, at) => identical(item, right[at]));
 }
 
-function stillHolds(column: Column, row: number, old: unknown): boolean {
+function hasSameValue(column: Column, row: number, old: unknown): boolean {
   const { fallback } = column as ResourceColumn;
   const [before, now] = [old, column.data(row)].map((value) => (value === UNSET ? fallback : value));
   return column.state.spec.opaque ? Object.is(before, now) : identical(before, now);
@@ -43,34 +46,34 @@ export function changedNothing(store: Store, ignored: readonly unknown[]): boole
   };
   const isKnown = (owner: unknown, key: unknown): boolean => seen.get(owner)?.has(key) === true;
 
-  function columnStillHolds(column: Column, saved: unknown): boolean {
+  function hasSameColumn(column: Column, saved: unknown): boolean {
     wholeColumns.add(column);
     if (Array.isArray(saved))
-      return column.entities.every((_, row) => isKnown(column, row) || stillHolds(column, row, saved[row]));
+      return column.entities.every((_, row) => isKnown(column, row) || hasSameValue(column, row, saved[row]));
     return (column as PackedColumn).arrays.every((cells, field) => {
       const old = (saved as Cells).arrays[field];
       return column.entities.every((_, row) => Object.is(cells[row], old[row]) || isKnown(cells, row));
     });
   }
 
-  function stillStands(at: number): boolean {
+  function isUnchanged(at: number): boolean {
     const [kind, a, b, c, d] = numbers.subarray(at, at + STRIDE);
     if (kind === COUNTER) return !isFirst(store.counters, a) || store.counters[a] === b;
-    if (kind === LEDGER) {
-      const ledger = refs[a] as Ledger<unknown, unknown>;
-      return ignored.includes(ledger) || !isFirst(ledger, refs[b]) || ledger.items.get(refs[b]) === refs[c];
+    if (kind === MAP_ENTRY) {
+      const map = refs[a] as JournaledMap<unknown, unknown>;
+      return ignored.includes(map) || !isFirst(map, refs[b]) || map.items.get(refs[b]) === refs[c];
     }
     const column = store.columns[a];
     if (wholeColumns.has(column)) return true;
-    if (kind === COLUMN) return columnStillHolds(column, refs[b]);
-    if (kind === VALUE) return !isFirst(column, b) || stillHolds(column, b, refs[c]);
+    if (kind === COLUMN) return hasSameColumn(column, refs[b]);
+    if (kind === VALUE) return !isFirst(column, b) || hasSameValue(column, b, refs[c]);
     const cells = (column as PackedColumn).arrays[c];
     return !isFirst(cells, b) || Object.is(cells[b], d);
   }
 
-  const inPlace = [VALUE, CELL, COLUMN, COUNTER, LEDGER];
+  const inPlace = [VALUE, CELL, COLUMN, COUNTER, MAP_ENTRY];
   for (let at = 0; at < top; at += STRIDE) if (!inPlace.includes(numbers[at])) return false;
-  for (let at = 0; at < top; at += STRIDE) if (!stillStands(at)) return false;
+  for (let at = 0; at < top; at += STRIDE) if (!isUnchanged(at)) return false;
   return true;
 }
 

@@ -21,7 +21,7 @@ export class PackedColumn extends Column {
   /** The cells as they were before the `chunks` call that is writing to them, if one is. */
   before: Cells | undefined = undefined;
   /** For a row that was read during that call: its cells when they last agreed with its draft. */
-  #agreed: Map<number, number[]> | undefined = undefined;
+  #synced: Map<number, number[]> | undefined = undefined;
   #spare: Cells | undefined = undefined;
   /** For a second write in one transaction, while the journal holds the first one's copy. */
   #otherSpare: Cells | undefined = undefined;
@@ -45,14 +45,14 @@ export class PackedColumn extends Column {
     this.touch(row);
   }
 
-  remember(row: number): void {
+  journalRow(row: number): void {
     const { arrays, id } = this;
     const { journal } = this.host;
     for (let field = 0; field < arrays.length; field++) journal.add(CELL, id, row, field, arrays[field][row]);
     this.touch(row);
   }
 
-  rememberAll(): void {
+  journalAll(): void {
     if (this.#needsSaving()) this.#journal(this.#snapshot());
     this.touchAll();
   }
@@ -78,7 +78,7 @@ export class PackedColumn extends Column {
     }
   }
 
-  vacate(row: number, last: number): void {
+  removeRow(row: number, last: number): void {
     this.copyRow(this, last, row);
   }
 
@@ -86,11 +86,11 @@ export class PackedColumn extends Column {
     rows: readonly number[],
     count: number,
     size: number,
-    heir: this | undefined,
+    targetColumn: this | undefined,
     first: number,
   ): void {
     this.arrays.forEach((cells, field) => {
-      const inherited = heir?.arrays[field];
+      const inherited = targetColumn?.arrays[field];
       for (let at = 0; at < count; at++) {
         if (inherited !== undefined) inherited[first + at] = cells[rows[at]];
         cells[rows[at]] = cells[size - 1 - at];
@@ -117,7 +117,7 @@ export class PackedColumn extends Column {
     const draft = held ?? this.adopt(row, this.state.codec!.read(this.arrays, row));
     if (this.before !== undefined) {
       if (held !== undefined) this.#pull(row);
-      (this.#agreed ??= new Map()).set(row, this.data(row));
+      (this.#synced ??= new Map()).set(row, this.data(row));
     }
     return draft;
   }
@@ -129,14 +129,14 @@ export class PackedColumn extends Column {
     const draft = this.draftAt(row) as Fields | undefined;
     if (draft === undefined) return;
     this.spec.keys.forEach((key, field) => (draft[key] = this.arrays[field][row]));
-    this.#agreed?.set(row, this.data(row));
+    this.#synced?.set(row, this.data(row));
   }
 
   storeDrafts(final: boolean): void {
     const { arrays, overlay } = this;
     const { drafts, rows, count } = overlay;
     const codec = this.state.codec!;
-    this.agree();
+    this.markSynced();
     if (final && overlay.clash !== undefined) {
       const field = `${this.spec.name}.${overlay.clash}`;
       fail(
@@ -148,26 +148,26 @@ export class PackedColumn extends Column {
       for (let at = 0; at < count; at++) if (drafts[at]) this.#check(drafts[at] as Fields, final);
     if (overlay.whole) {
       if (this.#needsSaving()) this.#count(count);
-      this.rememberAll();
+      this.journalAll();
       codec.writeAll(arrays, drafts);
     } else {
       this.#count(count * STRIDE);
       for (let at = 0; at < count; at++) {
-        this.remember(rows[at]);
+        this.journalRow(rows[at]);
         codec.write(arrays, rows[at], drafts[at] as Fields);
       }
     }
     if (this.before !== undefined)
-      for (const row of overlay.draftedRows()) this.#agreed!.set(row, this.data(row));
+      for (const row of overlay.draftedRows()) this.#synced!.set(row, this.data(row));
   }
 
   /** Brings the drafts into line with a `chunks` call that is writing to the cells, if one is. */
-  agree(): void {
+  markSynced(): void {
     if (this.before !== undefined) for (const row of this.overlay.draftedRows()) this.draft(row);
   }
 
   /** Readies the arrays for a `chunks` call that writes to them. */
-  lend(): this {
+  beginChunkWrite(): this {
     const before = (this.before = this.#snapshot());
     before.busy = true;
     if (!this.#needsSaving()) return this;
@@ -177,10 +177,10 @@ export class PackedColumn extends Column {
   }
 
   /** Ends that call. */
-  takeBack(): void {
+  endChunkWrite(): void {
     if (this.state.watched || this.open) this.#reconcile();
     this.before!.busy = false;
-    this.before = this.#agreed = undefined;
+    this.before = this.#synced = undefined;
     this.touchAll();
   }
 
@@ -196,14 +196,14 @@ export class PackedColumn extends Column {
   /** The look-ahead may outgrow the arrays that the loop holds, so the cells go back into those afterwards. */
   override suspend(): () => void {
     const { before } = this;
-    const [cells, agreed] = [this.#cells, this.#agreed];
-    this.before = this.#agreed = undefined;
+    const [cells, synced] = [this.#cells, this.#synced];
+    this.before = this.#synced = undefined;
     if (before) this.touchAll();
     return () => {
       if (this.#cells !== cells) this.#moveInto(cells);
       // The rollback took the drafts out of the cells again, so each row agrees as it stands.
-      this.#agreed = agreed;
-      for (const row of agreed?.keys() ?? []) agreed!.set(row, this.data(row));
+      this.#synced = synced;
+      for (const row of synced?.keys() ?? []) synced!.set(row, this.data(row));
       this.before = before;
       if (before) this.touchAll();
     };
@@ -219,10 +219,10 @@ export class PackedColumn extends Column {
 
   /** Copies into a draft the cells that `chunks` has written since the two last agreed. */
   #pull(row: number): void {
-    const agreed = this.#agreed?.get(row);
+    const synced = this.#synced?.get(row);
     this.spec.keys.forEach((key, field) => {
       const cell = this.arrays[field][row];
-      const old = agreed ? agreed[field] : this.before!.arrays[field][row];
+      const old = synced ? synced[field] : this.before!.arrays[field][row];
       if (Object.is(cell, old)) return;
       const draft = this.overlay.get(row) as Fields;
       if (draft[key] !== old && !Object.is(cellOf(this.arrays[field], draft[key]), old))

@@ -1,10 +1,10 @@
 import { definePacked } from '../define/packed';
 import { packedCodec } from './codec';
-import type { Storage } from './column';
+import type { PackedStorage } from './column';
 import { PackedColumn } from './packed-column';
 
 // The definition brings its storage along, so that a bundle with no packed component leaves that code out.
-const storage: Storage = { Column: PackedColumn, codec: packedCodec };
+const storage: PackedStorage = { Column: PackedColumn, codec: packedCodec };
 
 /**
  * Defines a component of numbers in typed-array columns, which `chunks` hands over whole.

@@ -4,7 +4,7 @@ import { fail } from '../common/errors';
 import { eachPart, freeze, seal } from '../common/freeze';
 import { copy, isFlat, isRecord } from '../common/plain-data';
 import { sizeOf } from './cascade-budget';
-import { shapeOf } from './codec';
+import { flatCodecOf } from './codec';
 import { Column } from './column';
 import { COLUMN, STRIDE, VALUE } from './journal';
 import { overwrite } from './overwrite';
@@ -30,13 +30,13 @@ export class PlainColumn extends Column {
     this.touch(row);
   }
 
-  remember(row: number): void {
+  journalRow(row: number): void {
     const { journal } = this.host;
     journal.add(VALUE, this.id, row, journal.keep(this.values[row]), 0);
     this.touch(row);
   }
 
-  rememberAll(): void {
+  journalAll(): void {
     const { journal } = this.host;
     if (!journal.paused)
       journal.add(COLUMN, this.id, journal.keep(this.values.slice(0, this.entities.length)), 0, 0);
@@ -60,7 +60,7 @@ export class PlainColumn extends Column {
     values[b] = held;
   }
 
-  vacate(row: number, last: number): void {
+  removeRow(row: number, last: number): void {
     const { values } = this;
     values[row] = values[last];
     values[last] = undefined;
@@ -70,12 +70,12 @@ export class PlainColumn extends Column {
     rows: readonly number[],
     count: number,
     size: number,
-    heir: this | undefined,
+    targetColumn: this | undefined,
     first: number,
   ): void {
     for (let at = 0; at < count; at++) {
-      heir?.copyRow(this, rows[at], first + at);
-      this.vacate(rows[at], size - 1 - at);
+      targetColumn?.copyRow(this, rows[at], first + at);
+      this.removeRow(rows[at], size - 1 - at);
     }
   }
 
@@ -91,7 +91,7 @@ export class PlainColumn extends Column {
   }
 
   newDraft(row: number): object {
-    return this.uniform ? this.state.shape!.clone(this.values[row]) : this.copyOf(this.stored(row));
+    return this.uniform ? this.state.flatCodec!.clone(this.values[row]) : this.copyOf(this.stored(row));
   }
 
   set(row: number, data: unknown): void {
@@ -99,9 +99,9 @@ export class PlainColumn extends Column {
     const draft = this.draftAt(row);
     if (
       draft !== undefined &&
-      (data === ABSENT || !overwrite(draft, this.loosen(copy(data, this.state.spec))))
+      (data === ABSENT || !overwrite(draft, this.trackUnfrozen(copy(data, this.state.spec))))
     ) {
-      if (this.host.strict) this.host.drafts.loosen(draft);
+      if (this.host.strict) this.host.drafts.trackUnfrozen(draft);
       this.overlay.set(row, undefined);
     }
     this.write(row, data);
@@ -115,9 +115,9 @@ export class PlainColumn extends Column {
       const row = rows[at];
       const draft = drafts[at];
       if (draft === undefined) continue;
-      this.remember(row);
+      this.journalRow(row);
       if (final && this.fits(draft)) this.values[row] = this.host.strict ? Object.freeze(draft) : draft;
-      else this.fill(row, this.settled(draft, final));
+      else this.fill(row, this.valueToStore(draft, final));
       if (this.host.budget.counting) this.count(this.values[row]);
     }
   }
@@ -129,32 +129,32 @@ export class PlainColumn extends Column {
 
   private fits(value: unknown): boolean {
     const { state } = this;
-    if (state.shape !== undefined) return state.shape.fits(value);
+    if (state.flatCodec !== undefined) return state.flatCodec.fits(value);
     if (!isRecord(value) || !isFlat(value)) return false;
-    return (state.shape = shapeOf(this.host.compiler, state.spec, value)).fits(value);
+    return (state.flatCodec = flatCodecOf(this.host.compiler, state.spec, value)).fits(value);
   }
 
   private copyOf(value: unknown): object {
-    const { spec, shape } = this.state;
+    const { spec, flatCodec } = this.state;
     if (spec.opaque || typeof value !== 'object' || value === null || isDefinition(value)) {
       const setter = spec.kind === 'component' ? 'set' : 'setResource';
       const held = spec.opaque ? 'opaque' : describe(value);
       fail('no-draft', `${spec.name} is ${held}, so it has no draft. Use ctx.${setter} to replace it.`);
     }
-    return shape?.fits(value) ? shape.clone(value) : this.loosen(copy(value, spec));
+    return flatCodec?.fits(value) ? flatCodec.clone(value) : this.trackUnfrozen(copy(value, spec));
   }
 
   /** The array of drafts becomes the column, and the old column goes to the journal as it is. */
   private storeWhole(final: boolean): void {
     const { journal, strict } = this.host;
-    const { shape } = this.state;
+    const { flatCodec } = this.state;
     const old = this.values;
     const values: unknown[] = final ? this.overlay.drafts : [...this.overlay.drafts];
-    const uniform = final && shape !== undefined && shape.allFit(values);
+    const uniform = final && flatCodec !== undefined && flatCodec.allFit(values);
     if (uniform && strict) for (const draft of values) Object.freeze(draft);
     for (let row = 0; !uniform && row < values.length; row++) {
       const draft = values[row] as object | undefined;
-      values[row] = draft === undefined ? old[row] : this.settled(draft, final);
+      values[row] = draft === undefined ? old[row] : this.valueToStore(draft, final);
       if (strict) freeze(values[row]);
     }
     journal.add(COLUMN, this.id, journal.keep(old), 0, 0);
@@ -165,7 +165,7 @@ export class PlainColumn extends Column {
   }
 
   /** What a draft holds may be a caller's own object, so only a flat one is stored as it is. */
-  private settled(draft: object, final: boolean): object {
+  private valueToStore(draft: object, final: boolean): object {
     if (final && isFlat(draft)) return draft;
     const value = copy(draft, this.state.spec);
     if (final && this.host.strict) seal(draft);
@@ -173,8 +173,8 @@ export class PlainColumn extends Column {
   }
 
   /** Lists a draft's parts while they are all still ours, to freeze them when the step ends. */
-  private loosen<T>(draft: T): T {
-    if (this.host.strict) eachPart(draft, this.host.drafts.loosen);
+  private trackUnfrozen<T>(draft: T): T {
+    if (this.host.strict) eachPart(draft, this.host.drafts.trackUnfrozen);
     return draft;
   }
 }
@@ -203,7 +203,7 @@ export class TagColumn extends PlainColumn {
 
   override fill(): void {}
 
-  override remember(): void {}
+  override journalRow(): void {}
 }
 
 /** What a resource holds until it is first written: its default applies. */
@@ -221,11 +221,11 @@ export class ResourceColumn extends PlainColumn {
   #savedAt = -1;
 
   /** Its row never moves, so a rollback needs only the first old value since the last savepoint. */
-  override remember(): void {
+  override journalRow(): void {
     const { journal, budget } = this.host;
     const first = this.#savedAt !== journal.savepoints;
     this.#savedAt = journal.savepoints;
-    if (first) super.remember(0);
+    if (first) super.journalRow(0);
     else this.touch(0);
     if (!budget.counting || journal.paused || this.state.spec.opaque) return;
     // A copy that is not kept still takes time, and a few are alive at once.

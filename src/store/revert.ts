@@ -1,6 +1,6 @@
 import type { Entity } from '../common/definition';
-import { CELL, COLUMN, COUNTER, type Log, MOVE, STRIDE, SWAP, VALUE } from './journal';
-import type { Ledger } from './journaled-map';
+import { CELL, COLUMN, COUNTER, type JournalSlice, MOVE, STRIDE, SWAP, VALUE } from './journal';
+import type { JournaledMap } from './journaled-map';
 import type { PackedColumn } from './packed-column';
 import type { Store } from './store';
 
@@ -13,7 +13,7 @@ export function unbox(value: number): number {
  * Undoes the entry at `at`, which must be the latest one that still stands. It uses the store's own writes,
  * so unless the journal is paused, the undoing is journaled too and can be undone in turn.
  */
-export function revertEntry(store: Store, { numbers, refs }: Log, at: number): void {
+export function revertEntry(store: Store, { numbers, refs }: JournalSlice, at: number): void {
   const a = unbox(numbers[at + 1]);
   const b = unbox(numbers[at + 2]);
   const c = numbers[at + 3] | 0;
@@ -21,7 +21,7 @@ export function revertEntry(store: Store, { numbers, refs }: Log, at: number): v
     case MOVE: {
       const home = store.tables[b];
       const row = store.move(a as Entity, store.entities.slotOf(a), home);
-      if (home !== store.nowhere && row !== c) store.swap(home, c, row);
+      if (home !== store.deadTable && row !== c) store.swap(home, c, row);
       break;
     }
     case SWAP:
@@ -38,24 +38,24 @@ export function revertEntry(store: Store, { numbers, refs }: Log, at: number): v
       break;
     }
     case COLUMN:
-      store.columns[a].rememberAll();
+      store.columns[a].journalAll();
       store.columns[a].restoreAll(refs[b]);
       break;
     case COUNTER:
       store.count(a, b);
       break;
     default:
-      (refs[a] as Ledger<unknown, unknown>).put(refs[b], refs[c]);
+      (refs[a] as JournaledMap<unknown, unknown>).put(refs[b], refs[c]);
   }
 }
 
 /** Undoes the entries of a log, latest first, down to `floor`. */
-export function revert(store: Store, log: Log, floor: number): void {
+export function revert(store: Store, log: JournalSlice, floor: number): void {
   for (let at = log.top - STRIDE; at >= floor; at -= STRIDE) revertEntry(store, log, at);
 }
 
 /** A copy of the journal that outlives the transaction. */
-export function copyLog({ journal, columns }: Store): Log {
+export function copyJournal({ journal, columns }: Store): JournalSlice {
   const { numbers, top } = journal;
   const refs = journal.refs.slice(0, journal.refCount);
   for (let at = 0; at < top; at += STRIDE) {

@@ -1,16 +1,16 @@
 import { expectFamily } from '../common/checks';
-import { type Entity, NOBODY, type Spec } from '../common/definition';
+import { type Entity, NO_ENTITY, type Spec } from '../common/definition';
 import { freeze } from '../common/freeze';
 import type { ComponentSpec } from '../define/component';
 import type { PackedSpec } from '../define/packed';
 import type { ResourceSpec } from '../define/resource';
 import { BulkMove } from './bulk-move';
-import { Budget } from './cascade-budget';
+import { CascadeBudget } from './cascade-budget';
 import { type Column, type ColumnHost, type ComponentState, storageOf } from './column';
 import { Compiler } from './compiler';
-import { Registry } from './definition-registry';
+import { DefinitionRegistry } from './definition-registry';
 import { Drafts } from './drafts';
-import { Entities } from './entity-locations';
+import { EntityLocations } from './entity-locations';
 import { COUNTER, Journal, MOVE, SWAP } from './journal';
 import { ResourceColumn } from './plain-column';
 import { Table, byName, setAt } from './table';
@@ -26,10 +26,10 @@ export const FRAME = 5;
 /** All of a world's data, and the few writes from which every change is made. Each passes through the journal. */
 export class Store implements ColumnHost {
   readonly journal = new Journal();
-  readonly budget = new Budget();
+  readonly budget = new CascadeBudget();
   readonly drafts = new Drafts();
-  readonly entities = new Entities();
-  readonly registry = new Registry();
+  readonly entities = new EntityLocations();
+  readonly registry = new DefinitionRegistry();
   readonly compiler: Compiler;
   readonly counters = [0, 0, 0, 0, 0, 0];
   readonly columns: Column[] = [];
@@ -38,10 +38,10 @@ export class Store implements ColumnHost {
   relations: readonly ComponentState[] = [];
   readonly resources = new Map<Spec, ResourceColumn>();
   /** Where dead entities are said to be. It has no rows and matches no query. */
-  readonly nowhere = new Table(this, 0, []);
+  readonly deadTable = new Table(this, 0, []);
   /** The table of entities with no components. */
   readonly empty = new Table(this, 1, []);
-  readonly tables = [this.nowhere, this.empty];
+  readonly tables = [this.deadTable, this.empty];
   bulk: BulkMove = new BulkMove(this);
   /** Counts the moves of rows. */
   moves = 0;
@@ -63,12 +63,12 @@ export class Store implements ColumnHost {
   component(component: unknown): ComponentState {
     const state =
       component === undefined || component === null ? undefined : this.#statesById[(component as Spec).id];
-    return state !== undefined && state.spec === component ? state : this.#meet(component);
+    return state !== undefined && state.spec === component ? state : this.#register(component);
   }
 
   resource(resource: unknown): ResourceColumn {
     const column = this.#resourcesById[(resource as Spec | undefined)?.id ?? 0];
-    return column !== undefined && column.state.spec === resource ? column : this.#meetResource(resource);
+    return column !== undefined && column.state.spec === resource ? column : this.#registerResource(resource);
   }
 
   /** Frees the name of a definition that nothing holds any more. */
@@ -91,7 +91,7 @@ export class Store implements ColumnHost {
   }
 
   /** The table with this component if `table` lacks it, and without it if not. */
-  across(table: Table, state: ComponentState): Table {
+  toggleComponent(table: Table, state: ComponentState): Table {
     const edge = state.index < table.edges.length ? table.edges[state.index] : undefined;
     return edge ?? this.#addEdge(table, state);
   }
@@ -108,17 +108,17 @@ export class Store implements ColumnHost {
   }
 
   /**
-   * Moves an entity to the last row of another table, and returns that row. From `nowhere` this is a spawn,
+   * Moves an entity to the last row of another table, and returns that row. From `deadTable` this is a spawn,
    * and to it a despawn. The caller fills the columns that the old table lacked.
    */
   move(entity: Entity, slot: number, to: Table): number {
     const { entities, journal } = this;
     const from = this.tableAt(slot);
     const row = entities.rows[slot];
-    const toRow = to === this.nowhere ? 0 : to.append(entity);
+    const toRow = to === this.deadTable ? 0 : to.append(entity);
     if (slot === 0) slot = entities.add(entity);
     else this.#leave(from, row, to, toRow);
-    if (to === this.nowhere) {
+    if (to === this.deadTable) {
       entities.delete(entity, slot);
     } else {
       entities.tables[slot] = to.id;
@@ -161,7 +161,7 @@ export class Store implements ColumnHost {
     this.journal.release();
     this.bulk = new BulkMove(this);
     this.entities.compact();
-    for (const { followers } of this.states) for (const follower of followers) follower.forget();
+    for (const { observers } of this.states) for (const observer of observers) observer.forget();
     for (const table of this.tables) table.compact();
   }
 
@@ -170,10 +170,10 @@ export class Store implements ColumnHost {
     const last = from.entities.length - 1;
     for (let at = 0; at < columns.length; at++) {
       const column = columns[at];
-      const heir = to.column(column.state);
-      if (heir === undefined) column.remember(row);
-      else heir.copyRow(column, row, toRow);
-      column.vacate(row, last);
+      const targetColumn = to.column(column.state);
+      if (targetColumn === undefined) column.journalRow(row);
+      else targetColumn.copyRow(column, row, toRow);
+      column.removeRow(row, last);
     }
     const moved = from.entities.pop()!;
     if (row === last) return;
@@ -186,19 +186,19 @@ export class Store implements ColumnHost {
     return setAt(table.edges, state.index, this.tableFor(table.column(state) ? others : [...others, state]));
   }
 
-  #meet(component: unknown): ComponentState {
+  #register(component: unknown): ComponentState {
     const spec = expectFamily<ComponentSpec>(component, 'component');
     this.registry.claim(spec);
     return (this.#statesById[spec.id] =
       this.states.find((state) => state.spec === spec) ?? this.#newState(spec));
   }
 
-  #meetResource(resource: unknown): ResourceColumn {
+  #registerResource(resource: unknown): ResourceColumn {
     const spec = expectFamily<ResourceSpec>(resource, 'resource');
     this.registry.claim(spec);
     const column =
       this.resources.get(spec) ??
-      new ResourceColumn(this, this.#newState(spec as unknown as ComponentSpec), [NOBODY]);
+      new ResourceColumn(this, this.#newState(spec as unknown as ComponentSpec), [NO_ENTITY]);
     if (spec.initial)
       column.fallback = this.strict && !spec.opaque ? freeze(spec.initial[0]) : spec.initial[0];
     this.resources.set(spec, column);
@@ -211,11 +211,11 @@ export class Store implements ColumnHost {
       spec,
       index: this.states.length,
       codec: storageOf(spec)?.codec(compiler, spec as PackedSpec),
-      shape: undefined,
-      followers: [],
+      flatCodec: undefined,
+      observers: [],
       watched: false,
-      screened: false,
-      guarded: false,
+      needsInsertPlan: false,
+      hasRemoveHandlers: false,
     };
     this.states.push(state);
     if (spec.kind === 'relation')

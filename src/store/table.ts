@@ -1,11 +1,11 @@
 import type { Definition, Entity } from '../common/definition';
 import type { ComponentSpec } from '../define/component';
-import { type Column, type ColumnHost, type ComponentState, type Storage, storageOf } from './column';
+import { type Column, type ColumnHost, type ComponentState, type PackedStorage, storageOf } from './column';
 import { LinkColumn, PlainColumn, TagColumn } from './plain-column';
 
-type Named = Pick<Definition, 'name'>;
+type HasName = Pick<Definition, 'name'>;
 
-function columnType(spec: ComponentSpec): Storage['Column'] {
+function columnType(spec: ComponentSpec): PackedStorage['Column'] {
   return (
     storageOf(spec)?.Column ??
     (spec.kind === 'relation' ? LinkColumn : spec.kind === 'tag' ? TagColumn : PlainColumn)
@@ -61,12 +61,12 @@ export function setAt<T>(array: (T | undefined)[], index: number, item: T): T {
 }
 
 /** By code unit, which is the same in every locale. */
-export function byName(a: Named, b: Named): number {
+export function byName(a: HasName, b: HasName): number {
   return a.name < b.name ? -1 : a.name > b.name ? 1 : 0;
 }
 
 /** The order of tables in a query: by their sorted component names. */
-export function byComponents(a: readonly Named[], b: readonly Named[]): number {
+export function byComponents(a: readonly HasName[], b: readonly HasName[]): number {
   for (let at = 0; at < a.length && at < b.length; at++) {
     const order = byName(a[at], b[at]);
     if (order !== 0) return order;

@@ -5,9 +5,9 @@ import type { SystemSpec } from '../define/system';
 export function orderSystems(added: readonly SystemSpec[]): SystemSpec[] {
   const ranked = [...added].sort((a, b) => (a.priority === b.priority ? 0 : b.priority - a.priority));
   const rankOf = new Map(ranked.map(({ name }, rank) => [name, rank]));
-  const leaders = ranked.map(({ after }) => after.flatMap((name) => rankOf.get(name) ?? []));
+  const predecessors = ranked.map(({ after }) => after.flatMap((name) => rankOf.get(name) ?? []));
   ranked.forEach(({ before }, rank) => {
-    for (const name of before) leaders[rankOf.get(name) ?? -1]?.push(rank);
+    for (const name of before) predecessors[rankOf.get(name) ?? -1]?.push(rank);
   });
 
   const placed = new Set<SystemSpec>();
@@ -20,7 +20,7 @@ export function orderSystems(added: readonly SystemSpec[]): SystemSpec[] {
       fail('order-cycle', `No order of systems has "${cycle.join('" after "')}". Drop one before or after.`);
     }
     waiting.add(system.name);
-    leaders[rank].sort((a, b) => a - b).forEach(place);
+    predecessors[rank].sort((a, b) => a - b).forEach(place);
     waiting.delete(system.name);
     placed.add(system);
   };

@@ -1,9 +1,9 @@
 import { equalValues, formatValue } from '../index';
 
-type Parts = Record<string, unknown>;
+type PartMap = Record<string, unknown>;
 
-const partsOf = (value: unknown): Parts =>
-  (value instanceof Map || value instanceof Set ? [...value] : value) as Parts;
+const partsOf = (value: unknown): PartMap =>
+  (value instanceof Map || value instanceof Set ? [...value] : value) as PartMap;
 
 function locate(path: string, wanted: unknown, actual: unknown): string {
   const [left, right] = [formatValue(wanted), formatValue(actual)];

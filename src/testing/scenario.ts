@@ -62,7 +62,7 @@ function describeEvent(event: AnyEvent, payload: unknown, entity: Entity | undef
   return words.join(' ');
 }
 
-class Seen<R> implements Aftermath<R> {
+class ScenarioResult<R> implements Aftermath<R> {
   readonly value: R;
   readonly #world: World;
   readonly #reasons: readonly string[];
@@ -132,7 +132,7 @@ class Seen<R> implements Aftermath<R> {
   }
 
   thenCheck(check: (value: R) => unknown): this {
-    this.#refuseSurprise();
+    this.#refuseUnexpectedRejection();
     let verdict: unknown;
     try {
       verdict = check(this.value);
@@ -159,13 +159,13 @@ class Seen<R> implements Aftermath<R> {
     return seen.length > 0 ? `got ${seen.slice(0, 10).join(', ')}` : 'there was none, or it was cancelled';
   }
 
-  #refuseSurprise(): void {
+  #refuseUnexpectedRejection(): void {
     if (this.#expectsRejection || this.#reasons.length === 0) return;
     throw failure(`Expected no rejection, but got "${this.#reasons[0]}".`, this.trace);
   }
 
   #expect(holds: boolean, message: string): this {
-    this.#refuseSurprise();
+    this.#refuseUnexpectedRejection();
     if (!holds) throw failure(message, this.trace);
     return this;
   }
@@ -202,7 +202,7 @@ export function when<R>(world: World, act: (world: World) => R): Aftermath<R> {
   try {
     const { trace, thrown } = attempt(world, act);
     if (thrown) throw failure(messageOf(thrown.error), trace, thrown.error);
-    return new Seen(world, trace, events);
+    return new ScenarioResult(world, trace, events);
   } finally {
     stop();
   }

@@ -1,5 +1,5 @@
 import { checkOptions, expectThat } from '../common/checks';
-import { NOBODY } from '../common/definition';
+import { NO_ENTITY } from '../common/definition';
 import { fail } from '../common/errors';
 import { Halt, type Tick } from '../define/built-in-events';
 import type { Payload } from '../define/event';
@@ -7,7 +7,7 @@ import type { Outcome, Rejected } from '../define/outcome';
 import type { Timer, World } from '../define/world';
 import { type Action, action } from '../dispatch/action';
 import { call } from '../dispatch/transaction';
-import { Variable } from '../store/journaled-map';
+import { JournaledValue } from '../store/journaled-map';
 import { LAST_TIMER } from '../store/store';
 import { type WorldEngine, engineOf } from '../world/internals';
 
@@ -50,7 +50,7 @@ function readTarget(target: number | AdvanceOptions, elapsed: number): AdvanceOp
   return target;
 }
 
-function refuseStandstill({ features, maxDepth }: WorldEngine): never {
+function refuseNoProgress({ features, maxDepth }: WorldEngine): never {
   const now = features.frames.elapsed.value;
   const due = features.timers.all().filter((timer) => timer.clock === 'time' && timer.due <= now);
   const names = [...new Set(due.map(({ event }) => event.name))].join(', ');
@@ -65,7 +65,7 @@ function refuseStandstill({ features, maxDepth }: WorldEngine): never {
 function runFrames(
   engine: WorldEngine,
   { to, maxFrames = Infinity }: AdvanceOptions,
-  halted: Variable<boolean>,
+  halted: JournaledValue<boolean>,
 ): FrameOutcome | undefined {
   const { store, maxDepth } = engine;
   const { timers, frames } = engine.features;
@@ -81,8 +81,8 @@ function runFrames(
     const arrives = count === 0 || time > now;
     const timersSet = store.counters[LAST_TIMER] - lastTimer;
     if (!arrives && Math.max(count - arrival, timersSet / TIMERS_PER_DEPTH) > maxDepth)
-      refuseStandstill(engine);
-    outcome = call(engine, FRAME_AT, NOBODY, time);
+      refuseNoProgress(engine);
+    outcome = call(engine, FRAME_AT, NO_ENTITY, time);
     if (!outcome.ok || halted.value || engine.disposed) break;
     if (!arrives) continue;
     arrival = count;
@@ -105,13 +105,13 @@ export function advance(world: World, target: number | AdvanceOptions): FrameOut
   const engine = engineOf(world);
   engine.checkCallable('advance');
   const options = readTarget(target, world.elapsed);
-  if (options.singleFrame) return call(engine, FRAME_AT, NOBODY, options.to);
+  if (options.singleFrame) return call(engine, FRAME_AT, NO_ENTITY, options.to);
 
   // A listener would miss a Halt inside a transaction or simulation. The journal forgets one that is rolled back.
-  const halted = new Variable(engine.store.journal, false);
-  const channel = engine.channels.get(Halt);
-  const outer = channel.onSend;
-  channel.onSend = () => {
+  const halted = new JournaledValue(engine.store.journal, false);
+  const route = engine.routes.get(Halt);
+  const outer = route.onSend;
+  route.onSend = () => {
     halted.value = true;
     outer?.();
   };
@@ -119,7 +119,7 @@ export function advance(world: World, target: number | AdvanceOptions): FrameOut
     const outcome = runFrames(engine, options, halted);
     if (outcome) return outcome;
   } finally {
-    channel.onSend = outer;
+    route.onSend = outer;
   }
   const value = { dt: 0, elapsed: world.elapsed, frame: world.frame };
   return { ok: true, value, handled: false, cancelled: false };

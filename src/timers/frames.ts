@@ -1,47 +1,47 @@
-import { landEntries, strip } from '../changes/apply';
+import { applyEntries, removeComponents } from '../changes/apply';
 import { componentsIn } from '../changes/insert';
 import { describe } from '../common/checks';
-import { type Entity, NOBODY } from '../common/definition';
+import { type Entity, NO_ENTITY } from '../common/definition';
 import { fail } from '../common/errors';
 import { Tick } from '../define/built-in-events';
 import type { ComponentSpec } from '../define/component';
 import { EntrySpec } from '../define/entry';
-import { type Action, DROPPED, QUIET, type Result, action } from '../dispatch/action';
+import { type Action, DROPPED, type Result, UNHANDLED, action } from '../dispatch/action';
 import type { Engine } from '../dispatch/engine';
 import { cascade } from '../dispatch/step';
-import { Ledger, Variable } from '../store/journaled-map';
+import { JournaledMap, JournaledValue } from '../store/journaled-map';
 import { FRAME, LAST_PUSH } from '../store/store';
 import type { Timers } from './timers';
 
 /** An event component that waits for the next frame. */
-export interface Push {
+export interface PushedEvent {
   readonly entity: Entity;
   readonly entry: EntrySpec;
 }
 
 /** The events of one frame, by entity and then by component, each in the order pushed. */
-type Arrivals = Map<Entity, Map<ComponentSpec, unknown[]>>;
+type FrameEvents = Map<Entity, Map<ComponentSpec, unknown[]>>;
 
 // All land before any is announced, so that no system sees only part of a frame's events.
-const APPEAR = action('events appear', (engine, _, arrivals: Arrivals) => {
+const APPEAR = action('events appear', (engine, _, arrivals: FrameEvents) => {
   for (const [entity, lists] of arrivals) {
     const slot = engine.store.entities.slotOf(entity);
     const entries = Array.from(lists, ([component, list]) => new EntrySpec(component, list));
-    if (slot !== 0) landEntries(engine, entity, slot, entries);
+    if (slot !== 0) applyEntries(engine, entity, slot, entries);
     else for (const { component } of entries) engine.tracer?.dropped(component.name, entity);
   }
-  return QUIET;
+  return UNHANDLED;
 });
 
-const LEAVE = action('events leave', (engine, _, arrivals: Arrivals) => {
+const LEAVE = action('events leave', (engine, _, arrivals: FrameEvents) => {
   const { store } = engine;
   for (const [entity, lists] of arrivals)
-    strip(
+    removeComponents(
       engine,
       entity,
       Array.from(lists.keys(), (spec) => store.component(spec)),
     );
-  return QUIET;
+  return UNHANDLED;
 });
 
 /**
@@ -56,10 +56,10 @@ function tolerance(elapsed: number, dt: number, frames: number): number {
 
 /** A world's clock, and the event components that wait for its next frame. */
 export class Frames {
-  readonly elapsed: Variable<number>;
-  readonly pushes: Ledger<number, Push>;
+  readonly elapsed: JournaledValue<number>;
+  readonly pushes: JournaledMap<number, PushedEvent>;
   /** The events of the frame under way. */
-  #present: Arrivals | false = false;
+  #present: FrameEvents | false = false;
 
   readonly push: Action = action(
     'pushEvent',
@@ -67,7 +67,7 @@ export class Frames {
       if (store.entities.slotOf(entity) === 0) return DROPPED;
       store.component(entry.component);
       this.pushes.put(store.next(LAST_PUSH), { entity, entry });
-      return QUIET;
+      return UNHANDLED;
     },
     componentsIn,
   );
@@ -81,8 +81,8 @@ export class Frames {
     private readonly engine: Engine,
     private readonly timers: Timers,
   ) {
-    this.elapsed = new Variable(engine.store.journal, 0);
-    this.pushes = new Ledger(engine.store.journal);
+    this.elapsed = new JournaledValue(engine.store.journal, 0);
+    this.pushes = new JournaledMap(engine.store.journal);
   }
 
   checkPush(entry: unknown): EntrySpec {
@@ -92,7 +92,7 @@ export class Frames {
   }
 
   /** In the order pushed. */
-  waiting(): [number, Push][] {
+  waiting(): [number, PushedEvent][] {
     return [...this.pushes.items].sort(([a], [b]) => a - b);
   }
 
@@ -102,8 +102,8 @@ export class Frames {
     const outer = this.#present;
     try {
       // A tick that a system simulates must not see the events of the frame that it is in.
-      if (outer) cascade(engine, LEAVE, NOBODY, outer);
-      return engine.rejection === undefined ? this.#frame(dt, elapsed, limit) : QUIET;
+      if (outer) cascade(engine, LEAVE, NO_ENTITY, outer);
+      return engine.rejection === undefined ? this.#frame(dt, elapsed, limit) : UNHANDLED;
     } finally {
       this.#present = outer;
     }
@@ -113,19 +113,19 @@ export class Frames {
     const { engine, timers } = this;
     const frame = engine.store.next(FRAME);
     if (dt !== 0) this.elapsed.value = elapsed;
-    const arrivals = (this.#present = this.pushes.items.size > 0 && this.#takeArrivals());
+    const arrivals = (this.#present = this.pushes.items.size > 0 && this.#takeFrameEvents());
     const due = timers.due(frame, elapsed, limit);
 
-    if (arrivals) cascade(engine, APPEAR, NOBODY, arrivals);
+    if (arrivals) cascade(engine, APPEAR, NO_ENTITY, arrivals);
     if (due) timers.fire(due, limit);
-    if (engine.rejection !== undefined) return QUIET;
-    const result = cascade(engine, engine.channels.get(Tick), NOBODY, { dt, elapsed, frame });
-    if (arrivals && engine.rejection === undefined) cascade(engine, LEAVE, NOBODY, arrivals);
+    if (engine.rejection !== undefined) return UNHANDLED;
+    const result = cascade(engine, engine.routes.get(Tick), NO_ENTITY, { dt, elapsed, frame });
+    if (arrivals && engine.rejection === undefined) cascade(engine, LEAVE, NO_ENTITY, arrivals);
     return result;
   }
 
-  #takeArrivals(): Arrivals {
-    const arrivals: Arrivals = new Map();
+  #takeFrameEvents(): FrameEvents {
+    const arrivals: FrameEvents = new Map();
     for (const [key, { entity, entry }] of this.waiting()) {
       this.pushes.put(key, undefined);
       const lists = arrivals.get(entity) ?? arrivals.set(entity, new Map()).get(entity)!;

@@ -1,5 +1,5 @@
 import { checkEntity, expectThat } from '../common/checks';
-import { type Entity, NOBODY } from '../common/definition';
+import { type Entity, NO_ENTITY } from '../common/definition';
 import { fail } from '../common/errors';
 import { freeze } from '../common/freeze';
 import { copy } from '../common/plain-data';
@@ -8,14 +8,14 @@ import type { Rejected } from '../define/outcome';
 import type { Timer } from '../define/world';
 import type { Engine } from '../dispatch/engine';
 import { nested } from '../dispatch/transaction';
-import { Ledger } from '../store/journaled-map';
+import { JournaledMap } from '../store/journaled-map';
 import { FRAME, LAST_TIMER } from '../store/store';
 import { Heap } from './heap';
 
 const dueOf = (timer: Timer): number => timer.due;
 const idOf = (timer: Timer): number => timer.id;
 
-const newAgendas = (): Record<Timer['clock'], Heap<Timer>> => ({
+const newHeaps = (): Record<Timer['clock'], Heap<Timer>> => ({
   frames: new Heap(dueOf),
   time: new Heap(dueOf),
 });
@@ -26,11 +26,11 @@ function firingOrder(now: number): Heap<Timer> {
 }
 
 /** Copies the timers due by `limit`. They stay in the agenda, since the frame may be rolled back. */
-function collect(agenda: readonly Timer[], at: number, limit: number, into: Heap<Timer>): void {
-  if (at >= agenda.length || agenda[at].due > limit) return;
-  into.add(agenda[at]);
-  collect(agenda, 2 * at + 1, limit, into);
-  collect(agenda, 2 * at + 2, limit, into);
+function collect(heap: readonly Timer[], at: number, limit: number, into: Heap<Timer>): void {
+  if (at >= heap.length || heap[at].due > limit) return;
+  into.add(heap[at]);
+  collect(heap, 2 * at + 1, limit, into);
+  collect(heap, 2 * at + 2, limit, into);
 }
 
 /** A repeating timer after one more firing. It multiplies, since a running sum would drift. */
@@ -71,18 +71,18 @@ function checkDelay(delay: unknown): Delay {
 
 /** A world's timers. The ledger is the state; the agendas only say where to look, and may list too much. */
 export class Timers {
-  readonly ledger: Ledger<number, Timer>;
+  readonly byId: JournaledMap<number, Timer>;
   /** Each is called inside the frame, when the event of a timer has been rejected and rolled back. */
   readonly onRejected = new Set<(rejection: Rejected, timer: Timer) => void>();
-  #agendas = newAgendas();
+  #heaps = newHeaps();
 
   constructor(private readonly engine: Engine) {
-    this.ledger = new Ledger(engine.store.journal, (timer) => timer && this.#list(timer));
+    this.byId = new JournaledMap(engine.store.journal, (timer) => timer && this.#list(timer));
   }
 
   schedule(delay: unknown, event: unknown, payload: unknown, entity: Entity | undefined): TimerId {
-    const { store, channels, features } = this.engine;
-    const spec = channels.sendable(event, entity === undefined ? 'send' : 'sendTo').event;
+    const { store, routes, features } = this.engine;
+    const spec = routes.sendable(event, entity === undefined ? 'send' : 'sendTo').event;
     const { frames, time, every } = checkDelay(delay);
     // Periods count from the first firing, which is in the next frame at the earliest.
     const due =
@@ -99,37 +99,37 @@ export class Timers {
   }
 
   put(timer: Timer): void {
-    this.ledger.put(timer.id, this.engine.store.strict ? freeze(timer) : timer);
+    this.byId.put(timer.id, this.engine.store.strict ? freeze(timer) : timer);
   }
 
   unschedule(id: TimerId): boolean {
-    const waiting = this.ledger.items.has(id);
-    if (waiting) this.ledger.put(id, undefined);
+    const waiting = this.byId.items.has(id);
+    if (waiting) this.byId.put(id, undefined);
     return waiting;
   }
 
   all(): Timer[] {
-    return [...this.ledger.items.values()].sort((a, b) => a.id - b.id);
+    return [...this.byId.items.values()].sort((a, b) => a.id - b.id);
   }
 
   /** The earliest `due` on one clock, or `Infinity`. */
   earliest(clock: Timer['clock']): number {
-    const agenda = this.#agendas[clock];
-    while (agenda.items.length > 0) {
-      if (this.#isWaiting(agenda.items[0])) return agenda.items[0].due;
+    const heap = this.#heaps[clock];
+    while (heap.items.length > 0) {
+      if (this.#isWaiting(heap.items[0])) return heap.items[0].due;
       // A rollback that brings it back lists it again.
-      agenda.take();
+      heap.take();
     }
     return Infinity;
   }
 
   /** The timers of a frame at the time `now`, if it has any. Those in time are due up to `limit`. */
   due(frame: number, now: number, limit: number): Heap<Timer> | undefined {
-    if (this.ledger.items.size === 0) return undefined;
+    if (this.byId.items.size === 0) return undefined;
     if (Math.min(this.earliest('frames') - frame, this.earliest('time') - limit) > 0) return undefined;
     const due = firingOrder(now);
-    collect(this.#agendas.frames.items, 0, frame, due);
-    collect(this.#agendas.time.items, 0, limit, due);
+    collect(this.#heaps.frames.items, 0, frame, due);
+    collect(this.#heaps.time.items, 0, limit, due);
     return due;
   }
 
@@ -154,24 +154,24 @@ export class Timers {
   /** Sends a timer's event. Gives the timer as it now waits, if it repeats and was not stopped. */
   #fireOnce(timer: Timer): Timer | undefined {
     const { engine } = this;
-    const { id, event, entity = NOBODY, payload } = timer;
+    const { id, event, entity = NO_ENTITY, payload } = timer;
     const next = timer.every === undefined ? undefined : repeat(timer);
     if (next) this.put(next);
-    else this.ledger.put(id, undefined);
-    const rejection = nested(engine, engine.channels.get(event), entity, payload);
+    else this.byId.put(id, undefined);
+    const rejection = nested(engine, engine.routes.get(event), entity, payload);
     if (rejection) for (const report of this.onRejected) report(rejection, timer);
-    if (next && entity !== NOBODY && engine.store.entities.slotOf(entity) === 0) this.unschedule(id);
+    if (next && entity !== NO_ENTITY && engine.store.entities.slotOf(entity) === 0) this.unschedule(id);
     return next && this.#isWaiting(next) ? next : undefined;
   }
 
   #isWaiting(timer: Timer): boolean {
-    return this.ledger.items.get(timer.id) === timer;
+    return this.byId.items.get(timer.id) === timer;
   }
 
   #list(timer: Timer): void {
-    const agenda = this.#agendas[timer.clock];
-    if (agenda.items.length <= 2 * this.ledger.items.size + 64) return agenda.add(timer);
-    this.#agendas = newAgendas();
-    for (const waiting of this.ledger.items.values()) this.#agendas[waiting.clock].add(waiting);
+    const heap = this.#heaps[timer.clock];
+    if (heap.items.length <= 2 * this.byId.items.size + 64) return heap.add(timer);
+    this.#heaps = newHeaps();
+    for (const waiting of this.byId.items.values()) this.#heaps[waiting.clock].add(waiting);
   }
 }

@@ -17,7 +17,7 @@ function label(name: string): string {
  * their order, and from each system to the events in its `sends`. The arrows of a disabled system are dotted.
  */
 export function flowGraph(world: World): string {
-  const { systems, disabled } = engineOf(world).roster;
+  const { systems, disabled } = engineOf(world).systemRegistry;
   const lines = ['flowchart LR'];
   const events = new Map<AnyEvent, { id: string; receivers: number }>();
   const nodeOf = (event: AnyEvent): { id: string; receivers: number } => {

@@ -16,12 +16,12 @@ const MAX_INDENT = 24;
 const MAX_CHANGES = 20;
 
 /** A line, and a way to the lines below it, which are made only when their turn comes. */
-interface Line {
+interface TextLine {
   readonly text: string;
-  readonly below?: () => Line[];
+  readonly below?: () => TextLine[];
 }
 
-type Change = ComponentChange | ResourceChange;
+type TracedChange = ComponentChange | ResourceChange;
 
 const PREPOSITIONS: Readonly<Record<string, string>> = { insert: 'on', remove: 'from', pushEvent: 'on' };
 
@@ -41,19 +41,19 @@ function tidy(definition: Definition, value: unknown): unknown {
 }
 
 /** The lines of the first items of a list, and a count of the rest. */
-function some<T>(items: readonly T[], show: (item: T) => string | string[]): Line[] {
+function some<T>(items: readonly T[], show: (item: T) => string | string[]): TextLine[] {
   const rest = items.length - MAX_CHANGES;
   return [...items.slice(0, MAX_CHANGES).flatMap(show), ...(rest > 0 ? [`… ${rest} more`] : [])].map(
     (text) => ({ text }),
   );
 }
 
-class Wording {
+class TraceFormatter {
   constructor(private readonly call: TracedCall) {}
 
-  lines(): Line[] {
+  lines(): TextLine[] {
     const { name, steps, omitted } = this.call;
-    const nodes = (): Line[] => steps.map((step) => this.#node(step));
+    const nodes = (): TextLine[] => steps.map((step) => this.#node(step));
     const lines =
       name === 'transaction' && steps[0]?.name !== name ? [{ text: name, below: nodes }] : nodes();
     const notes = [omitted > 0 && `… ${omitted} more steps`, this.#verdict()];
@@ -72,7 +72,7 @@ class Wording {
     return `${printable(this.call.names.get(entity) ?? '')}#${entity}`;
   }
 
-  #node(node: TracedStep, parent?: TracedStep): Line {
+  #node(node: TracedStep, parent?: TracedStep): TextLine {
     const { name, event, entity, payload, components, sender } = node;
     // The values of a notification are in the lines above it already.
     const showsPayload = payload !== undefined && !/^knockon:(Changed|Enter|Exit)\(/.test(name);
@@ -92,10 +92,10 @@ class Wording {
   }
 
   /** In the order that things happened: the events that ask, the change itself, and what follows from it. */
-  #below(node: TracedStep): Line[] {
+  #below(node: TracedStep): TextLine[] {
     const asks = (child: TracedStep): boolean => /^knockon:(Insert\(|Remove\(|Despawn$)/.test(child.name);
     const gone = new Set(node.despawned);
-    const implied = (change: Change): boolean =>
+    const implied = (change: TracedChange): boolean =>
       'entity' in change && (gone.has(change.entity) || (change.component === Name && node.name === 'spawn'));
     return [
       ...node.runs.flatMap((run) => this.#run(run, node)),
@@ -112,14 +112,14 @@ class Wording {
     ];
   }
 
-  #run(run: TracedRun, node: TracedStep): Line[] {
+  #run(run: TracedRun, node: TracedStep): TextLine[] {
     const { system, entity, replaced, rejected } = run;
     const did: string[] = [];
     if (replaced) did.push(`replaced it with ${formatValue(replaced.payload)}`);
     if (run.cancelled) did.push('cancelled it');
     if (rejected !== undefined) did.push(`rejected it: ${printable(rejected)}`);
     if (run.threw) did.push('threw');
-    const below = (): Line[] => [
+    const below = (): TextLine[] => [
       ...some(
         run.rolls,
         ({ method, args, value }) =>
@@ -140,7 +140,7 @@ class Wording {
     return `${what}${entity === undefined ? '' : ` on ${this.#label(entity)}`} for ${clock === 'time' ? 'time' : 'frame'} ${due}${every ? `, then every ${every}` : ''}`;
   }
 
-  #change(change: Change): string[] {
+  #change(change: TracedChange): string[] {
     const definition = 'resource' in change ? change.resource : change.component;
     const [previous, value] = [change.previous, change.value].map((side) => tidy(definition, side));
     const owner = 'resource' in change ? 'the world' : this.#label(change.entity);
@@ -165,7 +165,7 @@ export function formatTrace(trace: Trace | TracedCall): string {
   const text: string[] = [];
   // An explicit stack, since a cascade may be far deeper than the call stack.
   const stack = calls
-    .flatMap((call) => new Wording(call).lines().map((line) => ({ line, lead: '', indent: '' })))
+    .flatMap((call) => new TraceFormatter(call).lines().map((line) => ({ line, lead: '', indent: '' })))
     .reverse();
   while (stack.length > 0) {
     const { line, lead, indent } = stack.pop()!;

@@ -1,23 +1,23 @@
-import { type Entity, NOBODY, isDefinition } from '../common/definition';
+import { type Entity, NO_ENTITY, isDefinition } from '../common/definition';
 import { copy } from '../common/plain-data';
 import { type ComponentSpec, Name } from '../define/component';
 import type { Roll } from '../define/context';
 import type { ComponentChange, Outcome } from '../define/outcome';
 import type { AnyResource } from '../define/resource';
 import type { Timer } from '../define/world';
-import { type Action, DROPPED, QUIET, type Result } from '../dispatch/action';
-import type { Delivery, Monitor, Tracer } from '../dispatch/hooks';
+import { type Action, DROPPED, type Result, UNHANDLED } from '../dispatch/action';
+import type { CallObserver, Delivery, Tracer } from '../dispatch/hooks';
 import { ITEM } from '../dispatch/queue';
-import { Channel } from '../dispatch/routes';
+import { EventRoute } from '../dispatch/routes';
 import type { ComponentState } from '../store/column';
-import { LEDGER, STRIDE } from '../store/journal';
+import { MAP_ENTRY, STRIDE } from '../store/journal';
 import { changeOf, same, storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
 import type { WorldEngine } from '../world/internals';
 import type { TracedCall, TracedRun, TracedStep } from './trace-types';
 
 type Building<T> = { -readonly [K in keyof T]: T[K] extends readonly (infer Item)[] ? Item[] : T[K] };
-type Node = Building<TracedStep>;
+type TraceNode = Building<TracedStep>;
 
 /** A value that the present event's systems have written, as the last of them left it. */
 interface Watch {
@@ -35,7 +35,7 @@ function snapshot(value: unknown): unknown {
   }
 }
 
-function newNode(fields: Partial<Node> & Pick<Node, 'name'>): Node {
+function newNode(fields: Partial<TraceNode> & Pick<TraceNode, 'name'>): TraceNode {
   const absent = { event: undefined, entity: undefined, payload: undefined, sender: undefined };
   return {
     ...absent,
@@ -52,16 +52,16 @@ function newNode(fields: Partial<Node> & Pick<Node, 'name'>): Node {
 }
 
 /** Builds the tree of each call from the dispatcher's hooks, and hands it to `sink` when the call ends. */
-export class TraceBuilder implements Tracer, Monitor {
+export class TraceBuilder implements Tracer, CallObserver {
   readonly #base: number;
-  #steps: Node[] = [];
+  #steps: TraceNode[] = [];
   #names = new Map<Entity, string>();
   /** For each open call, its name and how many steps came before it. */
   readonly #calls: [string, number][] = [];
   /** By place in the queue. */
-  readonly #nodes = new Map<number, Node>();
+  readonly #nodes = new Map<number, TraceNode>();
   readonly #senders = new Map<number, string>();
-  #event: { delivery: Delivery; node: Node; seen: number; watches: Map<string, Watch> } | undefined;
+  #event: { delivery: Delivery; node: TraceNode; seen: number; watches: Map<string, Watch> } | undefined;
   #running: { run: Building<TracedRun>; simulations: number; finish: () => void } | undefined;
   /** The steps of the present call, those left out included. */
   #count = 0;
@@ -118,7 +118,7 @@ export class TraceBuilder implements Tracer, Monitor {
     if (++this.#count > this.limit) return () => undefined;
     const { items, place, path, depth } = this.engine.queue;
     const [action, entity, payload] = items.slice(place, place + ITEM) as [Action, Entity, unknown];
-    const event = action instanceof Channel ? action.event : undefined;
+    const event = action instanceof EventRoute ? action.event : undefined;
     const node = newNode({
       name: action.name,
       event,
@@ -131,7 +131,7 @@ export class TraceBuilder implements Tracer, Monitor {
     (this.#nodes.get(path[depth - 2])?.children ?? this.#steps).push(node);
     this.#nodes.set(place, node);
     if (!action.method.endsWith('Resource')) return (result) => (node.dropped = result === DROPPED);
-    this.#beginEvent({ ...QUIET, event: undefined, entity: undefined });
+    this.#beginEvent({ ...UNHANDLED, event: undefined, entity: undefined });
     return () => (node.changes = this.#writes());
   }
 
@@ -181,7 +181,7 @@ export class TraceBuilder implements Tracer, Monitor {
     this.#running?.run.rolls.push(snapshot(roll) as Roll);
   }
 
-  landing(entity: Entity): () => void {
+  applying(entity: Entity): () => void {
     const { store } = this.engine;
     const node = this.#present();
     const values = (): Map<ComponentState, unknown> =>
@@ -216,10 +216,10 @@ export class TraceBuilder implements Tracer, Monitor {
   }
 
   undone(): void {
-    (this.#present().children.at(-1) as Node).undone = true;
+    (this.#present().children.at(-1) as TraceNode).undone = true;
   }
 
-  #present(): Node {
+  #present(): TraceNode {
     return this.#nodes.get(this.engine.queue.place)!;
   }
 
@@ -247,7 +247,7 @@ export class TraceBuilder implements Tracer, Monitor {
       const { state, entity, last } = watch;
       const { spec } = state;
       const now =
-        entity === NOBODY
+        entity === NO_ENTITY
           ? store.resource(spec).read(0)
           : store.tableOf(entity).column(state)!.read(store.rowOf(entity));
       if (same(state, last, now)) return [];
@@ -261,11 +261,11 @@ export class TraceBuilder implements Tracer, Monitor {
 
   #noteTimers(run: Building<TracedRun>, floor: number): void {
     const { numbers, refs, top } = this.engine.store.journal;
-    const { ledger } = this.engine.features.timers;
+    const { byId } = this.engine.features.timers;
     for (let at = floor; at < top; at += STRIDE) {
-      if (numbers[at] !== LEDGER || refs[numbers[at + 1]] !== ledger) continue;
+      if (numbers[at] !== MAP_ENTRY || refs[numbers[at + 1]] !== byId) continue;
       const old = refs[numbers[at + 3]] as Timer | undefined;
-      const timer = old ?? ledger.items.get(refs[numbers[at + 2]] as number);
+      const timer = old ?? byId.items.get(refs[numbers[at + 2]] as number);
       if (timer !== undefined) run[old ? 'unscheduled' : 'scheduled'].push(timer);
       this.#note(timer?.entity);
     }
@@ -273,7 +273,7 @@ export class TraceBuilder implements Tracer, Monitor {
 
   /** Keeps an entity's name while it can still be read. Gives `undefined` for what is no entity. */
   #note(entity: unknown): Entity | undefined {
-    if (typeof entity !== 'number' || entity === NOBODY) return undefined;
+    if (typeof entity !== 'number' || entity === NO_ENTITY) return undefined;
     const { store } = this.engine;
     const name = storedValue(store, entity as Entity, store.component(Name));
     if (typeof name === 'string') this.#names.set(entity as Entity, name);

@@ -16,7 +16,7 @@ function combine(builders: readonly TraceBuilder[]): Tracer {
   return {
     step: () => all(builders.filter((builder) => builder.live).map((builder) => builder.step())),
     system: (name, delivery) => all(live().map((builder) => builder.system(name, delivery))),
-    landing: (entity) => all(live().map((builder) => builder.landing(entity))),
+    applying: (entity) => all(live().map((builder) => builder.applying(entity))),
     positioned: (...link) => live().forEach((builder) => builder.positioned(...link)),
     dropped: (name, entity) => live().forEach((builder) => builder.dropped(name, entity)),
     threw: () => live().forEach((builder) => builder.threw()),
@@ -28,12 +28,12 @@ function combine(builders: readonly TraceBuilder[]): Tracer {
 /** Starts a builder, and returns the way to stop it. With none started, the dispatcher skips every hook. */
 function attach(engine: Engine, builder: TraceBuilder): () => void {
   const update = (): void => {
-    const builders = engine.monitors.filter((monitor) => monitor instanceof TraceBuilder);
+    const builders = engine.callObservers.filter((observer) => observer instanceof TraceBuilder);
     engine.tracer = builders.length > 0 ? combine(builders) : undefined;
-    engine.channels.traces = builders.length;
-    engine.channels.refresh();
+    engine.routes.traces = builders.length;
+    engine.routes.refresh();
   };
-  const stop = engine.monitor(builder);
+  const stop = engine.observeCalls(builder);
   update();
   return () => {
     stop();

@@ -3,39 +3,39 @@ import type { World, WorldOptions } from '../define/world';
 import { Engine } from '../dispatch/engine';
 import type { Features } from '../dispatch/hooks';
 import { Indexes } from '../indexes/indexes';
-import { Dice } from '../random/rng';
+import { Rng } from '../random/rng';
 import { Relations } from '../relations/relations';
 import { Resources } from '../resources/resources';
-import { Variable } from '../store/journaled-map';
+import { JournaledValue } from '../store/journaled-map';
 import { Frames } from '../timers/frames';
 import { Timers } from '../timers/timers';
 
-export interface Parts extends Features {
-  readonly dice: Dice;
+export interface WorldFeatures extends Features {
+  readonly rng: Rng;
   readonly frames: Frames;
   readonly timers: Timers;
   readonly relations: Relations;
   readonly resources: Resources;
   /** The user's version of the data, as of the last `load`. */
-  readonly version: Variable<number>;
+  readonly version: JournaledValue<number>;
 }
 
-export type WorldEngine = Engine<Parts>;
+export type WorldEngine = Engine<WorldFeatures>;
 
 /** The key under which a world keeps its engine, for the free functions that work on it. */
 export const ENGINE = Symbol('engine');
 
-export function assemble(world: World, options: WorldOptions): WorldEngine {
-  return new Engine<Parts>(options, (engine) => {
+export function createEngine(world: World, options: WorldOptions): WorldEngine {
+  return new Engine<WorldFeatures>(options, (engine) => {
     const timers = new Timers(engine);
     return {
       world,
       timers,
       frames: new Frames(engine, timers),
-      dice: new Dice(engine, options.seed),
+      rng: new Rng(engine, options.seed),
       indexes: new Indexes(engine.store),
       relations: new Relations(engine),
-      version: new Variable(engine.store.journal, 1),
+      version: new JournaledValue(engine.store.journal, 1),
       resources: new Resources(engine.store),
     };
   });

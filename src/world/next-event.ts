@@ -4,7 +4,7 @@ import type { Engine } from '../dispatch/engine';
 /** The payload of the next such event. Its listener is gone however the promise settles. */
 export function nextEvent(engine: Engine, event: unknown, signal: AbortSignal | undefined): Promise<unknown> {
   const { listeners } = engine;
-  const { name } = engine.channels.get(event);
+  const { name } = engine.routes.get(event);
   return new Promise((resolve, reject) => {
     const settle = (how: (value: unknown) => void, value: unknown): void => {
       unsubscribe();

@@ -2,12 +2,12 @@ import { checkOptions, expectThat } from '../common/checks';
 import type { WorldOptions } from '../define/world';
 import { isSeed } from '../random/rng';
 
-type Rule = readonly [wanted: string, holds: (value: unknown) => unknown];
+type OptionRule = readonly [wanted: string, holds: (value: unknown) => unknown];
 
-const LIST: Rule = ['an array', Array.isArray];
-const SWITCH: Rule = ['true or false', (value) => typeof value === 'boolean'];
-const LIMIT: Rule = ['a number from 1 up', (value) => typeof value === 'number' && value >= 1];
-const OPTIONS: Record<keyof WorldOptions, Rule> = {
+const LIST: OptionRule = ['an array', Array.isArray];
+const SWITCH: OptionRule = ['true or false', (value) => typeof value === 'boolean'];
+const LIMIT: OptionRule = ['a number from 1 up', (value) => typeof value === 'number' && value >= 1];
+const OPTIONS: Record<keyof WorldOptions, OptionRule> = {
   systems: LIST,
   definitions: LIST,
   seed: ['a string or a number', isSeed],

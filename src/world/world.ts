@@ -1,11 +1,11 @@
 import * as calls from './actions';
 import { DESPAWN } from '../changes/despawn';
-import { INSERT, SPAWN, toBatch } from '../changes/insert';
+import { INSERT, SPAWN, toEntryList } from '../changes/insert';
 import { REMOVE, toRemoval } from '../changes/remove';
 import { checkEntity, checkSynchronous, expectFamily, expectThat } from '../common/checks';
-import { type Entity, NOBODY, type Spec, isBuiltIn, isDefinition } from '../common/definition';
+import { type Entity, NO_ENTITY, type Spec, isBuiltIn, isDefinition } from '../common/definition';
 import { KnockonError, fail } from '../common/errors';
-import { Readers } from '../context/reader';
+import { ReaderBase } from '../context/reader';
 import type { SimulateOptions, TimerId } from '../define/context';
 import { EntrySpec } from '../define/entry';
 import type { Outcome } from '../define/outcome';
@@ -17,7 +17,7 @@ import { cascade } from '../dispatch/step';
 import { call, callAlone, simulate, transaction } from '../dispatch/transaction';
 import type { QueryFetcher } from '../query/fetcher';
 import { LAST_ENTITY } from '../store/store';
-import { ENGINE, type WorldEngine, assemble } from './internals';
+import { ENGINE, type WorldEngine, createEngine } from './internals';
 import { nextEvent } from './next-event';
 import { checkWorldOptions } from './options';
 
@@ -36,45 +36,46 @@ function toDefinition(definition: unknown): Spec {
 function unwrap<T>(
   outcome: Outcome<T>,
   what: string,
-  cure = 'To get an outcome instead, do it in world.transaction.',
+  fix = 'To get an outcome instead, do it in world.transaction.',
 ): T {
   if (outcome.ok) return outcome.value;
   const { reason, system } = outcome;
-  const message = `${what} was rejected: ${reason}. ${cure}`;
+  const message = `${what} was rejected: ${reason}. ${fix}`;
   throw new KnockonError('rejected', message, { cause: outcome, system });
 }
 
 /** The id is taken inside the transaction, so that a rejection gives it back. */
-function spawnNew(engine: Engine, action: Action, _: Entity, batch: unknown): Result {
+function spawnNew(engine: Engine, action: Action, _: Entity, entryList: unknown): Result {
   const entity = engine.store.next(LAST_ENTITY) as Entity;
-  const { handled, cancelled } = cascade(engine, action, entity, batch);
+  const { handled, cancelled } = cascade(engine, action, entity, entryList);
   return { payload: entity, handled, cancelled };
 }
 
 /** The outcome of inserting one entry has that entry's final value. */
-function insertOne(engine: Engine, action: Action, entity: Entity, batch: unknown): Result {
-  const result = cascade(engine, action, entity, batch);
+function insertOne(engine: Engine, action: Action, entity: Entity, entryList: unknown): Result {
+  const result = cascade(engine, action, entity, entryList);
   if (result === DROPPED) return result;
-  const value = batch instanceof EntrySpec ? ((result.payload ?? batch) as EntrySpec).value : undefined;
+  const value =
+    entryList instanceof EntrySpec ? ((result.payload ?? entryList) as EntrySpec).value : undefined;
   return { ...result, payload: value };
 }
 
 /** The untyped side of `World`. Each method checks its arguments and hands the work to the dispatcher. */
-class WorldImplementation extends Readers {
+class WorldImplementation extends ReaderBase {
   readonly #engine: WorldEngine;
 
   constructor(options: WorldOptions = {}) {
     super();
     checkWorldOptions(options);
     const { systems = [], definitions = [] } = options;
-    const engine = (this.#engine = assemble(this as unknown as World, options));
+    const engine = (this.#engine = createEngine(this as unknown as World, options));
     for (const definition of definitions.map(toDefinition)) {
       engine.store.registry.claim(definition);
-      engine.roster.registered.items.set(definition, true);
+      engine.systemRegistry.registered.items.set(definition, true);
     }
-    engine.roster.rebuild();
+    engine.systemRegistry.rebuild();
     unwrap(
-      call(engine, calls.ADD_SYSTEMS, NOBODY, systems.map(toSystem)),
+      call(engine, calls.ADD_SYSTEMS, NO_ENTITY, systems.map(toSystem)),
       'Setting up the world',
       'To get an outcome instead, use addSystem.',
     );
@@ -85,19 +86,19 @@ class WorldImplementation extends Readers {
   }
 
   get seed(): string | number {
-    return this.#engine.features.dice.source.value.seed;
+    return this.#engine.features.rng.source.value.seed;
   }
 
   send(event: unknown, payload: unknown): Outcome {
-    return call(this.#engine, this.#engine.channels.sendable(event, 'send'), NOBODY, payload);
+    return call(this.#engine, this.#engine.routes.sendable(event, 'send'), NO_ENTITY, payload);
   }
 
   sendTo(entity: Entity, event: unknown, payload: unknown): Outcome {
-    return call(this.#engine, this.#engine.channels.sendable(event, 'sendTo'), checkEntity(entity), payload);
+    return call(this.#engine, this.#engine.routes.sendable(event, 'sendTo'), checkEntity(entity), payload);
   }
 
   spawn(...entries: unknown[]): Entity {
-    return unwrap(call(this.#engine, SPAWN, NOBODY, toBatch(entries), spawnNew), 'A spawn');
+    return unwrap(call(this.#engine, SPAWN, NO_ENTITY, toEntryList(entries), spawnNew), 'A spawn');
   }
 
   spawnMany(count: number, entries: unknown = []): Entity[] {
@@ -114,7 +115,7 @@ class WorldImplementation extends Readers {
   }
 
   insert(entity: Entity, ...entries: unknown[]): Outcome {
-    return call(this.#engine, INSERT, checkEntity(entity), toBatch(entries), insertOne);
+    return call(this.#engine, INSERT, checkEntity(entity), toEntryList(entries), insertOne);
   }
 
   remove(entity: Entity, ...components: unknown[]): Outcome {
@@ -163,7 +164,7 @@ class WorldImplementation extends Readers {
   runSystem(system: unknown, payload: unknown, entity?: Entity): Outcome {
     const spec = toSystem(system);
     this.#engine.store.registry.claim(spec.on[0]);
-    return call(this.#engine, calls.RUN_SYSTEM, spec.on[0].targeted ? checkEntity(entity!) : NOBODY, [
+    return call(this.#engine, calls.RUN_SYSTEM, spec.on[0].targeted ? checkEntity(entity!) : NO_ENTITY, [
       spec,
       payload,
     ]);
@@ -192,11 +193,11 @@ class WorldImplementation extends Readers {
   }
 
   systems(): readonly SystemSpec[] {
-    return this.#engine.roster.systems;
+    return this.#engine.systemRegistry.systems;
   }
 
   resources(): Spec[] {
-    return this.#engine.features.resources.list(this.#engine.roster.registered.items);
+    return this.#engine.features.resources.list(this.#engine.systemRegistry.registered.items);
   }
 
   timers(): Timer[] {
@@ -204,13 +205,13 @@ class WorldImplementation extends Readers {
   }
 
   stats(): Stats {
-    const { store, roster, features } = this.#engine;
+    const { store, systemRegistry, features } = this.#engine;
     const tables = store.tables.filter(({ entities }) => entities.length > 0).length;
     return {
       entities: this.size,
       tables,
-      systems: roster.systems.length,
-      timers: features.timers.ledger.items.size,
+      systems: systemRegistry.systems.length,
+      timers: features.timers.byId.items.size,
     };
   }
 
@@ -231,7 +232,7 @@ class WorldImplementation extends Readers {
   }
 
   isEnabled(system: unknown): boolean {
-    const { systems, disabled } = this.#engine.roster;
+    const { systems, disabled } = this.#engine.systemRegistry;
     return systems.includes(toSystem(system)) && !disabled.items.has(system as SystemSpec);
   }
 
@@ -247,7 +248,7 @@ class WorldImplementation extends Readers {
     if (!calls.isKnown(engine, spec)) return noEffect();
     return callAlone(engine, calls.UNREGISTER, spec, () => {
       engine.store.forget(spec);
-      engine.channels.forget(spec);
+      engine.routes.forget(spec);
     });
   }
 
@@ -283,7 +284,7 @@ class WorldImplementation extends Readers {
   }
 
   #call<T = void>(action: Action, payload?: unknown): Outcome<T> {
-    return call(this.#engine, action, NOBODY, payload);
+    return call(this.#engine, action, NO_ENTITY, payload);
   }
 
   #present(system: unknown): SystemSpec {

@@ -1,7 +1,7 @@
 import { KnockonError, type Outcome, type Timer, type World, advance } from '../../index';
 
 /** Timers that stop a frame, and how they stop it. */
-export interface Fault {
+export interface TimerFailure {
   readonly timers: readonly Timer[];
   readonly error: unknown;
 }
@@ -33,13 +33,13 @@ export function errorOf(frame: () => Outcome<unknown>): unknown {
  * Finds the timers without which a frame at `time` would succeed, by trying halves of those that are due. If the
  * frame fails with no timer in it, none is at fault. It changes nothing.
  */
-export function findFaults(world: World, time: number): Fault[] {
+export function findFailingTimers(world: World, time: number): TimerFailure[] {
   const when = ({ clock, due }: Timer): number => (clock === 'time' ? due : time);
   const due = world
     .timers()
     .filter((timer) => timer.due <= (timer.clock === 'time' ? time : world.frame + 1))
     .sort((a, b) => when(a) - when(b));
-  const faults: Fault[] = [];
+  const faults: TimerFailure[] = [];
   let runaways = 0;
 
   /** Tries the frame with the first `count` timers, less those found at fault. */

@@ -7,11 +7,11 @@ import type { MatchStore } from '../stores/store';
 import { settlesWithin } from '../waits';
 import { type Clock, systemClock } from './clock';
 import { type Limits, withDefaults } from './limits';
-import { Sitting, type Venue } from './live-match';
-import { Match } from './match-state';
+import { type HostContext, LiveMatch } from './live-match';
+import { MatchState } from './match-state';
 import { Peer, parseMessage } from './peer';
 import { readRecords, writeRecord } from './records';
-import { type WorldSettings, Worlds } from './world-factory';
+import { WorldFactory, type WorldSettings } from './world-factory';
 
 /** The options of `createHost`. */
 export interface HostOptions {
@@ -71,15 +71,15 @@ function logError(error: unknown, match: string): void {
 
 /** The host's end of a channel. It lets through one hello, and then commands and pings. */
 function accept(
-  { limits, clock }: Venue,
+  { limits, clock }: HostContext,
   viewer: Viewer,
   client: Channel,
   silent: Set<Peer>,
-  sit: () => Sitting | undefined,
+  openMatch: () => LiveMatch | undefined,
 ): Channel {
-  let sitting: Sitting | undefined;
+  let liveMatch: LiveMatch | undefined;
   let unanswered = 0;
-  const peer: Peer = new Peer(viewer, client, () => (sitting ? sitting.leave(peer) : stopWaiting()));
+  const peer: Peer = new Peer(viewer, client, () => (liveMatch ? liveMatch.leave(peer) : stopWaiting()));
   const cancel = clock.at(clock.now() + HELLO_WAIT, async () => peer.close());
   silent.add(peer);
   const refuse = (why: string): void =>
@@ -95,22 +95,22 @@ function accept(
     if (text?.length > limits.maxLength)
       return refuse(`takes no message of over ${limits.maxLength} characters`);
     const [header, body = ''] = parseMessage(text) ?? [];
-    if (header?.type === 'hello' && sitting === undefined) {
+    if (header?.type === 'hello' && liveMatch === undefined) {
       if (header.protocol !== PROTOCOL) {
         const versions = `The host speaks protocol ${PROTOCOL}, and this client ${header.protocol}`;
         return peer.refuse('server/protocol', `${versions}. Use the same release of Knockon on both.`);
       }
       stopWaiting();
       peer.session = header.session;
-      sitting = sit();
-      return sitting ? sitting.join(peer) : peer.close();
+      liveMatch = openMatch();
+      return liveMatch ? liveMatch.join(peer) : peer.close();
     }
     // A pong does not queue behind the match's work, or its delay would tell of unseen moves.
-    if (header?.type === 'ping' && sitting !== undefined) return peer.send({ type: 'pong' });
-    if (header?.type !== 'command' || sitting === undefined) return refuse('could not read a message');
+    if (header?.type === 'ping' && liveMatch !== undefined) return peer.send({ type: 'pong' });
+    if (header?.type !== 'command' || liveMatch === undefined) return refuse('could not read a message');
     if (++unanswered > MAX_UNANSWERED) return refuse('takes one command at a time');
     const { id, name, entity } = header;
-    void sitting.command(peer, { id, name, entity, body }).then(() => unanswered--);
+    void liveMatch.command(peer, { id, name, entity, body }).then(() => unanswered--);
   }
 
   return { send, close: () => peer.close() };
@@ -132,9 +132,9 @@ export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
     'A host needs a store: sqliteStore, postgresStore or memoryStore.',
   );
   checkOptions('world', options.world ?? {}, ['strict', 'compile', 'maxDepth', 'maxEvents']);
-  const worlds = new Worlds(game, options.world);
+  const worlds = new WorldFactory(game, options.world);
   const limits = withDefaults(options.limits);
-  const sittings = new Map<string, Sitting>();
+  const liveMatches = new Map<string, LiveMatch>();
   const silent = new Set<Peer>();
   /** What `create`, `read` and `close` are waiting for, each with the id of its match. */
   const underWay = new Map<Promise<unknown>, string>();
@@ -156,16 +156,21 @@ export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
       logError(thrown, match);
     }
   }
-  const venue: Venue = { worlds, store, clock, limits, report };
+  const hostContext: HostContext = { worlds, store, clock, limits, report };
 
-  function sit(id: string): Sitting | undefined {
+  function openMatch(id: string): LiveMatch | undefined {
     if (closed) return undefined;
-    const last = sittings.get(id);
+    const last = liveMatches.get(id);
     if (last?.ended === false) return last;
-    const release = (): void => void (sittings.get(id) === sitting && sittings.delete(id));
-    const sitting: Sitting = new Sitting(venue, id, last?.idle, () => void sitting.idle.then(release));
-    sittings.set(id, sitting);
-    return sitting;
+    const release = (): void => void (liveMatches.get(id) === liveMatch && liveMatches.delete(id));
+    const liveMatch: LiveMatch = new LiveMatch(
+      hostContext,
+      id,
+      last?.idle,
+      () => void liveMatch.idle.then(release),
+    );
+    liveMatches.set(id, liveMatch);
+    return liveMatch;
   }
 
   return {
@@ -180,7 +185,7 @@ export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
           players.every((one, at) => typeof one === 'string' && one && players.indexOf(one) === at),
         'The players of a match must be a list of different names.',
       );
-      const match = Match.deal(worlds, [...players], clock.now(), given.options, seed);
+      const match = MatchState.create(worlds, [...players], clock.now(), given.options, seed);
       if (closed)
         throw new KnockonError('server/closed', `This host is closed. Create match "${id}" on another.`);
       if (!(await track(id, store.replace(id, 0, writeRecord(match.snapshot())))))
@@ -192,7 +197,7 @@ export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
         viewer === null || typeof viewer === 'string',
         "A viewer is a player's name, or null for a spectator.",
       );
-      return { open: async (client) => accept(venue, viewer, client, silent, () => sit(id)) };
+      return { open: async (client) => accept(hostContext, viewer, client, silent, () => openMatch(id)) };
     },
     async read(id) {
       checkId(id);
@@ -202,9 +207,9 @@ export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
     async close() {
       closed = true;
       for (const peer of silent) peer.close();
-      for (const [id, sitting] of [...sittings]) {
-        sitting.end();
-        void track(id, sitting.idle);
+      for (const [id, liveMatch] of [...liveMatches]) {
+        liveMatch.end();
+        void track(id, liveMatch.idle);
       }
       if (await settlesWithin(CLOSE_WAIT, Promise.allSettled(underWay.keys()))) return;
       for (const id of new Set(underWay.values())) {

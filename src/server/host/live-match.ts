@@ -4,15 +4,15 @@ import type { MatchStore } from '../stores/store';
 import { nextTurn } from '../waits';
 import type { Clock } from './clock';
 import type { Limits } from './limits';
-import { Log } from './match-log';
-import { Match, type Settlement } from './match-state';
+import { MatchLog } from './match-log';
+import { type MatchChanges, MatchState } from './match-state';
 import type { Peer } from './peer';
 import type { Receipt } from './records';
-import { type Request, admit } from './validate-command';
-import type { Worlds } from './world-factory';
+import { type CommandRequest, validateCommand } from './validate-command';
+import type { WorldFactory } from './world-factory';
 
-export interface Venue {
-  readonly worlds: Worlds;
+export interface HostContext {
+  readonly worlds: WorldFactory;
   readonly store: MatchStore;
   readonly clock: Clock;
   readonly limits: Limits;
@@ -35,18 +35,18 @@ const FAILED: CommandOutcome = { ok: false, reason: 'knockon:error' };
  * hears of it. When a write fails, or may have, the sitting simply ends: what it held in memory is thrown away,
  * its clients reconnect, and the next sitting learns from the store what did happen.
  */
-export class Sitting {
+export class LiveMatch {
   /** All who have said hello, each with whether it has been sent its view. */
   readonly #peers = new Map<Peer, boolean>();
   #queue: Promise<void>;
-  #state: { readonly match: Match; readonly log: Log } | undefined;
+  #state: { readonly match: MatchState; readonly log: MatchLog } | undefined;
   #cancelAlarm: (() => void) | undefined;
   #catchingUp = false;
   ended = false;
 
   /** `after` settles when the last sitting of this match has finished writing. */
   constructor(
-    private readonly venue: Venue,
+    private readonly hostContext: HostContext,
     private readonly id: string,
     after: Promise<void> | undefined,
     private readonly onEnd: () => void,
@@ -62,23 +62,23 @@ export class Sitting {
     const others = [...this.#peers.keys()].filter(({ viewer }) => viewer === peer.viewer);
     // The client has given up its old channel, so a command that is still on its way there must not count.
     const stale = others.find(({ session }) => session === peer.session);
-    if (stale === undefined && others.length >= this.venue.limits.maxConnections) return peer.close();
+    if (stale === undefined && others.length >= this.hostContext.limits.maxConnections) return peer.close();
     this.#peers.set(peer, false);
     stale?.close();
-    void this.#enqueue(() => this.#seat(peer));
+    void this.#enqueue(() => this.#addPeer(peer));
   }
 
   leave(peer: Peer): void {
     if (this.#peers.delete(peer)) this.#endIfEmpty();
   }
 
-  command(peer: Peer, request: Request): Promise<void> {
+  command(peer: Peer, request: CommandRequest): Promise<void> {
     return this.#enqueue(async () => {
       if (!peer.open) return;
       // The time is read once, so that no timer falls due between the catch-up and the command's own frame.
-      const now = this.venue.clock.now();
+      const now = this.hostContext.clock.now();
       await this.#catchUp(now);
-      if (!this.ended) await this.#judge(peer, request, now);
+      if (!this.ended) await this.#runCommand(peer, request, now);
     });
   }
 
@@ -106,54 +106,59 @@ export class Sitting {
     }));
   }
 
-  async #seat(peer: Peer): Promise<void> {
+  async #addPeer(peer: Peer): Promise<void> {
     if (!peer.open) return;
-    const { store, worlds, clock, limits } = this.venue;
+    const { store, worlds, clock, limits } = this.hostContext;
     const stored = this.#state ? undefined : await store.read(this.id);
     // Another host may have opened the match meanwhile, and must not lose it to a sitting that is over.
     if (this.ended) return;
     let match = this.#state?.match;
     try {
-      match ??= stored && Match.recover(worlds, this.id, stored.records, (error) => this.#report(error));
+      match ??= stored && MatchState.recover(worlds, this.id, stored.records, (error) => this.#report(error));
     } catch (error) {
       if (!(error instanceof KnockonError && error.code === 'server/other-game')) throw error;
     }
     if (match === undefined)
       return peer.refuse('server/no-match', `There is no match "${this.id}". Create it first.`);
-    const sight = match.sights.get(peer.viewer);
-    if (sight === undefined)
+    const viewerState = match.viewerStates.get(peer.viewer);
+    if (viewerState === undefined)
       return peer.refuse('server/no-seat', `"${peer.viewer}" is not a player of match "${this.id}".`);
 
-    this.#state ??= { match, log: new Log(store, this.id, stored!.version) };
+    this.#state ??= { match, log: new MatchLog(store, this.id, stored!.version) };
     // Timers go first, so that a match which they block is not written to. Any write, even an empty one, shuts out
     // the last owner or proves that this is still the owner, and so knows of every command that was accepted.
-    if (!(await this.#catchUp(clock.now()))) await this.#store([match.settle()]);
+    if (!(await this.#catchUp(clock.now()))) await this.#store([match.takeChanges()]);
     if (!peer.open) return;
     this.#peers.set(peer, true);
     const elapsed = match.timers.elapsedAt(clock.now());
     peer.send(
       { type: 'view', viewer: peer.viewer, elapsed, maxLength: limits.maxLength, features: FEATURES },
-      encodeValue(sight.view),
+      encodeValue(viewerState.view),
     );
   }
 
-  async #judge(peer: Peer, request: Request, now: number): Promise<void> {
-    const { worlds, limits } = this.venue;
+  async #runCommand(peer: Peer, request: CommandRequest, now: number): Promise<void> {
+    const { worlds, limits } = this.hostContext;
     const { match } = this.#state!;
     const answer = (outcome: CommandOutcome): void => peer.send({ type: 'outcome', id: request.id, outcome });
     if (peer.viewer === null) return answer({ ok: false, reason: 'knockon:spectator' });
     const receipt: Receipt = [peer.viewer, peer.session!, request.id];
     if (match.hasAccepted(receipt)) return answer({ ok: true });
 
-    let settled: Settlement;
+    let settled: MatchChanges;
     let played = false;
     try {
-      const admitted = await admit(worlds.game, match.sights.get(peer.viewer)!, request, limits.maxNesting);
+      const validated = await validateCommand(
+        worlds.game,
+        match.viewerStates.get(peer.viewer)!,
+        request,
+        limits.maxNesting,
+      );
       if (this.ended) return;
-      const outcome = admitted.ok ? match.play(admitted, now) : admitted;
+      const outcome = validated.ok ? match.play(validated, now) : validated;
       if (!outcome.ok) return answer(outcome);
       played = true;
-      settled = match.settle(receipt);
+      settled = match.takeChanges(receipt);
     } catch (error) {
       answer(FAILED);
       // The world undoes a system that throws. Once it has committed, only the store has the state from before.
@@ -166,14 +171,14 @@ export class Sitting {
 
   /** Fires the timers that are due, stores what they did in slices, and says whether there was anything. */
   async #catchUp(now: number): Promise<boolean> {
-    let slice: Settlement[] = [];
+    let slice: MatchChanges[] = [];
     let length = 0;
     let frames = 0;
     let turnBegan = performance.now();
     this.#catchingUp = true;
     for (const _ of this.#state!.match.timers.catchUp(now)) {
       // Viewers look after each frame, so their aliases do not depend on where a slice ends.
-      const settled = this.#settleFrame();
+      const settled = this.#storeFrame();
       frames++;
       for (const update of settled.updates.values()) length += update.length;
       if (slice.push(settled) === SLICE_FRAMES || length > SLICE_LENGTH) {
@@ -190,9 +195,9 @@ export class Sitting {
     return frames > 0;
   }
 
-  #settleFrame(): Settlement {
+  #storeFrame(): MatchChanges {
     try {
-      return this.#state!.match.settle();
+      return this.#state!.match.takeChanges();
     } catch (cause) {
       // The fault is not the timer's, so it is not dropped: the store keeps it for a fixed game to fire.
       const message =
@@ -203,18 +208,18 @@ export class Sitting {
   }
 
   /** Stores these in one write, and then shows each in turn. */
-  async #store(settlements: readonly Settlement[]): Promise<void> {
+  async #store(matchChanges: readonly MatchChanges[]): Promise<void> {
     if (this.ended) return;
     const { match, log } = this.#state!;
     await log.add(
-      settlements.map(({ change }) => change),
+      matchChanges.map(({ change }) => change),
       () => match.snapshot(),
     );
     this.#setAlarm();
-    const elapsed = match.timers.elapsedAt(this.venue.clock.now());
-    for (const { updates } of settlements)
-      for (const [peer, seated] of this.#peers)
-        if (seated && updates.has(peer.viewer))
+    const elapsed = match.timers.elapsedAt(this.hostContext.clock.now());
+    for (const { updates } of matchChanges)
+      for (const [peer, joined] of this.#peers)
+        if (joined && updates.has(peer.viewer))
           peer.send({ type: 'update', elapsed }, updates.get(peer.viewer));
   }
 
@@ -223,15 +228,15 @@ export class Sitting {
     const time = this.#state!.match.timers.nextAlarm();
     if (time === undefined || this.ended) return;
     const wake = async (): Promise<void> => {
-      const now = this.venue.clock.now();
+      const now = this.hostContext.clock.now();
       // The clock may have been set back since it rang. A timer that could not fire waits for a command or a join.
       if (now < time) this.#setAlarm();
       else await this.#catchUp(now);
     };
-    this.#cancelAlarm = this.venue.clock.at(time, () => this.#enqueue(wake));
+    this.#cancelAlarm = this.hostContext.clock.at(time, () => this.#enqueue(wake));
   }
 
   #report(error: unknown): void {
-    this.venue.report(error, this.id);
+    this.hostContext.report(error, this.id);
   }
 }

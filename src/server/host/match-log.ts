@@ -1,12 +1,12 @@
 import { KnockonError } from '../../index';
 import type { MatchStore } from '../stores/store';
-import { type Change, type Snapshot, writeRecord } from './records';
+import { type ChangeRecord, type Snapshot, writeRecord } from './records';
 
 /** Changes may add up to this many characters beyond twice the snapshot before a new one takes their place. */
 const SLACK = 32_768;
 
 /** One process's claim to write a match. It holds for as long as nobody else writes. */
-export class Log {
+export class MatchLog {
   /** With none at the start, the first write is a snapshot. Patches fit only the world that they were made from. */
   #room = 0;
 
@@ -17,7 +17,7 @@ export class Log {
   ) {}
 
   /** Snapshots come as seldom as they are large, so over time the cost follows the size of the changes. */
-  async add(changes: readonly Change[], snapshot: () => Snapshot): Promise<void> {
+  async add(changes: readonly ChangeRecord[], snapshot: () => Snapshot): Promise<void> {
     const stale = changes.flatMap((change) => change.stale ?? []);
     let text = writeRecord({
       patches: changes.flatMap(({ patches }) => patches),

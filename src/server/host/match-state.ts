@@ -1,13 +1,13 @@
 import { type EntityEvent, type GlobalEvent, KnockonError, type World, encodeValue } from '../../index';
 import type { CommandOutcome, Viewer } from '../../protocol/messages';
-import { type Happenings, watch } from '../visibility/pending-changes';
+import { type PendingChanges, collectChanges } from '../visibility/pending-changes';
 import { type StaleRecord, StaleReferences } from '../visibility/stale-references';
-import { Sight } from '../visibility/viewer-state';
-import { type Scene, observe } from '../visibility/visible-state';
-import { MatchTimers, type Report } from './match-timers';
-import { type Change, type Receipt, type Snapshot, readRecords } from './records';
-import type { Admitted } from './validate-command';
-import type { Worlds } from './world-factory';
+import { ViewerState } from '../visibility/viewer-state';
+import { type VisibleState, visibleStateOf } from '../visibility/visible-state';
+import { type ErrorReporter, MatchTimers } from './match-timers';
+import { type ChangeRecord, type Receipt, type Snapshot, readRecords } from './records';
+import type { ValidCommand } from './validate-command';
+import type { WorldFactory } from './world-factory';
 
 /** How many of a player's sessions are remembered, most recent first, to know a command that is sent again. */
 const SESSIONS = 32;
@@ -15,56 +15,63 @@ const SESSIONS = 32;
 const unlessEmpty = <T>(list: T[]): T[] | undefined => (list.length > 0 ? list : undefined);
 
 /** What to store, and what to tell each viewer once that is done. */
-export interface Settlement {
-  readonly change: Change;
+export interface MatchChanges {
+  readonly change: ChangeRecord;
   readonly updates: ReadonlyMap<Viewer, string>;
 }
 
 /** All that a match is, in memory. It does no input or output. */
-export class Match {
+export class MatchState {
   /** One for each player, and one that all spectators share. They keep up whether or not anyone is connected. */
-  readonly sights: ReadonlyMap<Viewer, Sight>;
+  readonly viewerStates: ReadonlyMap<Viewer, ViewerState>;
   readonly timers: MatchTimers;
   readonly #receipts = new Map<string, Map<string, number>>();
   readonly #stale: StaleReferences;
-  readonly #takeHappenings: () => Happenings;
+  readonly #takePendingChanges: () => PendingChanges;
 
   private constructor(
-    private readonly worlds: Worlds,
+    private readonly worlds: WorldFactory,
     private readonly world: World,
     private readonly players: readonly string[],
     private readonly started: number,
-    report: Report,
+    report: ErrorReporter,
   ) {
     this.timers = new MatchTimers(world, started, report);
-    this.sights = new Map([...players, null].map((viewer) => [viewer, new Sight(worlds.game, viewer)]));
+    this.viewerStates = new Map(
+      [...players, null].map((viewer) => [viewer, new ViewerState(worlds.game, viewer)]),
+    );
     for (const player of players) this.#receipts.set(player, new Map());
     this.#stale = new StaleReferences(worlds.game);
-    this.#takeHappenings = watch(worlds.game, world);
+    this.#takePendingChanges = collectChanges(worlds.game, world);
   }
 
-  static deal(
-    worlds: Worlds,
+  static create(
+    worlds: WorldFactory,
     players: readonly string[],
     now: number,
     options: unknown,
     seed?: string | number,
-  ): Match {
+  ): MatchState {
     const world = worlds.make(seed);
     // No frame runs before the match is stored, so there is nothing to report.
-    const match = new Match(worlds, world, players, now, () => {});
+    const match = new MatchState(worlds, world, players, now, () => {});
     const outcome = world.run((ctx) => worlds.game.setup(ctx, players, options as never));
     if (!outcome.ok) {
       const message = `The setup of ${worlds.game.name} was rejected: ${outcome.reason}.`;
       throw new KnockonError('rejected', message, { cause: outcome, system: outcome.system });
     }
-    match.settle();
+    match.takeChanges();
     return match;
   }
 
-  static recover(worlds: Worlds, id: string, records: readonly string[], report: Report): Match {
+  static recover(
+    worlds: WorldFactory,
+    id: string,
+    records: readonly string[],
+    report: ErrorReporter,
+  ): MatchState {
     const [snapshot, changes] = readRecords(id, records);
-    const match = new Match(
+    const match = new MatchState(
       worlds,
       worlds.restore(id, snapshot, changes),
       snapshot.players,
@@ -75,12 +82,12 @@ export class Match {
       match.#stale.restore(stale);
       for (const receipt of receipts) match.#keep(receipt);
       for (const [viewer, last, list] of aliases) {
-        const sight = match.sights.get(viewer)!;
-        for (const [entity, alias] of list) sight.setAlias(entity, alias);
-        sight.lastAlias = last;
+        const viewerState = match.viewerStates.get(viewer)!;
+        for (const [entity, alias] of list) viewerState.setAlias(entity, alias);
+        viewerState.lastAlias = last;
       }
     }
-    match.settle();
+    match.takeChanges();
     return match;
   }
 
@@ -88,7 +95,7 @@ export class Match {
     return id <= (this.#receipts.get(player)!.get(session) ?? 0);
   }
 
-  play({ event, entity, payload }: Admitted, now: number): CommandOutcome {
+  play({ event, entity, payload }: ValidCommand, now: number): CommandOutcome {
     const { world } = this;
     const outcome = this.timers.play(now, () => {
       if (entity === undefined) world.send(event as GlobalEvent<object>, payload);
@@ -99,20 +106,20 @@ export class Match {
   }
 
   /** Takes stock after the world has changed. */
-  settle(...receipts: Receipt[]): Settlement {
+  takeChanges(...receipts: Receipt[]): MatchChanges {
     const { world } = this;
-    const happenings = this.#takeHappenings();
-    this.worlds.checkRestorable(world, [...happenings.written]);
+    const pendingChanges = this.#takePendingChanges();
+    this.worlds.checkRestorable(world, [...pendingChanges.written]);
     for (const receipt of receipts) this.#keep(receipt);
-    const stale = this.#updateStale(happenings);
+    const stale = this.#updateStale(pendingChanges);
     const updates = new Map<Viewer, string>();
-    const aliases: Change['aliases'][number][] = [];
-    for (const [viewer, sight] of this.sights) {
-      const { update, changes } = sight.look(world, happenings, this.#stale);
+    const aliases: ChangeRecord['aliases'][number][] = [];
+    for (const [viewer, viewerState] of this.viewerStates) {
+      const { update, changes } = viewerState.refresh(world, pendingChanges, this.#stale);
       if (update !== undefined) updates.set(viewer, encodeValue(update));
-      if (changes.length > 0) aliases.push([viewer, sight.lastAlias, changes]);
+      if (changes.length > 0) aliases.push([viewer, viewerState.lastAlias, changes]);
     }
-    return { change: { patches: happenings.patches, aliases, stale, receipts }, updates };
+    return { change: { patches: pendingChanges.patches, aliases, stale, receipts }, updates };
   }
 
   snapshot(): Snapshot {
@@ -121,7 +128,11 @@ export class Match {
       players: this.players,
       started: this.started,
       save: this.worlds.save(this.world),
-      aliases: Array.from(this.sights, ([viewer, sight]) => [viewer, sight.lastAlias, [...sight.aliases]]),
+      aliases: Array.from(this.viewerStates, ([viewer, viewerState]) => [
+        viewer,
+        viewerState.lastAlias,
+        [...viewerState.aliases],
+      ]),
       stale: unlessEmpty(this.#stale.records()),
       receipts: [...this.#receipts].flatMap(([player, sessions]) =>
         Array.from(sessions, ([session, id]): Receipt => [player, session, id]),
@@ -129,14 +140,16 @@ export class Match {
     };
   }
 
-  #updateStale(happenings: Happenings): StaleRecord[] {
-    const sights = [...this.sights.values()];
-    let scenes: Scene[] | undefined;
-    return this.#stale.update(this.world, happenings, {
-      before: (entity) => sights.some(({ aliases }) => aliases.has(entity)),
+  #updateStale(pendingChanges: PendingChanges): StaleRecord[] {
+    const viewerStates = [...this.viewerStates.values()];
+    let visibleStates: VisibleState[] | undefined;
+    return this.#stale.update(this.world, pendingChanges, {
+      before: (entity) => viewerStates.some(({ aliases }) => aliases.has(entity)),
       after: (entity) => {
-        scenes ??= sights.map(({ viewer }) => observe(this.worlds.game, this.world, viewer, this.#stale));
-        return scenes.some(({ entities }) => entities.has(entity));
+        visibleStates ??= viewerStates.map(({ viewer }) =>
+          visibleStateOf(this.worlds.game, this.world, viewer, this.#stale),
+        );
+        return visibleStates.some(({ entities }) => entities.has(entity));
       },
     });
   }

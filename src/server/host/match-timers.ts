@@ -1,7 +1,7 @@
 import { KnockonError, type Outcome, type TimerId, type World, nextDue, onTimerRejected } from '../../index';
-import { type Fault, errorOf, findFaults, frameAt, isRunaway } from './failing-timers';
+import { type TimerFailure, errorOf, findFailingTimers, frameAt, isRunaway } from './failing-timers';
 
-export type Report = (error: unknown) => void;
+export type ErrorReporter = (error: unknown) => void;
 
 /** A catch-up runs so many frames at their own due times. It is also the most that may run at one instant. */
 const MAX_FRAMES = 10_000;
@@ -20,7 +20,7 @@ export class MatchTimers {
   constructor(
     private readonly world: World,
     private readonly started: number,
-    private readonly report: Report,
+    private readonly report: ErrorReporter,
   ) {
     onTimerRejected(world, (rejection, { id, event }) => {
       if (this.#rejections.has(id)) return;
@@ -96,7 +96,7 @@ export class MatchTimers {
   ): Outcome<unknown> {
     const { world } = this;
     let framed = false;
-    const runWithout = (faults: readonly Fault[]): Outcome<unknown> => {
+    const runWithout = (faults: readonly TimerFailure[]): Outcome<unknown> => {
       const outcome = world.transaction(() => {
         for (const { timers } of faults) for (const { id } of timers) world.unschedule(id);
         framed = frameAt(world, time).ok;
@@ -114,7 +114,7 @@ export class MatchTimers {
     } catch (error) {
       if (framed || (canShorten && isRunaway(error))) throw error;
     }
-    return runWithout(findFaults(world, time));
+    return runWithout(findFailingTimers(world, time));
   }
 
   #dropEndless(): void {

@@ -1,6 +1,12 @@
 import type { ErrorCode } from '../../index';
 import type { Channel } from '../../protocol/connection';
-import { type ClientHeader, type HostHeader, type Viewer, frame, unframe } from '../../protocol/messages';
+import {
+  type ClientHeader,
+  type HostHeader,
+  type Viewer,
+  encodeMessage,
+  splitMessage,
+} from '../../protocol/messages';
 
 /** The client at the far end of one channel. */
 export class Peer {
@@ -18,7 +24,7 @@ export class Peer {
   send(header: HostHeader, body?: string): void {
     if (!this.open) return;
     try {
-      this.client.send(frame({ ...header, n: this.#count++ }, body));
+      this.client.send(encodeMessage({ ...header, n: this.#count++ }, body));
     } catch {
       // A broken transport costs this client its channel, and nobody else anything.
       this.close();
@@ -61,7 +67,7 @@ function isHeader(header: Record<string, unknown>): boolean {
 /** A client's message, or `undefined` if it is not one that a client of ours could have sent. */
 export function parseMessage(text: string): [ClientHeader, body: string] | undefined {
   try {
-    const [header, body] = unframe(text);
+    const [header, body] = splitMessage(text);
     return isHeader(header as Record<string, unknown>) ? [header as ClientHeader, body] : undefined;
   } catch {
     return undefined;

@@ -26,7 +26,7 @@ export interface Snapshot {
 }
 
 /** Each later record: what one command, or one round of timers, changed. */
-export interface Change {
+export interface ChangeRecord {
   readonly patches: readonly string[];
   readonly aliases: Aliases;
   /** The holders whose stale references changed. Left out when there are none. */
@@ -34,7 +34,7 @@ export interface Change {
   readonly receipts: readonly Receipt[];
 }
 
-export function writeRecord(record: Snapshot | Change): string {
+export function writeRecord(record: Snapshot | ChangeRecord): string {
   return JSON.stringify({ knockon: 'save' in record ? 'match' : 'match-change', format: FORMAT, ...record });
 }
 
@@ -59,9 +59,11 @@ function readRecord(id: string, text: string, kind: string, lists: readonly stri
   return record;
 }
 
-export function readRecords(id: string, [first, ...rest]: readonly string[]): [Snapshot, Change[]] {
+export function readRecords(id: string, [first, ...rest]: readonly string[]): [Snapshot, ChangeRecord[]] {
   return [
     readRecord(id, first, 'match', ['players', 'aliases', 'receipts']) as Snapshot,
-    rest.map((text) => readRecord(id, text, 'match-change', ['patches', 'aliases', 'receipts']) as Change),
+    rest.map(
+      (text) => readRecord(id, text, 'match-change', ['patches', 'aliases', 'receipts']) as ChangeRecord,
+    ),
   ];
 }

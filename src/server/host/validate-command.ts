@@ -4,10 +4,10 @@ import { type AnyEvent, type Entity, KnockonError, decodeValue } from '../../ind
 import type { CommandOutcome } from '../../protocol/messages';
 import type { CommandSpec } from '../game/command';
 import type { Game } from '../game/game';
-import type { Sight } from '../visibility/viewer-state';
+import type { ViewerState } from '../visibility/viewer-state';
 
 /** A command as it came off the wire. */
-export interface Request {
+export interface CommandRequest {
   readonly id: number;
   readonly name: string;
   readonly entity?: Entity;
@@ -15,18 +15,18 @@ export interface Request {
 }
 
 /** A command that is fit to send to the world. */
-export interface Admitted {
+export interface ValidCommand {
   readonly ok: true;
   readonly event: AnyEvent;
   readonly entity: Entity | undefined;
   readonly payload: object;
 }
 
-type Refused = CommandOutcome & { readonly ok: false };
+type RefusedCommand = CommandOutcome & { readonly ok: false };
 
 const MAX_ISSUES = 10;
 
-const invalid = (...issues: string[]): Refused => ({ ok: false, reason: 'knockon:invalid', issues });
+const invalid = (...issues: string[]): RefusedCommand => ({ ok: false, reason: 'knockon:invalid', issues });
 
 /** A sender's object may have no `toString` or `valueOf`, or data under those names, so converting it can throw. */
 function convert<T>(to: (value: unknown) => T, value: unknown, otherwise: T): T {
@@ -46,7 +46,7 @@ function describeIssue({ path = [], message }: StandardSchemaV1.Issue): string {
 }
 
 /** Whether a system could take this for an id, if a loose schema let it through where an entity belongs. */
-function passesForId(value: unknown): boolean {
+function couldBeId(value: unknown): boolean {
   return (
     typeof value === 'number' ||
     (typeof value !== 'boolean' && convert(Number, value, NaN) > 0) ||
@@ -55,12 +55,12 @@ function passesForId(value: unknown): boolean {
 }
 
 /** Takes a command from a stranger's text to the world's terms. It throws only what the schema throws. */
-export async function admit(
+export async function validateCommand(
   game: Game<never>,
-  sight: Sight,
-  { name, entity: alias, body }: Request,
+  viewerState: ViewerState,
+  { name, entity: alias, body }: CommandRequest,
   maxNesting: number,
-): Promise<Admitted | Refused> {
+): Promise<ValidCommand | RefusedCommand> {
   const command = game.commands.find(({ event }) => event.name === name) as CommandSpec | undefined;
   if (command === undefined) return { ok: false, reason: 'knockon:unknown-command' };
   const { event, schema, entities } = command;
@@ -82,12 +82,12 @@ export async function admit(
   // An entity that is hidden, one that is dead and one that never was all get the same answer.
   let unseen = false;
   const resolve = (place: unknown): unknown => {
-    if (!passesForId(place)) return place;
-    const entity = sight.entityOf(place);
+    if (!couldBeId(place)) return place;
+    const entity = viewerState.entityOf(place);
     unseen ||= entity === undefined;
     return entity;
   };
-  const payload = { ...(mapEntities(result.value, entities, resolve) as object), player: sight.viewer };
+  const payload = { ...(mapEntities(result.value, entities, resolve) as object), player: viewerState.viewer };
   const entity = resolve(alias) as Entity | undefined;
   return unseen ? { ok: false, reason: 'knockon:unseen' } : { ok: true, event, entity, payload };
 }

@@ -8,15 +8,15 @@ import {
   save,
 } from '../../index';
 import type { Game } from '../game/game';
-import type { Change, Snapshot } from './records';
+import type { ChangeRecord, Snapshot } from './records';
 
 export type WorldSettings = Pick<WorldOptions, 'strict' | 'compile' | 'maxDepth' | 'maxEvents'>;
 
 /** Makes, saves and restores the worlds of one game. */
-export class Worlds {
+export class WorldFactory {
   readonly #version: number;
   /** The definitions that a save has been seen to name and still load. */
-  readonly #proven = new Set<Definition | string>();
+  readonly #restorable = new Set<Definition | string>();
 
   constructor(
     readonly game: Game<never>,
@@ -42,7 +42,7 @@ export class Worlds {
   }
 
   /** No rule is run again, so it does not matter if they have changed. Patches go on before migrations. */
-  restore(id: string, snapshot: Snapshot, changes: readonly Change[]): World {
+  restore(id: string, snapshot: Snapshot, changes: readonly ChangeRecord[]): World {
     const { name, migrations } = this.game;
     if (snapshot.game !== name) {
       const message = `Match "${id}" is a game of ${snapshot.game}, not of ${name}. Open it with that game's host.`;
@@ -59,8 +59,8 @@ export class Worlds {
 
   /** Throws if the game does not list one of these, now rather than when the match is next opened. */
   checkRestorable(world: World, written: readonly (Definition | string)[]): void {
-    if (written.every((definition) => this.#proven.has(definition))) return;
+    if (written.every((definition) => this.#restorable.has(definition))) return;
     load(this.make(), this.save(world));
-    for (const definition of written) this.#proven.add(definition);
+    for (const definition of written) this.#restorable.add(definition);
   }
 }

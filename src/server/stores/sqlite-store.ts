@@ -20,7 +20,7 @@ const SCHEMA = `
     id TEXT NOT NULL, version INTEGER NOT NULL, record TEXT NOT NULL, PRIMARY KEY (id, version)
   );`;
 
-interface Write {
+interface PendingWrite {
   readonly run: () => boolean;
   readonly resolve: (done: boolean) => void;
   readonly reject: (error: unknown) => void;
@@ -31,9 +31,9 @@ function groupCommits(
   database: SqliteDatabase,
   locks: SqliteLocks,
 ): (run: () => boolean) => Promise<boolean> {
-  const waiting: Write[] = [];
+  const waiting: PendingWrite[] = [];
 
-  function commit(writes: readonly Write[]): void {
+  function commit(writes: readonly PendingWrite[]): void {
     let begun = false;
     try {
       locks.withoutBlocking(() => database.exec('BEGIN IMMEDIATE'));

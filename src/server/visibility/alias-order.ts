@@ -1,9 +1,9 @@
 import type { Entity } from '../../index';
 
-interface Arrival {
+interface NewEntity {
   readonly entity: Entity;
   readonly traits: string[];
-  readonly neighbours: [label: string, other: Arrival][];
+  readonly neighbours: [label: string, other: NewEntity][];
   rank: number;
 }
 
@@ -17,13 +17,17 @@ const compare = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
  * or rows would tell which was made first, and so perhaps which card it is. This order follows from what the
  * viewer sees of them alone, and chance decides between those that look alike.
  */
-export class Arrivals {
-  readonly #all: Map<Entity, Arrival>;
+export class AliasOrder {
+  readonly #all: Map<Entity, NewEntity>;
 
   constructor(entities: readonly Entity[]) {
-    const lots = entities.map((entity) => [entity, crypto.getRandomValues(new Uint32Array(1))[0]] as const);
-    lots.sort((a, b) => a[1] - b[1]);
-    this.#all = new Map(lots.map(([entity]) => [entity, { entity, traits: [], neighbours: [], rank: 0 }]));
+    const randomRanks = entities.map(
+      (entity) => [entity, crypto.getRandomValues(new Uint32Array(1))[0]] as const,
+    );
+    randomRanks.sort((a, b) => a[1] - b[1]);
+    this.#all = new Map(
+      randomRanks.map(([entity]) => [entity, { entity, traits: [], neighbours: [], rank: 0 }]),
+    );
   }
 
   has(entity: Entity): boolean {
@@ -67,10 +71,10 @@ export class Arrivals {
   }
 
   /** Gives equal ranks to arrivals with the same facts, and returns how many ranks there are. */
-  #rankBy(facts: (arrival: Arrival) => string[]): number {
+  #rankBy(facts: (newEntity: NewEntity) => string[]): number {
     const keys = Array.from(this.#all.values(), (one) => [one, JSON.stringify(facts(one).sort())] as const);
     const ranks = new Map([...new Set(keys.map(([, key]) => key))].sort().map((key, rank) => [key, rank]));
-    for (const [arrival, key] of keys) arrival.rank = ranks.get(key)!;
+    for (const [newEntity, key] of keys) newEntity.rank = ranks.get(key)!;
     return ranks.size;
   }
 }

@@ -3,7 +3,7 @@ import type { Game } from '../game/game';
 import type { ShareSpec } from '../game/share';
 
 /** What a world did between two looks at it. */
-export interface Happenings {
+export interface PendingChanges {
   /** The shared events, in order. */
   readonly events: {
     readonly share: ShareSpec;
@@ -12,7 +12,7 @@ export interface Happenings {
     /** For the event of a timer: whether its entity has been forgotten since the timer was set. */
     staleTarget?: boolean;
     /** For the event of a timer: takes the stale references out of its payload. */
-    conceal?: (payload: unknown) => unknown;
+    hideStale?: (payload: unknown) => unknown;
   }[];
   /** How many of those had come when each entity was first forgotten, and when last. */
   readonly forgotten: Map<Entity, { readonly first: number; readonly last: number }>;
@@ -23,7 +23,7 @@ export interface Happenings {
   readonly written: Set<Definition | string>;
 }
 
-const none = (): Happenings => ({
+const none = (): PendingChanges => ({
   events: [],
   forgotten: new Map(),
   assigned: new Set(),
@@ -54,7 +54,7 @@ function keysIn(patch: string): string[] {
 }
 
 /** Listens to a world. The function that it returns takes all that has happened since its last call. */
-export function watch({ shares, forgetOn = [] }: Game<never>, world: World): () => Happenings {
+export function collectChanges({ shares, forgetOn = [] }: Game<never>, world: World): () => PendingChanges {
   let soFar = none();
   for (const share of shares) {
     if (share.definition.kind === 'event')

@@ -9,7 +9,7 @@ import {
 } from '../../index';
 import type { Game } from '../game/game';
 import type { ShareSpec } from '../game/share';
-import { type Happenings, holderOf } from './pending-changes';
+import { type PendingChanges, holderOf } from './pending-changes';
 
 /** The stale references that a holder now has, as they are stored. */
 export type StaleRecord = readonly [
@@ -18,7 +18,7 @@ export type StaleRecord = readonly [
 ];
 
 /** One place in a value that holds an entity. */
-interface Reference {
+interface EntityRef {
   readonly path: string;
   readonly entity: Entity;
   stale: boolean;
@@ -27,7 +27,7 @@ interface Reference {
 /** A shared component on one entity, a shared resource, or a timer that will send a shared event. */
 interface Holder {
   readonly value: unknown;
-  readonly references: Reference[];
+  readonly references: EntityRef[];
   readonly timer?: Timer;
 }
 
@@ -40,8 +40,8 @@ export interface Visibility {
 /** The path of a value itself, and that of the entity at which a timer is aimed. */
 const [ROOT, TARGET] = ['$', 'target'];
 
-function referencesIn(value: unknown, shape: Shape | undefined): Reference[] {
-  const references: Reference[] = [];
+function referencesIn(value: unknown, shape: Shape | undefined): EntityRef[] {
+  const references: EntityRef[] = [];
   const note = (place: unknown, path?: string): unknown => {
     if (typeof place === 'number') references.push({ path: path!, entity: place as Entity, stale: false });
     return place;
@@ -58,12 +58,12 @@ function countLeaves(value: unknown): number {
 }
 
 /** Finds the old reference that each new one continues: in the same place, or else moved within its list. */
-function continued(before: readonly Reference[], after: readonly Reference[]): Map<Reference, Reference> {
-  const pairs = new Map<Reference, Reference>();
+function continued(before: readonly EntityRef[], after: readonly EntityRef[]): Map<EntityRef, EntityRef> {
+  const pairs = new Map<EntityRef, EntityRef>();
   const left = new Set(before);
   for (const placeOf of [(path: string) => path, (path: string) => path.replace(/\[\d+]/g, '[]')]) {
-    const keyOf = ({ path, entity }: Reference): string => `${entity} ${placeOf(path)}`;
-    const candidates = new Map<string, Reference[]>();
+    const keyOf = ({ path, entity }: EntityRef): string => `${entity} ${placeOf(path)}`;
+    const candidates = new Map<string, EntityRef[]>();
     for (const old of [...left].reverse())
       (candidates.get(keyOf(old)) ?? candidates.set(keyOf(old), []).get(keyOf(old))!).push(old);
     for (const reference of after) {
@@ -77,7 +77,7 @@ function continued(before: readonly Reference[], after: readonly Reference[]): M
 }
 
 /** A copy of a value with `UNSEEN` for each stale reference. One that `redact` has moved stays stale. */
-function conceal(value: unknown, shape: Shape | undefined, references: readonly Reference[]): unknown {
+function hideStale(value: unknown, shape: Shape | undefined, references: readonly EntityRef[]): unknown {
   const stale = new Set<unknown>(references.flatMap((one) => (one.stale ? one.entity : [])));
   if (stale.size === 0) return value;
   const live = new Set(references.flatMap((one) => (one.stale ? [] : `${one.entity} ${one.path}`)));
@@ -117,13 +117,13 @@ export class StaleReferences {
   }
 
   /** What a viewer gets of a shared value. A link whose target is stale gives `UNSEEN`. */
-  conceal(share: ShareSpec, entity: Entity | undefined, value: unknown): unknown {
+  hideStale(share: ShareSpec, entity: Entity | undefined, value: unknown): unknown {
     const holder = this.#holders.size > 0 ? this.#holders.get(holderOf(share.definition, entity)) : undefined;
-    return holder ? conceal(value, shapeOf(share), holder.references) : value;
+    return holder ? hideStale(value, shapeOf(share), holder.references) : value;
   }
 
   /** Catches up with the world, and marks the events of stale timers. Returns the records that changed. */
-  update(world: World, happenings: Happenings, visibility: Visibility): StaleRecord[] {
+  update(world: World, pendingChanges: PendingChanges, visibility: Visibility): StaleRecord[] {
     if (!this.game.forgetOn?.length) return [];
     const before = this.#holders;
     const after = new Map<string, Holder>();
@@ -132,7 +132,7 @@ export class StaleReferences {
       if (timer?.entity !== undefined) references.push({ path: TARGET, entity: timer.entity, stale: false });
       if (references.length === 0) return;
       const holder = { value, references, timer };
-      mark(before.get(key), holder, happenings.assigned.has(key), happenings.forgotten, visibility);
+      mark(before.get(key), holder, pendingChanges.assigned.has(key), pendingChanges.forgotten, visibility);
       after.set(key, holder);
     };
     const events = new Map<unknown, ShareSpec>();
@@ -154,7 +154,7 @@ export class StaleReferences {
     }
 
     for (const [key, holder] of before)
-      if (holder.timer && holder.timer.due !== after.get(key)?.timer?.due) markEvents(holder, happenings);
+      if (holder.timer && holder.timer.due !== after.get(key)?.timer?.due) markEvents(holder, pendingChanges);
     if (this.#justRestored) markMigrated(before, after);
     this.#justRestored = false;
     this.#holders = after;
@@ -174,7 +174,7 @@ function mark(
   old: Holder | undefined,
   { value, references }: Holder,
   assigned: boolean,
-  forgotten: Happenings['forgotten'],
+  forgotten: PendingChanges['forgotten'],
   visibility: Visibility,
 ): void {
   const oldReferences = old?.references ?? [];
@@ -187,13 +187,13 @@ function mark(
     references.flatMap((one) => (pairs.get(one)?.path === one.path ? pairs.get(one)! : [])),
   );
   // A hand that is dealt again in one command may get some of its cards back.
-  const dealtAgain = oldReferences.some((one) => forgotten.has(one.entity) && !inPlace.has(one));
+  const reassigned = oldReferences.some((one) => forgotten.has(one.entity) && !inPlace.has(one));
   for (const reference of references) {
     const { entity } = reference;
     const previous = pairs.get(reference);
     if (previous?.stale) reference.stale = true;
     else if (!forgotten.has(entity)) continue;
-    else if (previous !== undefined && !dealtAgain) reference.stale = true;
+    else if (previous !== undefined && !reassigned) reference.stale = true;
     else reference.stale = (previous !== undefined || visibility.before(entity)) && !visibility.after(entity);
   }
 }
@@ -210,7 +210,7 @@ function markMigrated(stored: ReadonlyMap<string, Holder>, found: ReadonlyMap<st
 }
 
 /** Finds the events that a timer has sent, and gives them its stale references. */
-function markEvents({ timer, references }: Holder, { events, forgotten }: Happenings): void {
+function markEvents({ timer, references }: Holder, { events, forgotten }: PendingChanges): void {
   events.forEach((event, at) => {
     const { share, entity, payload } = event;
     if (
@@ -224,6 +224,6 @@ function markEvents({ timer, references }: Holder, { events, forgotten }: Happen
       stale: one.stale || at >= (forgotten.get(one.entity)?.first ?? Infinity),
     }));
     event.staleTarget ||= then.some(({ path, stale }) => stale && path === TARGET);
-    if (then.some(({ stale }) => stale)) event.conceal = (value) => conceal(value, share.entities, then);
+    if (then.some(({ stale }) => stale)) event.hideStale = (value) => hideStale(value, share.entities, then);
   });
 }

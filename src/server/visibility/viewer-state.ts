@@ -1,18 +1,18 @@
 import { UNSEEN, mapEntities } from '../../common/entity-shape';
 import { type Entity, type Reader, encodeValue } from '../../index';
-import type { SeenEvent, Update, Viewer } from '../../protocol/messages';
-import { type View, diff, emptyView } from '../../protocol/view';
+import type { EventMessage, Update, Viewer } from '../../protocol/messages';
+import { type WorldView, diff, emptyView } from '../../protocol/view';
 import type { Game } from '../game/game';
-import { Arrivals } from './alias-order';
-import type { Happenings } from './pending-changes';
+import { AliasOrder } from './alias-order';
+import type { PendingChanges } from './pending-changes';
 import type { StaleReferences } from './stale-references';
-import { type Scene, type Seen, observe, reveal } from './visible-state';
+import { type VisibleState, type VisibleValue, visibleStateOf, visibleValueOf } from './visible-state';
 
 /** An entity and its new alias, or `UNSEEN` if it has lost the one it had. */
 export type AliasChange = readonly [entity: Entity, alias: Entity];
 
 /** An event that a viewer is told of. `at` is its place among the happenings. */
-interface Told extends Seen {
+interface VisibleEvent extends VisibleValue {
   readonly entity: Entity | undefined;
   readonly at: number;
 }
@@ -21,54 +21,60 @@ interface Told extends Seen {
 type AliasOf = (entity: Entity, at?: number) => Entity;
 
 /** Stands for an entity that is in sight, and has yet to get its alias. */
-const ARRIVING = -1 as Entity;
+const NO_ALIAS_YET = -1 as Entity;
 
-function translate({ share, value }: Seen, aliasOf: (entity: Entity) => Entity): unknown {
+function translate({ share, value }: VisibleValue, aliasOf: (entity: Entity) => Entity): unknown {
   return mapEntities(value, share.entities, (place) =>
     typeof place === 'number' ? aliasOf(place as Entity) : place,
   );
 }
 
-/** Tells `arrivals` all that the viewer is about to learn of them. */
-function describe(arrivals: Arrivals, scene: Scene, events: readonly Told[], aliasOf: AliasOf): void {
+/** Tells `aliasOrder` all that the viewer is about to learn of them. */
+function describe(
+  aliasOrder: AliasOrder,
+  visible: VisibleState,
+  events: readonly VisibleEvent[],
+  aliasOf: AliasOf,
+): void {
   const mention = (from: Entity | undefined, label: string, to: Entity): void => {
-    if (from !== undefined && arrivals.has(from)) arrivals.join(from, label, to);
-    else arrivals.describe(to, `in ${from && aliasOf(from)} ${label}`);
+    if (from !== undefined && aliasOrder.has(from)) aliasOrder.join(from, label, to);
+    else aliasOrder.describe(to, `in ${from && aliasOf(from)} ${label}`);
   };
-  const scan = (seen: Seen, from: Entity | undefined, label: string, at?: number): unknown => {
+  const scan = (seen: VisibleValue, from: Entity | undefined, label: string, at?: number): unknown => {
     let count = 0;
     return translate(seen, (entity) => {
       const alias = aliasOf(entity, at);
-      if (alias === ARRIVING) mention(from, `${label} ${count++}`, entity);
+      if (alias === NO_ALIAS_YET) mention(from, `${label} ${count++}`, entity);
       return alias;
     });
   };
-  for (const [entity, values] of scene.entities) {
+  for (const [entity, values] of visible.entities) {
     for (const seen of values) {
       const { name } = seen.share.definition;
       const value = scan(seen, entity, name);
-      if (arrivals.has(entity)) arrivals.describe(entity, `has ${name} ${encodeValue(value)}`);
+      if (aliasOrder.has(entity)) aliasOrder.describe(entity, `has ${name} ${encodeValue(value)}`);
     }
   }
-  for (const [name, lists] of scene.links) {
+  for (const [name, lists] of visible.links) {
     for (const [target, sources] of lists) {
       sources.forEach((source, place) => {
-        if (arrivals.has(target)) mention(source, `${name} ${place}`, target);
-        else if (arrivals.has(source)) arrivals.describe(source, `to ${aliasOf(target)} ${name} ${place}`);
+        if (aliasOrder.has(target)) mention(source, `${name} ${place}`, target);
+        else if (aliasOrder.has(source))
+          aliasOrder.describe(source, `to ${aliasOf(target)} ${name} ${place}`);
       });
     }
   }
-  for (const seen of scene.resources) scan(seen, undefined, `resource ${seen.share.definition.name}`);
+  for (const seen of visible.resources) scan(seen, undefined, `resource ${seen.share.definition.name}`);
   events.forEach((event, index) => {
     scan(event, undefined, `event ${index}`, event.at);
-    if (event.entity && aliasOf(event.entity, event.at) === ARRIVING)
-      arrivals.describe(event.entity, `at ${index}`);
+    if (event.entity && aliasOf(event.entity, event.at) === NO_ALIAS_YET)
+      aliasOrder.describe(event.entity, `at ${index}`);
   });
 }
 
 /** What one viewer knows of a match, and the aliases that they know it by. */
-export class Sight {
-  view: View = emptyView();
+export class ViewerState {
+  view: WorldView = emptyView();
   /** Aliases count up, and none is given twice. */
   lastAlias = 0;
   /** For each entity in sight, by ascending alias. */
@@ -94,15 +100,15 @@ export class Sight {
   }
 
   /** Catches up with the world. There is no update if the viewer has nothing to learn, not even an empty one. */
-  look(
+  refresh(
     world: Reader,
-    { events, forgotten }: Happenings,
+    { events, forgotten }: PendingChanges,
     stale: StaleReferences,
   ): { update?: Update; changes: AliasChange[] } {
-    const scene = observe(this.game, world, this.viewer, stale);
+    const visible = visibleStateOf(this.game, world, this.viewer, stale);
     const lost = new Map<Entity, Entity>();
     for (const [entity, alias] of this.aliases)
-      if (!scene.entities.has(entity) || forgotten.has(entity)) lost.set(entity, alias);
+      if (!visible.entities.has(entity) || forgotten.has(entity)) lost.set(entity, alias);
     for (const entity of lost.keys()) this.setAlias(entity, UNSEEN);
 
     // No event may tie the alias that an entity had before it was forgotten to the one that it has after.
@@ -110,46 +116,50 @@ export class Sight {
       const span = forgotten.get(entity);
       if (at !== undefined && (span === undefined ? lost.has(entity) : at < span.last))
         return (span === undefined || at < span.first ? lost.get(entity) : undefined) ?? UNSEEN;
-      return this.aliases.get(entity) ?? (scene.entities.has(entity) ? ARRIVING : UNSEEN);
+      return this.aliases.get(entity) ?? (visible.entities.has(entity) ? NO_ALIAS_YET : UNSEEN);
     };
-    const told = events.flatMap(({ share, payload, entity, staleTarget, conceal }, at): Told[] => {
-      if (staleTarget || (entity !== undefined && aliasOf(entity, at) === UNSEEN)) return [];
-      const seen = reveal(share, world, this.viewer, payload, entity);
-      return seen ? [{ share, value: conceal ? conceal(seen.value) : seen.value, entity, at }] : [];
-    });
+    const visibleEvents = events.flatMap(
+      ({ share, payload, entity, staleTarget, hideStale }, at): VisibleEvent[] => {
+        if (staleTarget || (entity !== undefined && aliasOf(entity, at) === UNSEEN)) return [];
+        const seen = visibleValueOf(share, world, this.viewer, payload, entity);
+        return seen ? [{ share, value: hideStale ? hideStale(seen.value) : seen.value, entity, at }] : [];
+      },
+    );
 
-    let arriving = [...scene.entities.keys()].filter((entity) => !this.aliases.has(entity));
-    if (arriving.length > 1) {
-      const arrivals = new Arrivals(arriving);
-      describe(arrivals, scene, told, aliasOf);
-      arriving = arrivals.inOrder();
+    let newlyVisible = [...visible.entities.keys()].filter((entity) => !this.aliases.has(entity));
+    if (newlyVisible.length > 1) {
+      const aliasOrder = new AliasOrder(newlyVisible);
+      describe(aliasOrder, visible, visibleEvents, aliasOf);
+      newlyVisible = aliasOrder.inOrder();
     }
-    for (const entity of arriving) this.setAlias(entity, (this.lastAlias + 1) as Entity);
+    for (const entity of newlyVisible) this.setAlias(entity, (this.lastAlias + 1) as Entity);
 
     const before = this.view;
-    this.view = this.#viewOf(scene, aliasOf);
+    this.view = this.#viewOf(visible, aliasOf);
     const patch = diff(before, this.view);
-    const seenEvents = told.map((event): SeenEvent => {
+    const seenEvents = visibleEvents.map((event): EventMessage => {
       const payload = translate(event, (entity) => aliasOf(entity, event.at));
       return [event.share.definition.name, payload, event.entity && aliasOf(event.entity, event.at)];
     });
     return {
-      update: told.length + Object.keys(patch).length > 0 ? { patch, events: seenEvents } : undefined,
-      changes: [...new Set([...lost.keys(), ...arriving])]
+      update:
+        visibleEvents.length + Object.keys(patch).length > 0 ? { patch, events: seenEvents } : undefined,
+      changes: [...new Set([...lost.keys(), ...newlyVisible])]
         .map((entity): AliasChange => [entity, aliasOf(entity)])
         .sort((a, b) => a[1] - b[1]),
     };
   }
 
-  #viewOf(scene: Scene, aliasOf: AliasOf): View {
-    const byName = (list: readonly Seen[]): Map<string, unknown> => {
+  #viewOf(visible: VisibleState, aliasOf: AliasOf): WorldView {
+    const byName = (list: readonly VisibleValue[]): Map<string, unknown> => {
       const values = new Map<string, unknown>();
       for (const seen of list) values.set(seen.share.definition.name, translate(seen, aliasOf));
       return values;
     };
-    const view: View = { entities: new Map(), links: new Map(), resources: byName(scene.resources) };
-    for (const [entity, alias] of this.aliases) view.entities.set(alias, byName(scene.entities.get(entity)!));
-    for (const [name, lists] of scene.links) {
+    const view: WorldView = { entities: new Map(), links: new Map(), resources: byName(visible.resources) };
+    for (const [entity, alias] of this.aliases)
+      view.entities.set(alias, byName(visible.entities.get(entity)!));
+    for (const [name, lists] of visible.links) {
       const named = Array.from(
         lists,
         ([target, all]) => [aliasOf(target), all.map((one) => aliasOf(one))] as const,

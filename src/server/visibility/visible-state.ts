@@ -6,25 +6,25 @@ import type { ShareSpec } from '../game/share';
 import type { StaleReferences } from './stale-references';
 
 /** A value after `redact`, with the world's own ids still in it. */
-export interface Seen {
+export interface VisibleValue {
   readonly share: ShareSpec;
   readonly value: unknown;
 }
 
 /** What a viewer may see, by the world's own ids. The order of its entities and targets is a secret. */
-export interface Scene {
-  readonly entities: Map<Entity, Seen[]>;
+export interface VisibleState {
+  readonly entities: Map<Entity, VisibleValue[]>;
   readonly links: Map<string, Map<Entity, readonly Entity[]>>;
-  readonly resources: Seen[];
+  readonly resources: VisibleValue[];
 }
 
-export function reveal(
+export function visibleValueOf(
   share: ShareSpec,
   world: Reader,
   viewer: Viewer,
   value: unknown,
   entity?: Entity,
-): Seen | undefined {
+): VisibleValue | undefined {
   const sighting = { viewer, value, entity, world };
   // Only `true` will do: an async `to` gives a promise, which must not count as a yes.
   if (share.to !== undefined && share.to(sighting) !== true) return undefined;
@@ -32,7 +32,11 @@ export function reveal(
 }
 
 /** A link shows only if its target does, and a link that shows brings its source into sight. */
-function followLinks({ entities, links }: Scene, world: Reader, offered: Map<Relation, Set<Entity>>): void {
+function followLinks(
+  { entities, links }: VisibleState,
+  world: Reader,
+  offered: Map<Relation, Set<Entity>>,
+): void {
   // The loop also visits the entities that it adds.
   for (const target of entities.keys()) {
     for (const [relation, allowed] of offered) {
@@ -44,13 +48,13 @@ function followLinks({ entities, links }: Scene, world: Reader, offered: Map<Rel
 }
 
 /** Asks about everything afresh, since what a viewer may see can change when the thing itself has not. */
-export function observe(
+export function visibleStateOf(
   { shares, hides }: Game<never>,
   world: Reader,
   viewer: Viewer,
   stale: StaleReferences,
-): Scene {
-  const scene: Scene = { entities: new Map(), links: new Map(), resources: [] };
+): VisibleState {
+  const visible: VisibleState = { entities: new Map(), links: new Map(), resources: [] };
   const offered = new Map<Relation, Set<Entity>>();
   const hidden = new Map<Entity, boolean>();
   const isHidden = (entity: Entity): boolean =>
@@ -62,26 +66,28 @@ export function observe(
     if (kind === 'event') continue;
     if (kind === 'resource') {
       const resource = share.definition as AnyResource;
-      const seen = world.hasResource(resource) && reveal(share, world, viewer, world.resource(resource));
-      if (seen) scene.resources.push({ share, value: stale.conceal(share, undefined, seen.value) });
+      const seen =
+        world.hasResource(resource) && visibleValueOf(share, world, viewer, world.resource(resource));
+      if (seen) visible.resources.push({ share, value: stale.hideStale(share, undefined, seen.value) });
       continue;
     }
     const component = share.definition as AnyComponent;
     const sources = kind === 'relation' ? new Set<Entity>() : undefined;
     for (const entity of world.query(component).entities()) {
-      const seen = !isHidden(entity) && reveal(share, world, viewer, world.get(entity, component), entity);
+      const seen =
+        !isHidden(entity) && visibleValueOf(share, world, viewer, world.get(entity, component), entity);
       if (!seen) continue;
-      const value = stale.conceal(share, entity, seen.value);
+      const value = stale.hideStale(share, entity, seen.value);
       if (sources) {
         if (value !== UNSEEN) sources.add(entity);
-      } else if (scene.entities.has(entity)) scene.entities.get(entity)!.push({ share, value });
-      else scene.entities.set(entity, [{ share, value }]);
+      } else if (visible.entities.has(entity)) visible.entities.get(entity)!.push({ share, value });
+      else visible.entities.set(entity, [{ share, value }]);
     }
     if (sources) {
       offered.set(component as Relation, sources);
-      scene.links.set(name, new Map());
+      visible.links.set(name, new Map());
     }
   }
-  followLinks(scene, world, offered);
-  return scene;
+  followLinks(visible, world, offered);
+  return visible;
 }
