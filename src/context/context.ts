@@ -9,7 +9,7 @@ import type { Random, SimulateOptions, TimerId } from '../define/context';
 import type { AnyEvent, EventSpec } from '../define/event';
 import { checkWritable } from '../define/term';
 import type { World } from '../define/world';
-import type { Result } from '../dispatch/action';
+import type { Delivery } from '../dispatch/delivery';
 import type { Engine } from '../dispatch/engine';
 import { labelOf } from '../dispatch/error-location';
 import { countTimer } from '../dispatch/runaway';
@@ -24,7 +24,7 @@ import { ReaderBase } from './reader';
  * The untyped side of `SystemContext`. In a strict world each event has its own, so one that is kept is always
  * known to be stale. Otherwise the events of one call share one.
  */
-export class Ctx extends ReaderBase implements Result {
+export class Ctx extends ReaderBase implements Delivery {
   step = 0;
   event: EventSpec | undefined = undefined;
   origin: Entity | undefined = undefined;
@@ -39,7 +39,6 @@ export class Ctx extends ReaderBase implements Result {
     super();
   }
 
-  /** Begins the running of an event's systems. */
   open(event: EventSpec | undefined, entity: Entity | undefined, payload: unknown): void {
     const { engine } = this;
     // It wraps so as to stay a small integer.

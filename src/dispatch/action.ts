@@ -1,7 +1,7 @@
 import type { Entity } from '../common/definition';
-import type { Ctx } from '../context/context';
 import type { ComponentSpec } from '../define/component';
 import type { Table } from '../store/table';
+import type { Delivery } from './delivery';
 import type { Engine } from './engine';
 
 /** How the systems of one event left it. */
@@ -27,7 +27,7 @@ export interface Action {
   /** The other table that a structural change takes an entity to, if it needs no system to run on the way. */
   readonly directTarget: ((engine: Engine, from: Table, payload: never) => Table | undefined) | undefined;
   /** Runs its systems and lands its change: the first two parts of a step. It may use `spare` as its ctx. */
-  perform(engine: Engine, entity: Entity, payload: never, spare: Ctx | undefined): Result;
+  perform(engine: Engine, entity: Entity, payload: never, spare: Delivery | undefined): Result;
 }
 
 export function action<P>(

@@ -1,12 +1,12 @@
 import { checkNotPromise } from '../common/checks';
 import type { Entity } from '../common/definition';
-import { Ctx } from '../context/context';
 import type { SystemBody } from '../define/system';
 import type { BoundCall } from '../query/call';
 import { storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
 import type { BoundSystem } from '../systems/system-registry';
 import type { Result } from './action';
+import type { Delivery } from './delivery';
 import type { Engine } from './engine';
 import { locateError, refuseRunaway } from './error-location';
 import type { EventRoute } from './routes';
@@ -14,7 +14,7 @@ import type { EventRoute } from './routes';
 /** Runs one system, and says whether the event goes on to the next. */
 function runBoundSystem(
   engine: Engine,
-  ctx: Ctx,
+  ctx: Delivery,
   bound: BoundSystem,
   call: BoundCall | undefined,
   row: number,
@@ -30,7 +30,7 @@ function runBoundSystem(
 }
 
 /** Runs the systems of an entity event at one entity, and says whether the event goes on. */
-function runAt(engine: Engine, ctx: Ctx, route: EventRoute, slot: number): boolean {
+function runAt(engine: Engine, ctx: Delivery, route: EventRoute, slot: number): boolean {
   const { store } = engine;
   // An entity that is about to be spawned has no components yet.
   const receivers = route.receivers(store, slot === 0 ? store.empty.id : store.entities.tables[slot]);
@@ -44,7 +44,7 @@ function runAt(engine: Engine, ctx: Ctx, route: EventRoute, slot: number): boole
 }
 
 /** Takes an event on to each ancestor of its entity. */
-function bubble(engine: Engine, ctx: Ctx, route: EventRoute): void {
+function bubble(engine: Engine, ctx: Delivery, route: EventRoute): void {
   const { store } = engine;
   const relation = store.component(route.event.bubbles);
   for (let hops = 0; ctx.bubbling; hops++) {
@@ -64,7 +64,7 @@ function close(engine: Engine): void {
   if (drafts.columns.length > 0 && engine.rejection === undefined) drafts.storeAll();
 }
 
-function locateSystemError(engine: Engine, error: unknown, ctx: Ctx, fallback?: string): unknown {
+function locateSystemError(engine: Engine, error: unknown, ctx: Delivery, fallback?: string): unknown {
   const { queue, tracer } = engine;
   tracer?.threw();
   const own = ctx.event === undefined || (queue.items[queue.place] as EventRoute).event === ctx.event;
@@ -83,11 +83,11 @@ export function deliver(
   route: EventRoute,
   entity: Entity,
   payload: unknown,
-  spare?: Ctx,
+  spare?: Delivery,
   slot?: number,
 ): Result {
   const { event, boundSystems, targeted } = route;
-  const ctx = spare ?? new Ctx(engine);
+  const ctx = spare ?? new engine.Ctx(engine);
   ctx.open(event, targeted ? entity : undefined, payload);
   try {
     if (!targeted) {
@@ -112,7 +112,7 @@ export function deliverAndPost(
   route: EventRoute,
   entity: Entity,
   payload: unknown,
-  spare?: Ctx,
+  spare?: Delivery,
   slot?: number,
 ): Result {
   const result = deliver(engine, route, entity, payload, spare, slot);
@@ -127,7 +127,7 @@ export function keepForListeners(engine: Engine, route: EventRoute, entity: Enti
 
 /** Runs an `init`, a `dispose` or a one-off function with a `ctx` that has no event. */
 export function runWithoutEvent(engine: Engine, body: SystemBody, name: string, bound?: BoundSystem): Result {
-  const ctx = new Ctx(engine);
+  const ctx = new engine.Ctx(engine);
   ctx.open(undefined, undefined, undefined);
   const done = engine.tracer?.system(name, ctx);
   ctx.bound = bound;

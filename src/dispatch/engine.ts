@@ -1,10 +1,10 @@
 import { fail } from '../common/errors';
-import { Ctx } from '../context/context';
 import type { Rejected } from '../define/outcome';
 import type { WorldOptions } from '../define/world';
 import { QueryCache } from '../query/fetcher';
 import { Store } from '../store/store';
 import { SystemRegistry } from '../systems/system-registry';
+import type { Delivery } from './delivery';
 import type { CallObserver, Features, Tracer } from './hooks';
 import { Listeners } from './listeners';
 import type { PendingNotification } from './notify';
@@ -48,8 +48,10 @@ export class Engine<F extends Features = Features> {
   /** The notifications of the change that has just landed. */
   notifications: PendingNotification[] = [];
 
+  /** `Ctx` and the features are built on the loop, so they are passed in and never imported here. */
   constructor(
     readonly options: WorldOptions,
+    readonly Ctx: new (engine: Engine) => Delivery,
     build: (engine: Engine) => F,
   ) {
     this.maxDepth = options.maxDepth ?? 100_000;
@@ -72,7 +74,7 @@ export class Engine<F extends Features = Features> {
   /** Refuses a call on the world that comes from inside a system. */
   checkOutside(name: string): void {
     if (this.store.drafts.step !== 0) {
-      const onCtx = name in Ctx.prototype;
+      const onCtx = name in this.Ctx.prototype;
       fail(
         'inside-system',
         `${name} was called on the world from inside a system. Use ${onCtx ? `ctx.${name}` : 'ctx'} instead.`,

@@ -1,11 +1,11 @@
 import type { Entity } from '../common/definition';
 import type { ComponentSpec } from '../define/component';
 import type { Random, Roll, TimerId } from '../define/context';
-import type { EventSpec } from '../define/event';
 import type { Commit, Outcome } from '../define/outcome';
 import type { World } from '../define/world';
 import type { LinkSources } from '../query/fetcher';
 import type { Action, Result } from './action';
+import type { Delivery } from './delivery';
 import type { Engine } from './engine';
 
 /** What a `ctx` needs from the parts of a world that are built on top of the dispatcher. */
@@ -61,17 +61,14 @@ export interface CallObserver {
   commit?(cause: Commit['cause']): void;
 }
 
-/** One event on its way through its systems. An `init`, a `dispose` and a one-off have no event. */
-export interface Delivery extends Result {
-  readonly event: EventSpec | undefined;
-  readonly entity: Entity | undefined;
-}
+/** What a tracer may read of a delivery. */
+export type ObservedDelivery = Result & Readonly<Pick<Delivery, 'event' | 'entity'>>;
 
 /** Follows what happens inside a call. Where a hook returns a function, call that afterwards. */
 export interface Tracer {
   /** The step of the queue's present item is about to run its systems and land its change. */
   step(): (result: Result) => void;
-  system(name: string, delivery: Delivery): () => void;
+  system(name: string, delivery: ObservedDelivery): () => void;
   /** The running system threw, and what it wrote has yet to be rolled back. */
   threw(): void;
   rolled(roll: Roll): void;

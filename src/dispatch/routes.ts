@@ -1,7 +1,6 @@
 import { describe, expectFamily } from '../common/checks';
 import type { Entity, Spec } from '../common/definition';
 import { fail } from '../common/errors';
-import type { Ctx } from '../context/context';
 import type { EventSpec } from '../define/event';
 import { type BoundCall, bindCall } from '../query/call';
 import type { QueryCache } from '../query/fetcher';
@@ -9,9 +8,10 @@ import type { Query } from '../query/query';
 import type { ComponentState } from '../store/column';
 import type { Store } from '../store/store';
 import { type Table, byName, setAt } from '../store/table';
-import type { BoundSystem } from '../systems/system-registry';
+import type { BoundSystem, SystemRoutes } from '../systems/system-registry';
 import { type Action, DROPPED, type Result } from './action';
 import { deliverAndPost } from './deliver';
+import type { Delivery } from './delivery';
 import type { Engine } from './engine';
 
 /** A system whose target matches a table. */
@@ -52,7 +52,7 @@ export class EventRoute implements Action {
     this.method = event.sendable ? (event.targeted ? 'sendTo' : 'send') : 'raise';
   }
 
-  perform(engine: Engine, entity: Entity, payload: unknown, spare: Ctx | undefined): Result {
+  perform(engine: Engine, entity: Entity, payload: unknown, spare: Delivery | undefined): Result {
     this.onSend?.();
     const slot = this.targeted ? engine.store.entities.slotOf(entity) : 0;
     return this.targeted && slot === 0 ? DROPPED : deliverAndPost(engine, this, entity, payload, spare, slot);
@@ -91,7 +91,7 @@ function refuseSend(event: EventSpec): never {
 }
 
 /** A world's channels, and what follows from who is on them. */
-export class EventRoutes {
+export class EventRoutes implements SystemRoutes {
   readonly all = new Map<EventSpec, EventRoute>();
   /** The active `Enter` and `Exit` channels, in the order that they fire. */
   watchers: EventRoute[] = [];
@@ -137,6 +137,14 @@ export class EventRoutes {
     for (const { event } of this.all.values()) {
       if (event === definition || event.uses.includes(definition)) this.#byId[event.id] = undefined;
     }
+  }
+
+  clearSystems(): void {
+    for (const route of this.all.values()) route.reset();
+  }
+
+  addSystem(bound: BoundSystem): void {
+    for (const event of bound.system.on) this.get(event).boundSystems.push(bound);
   }
 
   /** Works out again which events are worth sending, after systems or listeners have changed. */

@@ -1,5 +1,4 @@
 import type { Entity } from '../common/definition';
-import { Ctx } from '../context/context';
 import type { Action, Result } from './action';
 import { applyBatch } from './batch';
 import type { Engine } from './engine';
@@ -13,7 +12,7 @@ function runSteps(engine: Engine, floor: number): Result {
   const { drafts, budget, strict } = engine.store;
   const deepest = floor + 2 * (engine.maxDepth - 1);
   let first: Result | undefined;
-  const spare = strict || tracer !== undefined ? undefined : new Ctx(engine);
+  const spare = strict || tracer !== undefined ? undefined : new engine.Ctx(engine);
   do {
     const { items, place } = queue;
     const action = items[place] as Action;

@@ -1,7 +1,6 @@
 import type { Spec } from '../common/definition';
 import type { AnyEvent, EventSpec } from '../define/event';
 import type { SystemBody, SystemSpec } from '../define/system';
-import type { EventRoutes } from '../dispatch/routes';
 import type { CachedQuery, QueryCache, QueryFetcher } from '../query/fetcher';
 import type { Query } from '../query/query';
 import { refuseName } from '../store/definition-registry';
@@ -28,7 +27,14 @@ export interface SystemRecord {
   readonly status: 'code' | 'added' | 'removed';
 }
 
-/** A world's systems. Every change is journaled, and the channels follow it. */
+/** What delivers events to systems. After each change it is cleared, given the enabled ones in order, and refreshed. */
+export interface SystemRoutes {
+  clearSystems(): void;
+  addSystem(bound: BoundSystem): void;
+  refresh(): void;
+}
+
+/** A world's systems. Every change is journaled, and the routes follow it. */
 export class SystemRegistry {
   /** In the order added. */
   readonly systemRecords: JournaledValue<readonly SystemRecord[]>;
@@ -43,7 +49,7 @@ export class SystemRegistry {
   constructor(
     private readonly store: Store,
     private readonly queries: QueryCache,
-    private readonly routes: EventRoutes,
+    private readonly routes: SystemRoutes,
   ) {
     const rebuild = (): void => this.rebuild();
     this.systemRecords = new JournaledValue<readonly SystemRecord[]>(store.journal, [], rebuild);
@@ -101,12 +107,11 @@ export class SystemRegistry {
     const { routes } = this;
     const present = this.systemRecords.value.filter(({ status }) => status !== 'removed');
     this.systems = Object.freeze(orderSystems(present.map(({ system }) => system)));
-    for (const route of routes.all.values()) route.reset();
+    routes.clearSystems();
     this.systems.forEach((system, rank) => {
       const bound = this.bound(system);
       bound.rank = rank;
-      if (!this.disabled.items.has(system))
-        for (const event of system.on) routes.get(event).boundSystems.push(bound);
+      if (!this.disabled.items.has(system)) routes.addSystem(bound);
     });
     const declared = [...this.systems.flatMap(({ uses }) => uses), ...this.registered.items.keys()];
     this.bubbling = new Set(declared.map((definition) => (definition as EventSpec).bubbles));

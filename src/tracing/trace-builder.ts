@@ -6,7 +6,7 @@ import type { ComponentChange, Outcome } from '../define/outcome';
 import type { AnyResource } from '../define/resource';
 import type { Timer } from '../define/world';
 import { type Action, DROPPED, type Result, UNHANDLED } from '../dispatch/action';
-import type { CallObserver, Delivery, Tracer } from '../dispatch/hooks';
+import type { CallObserver, ObservedDelivery, Tracer } from '../dispatch/hooks';
 import { ITEM } from '../dispatch/queue';
 import { EventRoute } from '../dispatch/routes';
 import type { ComponentState } from '../store/column';
@@ -61,7 +61,8 @@ export class TraceBuilder implements Tracer, CallObserver {
   /** By place in the queue. */
   readonly #nodes = new Map<number, TraceNode>();
   readonly #senders = new Map<number, string>();
-  #event: { delivery: Delivery; node: TraceNode; seen: number; watches: Map<string, Watch> } | undefined;
+  #event:
+    { delivery: ObservedDelivery; node: TraceNode; seen: number; watches: Map<string, Watch> } | undefined;
   #running: { run: Building<TracedRun>; simulations: number; finish: () => void } | undefined;
   /** The steps of the present call, those left out included. */
   #count = 0;
@@ -135,7 +136,7 @@ export class TraceBuilder implements Tracer, CallObserver {
     return () => (node.changes = this.#writes());
   }
 
-  system(name: string, delivery: Delivery): () => void {
+  system(name: string, delivery: ObservedDelivery): () => void {
     const { engine } = this;
     const { payload } = delivery;
     const { top } = engine.queue;
@@ -223,7 +224,7 @@ export class TraceBuilder implements Tracer, CallObserver {
     return this.#nodes.get(this.engine.queue.place)!;
   }
 
-  #beginEvent(delivery: Delivery): void {
+  #beginEvent(delivery: ObservedDelivery): void {
     const { event, entity, payload } = delivery;
     let node = this.#present();
     if (event !== undefined && event !== node.event) {

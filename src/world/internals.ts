@@ -1,4 +1,5 @@
 import { expectThat } from '../common/checks';
+import { Ctx } from '../context/context';
 import type { World, WorldOptions } from '../define/world';
 import { Engine } from '../dispatch/engine';
 import type { Features } from '../dispatch/hooks';
@@ -26,7 +27,7 @@ export type WorldEngine = Engine<WorldFeatures>;
 export const ENGINE = Symbol('engine');
 
 export function createEngine(world: World, options: WorldOptions): WorldEngine {
-  return new Engine<WorldFeatures>(options, (engine) => {
+  return new Engine<WorldFeatures>(options, Ctx, (engine) => {
     const timers = new Timers(engine);
     return {
       world,
