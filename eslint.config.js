@@ -2,7 +2,7 @@ import js from '@eslint/js';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
-import { importDirections } from './scripts/import-directions.js';
+import { BROWSER_FILES, INLINE_IMPORT, layerRules } from './scripts/layers.js';
 
 const nodeOnlyGlobals = Object.keys(globals.node)
   .filter((name) => !(name in globals.browser))
@@ -22,18 +22,15 @@ export default defineConfig(
       ],
     },
   },
+  layerRules,
   {
-    files: ['src/**/*.{ts,tsx}'],
-    plugins: { knockon: { rules: { 'import-directions': importDirections } } },
-    rules: { 'knockon/import-directions': 'error' },
-  },
-  {
-    files: ['src/**/*.{ts,tsx}'],
-    ignores: ['src/{testing,server,colyseus}/**'],
+    ...BROWSER_FILES,
     rules: {
+      'import-x/no-nodejs-modules': 'error',
       'no-restricted-globals': ['error', { globals: nodeOnlyGlobals, checkGlobalObject: true }],
       'no-restricted-syntax': [
         'error',
+        INLINE_IMPORT,
         { selector: 'TSQualifiedName[left.name="NodeJS"]', message: "Browser users lack Node's types." },
       ],
     },
