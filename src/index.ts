@@ -83,6 +83,7 @@ export type {
 } from './define/outcome';
 export { type AdvanceOptions, advance, nextDue, onTimerRejected } from './timers/advance';
 export { exponential, normal, weighted } from './random/distributions';
+export { defer } from './context/defer';
 export { type LoopOptions, loop } from './timers/loop';
 
 // Values

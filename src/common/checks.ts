@@ -23,11 +23,18 @@ export function expectThat(holds: unknown, what: string, wanted: string, got: un
   if (!holds) fail('bad-argument', `${what} must be ${wanted}, but is ${describe(got)}.`);
 }
 
+/** Splitting the list would cost more than the rest of a quick call. */
+function isListed(key: string, list: string): boolean {
+  for (let at = list.indexOf(key); at >= 0 && at < list.length; at = list.indexOf(key, at + 1))
+    if ((at === 0 || list[at - 1] === ' ') && (list[at + key.length] ?? ',') === ',') return true;
+  return false;
+}
+
 /** Refuses a misspelt option, which would otherwise do nothing in silence. */
 export function checkOptions(owner: string, options: object, known: string): void {
   expectThat(typeof options === 'object' && options, `The options of ${owner}`, 'an object', options);
   for (const key in options) {
-    if (!known.split(', ').includes(key)) {
+    if (!isListed(key, known)) {
       fail('bad-argument', `${owner} has no option "${key}". Its options are: ${known}.`);
     }
   }

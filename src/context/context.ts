@@ -203,7 +203,7 @@ export class Ctx extends ReaderBase implements Delivery {
   }
 
   // These are not `#private`, which would add a brand to every ctx.
-  private writable(): Engine {
+  writable(): Engine {
     return this.engine.store.drafts.step === this.step ? this.engine : this.refuseStale();
   }
 

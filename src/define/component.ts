@@ -14,6 +14,8 @@ export interface AnyComponent<V = unknown> extends Definition {
   readonly immutable: boolean;
   /** Whether its value is held by reference, and never copied, saved or sent. */
   readonly opaque: boolean;
+  /** Shows a value in traces and the inspector, if the definition has its own way. */
+  readonly format?: (value: never) => string;
   /** For the compiler only: it does not exist at run time. */
   readonly '~types': { readonly read: V; readonly hands: readonly unknown[] };
 }
@@ -98,6 +100,13 @@ export interface ComponentOptions<T> {
   readonly immutable?: boolean;
   /** Holds the value by reference, for meshes, sockets and other class instances. */
   readonly opaque?: boolean;
+  /**
+   * With `false`, a value is stored as it is given, with no check and no copy. That suits large values that share
+   * their parts. Each must be plain data, and you must never change it afterwards.
+   */
+  readonly copy?: boolean;
+  /** Shows a value on one line in traces and the inspector, in place of its fields. */
+  readonly format?: (value: NoInfer<Immutable<T>>) => string;
 }
 
 /** A component as the engine sees it. */
@@ -150,6 +159,7 @@ export function defineComponent<C>(
       requires,
       immutable: !!options.immutable,
       opaque: !!options.opaque,
+      format: checkFormat(name, options),
       take,
       derived: new Map(),
       ...extra,
@@ -190,6 +200,17 @@ export function checkCreate(
   return () => create();
 }
 
+/** Checks the `format` option of a component or resource, and returns it. */
+export function checkFormat(name: string, { format }: { format?: unknown }): unknown {
+  expectThat(
+    format === undefined || typeof format === 'function',
+    `The format of ${name}`,
+    'a function',
+    format,
+  );
+  return format;
+}
+
 type With<T, K extends Trait> = ComponentOptions<T> & { readonly [P in K]: P extends 'default' ? T : true };
 
 /**
@@ -225,10 +246,11 @@ export function component<T>(name: string, options: With<T, 'opaque'>): Componen
 export function component<T>(name: string, options: With<T, 'default'>): Component<T, 'default'>;
 export function component<T>(name: string, options?: ComponentOptions<T>): Component<T>;
 export function component(name: string, options: ComponentOptions<unknown> = {}): AnyComponent {
-  checkDefinition(name, options, 'default, requires, immutable, opaque, create');
+  checkDefinition(name, options, 'default, requires, immutable, opaque, create, format, copy');
   const create = checkCreate(name, options);
   const owner = { name };
-  const take = (value: unknown): unknown => (options.opaque ? value : copy(value, owner));
+  const take = (value: unknown): unknown =>
+    options.opaque || options.copy === false ? value : copy(value, owner);
   const fallback = take(options.default);
   const merges = !options.opaque && isRecord(fallback);
   const make = (value: unknown, given: boolean): unknown => {

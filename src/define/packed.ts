@@ -64,7 +64,7 @@ export interface PackedSpec extends ComponentSpec {
   readonly keys: readonly string[];
 }
 
-type PackedOptions<S> = Omit<ComponentOptions<Partial<Numbers<S>>>, 'opaque'>;
+type PackedOptions<S> = Omit<ComponentOptions<Partial<Numbers<S>>>, 'opaque' | 'format' | 'copy'>;
 
 /** All of `packed` but its storage. */
 export function definePacked<const S extends PackedFields>(

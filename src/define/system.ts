@@ -6,6 +6,7 @@ import type { Context, Fetchers, SystemContext } from './context';
 import { define } from './define';
 import type { AnyEvent, EventSpec, Payload } from './event';
 import { type Term, type TermSpec, type Values, checkDrafts, toTerm } from './term';
+import type { World } from './world';
 
 /** A rule: what to do when certain events come. */
 export interface System extends Definition {
@@ -44,6 +45,8 @@ export interface SystemOptions<On extends Events, T extends readonly Term[], F e
   readonly fetch?: F;
   /** All of your own events that it may send or schedule. Checked at run time. */
   readonly sends?: readonly AnyEvent[];
+  /** Other definitions that it needs, such as resources. A world that has the system can load a save with them. */
+  readonly uses?: readonly Definition[];
   /** Higher runs first; the default is 0. Equals run in the order added. */
   readonly priority?: number;
   /** Systems, or their names, that this one must precede. One that the world lacks is no constraint. */
@@ -54,6 +57,11 @@ export interface SystemOptions<On extends Events, T extends readonly Term[], F e
   init?(ctx: Context & { readonly fetch: Fetchers<F> }): Synchronous;
   /** Runs when the system is removed, or the world ends. */
   dispose?(ctx: Context & { readonly fetch: Fetchers<F> }): Synchronous;
+  /**
+   * Runs at the end of each call that wrote anything, after its whole cascade, as a function given to `defer`
+   * would. `final` is false if the call is inside `world.transaction`, at whose end it runs again.
+   */
+  settle?(world: World, final: boolean): Synchronous;
   /** The rule itself. */
   run(
     payload: NoInfer<Payload<ListOf<On>[number]>>,
@@ -74,6 +82,7 @@ export interface SystemSpec extends Spec, System {
   readonly after: readonly string[];
   readonly init: SystemBody | undefined;
   readonly dispose: SystemBody | undefined;
+  readonly settle: SystemBody | undefined;
   readonly run: SystemBody;
 }
 
@@ -91,9 +100,9 @@ export function system<
   const T extends readonly Term[] = [],
   const F extends Queries = Record<never, never>,
 >(options: SystemOptions<On, T, F>): System {
-  const known = 'name, on, target, fetch, sends, priority, before, after, init, dispose, run';
+  const known = 'name, on, target, fetch, sends, priority, before, after, init, dispose, run, uses, settle';
   checkDefinition(options?.name, options, known);
-  const { name, priority = 0, init, dispose, run } = options;
+  const { name, priority = 0, init, dispose, settle, run } = options;
   const part = (option: string): string => `The ${option} of system "${name}"`;
   const list = <R>(option: string, items: unknown = [], read: (item: unknown) => R): R[] => {
     expectThat(Array.isArray(items), part(option), 'an array', items);
@@ -122,13 +131,18 @@ export function system<
   checkSynchronous(run, part('run'));
   if (init) checkSynchronous(init, part('init'));
   if (dispose) checkSynchronous(dispose, part('dispose'));
+  if (settle) checkSynchronous(settle, part('settle'));
+  const uses = list('uses', options.uses, (used) => {
+    expectThat(isDefinition(used), part('uses'), 'a list of definitions', used);
+    return used as Spec;
+  });
 
   const terms = [...target, ...fetch.flatMap(([, query]) => query)];
   checkDrafts(terms, `System "${name}"`);
   return define<SystemSpec>({
     kind: 'system',
     name,
-    uses: [...on, ...(sends ?? []), ...terms.flatMap((term) => term.uses)],
+    uses: [...on, ...(sends ?? []), ...terms.flatMap((term) => term.uses), ...uses],
     on,
     target,
     fetch,
@@ -136,6 +150,6 @@ export function system<
     priority,
     before: list('before', options.before, toName),
     after: list('after', options.after, toName),
-    ...({ init, dispose, run } as Pick<SystemSpec, 'init' | 'dispose' | 'run'>),
+    ...({ init, dispose, settle, run } as Pick<SystemSpec, 'init' | 'dispose' | 'settle' | 'run'>),
   });
 }

@@ -118,8 +118,8 @@ export interface World extends Reader, Listenable {
   schedule<E extends ForEntity>(delay: Delay, event: E, payload: Payload<E>, entity: Entity): TimerId;
   /** Stops a timer. The outcome's value says whether it was still waiting. */
   unschedule(timer: TimerId): Outcome<boolean>;
-  /** Runs a function as a one-off system. */
-  run<R>(fn: (ctx: Context) => R): Outcome<R>;
+  /** Runs a function as a one-off system. `name` is what errors and traces call it. */
+  run<R>(fn: (ctx: Context) => R, options?: { readonly name?: string }): Outcome<R>;
   /** Runs one system alone for its first event, whether or not it was added. What it sends runs as usual. */
   runSystem(system: System, payload?: unknown, entity?: Entity): Outcome<unknown>;
 

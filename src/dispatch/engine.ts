@@ -36,6 +36,8 @@ export class Engine<F extends Features = Features> {
   simulations = 0;
   /** The `transaction` that a call made now belongs to. */
   group: TransactionGroup | undefined = undefined;
+  /** While a function from `defer` or `settle` runs: how many simulations were open when it began. Else -1. */
+  deferredAt = -1;
   /** Counts the events of the open transaction. */
   events = 0;
   /** The timers that the systems of one event have set. */

@@ -77,6 +77,6 @@ export interface Tracer {
   positioned(source: Entity, relation: ComponentSpec, position: number): void;
   /** Part of a step was dropped because this entity is dead. */
   dropped(name: string, entity: Entity): void;
-  /** The cascade that has just run inside the present step was rolled back. */
-  undone(): void;
+  /** Cascades are about to run inside the present step, and may be rolled back while it goes on. */
+  attempt(): (kept: boolean) => void;
 }

@@ -38,7 +38,7 @@ type Runner = (
 
 /** Calls nest on the call stack, and a rollback must never be what overflows it. */
 const MAX_DEPTH = 1000;
-/** A simulation inside a system has a whole cascade's frames under it, so it counts for this many. */
+/** A simulation inside a system, or a deferred function, has a whole cascade's frames under it, so it counts for this many. */
 const SYSTEM_DEPTH = 8;
 
 function checkDepth(engine: Engine): void {
@@ -85,6 +85,7 @@ function commit(engine: Engine, cause: Commit['cause']): void {
 
 function leave(engine: Engine, outcome: Outcome<unknown> | undefined, error?: unknown): void {
   engine.depth--;
+  if (engine.deferredAt >= 0) return;
   for (let at = 0, { callObservers } = engine; at < callObservers.length; at++)
     callObservers[at].end?.(outcome, error);
   if (engine.depth > 0) return;
@@ -102,13 +103,20 @@ function attempt(
   payload: unknown,
   group?: TransactionGroup,
 ): Outcome<unknown> {
-  const { callObservers } = engine;
+  const { callObservers, deferredAt } = engine;
+  const { journal } = engine.store;
   const start = group?.savepoint ?? savepoint(engine);
-  for (let at = 0; at < callObservers.length; at++) callObservers[at].begin?.(action, entity, payload);
+  const { top } = journal;
+  // To monitors, the calls of a deferred function are just part of the cascade that it is in.
+  if (deferredAt < 0)
+    for (let at = 0; at < callObservers.length; at++) callObservers[at].begin?.(action, entity, payload);
+  const traced = deferredAt < 0 || group ? undefined : engine.tracer?.attempt();
   engine.depth++;
   let result: Result;
   try {
     result = run(engine, action, entity, payload as never, start);
+    if (engine.systemRegistry.settling.length > 0 && deferredAt !== engine.simulations && journal.top > top)
+      settle(engine);
   } catch (error) {
     rollBack(engine, start);
     if (group) group.failure = { error };
@@ -119,6 +127,7 @@ function attempt(
   const refusal = result === DROPPED ? ({ ok: false, reason: 'knockon:dead' } as const) : engine.rejection;
   const outcome = refusal ?? ({ ok: true, value: result.payload, handled, cancelled } as const);
   if (refusal) rollBack(engine, start);
+  traced?.(!refusal);
   if (group) {
     group.failure = refusal;
     group.handled ||= handled;
@@ -168,11 +177,11 @@ export function nested(
   payload: unknown,
 ): Rejected | undefined {
   const start = savepoint(engine);
+  const traced = engine.tracer?.attempt();
   cascade(engine, action, entity, payload);
   const { rejection } = engine;
-  if (rejection === undefined) return undefined;
-  rollBack(engine, start);
-  engine.tracer?.undone();
+  if (rejection !== undefined) rollBack(engine, start);
+  traced?.(!rejection);
   return rejection;
 }
 
@@ -208,6 +217,35 @@ function runGroup(
   return { payload, handled: group.handled, cancelled: group.cancelled };
 }
 
+function runDeferred(engine: Engine, _: Entity, body: (world: World) => unknown): Result {
+  checkDepth(engine);
+  const { deferredAt } = engine;
+  engine.deferredAt = engine.simulations;
+  engine.depth += SYSTEM_DEPTH;
+  try {
+    return runGroup(engine, TRANSACTION, NO_ENTITY, body, savepoint(engine));
+  } finally {
+    engine.deferredAt = deferredAt;
+    engine.depth -= SYSTEM_DEPTH;
+  }
+}
+
+/** A step whose payload is a function. That makes calls on the world, which belong to the open transaction. */
+export function deferredAction(name: string): Action {
+  return { name, method: 'defer', subjects: undefined, directTarget: undefined, perform: runDeferred };
+}
+
+const SETTLE = deferredAction('settle');
+
+/** The last part of a call that wrote something. */
+function settle(engine: Engine): void {
+  const final = engine.group === undefined;
+  for (const system of engine.systemRegistry.settling) {
+    if (engine.rejection === undefined && !engine.disposed)
+      cascade(engine, SETTLE, NO_ENTITY, (world: World) => system.settle!(world, final));
+  }
+}
+
 /** It undoes only itself, unless it is said to be part of `group`. */
 export function transaction<R>(
   engine: Engine,
@@ -226,12 +264,14 @@ export function simulate<R>(engine: Engine, body: (world: World) => R, options?:
   checkSynchronous(body, 'The function given to simulate');
   if (options !== undefined) checkOptions('simulate', options, 'seed');
   checkDepth(engine);
-  const { group, rejection, store, depth } = engine;
+  const { group, rejection, store, depth, tracer } = engine;
   const start = savepoint(engine);
   const resume = store.drafts.step === 0 ? undefined : store.drafts.suspend();
   engine.depth += resume ? SYSTEM_DEPTH : 1;
   engine.simulations++;
   engine.group = engine.rejection = undefined;
+  // Like a system's own look-ahead, that of a deferred function is left out of traces.
+  if (engine.deferredAt >= 0) engine.tracer = undefined;
   try {
     if (options?.seed !== undefined) engine.features.rng.reseed(options.seed);
     const value = body(engine.features.world);
@@ -241,6 +281,7 @@ export function simulate<R>(engine: Engine, body: (world: World) => R, options?:
     rollBack(engine, start);
     resume?.();
     engine.simulations--;
+    if (engine.deferredAt >= 0) engine.tracer = tracer;
     engine.group = group;
     engine.rejection = rejection;
     engine.depth = depth;

@@ -42,6 +42,8 @@ export class SystemRegistry {
   readonly registered: JournaledMap<Spec, true>;
   /** In the order that they run. */
   systems: readonly SystemSpec[] = [];
+  /** The enabled systems that have a `settle`. */
+  settling: readonly SystemSpec[] = [];
   /** The relations that a declared event bubbles along. */
   bubbling = new Set<Spec | undefined>();
   readonly #boundSystems = new WeakMap<SystemSpec, BoundSystem>();
@@ -113,6 +115,7 @@ export class SystemRegistry {
       bound.rank = rank;
       if (!this.disabled.items.has(system)) routes.addSystem(bound);
     });
+    this.settling = this.systems.filter((system) => system.settle && !this.disabled.items.has(system));
     const declared = [...this.systems.flatMap(({ uses }) => uses), ...this.registered.items.keys()];
     this.bubbling = new Set(declared.map((definition) => (definition as EventSpec).bubbles));
     routes.refresh();

@@ -48,6 +48,19 @@ function some<T>(items: readonly T[], show: (item: T) => string | string[]): Tex
   );
 }
 
+/** A change in the words of its definition's `format`. One that these do not show is left out. */
+function describeChange(
+  owner: string,
+  name: string,
+  change: TracedChange,
+  format: (value: never) => string,
+): string[] {
+  if (change.kind === 'removed') return [`${owner} lost ${name}`];
+  const text = printable(String(format(change.value as never)));
+  if (change.kind === 'changed' && text === printable(String(format(change.previous as never)))) return [];
+  return [`${owner} ${change.kind === 'added' ? 'gained ' : ''}${name}: ${text}`];
+}
+
 class TraceFormatter {
   constructor(private readonly call: TracedCall) {}
 
@@ -76,7 +89,7 @@ class TraceFormatter {
     const { name, event, entity, payload, components, sender } = node;
     // The values of a notification are in the lines above it already.
     const showsPayload = payload !== undefined && !/^knockon:(Changed|Enter|Exit)\(/.test(name);
-    const words = [shortName(name)];
+    const words = [shortName((name === 'run' && !event && node.runs[0]?.system) || name)];
     if (showsPayload) words.push(formatValue(payload));
     if (event && entity !== undefined) words.push('on');
     else if (components.length > 0 && Object.hasOwn(PREPOSITIONS, name)) {
@@ -145,6 +158,7 @@ class TraceFormatter {
     const [previous, value] = [change.previous, change.value].map((side) => tidy(definition, side));
     const owner = 'resource' in change ? 'the world' : this.#label(change.entity);
     const name = shortName(definition.name);
+    if (definition.format !== undefined) return describeChange(owner, name, change, definition.format);
     const show = (side: unknown): string =>
       definition.kind === 'relation' ? this.#label(side as Entity) : formatValue(side);
     const place = 'position' in change ? ` at position ${change.position}` : '';

@@ -129,8 +129,11 @@ export class TraceBuilder implements Tracer, CallObserver {
       sender: this.#senders.get(place),
     });
     this.#senders.delete(place);
-    (this.#nodes.get(path[depth - 2])?.children ?? this.#steps).push(node);
+    const siblings = this.#nodes.get(path[depth - 2])?.children ?? this.#steps;
+    siblings.push(node);
     this.#nodes.set(place, node);
+    // A deferred function that made no call is not worth a line.
+    if (action.method === 'defer') return () => void (node.children.length === 0 && siblings.pop());
     if (!action.method.endsWith('Resource')) return (result) => (node.dropped = result === DROPPED);
     this.#beginEvent({ ...UNHANDLED, event: undefined, entity: undefined });
     return () => (node.changes = this.#writes());
@@ -216,8 +219,10 @@ export class TraceBuilder implements Tracer, CallObserver {
     this.#present().children.push(newNode({ name, entity, dropped: true }));
   }
 
-  undone(): void {
-    (this.#present().children.at(-1) as TraceNode).undone = true;
+  attempt(): (kept: boolean) => void {
+    const { children } = this.#present();
+    const floor = children.length;
+    return (kept) => children.slice(floor).forEach((child) => ((child as TraceNode).undone ||= !kept));
   }
 
   #present(): TraceNode {

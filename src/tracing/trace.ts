@@ -21,7 +21,7 @@ function combine(builders: readonly TraceBuilder[]): Tracer {
     dropped: (name, entity) => live().forEach((builder) => builder.dropped(name, entity)),
     threw: () => live().forEach((builder) => builder.threw()),
     rolled: (roll) => live().forEach((builder) => builder.rolled(roll)),
-    undone: () => live().forEach((builder) => builder.undone()),
+    attempt: () => all(live().map((builder) => builder.attempt())),
   };
 }
 

@@ -17,8 +17,8 @@ import type { WorldFeatures } from './internals';
 
 const resultWith = (payload: unknown): Result => ({ ...UNHANDLED, payload });
 
-export const RUN: Action = action('run', (engine, _, body: SystemBody) =>
-  runWithoutEvent(engine, body, 'run'),
+export const RUN: Action = action('run', (engine, _, [body, name]: [SystemBody, string]) =>
+  runWithoutEvent(engine, body, name),
 );
 
 export const RUN_SYSTEM: Action = action(

@@ -156,9 +156,9 @@ class WorldImplementation extends ReaderBase {
     return this.#call(calls.UNSCHEDULE, timer);
   }
 
-  run(body: unknown): Outcome {
+  run(body: unknown, options?: { name?: string }): Outcome {
     checkSynchronous(body, 'The function given to run');
-    return this.#call(calls.RUN, body);
+    return this.#call(calls.RUN, [body, String(options?.name ?? 'run')]);
   }
 
   runSystem(system: unknown, payload: unknown, entity?: Entity): Outcome {
