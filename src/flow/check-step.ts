@@ -1,0 +1,107 @@
+import { checkOptions, checkSynchronous, describe, expectThat } from '../common/checks';
+import { isRecord } from '../common/plain-data';
+import { KnockonError, isDefinition } from '../index';
+import type { Catalog } from './catalog';
+import { type AnyStep, type PromptKind, StepOf } from './step';
+import type { Task } from './task';
+
+const QUESTIONS: Record<PromptKind, string> = {
+  choose: 'by, options, effect, fallback, about',
+  chooseMany: 'by, options, min, max, effect, fallback, about',
+  chooseNumber: 'by, min, max, effect, fallback, about',
+};
+
+const isFunction = (value: unknown): boolean => typeof value === 'function';
+
+function checkQuestion({ kind, details }: AnyStep<PromptKind>): void {
+  checkOptions(kind, details, QUESTIONS[kind]);
+  const { by, options, effect, fallback } = details;
+  expectThat(typeof by === 'string', 'by', 'the name of a player', by);
+  expectThat(effect === undefined || isFunction(effect), 'effect', 'a function', effect);
+  if (kind === 'chooseNumber') {
+    const { min, max } = details;
+    expectThat(Number.isSafeInteger(min), 'min', 'an integer', min);
+    return expectThat(Number.isSafeInteger(max) && max! >= min!, 'max', `an integer from ${min} up`, max);
+  }
+  expectThat(Array.isArray(options) || isFunction(options), 'options', 'an array or a function', options);
+  if (kind === 'choose') return;
+  const { min = 0, max = Infinity } = details;
+  const isCount = (value: number): boolean => (Number.isInteger(value) || value === Infinity) && value >= 0;
+  expectThat(isCount(min), 'min', 'a whole number', min);
+  expectThat(isCount(max) && max >= min, 'max', `a whole number from ${min} up`, max);
+  expectThat(fallback === undefined || Array.isArray(fallback), 'fallback', 'an array of picks', fallback);
+}
+
+function checkBranch(branch: unknown): void {
+  if (branch instanceof StepOf && branch.kind !== 'again') return;
+  const found = branch instanceof StepOf ? 'again' : describe(branch);
+  throw new KnockonError('flow/bad-step', `A branch must be a step or a call of a flow, but is ${found}.`);
+}
+
+function checkDelay(delay: unknown): void {
+  checkOptions('The delay', delay as object, 'time, frames');
+}
+
+function checkUntil({ subject: event, details }: AnyStep<'until'>, caller: Task<'flow'>): void {
+  expectThat(isDefinition(event) && event.kind === 'event', 'What until waits for', 'an event', event);
+  checkOptions('until', details, 'entity, where');
+  const { entity, where } = details;
+  // An entity that is undefined by mistake would match every entity.
+  expectThat(!('entity' in details) || typeof entity === 'number', 'entity', 'an entity', entity);
+  expectThat(entity === undefined || event.targeted, 'An event with an entity', 'an entityEvent', event);
+  expectThat(where === undefined || isFunction(where), 'where', 'a function', where);
+  const { name, waitsFor } = caller.step.subject;
+  if (!waitsFor.includes(event))
+    throw new KnockonError('flow/not-listed', `Add ${event.name} to the waitsFor of the flow ${name}.`);
+}
+
+function check({ step, caller }: Task, catalog: Catalog): void {
+  switch (step.kind) {
+    case 'flow':
+      return catalog.check('flow', step.subject);
+    case 'act':
+      return checkSynchronous(step.subject, 'The argument of act');
+    case 'sleep':
+      return checkDelay(step.subject);
+    case 'until':
+      return checkUntil(step, caller!);
+    case 'all':
+      expectThat(Array.isArray(step.subject), 'The argument of all', 'an array of steps', step.subject);
+      for (const branch of step.subject) checkBranch(branch);
+      return;
+    case 'race': {
+      const branches = isRecord(step.subject) ? Object.values(step.subject) : [];
+      expectThat(branches.length > 0, 'The argument of race', 'an object with some steps', step.subject);
+      return branches.forEach(checkBranch);
+    }
+    case 'autoAnswer': {
+      const { delay, options } = step.details;
+      checkDelay(delay);
+      checkOptions('autoAnswer', options, 'by');
+      expectThat(options.by === undefined || typeof options.by === 'string', 'by', 'a name', options.by);
+      return checkBranch(step.subject);
+    }
+    case 'acquire': {
+      checkOptions('acquire', step.details, 'priority');
+      const { priority = 0 } = step.details;
+      expectThat(typeof priority === 'number' && !Number.isNaN(priority), 'priority', 'a number', priority);
+      return catalog.check('pool', step.subject);
+    }
+    case 'release':
+      return catalog.check('pool', step.subject);
+    case 'again':
+      return;
+    default:
+      catalog.check('choice', step.subject);
+      return checkQuestion(step);
+  }
+}
+
+/** Checks the arguments of a step that is about to begin. */
+export function checkStep(task: Task, catalog: Catalog): void {
+  try {
+    check(task, catalog);
+  } catch (error) {
+    (task.is('flow') ? (task.caller ?? task) : task).rethrow(error);
+  }
+}

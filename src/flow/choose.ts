@@ -1,0 +1,67 @@
+import type { Context, Immutable, Reader } from '../index';
+import type { Choice, ChoiceSpec } from './choice';
+import { type FlowStep, type PromptKind, type Question, StepOf } from './step';
+
+/** What every prompt takes. `T` is its answer. */
+type Asking<T, About> = {
+  /** The player who must answer. */
+  readonly by: string;
+  /** What answering does. It runs like `act`, and if the rules reject it, the prompt stays open. */
+  readonly effect?: (ctx: Context, answer: T) => unknown;
+  /** The automatic answer, when a clock runs out. */
+  readonly fallback?: T;
+} & (undefined extends About
+  ? {
+      /** Tells the player what the prompt is for. */
+      readonly about?: Immutable<About>;
+    }
+  : { readonly about: Immutable<About> });
+
+interface OptionList<T> {
+  /** What can be picked: a list, or a function that is asked again when the world changes. */
+  readonly options: readonly T[] | ((world: Reader) => readonly T[]);
+}
+
+interface Range {
+  readonly min: number;
+  readonly max: number;
+}
+
+function ask(kind: PromptKind, choice: unknown, question: unknown): never {
+  const [spec, asked] = [choice as ChoiceSpec, question as Question];
+  return new StepOf(kind, spec, asked, spec?.name, asked?.by) as never;
+}
+
+/**
+ * Asks a player for one option. With an `effect`, only the options that the rules accept are offered.
+ *
+ * @example
+ * const card = yield* choose(Play, { by: player, options: (world) => handOf(world, player) });
+ */
+export function choose<Option, About>(
+  choice: Choice<Option, About>,
+  question: NoInfer<Asking<Immutable<Option>, About> & OptionList<Immutable<Option>>>,
+): FlowStep<Immutable<Option>> {
+  return ask('choose', choice, question);
+}
+
+/**
+ * Asks a player for several options, and gives them in the order picked. `min` is 0 by default and `max` is all,
+ * and neither is ever more than the number of options.
+ */
+export function chooseMany<Option, About>(
+  choice: Choice<Option, About>,
+  question: NoInfer<
+    Asking<readonly Immutable<Option>[], About> & OptionList<Immutable<Option>> & Partial<Range>
+  >,
+): FlowStep<readonly Immutable<Option>[]> {
+  return ask('chooseMany', choice, question);
+}
+
+/** Asks a player for an integer from `min` to `max`, both included. The range is never listed. */
+export function chooseNumber<About>(
+  choice: Choice<number, About>,
+  question: NoInfer<Asking<number, About> & Range>,
+): FlowStep<number> {
+  return ask('chooseNumber', choice, question);
+}

@@ -1,0 +1,80 @@
+import { checkOptions, describe, expectThat } from '../common/checks';
+import { type Context, type Entity, KnockonError, defer } from '../index';
+import type { FlowCall } from './flow';
+import { Inbox, takeList } from './inbox';
+import { untilRejected } from './rejection';
+import { argumentsOf, begin, firstState, schedulerOf } from './scheduler';
+import { FlowState, OwnedBy } from './state';
+import { type AnyStep, StepOf } from './step';
+
+function checkContext(caller: string, ctx: Context): void {
+  const isContext = typeof ctx?.reject === 'function';
+  expectThat(isContext, `The first argument of ${caller}`, 'a ctx, from a system or from world.run', ctx);
+}
+
+/** The call, with its own copy of the arguments. */
+function checkCall(caller: string, ctx: Context, call: unknown): AnyStep<'flow'> {
+  checkContext(caller, ctx);
+  if (!(call instanceof StepOf) || call.kind !== 'flow') {
+    const message = `${caller} takes a call of a flow, such as turn('ann'), but got ${describe(call)}.`;
+    throw new KnockonError('wrong-kind', message);
+  }
+  const step = call as AnyStep<'flow'>;
+  return new StepOf('flow', step.subject, argumentsOf(step), step.name);
+}
+
+/**
+ * Starts an independent flow, and returns its entity. It is queued like an event, and runs up to its first waits.
+ * With an `owner`, it stops when that entity despawns.
+ *
+ * @example
+ * world.run((ctx) => start(ctx, match(['ann', 'bob'])));
+ */
+export function start(ctx: Context, call: FlowCall, options: { readonly owner?: Entity } = {}): Entity {
+  const step = checkCall('start', ctx, call);
+  checkOptions('start', options, 'owner');
+  const state = FlowState(firstState(step));
+  const flow = options.owner === undefined ? ctx.spawn(state) : ctx.spawn(state, OwnedBy(options.owner));
+  defer(
+    ctx,
+    (world) => {
+      const scheduler = schedulerOf(world);
+      scheduler.catalog.check('flow', step.subject);
+      untilRejected(() => scheduler.enter(() => scheduler.send(flow, begin)));
+    },
+    { name: `start ${step.name}` },
+  );
+  return flow;
+}
+
+/** Queues the stop of a flow, which runs its `finally` blocks. It has no effect on a flow that has ended. */
+export function stop(ctx: Context, flow: Entity): void {
+  checkContext('stop', ctx);
+  const isOther = typeof flow !== 'number' || (ctx.isAlive(flow) && !ctx.has(flow, FlowState));
+  expectThat(!isOther, 'What stop takes', 'the entity that start returned', flow);
+  ctx.despawn(flow);
+}
+
+/**
+ * Runs a flow after the present cascade. The flow whose `act` or `effect` caused that cascade waits until it ends,
+ * and several run one after another. With no such flow, it is `start`.
+ *
+ * @example
+ * system({ name: 'trap', on: Entered, run: ({ player }, ctx) => followUp(ctx, disarm(player)) });
+ */
+export function followUp(ctx: Context, call: FlowCall): void {
+  const step = checkCall('followUp', ctx, call);
+  const inbox = ctx.resource(Inbox);
+  ctx.setResource(Inbox, { ...inbox, followUps: [...inbox.followUps, step] });
+  defer(
+    ctx,
+    (world) => {
+      const scheduler = schedulerOf(world);
+      scheduler.catalog.check('flow', step.subject);
+      if (scheduler.running.some(({ acting }) => acting)) return;
+      const calls = takeList(world, 'followUps');
+      untilRejected(() => scheduler.enter(() => calls.forEach((one) => scheduler.start(one))));
+    },
+    { name: `follow up with ${step.name}` },
+  );
+}

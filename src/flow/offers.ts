@@ -1,0 +1,141 @@
+import { expectThat } from '../common/checks';
+import { copy, isLeaf } from '../common/plain-data';
+import { type Entity, type World, equalValues } from '../index';
+import { rebuild } from './rebuild';
+import { accepted, attempt } from './rejection';
+import type { Run } from './run';
+import type { Scheduler } from './scheduler';
+import { AskedBy, Changing, FlowState, PromptState, type StoredPrompt, isOffered } from './state';
+import type { PromptKind } from './step';
+import { NONE, Task, clocksOf, rivalsOf, tasksIn } from './task';
+
+// What each open prompt offers.
+
+/** A trial has random numbers of its own, or the offer would reveal the next real ones. */
+const TRIAL = { seed: 'knockon/trial' };
+
+/** The prompt of a flow that has this entity. */
+export function promptTask(root: Task, prompt: Entity): Task<PromptKind> | undefined {
+  return tasksIn(root).find((task): task is Task<PromptKind> => task.asks() && task.wait === prompt);
+}
+
+function isTried({ step }: Task<PromptKind>): boolean {
+  return step.kind === 'choose' && step.details.effect !== undefined;
+}
+
+/** A checked copy of what a step was given. */
+function copyOf<T>(task: Task, name: string, value: T): T {
+  try {
+    return isLeaf(value) ? value : copy(value, { name });
+  } catch (error) {
+    return task.rethrow(error);
+  }
+}
+
+function promptOf(task: Task<PromptKind>, options: readonly unknown[], about: unknown): StoredPrompt {
+  const { kind, subject, details } = task.step;
+  let { min = 0, max = Infinity } = details;
+  if (kind === 'choose') min = max = 1;
+  if (kind === 'chooseMany') [min, max] = [Math.min(min, options.length), Math.min(max, options.length)];
+  let deadline: number | undefined;
+  for (const clock of clocksOf(task))
+    if (clock.deadline !== undefined) deadline = Math.min(deadline ?? Infinity, clock.deadline);
+  return { kind, choice: subject.marker, by: details.by, options, min, max, about, deadline };
+}
+
+/** Spawns a prompt. If its options depend on the world, it gets them at the end of the call. */
+export function openPrompt(world: World, flow: Entity, task: Task<PromptKind>): Entity {
+  const { options = NONE, about } = task.step.details;
+  const fixed = typeof options !== 'function' && !isTried(task);
+  const prompt = promptOf(
+    task,
+    fixed ? copyOf(task, 'options', options) : NONE,
+    copyOf(task, 'about', about),
+  );
+  // One with no options counts as changing too, so that the end of the call sees if the flow is stuck.
+  if (fixed && isOffered(prompt)) return world.spawn(PromptState(prompt), AskedBy(flow));
+  return world.spawn(PromptState(prompt), AskedBy(flow), Changing);
+}
+
+function listOptions(world: World, task: Task<PromptKind>): readonly unknown[] {
+  const { options } = task.step.details;
+  try {
+    const listed = typeof options === 'function' ? options(world) : options;
+    expectThat(Array.isArray(listed), 'What options returns', 'an array', listed);
+    return copy(listed, { name: 'options' });
+  } catch (error) {
+    return task.rethrow(error);
+  }
+}
+
+/** The options whose effect the rules accept. Each is tried as it would run: after its rivals have stopped. */
+function tryOptions(
+  scheduler: Scheduler,
+  flow: Entity,
+  task: Task<PromptKind>,
+  listed: readonly unknown[],
+): unknown[] {
+  const { world } = scheduler;
+  const stopRivals = (run: Run): void => run.stop(rivalsOf(promptTask(run.tree.root, task.wait as Entity)!));
+  const accepts = (option: unknown): boolean => {
+    // A tree of this one task ends with the effect, and spares rebuilding the flow for each option.
+    const root = new Task(task.step, undefined, undefined, task);
+    const answer = (run: Run): void => run.answer(root, option);
+    return world.simulate(() => attempt(world, () => scheduler.run(flow, { root, alarms: 0 }, answer)));
+  };
+
+  scheduler.trying = true;
+  try {
+    return world.simulate(() => {
+      if (rivalsOf(task).some((rival) => !rival.asks() && !rival.is('sleep'))) {
+        const tree = rebuild(world.get(flow, FlowState)!, scheduler.catalog);
+        if (!attempt(world, () => scheduler.run(flow, tree, stopRivals))) return [];
+      }
+      return scheduler.protect(listed).filter(accepts);
+    }, TRIAL);
+  } finally {
+    scheduler.trying = false;
+  }
+}
+
+/** Whether a `choose` with no options is in a race that has something else to wait for. */
+function hasAlternative(task: Task, empty: readonly Task[]): boolean {
+  const isEmpty = (other: Task): boolean =>
+    other.is('race') || other.is('autoAnswer') ? other.children.every(isEmpty) : empty.includes(other);
+  return !rivalsOf(task).every(isEmpty);
+}
+
+/** Brings the prompts of a flow up to date. With `final`, a flow that has nothing to wait for is an error. */
+export function refreshPrompts(scheduler: Scheduler, flow: Entity, final: boolean): void {
+  const { world } = scheduler;
+  const tree = scheduler.treeOf(flow);
+  const empty: Task[] = [];
+  for (const task of tree === undefined ? NONE : tasksIn(tree.root)) {
+    const entity = task.wait as Entity;
+    if (!task.asks() || !world.has(entity, Changing)) continue;
+    const listed = listOptions(world, task);
+    const options = isTried(task) ? tryOptions(scheduler, flow, task, listed) : listed;
+    const old = world.get(entity, PromptState)!;
+    if (options.length === 0 && task.is('choose')) empty.push(task);
+    if (!equalValues(options, old.options))
+      accepted(world.insert(entity, PromptState(promptOf(task, options, old.about))));
+  }
+  const stuck = final ? empty.find((task) => !hasAlternative(task, empty)) : undefined;
+  stuck?.fail(
+    'flow/no-options',
+    `${stuck.step.name} has no options, so the flow would wait for ever. Check for that before the step, ` +
+      'or put it in a race with a way to pass.',
+  );
+}
+
+/** Runs at the end of each call that changed the world. */
+export function refreshAll(scheduler: Scheduler, final: boolean): void {
+  if (scheduler.trying) return;
+  const { world } = scheduler;
+  const flows = world
+    .query(Changing)
+    .entities()
+    .map((prompt) => world.get(prompt, AskedBy)!);
+  for (const flow of flows.length > 1 ? [...new Set(flows)].sort((a, b) => a - b) : flows)
+    refreshPrompts(scheduler, flow, final);
+}

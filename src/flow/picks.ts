@@ -1,0 +1,76 @@
+import { equalValues } from '../index';
+import type { StoredPrompt } from './state';
+
+type Offer = Pick<StoredPrompt, 'kind' | 'options' | 'min' | 'max'>;
+
+/** An answer as the flow gets it, or the reason for rejecting it. */
+type PickResult =
+  { readonly ok: true; readonly value: unknown } | { readonly ok: false; readonly reason: string };
+
+const WRONG_COUNT: PickResult = { ok: false, reason: 'knockon:wrong-count' };
+const WRONG_PICK: PickResult = { ok: false, reason: 'knockon:wrong-pick' };
+
+/** Checks picks, which may come from anyone. The value holds the world's options, and nothing of the picks. */
+export function checkPicks({ kind, options, min, max }: Offer, picks: readonly unknown[]): PickResult {
+  if (!Array.isArray(picks)) return WRONG_COUNT;
+  if (kind === 'chooseNumber') {
+    if (picks.length !== 1) return WRONG_COUNT;
+    const [pick] = picks as number[];
+    // Adding 0 turns -0 into 0.
+    return Number.isInteger(pick) && pick >= min && pick <= max ? { ok: true, value: pick + 0 } : WRONG_PICK;
+  }
+  if (picks.length < min || picks.length > max) return WRONG_COUNT;
+  const left = kind === 'choose' ? (options as unknown[]) : [...options];
+  const chosen: unknown[] = [];
+  for (const pick of picks) {
+    const at = left.findIndex((option) => option === pick || equalValues(option, pick));
+    if (at < 0) return WRONG_PICK;
+    if (kind === 'choose') return { ok: true, value: left[at] };
+    chosen.push(...left.splice(at, 1));
+  }
+  return { ok: true, value: chosen };
+}
+
+/** The ways to pick so many of the places below `size`, in rising order, from the first places on. */
+function* combinations(size: number, count: number): Generator<number[]> {
+  const places = Array.from({ length: count }, (_, at) => at);
+  for (;;) {
+    yield places;
+    let at = count - 1;
+    while (at >= 0 && places[at] === size - count + at) at--;
+    if (at < 0) return;
+    places[at]++;
+    for (let later = at + 1; later < count; later++) places[later] = places[later - 1] + 1;
+  }
+}
+
+/** Every order of a rising list but the first. */
+function* otherOrders(rising: readonly number[]): Generator<number[]> {
+  const places = [...rising];
+  for (;;) {
+    let at = places.length - 2;
+    while (at >= 0 && places[at] > places[at + 1]) at--;
+    if (at < 0) return;
+    let other = places.length - 1;
+    while (places[other] < places[at]) other--;
+    [places[at], places[other]] = [places[other], places[at]];
+    places.push(...places.splice(at + 1).reverse());
+    yield places;
+  }
+}
+
+/** Every answer to a prompt, as picks: the fewest and the earliest first, and other orders of them last. */
+export function* everyAnswer({ kind, options, min, max }: Offer): Generator<readonly unknown[]> {
+  if (kind === 'chooseNumber') {
+    for (let number = min; number <= max; number++) yield [number];
+    return;
+  }
+  if (min > options.length) return;
+  for (const reorder of [false, true]) {
+    for (let count = min; count <= max; count++) {
+      for (const places of combinations(options.length, count))
+        for (const order of reorder ? otherOrders(places) : [places])
+          yield order.map((place) => options[place]);
+    }
+  }
+}

@@ -1,0 +1,97 @@
+import { checkDefinition, expectThat } from '../common/checks';
+import {
+  Enter,
+  type Entity,
+  Exit,
+  type Reader,
+  type Resource,
+  component,
+  index,
+  resource,
+  system,
+} from '../index';
+
+/** A number of places that flows take turns to hold, such as the tills of a shop. */
+export interface Pool {
+  readonly kind: 'pool';
+  /** Identifies it in errors and saves. */
+  readonly name: string;
+  /** How many places it has. */
+  readonly capacity: number;
+}
+
+interface Occupancy {
+  held: number;
+  /** How many flows wait at each priority, highest first. */
+  queues: [priority: number, length: number][];
+}
+
+export class PoolSpec implements Pool {
+  readonly kind = 'pool';
+  readonly occupancy: Resource<Occupancy>;
+
+  constructor(
+    readonly name: string,
+    readonly capacity: number,
+  ) {
+    this.occupancy = resource<Occupancy>(`knockon/pool ${name}`, { default: { held: 0, queues: [] } });
+  }
+}
+
+/** An entity that is one flow's place in a queue. Entity ids rise, so the lowest came first. */
+export const Ticket = component<{ flow: Entity; pool: Resource<Occupancy>; priority: number }>(
+  'knockon/Ticket',
+  {
+    format: ({ flow, pool, priority }) => `#${flow} waits for ${pool.name} at priority ${priority}`,
+  },
+);
+
+const queueKey = (pool: Resource<Occupancy>, priority: number): string => `${priority} ${pool.name}`;
+const ByQueue = index('knockon/Ticket by queue', Ticket, ({ pool, priority }) => queueKey(pool, priority));
+
+/** A system, so that the counts stay right whatever despawns a ticket. */
+export const countTickets = system({
+  name: 'knockon/count tickets',
+  on: [Enter(Ticket), Exit(Ticket)],
+  run([{ pool, priority }], ctx) {
+    const { queues } = ctx.mutResource(pool);
+    let at = 0;
+    while (at < queues.length && queues[at][0] > priority) at++;
+    if (queues[at]?.[0] !== priority) queues.splice(at, 0, [priority, 0]);
+    queues[at][1] += ctx.event === Enter(Ticket) ? 1 : -1;
+    if (queues[at][1] === 0) queues.splice(at, 1);
+  },
+});
+
+/** The ticket whose turn it is, if the pool has a free place. */
+export function nextTicket(world: Reader, { occupancy, capacity }: PoolSpec): Entity | undefined {
+  const { held, queues } = world.resource(occupancy);
+  return held < capacity && queues.length > 0
+    ? world.find(ByQueue, queueKey(occupancy, queues[0][0]))
+    : undefined;
+}
+
+/**
+ * Defines a pool, for `acquire` and `release`.
+ *
+ * @example
+ * const Tills = pool('Tills', { capacity: 3 });
+ */
+export function pool(name: string, options: { readonly capacity: number }): Pool {
+  checkDefinition(name, options, 'capacity');
+  const capacity = options?.capacity;
+  const valid = (Number.isSafeInteger(capacity) || capacity === Infinity) && capacity >= 1;
+  expectThat(valid, `The capacity of the pool ${name}`, 'a whole number from 1 up', capacity);
+  return new PoolSpec(name, capacity);
+}
+
+/** How many places of a pool are held, and how many flows wait for one. */
+export function poolState(reader: Reader, pool: Pool): { readonly held: number; readonly waiting: number } {
+  expectThat(typeof reader?.resource === 'function', 'The reader of poolState', 'a world or a ctx', reader);
+  expectThat(pool instanceof PoolSpec, 'The pool of poolState', 'made by pool', pool);
+  const { held, queues } = reader.resource(pool.occupancy);
+  const waiting = queues.reduce((sum, [, length]) => sum + length, 0);
+  // A place that was just given back already belongs to the next in the queue, who has yet to continue.
+  const passing = Math.max(0, Math.min(waiting, pool.capacity - held));
+  return { held: held + passing, waiting: waiting - passing };
+}

@@ -1,0 +1,98 @@
+import type { CommandOutcome, Replica } from '../client/index';
+import { expectThat } from '../common/checks';
+import { type Entity, type Outcome, type Reader, type World, index } from '../index';
+import type { Choice } from './choice';
+import { Answer, PromptState, isOffered } from './state';
+
+/** A question that a flow is waiting for a player to answer. */
+export interface Prompt<Option = unknown, About = unknown> {
+  /** It stays the same while the prompt is open. On a replica, it means something only to that viewer. */
+  readonly id: number;
+  /** The step that asked. */
+  readonly kind: 'choose' | 'chooseMany' | 'chooseNumber';
+  /** The definition itself. Use its `is` to narrow the prompt's type. */
+  readonly choice: Choice;
+  /** The player who must answer. */
+  readonly by: string;
+  /** What can be picked. For `chooseNumber` it is empty. */
+  readonly options: readonly Option[];
+  /** The fewest and the most picks. For `chooseNumber`, the lowest and the highest number. */
+  readonly min: number;
+  readonly max: number;
+  /** What the prompt is for. */
+  readonly about: About;
+  /** The `elapsed` at which it will be answered automatically, if it is under a clock that counts time. */
+  readonly deadline: number | undefined;
+}
+
+const ByPlayer = index('knockon/Prompt by player', PromptState, ({ by }) => by);
+
+/** Up to this many prompts, reading them all costs less than keeping an index up to date. */
+const FEW = 16;
+
+/** The open prompts, or those of one player, in the order that they opened. */
+export function prompts(source: Reader, player?: string | null): Prompt[] {
+  expectThat(
+    typeof source?.query === 'function',
+    'The source of prompts',
+    'a world, a ctx or a replica',
+    source,
+  );
+  expectThat(player == null || typeof player === 'string', 'A player', 'a name', player);
+  const open = source.query(PromptState);
+  const many = player !== undefined && open.size > FEW;
+  const ids = many ? source.lookup(ByPlayer, player as string) : open.entities().sort((a, b) => a - b);
+  const found: Prompt[] = [];
+  for (const id of ids) {
+    const stored = source.get(id, PromptState)!;
+    if ((player !== undefined && stored.by !== player) || !isOffered(stored)) continue;
+    const { kind, choice, by, options, min, max, about, deadline } = stored;
+    found.push({
+      id,
+      kind,
+      choice: choice.choice as unknown as Choice,
+      by,
+      options,
+      min,
+      max,
+      about,
+      deadline,
+    });
+  }
+  return found;
+}
+
+/**
+ * Answers a prompt, and runs its flow up to the next waits, as one transaction. If that is rejected, nothing has
+ * changed and the prompt is still open.
+ *
+ * @example
+ * const [prompt] = prompts(world, 'ann');
+ * answer(world, prompt, prompt.options[0]);
+ */
+export function answer<Option>(
+  world: World,
+  prompt: Prompt<Option>,
+  ...picks: readonly NoInfer<Option>[]
+): Outcome<unknown>;
+export function answer<Option>(
+  replica: Replica,
+  prompt: Prompt<Option>,
+  ...picks: readonly NoInfer<Option>[]
+): Promise<CommandOutcome>;
+export function answer<Option>(
+  source: World | Replica,
+  prompt: Prompt<Option>,
+  ...picks: readonly NoInfer<Option>[]
+): Outcome<unknown> | Promise<CommandOutcome>;
+export function answer(source: World | Replica, prompt: Prompt, ...picks: unknown[]): unknown {
+  const isSource = typeof source?.send === 'function' && typeof source.onCommit === 'function';
+  expectThat(isSource, 'The source of answer', 'a world or a replica', source);
+  expectThat(typeof prompt?.id === 'number', 'The prompt to answer', 'one that prompts gave', prompt);
+  const id = prompt.id as Entity;
+  if (!('simulate' in source)) return source.send(Answer, { prompt: id, picks });
+  // An id can come back after a simulation or an undo, for another question.
+  const sameChoice = (source.get(id, PromptState)?.choice.choice as unknown) === prompt.choice;
+  if (!sameChoice) return { ok: false, reason: 'knockon:closed-prompt' };
+  return source.send(Answer, { player: prompt.by, prompt: id, picks });
+}

@@ -1,0 +1,177 @@
+import { describe } from '../common/checks';
+import { KnockonError } from '../index';
+import type { Catalog } from './catalog';
+import { FLOW_FORMAT, LOG_ENTRY, type StoredFlow, type StoredTask } from './state';
+import { type AnyStep, StepOf, describeStep } from './step';
+import { NONE, Task, type TaskTree, branchesOf, tasksIn } from './task';
+
+// Between a flow in memory and its stored state, in both directions.
+
+/** Makes the generator of a call, on the version of the flow that the call began with. */
+export function openBody(call: Task<'flow'>): void {
+  const { name, bodies } = call.step.subject;
+  const body = bodies.get(call.version);
+  if (body === undefined)
+    call.fail('flow/diverged', `It began on version ${call.version} of ${name}. Keep that body in earlier.`);
+  try {
+    call.generator = body(...call.args!);
+  } catch (error) {
+    call.rethrow(error);
+  }
+  call.log = [];
+  if (typeof call.generator?.next !== 'function')
+    call.fail('flow/bad-step', `The body of ${name} must be a generator. Write function* () {}.`);
+}
+
+/** Runs a body up to its next step or its end. With `stop`, it goes straight to the `finally` blocks. */
+export function runBody(call: Task<'flow'>, value: unknown, stop = false): IteratorResult<AnyStep, unknown> {
+  let next: IteratorResult<unknown, unknown>;
+  try {
+    next = stop ? call.generator!.return(undefined) : call.generator!.next(value);
+  } catch (error) {
+    call.rethrow(error);
+  }
+  if (!next.done && !(next.value instanceof StepOf))
+    call.fail('flow/bad-step', `It yielded ${describe(next.value)}. Use yield* with a step, such as act(…).`);
+  return next as IteratorResult<AnyStep, unknown>;
+}
+
+function diverged(task: Task, expected: string, found: string): never {
+  return task.fail(
+    'flow/diverged',
+    `The log expected ${expected}, but the code gave ${found}. If the flow was edited, raise its version and ` +
+      'keep the old body in earlier. If not, its body is not pure: move what it reads or changes into act.',
+  );
+}
+
+function expectStep(
+  task: Task,
+  step: AnyStep | undefined,
+  kind: unknown,
+  name: unknown,
+  by: unknown,
+): AnyStep {
+  if (step !== undefined && step.kind === kind && step.name === name && step.by === by) return step;
+  const found = step ? describeStep(step.kind, step.name, step.by) : 'no further step';
+  return diverged(task, describeStep(kind, name, by), found);
+}
+
+/** The result of an `all` or a `race` also shows which branches it had. */
+function expectBranches(call: Task, step: AnyStep, result: unknown): void {
+  if (step.kind === 'all' && step.subject.length !== (result as unknown[]).length)
+    diverged(call, `an all of ${(result as unknown[]).length} steps`, `${step.subject.length}`);
+  if (step.kind === 'race' && !Object.hasOwn(step.subject, (result as { key: string }).key))
+    diverged(call, `a race with the key ${(result as { key: string }).key}`, 'one without it');
+}
+
+/** Feeds a call the first so many results of a log, and gives the step that comes next. */
+export function replayLog(call: Task<'flow'>, log: readonly unknown[], steps: number): AnyStep | undefined {
+  openBody(call);
+  let next = runBody(call, undefined);
+  for (let at = 0; at < steps * LOG_ENTRY; at += LOG_ENTRY) {
+    const step = expectStep(call, next.done ? undefined : next.value, log[at], log[at + 1], log[at + 2]);
+    const result = log[at + 3];
+    expectBranches(call, step, result);
+    call.log!.push(step.kind, step.name, step.by, result);
+    next = runBody(call, result);
+  }
+  return next.done ? undefined : next.value;
+}
+
+/** A task whose stored children are still to come, with the tasks that the code gives for them. */
+interface Opened {
+  readonly task: Task;
+  readonly unmatched: Task[];
+}
+
+function callFrom({ name, args }: StoredTask, parent: Task | undefined, catalog: Catalog): Task {
+  return new Task<'flow'>(new StepOf('flow', catalog.flow(name!), args!, name), parent) as Task;
+}
+
+/** Finds the step in today's code that a stored task stands for. */
+function match(stored: StoredTask, { task: parent, unmatched }: Opened, catalog: Catalog): Task {
+  // A step that has its result has only follow-ups inside it, which come from no body.
+  if (parent.result !== undefined) return callFrom(stored, parent, catalog);
+  const at = stored.key === undefined ? 0 : unmatched.findIndex(({ key }) => key === stored.key);
+  const task = at < 0 ? undefined : unmatched.splice(at, 1)[0];
+  expectStep(parent, task?.step, stored.kind, stored.name, stored.by);
+  return task!;
+}
+
+function open(task: Task, stored: StoredTask): Opened {
+  task.args = stored.args;
+  task.version = stored.version ?? 0;
+  task.places = stored.places ?? NONE;
+  task.wait = stored.wait;
+  task.alarm = stored.alarm;
+  task.deadline = stored.deadline;
+  task.result = stored.result;
+  task.sealed = stored.sealed ?? NONE;
+  task.acted = stored.acted ?? false;
+  task.closed = stored.result !== undefined;
+  if (task.closed) {
+    task.log = stored.log?.slice();
+    return { task, unmatched: [] };
+  }
+  if (!task.is('flow')) return { task, unmatched: branchesOf(task) };
+  const step = stored.log && replayLog(task, stored.log, stored.log.length / LOG_ENTRY);
+  return { task, unmatched: step ? [new Task(step, task)] : [] };
+}
+
+function checkMatched({ task, unmatched }: Opened): void {
+  // A race that is decided has no other branches left, while its winner waits for follow-ups.
+  if (unmatched.length === 0 || (task.is('race') && tasksIn(task).some(isDecisive))) return;
+  const { kind, name, by } = unmatched[0].step;
+  diverged(task, 'no further step', describeStep(kind, name, by));
+}
+
+const isDecisive = (task: Task): boolean => task.result !== undefined;
+
+/** Makes a flow's generators again, by running them on the results in its logs. */
+export function rebuild(state: StoredFlow, catalog: Catalog): TaskTree {
+  if (state.format > FLOW_FORMAT) {
+    const message = `A flow is in format ${state.format}, and this release reads up to ${FLOW_FORMAT}. Upgrade Knockon.`;
+    throw new KnockonError('newer-version', message);
+  }
+  const root = callFrom(state.tasks[0], undefined, catalog);
+  const path = [open(root, state.tasks[0])];
+  for (let at = 1; at < state.tasks.length; at++) {
+    const stored = state.tasks[at];
+    while (path.length > stored.depth) checkMatched(path.pop()!);
+    const parent = path[path.length - 1];
+    const task = match(stored, parent, catalog);
+    // A step with a result is still open if it has follow-ups.
+    parent.task.closed = false;
+    if (parent.task.children === NONE) parent.task.children = [task];
+    else (parent.task.children as Task[]).push(task);
+    path.push(open(task, stored));
+  }
+  while (path.length > 0) checkMatched(path.pop()!);
+  return { root, alarms: state.alarms };
+}
+
+function storedTask(task: Task): StoredTask {
+  const { kind, name, by } = task.step;
+  const stored: StoredTask = { depth: task.depth, kind };
+  if (name !== undefined) stored.name = name;
+  if (by !== undefined) stored.by = by;
+  if (task.key !== undefined) stored.key = task.key;
+  if (task.args !== undefined) stored.args = task.args;
+  if (task.log !== undefined) {
+    stored.version = task.version;
+    stored.log = task.log.slice();
+  }
+  if (task.places.length > 0) stored.places = task.places;
+  if (task.wait !== undefined) stored.wait = task.wait;
+  if (task.alarm !== undefined) stored.alarm = task.alarm;
+  if (task.deadline !== undefined) stored.deadline = task.deadline;
+  if (task.result !== undefined) stored.result = task.result;
+  if (task.sealed.length > 0) stored.sealed = task.sealed;
+  if (task.acted) stored.acted = true;
+  return stored;
+}
+
+/** The state of a flow whose tasks are these, as `tasksIn` lists them. */
+export function storedFlow(tasks: readonly Task[], alarms: number): StoredFlow {
+  return { format: FLOW_FORMAT, alarms, tasks: tasks.map(storedTask) };
+}

@@ -1,0 +1,242 @@
+import { copy, isLeaf } from '../common/plain-data';
+import type { Context, Entity, World } from '../index';
+import { checkStep } from './check-step';
+import { Inbox, takeList, takeMessages } from './inbox';
+import { openBody, runBody } from './rebuild';
+import { accepted } from './rejection';
+import type { Scheduler } from './scheduler';
+import { noteActed, passSealed } from './sealed';
+import type { PromptKind } from './step';
+import { NONE, Task, type TaskTree, branchesOf, rivalsOf, tasksIn } from './task';
+import { beginWait, endWait, givePlaceBack } from './waits';
+
+const MAX_LOG = 10_000;
+const MAX_DEPTH = 10_000;
+/** A loop of `again` that neither waits nor acts sends no event, so the world's own limits would not end it. */
+const MAX_STEPS = 1_000_000;
+
+const isArmedFirst = ({ step }: Task): boolean => step.kind === 'until' || step.kind === 'sleep';
+
+/** Takes one flow from one set of waits to the next. */
+export class Run {
+  readonly world: World;
+  /** Whether an `act` or an `effect` of this flow, or its cascade, is running. */
+  acting = false;
+  /** The prompt whose answer began this run, if one did. */
+  private answered: Task | undefined = undefined;
+  /** What is left to do, last first. It takes the place of the call stack, which a flow could overflow. */
+  private readonly agenda: (() => void)[] = [];
+  private stops = 0;
+  private steps = 0;
+
+  constructor(
+    readonly scheduler: Scheduler,
+    readonly entity: Entity,
+    readonly tree: TaskTree,
+  ) {
+    this.world = scheduler.world;
+  }
+
+  /** Does some work, and all that follows from it. */
+  perform(work: (run: Run) => void): void {
+    const { agenda } = this;
+    const floor = agenda.length;
+    work(this);
+    while (agenda.length > floor) agenda.pop()!();
+  }
+
+  /** Puts work ahead of all that is left to do. */
+  next(work: () => void): void {
+    this.agenda.push(work);
+  }
+
+  begin(task: Task): void {
+    if (task.closed) return;
+    if (++this.steps > MAX_STEPS) task.fail('runaway', `It took ${MAX_STEPS} steps and never waited.`);
+    checkStep(task, this.scheduler.catalog);
+    if (task.is('flow')) return this.beginCall(task, task.args ?? task.step.details);
+    if (task.is('act')) return this.act(task, task.step.subject);
+    if (task.is('again')) return this.restart(task);
+    if (task.is('release')) {
+      givePlaceBack(this, task);
+      return this.finish(task, undefined);
+    }
+    beginWait(this, task);
+    if (task.is('all') || task.is('race') || task.is('autoAnswer')) this.beginBranches(task);
+  }
+
+  /** Gives a prompt its answer, which has been checked. */
+  answer(prompt: Task<PromptKind>, value: unknown): void {
+    const { effect } = prompt.step.details;
+    this.answered = prompt;
+    endWait(this, prompt);
+    prompt.result = [value];
+    this.stop(rivalsOf(prompt));
+    if (effect !== undefined) return this.act(prompt, (ctx) => void effect(ctx, value));
+    prompt.sealed = [[0, prompt.step.by!]];
+    this.finish(prompt, value);
+  }
+
+  /** Ends a task, and passes its result to the task that it is inside. */
+  finish(task: Task, value: unknown): void {
+    if (task.closed) return;
+    this.close(task);
+    const { parent } = task;
+    if (parent === undefined) return;
+    if (parent.result !== undefined) {
+      parent.children = parent.children.slice(1);
+      return this.next(() => this.beginFollowUp(parent));
+    }
+    passSealed(task, parent);
+    if (parent.is('flow')) {
+      const { kind, name, by } = task.step;
+      parent.children = NONE;
+      parent.log!.push(kind, name, by, value);
+      return this.next(() => this.continueCall(parent, value));
+    }
+    if (parent.is('all')) return this.finishBranch(task, parent, value);
+    const result = parent.is('race') ? this.protect({ key: task.key, value }) : value;
+    this.next(() => this.finish(parent, result));
+    this.stop(parent.children.filter((other) => other !== task));
+  }
+
+  /** Stops tasks, innermost first, and takes them out of their parents. */
+  stop(tasks: readonly Task[]): void {
+    if (tasks.length === 0) return;
+    for (const top of tasks) {
+      for (const task of tasksIn(top).reverse()) {
+        if (task.is('flow') && !task.closed) this.runFinally(task);
+        this.close(task);
+      }
+      if (top.parent !== undefined)
+        top.parent.children = top.parent.children.filter((other) => other !== top);
+    }
+    this.readMessages();
+  }
+
+  /** A checked copy of what a user's function gave, which no later write can reach. */
+  keep<T>(task: Task, what: string, value: T): T {
+    if (isLeaf(value)) return value;
+    try {
+      return this.protect(copy(value, { name: what }));
+    } catch (error) {
+      return task.rethrow(error);
+    }
+  }
+
+  private protect<T>(value: T): T {
+    return this.scheduler.protect(value);
+  }
+
+  private beginCall(call: Task<'flow'>, args: readonly unknown[]): void {
+    if (call.depth > MAX_DEPTH) call.fail('runaway', `Calls nest more than ${MAX_DEPTH} deep. Use again.`);
+    call.args = this.keep(call, 'arguments', args);
+    call.version = call.step.subject.version;
+    openBody(call);
+    this.continueCall(call, undefined);
+  }
+
+  private continueCall(call: Task<'flow'>, value: unknown, stop = false): void {
+    if (call.closed) return;
+    const next = runBody(call, value, stop);
+    if (next.done) {
+      // The result of a call that was stopped goes nowhere.
+      if (!call.stopping || call.parent?.stopping) this.finish(call, this.keep(call, 'result', next.value));
+      return;
+    }
+    if (call.finishedSteps >= MAX_LOG && next.value.kind !== 'again' && !call.stopping)
+      call.fail(
+        'flow/log-too-long',
+        `Its log is past ${MAX_LOG} steps. End each round of a long loop with again.`,
+      );
+    const task = new Task(next.value, call);
+    call.children = [task];
+    this.next(() => this.begin(task));
+  }
+
+  private beginBranches(task: Task): void {
+    const branches = (task.children = branchesOf(task));
+    if (branches.length === 0) return this.finish(task, this.protect([]));
+    const ordered = task.is('race')
+      ? [...branches.filter(isArmedFirst), ...branches.filter((branch) => !isArmedFirst(branch))]
+      : branches;
+    for (let at = ordered.length - 1; at >= 0; at--) this.next(() => this.begin(ordered[at]));
+  }
+
+  private finishBranch(branch: Task, all: Task, value: unknown): void {
+    branch.result = [value];
+    // Branches mostly finish in order, so the search for one that has not begins at the end.
+    for (let at = all.children.length - 1; at >= 0; at--) if (!all.children[at].closed) return;
+    for (let outer = this.answered; outer !== undefined; outer = outer.parent)
+      if (outer === all) this.scheduler.unsealed = all;
+    const results = this.protect(all.children.map(({ result }) => result![0]));
+    this.next(() => this.finish(all, results));
+  }
+
+  /** Runs an `act` or an `effect` with its cascade, and then the follow-ups that it caused. */
+  private act(task: Task, fn: (ctx: Context) => unknown): void {
+    const { world, scheduler } = this;
+    const floor = world.resource(Inbox).followUps.length;
+    const name = task.is('act') ? 'act' : `${task.step.name} effect`;
+    const step = (task.caller?.finishedSteps ?? 0) + 1;
+    this.acting = true;
+    const value = accepted(world.run(fn, { name: `${task.stack}, step ${step}: ${name}` }));
+    this.acting = false;
+    scheduler.acts++;
+    noteActed(task);
+    task.result ??= [this.keep(task, 'result', value)];
+
+    const followUps = takeList(world, 'followUps', floor);
+    if (task.stopping) for (const call of followUps) scheduler.start(call);
+    else if (followUps.length > 0) task.children = followUps.map((call) => this.followUp(task, call));
+    this.next(() => this.beginFollowUp(task));
+    this.readMessages();
+  }
+
+  private followUp(parent: Task, step: Task<'flow'>['step']): Task {
+    const call = new Task<'flow'>(step, parent) as Task;
+    call.args = step.details;
+    return call;
+  }
+
+  private beginFollowUp(task: Task): void {
+    if (task.children.length > 0) this.begin(task.children[0]);
+    else this.finish(task, task.result![0]);
+  }
+
+  /** Takes what came for this flow while it acted. That waits for any `finally` block that is running. */
+  private readMessages(): void {
+    if (this.stops > 0 || this.tree.root.closed) return;
+    if (!this.world.isAlive(this.entity)) return this.next(() => this.stop([this.tree.root]));
+    const messages = takeMessages(this.world, this.entity);
+    for (let at = messages.length - 1; at >= 0; at--) this.next(() => messages[at].work(this));
+  }
+
+  private restart(again: Task<'again'>): void {
+    const call = again.caller!;
+    if (again.stopping) again.fail('flow/bad-step', 'A flow that is stopping cannot restart.');
+    const args = this.keep(again, 'arguments', again.step.details);
+    this.runFinally(call);
+    call.stopping = false;
+    call.sealed = NONE;
+    this.next(() => call.closed || this.beginCall(call, args));
+    this.readMessages();
+  }
+
+  private runFinally(call: Task<'flow'>): void {
+    if (call.generator === undefined) return;
+    call.stopping = true;
+    call.children = NONE;
+    this.stops++;
+    this.perform(() => this.continueCall(call, undefined, true));
+    this.stops--;
+  }
+
+  private close(task: Task): void {
+    if (task.closed) return;
+    task.closed = true;
+    task.children = NONE;
+    task.generator = undefined;
+    endWait(this, task);
+  }
+}

@@ -1,0 +1,213 @@
+import { freeze } from '../common/freeze';
+import { copy } from '../common/plain-data';
+import { type Entity, KnockonError, type World } from '../index';
+import { answerAutomatically } from './automatic';
+import { Catalog } from './catalog';
+import { Inbox, type Message, setList, takeList } from './inbox';
+import { openPrompt } from './offers';
+import { type PoolSpec, Ticket, nextTicket } from './pool';
+import { rebuild, storedFlow } from './rebuild';
+import { Rejection, accepted } from './rejection';
+import { Run } from './run';
+import { FLOW_FORMAT, FlowState, type StoredFlow } from './state';
+import type { AnyStep } from './step';
+import { type Task, type TaskTree, tasksIn } from './task';
+import { deliverEvents } from './until';
+import { takePlace } from './waits';
+
+/** A flow that another one wakes runs on the call stack, up to this depth. Past it, it waits its turn. */
+const MAX_NESTING = 32;
+
+const schedulers = new WeakMap<World, Scheduler>();
+
+export function schedulerOf(world: World): Scheduler {
+  let scheduler = schedulers.get(world);
+  if (scheduler === undefined) schedulers.set(world, (scheduler = new Scheduler(world)));
+  return scheduler;
+}
+
+/** The state of a flow that has yet to begin. */
+export function firstState({ name, details }: AnyStep<'flow'>): StoredFlow {
+  return { format: FLOW_FORMAT, alarms: 0, tasks: [{ depth: 0, kind: 'flow', name, args: details }] };
+}
+
+export const begin = (run: Run): void => run.begin(run.tree.root);
+
+/** Decides when each flow of one world runs. Between transactions it holds only a cache. */
+export class Scheduler {
+  /** The flows that are running, each inside the cascade of the one before it. */
+  readonly running: Run[] = [];
+  /** The pools that may have both a free place and a queue. */
+  readonly poolsToServe = new Set<PoolSpec>();
+  /** Whether the effect of an option is being tried. */
+  trying = false;
+  /** The `all` that the present answer has completed, if any. */
+  unsealed: Task | undefined = undefined;
+  /** Counts every `act` and `effect`, those that were undone included. */
+  acts = 0;
+  private listed = new Catalog([]);
+  private strict: boolean | undefined = undefined;
+  /** A tree is good only while the world holds the very state that it was made from. */
+  private readonly trees = new Map<Entity, { readonly state: StoredFlow; readonly tree: TaskTree }>();
+  private sweepAt = 64;
+
+  constructor(readonly world: World) {}
+
+  get catalog(): Catalog {
+    const systems = this.world.systems();
+    if (systems !== this.listed.systems) {
+      this.listed = new Catalog(systems);
+      this.trees.clear();
+    }
+    return this.listed;
+  }
+
+  /** Makes a value read-only, in a strict world. */
+  protect<T>(value: T): T {
+    return this.strict ? freeze(value) : value;
+  }
+
+  isRunning(flow: Entity): boolean {
+    return this.running.some(({ entity }) => entity === flow);
+  }
+
+  /** The tasks of a flow that waits, to read only. */
+  treeOf(flow: Entity): TaskTree | undefined {
+    const state = this.world.get(flow, FlowState);
+    if (state === undefined || this.isRunning(flow)) return undefined;
+    const { catalog } = this;
+    const known = this.trees.get(flow);
+    return known?.state === state ? known.tree : this.remember(flow, state, rebuild(state, catalog));
+  }
+
+  /** The way in from a system. Events that came earlier go first, and what had to wait its turn goes last. */
+  enter(work?: () => void): void {
+    deliverEvents(this);
+    work?.();
+    if (this.running.length === 0 && !this.trying) this.catchUp();
+  }
+
+  /** Turns a rejection into an error, if `explain` gives a reason why it must not be one. */
+  forbidRejection(work: () => void, explain: () => string | undefined): void {
+    const outer = this.unsealed;
+    this.unsealed = undefined;
+    try {
+      work();
+    } catch (thrown) {
+      const why = thrown instanceof Rejection ? explain() : undefined;
+      if (why === undefined) throw thrown;
+      const { outcome } = thrown as Rejection;
+      const message = `${why} The reason was "${outcome.reason}". Check that before the step, in the flow.`;
+      throw new KnockonError('flow/failed', message, { cause: outcome, system: outcome.system });
+    } finally {
+      this.unsealed = outer;
+    }
+  }
+
+  /** Runs the work of an answer. */
+  answering(work: () => void): void {
+    const why =
+      'the rules rejected what followed the last answer, which would let a player probe sealed answers.';
+    this.forbidRejection(work, () => this.unsealed && `${this.unsealed.place}: ${why}`);
+  }
+
+  start(call: AnyStep<'flow'>): void {
+    this.send(this.world.spawn(FlowState(firstState(call))), begin);
+  }
+
+  /** Has a flow do some work: now if it can, and otherwise as soon as it can. */
+  send(flow: Entity, work: Message['work'], lastState?: StoredFlow): void {
+    if (this.running.length >= MAX_NESTING || this.isRunning(flow)) {
+      const { messages } = this.world.resource(Inbox);
+      return setList(this.world, 'messages', [...messages, { flow, work, lastState }]);
+    }
+    if (this.advance(flow, work, lastState)) answerAutomatically(this, flow);
+  }
+
+  /** Runs a flow up to its next waits, and stores it. Says whether a clock in it has run out. */
+  advance(flow: Entity, work: Message['work'], state = this.world.get(flow, FlowState)): boolean {
+    if (state === undefined) return false;
+    const { catalog } = this;
+    const known = this.trees.get(flow);
+    const tree = known?.state === state ? known.tree : rebuild(state, catalog);
+    this.trees.delete(flow);
+    this.strict ??= Object.isFrozen(state);
+    let expired = false;
+    this.run(flow, tree, (run) => {
+      run.perform(work);
+      expired = this.store(run);
+    });
+    return expired;
+  }
+
+  /** Runs work on a tree, which is not stored. */
+  run(flow: Entity, tree: TaskTree, work: Message['work']): void {
+    const run = new Run(this, flow, tree);
+    this.running.push(run);
+    try {
+      run.perform(work);
+    } finally {
+      this.running.pop();
+    }
+  }
+
+  private store(run: Run): boolean {
+    const { world } = this;
+    const { entity, tree } = run;
+    if (tree.root.closed) {
+      if (world.isAlive(entity)) accepted(world.despawn(entity));
+      return false;
+    }
+    const tasks = tasksIn(tree.root);
+    let expired = false;
+    for (const task of tasks) {
+      if (task.asks()) task.wait ??= openPrompt(world, entity, task);
+      else if (task.is('autoAnswer')) expired ||= !task.closed && task.wait === undefined;
+    }
+    accepted(world.insert(entity, FlowState(storedFlow(tasks, tree.alarms))));
+    const state = world.get(entity, FlowState)!;
+    // Rebuilding at once shows an impure body in its first test, and not after a restart.
+    this.remember(entity, state, this.strict ? rebuild(state, this.catalog) : tree);
+    return expired;
+  }
+
+  private remember(flow: Entity, state: StoredFlow, tree: TaskTree): TaskTree {
+    const { trees, world } = this;
+    if (trees.set(flow, { state, tree }).size > this.sweepAt) {
+      // A rollback or a load can take flows away without a word.
+      for (const [other, known] of trees)
+        if (world.get(other, FlowState) !== known.state) trees.delete(other);
+      this.sweepAt = 2 * trees.size + 64;
+    }
+    return tree;
+  }
+
+  private catchUp(): void {
+    const { world, poolsToServe } = this;
+    for (;;) {
+      const messages = takeList(world, 'messages');
+      for (const { flow, work, lastState } of messages) this.send(flow, work, lastState);
+      if (messages.length > 0) continue;
+      if (poolsToServe.size === 0) return;
+      // By name, since a simulation may have added to the set.
+      const pool = [...poolsToServe].reduce((a, b) => (a.name < b.name ? a : b));
+      const ticket = nextTicket(world, pool);
+      if (ticket === undefined) poolsToServe.delete(pool);
+      else this.serve(ticket);
+    }
+  }
+
+  private serve(ticket: Entity): void {
+    const { flow } = this.world.get(ticket, Ticket)!;
+    accepted(this.world.despawn(ticket));
+    this.send(flow, (run) => {
+      const task = tasksIn(run.tree.root).find((one) => one.is('acquire') && one.wait === ticket);
+      takePlace(run, task as Task<'acquire'>);
+    });
+  }
+}
+
+/** Checks and copies the arguments of a call that begins later. */
+export function argumentsOf({ name, details }: AnyStep<'flow'>): readonly unknown[] {
+  return copy(details, { name: `The arguments of the flow ${name}` });
+}

@@ -1,0 +1,99 @@
+import type { AnyEvent, Context, Delay, Entity, Immutable, Reader } from '../index';
+import type { ChoiceSpec } from './choice';
+import type { FlowSpec } from './flow';
+import type { PoolSpec } from './pool';
+
+/** What a step yields to its flow. `Restart` is what it would pass to `again`. */
+export interface Yielded<Restart = never> {
+  /** For the compiler only: it does not exist at run time. */
+  readonly '~restart': Restart;
+}
+
+/** Something that a flow does with `yield*`, which then gives an `R`. Making one does nothing by itself. */
+export interface FlowStep<R = unknown, Restart = never> {
+  [Symbol.iterator](): Iterator<Yielded<Restart>, R, unknown>;
+}
+
+/** The generator of a flow that returns an `R` and takes the arguments `A`. */
+export type FlowBody<R = void, A extends readonly unknown[] = never> = Generator<
+  Yielded<Immutable<A>>,
+  R,
+  unknown
+>;
+
+export type PromptKind = 'choose' | 'chooseMany' | 'chooseNumber';
+
+/** What the three kinds of prompt are given, before it is checked. */
+export interface Question {
+  readonly by: string;
+  readonly options?: readonly unknown[] | ((world: Reader) => readonly unknown[]);
+  readonly min?: number;
+  readonly max?: number;
+  readonly effect?: (ctx: Context, answer: unknown) => unknown;
+  readonly fallback?: unknown;
+  readonly about?: unknown;
+}
+
+export interface EventFilter {
+  readonly entity?: Entity;
+  readonly where?: (payload: unknown, world: Reader, entity: Entity | undefined) => boolean;
+}
+
+/** For each kind of step, its two arguments. */
+interface Arguments extends Record<PromptKind, [ChoiceSpec, Question]> {
+  flow: [FlowSpec, readonly unknown[]];
+  act: [(ctx: Context) => unknown, undefined];
+  again: [undefined, readonly unknown[]];
+  sleep: [Delay, undefined];
+  until: [AnyEvent, EventFilter];
+  all: [readonly AnyStep[], undefined];
+  race: [Readonly<Record<string, AnyStep>>, undefined];
+  autoAnswer: [AnyStep, { readonly delay: Delay; readonly options: { readonly by?: unknown } }];
+  acquire: [PoolSpec, { readonly priority?: number }];
+  release: [PoolSpec, undefined];
+}
+
+export type StepKind = keyof Arguments;
+
+/** Yields one step, and returns what the flow is given back. It costs much less than a generator. */
+class YieldOnce {
+  done = false;
+  private yielded = false;
+
+  constructor(public value: unknown) {}
+
+  next(result: unknown): this {
+    if (this.yielded) {
+      this.done = true;
+      this.value = result;
+    }
+    this.yielded = true;
+    return this;
+  }
+}
+
+/** A step is made again each time that its flow is rebuilt, so its arguments are checked only when it begins. */
+export class StepOf<K extends StepKind> {
+  constructor(
+    readonly kind: K,
+    readonly subject: Arguments[K][0],
+    readonly details: Arguments[K][1],
+    readonly name: string | undefined = undefined,
+    readonly by: string | undefined = undefined,
+  ) {}
+
+  [Symbol.iterator](): YieldOnce {
+    return new YieldOnce(this);
+  }
+}
+
+export type AnyStep<K extends StepKind = StepKind> = { [P in K]: StepOf<P> }[K];
+
+export function isPromptKind(kind: StepKind): kind is PromptKind {
+  return kind === 'choose' || kind === 'chooseMany' || kind === 'chooseNumber';
+}
+
+/** A step as errors show it, such as `choose Play by ann`. */
+export function describeStep(kind: unknown, name: unknown, by: unknown): string {
+  return `${kind}${name === undefined ? '' : ` ${name}`}${by === undefined ? '' : ` by ${by}`}`;
+}

@@ -1,0 +1,134 @@
+import { describe, expectThat } from '../common/checks';
+import {
+  type AnyEvent,
+  type Context,
+  type Entity,
+  Exit,
+  KnockonError,
+  type System,
+  defer,
+  globalEvent,
+  system,
+} from '../index';
+import { giveAnswer } from './automatic';
+import { type Listed, listedBy } from './catalog';
+import { type Choice, ChoiceSpec } from './choice';
+import { isFlow } from './flow';
+import { Inbox } from './inbox';
+import { refreshAll } from './offers';
+import { checkPicks } from './picks';
+import { type Pool, PoolSpec, countTickets } from './pool';
+import { untilRejected } from './rejection';
+import type { Run } from './run';
+import { type Scheduler, schedulerOf } from './scheduler';
+import { Alarm, Answer, AskedBy, Changing, FlowState, OwnedBy, PromptState, isOffered } from './state';
+import { tasksIn } from './task';
+import { EventWaiter, noticeEvent } from './until';
+
+/** Anything that `flows` takes. */
+export type FlowDefinition = Choice | Pool | { readonly kind: 'flow'; readonly name: string };
+
+function later(ctx: Context, name: string, work: (scheduler: Scheduler) => void): void {
+  defer(ctx, (world) => untilRejected(() => work(schedulerOf(world))), { name });
+}
+
+const takeAnswers = system({
+  name: 'knockon/answers',
+  on: Answer,
+  uses: [FlowState, OwnedBy, PromptState, AskedBy, Changing, EventWaiter, Inbox],
+  run({ player, prompt, picks }, ctx) {
+    const offer = ctx.get(prompt, PromptState);
+    if (offer?.by !== player || !isOffered(offer)) return ctx.reject('knockon:closed-prompt');
+    const checked = checkPicks(offer, picks);
+    if (!checked.ok) return ctx.reject(checked.reason);
+    const flow = ctx.get(prompt, AskedBy)!;
+    later(ctx, 'continue flow', (scheduler) =>
+      scheduler.answering(() =>
+        scheduler.enter(() => scheduler.send(flow, giveAnswer(prompt, checked.value))),
+      ),
+    );
+  },
+  settle: (world, final) => untilRejected(() => refreshAll(schedulerOf(world), final)),
+});
+
+function fireAlarm(scheduler: Scheduler, flow: Entity, alarm: number): void {
+  let place = 'A flow';
+  const work = (run: Run): void => {
+    const task = tasksIn(run.tree.root).find((one) => one.alarm === alarm);
+    if (task === undefined) return;
+    ({ place } = task);
+    task.wait = task.alarm = undefined;
+    if (task.is('sleep')) run.finish(task, undefined);
+  };
+  scheduler.forbidRejection(
+    () => scheduler.enter(() => scheduler.send(flow, work)),
+    () => `${place}: the rules rejected what followed its timer, which would leave it waiting for ever.`,
+  );
+}
+
+const takeAlarms = system({
+  name: 'knockon/alarms',
+  on: Alarm,
+  run(alarm, ctx) {
+    const flow = ctx.entity;
+    later(ctx, 'continue flow', (scheduler) => fireAlarm(scheduler, flow, alarm));
+  },
+});
+
+const stopDespawned = system({
+  name: 'knockon/stops',
+  on: Exit(FlowState),
+  run([state], ctx) {
+    const flow = ctx.entity;
+    later(ctx, 'end flow', (scheduler) => {
+      // One that is running sees for itself that its entity has gone.
+      if (scheduler.isRunning(flow)) return;
+      scheduler.enter(() => scheduler.send(flow, (run) => run.stop([run.tree.root]), state));
+    });
+  },
+});
+
+/** It is never sent: a system must name an event, even one that is there only to list something. */
+const Listing = globalEvent('knockon/Listing');
+
+/** The same definition always has the same system, so that lists may overlap. */
+const systems = new WeakMap<Listed | AnyEvent, System>();
+
+function systemFor(subject: Listed | AnyEvent): System {
+  let made = systems.get(subject);
+  if (made !== undefined) return made;
+  if (subject.kind === 'event') {
+    made = noticeEvent(subject, (world) => untilRejected(() => schedulerOf(world).enter()));
+  } else {
+    const uses =
+      subject.kind === 'flow' ? [] : [subject.kind === 'pool' ? subject.occupancy : subject.marker];
+    made = system({ name: `knockon/${subject.kind} ${subject.name}`, on: Listing, uses, run() {} });
+    listedBy.set(made, subject);
+  }
+  systems.set(subject, made);
+  return made;
+}
+
+function toListed(item: unknown): Listed {
+  if (isFlow(item) || item instanceof ChoiceSpec || item instanceof PoolSpec) return item;
+  throw new KnockonError('wrong-kind', `flows takes flows, choices and pools, but got ${describe(item)}.`);
+}
+
+/**
+ * The systems that run these flows, choices and pools. A world needs nothing else to run or to load them.
+ *
+ * @example
+ * const world = new World({ systems: [...rules, ...flows([match, turn, Play, Pass])] });
+ */
+export function flows(definitions: readonly FlowDefinition[]): System[] {
+  expectThat(
+    Array.isArray(definitions),
+    'What flows takes',
+    'an array of flows, choices and pools',
+    definitions,
+  );
+  const listed = definitions.map(toListed);
+  const events = listed.flatMap((item) => (item.kind === 'flow' ? item.waitsFor : []));
+  const own = [...new Set([...listed, ...events])].map(systemFor);
+  return [takeAnswers, takeAlarms, stopDespawned, countTickets, ...own];
+}

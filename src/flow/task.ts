@@ -1,0 +1,123 @@
+import { messageOf } from '../common/errors';
+import { type ErrorCode, KnockonError } from '../index';
+import { LOG_ENTRY, type SealedAnswer } from './state';
+import { type AnyStep, type PromptKind, type StepKind, describeStep, isPromptKind } from './step';
+
+export const NONE: readonly never[] = [];
+
+/** How many calls an error or a trace names, from the first. */
+const CALLS_SHOWN = 8;
+
+/** A step in progress, with its generator and its functions. `StoredTask` says what the fields mean. */
+export class Task<K extends StepKind = StepKind> {
+  children: readonly Task[] = NONE;
+  generator: Generator<unknown, unknown, unknown> | undefined = undefined;
+  args: readonly unknown[] | undefined = undefined;
+  version = 0;
+  log: unknown[] | undefined = undefined;
+  places: readonly string[] = NONE;
+  wait: number | undefined = undefined;
+  alarm: number | undefined = undefined;
+  deadline: number | undefined = undefined;
+  result: readonly [unknown] | undefined = undefined;
+  sealed: readonly SealedAnswer[] = NONE;
+  acted = false;
+  /** Whether it has finished or was stopped. Work that is still queued for it is then skipped. */
+  closed = false;
+  /** Whether it is a call that is running its `finally` blocks, or is inside one. */
+  stopping: boolean;
+  readonly depth: number;
+  /** The call whose body made this step. */
+  readonly caller: Task<'flow'> | undefined;
+  /** The names of the calls that lead to it. */
+  readonly stack: string;
+
+  constructor(
+    readonly step: AnyStep<K>,
+    readonly parent: Task | undefined,
+    readonly key: string | undefined = undefined,
+    outer: Task | undefined = parent,
+  ) {
+    const { kind, name } = step as AnyStep;
+    this.depth = parent === undefined ? 0 : parent.depth + 1;
+    this.stopping = parent !== undefined && parent.stopping;
+    this.caller = parent?.is('flow') ? parent : parent?.caller;
+    if (outer === undefined) this.stack = name!;
+    else if (kind !== 'flow') this.stack = outer.stack;
+    else this.stack = this.depth < 2 * CALLS_SHOWN ? `${outer.stack} > ${name}` : `… > ${name}`;
+  }
+
+  is<Kind extends StepKind>(kind: Kind): this is Task<Kind> {
+    return (this.step as AnyStep).kind === kind;
+  }
+
+  /** Whether it is a prompt that has yet to be answered. */
+  asks(): this is Task<PromptKind> {
+    return isPromptKind((this.step as AnyStep).kind) && this.result === undefined;
+  }
+
+  /** How many steps a call has finished. */
+  get finishedSteps(): number {
+    return (this.log?.length ?? 0) / LOG_ENTRY;
+  }
+
+  /** Names the flow and the step. For a call, that is the step that it is about to take. */
+  get place(): string {
+    const { kind, name, by } = this.step as AnyStep;
+    if (kind === 'flow') return `Flow ${this.stack}, step ${this.finishedSteps + 1}`;
+    return `Flow ${this.stack}, step ${(this.caller?.finishedSteps ?? 0) + 1} (${describeStep(kind, name, by)})`;
+  }
+
+  fail(code: ErrorCode, message: string, cause?: unknown): never {
+    throw new KnockonError(code, `${this.place}: ${message}`, { cause });
+  }
+
+  /** Throws an error again, with this task's place. */
+  rethrow(error: unknown): never {
+    return this.fail(error instanceof KnockonError ? error.code : 'flow/failed', messageOf(error), error);
+  }
+}
+
+/** A running flow in memory. It can always be made again from the stored state. */
+export interface TaskTree {
+  readonly root: Task;
+  alarms: number;
+}
+
+/** A task and all that are inside it, each before its children. It uses no recursion, since flows may. */
+export function tasksIn(root: Task): Task[] {
+  const found: Task[] = [];
+  const left = [root];
+  while (left.length > 0) {
+    const task = left.pop()!;
+    found.push(task);
+    for (let at = task.children.length - 1; at >= 0; at--) left.push(task.children[at]);
+  }
+  return found;
+}
+
+/** The tasks for the steps of an `all`, a `race` or an `autoAnswer`. */
+export function branchesOf(task: Task): Task[] {
+  if (task.is('all')) return task.step.subject.map((step) => new Task(step, task));
+  if (task.is('race'))
+    return Object.entries(task.step.subject).map(([key, step]) => new Task(step, task, key));
+  return task.is('autoAnswer') ? [new Task(task.step.subject, task)] : [];
+}
+
+/** The other steps of each `race` that ends when this task does. */
+export function rivalsOf(task: Task): readonly Task[] {
+  let rivals: readonly Task[] = NONE;
+  for (let inner = task; inner.parent?.is('race') || inner.parent?.is('autoAnswer'); inner = inner.parent)
+    rivals = rivals.concat(inner.parent.children.filter((other) => other !== inner));
+  return rivals;
+}
+
+/** The `autoAnswer` steps around a prompt that apply to its player. */
+export function clocksOf(prompt: Task<PromptKind>): readonly Task[] {
+  let clocks: readonly Task[] = NONE;
+  for (let outer = prompt.parent; outer !== undefined; outer = outer.parent) {
+    if (outer.is('autoAnswer') && (outer.step.details.options.by ?? prompt.step.by) === prompt.step.by)
+      clocks = [...clocks, outer];
+  }
+  return clocks;
+}

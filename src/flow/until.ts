@@ -1,0 +1,94 @@
+import {
+  type AnyEvent,
+  type Entity,
+  type Reader,
+  type System,
+  component,
+  defer,
+  index,
+  system,
+} from '../index';
+import { Inbox, type Occurrence, takeList } from './inbox';
+import type { Run } from './run';
+import type { Scheduler } from './scheduler';
+import { type Task, type TaskTree, tasksIn } from './task';
+
+/** An entity that is one `until` of one flow, so that an event finds its flows without looking at the others. */
+export const EventWaiter = component<{ flow: Entity; event: string; entity?: Entity }>('knockon/Listener', {
+  format: ({ flow, event, entity }) =>
+    `#${flow} waits for ${event}${entity === undefined ? '' : ` on #${entity}`}`,
+});
+
+const keyOf = (event: string, entity: Entity | undefined): string => `${entity ?? 'any'} ${event}`;
+const ByEvent = index('knockon/Listener by event', EventWaiter, ({ event, entity }) => keyOf(event, entity));
+
+export function listen({ world, entity: flow }: Run, { step }: Task<'until'>): Entity {
+  const { entity } = step.details;
+  const event = step.subject.name;
+  return world.spawn(EventWaiter(entity === undefined ? { flow, event } : { flow, event, entity }));
+}
+
+/** In the order that they began to wait. */
+function listenersOf(world: Reader, { event, entity, bubbled }: Occurrence): readonly Entity[] {
+  const anywhere = bubbled ? [] : world.lookup(ByEvent, keyOf(event.name, undefined));
+  const here = entity === undefined ? [] : world.lookup(ByEvent, keyOf(event.name, entity));
+  return here.length === 0 ? anywhere : [...anywhere, ...here].sort((a, b) => a - b);
+}
+
+function matches(
+  task: Task<'until'>,
+  world: Reader,
+  { event, payload, entity, bubbled }: Occurrence,
+): boolean {
+  const { subject, details } = task.step;
+  if (task.wait === undefined || subject !== event) return false;
+  if (details.entity === undefined ? bubbled : details.entity !== entity) return false;
+  try {
+    return details.where === undefined || details.where(payload, world, entity);
+  } catch (error) {
+    return task.rethrow(error);
+  }
+}
+
+function tasksFor({ root }: TaskTree, world: Reader, occurrence: Occurrence): Task[] {
+  return tasksIn(root).filter((task) => task.is('until') && matches(task, world, occurrence));
+}
+
+function finishAll(run: Run, tasks: Task[], payload: unknown): void {
+  for (const task of tasks.reverse()) run.next(() => run.finish(task, run.keep(task, 'payload', payload)));
+}
+
+/** Gives the events that have come to the flows that wait for them, in the order that they came. */
+export function deliverEvents(scheduler: Scheduler): void {
+  const { world } = scheduler;
+  for (const occurrence of takeList(world, 'events')) {
+    const listening = listenersOf(world, occurrence).map(
+      (listener) => world.get(listener, EventWaiter)!.flow,
+    );
+    // A flow that has yet to read an earlier message may be waiting for this event by then.
+    const behind = world.resource(Inbox).messages.map(({ flow }) => flow);
+    for (const flow of new Set([...listening, ...behind])) {
+      const tree = behind.includes(flow) ? undefined : scheduler.treeOf(flow);
+      if (tree !== undefined && tasksFor(tree, world, occurrence).length === 0) continue;
+      scheduler.send(flow, (run) =>
+        finishAll(run, tasksFor(run.tree, world, occurrence), occurrence.payload),
+      );
+    }
+  }
+}
+
+/** A system that notes an event for the flows. It runs last, so that it sees the final payload. */
+export function noticeEvent(event: AnyEvent, deliver: Parameters<typeof defer>[1]): System {
+  return system({
+    name: `knockon/until ${event.name}`,
+    on: event,
+    priority: -Infinity,
+    run(payload, ctx) {
+      const inbox = ctx.resource(Inbox);
+      const occurrence = { event, payload, entity: ctx.entity, bubbled: ctx.entity !== ctx.origin };
+      if (inbox.events.length + inbox.messages.length + listenersOf(ctx, occurrence).length === 0) return;
+      ctx.setResource(Inbox, { ...inbox, events: [...inbox.events, occurrence] });
+      defer(ctx, deliver, { name: 'continue flows' });
+    },
+  });
+}

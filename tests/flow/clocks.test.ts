@@ -1,0 +1,140 @@
+import { advance } from 'knockon';
+import {
+  act,
+  again,
+  all,
+  autoAnswer,
+  choice,
+  choose,
+  chooseMany,
+  chooseNumber,
+  flow,
+  followUp,
+  prompts,
+  race,
+} from 'knockon/flow';
+import { describe, expect, test } from 'vitest';
+import { MODES, NOTHING, Pass, Pick, note, table, thrown } from './support';
+
+const options = ['a', 'b', 'c'];
+const Amount = choice<number>('Amount');
+
+describe.each(MODES)('%s', (mode) => {
+  test('when the time is up, every prompt inside the step is answered, nested ones and follow-ups too', () => {
+    const extra = flow('extra', function* () {
+      yield* note(yield* chooseMany(Pick, { by: 'bob', options, min: 2 }));
+    });
+    const turn = flow('turn', function* () {
+      for (;;) {
+        const move = yield* race({
+          play: choose(Pick, { by: 'ann', options, effect: (ctx) => followUp(ctx, extra()) }),
+          pass: choose(Pass, { by: 'ann', options: [true], fallback: true }),
+        });
+        if (move.key === 'pass') return 'passed';
+      }
+    });
+    const main = flow('main', function* () {
+      yield* note(yield* autoAnswer({ time: 45 }, turn()));
+      yield* choose(Pick, { by: 'cy', options });
+    });
+    const game = table(mode, [main, turn, extra]);
+    advance(game.world, 5);
+    game.start(main());
+    game.pick('ann', 'c');
+    expect(prompts(game.world)).toMatchObject([{ by: 'bob', deadline: 50 }]);
+    advance(game.world, 45);
+    expect(game.notes).toEqual([['a', 'b'], 'passed']);
+    expect(prompts(game.world)).toMatchObject([{ by: 'cy', deadline: undefined }]);
+  });
+
+  test('a clock for one player leaves the others to answer, and then answers for that player at once', () => {
+    const talk = flow('talk', function* () {
+      for (const by of ['ann', 'bob', 'ann'])
+        yield* note(yield* choose(Pick, { by, options, fallback: 'b' }));
+    });
+    const main = flow('main', function* () {
+      yield* autoAnswer({ frames: 1 }, talk(), { by: 'ann' });
+    });
+    const game = table(mode, [main, talk]);
+    game.start(main());
+    game.world.tick();
+    expect(game.offers()).toEqual(['bob Pick a,b,c']);
+    game.pick('bob', 'c');
+    expect([game.notes, game.held()]).toEqual([['b', 'c', 'b'], NOTHING]);
+  });
+
+  test('an automatic answer is the first that is accepted, by its effect and by what follows', () => {
+    const picky = flow('picky', function* () {
+      const card = yield* choose(Pick, { by: 'ann', options, fallback: 'b' });
+      yield* note(card);
+      yield* act((ctx) => card !== 'c' && ctx.reject('not c'));
+      yield* note(
+        yield* chooseNumber(Amount, {
+          by: 'ann',
+          min: 1,
+          max: 1e9,
+          effect: (ctx, n) => n < 4 && ctx.reject('low'),
+        }),
+      );
+      const effect: Parameters<typeof chooseMany<string, undefined>>[1]['effect'] = (ctx, picks) =>
+        picks.join() !== 'c,a' && ctx.reject('order');
+      yield* note(yield* chooseMany(Pick, { by: 'ann', options, effect }));
+    });
+    const main = flow('main', function* () {
+      yield* autoAnswer({ time: 1 }, picky());
+    });
+    const game = table(mode, [main, picky, Amount]);
+    game.start(main());
+    game.world.tick(1);
+    expect(game.notes).toEqual(['c', 4, ['c', 'a']]);
+  });
+
+  test('a step that ends in time leaves no timer, and one that is late keeps the answers given', () => {
+    const main = flow('main', function* () {
+      yield* note(
+        yield* autoAnswer({ time: 1 }, all(['ann', 'bob'].map((by) => choose(Pick, { by, options })))),
+      );
+    });
+    const game = table(mode, [main]);
+    game.start(main());
+    game.pick('ann', 'b');
+    game.pick('bob', 'c');
+    expect(game.held()).toEqual(NOTHING);
+    game.start(main());
+    game.pick('ann', 'b');
+    game.world.tick(1);
+    expect(game.notes).toEqual([
+      ['b', 'c'],
+      ['b', 'a'],
+    ]);
+  });
+
+  test('when no answer is accepted, that is an error and the prompt stays', () => {
+    const main = flow('main', function* () {
+      yield* autoAnswer(
+        { time: 1 },
+        chooseNumber(Amount, { by: 'ann', min: 0, max: 1e9, effect: (ctx) => ctx.reject('no') }),
+      );
+    });
+    const game = table(mode, [main, Amount]);
+    game.start(main());
+    expect(thrown(() => game.world.tick(1))).toMatchObject({
+      code: 'flow/failed',
+      message: expect.stringContaining('chooseNumber Amount by ann'),
+    });
+    expect(prompts(game.world)).toHaveLength(1);
+  });
+});
+
+test('automatic answers that never end the step are a runaway', () => {
+  const endless = flow('endless', function* () {
+    yield* choose(Pick, { by: 'ann', options });
+    yield* again();
+  });
+  const main = flow('main', function* () {
+    yield* autoAnswer({ time: 1 }, endless());
+  });
+  const game = table('not strict', [main, endless]);
+  game.start(main());
+  expect(thrown(() => game.world.tick(1))).toMatchObject({ code: 'runaway' });
+});

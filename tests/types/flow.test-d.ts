@@ -1,0 +1,118 @@
+import { type Entity, type Outcome, World, entityEvent, globalEvent } from 'knockon';
+import type { CommandOutcome, Replica } from 'knockon/client';
+import {
+  type Flow,
+  act,
+  again,
+  all,
+  answer,
+  autoAnswer,
+  choice,
+  choose,
+  chooseMany,
+  chooseNumber,
+  flow,
+  flows,
+  pool,
+  prompts,
+  race,
+  sleep,
+  start,
+  until,
+} from 'knockon/flow';
+import { expectTypeOf, test } from 'vitest';
+
+const Play = choice<Entity>('Play', { entities: true });
+const Pass = choice<true>('Pass');
+const Bid = choice<number, { lot: Entity }>('Bid', { aboutEntities: { lot: true } });
+const Hit = entityEvent<{ amount: number }>('Hit');
+const Ping = globalEvent('Ping');
+declare const card: Entity;
+declare const replica: Replica;
+
+test('the result of each step is inferred, and is read-only', () => {
+  const turn = flow('turn', function* (player: string) {
+    expectTypeOf(yield* act(() => ({ list: [1] }))).toEqualTypeOf<{ readonly list: readonly number[] }>();
+    const move = yield* race({
+      play: choose(Play, {
+        by: player,
+        options: (world) => world.query().entities(),
+        effect: (ctx, one) => ctx.despawn(one),
+      }),
+      pass: choose(Pass, { by: player, options: [true], fallback: true }),
+      late: sleep({ time: 1 }),
+    });
+    expectTypeOf(move.key).toEqualTypeOf<'play' | 'pass' | 'late'>();
+    if (move.key === 'play') expectTypeOf(move.value).toEqualTypeOf<Entity>();
+    const [hit, bid] = yield* all([
+      until(Hit, { entity: card }),
+      chooseNumber(Bid, { by: player, min: 0, max: 9, about: { lot: card } }),
+    ]);
+    expectTypeOf([hit.amount, bid]).toEqualTypeOf<number[]>();
+    const picks = yield* all([player].map((by) => chooseMany(Play, { by, options: [card] })));
+    expectTypeOf(picks.flat()).toEqualTypeOf<Entity[]>();
+    return [player];
+  });
+  expectTypeOf(turn).toEqualTypeOf<Flow<[player: string], string[]>>();
+
+  const match = flow('match', function* (players: readonly string[]) {
+    const result = yield* autoAnswer({ time: 45 }, turn(players[0]));
+    expectTypeOf(result).toEqualTypeOf<readonly string[]>();
+    if (result.length > 0) return yield* again([...players.slice(1), players[0]]);
+  });
+  new World({ systems: flows([match, turn, Play, Bid, pool('Till', { capacity: 1 })]) }).run((ctx) =>
+    start(ctx, match(['ann'])),
+  );
+});
+
+test('a recursive flow needs an annotation and no cast', () => {
+  const count: Flow<[left: number], number> = flow('count', function* (left) {
+    return left === 0 ? 0 : 1 + (yield* count(left - 1));
+  });
+  // @ts-expect-error
+  count('1');
+});
+
+test('wrong steps do not compile', () => {
+  // @ts-expect-error
+  choice<Entity>('Play');
+  // @ts-expect-error
+  choice<number, { lot: Entity }>('Bid');
+  // @ts-expect-error
+  choose(Play, { by: 'ann', options: ['card'] });
+  // @ts-expect-error
+  choose(Bid, { by: 'ann', options: [1] });
+  // @ts-expect-error
+  chooseNumber(Pass, { by: 'ann', min: 0, max: 1 });
+  // @ts-expect-error
+  until(Ping, { entity: card });
+  // @ts-expect-error
+  sleep({ seconds: 1 });
+  // @ts-expect-error
+  flow('loop', function* (round: number) {
+    yield* again(`${round}`);
+  });
+  // @ts-expect-error
+  flow('noStar', function* () {
+    yield sleep({ time: 1 });
+  });
+  // @ts-expect-error
+  new World().run((ctx) => start(ctx, sleep({ time: 1 })));
+});
+
+test('a choice narrows a prompt, and answer follows its source', () => {
+  const world = new World();
+  const [prompt] = prompts(world, 'ann');
+  expectTypeOf(answer(world, prompt, prompt.options[0])).toEqualTypeOf<Outcome<unknown>>();
+  expectTypeOf(answer(replica, prompt, prompt.options[0])).toEqualTypeOf<Promise<CommandOutcome>>();
+  expectTypeOf(prompts(replica, replica.viewer).find(Bid.is)!.about).toEqualTypeOf<{
+    readonly lot: Entity;
+  }>();
+  if (Play.is(prompt)) {
+    expectTypeOf(prompt.options).toEqualTypeOf<readonly Entity[]>();
+    // @ts-expect-error
+    answer(world, prompt, 'card');
+  } else if (Pass.is(prompt)) {
+    expectTypeOf(prompt.options).toEqualTypeOf<readonly true[]>();
+  }
+});
