@@ -1,4 +1,3 @@
-import { chacha8 } from '@noble/ciphers/chacha.js';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { expectThat } from '../common/checks';
 import { fail } from '../common/errors';
@@ -6,12 +5,11 @@ import type { Random, Roll } from '../define/context';
 import type { Engine } from '../dispatch/engine';
 import { JournaledValue } from '../store/journaled-map';
 import { ROLLS } from '../store/store';
+import { BLOCK_WORDS, ChaCha8 } from './chacha';
 
 const WORD = 2 ** 32;
-const PAGE_WORDS = 64;
-const BLOCKS_A_PAGE = PAGE_WORDS / 16;
-/** After this many pages the block counter would near its end, so the nonce moves on. */
-const PAGES_A_NONCE = 2 ** 29;
+/** After this many blocks the block counter starts again, with the next nonce. */
+const BLOCKS_PER_NONCE = 2 ** 31;
 
 export function isSeed(value: unknown): boolean {
   return typeof value === 'string' || Number.isFinite(value);
@@ -32,7 +30,7 @@ function drawSeed(): string {
 interface SeedSource {
   readonly seed: string | number;
   readonly real: boolean;
-  key?: Uint8Array;
+  stream?: ChaCha8;
 }
 
 /** Some hosts forbid `crypto` while a module loads, so the seed is drawn at its first read. No rollback undoes that. */
@@ -51,8 +49,9 @@ export class Rng {
   readonly source: JournaledValue<SeedSource>;
   readonly random: Random;
   intercept: ((roll: Roll) => unknown) | undefined = undefined;
-  #words: DataView | undefined = undefined;
-  #page = -1;
+  #block: Int32Array | undefined = undefined;
+  /** Which block of the stream `#block` holds, or -1. */
+  #blockNumber = -1;
 
   constructor(
     private readonly engine: Engine,
@@ -61,7 +60,7 @@ export class Rng {
     this.source = new JournaledValue(
       engine.store.journal,
       seed === undefined ? lazySource() : { seed: checkSeed(seed), real: true },
-      () => (this.#page = -1),
+      () => (this.#blockNumber = -1),
     );
     this.random = {
       float: () => this.#roll('float', [], () => this.#float()),
@@ -99,18 +98,15 @@ export class Rng {
 
   #word(): number {
     const position = this.engine.store.next(ROLLS) - 1;
-    const page = Math.floor(position / PAGE_WORDS);
-    if (page !== this.#page) {
+    const blockNumber = Math.floor(position / BLOCK_WORDS);
+    const block = (this.#block ??= new Int32Array(BLOCK_WORDS));
+    if (blockNumber !== this.#blockNumber) {
       const source = this.source.value;
-      source.key ??= sha256(Uint8Array.from(new TextEncoder().encode(String(source.seed))));
-      const nonce = new Uint8Array(12);
-      new DataView(nonce.buffer).setUint32(0, Math.floor(page / PAGES_A_NONCE), true);
-      const bytes = new Uint8Array(PAGE_WORDS * 4);
-      chacha8(source.key, nonce, bytes, bytes, (page % PAGES_A_NONCE) * BLOCKS_A_PAGE);
-      this.#words = new DataView(bytes.buffer);
-      this.#page = page;
+      source.stream ??= new ChaCha8(sha256(Uint8Array.from(new TextEncoder().encode(String(source.seed)))));
+      source.stream.fill(block, Math.floor(blockNumber / BLOCKS_PER_NONCE), blockNumber % BLOCKS_PER_NONCE);
+      this.#blockNumber = blockNumber;
     }
-    return this.#words!.getUint32((position % PAGE_WORDS) * 4, true);
+    return block[position % BLOCK_WORDS] >>> 0;
   }
 
   /** 53 bits: the top 21 of one word, then all of the next. */

@@ -5,7 +5,7 @@ import { failure, valueOf } from '../support';
 
 afterEach(() => vi.restoreAllMocks());
 
-/** ChaCha8 with a nonce of zeros, written apart from the library that the dice use. */
+/** ChaCha8 with a nonce of zeros, written independently of the one in src/. */
 function* chacha8(key: Buffer): Generator<number, never> {
   const words = (bytes: Buffer) =>
     Array.from({ length: bytes.length / 4 }, (_, at) => bytes.readUInt32LE(at * 4));
