@@ -28,7 +28,10 @@ function installPeers() {
 /** Turns the examples into JavaScript that imports the build. */
 function bundleExamples() {
   const useBuild = ({ onResolve }) =>
-    onResolve({ filter: /^knockon$/ }, () => ({ path: '../knockon.js', external: true }));
+    onResolve({ filter: /^knockon(\/|$)/ }, ({ path }) => ({
+      path: `../../dist${path.slice('knockon'.length)}/index.js`,
+      external: true,
+    }));
   return build({
     entryPoints: [join(bench, 'examples/*.js')],
     outdir: join(bench, 'dist'),

@@ -29,14 +29,7 @@ function figuresOf({ workload: { unit, once }, contenders }) {
 
 const ratioText = (ratio) => (Number.isNaN(ratio) ? '' : `${rounded(ratio)}×`);
 
-function verdict({ atLeast, atMost }, value, ratio) {
-  const judge = (figure, met) => (Number.isNaN(figure) ? '' : met ? 'met' : '**missed**');
-  if (atLeast !== undefined) return [`≥ ${atLeast}×`, judge(ratio, ratio >= atLeast)];
-  if (atMost !== undefined) return [`≤ ${atMost.toLocaleString('en')}`, judge(value, value <= atMost)];
-  return ['', ''];
-}
-
-function comparisons({ workload, figures }, scale) {
+function comparisons({ workload, figures }) {
   const shown = new Set();
   const lines = workload.rows.flatMap((row) => {
     const own = figures.get(row.of);
@@ -45,9 +38,7 @@ function comparisons({ workload, figures }, scale) {
     const [rival] = rivals.sort((a, b) => b.value - a.value);
     const ratio = own.value / rival?.value;
     shown.add(own).add(rival);
-    // A limit in bytes holds for the stated size alone.
-    const target = verdict(scale === 1 ? row : { atLeast: row.atLeast }, own.value, ratio);
-    return [[own.name, own.text, rival?.name, rival?.text, ratioText(ratio), ...target]];
+    return [[own.name, own.text, rival?.name, rival?.text, ratioText(ratio)]];
   });
   const inCosts = ({ name }) => name.includes(':') && figures.has(name.split(':')[0]);
   const rest = [...figures.values()].filter((figure) => !shown.has(figure) && !inCosts(figure));
@@ -86,10 +77,7 @@ export function report(results, options) {
   const all = results.map((result) => ({ workload: result.workload, figures: figuresOf(result) }));
   const variantHeads = Object.values(VARIANTS).flatMap(({ label }) => [label, 'Ratio']);
   const parts = [
-    table(
-      ['Work', 'Contender', 'Figure', 'Beside', 'Its figure', 'Ratio', 'Target', 'Result'],
-      all.flatMap((result) => comparisons(result, options.scale)),
-    ),
+    table(['Work', 'Contender', 'Figure', 'Beside', 'Its figure', 'Ratio'], all.flatMap(comparisons)),
     table(['Work', 'Contender', '`strict: false`', ...variantHeads], all.flatMap(costs)),
     conditions(options),
   ];

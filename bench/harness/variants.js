@@ -1,4 +1,4 @@
-/** The world options that the targets are set for. */
+/** The world options that the figures are given for. */
 export const BASELINE = { strict: false };
 
 /** The options whose cost is reported, by the ending of a contender's name. */

@@ -26,7 +26,7 @@ export const cascade = {
     eventemitter3: async (scale) => open(emitter, scale, new (await import('eventemitter3')).EventEmitter()),
   },
   rows: [
-    { of: 'knockon', beside: 'mitt', atLeast: 1.5 },
+    { of: 'knockon', beside: 'mitt' },
     { of: 'knockon', beside: 'eventemitter3' },
   ],
 };

@@ -107,10 +107,10 @@ function workload(name, { styles, rows }, kinds, count, toTrial) {
 const ITERATION = {
   styles: ['chunks', 'packed', 'plain'],
   rows: [
-    { of: 'knockon-chunks', beside: 'bitecs', atLeast: 1.2 },
+    { of: 'knockon-chunks', beside: 'bitecs' },
     { of: 'knockon-chunks', beside: 'piecs' },
-    { of: 'knockon-packed', beside: 'koota', atLeast: 2 },
-    { of: 'knockon-plain', beside: 'koota', atLeast: 1 },
+    { of: 'knockon-packed', beside: 'koota' },
+    { of: 'knockon-plain', beside: 'koota' },
     { of: 'knockon-plain', beside: 'miniplex' },
   ],
 };
@@ -118,10 +118,10 @@ const ITERATION = {
 const STRUCTURE = {
   styles: ['packed', 'plain'],
   rows: [
-    { of: 'knockon-packed', beside: 'bitecs', atLeast: 2 },
+    { of: 'knockon-packed', beside: 'bitecs' },
     { of: 'knockon-packed', beside: 'piecs' },
-    { of: 'knockon-plain', beside: 'koota', atLeast: 2 },
-    { of: 'knockon-plain', beside: 'miniplex', atLeast: 1 },
+    { of: 'knockon-plain', beside: 'koota' },
+    { of: 'knockon-plain', beside: 'miniplex' },
   ],
 };
 

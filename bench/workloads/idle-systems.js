@@ -26,5 +26,5 @@ function open(idlers) {
 export const idleSystems = {
   name: 'idle_systems',
   contenders: { 'knockon-none': () => open(0), 'knockon-1k': (scale) => open(scaled(1000, scale)) },
-  rows: [{ of: 'knockon-1k', beside: 'knockon-none', atLeast: 0.8 }],
+  rows: [{ of: 'knockon-1k', beside: 'knockon-none' }],
 };

@@ -3,6 +3,7 @@ import { cascade } from './cascade.js';
 import { chess } from './chess.js';
 import { childrenWorkloads } from './children.js';
 import { ecsWorkloads } from './ecs.js';
+import { flowWorkloads } from './flows.js';
 import { idleSystems } from './idle-systems.js';
 import { lookup } from './lookup.js';
 import { memoryWorkloads } from './memory.js';
@@ -17,8 +18,6 @@ import { savingWorkloads } from './saving.js';
  * @typedef {object} Row
  * @property {string} of A contender.
  * @property {string | string[]} [beside] Its rival, or several of which the fastest counts.
- * @property {number} [atLeast] The target for the ratio.
- * @property {number} [atMost] The target for the figure.
  *
  * @typedef {object} Workload
  * @property {string} name
@@ -36,6 +35,7 @@ export const workloads = [
   move,
   pricing,
   chess,
+  ...flowWorkloads,
   ...rollbackWorkloads,
   idleSystems,
   lookup,

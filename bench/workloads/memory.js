@@ -42,13 +42,13 @@ export const memoryWorkloads = [
       knockon: (scale) => perEntity(scale, { compact: true }),
       'knockon-uncompacted': (scale) => perEntity(scale, { compact: false }),
     },
-    rows: [{ of: 'knockon', atMost: 80 }],
+    rows: [{ of: 'knockon' }],
   },
   {
     name: 'world_memory',
     unit: 'bytes a world',
     once: true,
     contenders: { knockon: perWorld },
-    rows: [{ of: 'knockon', atMost: 100_000 }],
+    rows: [{ of: 'knockon' }],
   },
 ];

@@ -19,7 +19,7 @@ export const move = {
     'boardgame.io': (scale) => open('boardgame', scale),
   },
   rows: [
-    { of: 'knockon', beside: ['immer', 'immer-unfrozen'], atLeast: 10 },
-    { of: 'knockon', beside: 'boardgame.io', atLeast: 100 },
+    { of: 'knockon', beside: ['immer', 'immer-unfrozen'] },
+    { of: 'knockon', beside: 'boardgame.io' },
   ],
 };

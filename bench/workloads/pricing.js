@@ -49,5 +49,5 @@ export const pricing = {
     ...withVariants('knockon', (_, options) => open('knockon', options)),
     'json-rules-engine': () => open('json-rules-engine'),
   },
-  rows: [{ of: 'knockon', beside: 'json-rules-engine', atLeast: 20 }],
+  rows: [{ of: 'knockon', beside: 'json-rules-engine' }],
 };

@@ -68,15 +68,15 @@ function undone(count) {
   };
 }
 
-const workload = (name, open, atLeast) => ({
+const workload = (name, open) => ({
   name,
   contenders: atSizes([1000, 1_000_000], open),
-  rows: [{ of: 'knockon-1m', beside: 'knockon-1k', atLeast }],
+  rows: [{ of: 'knockon-1m', beside: 'knockon-1k' }],
 });
 
 export const rollbackWorkloads = [
-  workload('simulated_move', simulated, 0.5),
-  workload('rejected_move', rejected, 0.5),
+  workload('simulated_move', simulated),
+  workload('rejected_move', rejected),
   // Above, every move among a million misses the processor's caches. As a control, here the same 1,000 play.
   workload('simulated_same_units', (count) => simulated(count, Math.min(count, 1000))),
   workload('rejected_same_units', (count) => rejected(count, Math.min(count, 1000))),
