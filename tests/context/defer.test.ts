@@ -122,3 +122,10 @@ test('a trace shows a named one-off by its name, and a value by its format', () 
   expect(text((bag) => bag.items.push('a', 'b'))).toBe('loot\n└─ #1 Bag: 2 items');
   expect(text((bag) => bag.opened++)).toBe('loot');
 });
+
+test('a component with copy: false stores the very value that it is given', () => {
+  const Path = component<readonly number[]>('Path', { copy: false });
+  const [world, path] = [new World(), [1, 2]];
+  expect(world.get(world.spawn(Path(path)), Path)).toBe(path);
+  expect(Object.isFrozen(path)).toBe(true);
+});
