@@ -12,6 +12,7 @@ export type { Limits } from './host/limits';
 export { type Clock, type ManualClock, manualClock } from './host/clock';
 
 // Stores
-export { type MatchStore, type StoredMatch, memoryStore } from './stores/store';
+export type { ListOptions, MatchStore, MatchSummary, StoredMatch } from './stores/store';
+export { memoryStore } from './stores/memory-store';
 export { type SqliteDatabase, sqliteStore } from './stores/sqlite-store';
 export { type PostgresPool, postgresStore } from './stores/postgres-store';

@@ -22,6 +22,13 @@ test('servers that start together on an empty database all get their tables', as
   expect(await Promise.all(reads)).toEqual(Array(8).fill(undefined));
 });
 
+const RELEASED_SCHEMA = `
+  CREATE TABLE knockon_matches (id text PRIMARY KEY, version bigint NOT NULL);
+  CREATE TABLE knockon_records (
+    id text NOT NULL REFERENCES knockon_matches ON DELETE CASCADE,
+    version bigint NOT NULL, record text NOT NULL, PRIMARY KEY (id, version)
+  );`;
+
 test('the rows of a format 1 store can be copied from SQLite as they are', async () => {
   const pool = await poolInNewSchema();
   const store = postgresStore(pool);
@@ -44,29 +51,36 @@ function poolWith(change) {
   return pool;
 }
 
-test('a role with no CREATE is told that the tables are missing, and works once they exist', async () => {
-  const owner = await poolInNewSchema();
-  const { name } = (await owner.query('SELECT current_schema() AS name')).rows[0];
-  await owner.query(`CREATE ROLE ${name} LOGIN; GRANT USAGE ON SCHEMA ${name} TO ${name}`);
-  const store = postgresStore(
-    poolWith((url) => {
-      url.username = name;
-      url.searchParams.set('options', `-c search_path=${name}`);
-    }),
-  );
-  await expect(store.read('m')).rejects.toMatchObject({ code: 'server/bad-database' });
-
-  await postgresStore(owner).read('m');
-  await owner.query(`GRANT SELECT, INSERT, UPDATE, DELETE ON knockon_matches, knockon_records TO ${name}`);
-  const written = [
-    await store.replace('m', 0, 'a'),
-    await store.append('m', 1, 'b'),
-    await store.replace('m', 2, 'c'),
-  ];
-  expect([written, await store.read('m')]).toEqual([[true, true, true], { version: 3, records: ['c'] }]);
-  await store.remove('m');
-  expect(await store.read('m')).toBeUndefined();
-});
+test.each(['an empty database', 'the tables of release 0.1.0'])(
+  'with %s, a role with no CREATE is told what SQL to run, and then works',
+  async (start) => {
+    const owner = await poolInNewSchema();
+    if (start.includes('0.1.0')) await owner.query(RELEASED_SCHEMA);
+    const { name } = (await owner.query('SELECT current_schema() AS name')).rows[0];
+    await owner.query(`CREATE ROLE ${name} LOGIN; GRANT USAGE ON SCHEMA ${name} TO ${name}`);
+    const store = postgresStore(
+      poolWith((url) => {
+        url.username = name;
+        url.searchParams.set('options', `-c search_path=${name}`);
+      }),
+    );
+    async function adviceFrom(word) {
+      const { code, message } = await store.read('m').catch((error) => error);
+      expect(code).toBe('server/bad-database');
+      return message.slice(message.indexOf(word)).replace('your_role', name);
+    }
+    await owner.query(`${await adviceFrom('CREATE TABLE')} REVOKE ALL ON knockon_records FROM ${name}`);
+    await owner.query(await adviceFrom('GRANT'));
+    const written = [
+      await store.replace('m', 0, 'a', { game: 'g', players: ['ann'], ended: false, details: '' }),
+      await store.append('m', 1, 'b'),
+      await store.replace('m', 2, 'c'),
+    ];
+    expect([written, await store.read('m')]).toEqual([[true, true, true], { version: 3, records: ['c'] }]);
+    await store.remove('m');
+    expect(await store.read('m')).toBeUndefined();
+  },
+);
 
 test.each(['repeatable\\ read', 'serializable'])(
   'at isolation level %s, one rival write wins and none fails',

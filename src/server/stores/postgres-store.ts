@@ -1,7 +1,20 @@
 import { KnockonError } from '../../index';
 import { expectThat } from '../check';
 import { sleep } from '../waits';
-import type { MatchStore } from './store';
+import { GRANT, isOneOf, setUp } from './postgres-schema';
+import {
+  type Dialect,
+  UNSUMMARIZED,
+  dueQuery,
+  listQuery,
+  seatKey,
+  summaryColumns,
+  toDue,
+  toIds,
+  toListed,
+  toVersions,
+} from './sql';
+import type { MatchStore, MatchSummary } from './store';
 
 /** The one call of a `pg` pool that the store makes. */
 export interface PostgresPool {
@@ -11,52 +24,41 @@ export interface PostgresPool {
   ): Promise<{ readonly rows: unknown[]; readonly rowCount: number | null }>;
 }
 
-// Statements sent together are one transaction. The lock keeps servers that start at once from colliding.
-const SCHEMA = `
-  SELECT pg_advisory_xact_lock(hashtext('knockon_matches'));
-  CREATE TABLE IF NOT EXISTS knockon_matches (id text PRIMARY KEY, version bigint NOT NULL);
-  CREATE TABLE IF NOT EXISTS knockon_records (
-    id text NOT NULL REFERENCES knockon_matches ON DELETE CASCADE,
-    version bigint NOT NULL, record text NOT NULL, PRIMARY KEY (id, version)
-  );`;
-
 // Each write is one statement. Rivals queue for the match's row, and all but the first then find it moved on.
 const ADVANCE = 'UPDATE knockon_matches SET version = version + 1 WHERE id = $1 AND version = $2 RETURNING *';
 const INSERT = 'INSERT INTO knockon_records SELECT id, version, $3 FROM owned';
-const APPEND = `WITH owned AS (${ADVANCE}) ${INSERT}`;
-const REPLACE = `WITH owned AS (${ADVANCE}),
-  cleared AS (DELETE FROM knockon_records WHERE id IN (SELECT id FROM owned)) ${INSERT}`;
-const CREATE = `WITH owned AS (
-  INSERT INTO knockon_matches VALUES ($1, $2::bigint + 1) ON CONFLICT DO NOTHING RETURNING *) ${INSERT}`;
+const CREATE = 'INSERT INTO knockon_matches VALUES ($1, $2::bigint + 1) ON CONFLICT DO NOTHING RETURNING *';
+const LOCK = 'SELECT * FROM knockon_matches WHERE id = $1 AND version = $2 FOR UPDATE';
+const CLEAR = ', cleared AS (DELETE FROM knockon_records WHERE id IN (SELECT id FROM owned))';
+
+// A name is hashed, since an index refuses long text.
+const DIALECT: Dialect = { parameter: (n) => `$${n}`, seat: (key) => `sha256(convert_to(${key}, 'UTF8'))` };
+
+/** The part of a write that sets the summary. It takes the parameters from `$first` on. */
+function summarizing(first: number): string {
+  const [keys, ...columns] = Array.from({ length: 7 }, (_, at) => `$${first + at}`);
+  return `, summarized AS (
+    INSERT INTO knockon_summaries SELECT id, version, ${columns.join(', ')} FROM owned
+    ON CONFLICT (id) DO UPDATE SET version = excluded.version, game = excluded.game, ended = excluded.ended,
+      player_count = excluded.player_count, due = excluded.due, reason = excluded.reason, details = excluded.details
+  ), players AS (SELECT ${DIALECT.seat('key')} AS player FROM unnest(${keys}::text[]) AS key
+  ), unseated AS (
+    DELETE FROM knockon_seats WHERE id IN (SELECT id FROM owned) AND player NOT IN (SELECT player FROM players)
+  ), seated AS (INSERT INTO knockon_seats SELECT id, player FROM owned, players ON CONFLICT DO NOTHING)`;
+}
+
+const summaryValues = (summary: MatchSummary): unknown[] => [
+  summary.players.map(seatKey),
+  ...summaryColumns(summary),
+];
 
 // PostgreSQL's error codes.
-/** No privilege; no schema to create in; a read-only server. */
-const CANNOT_CREATE = ['42501', '3F000', '25006'];
-const NO_TABLE = ['42P01'];
+const NO_PRIVILEGE = ['42501'];
 /** A serialization failure, which the stricter isolation levels give in place of waiting; a deadlock. */
 const ROLLED_BACK = ['40001', '40P01'];
 const NOT_IN_ENCODING = ['22P05'];
 
 const MAX_TRIES = 20;
-
-const isOneOf = (codes: readonly unknown[], error: unknown): boolean =>
-  codes.includes((error as { code?: unknown } | undefined)?.code);
-
-/** Creates the tables. Without the right to, PostgreSQL refuses even if they exist, and then they are used as they are. */
-async function setUp(pool: PostgresPool): Promise<void> {
-  try {
-    await pool.query(SCHEMA);
-  } catch (cause) {
-    if (!isOneOf(CANNOT_CREATE, cause)) throw cause;
-    await pool.query('SELECT 1 FROM knockon_matches, knockon_records LIMIT 0').catch((error: unknown) => {
-      if (!isOneOf(NO_TABLE, error)) throw error;
-      const message =
-        'This role finds no tables knockon_matches and knockon_records, and cannot create them. ' +
-        'Use the store once with a role that has CREATE on the schema, and check search_path.';
-      throw new KnockonError('server/bad-database', message, { cause });
-    });
-  }
-}
 
 async function run(pool: PostgresPool, sql: string, values: unknown[]): ReturnType<PostgresPool['query']> {
   for (let tries = 1; ; tries++) {
@@ -68,6 +70,10 @@ async function run(pool: PostgresPool, sql: string, values: unknown[]): ReturnTy
           "The database's encoding cannot hold this match's text. Use a database with ENCODING 'UTF8'.";
         throw new KnockonError('server/bad-database', message, { cause });
       }
+      if (isOneOf(NO_PRIVILEGE, cause)) {
+        const message = `This role may not use Knockon's tables. Run this as their owner:\n${GRANT}`;
+        throw new KnockonError('server/bad-database', message, { cause });
+      }
       if (tries === MAX_TRIES || !isOneOf(ROLLED_BACK, cause)) throw cause;
     }
     await sleep(Math.random() * 5 * tries);
@@ -75,7 +81,7 @@ async function run(pool: PostgresPool, sql: string, values: unknown[]): ReturnTy
 }
 
 /**
- * Makes a store in PostgreSQL, through a pool that you opened and will end. It creates its two tables on first
+ * Makes a store in PostgreSQL, through a pool that you opened and will end. It creates its tables on first
  * use, unless they exist. The database's encoding should be UTF8.
  * Give the pool an `error` listener, or a database that restarts will end the process.
  *
@@ -97,6 +103,16 @@ export function postgresStore(pool: PostgresPool): MatchStore {
     return run(pool, sql, values);
   }
 
+  const select = async (sql: string, values: unknown[]): Promise<unknown[]> =>
+    (await query(sql, ...values)).rows;
+
+  async function write(start: string, values: unknown[], summary?: MatchSummary): Promise<boolean> {
+    const written = summary
+      ? await query(`${start}${summarizing(4)} ${INSERT}`, ...values, ...summaryValues(summary))
+      : await query(`${start} ${INSERT}`, ...values);
+    return written.rowCount === 1;
+  }
+
   return {
     async read(id) {
       const result = await query(
@@ -107,11 +123,25 @@ export function postgresStore(pool: PostgresPool): MatchStore {
       if (rows.length === 0) return undefined;
       return { version: Number(rows.at(-1)!.version), records: rows.map(({ record }) => record) };
     },
-    append: async (id, version, record) => (await query(APPEND, id, version, record)).rowCount === 1,
-    replace: async (id, version, snapshot) =>
-      (await query(version === 0 ? CREATE : REPLACE, id, version, snapshot)).rowCount === 1,
+    append: (id, version, record, summary) =>
+      write(`WITH owned AS (${ADVANCE})`, [id, version, record], summary),
+    replace: (id, version, snapshot, summary) =>
+      write(
+        version === 0 ? `WITH owned AS (${CREATE})` : `WITH owned AS (${ADVANCE})${CLEAR}`,
+        [id, version, snapshot],
+        summary,
+      ),
     async remove(id) {
       await query('DELETE FROM knockon_matches WHERE id = $1', id);
+    },
+    list: async (game, options) => toListed(await select(...listQuery(game, options, DIALECT))),
+    due: async (game, reason, limit) => toDue(await select(dueQuery(DIALECT), [game, reason, limit])),
+    versions: async (ids) =>
+      toVersions(await select('SELECT id, version FROM knockon_matches WHERE id = ANY($1)', [ids])),
+    unsummarized: async () => toIds(await select(UNSUMMARIZED, [])),
+    async summarize(id, version, summary) {
+      const sql = `WITH owned AS (${LOCK})${summarizing(3)} SELECT 1 FROM owned`;
+      return (await query(sql, id, version, ...summaryValues(summary))).rowCount === 1;
     },
   };
 }

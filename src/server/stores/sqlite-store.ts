@@ -1,7 +1,20 @@
 import { expectThat } from '../check';
 import { nextTurn } from '../waits';
 import { SqliteLocks, isLocked } from './sqlite-locks';
-import type { MatchStore } from './store';
+import {
+  type Dialect,
+  INDEXES,
+  UNSUMMARIZED,
+  dueQuery,
+  listQuery,
+  seatKey,
+  summaryColumns,
+  toDue,
+  toIds,
+  toListed,
+  toVersions,
+} from './sql';
+import type { MatchStore, MatchSummary } from './store';
 
 /** The calls that libsql, better-sqlite3 and `node:sqlite` have in common. */
 export interface SqliteDatabase {
@@ -12,13 +25,20 @@ export interface SqliteDatabase {
   };
 }
 
+// Each statement can be repeated, and none alters a table of release 0.1.0, whose servers may share the file.
 const SCHEMA = `
   PRAGMA journal_mode = WAL;
   PRAGMA synchronous = FULL;
   CREATE TABLE IF NOT EXISTS knockon_matches (id TEXT PRIMARY KEY, version INTEGER NOT NULL);
   CREATE TABLE IF NOT EXISTS knockon_records (
     id TEXT NOT NULL, version INTEGER NOT NULL, record TEXT NOT NULL, PRIMARY KEY (id, version)
-  );`;
+  );
+  CREATE TABLE IF NOT EXISTS knockon_summaries (
+    id TEXT PRIMARY KEY, version INTEGER NOT NULL, game TEXT NOT NULL, ended INTEGER NOT NULL,
+    player_count INTEGER NOT NULL, due INTEGER NOT NULL, reason TEXT NOT NULL, details TEXT NOT NULL
+  );
+  CREATE TABLE IF NOT EXISTS knockon_seats (id TEXT NOT NULL, player TEXT NOT NULL, PRIMARY KEY (id, player));
+  ${INDEXES}`;
 
 interface PendingWrite {
   readonly run: () => boolean;
@@ -72,13 +92,39 @@ function setUp(database: SqliteDatabase) {
     insert: database.prepare('INSERT INTO knockon_records VALUES (?, ?, ?)'),
     clear: database.prepare('DELETE FROM knockon_records WHERE id = ?'),
     forget: database.prepare('DELETE FROM knockon_matches WHERE id = ?'),
+    isAt: database.prepare('SELECT 1 FROM knockon_matches WHERE id = ? AND version = ?'),
+    summarize: database.prepare('INSERT OR REPLACE INTO knockon_summaries VALUES (?, ?, ?, ?, ?, ?, ?, ?)'),
+    seat: database.prepare('INSERT INTO knockon_seats VALUES (?, ?)'),
+    clearSeats: database.prepare('DELETE FROM knockon_seats WHERE id = ?'),
+    clearSummary: database.prepare('DELETE FROM knockon_summaries WHERE id = ?'),
   };
 }
 
 type Statements = ReturnType<typeof setUp>;
 
+function putSummary(statements: Statements, id: string, version: number, summary: MatchSummary): void {
+  statements.summarize.run(id, version, ...summaryColumns(summary));
+  statements.clearSeats.run(id);
+  for (const player of summary.players) statements.seat.run(id, seatKey(player));
+}
+
+function addRecord(
+  statements: Statements,
+  id: string,
+  version: number,
+  record: string,
+  summary?: MatchSummary,
+): boolean {
+  if (summary) putSummary(statements, id, version, summary);
+  return statements.insert.run(id, version, record).changes > 0;
+}
+
+const DIALECT: Dialect = { parameter: () => '?', seat: (key) => key };
+
+const VERSIONS = 'SELECT id, version FROM knockon_matches WHERE id IN (SELECT value FROM json_each(?))';
+
 /**
- * Makes a store in a SQLite database that you opened and will close. It creates its two tables, and sets the
+ * Makes a store in a SQLite database that you opened and will close. It creates its tables, and sets the
  * database to write-ahead logging with a sync to disk at each commit. While another process is writing to the
  * file, a call waits its turn without blocking: for five seconds, or the handle's `busy_timeout` if that is longer.
  *
@@ -107,6 +153,16 @@ export function sqliteStore(database: SqliteDatabase): MatchStore {
       return commit(() => run(prepared));
     });
 
+  const queries = new Map<string, ReturnType<SqliteDatabase['prepare']>>();
+  const select = (sql: string, values: (string | number)[]): Promise<unknown[]> =>
+    locks.retry(() =>
+      locks.withoutBlocking(() => {
+        ready();
+        if (!queries.has(sql)) queries.set(sql, database.prepare(sql));
+        return queries.get(sql)!.all(...values);
+      }),
+    );
+
   return {
     async read(id) {
       const found = await locks.retry(() => locks.withoutBlocking(() => ready().select.all(id)));
@@ -114,22 +170,33 @@ export function sqliteStore(database: SqliteDatabase): MatchStore {
       if (rows.length === 0) return undefined;
       return { version: Number(rows.at(-1)!.version), records: rows.map(({ record }) => record) };
     },
-    append: (id, version, record) =>
-      write(
-        ({ advance, insert }) =>
-          advance.run(id, version).changes > 0 && insert.run(id, version + 1, record).changes > 0,
-      ),
-    replace: (id, version, snapshot) =>
-      write(({ create, advance, clear, insert }) => {
+    append: (id, version, record, summary) =>
+      write((statements) => {
+        if (!statements.advance.run(id, version).changes) return false;
+        return addRecord(statements, id, version + 1, record, summary);
+      }),
+    replace: (id, version, snapshot, summary) =>
+      write((statements) => {
+        const { create, advance, clear } = statements;
         if (!(version === 0 ? create.run(id) : advance.run(id, version)).changes) return false;
         clear.run(id);
-        return insert.run(id, version + 1, snapshot).changes > 0;
+        return addRecord(statements, id, version + 1, snapshot, summary);
       }),
     async remove(id) {
-      await write(({ clear, forget }) => {
-        clear.run(id);
+      await write(({ clear, clearSeats, clearSummary, forget }) => {
+        for (const statement of [clear, clearSeats, clearSummary]) statement.run(id);
         return forget.run(id).changes > 0;
       });
     },
+    list: async (game, options) => toListed(await select(...listQuery(game, options, DIALECT))),
+    due: async (game, reason, limit) => toDue(await select(dueQuery(DIALECT), [game, reason, limit])),
+    versions: async (ids) => toVersions(await select(VERSIONS, [JSON.stringify(ids)])),
+    unsummarized: async () => toIds(await select(UNSUMMARIZED, [])),
+    summarize: (id, version, summary) =>
+      write((statements) => {
+        if (statements.isAt.all(id, version).length === 0) return false;
+        putSummary(statements, id, version, summary);
+        return true;
+      }),
   };
 }

@@ -75,4 +75,82 @@ export function storeContract(open) {
     await store.remove(id);
     expect([await store.append(id, 1, 'x'), await store.read(id)]).toEqual([false, undefined]);
   });
+
+  /** Matches of a game of their own, whose ids share a prefix. */
+  function summaries() {
+    const [store, game] = [open(), randomUUID()];
+    const summary = (players, more) => ({
+      game,
+      players,
+      ended: false,
+      details: `${players.length}`,
+      ...more,
+    });
+    const id = (name) => `${game}${name}`;
+    const names = (rows) => rows.map((row) => row.id.slice(game.length)).join('');
+    const list = async (options) => names(await store.list(game, { limit: 10, ...options }));
+    return { store, game, summary, id, names, list };
+  }
+
+  test('matches are listed in pages, by player, by end and by the number of players', async () => {
+    const { store, summary, id, list } = summaries();
+    const odd = `\0'"\ud800${Array.from({ length: 300 }, () => randomUUID())}`;
+    await store.replace(id('b'), 0, 'x', summary(['ann', 'bob'], { ended: true }));
+    await store.replace(id('a'), 0, 'x', summary(['ann']));
+    await store.replace(id('_'), 0, 'x', summary([]));
+    await store.replace(id('C'), 0, 'x', summary([odd, 'ann']));
+    await store.replace(id('d'), 0, 'x', summary(['ann'], { game: randomUUID() }));
+    expect([await list(), await list({ limit: 2 }), await list({ after: id('_') })]).toEqual([
+      'C_ab',
+      'C_',
+      'ab',
+    ]);
+    expect([
+      await list({ player: 'ann' }),
+      await list({ player: odd }),
+      await list({ player: 'an' }),
+    ]).toEqual(['Cab', 'C', '']);
+    expect([await list({ ended: true }), await list({ playerCount: 2, ended: false })]).toEqual(['b', 'C']);
+    expect(await list({ player: 'ann', ended: false, after: id('C') })).toBe('a');
+  });
+
+  test('a summary changes with the write that gives it, and goes with its match', async () => {
+    const { store, game, summary, id, list } = summaries();
+    await store.replace(id('a'), 0, 'x', summary(['ann', 'bob']));
+    await store.append(id('a'), 1, 'x', summary(['bob', 'cy', 'di']));
+    await store.append(id('a'), 2, 'x');
+    await store.append(id('a'), 1, 'stale', summary(['ann']));
+    await store.replace(id('a'), 0, 'stale', summary(['ann']));
+    expect(await store.list(game, { player: 'cy', limit: 1 })).toEqual([{ id: id('a'), details: '3' }]);
+    expect([await list({ player: 'ann' }), await list({ player: 'bob' })]).toEqual(['', 'a']);
+    expect(await store.versions([id('a'), id('none')])).toEqual(new Map([[id('a'), 3]]));
+    await store.remove(id('a'));
+    expect([await list(), await list({ player: 'bob' })]).toEqual(['', '']);
+  });
+
+  test('due matches come earliest first, for one reason', async () => {
+    const { store, game, summary, id, names } = summaries();
+    const due = (time, reason = 'timer') => summary([], { due: { time, reason } });
+    await store.replace(id('a'), 0, 'x', due(2 ** 50));
+    await store.replace(id('b'), 0, 'x', due(5));
+    await store.replace(id('c'), 0, 'x', due(1, 'end'));
+    expect(names(await store.due(game, 'timer', 1))).toBe('b');
+    await store.append(id('b'), 1, 'x', summary([]));
+    expect(await store.due(game, 'timer', 9)).toEqual([{ id: id('a'), time: 2 ** 50 }]);
+  });
+
+  test('a match whose snapshot was written with no summary can be given one', async () => {
+    const { store, summary, id, list } = summaries();
+    const lacksOne = async () => (await store.unsummarized()).includes(id('a'));
+    await store.replace(id('a'), 0, 'x');
+    expect([await store.summarize(id('a'), 2, summary(['ann'])), await lacksOne()]).toEqual([false, true]);
+    expect([await store.summarize(id('a'), 1, summary(['ann'])), await lacksOne()]).toEqual([true, false]);
+    expect([await store.append(id('a'), 1, 'x'), await lacksOne(), await list({ player: 'ann' })]).toEqual([
+      true,
+      false,
+      'a',
+    ]);
+    await store.replace(id('a'), 2, 'x');
+    expect(await lacksOne()).toBe(true);
+  });
 }
