@@ -39,7 +39,7 @@ function keep(call: RecordedCall | undefined): RecordedCall | undefined {
 function needsFormat2(call: RecordedCall | undefined): boolean {
   const [method, ...args] = call!;
   if (method === 'schedule') return (args[0] as Fields).every !== undefined;
-  if (method !== 'spawn' && method !== 'insert') return method === 'advance';
+  if (method !== 'spawn' && method !== 'insert') return method === 'advance' || method === 'singleFrame';
   return args.some(
     (entry) => Array.isArray(entry) && (entry[2] as Fields | undefined)?.position !== undefined,
   );

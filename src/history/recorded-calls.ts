@@ -8,9 +8,9 @@ import type { ResourceSpec } from '../define/resource';
 import type { World } from '../define/world';
 import type { Action } from '../dispatch/action';
 import { EventRoute } from '../dispatch/routes';
-import { advance } from '../timers/advance';
+import { advance, frameAt } from '../timers/advance';
 
-/** The name of a method of `World` (or `advance`, for one of its frames), and its arguments. Each entry among them is the arguments of `entryOf`. */
+/** The name of a method of `World` (or `advance` or `singleFrame`, for one frame of `advance`), and its arguments. Each entry among them is the arguments of `entryOf`. */
 export type RecordedCall = [method: string, ...args: unknown[]];
 
 type Describe = (entity: Entity, payload: never) => unknown[] | undefined;
@@ -42,6 +42,7 @@ const ARGUMENTS: Readonly<Record<string, Describe>> = {
   addSystem: (_, systems: unknown[]) => systems,
   tick: payloadOnly,
   advance: payloadOnly,
+  singleFrame: payloadOnly,
   unschedule: payloadOnly,
   removeSystem: payloadOnly,
   enable: payloadOnly,
@@ -87,7 +88,8 @@ function entryOf(
 }
 
 export function makeCall(world: World, [method, ...args]: RecordedCall): Outcome<unknown> | number {
-  if (method === 'advance') return advance(world, { to: args[0] as number, singleFrame: true });
+  if (method === 'advance') return frameAt(world, args[0] as number);
+  if (method === 'singleFrame') return advance(world, { to: args[0] as number, singleFrame: true });
   const first = FIRST_ENTRY[method] ?? args.length;
   const real = args.map((arg, at) => (at < first ? arg : entryOf(...(arg as [AnyComponent, unknown]))));
   return (world as unknown as Record<string, (...args: unknown[]) => Outcome<unknown> | number>)[method](

@@ -1,6 +1,7 @@
 import { checkOptions, expectThat } from '../common/checks';
 import { NO_ENTITY } from '../common/definition';
 import { fail } from '../common/errors';
+import { withRoundingError } from '../common/rounding';
 import { Halt, type Tick } from '../define/built-in-events';
 import type { Payload } from '../define/event';
 import type { Outcome, Rejected } from '../define/outcome';
@@ -17,7 +18,7 @@ export interface AdvanceOptions {
   readonly to: number;
   /** Stops after so many frames, even if the clock has not reached `to`. Call it again to go on. */
   readonly maxFrames?: number;
-  /** Runs exactly one frame, at `to`. All timers that are due by then fire in it, as in a `tick`. */
+  /** Runs exactly one frame, at `to`. As in a `tick`, all timers due by then, or a rounding error later, fire in it. */
   readonly singleFrame?: boolean;
 }
 
@@ -26,14 +27,23 @@ type FrameOutcome = Outcome<Payload<typeof Tick>>;
 /** Timers that multiply at one instant would fill the memory long before `maxDepth` frames had run. */
 const TIMERS_PER_DEPTH = 4;
 
-/** One frame at an exact time. Traces show it as a tick. */
-const FRAME_AT: Action = /* @__PURE__ */ Object.assign(
-  /* @__PURE__ */ action('tick', (engine, _, time: number) => {
+/** One frame that sets the clock to an exact time. Traces show it as a tick. */
+function frameAction(method: string, limitOf: (time: number) => number): Action {
+  const frame = action('tick', (engine, _, time: number) => {
     const { frames } = (engine as WorldEngine).features;
-    return frames.run(time - frames.elapsed.value, time, time);
-  }),
-  { method: 'advance' },
-);
+    return frames.run(time - frames.elapsed.value, time, limitOf(time));
+  });
+  return Object.assign(frame, { method });
+}
+
+const FRAME_AT = /* @__PURE__ */ frameAction('advance', (time) => time);
+const SINGLE_FRAME = /* @__PURE__ */ frameAction('singleFrame', withRoundingError);
+
+/** Runs one of the frames of an `advance` again, for a replay. */
+export function frameAt(world: World, time: number): FrameOutcome {
+  readTarget({ to: time, singleFrame: true }, world.elapsed);
+  return call(engineOf(world), FRAME_AT, NO_ENTITY, time);
+}
 
 function readTarget(target: number | AdvanceOptions, elapsed: number): AdvanceOptions {
   if (typeof target !== 'object' || target === null) {
@@ -105,7 +115,7 @@ export function advance(world: World, target: number | AdvanceOptions): FrameOut
   const engine = engineOf(world);
   engine.checkCallable('advance');
   const options = readTarget(target, world.elapsed);
-  if (options.singleFrame) return call(engine, FRAME_AT, NO_ENTITY, options.to);
+  if (options.singleFrame) return call(engine, SINGLE_FRAME, NO_ENTITY, options.to);
 
   // A listener would miss a Halt inside a transaction or simulation. The journal forgets one that is rolled back.
   const halted = new JournaledValue(engine.store.journal, false);

@@ -257,3 +257,15 @@ describe('onTimerRejected', () => {
     expect(reports).toEqual([]);
   });
 });
+
+test('a single frame fires a timer that is due a rounding error later, also in a replay', () => {
+  const [world, other] = [1, 2].map(() => new World({ definitions: [Ping] }));
+  world.schedule({ time: 0.1 + 0.2 }, Ping);
+  const recorder = record(world);
+  advance(world, { to: 0.3 });
+  expect(world.timers()).toHaveLength(1);
+  advance(world, { to: 0.3, singleFrame: true });
+  expect([world.timers(), world.elapsed]).toEqual([[], 0.3]);
+  replay(other, recorder.text());
+  expect(other.timers()).toEqual([]);
+});

@@ -1,3 +1,4 @@
+import { withRoundingError } from '../../common/rounding';
 import { KnockonError, type Outcome, type Timer, type World, advance } from '../../index';
 
 /** Timers that stop a frame, and how they stop it. */
@@ -37,7 +38,7 @@ export function findFailingTimers(world: World, time: number): TimerFailure[] {
   const when = ({ clock, due }: Timer): number => (clock === 'time' ? due : time);
   const due = world
     .timers()
-    .filter((timer) => timer.due <= (timer.clock === 'time' ? time : world.frame + 1))
+    .filter((timer) => timer.due <= (timer.clock === 'time' ? withRoundingError(time) : world.frame + 1))
     .sort((a, b) => when(a) - when(b));
   const faults: TimerFailure[] = [];
   let runaways = 0;

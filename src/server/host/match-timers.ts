@@ -1,3 +1,4 @@
+import { withRoundingError } from '../../common/rounding';
 import { KnockonError, type Outcome, type TimerId, type World, nextDue, onTimerRejected } from '../../index';
 import { type TimerFailure, errorOf, findFailingTimers, frameAt, isRunaway } from './failing-timers';
 
@@ -8,6 +9,12 @@ const MAX_FRAMES = 10_000;
 
 /** The timers that are left then fire together, in as few frames as `maxEvents` allows, and at most this many. */
 const MAX_LONG_FRAMES = 512;
+
+/** The first whole millisecond of the match at which a timer fires. */
+function millisecondOf(due: number): number {
+  const nearest = Math.round(due * 1000);
+  return due <= withRoundingError(nearest / 1000) ? nearest : nearest + 1;
+}
 
 /**
  * Runs a match's frames by the host's clock. There is one for each due time and one for each accepted command, and
@@ -34,13 +41,14 @@ export class MatchTimers {
 
   /** In seconds. It is the clock's time and not the world's, which would tell when an unseen move was made. */
   elapsedAt(now: number): number {
-    return Math.max(0, now - this.started) / 1000;
+    // Whole microseconds, since a difference of fractional milliseconds has a rounding error.
+    return Math.round(Math.max(0, now - this.started) * 1000) / 1e6;
   }
 
   /** When the next timer is due, by the host's clock. */
   nextAlarm(): number | undefined {
     const due = nextDue(this.world);
-    return due === undefined ? undefined : this.#alarmFor(due);
+    return due === undefined ? undefined : this.started + millisecondOf(due);
   }
 
   /** Runs a frame and then a command, so that the timers that it sets count from now. A rejection undoes both. */
@@ -76,13 +84,10 @@ export class MatchTimers {
   /** The time of the next timer's frame, if that has come. */
   #dueBy(now: number): number | undefined {
     const due = nextDue(this.world);
-    if (due === undefined || (due > this.elapsedAt(now) && this.#alarmFor(due) > now)) return undefined;
-    return Math.max(due, this.world.elapsed);
-  }
-
-  /** The first whole millisecond of the match at which `due` is reached. Sums of seconds can run slightly over. */
-  #alarmFor(due: number): number {
-    return this.started + Math.ceil(due * 1000 - 1e-6);
+    if (due === undefined || due > withRoundingError(this.elapsedAt(now))) return undefined;
+    // A frame must not pass the clock by a rounding error, or the next command would show that there was one.
+    const micro = Math.round(due * 1e6) / 1e6;
+    return Math.max(micro < due && due <= withRoundingError(micro) ? micro : due, this.world.elapsed);
   }
 
   /**
@@ -119,7 +124,9 @@ export class MatchTimers {
 
   #dropEndless(): void {
     const { world } = this;
-    const endless = world.timers().filter(({ clock, due }) => clock === 'time' && due <= world.elapsed);
+    const endless = world
+      .timers()
+      .filter(({ clock, due }) => clock === 'time' && due <= withRoundingError(world.elapsed));
     world.transaction(() => endless.forEach(({ id }) => world.unschedule(id)));
     const names = [...new Set(endless.map(({ event }) => event.name))].join(', ');
     const message =

@@ -282,3 +282,26 @@ test('neither a command nor an alarm lists the timers that are waiting', async (
   timers.mockRestore();
   expect([ann.resource(Score), length]).toEqual([2, 0]);
 });
+
+test.each([0, 24.1])(
+  'a command sees the same time whether or not a timer has just fired (start: %s)',
+  async (start) => {
+    for (const [wait, delay] of [
+      [100, 0.2],
+      [700, 0.1],
+      [1100, 2.2],
+    ]) {
+      const at = await table();
+      await at.clock.advance(start);
+      await at.store.remove('m');
+      await at.host.create('m', { players: ['dealer'] });
+      await at.act(() => {});
+      await at.clock.advance(wait);
+      await at.act(later(delay, 1));
+      await at.clock.advance(delay * 1000);
+      let seen;
+      await at.act((ctx) => (seen = [ctx.elapsed, ctx.resource(Score)]));
+      expect(seen).toEqual([Math.round(wait + delay * 1000) / 1000, 1]);
+    }
+  },
+);
