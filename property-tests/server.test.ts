@@ -1,9 +1,9 @@
 import fc from 'fast-check';
-import { component, entityEvent, globalEvent, index, relation, resource, tag } from 'knockon';
+import { Enter, component, entityEvent, globalEvent, index, relation, resource, system, tag } from 'knockon';
 import { command, share } from 'knockon/server';
 import { expect, test, vi } from 'vitest';
 import { z } from 'zod';
-import { Add, Face, Touch, reaches, table } from '../tests/server/table';
+import { Add, Face, Touch, add, reaches, table } from '../tests/server/table';
 
 const CARDS = 6;
 const KEYS = Array.from({ length: CARDS }, (_, key) => key);
@@ -23,8 +23,33 @@ const Shown = entityEvent('Shown');
 const Whisper = globalEvent('Whisper');
 const Shuffled = entityEvent('Shuffled');
 
+// A model of stale references. An event is queued next to each store, so the model runs in the order written.
+const Stored = entityEvent('Stored');
+const References = resource('References', { default: {} });
+const holderOf = (definition, entity) => `${definition.name} ${definition === Focus ? '' : entity}`;
+const stored = (ctx, definition, source, target) => ctx.sendTo(target, Stored, { definition, source });
+const model = [
+  system({
+    name: 'stored',
+    on: Stored,
+    run({ definition, source }, ctx) {
+      const own = definition !== Focus && source === ctx.entity;
+      ctx.mutResource(References)[holderOf(definition, source)] = { target: ctx.entity, own, stale: false };
+    },
+  }),
+  system({
+    name: 'shuffled',
+    on: Shuffled,
+    run(_, ctx) {
+      for (const reference of Object.values(ctx.mutResource(References)))
+        reference.stale ||= reference.target === ctx.entity && !reference.own;
+    },
+  }),
+];
+
 const rules = (order) => ({
-  definitions: [Hidden, FaceUp, Secret, Shuffled],
+  systems: [add, ...model],
+  definitions: [Hidden, FaceUp, Secret, Shuffled, References],
   commands: [command(Touch, z.object({}))],
   shares: [
     ...[Key, In, Under].map((one) => share(one)),
@@ -47,11 +72,12 @@ const moves = {
   faceUp: (ctx, a, _, open) => ctx.insert(a, Face(open), FaceUp),
   faceDown: (ctx, a, _, __, secret) => [ctx.remove(a, FaceUp), ctx.insert(a, Face(secret))],
   note: (ctx, a, _, open, secret) => ctx.insert(a, Note({ open, secret })),
-  point: (ctx, a, b) => ctx.insert(a, Points({ one: b, set: new Set([b, a]) })),
-  link: (ctx, a, b) => ctx.insert(a, In(b)),
-  stack: (ctx, a, b) => a !== b && [ctx.remove(b, Under), ctx.insert(a, Under(b))],
+  point: (ctx, a, b) => [ctx.insert(a, Points({ one: b, set: new Set([b, a]) })), stored(ctx, Points, a, b)],
+  link: (ctx, a, b) => [ctx.insert(a, In(b)), stored(ctx, In, a, b)],
+  stack: (ctx, a, b) => a !== b && [ctx.remove(b, Under), ctx.insert(a, Under(b)), stored(ctx, Under, a, b)],
   strip: (ctx, a) => ctx.remove(a, In, Under, Note),
-  focus: (ctx, a, _, open) => (open ? ctx.setResource(Focus, a) : ctx.removeResource(Focus)),
+  focus: (ctx, a, _, open) =>
+    open ? [ctx.setResource(Focus, a), stored(ctx, Focus, a, a)] : ctx.removeResource(Focus),
   announce: (ctx, a, b) => ctx.sendTo(a, Shown, [b, a]),
   shuffle: (ctx, a) => ctx.sendTo(a, Shuffled),
   destroy: (ctx, a, _, open) => open === 0 && ctx.despawn(a),
@@ -60,7 +86,7 @@ const moves = {
 const secretMoves = {
   mark: (ctx, a, secret) => ctx.insert(a, Secret(secret)),
   unmark: (ctx, a) => ctx.remove(a, Secret),
-  spawn: (ctx, a) => ctx.spawn(Key(CARDS), Hidden, In(a)),
+  spawn: (ctx, a) => stored(ctx, In, ctx.spawn(Key(CARDS), Hidden, In(a)), a),
   whisper: (ctx, _, secret) => ctx.send(Whisper, secret),
   roll: (ctx, a) => ctx.insert(a, Secret(ctx.random.float())),
   wait: (ctx, _, secret) => ctx.schedule({ time: secret }, Whisper, secret),
@@ -134,6 +160,66 @@ test('two matches that differ only in what a viewer may not see send that viewer
   expect(bobSawADifference).toBe(true);
 });
 
+test('no reference tells whether a card that is drawn face down is the one that was shuffled away', async () => {
+  const Pile = resource('Pile', { default: { cards: [] } });
+  const [PLAYED, IN_DECK, BOARD] = [1, 2, 3];
+  const stores = [
+    (ctx, card) => ctx.setResource(Focus, card),
+    (ctx, card) => ctx.insert(BOARD, Points({ one: card })),
+    (ctx, card) => ctx.insert(BOARD, In(card)),
+    (ctx, card) => ctx.schedule({ time: 1 }, Whisper, card),
+    (ctx, card) => ctx.schedule({ time: 1, every: 1 }, Shown, 'hit', card),
+  ];
+  const some = (more) => fc.subarray([...stores, ...more]);
+  const before = some([(ctx, card) => ctx.mutResource(Pile).cards.push(card)]);
+  const after = some([
+    (ctx) => ctx.mutResource(Pile),
+    (ctx) => ctx.has(BOARD, Points) && ctx.mut(BOARD, Points),
+  ]);
+  const ends = fc.array(fc.constantFrom('go on', 'go on', 'commit', 'restart'), {
+    minLength: 3,
+    maxLength: 3,
+  });
+  const property = fc.asyncProperty(before, after, ends, async (before, after, ends) => {
+    const sent = async (drawn) => {
+      const at = await table({
+        definitions: [Hidden],
+        shares: [
+          share(Key),
+          share(In),
+          share(Shown),
+          share(Points, { entities: { one: true } }),
+          share(Pile, { entities: { cards: [true] } }),
+          ...[Focus, Whisper].map((one) => share(one, { entities: true })),
+        ],
+        hides: ({ entity, world }) => world.has(entity, Hidden),
+        forgetOn: [Enter(Hidden)],
+        setup: (ctx) => [ctx.spawn(Key(0)), ctx.spawn(Key(0), Hidden), ctx.spawn(Key(1))],
+      });
+      const ann = await at.join('ann');
+      const parts = [
+        (ctx) => before.forEach((store) => store(ctx, PLAYED)),
+        (ctx) => ctx.insert(PLAYED, Hidden),
+        (ctx) => ctx.remove(drawn, Hidden),
+        (ctx) => after.forEach((store) => store(ctx, drawn)),
+      ];
+      let command = [];
+      for (const [index, part] of parts.entries()) {
+        command.push(part);
+        if (ends[index] === 'go on') continue;
+        expect(await at.act((ctx) => command.forEach((run) => run(ctx)))).toEqual({ ok: true });
+        command = [];
+        if (ends[index] === 'restart') await at.restart();
+      }
+      await at.clock.advance(2000);
+      at.close();
+      return ann.wire.received;
+    };
+    expect(await sent(PLAYED)).toEqual(await sent(IN_DECK));
+  });
+  await fc.assert(property, runs(25));
+});
+
 test('entities that look alike get aliases that do not tell in which order they were made', async () => {
   const node = fc.record({ face: fc.nat(1), parent: fc.option(fc.nat(), { freq: 3 }), linked: fc.boolean() });
   const order = fc.shuffledSubarray([0, 1, 2, 3, 4, 5, 6, 7], { minLength: 8 });
@@ -165,23 +251,35 @@ test('entities that look alike get aliases that do not tell in which order they 
 });
 
 /** What a reader holds of the cards that `sees` lets through, by key. It knows nothing of aliases or patches. */
-function picture(reader, sees = () => true, seesFace = () => true) {
+function picture(reader, sees = () => true, seesFace = () => true, isStale = () => false) {
   const cards = reader.query(Key).entities().filter(sees);
   const keyOf = (entity) => (cards.includes(entity) ? reader.get(entity, Key) : undefined);
+  const unlessStale = (definition, entity, target) => (isStale(definition, entity) ? undefined : target);
   const rows = cards.map((card) => {
     const points = reader.get(card, Points);
     return JSON.stringify({
       key: keyOf(card),
       face: seesFace(card) ? reader.get(card, Face) : undefined,
       note: reader.get(card, Note)?.open,
-      points: points && [keyOf(points.one), [...points.set].filter((one) => cards.includes(one)).map(keyOf)],
+      points: points && [
+        keyOf(unlessStale(Points, card, points.one)),
+        [...points.set]
+          .filter((one) => cards.includes(one) && (one === card || !isStale(Points, card)))
+          .map(keyOf),
+      ],
       links: [In, Under].map((link) => [
-        keyOf(reader.get(card, link)),
-        reader.related(card, link).filter(sees).map(keyOf),
+        keyOf(unlessStale(link, card, reader.get(card, link))),
+        reader
+          .related(card, link)
+          .filter((source) => sees(source) && !isStale(link, source))
+          .map(keyOf),
       ]),
     });
   });
-  return { rows: rows.sort(), focus: reader.hasResource(Focus) && keyOf(reader.resource(Focus)) };
+  return {
+    rows: rows.sort(),
+    focus: reader.hasResource(Focus) && keyOf(unlessStale(Focus, undefined, reader.resource(Focus))),
+  };
 }
 
 test('after any history, each replica equals a view computed afresh from the store', async () => {
@@ -193,6 +291,7 @@ test('after any history, each replica equals a view computed afresh from the sto
         world,
         (card) => all || !world.has(card, Hidden),
         (card) => all || world.has(card, FaceUp),
+        (definition, entity) => world.resource(References)[holderOf(definition, entity)]?.stale,
       );
       expect(picture(replica)).toEqual(expected);
       expect(replica.size).toBe(expected.rows.length);

@@ -96,7 +96,7 @@ export { formatValue } from './common/format-value';
 export { type SaveOptions, checksum, load, save } from './persistence/save';
 export type { Migrations, OldSave, SavedDefinition, SavedValues } from './persistence/migrate';
 export { applyPatches, onPatch } from './persistence/patch-stream';
-export { onWrite } from './persistence/on-write';
+export { type Write, onWrite } from './persistence/on-write';
 export { fork } from './persistence/fork';
 export { type UndoHistory, undoHistory } from './history/undo';
 export { type RecordOptions, type Recorder, record } from './history/record';

@@ -60,8 +60,11 @@ function bubble(engine: Engine, ctx: Delivery, route: EventRoute): void {
 /** Ends the running of an event's systems: their `ctx` goes stale, and their drafts become the values. */
 function close(engine: Engine): void {
   const { drafts } = engine.store;
+  const { order } = engine.queue;
+  order?.beforeRewrite();
   drafts.step = 0;
   if (drafts.columns.length > 0 && engine.rejection === undefined) drafts.storeAll();
+  order?.afterRewrite();
 }
 
 function locateSystemError(engine: Engine, error: unknown, ctx: Delivery, fallback?: string): unknown {

@@ -63,7 +63,7 @@ export class Engine<F extends Features = Features> {
     this.queries = new QueryCache(this.store, (relation) => this.features.relations.grouping(relation));
     this.routes = new EventRoutes(this.store, this.queries);
     this.systemRegistry = new SystemRegistry(this.store, this.queries, this.routes);
-    this.listeners = new Listeners(this.routes, options.onListenerError);
+    this.listeners = new Listeners(this.queue, this.routes, options.onListenerError);
     this.features = build(this);
   }
 

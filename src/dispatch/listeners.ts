@@ -10,6 +10,16 @@ const COMMIT = 'commit';
 
 type Listener = (...args: never[]) => void;
 
+/** Follows the order of writes, queued items and events, for `onWrite`. */
+export interface OrderObserver {
+  queued(place: number, entity: Entity): void;
+  /** An event is about to be kept for the listeners. */
+  posted(event: EventSpec, entity: Entity): void;
+  /** The writes between these two may leave values as they were: drafts are stored, or links are renumbered. */
+  beforeRewrite(): void;
+  afterRewrite(): void;
+}
+
 /** The way out of a world. What is posted waits for the commit, and is then heard in order. */
 export class Listeners {
   /** How many listeners there are for events. */
@@ -30,6 +40,7 @@ export class Listeners {
   #turn = 0;
 
   constructor(
+    private readonly queue: { readonly order: OrderObserver | undefined },
     private readonly routes: EventRoutes,
     private readonly onError: (error: unknown) => void = rethrowLater,
   ) {}
@@ -55,6 +66,7 @@ export class Listeners {
     payload: unknown,
     forEvery = payload,
   ): void {
+    this.queue.order?.posted(event, entity);
     const target = event.targeted ? entity : undefined;
     // Another listener's `Enter` or `Exit` is not passed on, so what one hears owes nothing to the others.
     const passedOn = query === undefined || boundSystems.length > 0;

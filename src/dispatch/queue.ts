@@ -1,5 +1,6 @@
 import type { Entity } from '../common/definition';
 import type { Action } from './action';
+import type { OrderObserver } from './listeners';
 
 /** An item is an action, an entity and a payload, side by side, so that sending allocates nothing. */
 export const ITEM = 3;
@@ -28,6 +29,7 @@ export class Queue {
   private peak = 0;
   /** The items below this were queued by the world, one for each entity, so they are no sign of a runaway. */
   exempt = 0;
+  order: OrderObserver | undefined = undefined;
 
   /** `onLong` is called once in every 4,096 items. */
   constructor(private readonly onLong: () => void) {}
@@ -38,6 +40,7 @@ export class Queue {
     items[top] = action;
     items[top + 1] = entity;
     items[top + 2] = payload;
+    this.order?.queued(top, entity);
     if (((this.top = top + ITEM) & 4095) === 0) this.onLong();
   }
 

@@ -1,35 +1,43 @@
 import { expectThat } from '../common/checks';
-import { type Entity, NO_ENTITY } from '../common/definition';
+import type { Entity } from '../common/definition';
 import type { AnyComponent } from '../define/component';
+import type { TimerId } from '../define/context';
+import type { AnyEvent } from '../define/event';
 import type { AnyResource } from '../define/resource';
-import type { World } from '../define/world';
-import { writtenValues } from '../store/net-changes';
+import type { Timer, World } from '../define/world';
 import { engineOf } from '../world/internals';
+import { WriteRecorder } from './write-recorder';
+
+/** One write to a component, a resource or a timer, as `onWrite` reports it. */
+export type Write = (
+  | {
+      readonly kind: 'set' | 'removed';
+      readonly definition: AnyComponent | AnyResource;
+      /** There is none for a resource. */
+      readonly entity: Entity | undefined;
+      readonly value: unknown;
+    }
+  | {
+      readonly kind: 'timer';
+      readonly id: TimerId;
+      /** The timer as it now waits, or `undefined` if it has fired or was stopped. */
+      readonly timer: Timer | undefined;
+    }
+) & {
+  /**
+   * How many times this event reaches its listeners after the write, though the system had asked for it before:
+   * with `sendTo`, or with the change that it notifies of. A `mut` counts from when its draft was made.
+   */
+  queuedBefore(event: AnyEvent, entity: Entity): number;
+};
 
 /**
- * Calls `listener` after each transaction, once for each component or resource that it wrote, in no set order.
- * Unlike `onCommit`, it also reports a value that was replaced by an equal one. Returns the way to stop.
+ * Calls `listener` with the writes of each committed transaction, in order with the events that `world.on` reports.
+ * Unlike `onCommit`, it also reports a value that was replaced by an equal one, but not a `mut` that changed nothing.
+ * Several writes to one value between two events may be reported as one. Returns the way to stop.
  */
-export function onWrite(
-  world: World,
-  listener: (definition: AnyComponent | AnyResource, entity: Entity | undefined) => void,
-): () => void {
+export function onWrite(world: World, listener: (write: Write) => void): () => void {
   expectThat(typeof listener === 'function', 'A listener', 'a function', listener);
   const engine = engineOf(world);
-  const { listeners, store } = engine;
-  let active = true;
-  const stop = engine.observeCalls({
-    commit() {
-      for (const [entity, states] of writtenValues(store)) {
-        for (const { spec } of states) {
-          const deliver = (): void => listener(spec, entity === NO_ENTITY ? undefined : entity);
-          listeners.outbox.push(() => active && listeners.guard(deliver, []));
-        }
-      }
-    },
-  });
-  return () => {
-    active = false;
-    stop();
-  };
+  return ((engine.queue.order as WriteRecorder | undefined) ?? new WriteRecorder(engine)).subscribe(listener);
 }

@@ -79,9 +79,11 @@ export function moveLink(
     if (to < others && !orders.every(isFree)) continue;
     const moving = Array.from({ length: count - 1 }, (_, at) => sourceAt(from + at));
     moving.splice(index - from, 0, source);
-    return moving.forEach((entity, at) => {
+    engine.queue.order?.beforeRewrite();
+    moving.forEach((entity, at) => {
       const link: Link = { target, order: orders[at] };
       store.tableOf(entity).column(state)!.write(store.rowOf(entity), link);
     });
+    return engine.queue.order?.afterRewrite();
   }
 }

@@ -31,13 +31,13 @@ export function changeOf(previous: unknown, value: unknown): Omit<ResourceChange
     : { kind: 'changed', previous, value };
 }
 
-/** Undoes the open transaction's writes to values, and gives the components that they touched, by entity. */
-function goBack(store: Store): Map<Entity, Set<ComponentState>> {
+/** Undoes the writes to values in a part of the journal, and gives the components that they touched, by entity. */
+export function goBack(store: Store, from = 0, to = store.journal.top): Map<Entity, Set<ComponentState>> {
   const { journal, tables, columns } = store;
   const touched = new Map<Entity, Set<ComponentState>>();
   const statesOf = (entity: Entity): Set<ComponentState> =>
     touched.get(entity) ?? touched.set(entity, new Set()).get(entity)!;
-  for (let at = journal.top - STRIDE; at >= 0; at -= STRIDE) {
+  for (let at = to - STRIDE; at >= from; at -= STRIDE) {
     const [kind, a, b, , d] = journal.numbers.subarray(at, at + STRIDE);
     if (kind === MAP_ENTRY || kind === COUNTER) continue;
     if (kind === MOVE) {
@@ -51,15 +51,6 @@ function goBack(store: Store): Map<Entity, Set<ComponentState>> {
     }
     revertEntry(store, journal, at);
   }
-  return touched;
-}
-
-/** The components and resources that the open transaction wrote, by entity. */
-export function writtenValues(store: Store): Map<Entity, Set<ComponentState>> {
-  const { top, refCount } = store.journal;
-  store.journal.mark();
-  const touched = goBack(store);
-  rewind(store, top, refCount);
   return touched;
 }
 

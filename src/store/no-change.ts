@@ -9,7 +9,7 @@ import { type ResourceColumn, UNSET } from './plain-column';
 import type { Store } from './store';
 
 /** Whether no rule could tell two values apart. Unlike in `equalValues`, key order and prototypes count. */
-function identical(a: unknown, b: unknown): boolean {
+export function identical(a: unknown, b: unknown): boolean {
   if (Object.is(a, b)) return true;
   if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) return false;
   const kind = classOf(a);

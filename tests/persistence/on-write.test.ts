@@ -1,18 +1,78 @@
-import { World, component, onWrite, resource } from 'knockon';
+import { Enter, World, component, globalEvent, onWrite, resource, save, system, tag } from 'knockon';
 import { expect, test } from 'vitest';
 
 const Health = component('Health');
 const Round = resource('Round', { default: 1 });
+const Stats = resource('Stats', { default: { hits: 0 } });
+const Dead = tag('Dead');
+const Step = globalEvent('Step');
+
+function watched(options) {
+  const world = new World(options);
+  const knight = world.spawn(Health(5));
+  const log = [];
+  const stop = onWrite(world, (write) =>
+    log.push(
+      write.kind === 'timer'
+        ? `timer ${write.timer?.due}`
+        : `${write.kind} ${write.definition.name} ${write.value}`,
+    ),
+  );
+  world.on(Step, () => log.push('Step'));
+  return { world, knight, log, stop };
+}
 
 test('onWrite reports each value that a committed call wrote, equal or not, until it is stopped', () => {
-  const world = new World();
-  const [knight, spider] = [world.spawn(Health(5)), world.spawn(Health(3))];
-  const writes = new Set();
-  const stop = onWrite(world, ({ name }, entity) => writes.add(`${name} ${entity}`));
-  world.run((ctx) => [ctx.set(spider, Health, 0), ctx.reject('no')]);
-  world.run((ctx) => [ctx.set(knight, Health, 5), ctx.setResource(Round, 1)]);
+  const { world, knight, log, stop } = watched();
+  world.run((ctx) => [
+    ctx.set(knight, Health, 0),
+    ctx.send(Step),
+    ctx.insert(knight, Dead),
+    ctx.reject('no'),
+  ]);
+  world.run((ctx) => ctx.set(knight, Health, 5));
+  world.run((ctx) => ctx.mutResource(Stats));
+  world.despawn(knight);
   stop();
-  world.despawn(spider);
-  expect(writes).toEqual(new Set([`Health ${knight}`, 'Round undefined']));
-  expect(world.get(knight, Health)).toBe(5);
+  world.spawn(Health(1));
+  expect(log).toEqual(['set Health 5', 'removed Health undefined']);
+});
+
+test('writes come in order with events, with the values of that moment, and without what was rolled back', () => {
+  const step = system({
+    name: 'step',
+    on: Step,
+    run(round, ctx) {
+      ctx.setResource(Round, round);
+      if (round === 0) ctx.reject('no');
+    },
+  });
+  const { world, log } = watched({ systems: [step] });
+  world.transaction(() => {
+    world.send(Step, 2);
+    world.schedule({ time: 1 }, Step, 0);
+    world.send(Step, 3);
+    world.tick(1);
+    world.simulate(() => world.send(Step, 9));
+  });
+  expect(log).toEqual(['set Round 2', 'Step', 'timer 1', 'set Round 3', 'Step', 'timer undefined']);
+});
+
+test('a write tells which later events its system had already queued', () => {
+  const world = new World({ seed: 1 });
+  const knight = world.spawn(Health(5));
+  const counts = [];
+  world.on(Enter(Dead), () => {});
+  onWrite(
+    world,
+    (write) => write.definition === Round && counts.push(write.queuedBefore(Enter(Dead), knight)),
+  );
+  const rules = (ctx) => [ctx.setResource(Round, 2), ctx.insert(knight, Dead), ctx.setResource(Round, 3)];
+  world.run(rules);
+  expect(counts).toEqual([0, 1]);
+
+  const unwatched = new World({ seed: 1 });
+  unwatched.spawn(Health(5));
+  unwatched.run(rules);
+  expect(save(world)).toBe(save(unwatched));
 });

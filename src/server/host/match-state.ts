@@ -26,7 +26,7 @@ export class MatchState {
   readonly viewerStates: ReadonlyMap<Viewer, ViewerState>;
   readonly timers: MatchTimers;
   readonly #receipts = new Map<string, Map<string, number>>();
-  readonly #stale: StaleReferences;
+  #stale!: StaleReferences;
   readonly #takePendingChanges: () => PendingChanges;
 
   private constructor(
@@ -41,7 +41,6 @@ export class MatchState {
       [...players, null].map((viewer) => [viewer, new ViewerState(worlds.game, viewer)]),
     );
     for (const player of players) this.#receipts.set(player, new Map());
-    this.#stale = new StaleReferences(worlds.game);
     this.#takePendingChanges = collectChanges(worlds.game, world);
   }
 
@@ -60,7 +59,7 @@ export class MatchState {
       const message = `The setup of ${worlds.game.name} was rejected: ${outcome.reason}.`;
       throw new KnockonError('rejected', message, { cause: outcome, system: outcome.system });
     }
-    match.takeChanges();
+    match.#begin([]);
     return match;
   }
 
@@ -78,8 +77,7 @@ export class MatchState {
       snapshot.started,
       report,
     );
-    for (const { aliases, receipts, stale = [] } of [snapshot, ...changes]) {
-      match.#stale.restore(stale);
+    for (const { aliases, receipts } of [snapshot, ...changes]) {
       for (const receipt of receipts) match.#keep(receipt);
       for (const [viewer, last, list] of aliases) {
         const viewerState = match.viewerStates.get(viewer)!;
@@ -87,7 +85,7 @@ export class MatchState {
         viewerState.lastAlias = last;
       }
     }
-    match.takeChanges();
+    match.#begin([snapshot, ...changes].flatMap(({ stale = [] }) => stale));
     return match;
   }
 
@@ -140,10 +138,17 @@ export class MatchState {
     };
   }
 
+  /** Makes the first views. Nobody has watched the setup, so it leaves no stale reference. */
+  #begin(stale: readonly StaleRecord[]): void {
+    this.worlds.checkRestorable(this.world, [...this.#takePendingChanges().written]);
+    this.#stale = new StaleReferences(this.worlds.game, this.world, stale);
+    this.takeChanges();
+  }
+
   #updateStale(pendingChanges: PendingChanges): StaleRecord[] {
     const viewerStates = [...this.viewerStates.values()];
     let visibleStates: VisibleState[] | undefined;
-    return this.#stale.update(this.world, pendingChanges, {
+    return this.#stale.update(pendingChanges, {
       before: (entity) => viewerStates.some(({ aliases }) => aliases.has(entity)),
       after: (entity) => {
         visibleStates ??= viewerStates.map(({ viewer }) =>

@@ -1,23 +1,26 @@
-import { type Definition, type Entity, type World, onPatch, onWrite } from '../../index';
+import { type Definition, type Entity, type World, type Write, onPatch, onWrite } from '../../index';
 import type { Game } from '../game/game';
 import type { ShareSpec } from '../game/share';
 
+export interface SharedEvent {
+  readonly kind: 'event';
+  readonly share: ShareSpec;
+  readonly payload: unknown;
+  readonly entity: Entity | undefined;
+  /** For the event of a timer: whether its entity has been forgotten since the timer was set. */
+  staleTarget?: boolean;
+  /** For the event of a timer: takes the stale references out of its payload. */
+  hideStale?: (payload: unknown) => unknown;
+}
+
 /** What a world did between two looks at it. */
 export interface PendingChanges {
-  /** The shared events, in order. */
-  readonly events: {
-    readonly share: ShareSpec;
-    readonly payload: unknown;
-    readonly entity: Entity | undefined;
-    /** For the event of a timer: whether its entity has been forgotten since the timer was set. */
-    staleTarget?: boolean;
-    /** For the event of a timer: takes the stale references out of its payload. */
-    hideStale?: (payload: unknown) => unknown;
-  }[];
+  /** The writes, the shared events and the `forgetOn` events, in order. */
+  readonly timeline: (Write | SharedEvent | { readonly kind: 'forget'; readonly entity: Entity })[];
+  /** The shared events alone. */
+  readonly events: SharedEvent[];
   /** How many of those had come when each entity was first forgotten, and when last. */
   readonly forgotten: Map<Entity, { readonly first: number; readonly last: number }>;
-  /** The holders that were written, even with an equal value. Only a game with `forgetOn` keeps them. */
-  readonly assigned: Set<string>;
   readonly patches: string[];
   /** The definitions that a save may have come to name, some of them by key. */
   readonly written: Set<Definition | string>;
@@ -26,15 +29,10 @@ export interface PendingChanges {
 const none = (): PendingChanges => ({
   events: [],
   forgotten: new Map(),
-  assigned: new Set(),
+  timeline: [],
   patches: [],
   written: new Set(),
 });
-
-/** Names a resource, or a component on one entity. Stored matches hold these names. */
-export function holderOf({ name }: Definition, entity?: Entity): string {
-  return `${entity ?? 'resource'} ${name}`;
-}
 
 /** The keys of what a patch names and a commit does not list: definitions in values, timers, pushed events and systems. */
 function keysIn(patch: string): string[] {
@@ -57,17 +55,21 @@ function keysIn(patch: string): string[] {
 export function collectChanges({ shares, forgetOn = [] }: Game<never>, world: World): () => PendingChanges {
   let soFar = none();
   for (const share of shares) {
-    if (share.definition.kind === 'event')
-      world.on(share.definition, (payload, entity) => soFar.events.push({ share, payload, entity }));
+    if (share.definition.kind !== 'event') continue;
+    world.on(share.definition, (payload, entity) => {
+      const event: SharedEvent = { kind: 'event', share, payload, entity };
+      soFar.events.push(event);
+      soFar.timeline.push(event);
+    });
   }
-  for (const event of forgetOn) {
+  for (const event of new Set(forgetOn)) {
     world.on(event, (_, entity) => {
+      soFar.timeline.push({ kind: 'forget', entity });
       const last = soFar.events.length;
       soFar.forgotten.set(entity, { first: soFar.forgotten.get(entity)?.first ?? last, last });
     });
   }
-  if (forgetOn.length > 0)
-    onWrite(world, (definition, entity) => soFar.assigned.add(holderOf(definition, entity)));
+  if (forgetOn.length > 0) onWrite(world, (write) => soFar.timeline.push(write));
   onPatch(world, (patch) => {
     soFar.patches.push(patch);
     for (const key of keysIn(patch)) soFar.written.add(key);

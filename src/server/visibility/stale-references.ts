@@ -1,15 +1,19 @@
-import { type Shape, UNSEEN, mapEntities } from '../../common/entity-shape';
+import type { Shape } from '../../common/entity-shape';
 import {
   type AnyComponent,
   type AnyResource,
+  type Definition,
   type Entity,
   type Timer,
   type World,
+  type Write,
   equalValues,
 } from '../../index';
 import type { Game } from '../game/game';
 import type { ShareSpec } from '../game/share';
-import { type PendingChanges, holderOf } from './pending-changes';
+import { MultiMap } from './multi-map';
+import type { PendingChanges, SharedEvent } from './pending-changes';
+import { type Reference, continued, countLeaves, hideStale, referencesIn } from './references';
 
 /** The stale references that a holder now has, as they are stored. */
 export type StaleRecord = readonly [
@@ -17,18 +21,14 @@ export type StaleRecord = readonly [
   places: readonly (readonly [path: string, entity: Entity])[],
 ];
 
-/** One place in a value that holds an entity. */
-interface EntityRef {
-  readonly path: string;
-  readonly entity: Entity;
-  stale: boolean;
-}
-
 /** A shared component on one entity, a shared resource, or a timer that will send a shared event. */
 interface Holder {
-  readonly value: unknown;
-  readonly references: EntityRef[];
+  readonly share: ShareSpec;
+  /** The entity that has the component. */
+  readonly entity?: Entity;
   readonly timer?: Timer;
+  readonly value: unknown;
+  readonly references: Reference[];
 }
 
 /** Whether any viewer saw an entity before the changes, and whether any sees it after them. */
@@ -37,58 +37,37 @@ export interface Visibility {
   after(entity: Entity): boolean;
 }
 
-/** The path of a value itself, and that of the entity at which a timer is aimed. */
-const [ROOT, TARGET] = ['$', 'target'];
-
-function referencesIn(value: unknown, shape: Shape | undefined): EntityRef[] {
-  const references: EntityRef[] = [];
-  const note = (place: unknown, path?: string): unknown => {
-    if (typeof place === 'number') references.push({ path: path!, entity: place as Entity, stale: false });
-    return place;
-  };
-  mapEntities(value, shape, note, ROOT);
-  return references;
+/** What `update` knows while it goes through one list of changes. */
+interface Pass {
+  /** How many times each entity has been forgotten so far. */
+  readonly counts: Map<Entity, number>;
+  /** For a new reference: how many times its entity had been forgotten, in the order that the rules are written. */
+  readonly madeAfter: Map<Reference, number>;
+  /** The references that have become stale. */
+  readonly expired: Set<Reference>;
+  /** The holders that may have changed, with their records from before. */
+  readonly touched: Map<string, StaleRecord>;
+  /** The timers that have fired or stopped since the last shared event. */
+  fired: Holder[];
 }
 
-function countLeaves(value: unknown): number {
-  if (value === null || value === undefined) return 0;
-  if (typeof value !== 'object' || value instanceof Date) return 1;
-  const parts = value instanceof Map || value instanceof Set ? [...value] : Object.values(value);
-  return parts.reduce((sum: number, part) => sum + countLeaves(part), 0);
+/** The path of the entity at which a timer is aimed. */
+const TARGET = 'target';
+
+/** Names a resource, or a component on one entity. Stored matches hold these names. */
+const keyOf = ({ name }: Definition, entity?: Entity): string => `${entity ?? 'resource'} ${name}`;
+
+const shapeOf = ({ definition, entities }: ShareSpec): Shape | undefined =>
+  definition.kind === 'relation' ? true : entities;
+
+function valueHolder(share: ShareSpec, entity: Entity | undefined, value: unknown): Holder {
+  return { share, entity, value, references: referencesIn(value, shapeOf(share)) };
 }
 
-/** Finds the old reference that each new one continues: in the same place, or else moved within its list. */
-function continued(before: readonly EntityRef[], after: readonly EntityRef[]): Map<EntityRef, EntityRef> {
-  const pairs = new Map<EntityRef, EntityRef>();
-  const left = new Set(before);
-  for (const placeOf of [(path: string) => path, (path: string) => path.replace(/\[\d+]/g, '[]')]) {
-    const keyOf = ({ path, entity }: EntityRef): string => `${entity} ${placeOf(path)}`;
-    const candidates = new Map<string, EntityRef[]>();
-    for (const old of [...left].reverse())
-      (candidates.get(keyOf(old)) ?? candidates.set(keyOf(old), []).get(keyOf(old))!).push(old);
-    for (const reference of after) {
-      const old = pairs.has(reference) ? undefined : candidates.get(keyOf(reference))?.pop();
-      if (old === undefined) continue;
-      pairs.set(reference, old);
-      left.delete(old);
-    }
-  }
-  return pairs;
-}
-
-/** A copy of a value with `UNSEEN` for each stale reference. One that `redact` has moved stays stale. */
-function hideStale(value: unknown, shape: Shape | undefined, references: readonly EntityRef[]): unknown {
-  const stale = new Set<unknown>(references.flatMap((one) => (one.stale ? one.entity : [])));
-  if (stale.size === 0) return value;
-  const live = new Set(references.flatMap((one) => (one.stale ? [] : `${one.entity} ${one.path}`)));
-  const change = (place: unknown, path?: string): unknown =>
-    stale.has(place) && !live.has(`${place} ${path}`) ? UNSEEN : place;
-  return mapEntities(value, shape, change, ROOT);
-}
-
-function recordOf(key: string, holder: Holder | undefined): StaleRecord {
-  const stale = holder?.references.filter((one) => one.stale) ?? [];
-  return [key, stale.map(({ path, entity }) => [path, entity])];
+function timerHolder(share: ShareSpec, timer: Timer): Holder {
+  const references = referencesIn(timer.payload, share.entities);
+  if (timer.entity !== undefined) references.push({ path: TARGET, entity: timer.entity, stale: false });
+  return { share, timer, value: timer.payload, references };
 }
 
 /**
@@ -96,134 +75,195 @@ function recordOf(key: string, holder: Holder | undefined): StaleRecord {
  * alias, it would tell which face-down card is the one that was shuffled away. So it reads as unseen.
  */
 export class StaleReferences {
-  #holders = new Map<string, Holder>();
-  #justRestored = false;
+  readonly #holders = new Map<string, Holder>();
+  /** The keys of the holders that refer to each entity. A component may always refer to its own entity. */
+  readonly #referrers = new MultiMap<Entity, string>();
+  readonly #shares = new Map<unknown, ShareSpec>();
+  readonly #forgetOn: NonNullable<Game['forgetOn']>;
 
-  constructor(private readonly game: Game<never>) {}
-
-  /** Takes up stored records, oldest first. */
-  restore(records: readonly StaleRecord[]): void {
-    this.#justRestored = true;
-    for (const [key, places] of records) {
-      const references = places.map(([path, entity]) => ({ path, entity, stale: true }));
-      this.#holders.set(key, { value: undefined, references });
+  /** Reads all references from the world, and marks those that the stored records name. Records are oldest first. */
+  constructor({ shares, forgetOn = [] }: Game<never>, world: World, records: readonly StaleRecord[]) {
+    this.#forgetOn = [...new Set(forgetOn)];
+    if (forgetOn.length === 0) return;
+    for (const share of shares as readonly ShareSpec[]) {
+      const { definition } = share;
+      if (definition.kind !== 'event' && shapeOf(share) === undefined) continue;
+      this.#shares.set(definition, share);
+      if (definition.kind === 'resource') {
+        if (world.hasResource(definition as AnyResource))
+          this.#put(
+            keyOf(definition),
+            valueHolder(share, undefined, world.resource(definition as AnyResource)),
+          );
+      } else if (definition.kind !== 'event') {
+        for (const entity of world.query(definition as AnyComponent).entities())
+          this.#put(
+            keyOf(definition, entity),
+            valueHolder(share, entity, world.get(entity, definition as AnyComponent)),
+          );
+      }
     }
+    for (const timer of world.timers()) {
+      const share = this.#shares.get(timer.event);
+      if (share) this.#put(`timer ${timer.id}`, timerHolder(share, timer));
+    }
+    this.#restore(new Map(records));
   }
 
   records(): StaleRecord[] {
-    return Array.from(this.#holders, ([key, holder]) => recordOf(key, holder)).filter(
-      ([, all]) => all.length > 0,
-    );
+    return [...this.#holders.keys()].map((key) => this.#recordOf(key)).filter(([, all]) => all.length > 0);
   }
 
   /** What a viewer gets of a shared value. A link whose target is stale gives `UNSEEN`. */
   hideStale(share: ShareSpec, entity: Entity | undefined, value: unknown): unknown {
-    const holder = this.#holders.size > 0 ? this.#holders.get(holderOf(share.definition, entity)) : undefined;
+    const holder = this.#shares.has(share.definition) && this.#holders.get(keyOf(share.definition, entity));
     return holder ? hideStale(value, shapeOf(share), holder.references) : value;
   }
 
-  /** Catches up with the world, and marks the events of stale timers. Returns the records that changed. */
-  update(world: World, pendingChanges: PendingChanges, visibility: Visibility): StaleRecord[] {
-    if (!this.game.forgetOn?.length) return [];
-    const before = this.#holders;
-    const after = new Map<string, Holder>();
-    const hold = (key: string, value: unknown, shape?: Shape, self?: Entity, timer?: Timer): void => {
-      const references = referencesIn(value, shape).filter(({ entity }) => entity !== self);
-      if (timer?.entity !== undefined) references.push({ path: TARGET, entity: timer.entity, stale: false });
-      if (references.length === 0) return;
-      const holder = { value, references, timer };
-      mark(before.get(key), holder, pendingChanges.assigned.has(key), pendingChanges.forgotten, visibility);
-      after.set(key, holder);
+  /** Follows the changes in order, and marks the events of stale timers. Returns the records that changed. */
+  update({ timeline }: PendingChanges, visibility: Visibility): StaleRecord[] {
+    if (this.#shares.size === 0) return [];
+    const pass: Pass = {
+      counts: new Map(),
+      madeAfter: new Map(),
+      expired: new Set(),
+      touched: new Map(),
+      fired: [],
     };
-    const events = new Map<unknown, ShareSpec>();
-    for (const share of this.game.shares as readonly ShareSpec[]) {
-      const { definition } = share;
-      const shape = shapeOf(share);
-      if (definition.kind === 'event') events.set(definition, share);
-      else if (shape === undefined) continue;
-      else if (definition.kind !== 'resource') {
-        for (const entity of world.query(definition as AnyComponent).entities())
-          hold(holderOf(definition, entity), world.get(entity, definition as AnyComponent), shape, entity);
-      } else if (world.hasResource(definition as AnyResource)) {
-        hold(holderOf(definition), world.resource(definition as AnyResource), shape);
-      }
+    for (const change of timeline) {
+      if (change.kind === 'forget') this.#forget(pass, change.entity);
+      else if (change.kind === 'event') markEvent(change, pass.fired.splice(0));
+      else this.#write(pass, change);
     }
-    for (const timer of world.timers()) {
-      const share = events.get(timer.event);
-      if (share) hold(`timer ${timer.id}`, timer.payload, share.entities, undefined, timer);
-    }
-
-    for (const [key, holder] of before)
-      if (holder.timer && holder.timer.due !== after.get(key)?.timer?.due) markEvents(holder, pendingChanges);
-    if (this.#justRestored) markMigrated(before, after);
-    this.#justRestored = false;
-    this.#holders = after;
-    return [...new Set([...before.keys(), ...after.keys()])].flatMap((key) => {
-      const record = recordOf(key, after.get(key));
-      return equalValues(record, recordOf(key, before.get(key))) ? [] : [record];
+    // A rule that stores a card which it has just put out of everyone's sight means the card that viewers knew.
+    const isLost = (entity: Entity): boolean => visibility.before(entity) && !visibility.after(entity);
+    const lost = [...pass.madeAfter].filter(
+      ([{ entity, stale }, count]) => count > 0 && !stale && isLost(entity),
+    );
+    for (const [reference] of lost) reference.stale = true;
+    return [...pass.touched].flatMap(([key, before]) => {
+      const record = this.#recordOf(key);
+      return equalValues(record, before) ? [] : [record];
     });
   }
+
+  #forget(pass: Pass, entity: Entity): void {
+    const count = (pass.counts.get(entity) ?? 0) + 1;
+    pass.counts.set(entity, count);
+    for (const key of this.#referrers.get(entity)) {
+      this.#touch(pass, key);
+      expire(pass, this.#holders.get(key)!, (other) => (other === entity ? count : 0));
+    }
+  }
+
+  #write(pass: Pass, write: Write): void {
+    let key: string;
+    let holder: Holder | undefined;
+    if (write.kind === 'timer') {
+      key = `timer ${write.id}`;
+      const share = this.#shares.get(write.timer?.event);
+      holder = share && timerHolder(share, write.timer!);
+    } else {
+      const share = this.#shares.get(write.definition);
+      if (share === undefined) return;
+      key = keyOf(share.definition, write.entity);
+      holder = write.kind === 'set' ? valueHolder(share, write.entity, write.value) : undefined;
+    }
+    const old = this.#holders.get(key);
+    if (old === undefined && !holder?.references.length) return;
+    this.#touch(pass, key);
+    if (old?.timer) pass.fired.push(old);
+    const countOf = (entity: Entity): number =>
+      this.#forgetOn.reduce(
+        (sum, event) => sum + write.queuedBefore(event, entity),
+        pass.counts.get(entity) ?? 0,
+      );
+    if (old) expire(pass, old, countOf);
+    if (holder) inherit(pass, old, holder, countOf);
+    this.#put(key, holder);
+  }
+
+  #touch({ touched }: Pass, key: string): void {
+    if (!touched.has(key)) touched.set(key, this.#recordOf(key));
+  }
+
+  #put(key: string, holder: Holder | undefined): void {
+    for (const { entity } of this.#holders.get(key)?.references ?? []) this.#referrers.delete(entity, key);
+    if (!holder?.references.length) return void this.#holders.delete(key);
+    this.#holders.set(key, holder);
+    for (const { entity } of holder.references)
+      if (entity !== holder.entity) this.#referrers.add(entity, key);
+  }
+
+  #recordOf(key: string): StaleRecord {
+    const stale = this.#holders.get(key)?.references.filter((one) => one.stale) ?? [];
+    return [key, stale.map(({ path, entity }) => [path, entity])];
+  }
+
+  #restore(records: ReadonlyMap<string, StaleRecord[1]>): void {
+    for (const [key, places] of records) {
+      const stored = places.map(([path, entity]) => ({ path, entity, stale: true }));
+      const pairs = continued(stored, this.#holders.get(key)?.references ?? []);
+      for (const reference of pairs.keys()) reference.stale = true;
+      // A migration may have moved a stale reference anywhere, so all references to its entity become stale.
+      const found = new Set(pairs.values());
+      for (const { entity } of stored.filter((one) => !found.has(one)))
+        for (const other of this.#referrers.get(entity))
+          for (const reference of this.#holders.get(other)!.references)
+            reference.stale ||= reference.entity === entity;
+    }
+  }
 }
 
-function shapeOf({ definition, entities }: ShareSpec): Shape | undefined {
-  return definition.kind === 'relation' ? true : entities;
+/** Marks the references whose entities have been forgotten since they were made. */
+function expire(pass: Pass, holder: Holder, countOf: (entity: Entity) => number): void {
+  for (const reference of holder.references) {
+    const { entity, stale } = reference;
+    if (stale || entity === holder.entity || countOf(entity) <= (pass.madeAfter.get(reference) ?? 0))
+      continue;
+    reference.stale = true;
+    pass.expired.add(reference);
+  }
 }
 
-/** Decides which references of a holder are stale. The host sees values, and not which fields a rule assigned. */
-function mark(
+/** Decides which references of a written value are the old ones. A write does not tell which fields a rule assigned. */
+function inherit(
+  pass: Pass,
   old: Holder | undefined,
-  { value, references }: Holder,
-  assigned: boolean,
-  forgotten: PendingChanges['forgotten'],
-  visibility: Visibility,
+  holder: Holder,
+  countOf: (entity: Entity) => number,
 ): void {
+  const { value, references, timer } = holder;
   const oldReferences = old?.references ?? [];
-  if (!oldReferences.some(({ stale }) => stale) && !references.some(({ entity }) => forgotten.has(entity)))
-    return;
   // A rule that draws a card and stores it may store the same card again.
-  const restated = assigned && equalValues(old?.value, value) && countLeaves(value) === references.length;
+  const restated = !timer && countLeaves(value) === references.length && equalValues(old?.value, value);
   const pairs = continued(restated ? [] : oldReferences, references);
-  const inPlace = new Set(
-    references.flatMap((one) => (pairs.get(one)?.path === one.path ? pairs.get(one)! : [])),
-  );
+  const inPlace = new Set(references.map((one) => pairs.get(one)?.path === one.path && pairs.get(one)));
   // A hand that is dealt again in one command may get some of its cards back.
-  const reassigned = oldReferences.some((one) => forgotten.has(one.entity) && !inPlace.has(one));
+  const dealtAgain = oldReferences.some((one) => pass.expired.has(one) && !inPlace.has(one));
   for (const reference of references) {
-    const { entity } = reference;
     const previous = pairs.get(reference);
-    if (previous?.stale) reference.stale = true;
-    else if (!forgotten.has(entity)) continue;
-    else if (previous !== undefined && !reassigned) reference.stale = true;
-    else reference.stale = (previous !== undefined || visibility.before(entity)) && !visibility.after(entity);
+    if (previous === undefined || (dealtAgain && pass.expired.has(previous))) {
+      if (reference.entity !== holder.entity) pass.madeAfter.set(reference, countOf(reference.entity));
+      continue;
+    }
+    reference.stale = previous.stale;
+    if (pass.expired.has(previous)) pass.expired.add(reference);
+    if (pass.madeAfter.has(previous)) pass.madeAfter.set(reference, pass.madeAfter.get(previous)!);
   }
 }
 
-/** A migration may have moved a stale reference anywhere, so all references to its entity become stale. */
-function markMigrated(stored: ReadonlyMap<string, Holder>, found: ReadonlyMap<string, Holder>): void {
-  const moved = new Set<Entity>();
-  for (const [key, { references }] of stored) {
-    const kept = new Set(continued(references, found.get(key)?.references ?? []).values());
-    for (const reference of references) if (!kept.has(reference)) moved.add(reference.entity);
-  }
-  for (const { references } of found.values())
-    for (const reference of references) reference.stale ||= moved.has(reference.entity);
-}
-
-/** Finds the events that a timer has sent, and gives them its stale references. */
-function markEvents({ timer, references }: Holder, { events, forgotten }: PendingChanges): void {
-  events.forEach((event, at) => {
-    const { share, entity, payload } = event;
+/** If one of these timers sent the event, gives it the timer's stale references. */
+function markEvent(event: SharedEvent, timers: readonly Holder[]): void {
+  for (const { share, timer, references } of timers) {
     if (
-      share.definition !== timer!.event ||
-      entity !== timer!.entity ||
-      !equalValues(payload, timer!.payload)
+      share !== event.share ||
+      timer!.entity !== event.entity ||
+      !equalValues(event.payload, timer!.payload)
     )
-      return;
-    const then = references.map((one) => ({
-      ...one,
-      stale: one.stale || at >= (forgotten.get(one.entity)?.first ?? Infinity),
-    }));
+      continue;
+    const then = references.map((one) => ({ ...one }));
     event.staleTarget ||= then.some(({ path, stale }) => stale && path === TARGET);
     if (then.some(({ stale }) => stale)) event.hideStale = (value) => hideStale(value, share.entities, then);
-  });
+  }
 }

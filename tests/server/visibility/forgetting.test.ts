@@ -1,7 +1,7 @@
-import { Enter, component, entityEvent, globalEvent, relation, resource, tag } from 'knockon';
+import { Enter, component, entityEvent, globalEvent, relation, resource, system, tag } from 'knockon';
 import { share } from 'knockon/server';
 import { describe, expect, test } from 'vitest';
-import { Add, Face, reaches, table } from '../table';
+import { Add, Face, add, reaches, table } from '../table';
 
 const InDeck = tag('InDeck');
 const Back = tag('Back');
@@ -13,10 +13,16 @@ const Marks = relation('Marks');
 const Shown = globalEvent('Shown');
 const Hit = entityEvent('Hit');
 
+const Shuffle = globalEvent('Shuffle');
+
 const [ACE, KING, BOARD] = [1, 2, 3];
 const turnShape = { card: true, other: true, list: [true], set: [true], map: { keys: true, values: true } };
 
 const rules = {
+  systems: [
+    add,
+    system({ name: 'shuffle', on: Shuffle, run: (card, ctx) => together(shuffle, draw)(ctx, card) }),
+  ],
   shares: [
     share(Face, { to: ({ entity, world }) => !world.has(entity, Back) }),
     ...[Back, Board, Marks, Hit].map((one) => share(one)),
@@ -77,6 +83,14 @@ describe.each([
     ['in three commands', [hold, shuffle, draw]],
     ['with the shuffle and the draw in one command', [hold, together(shuffle, draw)]],
     ['when the command that shuffles also stores it', [together(hold, shuffle), draw]],
+    ['when the command stores it just after the shuffle', [together(shuffle, hold), draw]],
+    ['all in one command', [together(hold, shuffle, draw)]],
+    [
+      'when it was changed before it was stored',
+      [together((ctx) => ctx.remove(ACE, Back), hold, shuffle, draw)],
+    ],
+    ['when another system shuffles', [together(hold, (ctx, card) => ctx.send(Shuffle, card))]],
+    ['when a second shuffle follows', [together(shuffle, (ctx) => draw(ctx, ACE), hold, shuffle, draw)]],
   ])('does not follow it through a shuffle, %s', async (_, steps) => {
     for (const restarts of [false, true]) expect(read(await eitherWay(steps, { restarts }))).toBe(0);
   });
@@ -85,6 +99,7 @@ describe.each([
     ['by a later command', [hold, shuffle, draw, store]],
     ['by the command that draws', [hold, shuffle, together(draw, store)]],
     ['by the command that shuffles and draws', [hold, together(shuffle, draw, store)]],
+    ['for the second time in one command', [together(hold, shuffle, draw, store)]],
   ])('shows the drawn card when it is stored %s', async (_, steps) => {
     for (const restarts of [false, true]) {
       const ann = await eitherWay(steps, { restarts });
@@ -171,4 +186,44 @@ test.each([false, true])(
 test('a timer that is set after the draw names the drawn card', async () => {
   const ann = await eitherWay([shuffle, draw, (ctx, card) => ctx.schedule({ time: 5 }, Hit, 'hit', card)]);
   expect(ann.wire.received.join()).toContain('Hit');
+});
+
+describe('a draft', () => {
+  const empty = (ctx) => ctx.setResource(Turn, { card: null });
+  const store = (ctx, card) => (ctx.mutResource(Turn).card = card);
+  const hold = (ctx) => store(ctx, ACE);
+
+  test('that is made before the shuffle holds a stale reference', async () => {
+    expect((await eitherWay([empty, together(hold, shuffle, draw)])).resource(Turn).card).toBe(0);
+  });
+
+  test('that is made after the draw shows the drawn card', async () => {
+    const ann = await eitherWay([empty, together(shuffle, draw, store)]);
+    expect(ann.resource(Turn).card).toBe(faceDown(ann));
+  });
+
+  test('that changes nothing leaves a reference stale', async () => {
+    const touch = (ctx) => ctx.mutResource(Turn);
+    const ann = await eitherWay([empty, hold, together(shuffle, draw, touch), touch]);
+    expect(ann.resource(Turn).card).toBe(0);
+  });
+});
+
+test('a shuffle that is only simulated leaves a reference live', async () => {
+  const at = await table(rules);
+  const ann = await at.join('ann');
+  await at.act((ctx) => [ctx.setResource(Last, ACE), ctx.simulate((world) => world.insert(ACE, InDeck))]);
+  expect(ann.get(ann.resource(Last), Face)).toBe('ace');
+});
+
+test('a link stays stale when other links are put in front of it', async () => {
+  const crowd = (ctx) => [1, 2, 3, 4].forEach((at) => ctx.spawn(Marks.at(ACE, at % 2), InDeck));
+  const hold = (ctx) => [ctx.spawn(Marks(ACE), InDeck), ctx.insert(BOARD, Marks(ACE))];
+  expect((await eitherWay([hold, shuffle, draw, crowd])).query(Marks).entities()).toEqual([]);
+});
+
+test('a timer does not follow a card through the command that sets it', async () => {
+  const set = (ctx) => ctx.schedule({ time: 5, every: 2 }, Shown, ACE);
+  const received = (await eitherWay([together(set, shuffle, draw)])).wire.received.join();
+  expect(received.match(/"Shown",0/g)).toHaveLength(3);
 });
