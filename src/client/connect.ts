@@ -1,3 +1,4 @@
+import { ANSWER, ReceivedPrompts } from '../flow/received';
 import {
   type AnyEvent,
   type Definition,
@@ -7,9 +8,9 @@ import {
   isDefinition,
 } from '../index';
 import type { Connection } from '../protocol/connection';
-import type { CommandOutcome, Numbered, Update, Viewer } from '../protocol/messages';
-import type { WorldView } from '../protocol/view';
+import type { CommandOutcome, Numbered, Update, Viewer, WholeView } from '../protocol/messages';
 import { Mirror } from './mirror';
+import { type Listable, PromptReader, definitionOf } from './received-prompts';
 import type { Replica } from './replica';
 import { Session, type Status } from './session';
 
@@ -89,13 +90,21 @@ function readersOf({ world, resources, skipped }: Mirror) {
  * const ann = await connect(host.connection('match-1', 'ann'), { definitions: duel.shared });
  * await ann.send(Play, { card });
  */
-export async function connect(connection: Connection, options: ConnectOptions): Promise<Replica> {
+export async function connect(
+  connection: Connection,
+  options: Omit<ConnectOptions, 'definitions'> & {
+    /** The game's `shared`. Or list what it holds: the definitions of its shares and commands, and its choices. */
+    readonly definitions: readonly Listable[];
+  },
+): Promise<Replica> {
   if (typeof connection?.open !== 'function' || !Array.isArray(options?.definitions)) {
     const message = 'connect takes a connection and definitions: connect(connection, { definitions }).';
     throw new KnockonError('bad-argument', message);
   }
-  const { definitions, timeout = 10_000, retryDelay = backOff, onListenerError = rethrowLater } = options;
-  const mirror = new Mirror(definitions, onListenerError);
+  const definitions = options.definitions.map(definitionOf);
+  const { timeout = 10_000, retryDelay = backOff, onListenerError = rethrowLater } = options;
+  const mirror = new Mirror([...definitions, ReceivedPrompts], onListenerError);
+  const withPrompts = new PromptReader(definitions);
   const watchers = new Set<(status: Status, error?: Error) => void>();
   let viewer: Viewer = null;
   let frame = 0;
@@ -106,9 +115,9 @@ export async function connect(connection: Connection, options: ConnectOptions): 
     const value = decodeValue(body, { definitions });
     frame++;
     elapsed = header.elapsed;
-    if (header.type === 'update') return mirror.apply(value as Update);
+    if (header.type === 'update') return mirror.apply(withPrompts.update(value as Update));
     viewer = header.viewer;
-    mirror.show(value as WorldView);
+    mirror.show(withPrompts.view(value as WholeView));
   }
 
   function onStatus(status: Status, error?: Error): void {
@@ -130,7 +139,7 @@ export async function connect(connection: Connection, options: ConnectOptions): 
     // The host would take it for a malformed message, and close the replica for good.
     if (entity !== undefined && !Number.isFinite(entity))
       throw new KnockonError('bad-argument', 'sendTo takes an entity of this replica, then the command.');
-    return session.command(event.name, payload, entity);
+    return session.command(event.name, payload, entity, event.name === ANSWER ? 'flows' : undefined);
   }
 
   const session = new Session(connection, { timeout, retryDelay, receive, onStatus });

@@ -1,5 +1,6 @@
 import { checkDefinition, expectFamily, expectThat } from '../common/checks';
 import type { AnyEvent, Immutable } from '../index';
+import { type FlowHosting, hosting } from './hosting';
 import { type FlowBody, type FlowStep, StepOf } from './step';
 
 /** A flow with its arguments. Use it with `yield*`, or give it to `start` or `followUp`. */
@@ -33,10 +34,7 @@ export interface FlowSpec {
   readonly version: number;
   readonly bodies: ReadonlyMap<number, FlowFunction>;
   readonly waitsFor: readonly AnyEvent[];
-}
-
-export function isFlow(value: unknown): value is FlowSpec {
-  return typeof value === 'function' && (value as Partial<FlowSpec>).bodies instanceof Map;
+  readonly hosting: FlowHosting;
 }
 
 function checkBody(name: string, body: unknown): FlowFunction {
@@ -75,6 +73,10 @@ export function flow<A extends readonly unknown[], R>(
   }
   // The computed key names the function.
   const call = { [name]: (...args: unknown[]): unknown => new StepOf('flow', spec, args, name) }[name];
-  const spec: FlowSpec = Object.assign(call, { kind: 'flow' as const, version, bodies, waitsFor });
+  const spec: FlowSpec = Object.assign(call, { kind: 'flow' as const, version, bodies, waitsFor, hosting });
   return spec as unknown as Flow<A, R>;
+}
+
+export function isFlow(value: unknown): value is FlowSpec {
+  return typeof value === 'function' && (value as Partial<FlowSpec>).bodies instanceof Map;
 }

@@ -1,5 +1,5 @@
 import { type Entity, type ErrorCode, encodeValue } from '../index';
-import type { ViewPatch } from './view';
+import type { ViewPatch, WorldView } from './view';
 
 /** Raised whenever an old client could misread a new host, or the other way round. */
 export const PROTOCOL = 1;
@@ -9,8 +9,9 @@ export const PROTOCOL = 1;
  * others: a host closes a client for good on a message that it does not know.
  *
  * - `heartbeat`: the host answers each `ping` with a `pong`.
+ * - `flows`: the game has flows. The host sends each player their prompts, and takes the command `knockon/Answer`.
  */
-export type Feature = 'heartbeat';
+export type Feature = 'heartbeat' | 'flows';
 
 /** The field of a command's payload in which the host stamps its sender. */
 export type Stamp = 'player';
@@ -35,7 +36,7 @@ export type ClientHeader =
   | { readonly type: 'command'; readonly id: number; readonly name: string; readonly entity?: Entity }
   | { readonly type: 'ping' };
 
-/** The body of a `view` is a `View`, and that of an `update` is an `Update`. */
+/** The body of a `view` is a `WholeView`, and that of an `update` is an `Update`. */
 export type HostHeader =
   | {
       readonly type: 'view';
@@ -55,7 +56,17 @@ export type Numbered = HostHeader & { readonly n: number };
 
 export type EventMessage = readonly [name: string, payload: unknown, entity: Entity | undefined];
 
-export interface Update {
+interface WithPrompts {
+  /**
+   * All of a player's open prompts. An update has them only if they have changed. They are encoded by themselves,
+   * so that a client of release 0.1.0 passes over them, whatever definitions they name.
+   */
+  readonly prompts?: string;
+}
+
+export type WholeView = WorldView & WithPrompts;
+
+export interface Update extends WithPrompts {
   readonly patch: ViewPatch;
   readonly events: readonly EventMessage[];
 }

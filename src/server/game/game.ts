@@ -1,3 +1,4 @@
+import type { FlowDefinition } from '../../flow/systems';
 import {
   type AnyEvent,
   type Context,
@@ -12,6 +13,7 @@ import {
 import type { Viewer } from '../../protocol/messages';
 import { checkOptions, expectThat } from '../check';
 import type { Command } from './command';
+import { hostingOf, markersOf } from './flows';
 import type { Share } from './share';
 
 /** The options of `game`. `O` is what `host.create` passes on to `setup`. */
@@ -20,6 +22,8 @@ export interface GameOptions<O = undefined> {
   readonly name: string;
   /** The rules. */
   readonly systems: readonly System[];
+  /** The game's flows, choices and pools. Each player is sent their own prompts, and may answer them. */
+  readonly flows?: readonly FlowDefinition[];
   /** What a match may hold beyond what the systems declare and the game shares. */
   readonly definitions?: readonly Definition[];
   /** Deals a new match. It runs once, as a one-off system. */
@@ -41,11 +45,16 @@ export interface GameOptions<O = undefined> {
   readonly forgetOn?: readonly (AnyEvent & { readonly targeted: true })[];
   /** Take stored matches to today's rules. The game's version is the highest that one leads to, or 1. */
   readonly migrations?: Migrations;
+  /** Runs as a one-off system on a match that was migrated from the version `from`. It can start a flow. */
+  afterMigration?(ctx: Context, match: { readonly from: number; readonly players: readonly string[] }): void;
 }
+
+type FlowGameOptions<O> = Omit<GameOptions<O>, 'systems' | 'commands'> &
+  Partial<Pick<GameOptions<O>, 'systems' | 'commands'>> & { readonly flows: readonly FlowDefinition[] };
 
 /** Rules, with what players may send and see. It holds no state, and can be imported in a browser. */
 export interface Game<O = undefined> extends GameOptions<O> {
-  /** The definitions of its commands and shares: what `connect` needs. */
+  /** The definitions of its commands, shares and choices: what `connect` needs. */
   readonly shared: readonly Definition[];
 }
 
@@ -61,10 +70,13 @@ function checkDistinct(what: string, definitions: readonly Definition[]): void {
   }
 }
 
-/** Defines a game. Nothing can be sent but its `commands`, and nothing seen but its `shares`. */
-export function game<O = undefined>(options: GameOptions<O>): Game<O> {
+/**
+ * Defines a game. Nothing can be sent but its `commands` and answers, and nothing seen but its `shares` and a
+ * player's own prompts. With `flows`, you may leave out `systems` and `commands`.
+ */
+export function game<O = undefined>(given: GameOptions<O> | FlowGameOptions<O>): Game<O> {
   const lists = ['systems', 'commands', 'shares'] as const;
-  checkOptions('game', options, [
+  checkOptions('game', given, [
     'name',
     'setup',
     ...lists,
@@ -72,26 +84,38 @@ export function game<O = undefined>(options: GameOptions<O>): Game<O> {
     'hides',
     'forgetOn',
     'migrations',
+    'afterMigration',
+    'flows',
   ]);
-  const { name, setup, commands, shares, forgetOn = [] } = options;
+  const options = (given.flows ? { systems: [], commands: [], ...given } : given) as GameOptions<O>;
+  const { name, setup, commands, shares, flows, forgetOn = [] } = options;
   expectThat(
     typeof name === 'string' && /^[\w-]+$/.test(name),
     'A game needs a name of letters, digits, _ and -.',
   );
   expectThat(typeof setup === 'function', `The setup of ${name} must be a function.`);
-  expectThat(
-    !('hides' in options) || typeof options.hides === 'function',
-    `The hides of ${name} must be a function.`,
-  );
+  for (const key of ['hides', 'afterMigration'] as const)
+    expectThat(
+      !(key in options) || typeof options[key] === 'function',
+      `The ${key} of ${name} must be a function.`,
+    );
   for (const list of lists)
     expectThat(Array.isArray(options[list]), `The ${list} of ${name} must be an array.`);
   expectThat(
     Array.isArray(forgetOn) && forgetOn.every((event) => event?.targeted),
     `The forgetOn of ${name} must list events that have an entity, such as Enter(InDeck).`,
   );
+  const hosting = Array.isArray(flows) ? hostingOf(options) : undefined;
+  expectThat(
+    flows === undefined || hosting,
+    `The flows of ${name} must be an array of flows, choices and pools, with at least one flow.`,
+  );
+  const systems = hosting
+    ? [...new Set([...options.systems, ...hosting.systemsOf(flows!)])]
+    : options.systems;
   const sent = commands.map((one) => one?.event);
   const seen = shares.map((one) => one?.definition);
   checkDistinct('command', sent);
   checkDistinct('share', seen);
-  return { ...options, shared: [...new Set([...sent, ...seen])] };
+  return { ...options, systems, shared: [...new Set([...sent, ...seen, ...markersOf(options)])] };
 }

@@ -131,9 +131,10 @@ export class LiveMatch {
     if (!peer.open) return;
     this.#peers.set(peer, true);
     const elapsed = match.timers.elapsedAt(clock.now());
+    const features: readonly Feature[] = worlds.game.flows ? [...FEATURES, 'flows'] : FEATURES;
     peer.send(
-      { type: 'view', viewer: peer.viewer, elapsed, maxLength: limits.maxLength, features: FEATURES },
-      encodeValue(viewerState.view),
+      { type: 'view', viewer: peer.viewer, elapsed, maxLength: limits.maxLength, features },
+      encodeValue(viewerState.wholeView()),
     );
   }
 

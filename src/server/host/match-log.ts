@@ -19,10 +19,12 @@ export class MatchLog {
   /** Snapshots come as seldom as they are large, so over time the cost follows the size of the changes. */
   async add(changes: readonly ChangeRecord[], snapshot: () => Snapshot): Promise<void> {
     const stale = changes.flatMap((change) => change.stale ?? []);
+    const prompts = changes.flatMap((change) => change.prompts ?? []);
     let text = writeRecord({
       patches: changes.flatMap(({ patches }) => patches),
       aliases: changes.flatMap(({ aliases }) => aliases),
       stale: stale.length > 0 ? stale : undefined,
+      prompts: prompts.length > 0 ? prompts : undefined,
       receipts: changes.flatMap(({ receipts }) => receipts),
     });
     this.#room -= text.length;

@@ -1,7 +1,9 @@
 import { type EntityEvent, type GlobalEvent, KnockonError, type World, encodeValue } from '../../index';
 import type { CommandOutcome, Viewer } from '../../protocol/messages';
+import { hostingOf } from '../game/flows';
 import { type PendingChanges, collectChanges } from '../visibility/pending-changes';
 import { type StaleRecord, StaleReferences } from '../visibility/stale-references';
+import type { PromptRecord } from '../visibility/viewer-prompts';
 import { ViewerState } from '../visibility/viewer-state';
 import { type VisibleState, visibleStateOf } from '../visibility/visible-state';
 import { type ErrorReporter, MatchTimers } from './match-timers';
@@ -36,7 +38,7 @@ export class MatchState {
     private readonly started: number,
     report: ErrorReporter,
   ) {
-    this.timers = new MatchTimers(world, started, report);
+    this.timers = new MatchTimers(world, started, report, hostingOf(worlds.game)?.Alarm);
     this.viewerStates = new Map(
       [...players, null].map((viewer) => [viewer, new ViewerState(worlds.game, viewer)]),
     );
@@ -77,7 +79,8 @@ export class MatchState {
       snapshot.started,
       report,
     );
-    for (const { aliases, receipts } of [snapshot, ...changes]) {
+    for (const { aliases, receipts, prompts = [] } of [snapshot, ...changes]) {
+      for (const record of prompts) match.viewerStates.get(record[0])!.prompts?.restore(record);
       for (const receipt of receipts) match.#keep(receipt);
       for (const [viewer, last, list] of aliases) {
         const viewerState = match.viewerStates.get(viewer)!;
@@ -112,12 +115,14 @@ export class MatchState {
     const stale = this.#updateStale(pendingChanges);
     const updates = new Map<Viewer, string>();
     const aliases: ChangeRecord['aliases'][number][] = [];
+    const prompts: PromptRecord[] = [];
     for (const [viewer, viewerState] of this.viewerStates) {
       const { update, changes } = viewerState.refresh(world, pendingChanges, this.#stale);
       if (update !== undefined) updates.set(viewer, encodeValue(update));
+      if (update?.prompts !== undefined) prompts.push(viewerState.prompts!.record());
       if (changes.length > 0) aliases.push([viewer, viewerState.lastAlias, changes]);
     }
-    return { change: { patches: pendingChanges.patches, aliases, stale, receipts }, updates };
+    return { change: { patches: pendingChanges.patches, aliases, stale, prompts, receipts }, updates };
   }
 
   snapshot(): Snapshot {
@@ -132,6 +137,9 @@ export class MatchState {
         [...viewerState.aliases],
       ]),
       stale: unlessEmpty(this.#stale.records()),
+      prompts: unlessEmpty(
+        [...this.viewerStates.values()].flatMap(({ prompts }) => (prompts ? [prompts.record()] : [])),
+      ),
       receipts: [...this.#receipts].flatMap(([player, sessions]) =>
         Array.from(sessions, ([session, id]): Receipt => [player, session, id]),
       ),

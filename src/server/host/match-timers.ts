@@ -1,5 +1,13 @@
 import { withRoundingError } from '../../common/rounding';
-import { KnockonError, type Outcome, type TimerId, type World, nextDue, onTimerRejected } from '../../index';
+import {
+  type AnyEvent,
+  KnockonError,
+  type Outcome,
+  type TimerId,
+  type World,
+  nextDue,
+  onTimerRejected,
+} from '../../index';
 import { type TimerFailure, errorOf, findFailingTimers, frameAt, isRunaway } from './failing-timers';
 
 export type ErrorReporter = (error: unknown) => void;
@@ -23,11 +31,15 @@ function millisecondOf(due: number): number {
 export class MatchTimers {
   /** Those of the last frame. A repeating timer may be rejected very often in one, and is reported once. */
   readonly #rejections = new Map<TimerId, KnockonError>();
+  /** Set when a flow is found to sleep for no time without end. No frame runs from then on. */
+  #endlessFlow: KnockonError | undefined;
 
+  /** `flowAlarm` is the event of the flows' timers. Those are never dropped, or a flow would wait for ever. */
   constructor(
     private readonly world: World,
     private readonly started: number,
     private readonly report: ErrorReporter,
+    private readonly flowAlarm?: AnyEvent,
   ) {
     onTimerRejected(world, (rejection, { id, event }) => {
       if (this.#rejections.has(id)) return;
@@ -47,7 +59,7 @@ export class MatchTimers {
 
   /** When the next timer is due, by the host's clock. */
   nextAlarm(): number | undefined {
-    const due = nextDue(this.world);
+    const due = this.#endlessFlow ? undefined : nextDue(this.world);
     return due === undefined ? undefined : this.started + millisecondOf(due);
   }
 
@@ -67,10 +79,7 @@ export class MatchTimers {
     let parts = 1;
     for (let due; (due = this.#dueBy(now)) !== undefined; yield) {
       atThisInstant = due > world.elapsed ? 1 : atThisInstant + 1;
-      if (atThisInstant > MAX_FRAMES) {
-        this.#dropEndless();
-        continue;
-      }
+      if (atThisInstant > MAX_FRAMES && this.#dropEndless()) continue;
       // The frames of one instant are never merged, so that an endless chain is found.
       const isLong = ++frames > MAX_FRAMES && atThisInstant === 1 && due < end;
       const time = isLong ? Math.min(end, due + (end - (lastExact ??= world.elapsed)) / parts) : due;
@@ -92,13 +101,14 @@ export class MatchTimers {
 
   /**
    * Runs a frame and `command` as one transaction. A timer that stops the frame is reported and dropped: left in
-   * place, it would undo every frame from then on, and so every command. If the caller `canShorten` the frame, a
-   * runaway is thrown instead.
+   * place, it would undo every frame from then on, and so every command. The error is thrown instead if a flow
+   * needs that timer, or if it is a runaway and the caller `canShorten` the frame.
    */
   #frame(
     time: number,
     { command, canShorten }: { command?: () => void; canShorten?: boolean },
   ): Outcome<unknown> {
+    if (this.#endlessFlow) throw this.#endlessFlow;
     const { world } = this;
     let framed = false;
     const runWithout = (faults: readonly TimerFailure[]): Outcome<unknown> => {
@@ -119,19 +129,34 @@ export class MatchTimers {
     } catch (error) {
       if (framed || (canShorten && isRunaway(error))) throw error;
     }
-    return runWithout(findFailingTimers(world, time));
+    const faults = findFailingTimers(world, time);
+    for (const fault of faults) if (this.#concernsFlow(fault)) throw fault.error;
+    return runWithout(faults);
   }
 
-  #dropEndless(): void {
+  /** Whether the timer is a flow's own, or has woken a flow that then failed. */
+  #concernsFlow({ timers, error }: TimerFailure): boolean {
+    const isOfFlow = error instanceof KnockonError && error.code.startsWith('flow/');
+    return isOfFlow || timers.some(({ event }) => event === this.flowAlarm);
+  }
+
+  /** Says whether it dropped them. */
+  #dropEndless(): boolean {
     const { world } = this;
     const endless = world
       .timers()
       .filter(({ clock, due }) => clock === 'time' && due <= withRoundingError(world.elapsed));
+    if (endless.some(({ event }) => event === this.flowAlarm)) {
+      const message = `A flow kept waking with no delay for ${MAX_FRAMES} frames. Give that loop a delay or an end.`;
+      this.#endlessFlow = new KnockonError('runaway', message);
+      return false;
+    }
     world.transaction(() => endless.forEach(({ id }) => world.unschedule(id)));
     const names = [...new Set(endless.map(({ event }) => event.name))].join(', ');
     const message =
       `Timers with no delay kept sending ${names} for ${MAX_FRAMES} frames, and were dropped. ` +
       'Give that loop a delay or an end.';
     this.report(new KnockonError('runaway', message));
+    return true;
   }
 }

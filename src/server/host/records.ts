@@ -1,6 +1,7 @@
 import { KnockonError } from '../../index';
 import type { Viewer } from '../../protocol/messages';
 import type { StaleRecord } from '../visibility/stale-references';
+import type { PromptRecord } from '../visibility/viewer-prompts';
 import type { AliasChange } from '../visibility/viewer-state';
 
 /** The newest format of a stored match. Every older one must keep opening. */
@@ -21,6 +22,8 @@ export interface Snapshot {
   readonly aliases: Aliases;
   /** Left out when there are none. */
   readonly stale?: readonly StaleRecord[];
+  /** Only for a game with flows. */
+  readonly prompts?: readonly PromptRecord[];
   /** Oldest first. */
   readonly receipts: readonly Receipt[];
 }
@@ -31,6 +34,8 @@ export interface ChangeRecord {
   readonly aliases: Aliases;
   /** The holders whose stale references changed. Left out when there are none. */
   readonly stale?: readonly StaleRecord[];
+  /** For the players whose prompts changed. Left out when there are none. */
+  readonly prompts?: readonly PromptRecord[];
   readonly receipts: readonly Receipt[];
 }
 
@@ -55,7 +60,8 @@ function readRecord(id: string, text: string, kind: string, lists: readonly stri
     throw new KnockonError('newer-version', message);
   }
   if (record.knockon !== kind || !lists.every((list) => Array.isArray(record[list]))) throw damaged();
-  if (record.stale !== undefined && !Array.isArray(record.stale)) throw damaged();
+  for (const list of [record.stale, record.prompts])
+    if (list !== undefined && !Array.isArray(list)) throw damaged();
   return record;
 }
 

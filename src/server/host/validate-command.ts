@@ -1,8 +1,9 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { mapEntities } from '../../common/entity-shape';
-import { type AnyEvent, type Entity, KnockonError, decodeValue } from '../../index';
+import { type AnyEvent, type DecodeOptions, type Entity, KnockonError, decodeValue } from '../../index';
 import type { CommandOutcome } from '../../protocol/messages';
 import type { CommandSpec } from '../game/command';
+import { hostingOf } from '../game/flows';
 import type { Game } from '../game/game';
 import type { ViewerState } from '../visibility/viewer-state';
 
@@ -54,27 +55,53 @@ function couldBeId(value: unknown): boolean {
   );
 }
 
+function decode(body: string, options: DecodeOptions): { ok: true; given: unknown } | RefusedCommand {
+  try {
+    return { ok: true, given: decodeValue(body, options) };
+  } catch (error) {
+    const tooLarge = error instanceof KnockonError && error.code === 'too-large';
+    return tooLarge ? { ok: false, reason: 'knockon:too-large' } : invalid('The payload is not plain data.');
+  }
+}
+
+function validateAnswer(
+  event: AnyEvent,
+  viewerState: ViewerState,
+  { entity, body }: CommandRequest,
+  options: DecodeOptions,
+): ValidCommand | RefusedCommand {
+  const decoded = decode(body, options);
+  if (!decoded.ok) return decoded;
+  const { prompt, picks } = (decoded.given ?? {}) as Record<string, unknown>;
+  if (entity !== undefined || typeof prompt !== 'number' || !Array.isArray(picks))
+    return invalid('An answer is the id of a prompt and a list of picks. Use answer from knockon/flow.');
+  const resolved = viewerState.prompts!.resolve(prompt, picks);
+  return resolved.ok ? { ...resolved, event, entity } : resolved;
+}
+
 /** Takes a command from a stranger's text to the world's terms. It throws only what the schema throws. */
 export async function validateCommand(
   game: Game<never>,
   viewerState: ViewerState,
-  { name, entity: alias, body }: CommandRequest,
+  request: CommandRequest,
   maxNesting: number,
 ): Promise<ValidCommand | RefusedCommand> {
+  const { name, entity: alias, body } = request;
+  const Answer = hostingOf(game)?.Answer;
+  if (name === Answer?.name) {
+    // An option may hold a definition.
+    const definitions = [...game.shared, ...game.systems, ...(game.definitions ?? [])];
+    return validateAnswer(Answer, viewerState, request, { maxNesting, definitions });
+  }
   const command = game.commands.find(({ event }) => event.name === name) as CommandSpec | undefined;
   if (command === undefined) return { ok: false, reason: 'knockon:unknown-command' };
   const { event, schema, entities } = command;
   if (event.targeted !== (alias !== undefined))
     return invalid(`Send ${name} with ${event.targeted ? 'sendTo' : 'send'}.`);
 
-  let given: unknown;
-  try {
-    given = decodeValue(body, { maxNesting });
-  } catch (error) {
-    const tooLarge = error instanceof KnockonError && error.code === 'too-large';
-    return tooLarge ? { ok: false, reason: 'knockon:too-large' } : invalid('The payload is not plain data.');
-  }
-  const result = await schema['~standard'].validate(given);
+  const decoded = decode(body, { maxNesting });
+  if (!decoded.ok) return decoded;
+  const result = await schema['~standard'].validate(decoded.given);
   if (result.issues) return invalid(...result.issues.slice(0, MAX_ISSUES).map(describeIssue));
   if (typeof result.value !== 'object' || result.value === null)
     return invalid('The payload must be an object.');

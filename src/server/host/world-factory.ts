@@ -54,7 +54,19 @@ export class WorldFactory {
       version: this.#version,
       migrations,
     });
+    this.#finishMigration(world, snapshot);
     return world;
+  }
+
+  #finishMigration(world: World, { save: text, players }: Snapshot): void {
+    const { game } = this;
+    if (game.afterMigration === undefined) return;
+    const { version: from } = JSON.parse(text) as { version: number };
+    if (from === this.#version) return;
+    const outcome = world.run((ctx) => game.afterMigration!(ctx, { from, players }));
+    if (outcome.ok) return;
+    const message = `The afterMigration of ${game.name} was rejected: ${outcome.reason}.`;
+    throw new KnockonError('migration-failed', message, { cause: outcome, system: outcome.system });
   }
 
   /** Throws if the game does not list one of these, now rather than when the match is next opened. */

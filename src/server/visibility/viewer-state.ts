@@ -1,11 +1,13 @@
 import { UNSEEN, mapEntities } from '../../common/entity-shape';
 import { type Entity, type Reader, encodeValue } from '../../index';
-import type { EventMessage, Update, Viewer } from '../../protocol/messages';
+import type { EventMessage, Update, Viewer, WholeView } from '../../protocol/messages';
 import { type WorldView, diff, emptyView } from '../../protocol/view';
+import { hostingOf } from '../game/flows';
 import type { Game } from '../game/game';
 import { AliasOrder } from './alias-order';
 import type { PendingChanges } from './pending-changes';
 import type { StaleReferences } from './stale-references';
+import { ViewerPrompts } from './viewer-prompts';
 import { type VisibleState, type VisibleValue, visibleStateOf, visibleValueOf } from './visible-state';
 
 /** An entity and its new alias, or `UNSEEN` if it has lost the one it had. */
@@ -79,12 +81,22 @@ export class ViewerState {
   lastAlias = 0;
   /** For each entity in sight, by ascending alias. */
   readonly aliases = new Map<Entity, Entity>();
+  /** Only for a player of a game with flows. */
+  readonly prompts: ViewerPrompts | undefined;
   readonly #entities = new Map<unknown, Entity>();
 
   constructor(
     private readonly game: Game<never>,
     readonly viewer: Viewer,
-  ) {}
+  ) {
+    const hosting = hostingOf(game);
+    this.prompts = hosting && viewer !== null ? new ViewerPrompts(hosting, viewer) : undefined;
+  }
+
+  /** What a client is sent when it joins. */
+  wholeView(): WholeView {
+    return this.prompts ? { ...this.view, prompts: this.prompts.text } : this.view;
+  }
 
   entityOf(alias: unknown): Entity | undefined {
     return this.#entities.get(alias);
@@ -130,6 +142,7 @@ export class ViewerState {
     if (newlyVisible.length > 1) {
       const aliasOrder = new AliasOrder(newlyVisible);
       describe(aliasOrder, visible, visibleEvents, aliasOf);
+      this.prompts?.describe(world, aliasOrder, aliasOf);
       newlyVisible = aliasOrder.inOrder();
     }
     for (const entity of newlyVisible) this.setAlias(entity, (this.lastAlias + 1) as Entity);
@@ -141,9 +154,11 @@ export class ViewerState {
       const payload = translate(event, (entity) => aliasOf(entity, event.at));
       return [event.share.definition.name, payload, event.entity && aliasOf(event.entity, event.at)];
     });
+    const prompts = this.prompts?.refresh(world, aliasOf, this.lastAlias);
+    const update = { patch, events: seenEvents, ...(prompts !== undefined && { prompts }) };
     return {
       update:
-        visibleEvents.length + Object.keys(patch).length > 0 ? { patch, events: seenEvents } : undefined,
+        prompts !== undefined || visibleEvents.length + Object.keys(patch).length > 0 ? update : undefined,
       changes: [...new Set([...lost.keys(), ...newlyVisible])]
         .map((entity): AliasChange => [entity, aliasOf(entity)])
         .sort((a, b) => a[1] - b[1]),

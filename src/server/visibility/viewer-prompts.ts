@@ -1,0 +1,157 @@
+import { type Shape, UNSEEN, mapEntities } from '../../common/entity-shape';
+import type { ChoiceSpec } from '../../flow/choice';
+import type { FlowHosting } from '../../flow/hosting';
+import type { Prompt } from '../../flow/prompts';
+import type { SentPrompt } from '../../flow/received';
+import { type Entity, KnockonError, type Reader, encodeValue } from '../../index';
+import type { AliasOrder } from './alias-order';
+
+type AliasOf = (entity: Entity) => Entity;
+
+/** A prompt's entity, its id for the viewer, and the viewer's last alias when it opened. */
+type PromptId = readonly [entity: number, id: number, lastAlias: number];
+
+/** A player's last prompt id, and the ids of their open prompts. Stored matches hold it. */
+export type PromptRecord = readonly [player: string, last: number, open: readonly PromptId[]];
+
+interface OpenPrompt {
+  readonly entity: Entity;
+  readonly sent: SentPrompt;
+  /** The world's own options, in the order of those sent. */
+  readonly options: readonly unknown[];
+}
+
+const NO_PROMPTS = /* @__PURE__ */ encodeValue([]);
+
+const choiceOf = ({ choice }: Prompt): ChoiceSpec => choice as unknown as ChoiceSpec;
+
+/** A value in aliases, and the entities that were in it. */
+function translate(value: unknown, shape: Shape | undefined, aliasOf: AliasOf): [unknown, Entity[]] {
+  const entities: Entity[] = [];
+  const translated = mapEntities(value, shape, (place) => {
+    if (typeof place !== 'number' || place === UNSEEN) return place;
+    entities.push(place as Entity);
+    return aliasOf(place as Entity);
+  });
+  return [translated, entities];
+}
+
+interface Option {
+  readonly own: unknown;
+  readonly sent: unknown;
+  readonly aliases: readonly Entity[];
+}
+
+/** Options with no entity come first, and keep the game's order. The order of the rest follows from what is sent. */
+function compareOptions(a: Option, b: Option): number {
+  const at = a.aliases.findIndex((alias, place) => alias !== b.aliases[place]);
+  if (at >= 0) return a.aliases[at] - (b.aliases[at] ?? 0);
+  if (a.aliases.length < b.aliases.length) return -1;
+  if (a.aliases.length === 0) return 0;
+  const [first, second] = [encodeValue(a.sent), encodeValue(b.sent)];
+  return first < second ? -1 : first > second ? 1 : 0;
+}
+
+function optionsOf(prompt: Prompt, aliasOf: AliasOf): Option[] {
+  const { name, entities: shape } = choiceOf(prompt);
+  const options = prompt.options.map((own): Option => {
+    const [sent, entities] = translate(own, shape, aliasOf);
+    const unseen = entities.find((entity) => aliasOf(entity) === UNSEEN);
+    if (unseen === undefined) return { own, sent, aliases: entities.map((entity) => aliasOf(entity)) };
+    const message =
+      `The choice ${name} offers #${unseen} to ${prompt.by}, who cannot see that entity. ` +
+      'Share it with them while it is on offer, or leave it out of the options.';
+    throw new KnockonError('server/unseen-option', message);
+  });
+  return options.sort(compareOptions);
+}
+
+/**
+ * One player's open prompts. They are not entities to that player, so no share and no command can reach them.
+ * Their ids count this player's prompts alone, and none is given twice.
+ */
+export class ViewerPrompts {
+  /** The prompts as they were last sent. */
+  text = NO_PROMPTS;
+  #last = 0;
+  #ids: readonly PromptId[] = [];
+  #open: readonly OpenPrompt[] = [];
+
+  constructor(
+    private readonly hosting: FlowHosting,
+    private readonly player: string,
+  ) {}
+
+  record(): PromptRecord {
+    return [this.player, this.#last, this.#ids];
+  }
+
+  restore([, last, open]: PromptRecord): void {
+    [this.#last, this.#ids] = [last, open];
+  }
+
+  /** Tells `aliasOrder` which of the entities that come into sight are in which prompt. */
+  describe(world: Reader, aliasOrder: AliasOrder, aliasOf: AliasOf): void {
+    const scan = (label: string, value: unknown, shape: Shape | undefined): void => {
+      const [seen, entities] = translate(value, shape, aliasOf);
+      entities
+        .filter((entity) => aliasOrder.has(entity))
+        .forEach((entity, place, [first]) => {
+          aliasOrder.describe(entity, `${label} ${place} ${encodeValue(seen)}`);
+          if (place > 0) aliasOrder.join(first, `${label} ${place}`, entity);
+        });
+    };
+    this.hosting.prompts(world, this.player).forEach((prompt, at) => {
+      const { entities, aboutEntities } = choiceOf(prompt);
+      for (const option of prompt.options) scan(`option of ${at}`, option, entities);
+      scan(`about of ${at}`, prompt.about, aboutEntities);
+    });
+  }
+
+  /** Catches up with the world. Returns the text of the prompts, if that has changed. */
+  refresh(world: Reader, aliasOf: AliasOf, lastAlias: number): string | undefined {
+    const prompts = this.hosting.prompts(world, this.player);
+    if (prompts.length + this.#ids.length === 0) return undefined;
+    const known = new Map(this.#ids.map((one) => [one[0], one]));
+    this.#ids = prompts.map(({ id: entity }) => known.get(entity) ?? [entity, ++this.#last, lastAlias]);
+    this.#open = prompts.map((prompt, at): OpenPrompt => {
+      const [entity, id, lastAliasThen] = this.#ids[at];
+      const { name, aboutEntities } = choiceOf(prompt);
+      const options = optionsOf(prompt, aliasOf);
+      // If `about` followed an entity to its next alias, it would tell where a forgotten card went.
+      const [about] = translate(prompt.about, aboutEntities, (one) =>
+        aliasOf(one) > lastAliasThen ? UNSEEN : aliasOf(one),
+      );
+      return {
+        entity: entity as Entity,
+        sent: { ...prompt, id, choice: name, options: options.map(({ sent }) => sent), about },
+        options: options.map(({ own }) => own),
+      };
+    });
+    const before = this.text;
+    this.text = encodeValue(this.#open.map(({ sent }) => sent));
+    return this.text === before ? undefined : this.text;
+  }
+
+  /** The world's terms for an answer. The picks are only compared with what was sent, and go no further. */
+  resolve(
+    id: number,
+    picks: readonly unknown[],
+  ): { readonly ok: true; readonly payload: object } | { readonly ok: false; readonly reason: string } {
+    const open = this.#open.find(({ sent }) => sent.id === id);
+    if (open === undefined) return { ok: false, reason: 'knockon:closed-prompt' };
+    const { entity, sent, options } = open;
+    const checked = this.hosting.checkPicks(sent, picks);
+    if (!checked.ok) return checked;
+    const chosen = sent.kind === 'chooseMany' ? (checked.value as unknown[]) : [checked.value];
+    const own = (pick: unknown): unknown => options[sent.options.findIndex((one) => Object.is(one, pick))];
+    return {
+      ok: true,
+      payload: {
+        player: this.player,
+        prompt: entity,
+        picks: sent.kind === 'chooseNumber' ? chosen : chosen.map(own),
+      },
+    };
+  }
+}
