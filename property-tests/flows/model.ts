@@ -47,7 +47,8 @@ const around = (task) => (task.parent ? [task.parent, ...around(task.parent)] : 
 const callsAround = (task) => around(task).filter(({ kind }) => kind === 'call');
 const isQuestion = (task) => task.kind === 'ask' && !task.answered;
 const isOffered = ({ kind, options }) => kind !== 'choose' || options.length > 0;
-const clocksOf = (task) => around(task).filter(({ kind, by }) => kind === 'clock' && (by ?? task.by) === task.by);
+const clocksOf = (task) =>
+  around(task).filter(({ kind, by }) => kind === 'clock' && (by ?? task.by) === task.by);
 
 /** The other branches of each race that ends when this task does. */
 function rivalsOf(task) {
@@ -100,7 +101,7 @@ class Flow {
   }
 
   resume(call, { done, value }) {
-    if (done) return call.stopping || this.finish(call, value);
+    if (done) return this.finish(call, value);
     this.begin(this.add(call, value, (result) => this.resume(call, call.generator.next(result))));
   }
 
@@ -116,7 +117,8 @@ class Flow {
     );
     if (branches.length === 0) return this.finish(task, []);
     const early = ({ kind }) => task.kind === 'race' && (kind === 'until' || kind === 'sleep');
-    for (const branch of [...branches.filter(early), ...branches.filter((one) => !early(one))]) this.begin(branch);
+    for (const branch of [...branches.filter(early), ...branches.filter((one) => !early(one))])
+      this.begin(branch);
   }
 
   act(task, fn) {
@@ -177,15 +179,18 @@ class Flow {
   restart(call, what) {
     call.children = [];
     this.runFinally(call);
-    call.stopping = false;
     this.readInbox();
     if (!call.over) this.beginCall(call, what);
   }
 
   runFinally(call) {
-    call.stopping = true;
     this.finallyBlocks++;
-    this.resume(call, call.generator.return());
+    // A `return` would be forgotten on its way out of a plain generator. No program has a `catch`.
+    try {
+      this.resume(call, call.generator.throw(call));
+    } catch (thrown) {
+      if (thrown !== call) throw thrown;
+    }
     this.finallyBlocks--;
   }
 
@@ -197,7 +202,9 @@ class Flow {
   }
 
   receive(signal) {
-    const waiting = inside(this.root).filter((task) => task.kind === 'until' && this.game.waits.includes(task));
+    const waiting = inside(this.root).filter(
+      (task) => task.kind === 'until' && this.game.waits.includes(task),
+    );
     for (const task of waiting) if (task.where(signal)) this.finish(task, signal);
   }
 }
@@ -359,7 +366,8 @@ class Game {
     const { kind, options, min, max } = this.promptOf(task);
     if (kind === 'chooseNumber') return Array.from({ length: max - min + 1 }, (_, at) => [min + at]);
     const lists = [[]];
-    for (const list of lists) for (const at of options.keys()) if (!list.includes(at)) lists.push([...list, at]);
+    for (const list of lists)
+      for (const at of options.keys()) if (!list.includes(at)) lists.push([...list, at]);
     const rises = (list) => list.every((at, place) => place === 0 || list[place - 1] < at);
     const fitting = lists.filter(({ length }) => length >= min && length <= max);
     // The order of picks never matters to these rules, so one order of each is enough.
@@ -369,12 +377,16 @@ class Game {
   /** Gives one automatic answer, and says whether one was due. */
   answerOverdue(flow) {
     const offered = flow.despawned ? [] : this.offered();
-    const overdue = inside(flow.root).filter((task) => offered.includes(task) && clocksOf(task).some(({ up }) => up));
+    const overdue = inside(flow.root).filter(
+      (task) => offered.includes(task) && clocksOf(task).some(({ up }) => up),
+    );
     if (overdue.length === 0) return false;
     const preferred = overdue.filter(({ fallback }) => fallback !== undefined);
     const candidates = [
       ...preferred.map((task) => [task, [task.fallback].flat()]).filter((pair) => !this.refusal(...pair)),
-      ...[...new Set([...preferred, ...overdue])].flatMap((task) => this.everyAnswer(task).map((picks) => [task, picks])),
+      ...[...new Set([...preferred, ...overdue])].flatMap((task) =>
+        this.everyAnswer(task).map((picks) => [task, picks]),
+      ),
     ];
     const candidate = candidates.find(() => !this.refused.includes(++this.attempts));
     if (!candidate) throw new Failed('flow/failed');
@@ -389,7 +401,10 @@ class Game {
 
   answer(move) {
     const open = this.offered();
-    const given = answerFor(move, open.map((task) => this.promptOf(task)));
+    const given = answerFor(
+      move,
+      open.map((task) => this.promptOf(task)),
+    );
     if (!given) return;
     const task = open[given.at];
     const refusal = this.refusal(task, given.picks);
@@ -421,13 +436,15 @@ class Game {
     else perform(this, move);
 
     // A prompt may get its first options after its time is up.
-    for (let flow; (flow = this.flows.find((one) => this.answerOverdue(one))); ) {
+    for (let flow; (flow = this.flows.find((one) => this.answerOverdue(one)));) {
       while (this.answerOverdue(flow));
       this.servePools();
     }
     const offered = this.offered();
     const isEmpty = (task) =>
-      task.kind === 'race' || task.kind === 'clock' ? task.children.every(isEmpty) : isQuestion(task) && !offered.includes(task);
+      task.kind === 'race' || task.kind === 'clock'
+        ? task.children.every(isEmpty)
+        : isQuestion(task) && !offered.includes(task);
     if (this.waits.some((task) => isQuestion(task) && isEmpty(task) && rivalsOf(task).every(isEmpty)))
       throw new Failed('flow/no-options');
   }

@@ -61,7 +61,10 @@ function calls(depth, triesEffects) {
   const statement = weighted(
     [6, step],
     [2, note],
-    [3, op('try', { body: list(step, 1, 2), last: list(triesEffects ? note : fc.oneof(note, signal), 1, 2) })],
+    [
+      3,
+      op('try', { body: list(step, 1, 2), last: list(triesEffects ? note : fc.oneof(note, signal), 1, 2) }),
+    ],
     [1, op('hold', { pool: int(0, 1), step })],
   );
   return op('call', { body: list(statement, 1, 3), repeats: fc.constantFrom(0, 0, 1, 2) });
@@ -102,7 +105,8 @@ export function bodyFor(steps) {
       fallback: op === 'chooseMany' && fallback !== undefined ? [fallback] : fallback,
       ...(op !== 'choose' && { min, max: min + more }),
       ...(options && {
-        options: options === 'changing' ? (world) => [-1, 1, 2].slice(0, (steps.total(world) + 3) % 5) : options,
+        options:
+          options === 'changing' ? (world) => [-1, 1, 2].slice(0, (steps.total(world) + 3) % 5) : options,
       }),
       effect:
         effect &&

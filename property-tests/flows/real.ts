@@ -53,7 +53,11 @@ const systems = [
       else ctx.setResource(Total, next);
     },
   }),
-  system({ name: 'trigger', on: Trigger, run: (calls, ctx) => calls.forEach((one) => followUp(ctx, call(one))) }),
+  system({
+    name: 'trigger',
+    on: Trigger,
+    run: (calls, ctx) => calls.forEach((one) => followUp(ctx, call(one))),
+  }),
   ...flows([call, Amount, ...pools]),
 ];
 

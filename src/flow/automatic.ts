@@ -1,4 +1,5 @@
 import type { Entity, World } from '../index';
+import { checkPrompt, damaged } from './check-state';
 import { promptTask, refreshPrompts } from './offers';
 import { checkPicks, everyAnswer } from './picks';
 import { attempt } from './rejection';
@@ -6,7 +7,7 @@ import type { Run } from './run';
 import type { Scheduler } from './scheduler';
 import { PromptState, isOffered } from './state';
 import type { PromptKind } from './step';
-import { type Task, clocksOf, tasksIn } from './task';
+import { type Task, isOverdue, tasksIn } from './task';
 
 /** The most answers to try for one prompt, and the most prompts to answer in a row. */
 const MAX_TRIES = 10_000;
@@ -17,13 +18,14 @@ export function giveAnswer(prompt: Entity, value: unknown): (run: Run) => void {
   return (run) => {
     const task = promptTask(run.tree.root, prompt);
     if (task !== undefined) run.answer(task, run.scheduler.protect(value));
+    else if (run.world.isAlive(prompt)) damaged(`it does not wait for its prompt #${prompt}`);
   };
 }
 
 function overduePrompts(scheduler: Scheduler, flow: Entity): Task<PromptKind>[] {
   const tree = scheduler.treeOf(flow);
   return (tree === undefined ? [] : tasksIn(tree.root)).filter(
-    (task): task is Task<PromptKind> => task.asks() && clocksOf(task).some(({ wait }) => wait === undefined),
+    (task): task is Task<PromptKind> => task.asks() && isOverdue(task),
   );
 }
 
@@ -64,8 +66,8 @@ export function answerAutomatically(scheduler: Scheduler, flow: Entity): void {
 
   for (let answers = 0; !scheduler.trying; answers++) {
     let overdue = overduePrompts(scheduler, flow);
-    if (overdue.length > 0) refreshPrompts(scheduler, flow, false);
-    overdue = overdue.filter(({ wait }) => isOffered(world.get(wait as Entity, PromptState)!));
+    if (overdue.length > 0) refreshPrompts(scheduler, flow);
+    overdue = overdue.filter(({ wait }) => isOffered(checkPrompt(world.get(wait as Entity, PromptState))));
     if (overdue.length === 0) return;
     const [first] = overdue;
     if (answers === MAX_ANSWERS)

@@ -1,13 +1,14 @@
 import { expectThat } from '../common/checks';
 import { copy, isLeaf } from '../common/plain-data';
 import { type Entity, type World, equalValues } from '../index';
+import { checkPrompt } from './check-state';
 import { rebuild } from './rebuild';
 import { accepted, attempt } from './rejection';
 import type { Run } from './run';
 import type { Scheduler } from './scheduler';
 import { AskedBy, Changing, FlowState, PromptState, type StoredPrompt, isOffered } from './state';
 import type { PromptKind } from './step';
-import { NONE, Task, clocksOf, rivalsOf, tasksIn } from './task';
+import { NONE, Task, clocksOf, isOverdue, rivalsOf, tasksIn } from './task';
 
 // What each open prompt offers.
 
@@ -77,10 +78,17 @@ function tryOptions(
 ): unknown[] {
   const { world } = scheduler;
   const stopRivals = (run: Run): void => run.stop(rivalsOf(promptTask(run.tree.root, task.wait as Entity)!));
+  // A follow-up of the effect may give back a place that the calls around it hold.
+  let places: readonly string[] = NONE;
+  for (let call = task.caller; call !== undefined; call = call.caller)
+    if (call.places.length > 0) places = places.concat(call.places);
   const accepts = (option: unknown): boolean => {
     // A tree of this one task ends with the effect, and spares rebuilding the flow for each option.
     const root = new Task(task.step, undefined, undefined, task);
-    const answer = (run: Run): void => run.answer(root, option);
+    const answer = (run: Run): void => {
+      run.answer(root, option);
+      root.places = places;
+    };
     return world.simulate(() => attempt(world, () => scheduler.run(flow, { root, alarms: 0 }, answer)));
   };
 
@@ -105,37 +113,28 @@ function hasAlternative(task: Task, empty: readonly Task[]): boolean {
   return !rivalsOf(task).every(isEmpty);
 }
 
-/** Brings the prompts of a flow up to date. With `final`, a flow that has nothing to wait for is an error. */
-export function refreshPrompts(scheduler: Scheduler, flow: Entity, final: boolean): void {
+/**
+ * Brings the prompts of a flow up to date. Gives a `choose` that leaves it nothing to wait for, and says whether
+ * one has options though its time is up.
+ */
+export function refreshPrompts(
+  scheduler: Scheduler,
+  flow: Entity,
+): { stuck: Task | undefined; overdue: boolean } {
   const { world } = scheduler;
   const tree = scheduler.treeOf(flow);
   const empty: Task[] = [];
+  let overdue = false;
   for (const task of tree === undefined ? NONE : tasksIn(tree.root)) {
     const entity = task.wait as Entity;
     if (!task.asks() || !world.has(entity, Changing)) continue;
     const listed = listOptions(world, task);
     const options = isTried(task) ? tryOptions(scheduler, flow, task, listed) : listed;
-    const old = world.get(entity, PromptState)!;
+    const old = checkPrompt(world.get(entity, PromptState));
     if (options.length === 0 && task.is('choose')) empty.push(task);
+    else overdue ||= isOverdue(task);
     if (!equalValues(options, old.options))
       accepted(world.insert(entity, PromptState(promptOf(task, options, old.about))));
   }
-  const stuck = final ? empty.find((task) => !hasAlternative(task, empty)) : undefined;
-  stuck?.fail(
-    'flow/no-options',
-    `${stuck.step.name} has no options, so the flow would wait for ever. Check for that before the step, ` +
-      'or put it in a race with a way to pass.',
-  );
-}
-
-/** Runs at the end of each call that changed the world. */
-export function refreshAll(scheduler: Scheduler, final: boolean): void {
-  if (scheduler.trying) return;
-  const { world } = scheduler;
-  const flows = world
-    .query(Changing)
-    .entities()
-    .map((prompt) => world.get(prompt, AskedBy)!);
-  for (const flow of flows.length > 1 ? [...new Set(flows)].sort((a, b) => a - b) : flows)
-    refreshPrompts(scheduler, flow, final);
+  return { stuck: empty.find((task) => !hasAlternative(task, empty)), overdue };
 }

@@ -1,6 +1,7 @@
 import type { CommandOutcome, Replica } from '../client/index';
 import { expectThat } from '../common/checks';
 import { type Entity, type Outcome, type Reader, type World, index } from '../index';
+import { checkPrompt } from './check-state';
 import type { Choice } from './choice';
 import { Answer, PromptState, isOffered } from './state';
 
@@ -44,7 +45,7 @@ export function prompts(source: Reader, player?: string | null): Prompt[] {
   const ids = many ? source.lookup(ByPlayer, player as string) : open.entities().sort((a, b) => a - b);
   const found: Prompt[] = [];
   for (const id of ids) {
-    const stored = source.get(id, PromptState)!;
+    const stored = checkPrompt(source.get(id, PromptState));
     if ((player !== undefined && stored.by !== player) || !isOffered(stored)) continue;
     const { kind, choice, by, options, min, max, about, deadline } = stored;
     found.push({
@@ -93,6 +94,6 @@ export function answer(source: World | Replica, prompt: Prompt, ...picks: unknow
   if (!('simulate' in source)) return source.send(Answer, { prompt: id, picks });
   // An id can come back after a simulation or an undo, for another question.
   const sameChoice = (source.get(id, PromptState)?.choice.choice as unknown) === prompt.choice;
-  if (!sameChoice) return { ok: false, reason: 'knockon:closed-prompt' };
-  return source.send(Answer, { player: prompt.by, prompt: id, picks });
+  // No entity has the id 0. So this is rejected like any closed prompt, and a transaction around it fails too.
+  return source.send(Answer, { player: prompt.by, prompt: sameChoice ? id : (0 as Entity), picks });
 }

@@ -1,8 +1,8 @@
 import { describe } from '../common/checks';
-import { KnockonError } from '../index';
 import type { Catalog } from './catalog';
+import { checkState, damaged } from './check-state';
 import { FLOW_FORMAT, LOG_ENTRY, type StoredFlow, type StoredTask } from './state';
-import { type AnyStep, StepOf, describeStep } from './step';
+import { type AnyStep, STOP, StepOf, describeStep } from './step';
 import { NONE, Task, type TaskTree, branchesOf, tasksIn } from './task';
 
 // Between a flow in memory and its stored state, in both directions.
@@ -23,17 +23,31 @@ export function openBody(call: Task<'flow'>): void {
     call.fail('flow/bad-step', `The body of ${name} must be a generator. Write function* () {}.`);
 }
 
-/** Runs a body up to its next step or its end. With `stop`, it goes straight to the `finally` blocks. */
-export function runBody(call: Task<'flow'>, value: unknown, stop = false): IteratorResult<AnyStep, unknown> {
+/** Runs a body up to its next step or its end. */
+export function runBody(
+  call: Task<'flow'>,
+  value: unknown,
+  how: 'next' | 'return' | 'throw' = 'next',
+): IteratorResult<AnyStep, unknown> {
   let next: IteratorResult<unknown, unknown>;
   try {
-    next = stop ? call.generator!.return(undefined) : call.generator!.next(value);
+    next = how === 'next' ? call.generator!.next(value) : call.generator![how](value);
   } catch (error) {
+    if (error === STOP) return { done: true, value: STOP };
     call.rethrow(error);
   }
   if (!next.done && !(next.value instanceof StepOf))
     call.fail('flow/bad-step', `It yielded ${describe(next.value)}. Use yield* with a step, such as act(…).`);
   return next as IteratorResult<AnyStep, unknown>;
+}
+
+/**
+ * Sends a body to its `finally` blocks. JavaScript forgets a `return` once such a block takes a step inside a plain
+ * generator that the body called, and the body goes on. It never forgets a `throw`, but a `catch` would take that.
+ */
+export function interruptBody(call: Task<'flow'>): IteratorResult<AnyStep, unknown> {
+  const mayCatch = /\bcatch\s*[({]/.test(String(call.step.subject.bodies.get(call.version)));
+  return runBody(call, STOP, mayCatch ? 'return' : 'throw');
 }
 
 function diverged(task: Task, expected: string, found: string): never {
@@ -58,6 +72,8 @@ function expectStep(
 
 /** The result of an `all` or a `race` also shows which branches it had. */
 function expectBranches(call: Task, step: AnyStep, result: unknown): void {
+  if ((step.kind === 'all' || step.kind === 'race') && (typeof result !== 'object' || result === null))
+    damaged(`the log of ${call.step.name} lacks the result of step ${call.finishedSteps + 1}`);
   if (step.kind === 'all' && step.subject.length !== (result as unknown[]).length)
     diverged(call, `an all of ${(result as unknown[]).length} steps`, `${step.subject.length}`);
   if (step.kind === 'race' && !Object.hasOwn(step.subject, (result as { key: string }).key))
@@ -85,7 +101,8 @@ interface Opened {
 }
 
 function callFrom({ name, args }: StoredTask, parent: Task | undefined, catalog: Catalog): Task {
-  return new Task<'flow'>(new StepOf('flow', catalog.flow(name!), args!, name), parent) as Task;
+  if (args === undefined) damaged(`a call of ${name} has no arguments`);
+  return new Task<'flow'>(new StepOf('flow', catalog.flow(name!), args, name), parent) as Task;
 }
 
 /** Finds the step in today's code that a stored task stands for. */
@@ -119,6 +136,13 @@ function open(task: Task, stored: StoredTask): Opened {
 }
 
 function checkMatched({ task, unmatched }: Opened): void {
+  if (
+    task.is('flow') &&
+    task.log !== undefined &&
+    !task.closed &&
+    task.children.length + unmatched.length === 0
+  )
+    damaged(`a call of ${task.step.name} waits for nothing`);
   // A race that is decided has no other branches left, while its winner waits for follow-ups.
   if (unmatched.length === 0 || (task.is('race') && tasksIn(task).some(isDecisive))) return;
   const { kind, name, by } = unmatched[0].step;
@@ -129,10 +153,7 @@ const isDecisive = (task: Task): boolean => task.result !== undefined;
 
 /** Makes a flow's generators again, by running them on the results in its logs. */
 export function rebuild(state: StoredFlow, catalog: Catalog): TaskTree {
-  if (state.format > FLOW_FORMAT) {
-    const message = `A flow is in format ${state.format}, and this release reads up to ${FLOW_FORMAT}. Upgrade Knockon.`;
-    throw new KnockonError('newer-version', message);
-  }
+  checkState(state);
   const root = callFrom(state.tasks[0], undefined, catalog);
   const path = [open(root, state.tasks[0])];
   for (let at = 1; at < state.tasks.length; at++) {

@@ -2,12 +2,12 @@ import { copy, isLeaf } from '../common/plain-data';
 import type { Context, Entity, World } from '../index';
 import { checkStep } from './check-step';
 import { Inbox, takeList, takeMessages } from './inbox';
-import { openBody, runBody } from './rebuild';
+import { interruptBody, openBody, runBody } from './rebuild';
 import { accepted } from './rejection';
 import type { Scheduler } from './scheduler';
 import { noteActed, passSealed } from './sealed';
-import type { PromptKind } from './step';
-import { NONE, Task, type TaskTree, branchesOf, rivalsOf, tasksIn } from './task';
+import { type PromptKind, STOP } from './step';
+import { NONE, Task, type TaskTree, branchesOf, innermostFirst, rivalsOf } from './task';
 import { beginWait, endWait, givePlaceBack } from './waits';
 
 const MAX_LOG = 10_000;
@@ -67,14 +67,12 @@ export class Run {
 
   /** Gives a prompt its answer, which has been checked. */
   answer(prompt: Task<PromptKind>, value: unknown): void {
-    const { effect } = prompt.step.details;
     this.answered = prompt;
     endWait(this, prompt);
     prompt.result = [value];
+    // What the rivals' `finally` blocks cause comes first, and may stop the prompt too.
+    this.next(() => this.applyAnswer(prompt, value));
     this.stop(rivalsOf(prompt));
-    if (effect !== undefined) return this.act(prompt, (ctx) => void effect(ctx, value));
-    prompt.sealed = [[0, prompt.step.by!]];
-    this.finish(prompt, value);
   }
 
   /** Ends a task, and passes its result to the task that it is inside. */
@@ -104,7 +102,7 @@ export class Run {
   stop(tasks: readonly Task[]): void {
     if (tasks.length === 0) return;
     for (const top of tasks) {
-      for (const task of tasksIn(top).reverse()) {
+      for (const task of innermostFirst(top)) {
         if (task.is('flow') && !task.closed) this.runFinally(task);
         this.close(task);
       }
@@ -128,6 +126,14 @@ export class Run {
     return this.scheduler.protect(value);
   }
 
+  private applyAnswer(prompt: Task<PromptKind>, value: unknown): void {
+    if (prompt.closed) return;
+    const { effect } = prompt.step.details;
+    if (effect !== undefined) return this.act(prompt, (ctx) => void effect(ctx, value));
+    prompt.sealed = [[0, prompt.step.by!]];
+    this.finish(prompt, value);
+  }
+
   private beginCall(call: Task<'flow'>, args: readonly unknown[]): void {
     if (call.depth > MAX_DEPTH) call.fail('runaway', `Calls nest more than ${MAX_DEPTH} deep. Use again.`);
     call.args = this.keep(call, 'arguments', args);
@@ -138,10 +144,15 @@ export class Run {
 
   private continueCall(call: Task<'flow'>, value: unknown, stop = false): void {
     if (call.closed) return;
-    const next = runBody(call, value, stop);
+    const next = stop ? interruptBody(call) : runBody(call, value);
     if (next.done) {
       // The result of a call that was stopped goes nowhere.
       if (!call.stopping || call.parent?.stopping) this.finish(call, this.keep(call, 'result', next.value));
+      else if (!stop && next.value !== STOP)
+        call.fail(
+          'flow/bad-step',
+          'It went on after it was stopped. Take the catch or the return out of that try.',
+        );
       return;
     }
     if (call.finishedSteps >= MAX_LOG && next.value.kind !== 'again' && !call.stopping)

@@ -3,7 +3,8 @@ import { copy } from '../common/plain-data';
 import { type Entity, KnockonError, type World } from '../index';
 import { answerAutomatically } from './automatic';
 import { Catalog } from './catalog';
-import { Inbox, type Message, setList, takeList } from './inbox';
+import { damaged } from './check-state';
+import { Inbox, type Message, type Occurrence, setList, takeList } from './inbox';
 import { openPrompt } from './offers';
 import { type PoolSpec, Ticket, nextTicket } from './pool';
 import { rebuild, storedFlow } from './rebuild';
@@ -39,6 +40,8 @@ export class Scheduler {
   readonly running: Run[] = [];
   /** The pools that may have both a free place and a queue. */
   readonly poolsToServe = new Set<PoolSpec>();
+  /** The events that are being given to flows, oldest first, each with the last `until` that was waiting for it. */
+  readonly delivering: { readonly occurrence: Occurrence; readonly newest: number }[] = [];
   /** Whether the effect of an option is being tried. */
   trying = false;
   /** The `all` that the present answer has completed, if any. */
@@ -69,6 +72,11 @@ export class Scheduler {
 
   isRunning(flow: Entity): boolean {
     return this.running.some(({ entity }) => entity === flow);
+  }
+
+  /** Whether work for a flow must wait in the inbox. */
+  isBusy(flow: Entity): boolean {
+    return this.running.length >= MAX_NESTING || this.isRunning(flow);
   }
 
   /** The tasks of a flow that waits, to read only. */
@@ -117,7 +125,7 @@ export class Scheduler {
 
   /** Has a flow do some work: now if it can, and otherwise as soon as it can. */
   send(flow: Entity, work: Message['work'], lastState?: StoredFlow): void {
-    if (this.running.length >= MAX_NESTING || this.isRunning(flow)) {
+    if (this.isBusy(flow)) {
       const { messages } = this.world.resource(Inbox);
       return setList(this.world, 'messages', [...messages, { flow, work, lastState }]);
     }
@@ -199,11 +207,16 @@ export class Scheduler {
 
   private serve(ticket: Entity): void {
     const { flow } = this.world.get(ticket, Ticket)!;
-    accepted(this.world.despawn(ticket));
+    // The place is taken before the ticket goes, so that no rule that sees it go finds the place free.
     this.send(flow, (run) => {
       const task = tasksIn(run.tree.root).find((one) => one.is('acquire') && one.wait === ticket);
-      takePlace(run, task as Task<'acquire'>);
+      takePlace(
+        run,
+        (task as Task<'acquire'> | undefined) ?? damaged(`it does not wait for its ticket #${ticket}`),
+      );
     });
+    // Its flow has despawned, and has yet to stop.
+    if (this.world.isAlive(ticket)) accepted(this.world.despawn(ticket));
   }
 }
 

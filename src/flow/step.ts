@@ -55,6 +55,9 @@ interface Arguments extends Record<PromptKind, [ChoiceSpec, Question]> {
 
 export type StepKind = keyof Arguments;
 
+/** What a body is interrupted with when its call stops. */
+export const STOP = Symbol('stop');
+
 /** Yields one step, and returns what the flow is given back. It costs much less than a generator. */
 class YieldOnce {
   done = false;
@@ -69,6 +72,10 @@ class YieldOnce {
     }
     this.yielded = true;
     return this;
+  }
+
+  throw(thrown: unknown): never {
+    throw thrown;
   }
 }
 

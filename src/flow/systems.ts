@@ -12,15 +12,16 @@ import {
 } from '../index';
 import { giveAnswer } from './automatic';
 import { type Listed, listedBy } from './catalog';
+import { checkPrompt, damaged } from './check-state';
 import { type Choice, ChoiceSpec } from './choice';
 import { isFlow } from './flow';
 import { Inbox } from './inbox';
-import { refreshAll } from './offers';
 import { checkPicks } from './picks';
 import { type Pool, PoolSpec, countTickets } from './pool';
 import { untilRejected } from './rejection';
 import type { Run } from './run';
 import { type Scheduler, schedulerOf } from './scheduler';
+import { settleFlows } from './settle';
 import { Alarm, Answer, AskedBy, Changing, FlowState, OwnedBy, PromptState, isOffered } from './state';
 import { tasksIn } from './task';
 import { EventWaiter, noticeEvent } from './until';
@@ -38,17 +39,20 @@ const takeAnswers = system({
   uses: [FlowState, OwnedBy, PromptState, AskedBy, Changing, EventWaiter, Inbox],
   run({ player, prompt, picks }, ctx) {
     const offer = ctx.get(prompt, PromptState);
-    if (offer?.by !== player || !isOffered(offer)) return ctx.reject('knockon:closed-prompt');
+    if (offer === undefined || offer?.by !== player || !isOffered(checkPrompt(offer)))
+      return ctx.reject('knockon:closed-prompt');
     const checked = checkPicks(offer, picks);
     if (!checked.ok) return ctx.reject(checked.reason);
     const flow = ctx.get(prompt, AskedBy)!;
+    if (typeof flow !== 'number' || !ctx.has(flow, FlowState))
+      damaged(`the prompt #${prompt} belongs to no flow`);
     later(ctx, 'continue flow', (scheduler) =>
       scheduler.answering(() =>
         scheduler.enter(() => scheduler.send(flow, giveAnswer(prompt, checked.value))),
       ),
     );
   },
-  settle: (world, final) => untilRejected(() => refreshAll(schedulerOf(world), final)),
+  settle: (world, final) => untilRejected(() => settleFlows(schedulerOf(world), final)),
 });
 
 function fireAlarm(scheduler: Scheduler, flow: Entity, alarm: number): void {

@@ -96,6 +96,18 @@ export function tasksIn(root: Task): Task[] {
   return found;
 }
 
+/** A task and all that are inside it, each after its children. */
+export function innermostFirst(root: Task): Task[] {
+  const found: Task[] = [];
+  const left = [root];
+  while (left.length > 0) {
+    const task = left.pop()!;
+    found.push(task);
+    for (const child of task.children) left.push(child);
+  }
+  return found.reverse();
+}
+
 /** The tasks for the steps of an `all`, a `race` or an `autoAnswer`. */
 export function branchesOf(task: Task): Task[] {
   if (task.is('all')) return task.step.subject.map((step) => new Task(step, task));
@@ -120,4 +132,9 @@ export function clocksOf(prompt: Task<PromptKind>): readonly Task[] {
       clocks = [...clocks, outer];
   }
   return clocks;
+}
+
+/** Whether the time is up for a prompt. */
+export function isOverdue(prompt: Task<PromptKind>): boolean {
+  return clocksOf(prompt).some(({ wait }) => wait === undefined);
 }

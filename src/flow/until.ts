@@ -50,35 +50,59 @@ function matches(
   }
 }
 
-function tasksFor({ root }: TaskTree, world: Reader, occurrence: Occurrence): Task[] {
-  return tasksIn(root).filter((task) => task.is('until') && matches(task, world, occurrence));
+/** The `until` steps that an event ends, among those that began to wait no later than `newest`. */
+function tasksFor({ root }: TaskTree, world: Reader, occurrence: Occurrence, newest: number): Task[] {
+  return tasksIn(root).filter(
+    (task) => task.is('until') && task.wait! <= newest && matches(task, world, occurrence),
+  );
 }
 
 function finishAll(run: Run, tasks: Task[], payload: unknown): void {
   for (const task of tasks.reverse()) run.next(() => run.finish(task, run.keep(task, 'payload', payload)));
 }
 
+function deliver(scheduler: Scheduler, flow: Entity, occurrence: Occurrence, newest = Infinity): void {
+  scheduler.send(flow, (run) =>
+    finishAll(run, tasksFor(run.tree, run.world, occurrence, newest), occurrence.payload),
+  );
+}
+
+/** One flow's reaction to an event may send another. The flows that have yet to see the first get it first. */
+function deliverInOrder(scheduler: Scheduler, flow: Entity): void {
+  let continued = false;
+  for (const { occurrence, newest } of scheduler.delivering) {
+    const tree = scheduler.treeOf(flow);
+    const limit: number = continued ? Infinity : newest;
+    if (tree === undefined || tasksFor(tree, scheduler.world, occurrence, limit).length === 0) continue;
+    deliver(scheduler, flow, occurrence, limit);
+    continued = true;
+  }
+}
+
 /** Gives the events that have come to the flows that wait for them, in the order that they came. */
 export function deliverEvents(scheduler: Scheduler): void {
-  const { world } = scheduler;
+  const { world, delivering } = scheduler;
   for (const occurrence of takeList(world, 'events')) {
-    const listening = listenersOf(world, occurrence).map(
-      (listener) => world.get(listener, EventWaiter)!.flow,
-    );
+    const waiters = listenersOf(world, occurrence);
     // A flow that has yet to read an earlier message may be waiting for this event by then.
-    const behind = world.resource(Inbox).messages.map(({ flow }) => flow);
-    for (const flow of new Set([...listening, ...behind])) {
-      const tree = behind.includes(flow) ? undefined : scheduler.treeOf(flow);
-      if (tree !== undefined && tasksFor(tree, world, occurrence).length === 0) continue;
-      scheduler.send(flow, (run) =>
-        finishAll(run, tasksFor(run.tree, world, occurrence), occurrence.payload),
-      );
+    const behind = new Set(world.resource(Inbox).messages.map(({ flow }) => flow));
+    const flows = [...new Set([...waiters.map((waiter) => world.get(waiter, EventWaiter)!.flow), ...behind])];
+    for (const flow of flows) if (scheduler.isBusy(flow)) deliver(scheduler, flow, occurrence);
+    delivering.push({ occurrence, newest: waiters.at(-1) ?? 0 });
+    try {
+      for (const flow of flows) {
+        if (scheduler.isBusy(flow)) continue;
+        if (behind.has(flow)) deliver(scheduler, flow, occurrence);
+        else deliverInOrder(scheduler, flow);
+      }
+    } finally {
+      delivering.pop();
     }
   }
 }
 
 /** A system that notes an event for the flows. It runs last, so that it sees the final payload. */
-export function noticeEvent(event: AnyEvent, deliver: Parameters<typeof defer>[1]): System {
+export function noticeEvent(event: AnyEvent, later: Parameters<typeof defer>[1]): System {
   return system({
     name: `knockon/until ${event.name}`,
     on: event,
@@ -88,7 +112,7 @@ export function noticeEvent(event: AnyEvent, deliver: Parameters<typeof defer>[1
       const occurrence = { event, payload, entity: ctx.entity, bubbled: ctx.entity !== ctx.origin };
       if (inbox.events.length + inbox.messages.length + listenersOf(ctx, occurrence).length === 0) return;
       ctx.setResource(Inbox, { ...inbox, events: [...inbox.events, occurrence] });
-      defer(ctx, deliver, { name: 'continue flows' });
+      defer(ctx, later, { name: 'continue flows' });
     },
   });
 }

@@ -33,7 +33,7 @@ export function takePlace(run: Run, task: Task<'acquire'>): void {
 
 export function givePlaceBack(run: Run, task: Task<'release'>): void {
   const { subject: pool } = task.step;
-  for (let call = task.caller; call !== undefined; call = call.caller) {
+  for (let call = task.parent; call !== undefined; call = call.parent) {
     const at = call.places.indexOf(pool.name);
     if (at < 0) continue;
     call.places = call.places.filter((_, other) => other !== at);

@@ -1,0 +1,59 @@
+import { KnockonError } from '../index';
+import { FLOW_FORMAT, LOG_ENTRY, type StoredFlow, type StoredPrompt, type StoredTask } from './state';
+import { isPromptKind } from './step';
+
+// A save may have been damaged or edited. Its flows are checked here, before anything relies on their layout.
+
+export function damaged(what: string): never {
+  throw new KnockonError('bad-data', `The stored state of a flow is damaged: ${what}. Load an intact save.`);
+}
+
+const isListOrAbsent = (value: unknown): boolean => value === undefined || Array.isArray(value);
+
+/** Whether a task that has no result has what it waits on. */
+function hasWait({ kind, wait, alarm }: StoredTask): boolean {
+  if (kind === 'flow' || kind === 'all' || kind === 'race') return wait === undefined;
+  if (kind === 'autoAnswer' && wait === undefined) return alarm === undefined;
+  const timed = kind === 'sleep' || kind === 'autoAnswer';
+  const waits = timed || kind === 'until' || kind === 'acquire' || isPromptKind(kind);
+  return waits && Number.isInteger(wait) && (timed ? Number.isInteger(alarm) : alarm === undefined);
+}
+
+function isSound(task: StoredTask, previous: StoredTask | undefined): boolean {
+  if (typeof task !== 'object' || task === null) return false;
+  const { depth, kind, args, log, places, result, sealed } = task;
+  const fits = previous
+    ? Number.isInteger(depth) && depth >= 1 && depth <= previous.depth + 1
+    : depth === 0 && kind === 'flow' && result === undefined;
+  return (
+    fits &&
+    isListOrAbsent(args) &&
+    isListOrAbsent(places) &&
+    (sealed === undefined || (Array.isArray(sealed) && sealed.every(Array.isArray))) &&
+    (log === undefined || (Array.isArray(log) && log.length % LOG_ENTRY === 0 && args !== undefined)) &&
+    (result === undefined ? hasWait(task) : Array.isArray(result) && result.length === 1)
+  );
+}
+
+export function checkState(state: StoredFlow): void {
+  if (state?.format > FLOW_FORMAT) {
+    const message = `A flow is in format ${state.format}, and this release reads up to ${FLOW_FORMAT}. Upgrade Knockon.`;
+    throw new KnockonError('newer-version', message);
+  }
+  if (state?.format !== FLOW_FORMAT || !Number.isInteger(state.alarms))
+    damaged('it has no format or no alarms');
+  const { tasks } = state;
+  if (!Array.isArray(tasks) || tasks.length === 0) damaged('it has no tasks');
+  for (let at = 0; at < tasks.length; at++)
+    if (!isSound(tasks[at], tasks[at - 1])) damaged(`task ${at + 1} does not have the layout of a task`);
+}
+
+export function checkPrompt(prompt: StoredPrompt | undefined): StoredPrompt {
+  const sound =
+    prompt?.choice?.choice !== undefined &&
+    isPromptKind(prompt.kind) &&
+    Array.isArray(prompt.options) &&
+    Number.isInteger(prompt.min) &&
+    Number.isInteger(prompt.max);
+  return sound ? prompt : damaged('one of its prompts is missing, or does not have the layout of a prompt');
+}
