@@ -26,5 +26,6 @@ for (const transport of ['in-process', 'colyseus']) {
     program('play', released, current, transport);
   });
 }
+check("the release's client follows a game with flows", () => program('flows', released));
 check("the release's saves, recordings and stored matches open", () => program('open', released, current));
 await checkTests(today, process.argv.includes('--services'));

@@ -76,7 +76,3 @@ export function flow<A extends readonly unknown[], R>(
   const spec: FlowSpec = Object.assign(call, { kind: 'flow' as const, version, bodies, waitsFor, hosting });
   return spec as unknown as Flow<A, R>;
 }
-
-export function isFlow(value: unknown): value is FlowSpec {
-  return typeof value === 'function' && (value as Partial<FlowSpec>).bodies instanceof Map;
-}

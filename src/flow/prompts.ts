@@ -1,35 +1,28 @@
 import type { CommandOutcome, Replica } from '../client/index';
 import { expectThat } from '../common/checks';
-import { type Entity, type Outcome, type Reader, type World, index } from '../index';
+import { type Entity, KnockonError, type Outcome, type Reader, type World, index } from '../index';
 import { checkPrompt } from './check-state';
-import type { Choice } from './choice';
+import type { Choice, ChoiceMarker } from './choice';
+import { type PromptFields, type ReceivedPrompt, ReceivedPrompts } from './received';
 import { Answer, PromptState, isOffered } from './state';
 
 /** A question that a flow is waiting for a player to answer. */
-export interface Prompt<Option = unknown, About = unknown> {
-  /** It stays the same while the prompt is open. On a replica, it means something only to that viewer. */
-  readonly id: number;
-  /** The step that asked. */
-  readonly kind: 'choose' | 'chooseMany' | 'chooseNumber';
+export interface Prompt<Option = unknown, About = unknown> extends PromptFields<Option, About> {
   /** The definition itself. Use its `is` to narrow the prompt's type. */
   readonly choice: Choice;
-  /** The player who must answer. */
-  readonly by: string;
-  /** What can be picked. For `chooseNumber` it is empty. */
-  readonly options: readonly Option[];
-  /** The fewest and the most picks. For `chooseNumber`, the lowest and the highest number. */
-  readonly min: number;
-  readonly max: number;
-  /** What the prompt is for. */
-  readonly about: About;
-  /** The `elapsed` at which it will be answered automatically, if it is under a clock that counts time. */
-  readonly deadline: number | undefined;
 }
 
 const ByPlayer = index('knockon/Prompt by player', PromptState, ({ by }) => by);
 
 /** Up to this many prompts, reading them all costs less than keeping an index up to date. */
 const FEW = 16;
+
+function fromReceived({ marker, ...prompt }: ReceivedPrompt): Prompt {
+  if (marker !== undefined)
+    return { ...prompt, choice: (marker as ChoiceMarker).choice as unknown as Choice };
+  const message = `The host asks the choice ${prompt.choice}, which this client does not know. List it in definitions.`;
+  throw new KnockonError('unknown-definition', message);
+}
 
 /** The open prompts, or those of one player, in the order that they opened. */
 export function prompts(source: Reader, player?: string | null): Prompt[] {
@@ -41,6 +34,10 @@ export function prompts(source: Reader, player?: string | null): Prompt[] {
   );
   expectThat(player == null || typeof player === 'string', 'A player', 'a name', player);
   const open = source.query(PromptState);
+  if (open.size === 0 && source.hasResource(ReceivedPrompts)) {
+    const received = source.resource(ReceivedPrompts) as readonly ReceivedPrompt[];
+    return received.filter(({ by }) => player === undefined || by === player).map(fromReceived);
+  }
   const many = player !== undefined && open.size > FEW;
   const ids = many ? source.lookup(ByPlayer, player as string) : open.entities().sort((a, b) => a - b);
   const found: Prompt[] = [];

@@ -1,5 +1,6 @@
 import { type Entity, component, entityEvent, formatValue, globalEvent, relation, tag } from '../index';
 import type { ChoiceMarker } from './choice';
+import { ANSWER } from './received';
 import { type PromptKind, type StepKind, describeStep } from './step';
 
 // What flows keep in a world. Saves hold all of it, so this is a stored format: see docs/formats.md.
@@ -110,7 +111,6 @@ export const Changing = tag('knockon/Changing prompt');
 /** The timer of a `sleep` or an `autoAnswer`, with the task's `alarm`. */
 export const Alarm = entityEvent<number>('knockon/Alarm', { immutable: true });
 
-export const Answer = globalEvent<{ player: string; prompt: Entity; picks: readonly unknown[] }>(
-  'knockon/Answer',
-  { immutable: true },
-);
+export const Answer = globalEvent<{ player: string; prompt: Entity; picks: readonly unknown[] }>(ANSWER, {
+  immutable: true,
+});

@@ -14,7 +14,7 @@ import { giveAnswer } from './automatic';
 import { type Listed, listedBy } from './catalog';
 import { checkPrompt, damaged } from './check-state';
 import { type Choice, ChoiceSpec } from './choice';
-import { isFlow } from './flow';
+import type { FlowSpec } from './flow';
 import { Inbox } from './inbox';
 import { checkPicks } from './picks';
 import { type Pool, PoolSpec, countTickets } from './pool';
@@ -111,6 +111,10 @@ function systemFor(subject: Listed | AnyEvent): System {
   }
   systems.set(subject, made);
   return made;
+}
+
+function isFlow(value: unknown): value is FlowSpec {
+  return typeof value === 'function' && (value as Partial<FlowSpec>).bodies instanceof Map;
 }
 
 function toListed(item: unknown): Listed {
