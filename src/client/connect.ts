@@ -9,6 +9,7 @@ import {
 } from '../index';
 import type { Connection } from '../protocol/connection';
 import type { CommandOutcome, Numbered, Update, Viewer, WholeView } from '../protocol/messages';
+import { History } from './history';
 import { Mirror } from './mirror';
 import { type Listable, PromptReader, definitionOf } from './received-prompts';
 import type { Replica } from './replica';
@@ -105,6 +106,7 @@ export async function connect(
   const { timeout = 10_000, retryDelay = backOff, onListenerError = rethrowLater } = options;
   const mirror = new Mirror([...definitions, ReceivedPrompts], onListenerError);
   const withPrompts = new PromptReader(definitions);
+  const history = new History(definitions);
   const watchers = new Set<(status: Status, error?: Error) => void>();
   let viewer: Viewer = null;
   let frame = 0;
@@ -115,7 +117,11 @@ export async function connect(
     const value = decodeValue(body, { definitions });
     frame++;
     elapsed = header.elapsed;
-    if (header.type === 'update') return mirror.apply(withPrompts.update(value as Update));
+    if (header.type === 'update') {
+      history.add((value as Update).events);
+      return mirror.apply(withPrompts.update(value as Update));
+    }
+    history.reset(header);
     viewer = header.viewer;
     mirror.show(withPrompts.view(value as WholeView));
   }
@@ -162,6 +168,7 @@ export async function connect(
     },
     send: (event, ...[payload]) => command(event, payload),
     sendTo: (entity, event, ...[payload]) => command(event, payload, entity),
+    history: () => history.get(),
     onStatus(listener) {
       const watcher: typeof listener = (status, error) => listener(status, error);
       watchers.add(watcher);

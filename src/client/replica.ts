@@ -1,5 +1,6 @@
 import type { AnyEvent, Entity, Listenable, Payload, Reader } from '../index';
 import type { CommandOutcome, Unstamped, Viewer } from '../protocol/messages';
+import type { PastEvent } from './history';
 import type { Status } from './session';
 
 /** A command's payload as an argument, which may be left out where the stamp is all that it holds. */
@@ -37,6 +38,11 @@ export interface Replica extends Reader, Listenable {
     command: E,
     ...payload: PayloadArgument<E>
   ): Promise<CommandOutcome>;
+  /**
+   * The last shared events as this viewer saw them, oldest first, as many as the game's `history` keeps. It includes
+   * those from before this replica connected. The array is the same until the next view or shared event.
+   */
+  history(): readonly PastEvent[];
   /** Hears each change of `status`, with the error if one closed it. Returns the way to unsubscribe. */
   onStatus(listener: (status: Status, error?: Error) => void): () => void;
   /** Leaves the match for good, and drops the listeners. */

@@ -11,6 +11,7 @@ export type ErrorCode =
   | 'duplicate-name'
   | 'immutable'
   | 'inside-system'
+  | 'knockon:unsupported'
   | 'link-cycle'
   | 'migration-failed'
   | 'missing'

@@ -10,8 +10,9 @@ export const PROTOCOL = 1;
  *
  * - `heartbeat`: the host answers each `ping` with a `pong`.
  * - `flows`: the game has flows. The host sends each player their prompts, and takes the command `knockon/Answer`.
+ * - `history`: a view has the viewer's last shared events, if the game keeps any.
  */
-export type Feature = 'heartbeat' | 'flows';
+export type Feature = 'heartbeat' | 'flows' | 'history';
 
 /** The field of a command's payload in which the host stamps its sender. */
 export type Stamp = 'player';
@@ -45,6 +46,8 @@ export type HostHeader =
       readonly maxLength: number;
       /** Absent from the views of release 0.1.0. A later host may list names that this client does not know. */
       readonly features?: readonly Feature[];
+      /** How many events the game keeps, and the last ones, each an encoded `EventMessage`. */
+      readonly history?: { readonly length: number; readonly events: readonly string[] };
     }
   | { readonly type: 'update'; readonly elapsed: number }
   | { readonly type: 'outcome'; readonly id: number; readonly outcome: CommandOutcome }

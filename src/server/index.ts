@@ -2,12 +2,16 @@
 export { type Game, type GameOptions, game } from './game/game';
 export { type Command, command } from './game/command';
 export { type Share, type ShareOptions, type Sighting, share } from './game/share';
+export { Connected, Disconnected, Seated, Unseated } from './game/events';
 export type { EntityShape } from '../common/entity-shape-types';
 
 // Hosting
 export type { Channel, Connection } from '../protocol/connection';
 export type { Viewer } from '../protocol/messages';
-export { type CreateOptions, type Host, type HostOptions, createHost } from './host/host';
+export { createHost } from './host/host';
+export type { CreateOptions, Host, HostOptions, HostOutcome } from './host/host-types';
+export type { MatchInfo } from './host/summary';
+export type { HostStats } from './host/stats';
 export type { Limits } from './host/limits';
 export { type Clock, type ManualClock, manualClock } from './host/clock';
 

@@ -17,3 +17,20 @@ export function settlesWithin(milliseconds: number, work: Promise<unknown>): Pro
     work.then(done, done);
   });
 }
+
+/** Calls `look` again and again, with a pause after each. It does not keep a process running. Returns the way to stop. */
+export function poll(milliseconds: number, look: () => Promise<void>): () => void {
+  let stopped = false;
+  let timer: ReturnType<typeof setTimeout>;
+  function wait(): void {
+    if (stopped) return;
+    timer = setTimeout(() => void look().then(wait), milliseconds);
+    // In a browser a timer is a number.
+    (timer as { unref?(): void }).unref?.();
+  }
+  wait();
+  return () => {
+    stopped = true;
+    clearTimeout(timer);
+  };
+}

@@ -16,8 +16,8 @@ import type { Command } from './command';
 import { hostingOf, markersOf } from './flows';
 import type { Share } from './share';
 
-/** The options of `game`. `O` is what `host.create` passes on to `setup`. */
-export interface GameOptions<O = undefined> {
+/** The options of `game`. `O` is what `host.create` passes on to `setup`, and `R` is what `result` returns. */
+export interface GameOptions<O = undefined, R = unknown> {
   /** Stored with each match, so that no other game opens it. Letters, digits, `_` and `-`. */
   readonly name: string;
   /** The rules. */
@@ -47,13 +47,19 @@ export interface GameOptions<O = undefined> {
   readonly migrations?: Migrations;
   /** Runs as a one-off system on a match that was migrated from the version `from`. It can start a flow. */
   afterMigration?(ctx: Context, match: { readonly from: number; readonly players: readonly string[] }): void;
+  /** Gives `undefined` until the match is over, and then its result, as plain data. Viewers are not sent it. */
+  result?(world: Reader): R | undefined;
+  /** How many shared events to keep for each viewer's `replica.history()`, up to 10,000. The default is 0. */
+  readonly history?: number;
 }
 
-type FlowGameOptions<O> = Omit<GameOptions<O>, 'systems' | 'commands'> &
+const MAX_HISTORY = 10_000;
+
+type FlowGameOptions<O, R> = Omit<GameOptions<O, R>, 'systems' | 'commands'> &
   Partial<Pick<GameOptions<O>, 'systems' | 'commands'>> & { readonly flows: readonly FlowDefinition[] };
 
 /** Rules, with what players may send and see. It holds no state, and can be imported in a browser. */
-export interface Game<O = undefined> extends GameOptions<O> {
+export interface Game<O = undefined, R = unknown> extends GameOptions<O, R> {
   /** The definitions of its commands, shares and choices: what `connect` needs. */
   readonly shared: readonly Definition[];
 }
@@ -74,7 +80,9 @@ function checkDistinct(what: string, definitions: readonly Definition[]): void {
  * Defines a game. Nothing can be sent but its `commands` and answers, and nothing seen but its `shares` and a
  * player's own prompts. With `flows`, you may leave out `systems` and `commands`.
  */
-export function game<O = undefined>(given: GameOptions<O> | FlowGameOptions<O>): Game<O> {
+export function game<O = undefined, R = unknown>(
+  given: GameOptions<O, R> | FlowGameOptions<O, R>,
+): Game<O, R> {
   const lists = ['systems', 'commands', 'shares'] as const;
   checkOptions('game', given, [
     'name',
@@ -86,19 +94,25 @@ export function game<O = undefined>(given: GameOptions<O> | FlowGameOptions<O>):
     'migrations',
     'afterMigration',
     'flows',
+    'result',
+    'history',
   ]);
-  const options = (given.flows ? { systems: [], commands: [], ...given } : given) as GameOptions<O>;
-  const { name, setup, commands, shares, flows, forgetOn = [] } = options;
+  const options = (given.flows ? { systems: [], commands: [], ...given } : given) as GameOptions<O, R>;
+  const { name, setup, commands, shares, flows, forgetOn = [], history = 0 } = options;
   expectThat(
     typeof name === 'string' && /^[\w-]+$/.test(name),
     'A game needs a name of letters, digits, _ and -.',
   );
   expectThat(typeof setup === 'function', `The setup of ${name} must be a function.`);
-  for (const key of ['hides', 'afterMigration'] as const)
+  for (const key of ['hides', 'afterMigration', 'result'] as const)
     expectThat(
       !(key in options) || typeof options[key] === 'function',
       `The ${key} of ${name} must be a function.`,
     );
+  expectThat(
+    Number.isInteger(history) && history >= 0 && history <= MAX_HISTORY,
+    `The history of ${name} must be a whole number from 0 to ${MAX_HISTORY}.`,
+  );
   for (const list of lists)
     expectThat(Array.isArray(options[list]), `The ${list} of ${name} must be an array.`);
   expectThat(

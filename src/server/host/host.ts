@@ -1,119 +1,86 @@
-import { KnockonError, type World } from '../../index';
-import type { Channel, Connection } from '../../protocol/connection';
-import { PROTOCOL, type Viewer } from '../../protocol/messages';
+import { type AnyEvent, type Entity, KnockonError, isDefinition } from '../../index';
 import { checkId, checkOptions, expectThat } from '../check';
+import { Connected, Disconnected, isHostEvent, receives } from '../game/events';
 import type { Game } from '../game/game';
-import type { MatchStore } from '../stores/store';
+import type { DueReason } from '../stores/store';
 import { settlesWithin } from '../waits';
-import { type Clock, systemClock } from './clock';
-import { type Limits, withDefaults } from './limits';
-import { type HostContext, LiveMatch } from './live-match';
+import { accept } from './accept';
+import { checkBots } from './bot-seats';
+import { Catalog, expectMethod } from './catalog';
+import { systemClock } from './clock';
+import type { HostContext } from './context';
+import type { Host, HostOptions, HostOutcome } from './host-types';
+import { withDefaults } from './limits';
+import type { Action } from './live-match';
+import { LiveMatches } from './live-matches';
+import { LoadedMatch } from './loaded-match';
 import { MatchState } from './match-state';
-import { Peer, parseMessage } from './peer';
+import type { Peer } from './peer';
 import { readRecords, writeRecord } from './records';
-import { WorldFactory, type WorldSettings } from './world-factory';
-
-/** The options of `createHost`. */
-export interface HostOptions {
-  /** Where matches are kept. */
-  readonly store: MatchStore;
-  /** Drives the timers. The default is the system's clock. */
-  readonly clock?: Clock;
-  /** What to take from clients, where the defaults will not do. */
-  readonly limits?: Partial<Limits>;
-  /** Options for each match's world. Here `maxEvents` is 100,000 by default. */
-  readonly world?: WorldSettings;
-  /** Gets what players are not told: errors from systems, schemas, shares and the store. By default it logs them. */
-  readonly onError?: (error: unknown, match: string) => void;
-}
-
-/** The options of `host.create`. `options` goes to the game's `setup`. */
-export type CreateOptions<O = undefined> = {
-  /** The names of the seats. Only these can send commands. */
-  readonly players: readonly string[];
-  /** For tests. Without one, a seed is drawn securely. */
-  readonly seed?: string | number;
-} & (undefined extends O ? { readonly options?: O } : { readonly options: O });
-
-/** Runs the matches of one game. It holds a match in memory only while someone is connected to it. */
-export interface Host<O = undefined> {
-  readonly game: Game<O>;
-  /** The limits in force. */
-  readonly limits: Limits;
-  /** Deals a match and stores it. The id is up to 64 letters, digits, `_` and `-`, and must be new. */
-  create(id: string, options: CreateOptions<O>): Promise<void>;
-  /**
-   * A way into a match as a player, or as a spectator with `null`. Give it to `connect`, or pipe a socket
-   * through it. The host takes your word for who the viewer is.
-   */
-  connection(id: string, viewer: Viewer): Connection;
-  /** A copy of a match's world as last stored, secrets and all. It does not disturb whoever is serving the match. */
-  read(id: string): Promise<World | undefined>;
-  /**
-   * Drops every client, and resolves once the reads and writes under way have ended, so the store can be closed.
-   * It waits five seconds at most, and then tells `onError` what is unfinished. From the call on, `create` rejects.
-   */
-  close(): Promise<void>;
-}
-
-/** A client of ours sends one command at a time, so more than a few unanswered is a flood. */
-const MAX_UNANSWERED = 8;
-
-/** A channel counts against no limit until it says hello, so it gets only this many milliseconds to do so. */
-const HELLO_WAIT = 30_000;
+import { CommitTimes } from './stats';
+import { Waker } from './waker';
+import { WorldFactory } from './world-factory';
 
 /** The milliseconds that `close` waits for the store. Docker kills a process ten seconds after asking it to stop. */
 const CLOSE_WAIT = 5000;
 
 function logError(error: unknown, match: string): void {
-  console.error(`Knockon, in match ${match}:`, error);
+  console.error(match ? `Knockon, in match ${match}:` : 'Knockon:', error);
 }
 
-/** The host's end of a channel. It lets through one hello, and then commands and pings. */
-function accept(
-  { limits, clock }: HostContext,
-  viewer: Viewer,
-  client: Channel,
-  silent: Set<Peer>,
-  openMatch: () => LiveMatch | undefined,
-): Channel {
-  let liveMatch: LiveMatch | undefined;
-  let unanswered = 0;
-  const peer: Peer = new Peer(viewer, client, () => (liveMatch ? liveMatch.leave(peer) : stopWaiting()));
-  const cancel = clock.at(clock.now() + HELLO_WAIT, async () => peer.close());
-  silent.add(peer);
-  const refuse = (why: string): void =>
-    peer.refuse('server/bad-message', `The host ${why}. Use knockon/client.`);
+const isName = (name: unknown): boolean => typeof name === 'string' && name !== '';
 
-  function stopWaiting(): void {
-    cancel();
-    silent.delete(peer);
+function contextOf(game: Game<never>, options: HostOptions): HostContext {
+  expectThat(Array.isArray(game?.shared), 'createHost takes a game, made by game(…), and then its options.');
+  checkOptions('createHost', options, [
+    'store',
+    'clock',
+    'limits',
+    'world',
+    'onError',
+    'onEnd',
+    'wake',
+    'bots',
+  ]);
+  const { store, clock = systemClock, onError = logError, onEnd, wake = false } = options;
+  expectThat(
+    typeof store?.append === 'function',
+    'A host needs a store: sqliteStore, postgresStore or memoryStore.',
+  );
+  checkOptions('world', options.world ?? {}, ['strict', 'compile', 'maxDepth', 'maxEvents']);
+  expectThat(typeof wake === 'boolean', 'The wake of a host must be true or false.');
+  if (wake) expectMethod(store, 'due', 'wake');
+  if (onEnd !== undefined) {
+    expectThat(typeof onEnd === 'function', 'The onEnd of a host must be a function.');
+    expectThat(
+      game.result,
+      `onEnd would never be called, since ${game.name} has no result. Add one to game(…).`,
+    );
+    expectMethod(store, 'due', 'onEnd');
   }
-
-  function send(text: string): void {
-    if (!peer.open) return;
-    if (text?.length > limits.maxLength)
-      return refuse(`takes no message of over ${limits.maxLength} characters`);
-    const [header, body = ''] = parseMessage(text) ?? [];
-    if (header?.type === 'hello' && liveMatch === undefined) {
-      if (header.protocol !== PROTOCOL) {
-        const versions = `The host speaks protocol ${PROTOCOL}, and this client ${header.protocol}`;
-        return peer.refuse('server/protocol', `${versions}. Use the same release of Knockon on both.`);
+  return {
+    name: crypto.getRandomValues(new Uint32Array(2)).join('-'),
+    worlds: new WorldFactory(game, options.world),
+    store,
+    clock,
+    limits: withDefaults(options.limits),
+    tracksPresence: receives(game, Connected) || receives(game, Disconnected),
+    bots: checkBots(game, options.bots),
+    onEnd,
+    commitTimes: new CommitTimes(),
+    report(error, match) {
+      try {
+        onError(error, match);
+      } catch (thrown) {
+        logError(thrown, match);
       }
-      stopWaiting();
-      peer.session = header.session;
-      liveMatch = openMatch();
-      return liveMatch ? liveMatch.join(peer) : peer.close();
-    }
-    // A pong does not queue behind the match's work, or its delay would tell of unseen moves.
-    if (header?.type === 'ping' && liveMatch !== undefined) return peer.send({ type: 'pong' });
-    if (header?.type !== 'command' || liveMatch === undefined) return refuse('could not read a message');
-    if (++unanswered > MAX_UNANSWERED) return refuse('takes one command at a time');
-    const { id, name, entity } = header;
-    void liveMatch.command(peer, { id, name, entity, body }).then(() => unanswered--);
-  }
+    },
+  };
+}
 
-  return { send, close: () => peer.close() };
+function reasonsToWake({ store, onEnd, bots }: HostContext, wake = false): DueReason[] {
+  const wanted = { end: onEnd !== undefined, timer: wake, bot: bots.size > 0 };
+  return store.due ? (['end', 'timer', 'bot'] as const).filter((reason) => wanted[reason]) : [];
 }
 
 /**
@@ -123,22 +90,18 @@ function accept(
  * const host = createHost(duel, { store: sqliteStore(new Database('duel.db')) });
  * await host.create('match-1', { players: ['ann', 'bob'] });
  */
-export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
-  expectThat(Array.isArray(game?.shared), 'createHost takes a game, made by game(…), and then its options.');
-  checkOptions('createHost', options, ['store', 'clock', 'limits', 'world', 'onError']);
-  const { store, clock = systemClock, onError = logError } = options;
-  expectThat(
-    typeof store?.append === 'function',
-    'A host needs a store: sqliteStore, postgresStore or memoryStore.',
-  );
-  checkOptions('world', options.world ?? {}, ['strict', 'compile', 'maxDepth', 'maxEvents']);
-  const worlds = new WorldFactory(game, options.world);
-  const limits = withDefaults(options.limits);
-  const liveMatches = new Map<string, LiveMatch>();
+export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOptions<NoInfer<R>>): Host<O, R> {
+  const context = contextOf(game, options);
+  const { worlds, store, clock, limits, bots, report } = context;
+  const liveMatches = new LiveMatches(context, (due) => waker?.expect(due));
+  const catalog = new Catalog(context);
+  const reasons = reasonsToWake(context, options.wake);
+  const wake = async (id: string, force: boolean): Promise<void> => liveMatches.open(id)?.wake(force);
+  const waker: Waker | undefined =
+    reasons.length > 0 ? new Waker(context, reasons, catalog, wake) : undefined;
   const silent = new Set<Peer>();
-  /** What `create`, `read` and `close` are waiting for, each with the id of its match. */
+  /** What `close` must wait for, each with the id of its match. */
   const underWay = new Map<Promise<unknown>, string>();
-  let closed = false;
 
   async function track<T>(id: string, call: Promise<T>): Promise<T> {
     underWay.set(call, id);
@@ -149,28 +112,29 @@ export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
     }
   }
 
-  function report(error: unknown, match: string): void {
-    try {
-      onError(error, match);
-    } catch (thrown) {
-      logError(thrown, match);
-    }
+  async function act(id: string, action: Action): Promise<HostOutcome> {
+    checkId(id);
+    const outcome = await liveMatches.act(id, action);
+    return outcome.ok ? { ok: true } : outcome;
   }
-  const hostContext: HostContext = { worlds, store, clock, limits, report };
 
-  function openMatch(id: string): LiveMatch | undefined {
-    if (closed) return undefined;
-    const last = liveMatches.get(id);
-    if (last?.ended === false) return last;
-    const release = (): void => void (liveMatches.get(id) === liveMatch && liveMatches.delete(id));
-    const liveMatch: LiveMatch = new LiveMatch(
-      hostContext,
-      id,
-      last?.idle,
-      () => void liveMatch.idle.then(release),
+  async function send(id: string, event: AnyEvent, payload: unknown, entity?: Entity): Promise<HostOutcome> {
+    expectThat(
+      isDefinition(event) && event.kind === 'event',
+      'Use host.send(id, Event, payload), or host.sendTo(id, entity, Event, payload).',
     );
-    liveMatches.set(id, liveMatch);
-    return liveMatch;
+    expectThat(
+      !isHostEvent(event),
+      `Only the host sends ${event.name}. To change a seat, use seat or unseat.`,
+    );
+    return act(id, { play: (match, now) => match.send(event, payload, now, entity) });
+  }
+
+  function checkBot(name: string): void {
+    expectThat(
+      bots.has(name),
+      `This host has no such bot. Its bots are: ${[...bots.keys()].join(', ') || 'none'}.`,
+    );
   }
 
   return {
@@ -178,18 +142,33 @@ export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
     limits,
     async create(id, given) {
       checkId(id);
-      checkOptions('create', given, ['players', 'options', 'seed']);
+      checkOptions('create', given, ['players', 'options', 'seed', 'bots']);
       const { players, seed } = given;
       expectThat(
-        Array.isArray(players) &&
-          players.every((one, at) => typeof one === 'string' && one && players.indexOf(one) === at),
+        Array.isArray(players) && players.every((one, at) => isName(one) && players.indexOf(one) === at),
         'The players of a match must be a list of different names.',
       );
-      const match = MatchState.create(worlds, [...players], clock.now(), given.options, seed);
-      if (closed)
+      const seats = Object.entries(given.bots ?? {});
+      for (const [player, bot] of seats) {
+        expectThat(
+          players.includes(player),
+          `The bots of create must map players to bots, and "${player}" is not a player.`,
+        );
+        checkBot(bot);
+      }
+      const state = MatchState.create(worlds, [...players], clock.now(), given.options, seed);
+      const match = new LoadedMatch(context, id, state, [seats.length > 0 ? { bots: seats } : {}], {
+        since: 1,
+        updates: null,
+      });
+      if (liveMatches.closed)
         throw new KnockonError('server/closed', `This host is closed. Create match "${id}" on another.`);
-      if (!(await track(id, store.replace(id, 0, writeRecord(match.snapshot())))))
+      const summary = match.summary(false);
+      if (!(await track(id, store.replace(id, 0, writeRecord(match.snapshot()), summary))))
         throw new KnockonError('server/match-exists', `There is already a match "${id}". Use another id.`);
+      const reason = summary.due?.reason;
+      if (reason === 'bot' || (reason === 'end' && context.onEnd)) void wake(id, false);
+      else waker?.expect(summary.due);
     },
     connection(id, viewer) {
       checkId(id);
@@ -197,27 +176,59 @@ export function createHost<O>(game: Game<O>, options: HostOptions): Host<O> {
         viewer === null || typeof viewer === 'string',
         "A viewer is a player's name, or null for a spectator.",
       );
-      return { open: async (client) => accept(hostContext, viewer, client, silent, () => openMatch(id)) };
+      return { open: async (client) => accept(context, viewer, client, silent, () => liveMatches.open(id)) };
     },
     async read(id) {
       checkId(id);
       const stored = await track(id, store.read(id));
       return stored && worlds.restore(id, ...readRecords(id, stored.records));
     },
+    send: (id, event, ...[payload]) => send(id, event, payload),
+    async sendTo(id, entity, event, ...[payload]) {
+      expectThat(
+        typeof entity === 'number',
+        'host.sendTo takes the id of a match, an entity, and then the event.',
+      );
+      return send(id, event, payload, entity);
+    },
+    async seat(id, player, given = {}) {
+      expectThat(isName(player), "seat takes the id of a match, and then a player's name.");
+      checkOptions('seat', given, ['bot']);
+      const { bot } = given;
+      if (bot !== undefined) checkBot(bot);
+      return act(id, {
+        play: (match, now) => match.offerSeat(player, true, now),
+        take: (match) => match.takeSeat(player, bot),
+      });
+    },
+    async unseat(id, player) {
+      expectThat(isName(player), "unseat takes the id of a match, and then a player's name.");
+      return act(id, {
+        play: (match, now) => match.offerSeat(player, false, now),
+        take: (match) => match.takeUnseat(player),
+      });
+    },
+    list: (given = {}) => track('', catalog.list(given)) as ReturnType<Host<O, R>['list']>,
+    stats() {
+      const live = [...liveMatches.all.values()].filter(({ ended }) => !ended);
+      const connections = live.reduce((count, { peers }) => count + peers.size, 0);
+      return { matches: live.length, connections, ...context.commitTimes.stats() };
+    },
     async close() {
-      closed = true;
       for (const peer of silent) peer.close();
-      for (const [id, liveMatch] of [...liveMatches]) {
-        liveMatch.end();
-        void track(id, liveMatch.idle);
-      }
+      liveMatches.close();
+      catalog.stop();
+      if (waker) void track('', waker.stop());
+      for (const { id, finished } of liveMatches.all.values()) void track(id, finished);
       if (await settlesWithin(CLOSE_WAIT, Promise.allSettled(underWay.keys()))) return;
       for (const id of new Set(underWay.values())) {
         const message =
-          `The host closed with work on match "${id}" unfinished after ${CLOSE_WAIT / 1000} seconds. ` +
+          `The host closed with work${id && ` on match "${id}"`} unfinished after ${CLOSE_WAIT / 1000} seconds. ` +
           "Nothing unfinished was acknowledged. Check the database, and set its driver's timeouts.";
         report(new KnockonError('server/close-timeout', message), id);
       }
+      // The store may be closed from now on.
+      for (const { writer } of liveMatches.all.values()) writer.stopped = true;
     },
   };
 }

@@ -1,243 +1,245 @@
-import { KnockonError, encodeValue } from '../../index';
-import type { CommandOutcome, Feature } from '../../protocol/messages';
-import type { MatchStore } from '../stores/store';
-import { nextTurn } from '../waits';
-import type { Clock } from './clock';
-import type { Limits } from './limits';
-import { MatchLog } from './match-log';
-import { type MatchChanges, MatchState } from './match-state';
+import { KnockonError, type Outcome } from '../../index';
+import type { MatchSummary } from '../stores/store';
+import { Alarm } from './alarm';
+import { BotSeats } from './bot-seats';
+import type { HostContext } from './context';
+import type { LoadedMatch } from './loaded-match';
+import type { MatchChanges } from './match-state';
+import { LEASE, MatchWriter } from './match-writer';
 import type { Peer } from './peer';
-import type { Receipt } from './records';
-import { type CommandRequest, validateCommand } from './validate-command';
-import type { WorldFactory } from './world-factory';
+import { Peers } from './peers';
+import { type MatchParts, addPeer, runCommand } from './serve-peer';
+import { infoOf } from './summary';
+import type { CommandRequest } from './validate-command';
 
-export interface HostContext {
-  readonly worlds: WorldFactory;
-  readonly store: MatchStore;
-  readonly clock: Clock;
-  readonly limits: Limits;
-  readonly report: (error: unknown, match: string) => void;
+/** Something that the server itself does to a match. It is run again if another host writes first. */
+export interface Action {
+  play(match: LoadedMatch, now: number): Outcome<unknown>;
+  /** Takes the changes once `play` is accepted, where there is more to that than `takeChanges`. */
+  take?(match: LoadedMatch): MatchChanges;
 }
 
-const FEATURES: readonly Feature[] = ['heartbeat'];
-
-/** A catch-up is stored after so many frames, or once its updates hold so many characters. */
-const SLICE_FRAMES = 100;
-const SLICE_LENGTH = 1_000_000;
-
-/** Within a slice too, other matches get a turn after so many milliseconds. */
-const LONGEST_TURN = 10;
-
-const FAILED: CommandOutcome = { ok: false, reason: 'knockon:error' };
-
 /**
- * A match while this process serves it. Joins, commands and timers take turns, and each is stored before anyone
- * hears of it. When a write fails, or may have, the sitting simply ends: what it held in memory is thrown away,
- * its clients reconnect, and the next sitting learns from the store what did happen.
+ * A match while this process serves it. Joins, commands, timers and actions take turns, and each is stored before
+ * anyone is told of it. When a write fails, or may have, the live match simply ends: what it held in memory is
+ * thrown away, its clients reconnect, and the next one learns from the store what did happen.
  */
-export class LiveMatch {
-  /** All who have said hello, each with whether it has been sent its view. */
-  readonly #peers = new Map<Peer, boolean>();
+export class LiveMatch implements MatchParts {
+  readonly peers = new Peers();
+  readonly writer: MatchWriter;
+  /** Resolves once it has ended and finished writing. */
+  readonly finished: Promise<void>;
+  readonly #bots: BotSeats;
+  readonly #timerAlarm: Alarm;
+  readonly #leaseAlarm: Alarm;
+  #finish!: (queue: Promise<void>) => void;
   #queue: Promise<void>;
-  #state: { readonly match: MatchState; readonly log: MatchLog } | undefined;
-  #cancelAlarm: (() => void) | undefined;
-  #catchingUp = false;
+  #tasks = 0;
+  /** The match as loaded when presence was last brought up to date. It is cleared when a client leaves. */
+  #presenceOf: LoadedMatch['state'] | undefined;
+  #isCallingOnEnd = false;
+  #onEndFailedAt: number | undefined;
   ended = false;
 
-  /** `after` settles when the last sitting of this match has finished writing. */
+  /** `after` settles when the last live match of this id has finished. `onLeave` is told when to open it next. */
   constructor(
-    private readonly hostContext: HostContext,
-    private readonly id: string,
+    readonly context: HostContext,
+    readonly id: string,
     after: Promise<void> | undefined,
-    private readonly onEnd: () => void,
+    private readonly onLeave: (due: MatchSummary['due']) => void,
   ) {
     this.#queue = after ?? Promise.resolve();
-  }
-
-  get idle(): Promise<void> {
-    return this.#queue;
+    this.finished = new Promise((resolve) => (this.#finish = resolve));
+    this.writer = new MatchWriter(context, id, this.peers, (match) => this.#setAlarms(match));
+    const whileInCharge = (task: () => Promise<unknown>) => (): Promise<void> =>
+      this.#enqueue(async () => void (this.writer.match && this.writer.isInCharge && (await task())));
+    // A timer that could not fire writes nothing and sets no alarm, so it waits for a command or a join.
+    this.#timerAlarm = new Alarm(
+      context.clock,
+      whileInCharge(() => this.writer.catchUp(context.clock.now())),
+    );
+    this.#leaseAlarm = new Alarm(
+      context.clock,
+      whileInCharge(() => this.writer.store([])),
+    );
+    this.#bots = new BotSeats(
+      context,
+      id,
+      (play) => this.act({ play }),
+      () => void this.#enqueue(),
+    );
   }
 
   join(peer: Peer): void {
-    const others = [...this.#peers.keys()].filter(({ viewer }) => viewer === peer.viewer);
-    // The client has given up its old channel, so a command that is still on its way there must not count.
-    const stale = others.find(({ session }) => session === peer.session);
-    if (stale === undefined && others.length >= this.hostContext.limits.maxConnections) return peer.close();
-    this.#peers.set(peer, false);
-    stale?.close();
-    void this.#enqueue(() => this.#addPeer(peer));
+    if (this.peers.add(peer, this.context.limits.maxConnections))
+      void this.#enqueue(() => addPeer(this, peer));
+    else peer.close();
   }
 
   leave(peer: Peer): void {
-    if (this.#peers.delete(peer)) this.#endIfEmpty();
+    if (!this.peers.delete(peer)) return;
+    this.#presenceOf = undefined;
+    void this.#enqueue();
   }
 
   command(peer: Peer, request: CommandRequest): Promise<void> {
+    return this.#enqueue(() => runCommand(this, peer, request));
+  }
+
+  /** It gives `undefined` if this live match ended first. The action has then certainly not been stored. */
+  async act({ play, take }: Action): Promise<Outcome<unknown> | undefined> {
+    const { writer } = this;
+    let outcome: Outcome<unknown> | undefined;
+    let failure: { readonly error: unknown } | undefined;
+    const task = async (): Promise<void> => {
+      const wasLoaded = writer.match !== undefined;
+      const match = await writer.load();
+      if (!match)
+        throw new KnockonError('server/no-match', `There is no match "${this.id}". Create it first.`);
+      const now = this.context.clock.now();
+      await writer.catchUp(now);
+      if (writer.stopped) return;
+      let played;
+      try {
+        played = play(match, now);
+      } catch (error) {
+        // The world has undone it, so the clients can stay.
+        return void (failure = { error });
+      }
+      if (played.ok) await writer.store([take ? take(match) : match.takeChanges()]);
+      else if (wasLoaded) await writer.checkCurrent();
+      outcome = played;
+    };
+    await this.#enqueue(task, (error) => {
+      const isLost = error instanceof KnockonError && error.code === 'server/lost-match';
+      if (isLost || outcome) this.#report(error);
+      else failure = { error };
+    });
+    if (failure) throw failure.error;
+    return outcome;
+  }
+
+  /** Does what is due. With `force`, it does so even if another host has a lease. */
+  wake(force: boolean): Promise<void> {
+    const { writer } = this;
+    let isFirstTry = true;
     return this.#enqueue(async () => {
-      if (!peer.open) return;
-      // The time is read once, so that no timer falls due between the catch-up and the command's own frame.
-      const now = this.hostContext.clock.now();
-      await this.#catchUp(now);
-      if (!this.ended) await this.#runCommand(peer, request, now);
+      // If another host wrote first, it has done this.
+      if (!isFirstTry || !(await writer.load()) || writer.closing) return;
+      isFirstTry = false;
+      writer.overridesLease ||= force;
+      if (writer.isInCharge && !(await writer.catchUp(this.context.clock.now()))) await writer.store([]);
     });
   }
 
-  end(): void {
-    if (this.ended) return;
-    this.ended = true;
-    this.#cancelAlarm?.();
-    for (const peer of [...this.#peers.keys()]) peer.close();
-    this.onEnd();
+  /** Called with the version in the store, if that may be another host's. */
+  follow(version: number): Promise<void> {
+    return this.#enqueue(() => this.writer.follow(version));
   }
 
-  /** A catch-up runs to its end. Otherwise, one that outlasts its client's timeout would start its count again. */
-  #endIfEmpty(): void {
-    if (this.#peers.size === 0 && !this.#catchingUp) this.end();
+  /** Drops the clients, finishes the actions that are queued, and leaves the match in good order. */
+  close(): void {
+    this.writer.closing = true;
+    this.#bots.stop();
+    this.peers.closeAll();
   }
 
-  #enqueue(task: () => Promise<void>): Promise<void> {
+  #enqueue(
+    task?: () => Promise<void>,
+    onError = (error: unknown): void => this.#report(error),
+  ): Promise<void> {
+    const { writer } = this;
+    this.#tasks++;
     return (this.#queue = this.#queue.then(async () => {
+      if (this.ended) return;
       try {
-        if (!this.ended) await task();
+        if (task) await writer.retrying(task);
+        await writer.retrying(() => this.#afterTask());
       } catch (error) {
-        this.#report(error);
-        this.end();
+        onError(error);
+        writer.stopped = true;
       }
+      this.#tasks--;
+      if (writer.stopped) this.#end();
     }));
   }
 
-  async #addPeer(peer: Peer): Promise<void> {
-    if (!peer.open) return;
-    const { store, worlds, clock, limits } = this.hostContext;
-    const stored = this.#state ? undefined : await store.read(this.id);
-    // Another host may have opened the match meanwhile, and must not lose it to a sitting that is over.
-    if (this.ended) return;
-    let match = this.#state?.match;
-    try {
-      match ??= stored && MatchState.recover(worlds, this.id, stored.records, (error) => this.#report(error));
-    } catch (error) {
-      if (!(error instanceof KnockonError && error.code === 'server/other-game')) throw error;
-    }
-    if (match === undefined)
-      return peer.refuse('server/no-match', `There is no match "${this.id}". Create it first.`);
-    const viewerState = match.viewerStates.get(peer.viewer);
-    if (viewerState === undefined)
-      return peer.refuse('server/no-seat', `"${peer.viewer}" is not a player of match "${this.id}".`);
-
-    this.#state ??= { match, log: new MatchLog(store, this.id, stored!.version) };
-    // Timers go first, so that a match which they block is not written to. Any write, even an empty one, shuts out
-    // the last owner or proves that this is still the owner, and so knows of every command that was accepted.
-    if (!(await this.#catchUp(clock.now()))) await this.#store([match.takeChanges()]);
-    if (!peer.open) return;
-    this.#peers.set(peer, true);
-    const elapsed = match.timers.elapsedAt(clock.now());
-    const features: readonly Feature[] = worlds.game.flows ? [...FEATURES, 'flows'] : FEATURES;
-    peer.send(
-      { type: 'view', viewer: peer.viewer, elapsed, maxLength: limits.maxLength, features },
-      encodeValue(viewerState.wholeView()),
-    );
+  async #afterTask(): Promise<void> {
+    const { writer } = this;
+    const { match } = writer;
+    if (match && writer.isInvolved && writer.isInCharge) {
+      if (this.context.tracksPresence && this.#presenceOf !== match.state) await this.#updatePresence(match);
+      if (writer.stopped) return;
+      // A process that only runs a lobby has no bots, and leaves them to one that has.
+      if (!writer.closing && (this.context.bots.size > 0 || this.peers.size > 0)) this.#bots.update(match);
+      if (match.ended) this.#callOnEnd(match);
+    } else this.#bots.stop();
+    if (!this.#isUnused()) return;
+    await writer.leave(this.#onEndFailedAt !== undefined);
+    // A client may have come during that write.
+    if (!this.#isUnused()) return;
+    if (match && writer.isInvolved) this.onLeave(match.summary(false).due);
+    this.#end();
   }
 
-  async #runCommand(peer: Peer, request: CommandRequest, now: number): Promise<void> {
-    const { worlds, limits } = this.hostContext;
-    const { match } = this.#state!;
-    const answer = (outcome: CommandOutcome): void => peer.send({ type: 'outcome', id: request.id, outcome });
-    if (peer.viewer === null) return answer({ ok: false, reason: 'knockon:spectator' });
-    const receipt: Receipt = [peer.viewer, peer.session!, request.id];
-    if (match.hasAccepted(receipt)) return answer({ ok: true });
-
-    let settled: MatchChanges;
-    let played = false;
-    try {
-      const validated = await validateCommand(
-        worlds.game,
-        match.viewerStates.get(peer.viewer)!,
-        request,
-        limits.maxNesting,
-      );
-      if (this.ended) return;
-      const outcome = validated.ok ? match.play(validated, now) : validated;
-      if (!outcome.ok) return answer(outcome);
-      played = true;
-      settled = match.takeChanges(receipt);
-    } catch (error) {
-      answer(FAILED);
-      // The world undoes a system that throws. Once it has committed, only the store has the state from before.
-      if (played) throw error;
-      return this.#report(error);
-    }
-    await this.#store([settled]);
-    answer({ ok: true });
+  #isUnused(): boolean {
+    return this.#tasks === 1 && this.peers.size === 0 && !this.#bots.busy && !this.#isCallingOnEnd;
   }
 
-  /** Fires the timers that are due, stores what they did in slices, and says whether there was anything. */
-  async #catchUp(now: number): Promise<boolean> {
-    let slice: MatchChanges[] = [];
-    let length = 0;
-    let frames = 0;
-    let turnBegan = performance.now();
-    this.#catchingUp = true;
-    for (const _ of this.#state!.match.timers.catchUp(now)) {
-      // Viewers look after each frame, so their aliases do not depend on where a slice ends.
-      const settled = this.#storeFrame();
-      frames++;
-      for (const update of settled.updates.values()) length += update.length;
-      if (slice.push(settled) === SLICE_FRAMES || length > SLICE_LENGTH) {
-        await this.#store(slice);
-        [slice, length] = [[], 0];
-      } else if (frames === 1 || performance.now() - turnBegan < LONGEST_TURN) continue;
-      await nextTurn();
-      if (this.ended) break;
-      turnBegan = performance.now();
-    }
-    if (slice.length > 0) await this.#store(slice);
-    this.#catchingUp = false;
-    this.#endIfEmpty();
-    return frames > 0;
+  async #updatePresence(match: LoadedMatch): Promise<void> {
+    const { writer } = this;
+    this.#presenceOf = match.state;
+    const players = this.peers
+      .players(match.life.fields.present ?? [])
+      .filter((player) => match.hasSeat(player));
+    if (match.knowsPresent(players)) return;
+    const now = this.context.clock.now();
+    await writer.catchUp(now);
+    if (!writer.stopped) await writer.store(match.setPresent(players, now));
   }
 
-  #storeFrame(): MatchChanges {
-    try {
-      return this.#state!.match.takeChanges();
-    } catch (cause) {
-      // The fault is not the timer's, so it is not dropped: the store keeps it for a fixed game to fire.
-      const message =
-        `Match "${this.id}" is blocked, since what its timers did could not be shared or stored. ` +
-        'Fix the fault in `cause`, and they will fire again.';
-      throw new KnockonError('server/match-blocked', message, { cause });
-    }
-  }
-
-  /** Stores these in one write, and then shows each in turn. */
-  async #store(matchChanges: readonly MatchChanges[]): Promise<void> {
-    if (this.ended) return;
-    const { match, log } = this.#state!;
-    await log.add(
-      matchChanges.map(({ change }) => change),
-      () => match.snapshot(),
-    );
-    this.#setAlarm();
-    const elapsed = match.timers.elapsedAt(this.hostContext.clock.now());
-    for (const { updates } of matchChanges)
-      for (const [peer, joined] of this.#peers)
-        if (joined && updates.has(peer.viewer))
-          peer.send({ type: 'update', elapsed }, updates.get(peer.viewer));
-  }
-
-  #setAlarm(): void {
-    this.#cancelAlarm?.();
-    const time = this.#state!.match.timers.nextAlarm();
-    if (time === undefined || this.ended) return;
-    const wake = async (): Promise<void> => {
-      const now = this.hostContext.clock.now();
-      // The clock may have been set back since it rang. A timer that could not fire waits for a command or a join.
-      if (now < time) this.#setAlarm();
-      else await this.#catchUp(now);
+  /** It runs outside the queue, so that it may call the host about this match too. */
+  #callOnEnd(match: LoadedMatch): void {
+    const { onEnd, clock, worlds } = this.context;
+    if (!onEnd || this.#isCallingOnEnd || match.life.fields.reported) return;
+    if (this.#onEndFailedAt !== undefined && clock.now() < this.#onEndFailedAt + LEASE / 2) return;
+    this.#isCallingOnEnd = true;
+    this.#onEndFailedAt = undefined;
+    const call = async (): Promise<unknown> =>
+      onEnd(infoOf(worlds.game, this.id, match.summary(true).details));
+    const succeed = async (): Promise<void> => {
+      this.#isCallingOnEnd = false;
+      this.writer.match?.life.set({ reported: true });
+      if (this.writer.match) await this.writer.store([]);
     };
-    this.#cancelAlarm = this.hostContext.clock.at(time, () => this.#enqueue(wake));
+    call().then(
+      () => this.#enqueue(succeed),
+      (error: unknown) => {
+        this.#report(error);
+        this.#isCallingOnEnd = false;
+        this.#onEndFailedAt = clock.now();
+        return this.#enqueue();
+      },
+    );
+  }
+
+  #setAlarms({ ended, state, life }: LoadedMatch): void {
+    const { lease } = life.fields;
+    this.#timerAlarm.set(ended ? undefined : state.timers.nextAlarm());
+    this.#leaseAlarm.set(lease?.host === this.context.name ? lease.until - LEASE / 2 : undefined);
+  }
+
+  #end(): void {
+    if (this.ended) return;
+    this.ended = this.writer.stopped = true;
+    this.#timerAlarm.set(undefined);
+    this.#leaseAlarm.set(undefined);
+    this.#bots.stop();
+    this.peers.closeAll();
+    this.#finish(this.#queue);
   }
 
   #report(error: unknown): void {
-    this.hostContext.report(error, this.id);
+    this.context.report(error, this.id);
   }
 }

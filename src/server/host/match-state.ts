@@ -1,5 +1,5 @@
 import { type EntityEvent, type GlobalEvent, KnockonError, type World, encodeValue } from '../../index';
-import type { CommandOutcome, Viewer } from '../../protocol/messages';
+import type { CommandOutcome, EventMessage, Viewer } from '../../protocol/messages';
 import { hostingOf } from '../game/flows';
 import { type PendingChanges, collectChanges } from '../visibility/pending-changes';
 import { type StaleRecord, StaleReferences } from '../visibility/stale-references';
@@ -7,25 +7,25 @@ import type { PromptRecord } from '../visibility/viewer-prompts';
 import { ViewerState } from '../visibility/viewer-state';
 import { type VisibleState, visibleStateOf } from '../visibility/visible-state';
 import { type ErrorReporter, MatchTimers } from './match-timers';
-import { type ChangeRecord, type Receipt, type Snapshot, readRecords } from './records';
+import { type ChangeRecord, type Receipt, type Snapshot, unlessEmpty } from './records';
 import type { ValidCommand } from './validate-command';
 import type { WorldFactory } from './world-factory';
 
 /** How many of a player's sessions are remembered, most recent first, to know a command that is sent again. */
 const SESSIONS = 32;
 
-const unlessEmpty = <T>(list: T[]): T[] | undefined => (list.length > 0 ? list : undefined);
-
 /** What to store, and what to tell each viewer once that is done. */
 export interface MatchChanges {
   readonly change: ChangeRecord;
   readonly updates: ReadonlyMap<Viewer, string>;
+  /** The shared events in those updates. */
+  readonly events: readonly (readonly [Viewer, readonly EventMessage[]])[];
 }
 
-/** All that a match is, in memory. It does no input or output. */
+/** A match's world, and what each viewer knows of it. It does no input or output. */
 export class MatchState {
   /** One for each player, and one that all spectators share. They keep up whether or not anyone is connected. */
-  readonly viewerStates: ReadonlyMap<Viewer, ViewerState>;
+  readonly viewerStates: Map<Viewer, ViewerState>;
   readonly timers: MatchTimers;
   readonly #receipts = new Map<string, Map<string, number>>();
   #stale!: StaleReferences;
@@ -33,9 +33,9 @@ export class MatchState {
 
   private constructor(
     private readonly worlds: WorldFactory,
-    private readonly world: World,
-    private readonly players: readonly string[],
-    private readonly started: number,
+    readonly world: World,
+    readonly players: readonly string[],
+    readonly started: number,
     report: ErrorReporter,
   ) {
     this.timers = new MatchTimers(world, started, report, hostingOf(worlds.game)?.Alarm);
@@ -68,10 +68,10 @@ export class MatchState {
   static recover(
     worlds: WorldFactory,
     id: string,
-    records: readonly string[],
+    snapshot: Snapshot,
+    changes: readonly ChangeRecord[],
     report: ErrorReporter,
   ): MatchState {
-    const [snapshot, changes] = readRecords(id, records);
     const match = new MatchState(
       worlds,
       worlds.restore(id, snapshot, changes),
@@ -116,13 +116,19 @@ export class MatchState {
     const updates = new Map<Viewer, string>();
     const aliases: ChangeRecord['aliases'][number][] = [];
     const prompts: PromptRecord[] = [];
+    const events: MatchChanges['events'][number][] = [];
     for (const [viewer, viewerState] of this.viewerStates) {
       const { update, changes } = viewerState.refresh(world, pendingChanges, this.#stale);
       if (update !== undefined) updates.set(viewer, encodeValue(update));
+      if (update?.events.length) events.push([viewer, update.events]);
       if (update?.prompts !== undefined) prompts.push(viewerState.prompts!.record());
       if (changes.length > 0) aliases.push([viewer, viewerState.lastAlias, changes]);
     }
-    return { change: { patches: pendingChanges.patches, aliases, stale, prompts, receipts }, updates };
+    return {
+      change: { patches: pendingChanges.patches, aliases, stale, prompts, receipts },
+      updates,
+      events,
+    };
   }
 
   snapshot(): Snapshot {

@@ -3,9 +3,14 @@ import type { Viewer } from '../../protocol/messages';
 import type { StaleRecord } from '../visibility/stale-references';
 import type { PromptRecord } from '../visibility/viewer-prompts';
 import type { AliasChange } from '../visibility/viewer-state';
+import type { LifeRecord } from './match-life';
+import type { Unsent } from './unsent';
 
-/** The newest format of a stored match. Every older one must keep opening. */
-const FORMAT = 1;
+/**
+ * The newest format of each kind of record. Every older one must keep opening. A snapshot is in format 2 only if it
+ * has `life`, which release 0.1.0 would lose. A change has `life` only after such a snapshot, which that release refuses.
+ */
+const FORMATS = { match: 2, 'match-change': 1 };
 
 /** Says that a player's session has had its commands up to this one judged, and this one accepted. */
 export type Receipt = readonly [player: string, session: string, id: number];
@@ -26,6 +31,8 @@ export interface Snapshot {
   readonly prompts?: readonly PromptRecord[];
   /** Oldest first. */
   readonly receipts: readonly Receipt[];
+  readonly life?: LifeRecord;
+  readonly unsent?: Unsent;
 }
 
 /** Each later record: what one command, or one round of timers, changed. */
@@ -37,13 +44,30 @@ export interface ChangeRecord {
   /** For the players whose prompts changed. Left out when there are none. */
   readonly prompts?: readonly PromptRecord[];
   readonly receipts: readonly Receipt[];
+  readonly life?: LifeRecord;
+  readonly unsent?: Unsent;
+  /** Marks a record that changes nothing, by which a host asks a busy one for a turn to write. */
+  readonly waiting?: true;
+}
+
+export const unlessEmpty = <T>(list: T[]): T[] | undefined => (list.length > 0 ? list : undefined);
+
+export function mergeChanges(changes: readonly ChangeRecord[]): ChangeRecord {
+  return {
+    patches: changes.flatMap(({ patches }) => patches),
+    aliases: changes.flatMap(({ aliases }) => aliases),
+    stale: unlessEmpty(changes.flatMap(({ stale = [] }) => stale)),
+    prompts: unlessEmpty(changes.flatMap(({ prompts = [] }) => prompts)),
+    receipts: changes.flatMap(({ receipts }) => receipts),
+  };
 }
 
 export function writeRecord(record: Snapshot | ChangeRecord): string {
-  return JSON.stringify({ knockon: 'save' in record ? 'match' : 'match-change', format: FORMAT, ...record });
+  const [knockon, format] = 'save' in record ? ['match', record.life ? 2 : 1] : ['match-change', 1];
+  return JSON.stringify({ knockon, format, ...record });
 }
 
-function readRecord(id: string, text: string, kind: string, lists: readonly string[]): unknown {
+function readRecord(id: string, text: string, kind: keyof typeof FORMATS, lists: readonly string[]): unknown {
   const damaged = (cause?: unknown): KnockonError =>
     new KnockonError('bad-data', `A record of match "${id}" is damaged. Restore the store from a backup.`, {
       cause,
@@ -55,13 +79,15 @@ function readRecord(id: string, text: string, kind: string, lists: readonly stri
     throw damaged(error);
   }
   if (typeof record?.format !== 'number') throw damaged();
-  if (record.format > FORMAT) {
-    const message = `Match "${id}" is in format ${record.format}, and this release reads up to ${FORMAT}. Upgrade Knockon.`;
+  if (record.format > FORMATS[kind]) {
+    const message = `Match "${id}" is in format ${record.format}, and this release reads up to ${FORMATS[kind]}. Upgrade Knockon.`;
     throw new KnockonError('newer-version', message);
   }
   if (record.knockon !== kind || !lists.every((list) => Array.isArray(record[list]))) throw damaged();
   for (const list of [record.stale, record.prompts])
     if (list !== undefined && !Array.isArray(list)) throw damaged();
+  for (const part of [record.life, record.unsent])
+    if (part !== undefined && (typeof part !== 'object' || part === null)) throw damaged();
   return record;
 }
 

@@ -1,0 +1,29 @@
+import { type AnyEvent, type System, globalEvent } from '../../index';
+import type { Game } from './game';
+
+interface AboutPlayer {
+  readonly player: string;
+}
+
+/** Sent by the host when a player's first connection opens. */
+export const Connected = /* @__PURE__ */ globalEvent<AboutPlayer>('knockon/Connected');
+
+/** Sent by the host when a player's last connection ends. One follows each `Connected`, even after a crash. */
+export const Disconnected = /* @__PURE__ */ globalEvent<AboutPlayer>('knockon/Disconnected');
+
+/** Sent by `host.seat`. If the rules reject it, the player gets no seat. */
+export const Seated = /* @__PURE__ */ globalEvent<AboutPlayer>('knockon/Seated');
+
+/** Sent by `host.unseat`. If the rules reject it, the player keeps the seat. */
+export const Unseated = /* @__PURE__ */ globalEvent<AboutPlayer>('knockon/Unseated');
+
+export const isHostEvent = (event: unknown): boolean =>
+  [Connected, Disconnected, Seated, Unseated].some((one) => one === event);
+
+/** Whether a system or a share of the game could get this event. */
+export function receives({ systems, definitions = [], shares }: Game<never>, event: AnyEvent): boolean {
+  return (
+    [...systems, ...definitions].some((one) => one.kind === 'system' && (one as System).on.includes(event)) ||
+    shares.some(({ definition }) => definition === event)
+  );
+}

@@ -1,0 +1,139 @@
+import type { Prompt } from '../../flow/prompts';
+import { KnockonError, type Outcome, type Reader, equalValues, fork } from '../../index';
+import { expectThat } from '../check';
+import { hostingOf } from '../game/flows';
+import type { Game } from '../game/game';
+import { nextTurn } from '../waits';
+import type { HostContext } from './context';
+import type { LoadedMatch } from './loaded-match';
+
+interface Decision {
+  readonly prompt: Prompt;
+  readonly picks: readonly unknown[];
+}
+
+/** What a host needs of a bot. Those of `knockon/bots` have it. */
+export interface SeatedBot {
+  decide(
+    source: Reader,
+    player: string,
+    options: { readonly signal: AbortSignal },
+  ): Promise<Decision | undefined>;
+  readonly mayCheat?: boolean;
+}
+
+export function checkBots(
+  game: Game<never>,
+  given: Readonly<Record<string, SeatedBot>> = {},
+): Map<string, SeatedBot> {
+  expectThat(
+    typeof given === 'object' && given !== null,
+    'The bots of a host must be an object, such as { easy: randomBot() }.',
+  );
+  const bots = new Map(Object.entries(given));
+  expectThat(bots.size === 0 || game.flows, `Bots answer prompts, and ${game.name} has no flows.`);
+  for (const [name, bot] of bots) {
+    expectThat(
+      typeof bot?.decide === 'function',
+      `The bot "${name}" must have a method decide. See knockon/bots.`,
+    );
+    expectThat(!bot.mayCheat, `The bot "${name}" would see every secret. Give it imagine, or seesAll: true.`);
+  }
+  return bots;
+}
+
+/** Runs a function in the match's next turn, and stores what it did. It gives `undefined` if the match has closed. */
+type Play = (
+  play: (match: LoadedMatch, now: number) => Outcome<unknown>,
+) => Promise<Outcome<unknown> | undefined>;
+
+/** The bots of one live match. They think outside its queue, on a copy of its world, so nothing waits for them. */
+export class BotSeats {
+  readonly #thinking = new Map<
+    string,
+    { readonly asked: readonly Prompt[]; readonly controller: AbortController }
+  >();
+  /** The prompts that each bot has failed on. It is not asked the same again. */
+  readonly #failed = new Map<string, readonly Prompt[]>();
+  #match: LoadedMatch | undefined;
+
+  constructor(
+    private readonly context: HostContext,
+    private readonly id: string,
+    private readonly play: Play,
+    private readonly onDone: () => void,
+  ) {}
+
+  get busy(): boolean {
+    return this.#thinking.size > 0;
+  }
+
+  /** Starts the bots that have a prompt, and stops those whose prompts have closed. */
+  update(match: LoadedMatch): void {
+    this.#match = match;
+    for (const [player, { asked, controller }] of this.#thinking)
+      if (!this.#promptsOf(player).some((open) => asked.some(({ id }) => id === open.id))) controller.abort();
+    for (const [player, name] of match.bots) {
+      if (this.#thinking.has(player)) continue;
+      const asked = this.#promptsOf(player);
+      if (asked.length > 0 && !isSame(asked, this.#failed.get(player))) void this.#run(player, name, asked);
+    }
+  }
+
+  stop(): void {
+    for (const { controller } of this.#thinking.values()) controller.abort();
+  }
+
+  #promptsOf(player: string): Prompt[] {
+    const { bots, state } = this.#match!;
+    if (!bots.some(([seat]) => seat === player)) return [];
+    return hostingOf(this.context.worlds.game)?.prompts(state.world, player) ?? [];
+  }
+
+  async #run(player: string, name: string, asked: readonly Prompt[]): Promise<void> {
+    const controller = new AbortController();
+    this.#thinking.set(player, { asked, controller });
+    try {
+      await this.#move(player, name, asked, controller.signal);
+    } catch (cause) {
+      if (!controller.signal.aborted) {
+        this.#failed.set(player, asked);
+        const message = `The bot "${name}" could not move for ${player} in match "${this.id}". See \`cause\`.`;
+        this.context.report(new KnockonError('server/bot-failed', message, { cause }), this.id);
+      }
+    }
+    this.#thinking.delete(player);
+    this.onDone();
+  }
+
+  async #move(player: string, name: string, asked: readonly Prompt[], signal: AbortSignal): Promise<void> {
+    const bot = this.context.bots.get(name);
+    expectThat(bot, `This host has no bot "${name}". Add it to the bots of createHost.`);
+    const world = fork(this.#match!.state.world);
+    // Otherwise two quick bots could play a whole match without letting any input in.
+    await nextTurn();
+    signal.throwIfAborted();
+    // A bot of the user's own may ignore the signal.
+    const aborted = new Promise<undefined>((resolve) =>
+      signal.addEventListener('abort', () => resolve(undefined)),
+    );
+    const decision = await Promise.race([bot.decide(world, player, { signal }), aborted]);
+    signal.throwIfAborted();
+    expectThat(decision, 'It gave no answer.');
+    const { Answer } = hostingOf(this.context.worlds.game)!;
+    const payload = { player, prompt: decision.prompt.id, picks: decision.picks };
+    const outcome = await this.play((match, now) => {
+      this.#match = match;
+      const isOpen = this.#promptsOf(player).length > 0;
+      return isOpen ? match.send(Answer, payload, now) : { ok: false, reason: 'knockon:closed-prompt' };
+    });
+    // If its prompts changed while it thought, the bot is not at fault, and is asked again.
+    if (outcome?.ok === false && isSame(asked, this.#promptsOf(player)))
+      throw new KnockonError('rejected', `Its answer was rejected: ${outcome.reason}.`, { cause: outcome });
+  }
+}
+
+function isSame(prompts: readonly Prompt[], others: readonly Prompt[] = []): boolean {
+  const partsOf = ({ id, options, min, max }: Prompt): unknown => [id, options, min, max];
+  return equalValues(prompts.map(partsOf), others.map(partsOf));
+}

@@ -1,0 +1,55 @@
+import { KnockonError } from '../../index';
+import { nextTurn } from '../waits';
+import type { LoadedMatch } from './loaded-match';
+import type { MatchChanges } from './match-state';
+
+/** A catch-up is stored after so many frames, or once its updates hold so many characters. */
+const SLICE_FRAMES = 100;
+const SLICE_LENGTH = 1_000_000;
+
+/** Within a slice too, other matches get a turn after so many milliseconds. */
+const LONGEST_TURN = 10;
+
+function takeFrame(id: string, match: LoadedMatch): MatchChanges {
+  try {
+    return match.takeChanges();
+  } catch (cause) {
+    // The fault is not the timer's, so it is not dropped: the store keeps it for a fixed game to fire.
+    const message =
+      `Match "${id}" is blocked, since what its timers did could not be shared or stored. ` +
+      'Fix the fault in `cause`, and they will fire again.';
+    throw new KnockonError('server/match-blocked', message, { cause });
+  }
+}
+
+/** Fires the timers that are due, stores what they did in slices, and says whether there was anything. */
+export async function catchUp(
+  id: string,
+  match: LoadedMatch,
+  now: number,
+  store: (slice: readonly MatchChanges[]) => Promise<void>,
+  shouldStop: () => boolean,
+): Promise<boolean> {
+  if (match.ended) return false;
+  let slice: MatchChanges[] = [];
+  let length = 0;
+  let frames = 0;
+  let turnBegan = performance.now();
+  for (const _ of match.state.timers.catchUp(now)) {
+    // Viewers look after each frame, so their aliases do not depend on where a slice ends.
+    const changes = takeFrame(id, match);
+    frames++;
+    slice.push(changes);
+    if (match.ended) break;
+    for (const update of changes.updates.values()) length += update.length;
+    if (slice.length === SLICE_FRAMES || length > SLICE_LENGTH) {
+      await store(slice);
+      [slice, length] = [[], 0];
+    } else if (frames === 1 || performance.now() - turnBegan < LONGEST_TURN) continue;
+    await nextTurn();
+    if (shouldStop()) break;
+    turnBegan = performance.now();
+  }
+  if (slice.length > 0) await store(slice);
+  return frames > 0;
+}

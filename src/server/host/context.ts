@@ -1,0 +1,23 @@
+import type { MatchStore } from '../stores/store';
+import type { SeatedBot } from './bot-seats';
+import type { Clock } from './clock';
+import type { Limits } from './limits';
+import type { CommitTimes } from './stats';
+import type { MatchInfo } from './summary';
+import type { WorldFactory } from './world-factory';
+
+/** What all the matches of one host have in common. */
+export interface HostContext {
+  /** Tells this host's leases from those of others. */
+  readonly name: string;
+  readonly worlds: WorldFactory;
+  readonly store: MatchStore;
+  readonly clock: Clock;
+  readonly limits: Limits;
+  /** Whether the game receives `Connected` or `Disconnected`. */
+  readonly tracksPresence: boolean;
+  readonly bots: ReadonlyMap<string, SeatedBot>;
+  readonly onEnd: ((match: MatchInfo) => unknown) | undefined;
+  readonly commitTimes: CommitTimes;
+  readonly report: (error: unknown, match: string) => void;
+}

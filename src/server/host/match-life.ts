@@ -1,0 +1,85 @@
+import { encodeValue } from '../../index';
+import type { EventMessage, Viewer } from '../../protocol/messages';
+import type { FormerSeat } from './seats';
+
+/** A host's claim that it looks after a match. Once `until` has passed, that host is taken to have crashed. */
+export interface Lease {
+  readonly host: string;
+  readonly until: number;
+}
+
+/** A change holds the fields that changed, and of `history`, the events to add. */
+export interface LifeRecord {
+  /** The encoded result. */
+  result?: string;
+  /** Whether `onEnd` has finished. */
+  reported?: true;
+  /** The players who have had `Connected`, and no `Disconnected` since. */
+  present?: readonly string[];
+  lease?: Lease | null;
+  bots?: readonly (readonly [player: string, bot: string])[];
+  former?: readonly FormerSeat[];
+  /** Each event is encoded by itself. */
+  history?: readonly (readonly [viewer: Viewer, events: readonly string[]])[];
+}
+
+type Fields = Omit<LifeRecord, 'history'>;
+
+/** What the host keeps of a match outside its world. */
+export class MatchLife {
+  readonly #fields: Fields = {};
+  readonly #history = new Map<Viewer, string[]>();
+  #change: LifeRecord | undefined;
+
+  constructor(
+    private readonly historyLength: number,
+    records: readonly (LifeRecord | undefined)[],
+  ) {
+    for (const { history = [], ...fields } of records.filter((record) => record !== undefined)) {
+      Object.assign(this.#fields, fields);
+      for (const [viewer, events] of history) this.#addHistory(viewer, events);
+    }
+  }
+
+  get fields(): Readonly<Fields> {
+    return this.#fields;
+  }
+
+  set(fields: Fields): void {
+    Object.assign(this.#fields, fields);
+    Object.assign((this.#change ??= {}), fields);
+  }
+
+  historyOf(viewer: Viewer): readonly string[] {
+    return this.#history.get(viewer) ?? [];
+  }
+
+  recordEvents(viewer: Viewer, events: readonly EventMessage[]): void {
+    if (this.historyLength === 0 || events.length === 0) return;
+    const encoded = events.slice(-this.historyLength).map((event) => encodeValue(event));
+    this.#addHistory(viewer, encoded);
+    const change = (this.#change ??= {});
+    change.history = [...(change.history ?? []), [viewer, encoded]];
+  }
+
+  clearHistory(viewer: Viewer): void {
+    this.#history.delete(viewer);
+  }
+
+  takeChange(): LifeRecord | undefined {
+    const change = this.#change;
+    this.#change = undefined;
+    return change;
+  }
+
+  /** It is `undefined` for a match that uses none of this, which release 0.1.0 can then still open. */
+  snapshot(): LifeRecord | undefined {
+    const record = this.historyLength > 0 ? { ...this.#fields, history: [...this.#history] } : this.#fields;
+    return Object.keys(record).length > 0 ? record : undefined;
+  }
+
+  #addHistory(viewer: Viewer, events: readonly string[]): void {
+    if (this.historyLength > 0)
+      this.#history.set(viewer, [...this.historyOf(viewer), ...events].slice(-this.historyLength));
+  }
+}
