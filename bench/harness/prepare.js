@@ -20,7 +20,7 @@ export function buildPackage() {
   if (inputs.some((file) => modified(root, file) > built)) shell('npx tsup --silent --no-dts', root);
 }
 
-function installPeers() {
+export function installPeers() {
   if (modified(bench, 'package-lock.json') > modified(bench, 'node_modules/.package-lock.json'))
     shell('npm ci --include=dev --no-audit --no-fund', bench);
 }

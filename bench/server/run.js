@@ -1,22 +1,128 @@
-// Runs the server benchmark on the build. A TypeScript loader would be timed along with it, and is not free.
-import { spawnSync } from 'node:child_process';
+// Runs the server benchmarks on builds, and prints the report. A TypeScript loader would be timed along with them.
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { cpus } from 'node:os';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
-import { bench, buildPackage, root } from '../harness/prepare.js';
+import { tsImport } from 'tsx/esm/api';
+import { bench, buildPackage, installPeers, root } from '../harness/prepare.js';
 
-// Outside bench/, so that `knockon` and its peers resolve as they do for the project itself.
+const PARTS = { sizes, duels, count };
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    matches: { type: 'string', default: '500' },
+    seconds: { type: 'string', default: '10' },
+    rate: { type: 'string', default: '1000' },
+    postgres: { type: 'string', default: '' },
+  },
+});
+const { matches, seconds, rate, postgres } = values;
+if (!(Number.isInteger(+matches) && matches > 0 && seconds > 0 && rate > 0))
+  throw new Error('--matches, --seconds and --rate take numbers above 0.');
+if (!positionals.every((name) => Object.hasOwn(PARTS, name)))
+  throw new Error(`The parts are ${Object.keys(PARTS).join(', ')}.`);
+
+// Outside bench/, so that the peers resolve as they do for the project itself.
 const outdir = join(root, '.tmp/bench-server');
 
+/** Bundles programs of this folder into `outdir/to`. They import the package built in `library`, and the duel in `duel`. */
+function bundle(names, to, library, duel = root) {
+  const redirect = ({ onResolve }) => {
+    onResolve({ filter: /^knockon(\/|$)/ }, ({ path }) => ({
+      path: pathToFileURL(join(library, 'dist', path.slice('knockon'.length), 'index.js')).href,
+      external: true,
+    }));
+    onResolve({ filter: /^\.\.\/\.\.\/examples\// }, ({ path }) => ({
+      path: join(duel, `${path.slice(6)}.ts`),
+    }));
+  };
+  return build({
+    entryPoints: names.map((name) => join(bench, `server/${name}.ts`)),
+    outdir: join(outdir, to),
+    bundle: true,
+    packages: 'external',
+    tsconfigRaw: {},
+    format: 'esm',
+    platform: 'node',
+    target: 'es2022',
+    plugins: [{ name: 'redirect', setup: redirect }],
+  });
+}
+
+/** Runs a program in a process of its own, and gives the result that it sends. */
+async function measure(file, ...args) {
+  const child = fork(join(outdir, file), args, {
+    stdio: ['ignore', 2, 2, 'ipc'],
+    timeout: 120_000 + 3000 * seconds,
+  });
+  let result;
+  child.on('message', (message) => (result = message));
+  await once(child, 'close');
+  if (result === undefined) throw new Error(`${file} ended without a result.`);
+  return result;
+}
+
+const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
+
+function table(title, ...columns) {
+  console.log(`\n${title}\n`);
+  row(...columns);
+  row(...columns.map((_, at) => (at === 0 ? '---' : '--:')));
+}
+
+async function sizes() {
+  await bundle(['sizes'], 'today', root);
+  const [small, large] = await measure('today/sizes.js');
+  table('A command that changes one entity.', 'Shared entities', 'Processor time, µs', 'Ratio');
+  for (const { size, microseconds } of [small, large])
+    row(size, microseconds.toFixed(0), (microseconds / small.microseconds).toFixed(2));
+}
+
+async function duels() {
+  const { buildRelease } = await tsImport('../../scripts/release/builds.ts', import.meta.url);
+  const release = buildRelease();
+  const results = [];
+  for (const [name, library] of Object.entries({ release, today: root })) {
+    // Only the server differs. The rules and the clients are those of the release.
+    await bundle(['duel-server'], name, library, release);
+    await bundle(['duel-load'], name, release, release);
+    results.push(await measure(`${name}/duel-load.js`, matches, seconds, rate, postgres));
+  }
+  const title = `${matches} duels on ${postgres ? 'PostgreSQL' : 'SQLite'}, ${seconds} s for each load.`;
+  table(title, 'Measure', '0.1.0', 'Today', 'Ratio');
+  const compare = (label, read, digits = 0) => {
+    const [before, now] = results.map(read);
+    row(label, before.toFixed(digits), now.toFixed(digits), before ? (now / before).toFixed(2) : '');
+  };
+  for (const [load, label] of Object.entries({ paced: `At ${rate} a second`, flatOut: 'Flat out' })) {
+    compare(`${label}: durable commands a second`, (result) => result[load].rate);
+    compare(`${label}: server's processor time for a command, µs`, (result) => result[load].microseconds);
+    compare(`${label}: median, ms`, (result) => result[load].median, 1);
+    compare(`${label}: 99th percentile, ms`, (result) => result[load].percentile99, 1);
+  }
+  if (matches > 1) compare('Memory for a match and its two sockets, kB', ({ memory }) => memory / 1024);
+  compare('Rejected', ({ paced, flatOut }) => paced.rejected + flatOut.rejected);
+  compare('Reconnects', ({ reconnects }) => reconnects);
+}
+
+async function count() {
+  installPeers();
+  await bundle(['count-server', 'count-load'], 'today', root);
+  const ours = await measure('today/count-load.js', 'Knockon', seconds);
+  const theirs = await measure('today/count-load.js', 'boardgame.io', seconds);
+  table(
+    `${ours.matches} matches of a counting game, in memory, flat out.`,
+    'Server',
+    'Commands a second',
+    'Ratio',
+  );
+  row('boardgame.io', theirs.rate.toFixed(0), '1.00');
+  row('Knockon', ours.rate.toFixed(0), (ours.rate / theirs.rate).toFixed(2));
+}
+
 buildPackage();
-await build({
-  entryPoints: ['main', 'server'].map((name) => join(bench, `server/${name}.ts`)),
-  outdir,
-  bundle: true,
-  packages: 'external',
-  tsconfigRaw: {},
-  format: 'esm',
-  platform: 'node',
-  target: 'es2022',
-});
-const args = [...process.execArgv, join(outdir, 'main.js'), ...process.argv.slice(2)];
-process.exitCode = spawnSync(process.execPath, args, { stdio: 'inherit' }).status ?? 1;
+console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}.`);
+for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) await PARTS[name]();

@@ -1,12 +1,13 @@
-// The server under test. It deals matches and reports its memory when the load asks, and ends when the load does.
+// The server under test. It deals matches and reports what it has used when the load asks.
 import { serve } from 'knockon/colyseus';
 import { createHost, postgresStore, sqliteStore } from 'knockon/server';
 import Database from 'libsql';
 import pg from 'pg';
 import { duel } from '../../examples/duel/game';
 import { Turn } from '../../examples/duel/state';
+import { answerLoad, processorTime } from './child';
 
-export type Question = { ask: 'create' | 'turn'; match: string } | { ask: 'memory' };
+export type Question = { ask: 'create' | 'turn'; match: string } | { ask: 'memory' } | { ask: 'time' };
 
 const [where, secret] = process.argv.slice(2);
 const store = where.startsWith('postgres')
@@ -25,12 +26,9 @@ async function answer(question: Question): Promise<unknown> {
     const { heapUsed, arrayBuffers } = process.memoryUsage();
     return heapUsed + arrayBuffers;
   }
+  if (question.ask === 'time') return processorTime();
   if (question.ask === 'turn') return (await host.read(question.match))!.resource(Turn).number;
   return host.create(question.match, { players: ['ann', 'bob'] });
 }
 
-process.on('message', async ([id, question]: [number, Question]) =>
-  process.send!([id, await answer(question)]),
-);
-process.on('disconnect', () => process.exit());
-process.send!([0, url]);
+answerLoad(url, answer);
