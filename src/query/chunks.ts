@@ -1,6 +1,5 @@
 import type { Entity } from '../common/definition';
 import { fail } from '../common/errors';
-import type { NumberArray } from '../define/packed';
 import type { PackedColumn } from '../store/packed-column';
 import type { Query, TableMatch } from './query';
 
@@ -17,7 +16,7 @@ export function checkPacked(query: Query): void {
   }
 }
 
-/** Hands over the columns themselves. That is safe while systems run, since no row moves. */
+/** Passes the columns themselves. That is safe while systems run, since no row moves. */
 export function visitChunks(
   { store: { drafts }, outputs }: Query,
   matches: readonly TableMatch[],
@@ -30,22 +29,16 @@ export function visitChunks(
     if (entities.length === 0) continue;
     const columns = matches[next].columns as readonly PackedColumn[];
     args[0] = entities;
-    for (let at = 0; at < columns.length; at++) {
-      const column = columns[at];
-      if (column.open) column.storeDrafts(false);
-      if (outputs[at].drafts && column.before === undefined)
-        drafts.chunkColumns.push(column.beginChunkWrite());
-      args[at + 1] = column.view;
-    }
+    for (let at = 0; at < columns.length; at++) args[at + 1] = columns[at].openView(outputs[at].drafts);
     // A spread also keeps V8 from inlining `visit` into a `try`, where its loop would be slower.
     visit(...args);
     drafts.endChunkWrite(floor);
-    // What an enclosing call still has on loan was written to by this one too.
-    if (floor > 0) for (const column of columns) column.markSynced();
+    // This call may have written to a column that an enclosing call is still writing to.
+    if (floor > 0) for (const column of columns) column.updateDrafts();
   }
 }
 
-/** Hands over copies, so that the loop may change the world. */
+/** Passes copies, so that the loop may change the world. */
 export function copyChunks(query: Query, visit: VisitChunk): void {
   const { store } = query;
   const { moves } = store;
@@ -54,18 +47,9 @@ export function copyChunks(query: Query, visit: VisitChunk): void {
     const entities = store.moves === moves ? listed : listed.filter(matchOf);
     if (entities.length === 0) continue;
     const views = (match.columns as readonly PackedColumn[]).map((column, at) => {
-      const gather = (array: NumberArray, field: number): NumberArray => {
-        const cells = array.constructor as Float64ArrayConstructor;
-        return cells.from(entities, (entity) => {
-          const home = matchOf(entity)!.columns[at] as PackedColumn;
-          return home.arrays[field][store.rowOf(entity)];
-        });
-      };
-      return column.viewOf(
-        column.arrays.map((array, field) =>
-          store.moves === moves ? array.slice(0, entities.length) : gather(array, field),
-        ),
-      );
+      const placeOf = (entity: Entity) =>
+        [matchOf(entity)!.columns[at] as PackedColumn, store.rowOf(entity)] as const;
+      return column.copyView(entities.length, store.moves === moves ? undefined : entities.map(placeOf));
     });
     visit(entities, ...views);
   }

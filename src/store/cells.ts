@@ -40,6 +40,15 @@ export class Cells {
     return this;
   }
 
+  /** Whether a row has another value in `other`. */
+  differs(other: Cells, row: number): boolean {
+    const { arrays } = this;
+    for (let field = 0; field < arrays.length; field++) {
+      if (!Object.is(arrays[field][row], other.arrays[field][row])) return true;
+    }
+    return false;
+  }
+
   private copyParts(source: Cells, size: number): void {
     this.arrays.forEach((array, field) => array.set(source.arrays[field].subarray(0, size)));
   }

@@ -4,11 +4,25 @@ import type { Fields } from '../common/plain-data';
 import type { NumberArray, PackedSpec } from '../define/packed';
 import { Cells } from './cells';
 import { Column } from './column';
+import { DraftSync } from './draft-sync';
 import { CELL, COLUMN, STRIDE } from './journal';
+import { Snapshots } from './snapshots';
 
-/** A number as this array would hold it. */
-function cellOf(array: NumberArray, value: unknown): number {
-  return (array.constructor as Float64ArrayConstructor).of(value as number)[0];
+function checkDraft({ name, keys, take }: PackedSpec, draft: Fields, final: boolean): void {
+  for (const key of keys) {
+    if (typeof draft[key] !== 'number')
+      fail('bad-value', `${name}.${key} must be a number, not ${describe(draft[key])}.`);
+  }
+  // `take` throws the error that names the unknown field.
+  if (Object.keys(draft).length > keys.length) take(draft);
+  if (final) Object.freeze(draft);
+}
+
+function refuseClash({ name }: PackedSpec, key: string): never {
+  return fail(
+    'write-clash',
+    `One call of chunks wrote ${name}.${key} through both a column and a draft. Use one or the other.`,
+  );
 }
 
 /** A column of numbers, with a typed array for each field. */
@@ -16,19 +30,18 @@ export class PackedColumn extends Column {
   readonly spec = this.state.spec as PackedSpec;
   #cells = new Cells(this.spec, 0);
   arrays = this.#cells.arrays;
-  /** The arrays by field name, as `chunks` hands them over. */
-  view: Fields = this.viewOf(this.arrays);
+  /** The arrays by field name, as `chunks` passes them. */
+  #view: Fields = this.#viewOf(this.arrays);
   /** The cells as they were before the `chunks` call that is writing to them, if one is. */
-  before: Cells | undefined = undefined;
-  /** For a row that was read during that call: its cells when they last agreed with its draft. */
-  #synced: Map<number, number[]> | undefined = undefined;
-  #spare: Cells | undefined = undefined;
-  /** For a second write in one transaction, while the journal holds the first one's copy. */
-  #otherSpare: Cells | undefined = undefined;
+  #before: Cells | undefined = undefined;
+  /** Keeps the drafts up to date with that call. */
+  #sync: DraftSync | undefined = undefined;
+  readonly #snapshots = new Snapshots(this.spec, this.host.journal);
+  /** The journal's epoch when the whole column was last saved in it. */
   #savedAt = -1;
 
   stored(row: number): unknown {
-    return this.#valueOf(this.before?.arrays ?? this.arrays, row);
+    return this.#valueOf(this.#before?.arrays ?? this.arrays, row);
   }
 
   override read(row: number): unknown {
@@ -108,16 +121,13 @@ export class PackedColumn extends Column {
     this.#moveInto(new Cells(this.spec, this.entities.length));
   }
 
-  viewOf(arrays: readonly NumberArray[]): Fields {
-    return Object.freeze(Object.fromEntries(this.spec.keys.map((key, field) => [key, arrays[field]])));
-  }
-
   draft(row: number): object {
-    const held = this.draftAt(row);
-    const draft = held ?? this.adopt(row, this.state.codec!.read(this.arrays, row));
-    if (this.before !== undefined) {
-      if (held !== undefined) this.#pull(row);
-      (this.#synced ??= new Map()).set(row, this.data(row));
+    const existing = this.draftAt(row);
+    const draft = existing ?? this.adopt(row, this.state.codec!.read(this.arrays, row));
+    if (this.#before !== undefined) {
+      const sync = this.#draftSync();
+      if (existing !== undefined) sync.updateDraft(row);
+      sync.setBase(row);
     }
     return draft;
   }
@@ -129,24 +139,85 @@ export class PackedColumn extends Column {
     const draft = this.draftAt(row) as Fields | undefined;
     if (draft === undefined) return;
     this.spec.keys.forEach((key, field) => (draft[key] = this.arrays[field][row]));
-    this.#synced?.set(row, this.data(row));
+    this.#sync?.setBase(row);
   }
 
   storeDrafts(final: boolean): void {
-    const { arrays, overlay } = this;
-    const { drafts, rows, count } = overlay;
-    const codec = this.state.codec!;
-    this.markSynced();
-    if (final && overlay.clash !== undefined) {
-      const field = `${this.spec.name}.${overlay.clash}`;
-      fail(
-        'write-clash',
-        `One call of chunks wrote ${field} through both a column and a draft. Use one or the other.`,
-      );
+    const { overlay } = this;
+    this.updateDrafts();
+    if (final && overlay.clash !== undefined) refuseClash(this.spec, overlay.clash);
+    if (this.host.strict) {
+      const { drafts, count } = overlay;
+      for (let at = 0; at < count; at++) if (drafts[at]) checkDraft(this.spec, drafts[at] as Fields, final);
     }
-    if (this.host.strict)
-      for (let at = 0; at < count; at++) if (drafts[at]) this.#check(drafts[at] as Fields, final);
-    if (overlay.whole) {
+    this.#writeDrafts();
+    if (this.#before !== undefined) for (const row of overlay.draftedRows()) this.#draftSync().setBase(row);
+  }
+
+  /** Copies into the drafts what a `chunks` call has written to the cells, if one is under way. */
+  updateDrafts(): void {
+    if (this.#before !== undefined) for (const row of this.overlay.draftedRows()) this.draft(row);
+  }
+
+  /** The arrays for a `chunks` call inside a step. They include what has been written to drafts so far. */
+  openView(writable: boolean): Fields {
+    if (this.open) this.storeDrafts(false);
+    if (writable && this.#before === undefined) this.#beginChunkWrite();
+    return this.#view;
+  }
+
+  /** Copies of the arrays, for a `chunks` call outside a step. `places` says where the rows are, if any has moved. */
+  copyView(size: number, places?: readonly (readonly [column: PackedColumn, row: number])[]): Fields {
+    const copy = (array: NumberArray, field: number): NumberArray => {
+      if (places === undefined) return array.slice(0, size);
+      const Type = array.constructor as Float64ArrayConstructor;
+      return Type.from(places, ([column, row]) => column.arrays[field][row]);
+    };
+    return this.#viewOf(this.arrays.map(copy));
+  }
+
+  #beginChunkWrite(): void {
+    const before = (this.#before = this.#snapshot());
+    before.busy = true;
+    this.host.drafts.chunkColumns.push(this);
+    if (!this.#needsSaving()) return;
+    this.#journal(before);
+    this.#count(this.entities.length);
+  }
+
+  /** Ends a `chunks` call that could write to the arrays. */
+  endChunkWrite(): void {
+    if (this.state.watched) this.#noteChangedRows();
+    if (this.open) for (const row of this.overlay.draftedRows()) this.#draftSync().updateDraft(row);
+    this.#before!.busy = false;
+    this.#before = this.#sync = undefined;
+    this.touchAll();
+  }
+
+  /** A simulation may outgrow the arrays that the loop holds, so the cells go back into those afterwards. */
+  override suspend(): () => void {
+    const [cells, before, sync] = [this.#cells, this.#before, this.#sync];
+    this.#before = this.#sync = undefined;
+    if (before) this.touchAll();
+    return () => {
+      if (this.#cells !== cells) this.#moveInto(cells);
+      this.#before = before;
+      this.#sync = sync;
+      // The drafts were stored for the simulation, and its rollback took them out of the cells again.
+      sync?.resetBases();
+      if (before) this.touchAll();
+    };
+  }
+
+  #draftSync(): DraftSync {
+    return (this.#sync ??= new DraftSync(this, this.#before!));
+  }
+
+  #writeDrafts(): void {
+    const { arrays } = this;
+    const { drafts, rows, count, whole } = this.overlay;
+    const codec = this.state.codec!;
+    if (whole) {
       if (this.#needsSaving()) this.#count(count);
       this.journalAll();
       codec.writeAll(arrays, drafts);
@@ -157,96 +228,22 @@ export class PackedColumn extends Column {
         codec.write(arrays, rows[at], drafts[at] as Fields);
       }
     }
-    if (this.before !== undefined)
-      for (const row of overlay.draftedRows()) this.#synced!.set(row, this.data(row));
   }
 
-  /** Brings the drafts into line with a `chunks` call that is writing to the cells, if one is. */
-  markSynced(): void {
-    if (this.before !== undefined) for (const row of this.overlay.draftedRows()) this.draft(row);
-  }
-
-  /** Readies the arrays for a `chunks` call that writes to them. */
-  beginChunkWrite(): this {
-    const before = (this.before = this.#snapshot());
-    before.busy = true;
-    if (!this.#needsSaving()) return this;
-    this.#journal(before);
-    this.#count(this.entities.length);
-    return this;
-  }
-
-  /** Ends that call. */
-  endChunkWrite(): void {
-    if (this.state.watched || this.open) this.#reconcile();
-    this.before!.busy = false;
-    this.before = this.#synced = undefined;
-    this.touchAll();
-  }
-
-  /** Notes what the call changed, and brings the drafts into line. */
-  #reconcile(): void {
-    if (this.state.watched) {
-      for (let row = 0; row < this.entities.length; row++)
-        if (this.#differs(this.before!, row)) this.note(row);
-    }
-    for (const row of this.overlay.draftedRows()) this.#pull(row);
-  }
-
-  /** The look-ahead may outgrow the arrays that the loop holds, so the cells go back into those afterwards. */
-  override suspend(): () => void {
-    const { before } = this;
-    const [cells, synced] = [this.#cells, this.#synced];
-    this.before = this.#synced = undefined;
-    if (before) this.touchAll();
-    return () => {
-      if (this.#cells !== cells) this.#moveInto(cells);
-      // The rollback took the drafts out of the cells again, so each row agrees as it stands.
-      this.#synced = synced;
-      for (const row of synced?.keys() ?? []) synced!.set(row, this.data(row));
-      this.before = before;
-      if (before) this.touchAll();
-    };
-  }
-
-  #differs(saved: Cells, row: number): boolean {
-    const { arrays } = this;
-    for (let field = 0; field < arrays.length; field++) {
-      if (!Object.is(arrays[field][row], saved.arrays[field][row])) return true;
-    }
-    return false;
-  }
-
-  /** Copies into a draft the cells that `chunks` has written since the two last agreed. */
-  #pull(row: number): void {
-    const synced = this.#synced?.get(row);
-    this.spec.keys.forEach((key, field) => {
-      const cell = this.arrays[field][row];
-      const old = synced ? synced[field] : this.before!.arrays[field][row];
-      if (Object.is(cell, old)) return;
-      const draft = this.overlay.get(row) as Fields;
-      if (draft[key] !== old && !Object.is(cellOf(this.arrays[field], draft[key]), old))
-        this.overlay.clash = key;
-      draft[key] = cell;
-    });
+  #noteChangedRows(): void {
+    for (let row = 0; row < this.entities.length; row++)
+      if (this.#cells.differs(this.#before!, row)) this.note(row);
   }
 
   #moveInto(cells: Cells): void {
     this.#cells = cells.copy(this.#cells, this.entities.length);
     this.arrays = cells.arrays;
-    this.view = this.viewOf(cells.arrays);
-    this.#spare = this.#otherSpare = undefined;
+    this.#view = this.#viewOf(cells.arrays);
+    this.#snapshots.clear();
   }
 
-  #check(draft: Fields, final: boolean): void {
-    const { name, keys, take } = this.spec;
-    for (const key of keys) {
-      if (typeof draft[key] !== 'number') {
-        fail('bad-value', `${name}.${key} must be a number, not ${describe(draft[key])}.`);
-      }
-    }
-    if (Object.keys(draft).length > keys.length) take(draft);
-    if (final) Object.freeze(draft);
+  #viewOf(arrays: readonly NumberArray[]): Fields {
+    return Object.freeze(Object.fromEntries(this.spec.keys.map((key, field) => [key, arrays[field]])));
   }
 
   #valueOf(arrays: readonly NumberArray[], row: number): unknown {
@@ -254,7 +251,7 @@ export class PackedColumn extends Column {
     return this.host.strict ? Object.freeze(value) : value;
   }
 
-  /** Counts so many words for each field. */
+  /** Adds this many words for each field to the cascade's memory budget. */
   #count(words: number): void {
     const { budget } = this.host;
     if (budget.counting) budget.spent += words * this.arrays.length;
@@ -272,19 +269,7 @@ export class PackedColumn extends Column {
     this.#savedAt = journal.epoch;
   }
 
-  /** A copy of the cells, in a buffer that is used again once neither the journal nor a call needs it. */
   #snapshot(): Cells {
-    if (!this.#isFree(this.#spare)) this.#changeSpare();
-    return this.#spare!.copy(this.#cells, this.entities.length);
-  }
-
-  #changeSpare(): void {
-    const other = this.#otherSpare;
-    this.#otherSpare = this.#spare;
-    this.#spare = this.#isFree(other) ? other : new Cells(this.spec, this.#cells.capacity);
-  }
-
-  #isFree(copy: Cells | undefined): boolean {
-    return copy !== undefined && !copy.busy && !this.host.journal.holds(copy, copy.ref);
+    return this.#snapshots.take(this.#cells, this.entities.length);
   }
 }
