@@ -13,12 +13,12 @@ export {
   type Tag,
   Name,
   component,
-  eventComponent,
   tag,
 } from './define/component';
 export { type Entries, type Entry, type EventEntry, entry } from './define/entry';
 export type { Packed, PackedFields } from './define/packed';
 export { packed } from './store/packed';
+export { eventComponent } from './timers/event-component';
 export { relation } from './relations/relation';
 export { type AnyResource, type Resource, resource } from './define/resource';
 export { type Index, type IndexKey, index } from './define/index-definition';
@@ -36,8 +36,6 @@ export {
   Changed,
   Despawn,
   Dispose,
-  Enter,
-  Exit,
   Halt,
   Insert,
   Register,
@@ -47,6 +45,7 @@ export {
   Tick,
   Unregister,
 } from './define/built-in-events';
+export { Enter, Exit } from './changes/enter-exit';
 export { type System, type SystemOptions, system } from './define/system';
 
 // Queries

@@ -2,38 +2,22 @@ import type { Entity } from '../common/definition';
 import { Spawn } from '../define/built-in-events';
 import type { EntrySpec } from '../define/entry';
 import type { Engine } from '../dispatch/engine';
+import { queryEventCodeOf } from '../dispatch/hooks';
 import type { ComponentState } from '../store/column';
 import { LAST_LINK } from '../store/store';
 import type { Table } from '../store/table';
-
-/** Queues the `Exit` or `Enter` notifications of the queries that match one table and not the other. */
-function queueQueryNotifications(
-  engine: Engine,
-  role: string,
-  entity: Entity,
-  inside: Table,
-  outside: Table,
-): void {
-  for (const route of engine.routes.watching(inside)) {
-    const query = route.query!;
-    if (route.event.role !== role || query.match(outside) !== undefined) continue;
-    const payload =
-      role === 'Exit' ? query.values(query.match(inside)!, engine.store.rowOf(entity)) : undefined;
-    engine.notifications.push({ route, entity, payload });
-  }
-}
 
 /** Moves an entity to a table, notes the notifications that follow from it, and returns its row. */
 function relocate(engine: Engine, entity: Entity, slot: number, from: Table, to: Table): number {
   const { store, routes } = engine;
   if (from === to) return store.entities.rows[slot];
-  const watched = routes.watchers.length > 0;
-  if (watched) queueQueryNotifications(engine, 'Exit', entity, from, to);
+  const code = routes.watchers.length > 0 ? queryEventCodeOf(routes.watchers[0]) : undefined;
+  code?.queueQueryNotifications(engine, 'Exit', entity, from, to);
   if (slot === 0) {
     const route = routes.get(Spawn);
     if (route.active) engine.notifications.push({ route, entity, payload: undefined });
   }
-  if (watched) queueQueryNotifications(engine, 'Enter', entity, to, from);
+  code?.queueQueryNotifications(engine, 'Enter', entity, to, from);
   return store.move(entity, slot, to);
 }
 

@@ -1,10 +1,8 @@
 import { expectFamily } from '../common/checks';
 import type { Definition } from '../common/definition';
-import { fail } from '../common/errors';
 import { type AnyComponent, type ComponentSpec, derive } from './component';
-import { type BuiltInEvent, type EventSpec, type GlobalEvent, defineEvent } from './event';
+import { type BuiltInEvent, type GlobalEvent, defineEvent } from './event';
 import type { System } from './system';
-import { type Values, type WatchTerm, keyOfTerms, nameOfTerms, toTerm } from './term';
 
 function aboutComponent<E>(role: 'Insert' | 'Remove' | 'Changed', component: AnyComponent): E {
   const spec = expectFamily<ComponentSpec>(component, 'component');
@@ -16,22 +14,6 @@ function aboutComponent<E>(role: 'Insert' | 'Remove' | 'Changed', component: Any
       immutable: role === 'Changed',
     }),
   );
-}
-
-function aboutQuery<E>(role: 'Enter' | 'Exit', list: readonly WatchTerm[]): E {
-  const terms = list.map(toTerm);
-  const uses = terms.flatMap((term) => term.uses);
-  const name = `${role}(${nameOfTerms(terms)})`;
-  if (uses.length === 0)
-    fail('bad-argument', `${name} needs a component. For any entity, use Spawn or Despawn.`);
-  if (terms.some((term) => term.drafts)) fail('read-only', `${name} cannot give a draft. Use ctx.mut.`);
-  if (terms.some((term) => term.link))
-    fail(
-      'wrong-kind',
-      `${name} cannot name a target. Use the relation alone, with Changed for a new target.`,
-    );
-  const fields: Partial<EventSpec> = { role, uses, terms, targeted: true };
-  return derive(uses[0], role + keyOfTerms(terms), () => defineEvent<E>(`knockon:${name}`, fields));
 }
 
 /** Comes before a component is added or replaced, with its value. It can be replaced or cancelled. */
@@ -49,20 +31,6 @@ export function Changed<V>(
   component: AnyComponent<V>,
 ): BuiltInEvent<{ readonly previous: V; readonly value: V }, true> {
   return aboutComponent('Changed', component);
-}
-
-/** Comes after an entity starts to match these terms, with their values. */
-export function Enter<const T extends readonly WatchTerm[]>(
-  ...terms: T
-): BuiltInEvent<Readonly<Values<T>>, true> {
-  return aboutQuery('Enter', terms);
-}
-
-/** Comes after an entity stops matching these terms, despawn included, with their last values. */
-export function Exit<const T extends readonly WatchTerm[]>(
-  ...terms: T
-): BuiltInEvent<Readonly<Values<T>>, true> & { readonly role: 'Exit' } {
-  return aboutQuery('Exit', terms);
 }
 
 /** Comes after an entity exists, with all of its entries. */

@@ -279,13 +279,6 @@ export function tag(name: string, options: Pick<ComponentOptions<never>, 'requir
   });
 }
 
-/** Defines an event that `pushEvent` puts on an entity for the whole of the next frame. */
-export function eventComponent<T = void>(name: string): EventComponent<T> {
-  checkDefinition(name);
-  const take = (value: unknown): unknown => copy(value, { name });
-  return defineComponent('eventComponent', name, { immutable: true }, take, take);
-}
-
 const takeName = (name: unknown): unknown =>
   typeof name === 'string' ? name : fail('bad-value', `A Name is a string, but got ${describe(name)}.`);
 

@@ -50,12 +50,14 @@ export interface EventSpec extends Spec, AnyEvent {
   readonly role: 'Insert' | 'Remove' | 'Changed' | 'Enter' | 'Exit' | undefined;
   /** The query of an `Enter` or `Exit`. */
   readonly terms: readonly TermSpec[] | undefined;
+  /** The code that only an `Enter` or `Exit` needs. */
+  readonly code: unknown;
 }
 
 export function defineEvent<E>(name: string, fields: Partial<EventSpec>): E {
   // Every field is listed, so that all events have one shape on the hot path.
   const base = { kind: 'event', name, uses: [], targeted: false, sendable: false, immutable: true };
-  const absent = { bubbles: undefined, role: undefined, terms: undefined };
+  const absent = { bubbles: undefined, role: undefined, terms: undefined, code: undefined };
   return define({ ...base, ...absent, ...fields } as EventSpec) as E;
 }
 

@@ -4,9 +4,12 @@ import type { Random, Roll, TimerId } from '../define/context';
 import type { Commit, Outcome } from '../define/outcome';
 import type { World } from '../define/world';
 import type { LinkSources } from '../query/fetcher';
+import type { Table } from '../store/table';
 import type { Action, Result } from './action';
 import type { Delivery } from './delivery';
 import type { Engine } from './engine';
+import type { PendingNotification } from './notify';
+import type { EventRoute } from './routes';
 
 /** What a `ctx` needs from the parts of a world that are built on top of the dispatcher. */
 export interface Features {
@@ -50,6 +53,16 @@ export interface LinkCode {
 
 export function linkCodeOf(relation: ComponentSpec): LinkCode {
   return (relation as ComponentSpec & { linkCode: LinkCode }).linkCode;
+}
+
+/** The code that only `Enter` and `Exit` need. Each carries it, so a program with neither is built without it. */
+export interface QueryEventCode {
+  queueQueryNotifications(engine: Engine, role: string, entity: Entity, inside: Table, outside: Table): void;
+  sendQueryNotification(engine: Engine, notification: PendingNotification): boolean;
+}
+
+export function queryEventCodeOf(route: EventRoute): QueryEventCode {
+  return route.event.code as QueryEventCode;
 }
 
 /** Follows the calls on a world. Calls nest, and those of a simulation are included. */

@@ -2,9 +2,10 @@ import { type Entity, NO_ENTITY } from '../common/definition';
 import { Changed } from '../define/built-in-events';
 import { same, storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
-import { deliver, deliverAndPost } from './deliver';
+import { deliverAndPost } from './deliver';
 import type { Engine } from './engine';
 import { refuseRunaway } from './error-location';
+import { queryEventCodeOf } from './hooks';
 import type { EventRoute } from './routes';
 import { EVENT_SIZE, LONG_CHAIN, countQueued } from './runaway';
 
@@ -18,42 +19,11 @@ export interface PendingNotification {
 /** The error for a runaway takes names from at least so many rounds. */
 const NAMED_ROUNDS = 16;
 
-/**
- * The values of an `Enter` or `Exit`, without the writes that `Changed` has yet to report to this audience.
- * So each notification continues from the last one. Where nobody follows `Changed`, the latest value is given.
- */
-function asReported(
-  { store, routes }: Engine,
-  { query }: EventRoute,
-  entity: Entity,
-  values: readonly unknown[],
-  follows: (changed: EventRoute) => boolean,
-): unknown[] {
-  return query!.outputs.map(({ outputComponent }, at) => {
-    const note = store.drafts.firstWrite(store.component(outputComponent), entity);
-    return note && follows(routes.get(Changed(outputComponent!))) ? note.previous : values[at];
-  });
-}
-
 /** Sends one notification, and says whether any system ran. */
-function sendOne(engine: Engine, { route, entity, payload }: PendingNotification): boolean {
-  const { store, listeners } = engine;
-  const { query, event } = route;
-  if (event.role === 'Enter')
-    payload = query!.values(query!.match(store.tableOf(entity))!, store.rowOf(entity));
-  if (query === undefined || store.drafts.written.length === 0)
-    // A list that was built by `push` has spare room, which the outbox would hold on to.
-    return deliverAndPost(engine, route, entity, query ? (payload as unknown[]).slice() : payload).handled;
-
-  // Listeners have values of their own, so that none changes what a system is given.
-  const [forSystems, forListeners, forEvery] = [
-    ({ boundSystems }: EventRoute) => boundSystems.length > 0,
-    ({ boundSystems, listeners }: EventRoute) => boundSystems.length + listeners > 0,
-    () => true,
-  ].map((follows) => asReported(engine, route, entity, payload as unknown[], follows));
-  const { handled } = deliver(engine, route, entity, forSystems);
-  if (listeners.count > 0 && engine.simulations === 0) listeners.post(route, entity, forListeners, forEvery);
-  return handled;
+function sendOne(engine: Engine, notification: PendingNotification): boolean {
+  const { route, entity, payload } = notification;
+  if (route.query !== undefined) return queryEventCodeOf(route).sendQueryNotification(engine, notification);
+  return deliverAndPost(engine, route, entity, payload).handled;
 }
 
 /** Sends notifications in order, and says whether any system ran. */

@@ -1,4 +1,3 @@
-import { applyEntries, removeComponents } from '../changes/apply';
 import { componentsIn } from '../changes/insert';
 import { describe } from '../common/checks';
 import { type Entity, NO_ENTITY } from '../common/definition';
@@ -19,30 +18,16 @@ export interface PushedEvent {
   readonly entry: EntrySpec;
 }
 
-/** The events of one frame, by entity and then by component, each in the order pushed. */
-type FrameEvents = Map<Entity, Map<ComponentSpec, unknown[]>>;
+/** The events of one frame, which are on their entities from `add` until `remove`. */
+export interface FrameEvents {
+  add(): void;
+  remove(): void;
+}
 
-// All land before any is announced, so that no system sees only part of a frame's events.
-const APPEAR = action('events appear', (engine, _, arrivals: FrameEvents) => {
-  for (const [entity, lists] of arrivals) {
-    const slot = engine.store.entities.slotOf(entity);
-    const entries = Array.from(lists, ([component, list]) => new EntrySpec(component, list));
-    if (slot !== 0) applyEntries(engine, entity, slot, entries);
-    else for (const { component } of entries) engine.tracer?.dropped(component.name, entity);
-  }
-  return UNHANDLED;
-});
-
-const LEAVE = action('events leave', (engine, _, arrivals: FrameEvents) => {
-  const { store } = engine;
-  for (const [entity, lists] of arrivals)
-    removeComponents(
-      engine,
-      entity,
-      Array.from(lists.keys(), (spec) => store.component(spec)),
-    );
-  return UNHANDLED;
-});
+/** Each event component carries this code, so a program with none is built without it. */
+interface EventComponentSpec extends ComponentSpec {
+  toFrameEvents(engine: Engine, pushed: readonly PushedEvent[]): FrameEvents;
+}
 
 /**
  * How far a sum of `dt` may have fallen short through rounding: ten ticks of 0.1 must still reach 1. Each tick can
@@ -102,7 +87,7 @@ export class Frames {
     const outer = this.#present;
     try {
       // A tick that a system simulates must not see the events of the frame that it is in.
-      if (outer) cascade(engine, LEAVE, NO_ENTITY, outer);
+      if (outer) outer.remove();
       return engine.rejection === undefined ? this.#frame(dt, elapsed, limit) : UNHANDLED;
     } finally {
       this.#present = outer;
@@ -113,24 +98,21 @@ export class Frames {
     const { engine, timers } = this;
     const frame = engine.store.next(FRAME);
     if (dt !== 0) this.elapsed.value = elapsed;
-    const arrivals = (this.#present = this.pushes.items.size > 0 && this.#takeFrameEvents());
+    const events = (this.#present = this.pushes.items.size > 0 && this.#takeFrameEvents());
     const due = timers.due(frame, elapsed, limit);
 
-    if (arrivals) cascade(engine, APPEAR, NO_ENTITY, arrivals);
+    if (events) events.add();
     if (due) timers.fire(due, limit);
     if (engine.rejection !== undefined) return UNHANDLED;
     const result = cascade(engine, engine.routes.get(Tick), NO_ENTITY, { dt, elapsed, frame });
-    if (arrivals && engine.rejection === undefined) cascade(engine, LEAVE, NO_ENTITY, arrivals);
+    if (events && engine.rejection === undefined) events.remove();
     return result;
   }
 
   #takeFrameEvents(): FrameEvents {
-    const arrivals: FrameEvents = new Map();
-    for (const [key, { entity, entry }] of this.waiting()) {
-      this.pushes.put(key, undefined);
-      const lists = arrivals.get(entity) ?? arrivals.set(entity, new Map()).get(entity)!;
-      (lists.get(entry.component) ?? lists.set(entry.component, []).get(entry.component)!).push(entry.data);
-    }
-    return arrivals;
+    const waiting = this.waiting();
+    for (const [key] of waiting) this.pushes.put(key, undefined);
+    const pushed = waiting.map(([, push]) => push);
+    return (pushed[0].entry.component as EventComponentSpec).toFrameEvents(this.engine, pushed);
   }
 }
