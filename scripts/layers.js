@@ -12,7 +12,7 @@ const FEATURES = ['resources', 'indexes', 'relations', 'random', 'timers'];
 const CORE = [
   ...['common', 'define', 'store', 'query', 'systems', 'dispatch', 'changes', 'context'],
   ...FEATURES,
-  ...['world', 'persistence', 'history', 'tracing', 'blueprints', 'index.ts'],
+  ...['world', 'reads', 'derived', 'persistence', 'history', 'tracing', 'blueprints', 'index.ts'],
 ];
 
 /** Any other folder may import `index.ts`, `common/`, and what is listed for it here. */

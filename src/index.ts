@@ -85,6 +85,10 @@ export { exponential, normal, weighted } from './random/distributions';
 export { defer } from './context/defer';
 export { type LoopOptions, loop } from './timers/loop';
 
+// Derived values
+export { type ReadTracker, trackReads } from './reads/track-reads';
+export { watch } from './reads/watch';
+
 // Values
 export type { Immutable, ReadonlyCells, ReadonlyDate } from './common/immutable';
 export { equalValues } from './common/equal-values';

@@ -23,6 +23,16 @@ export interface Spec extends Definition {
   readonly id: number;
   /** The other definitions that a world comes to know along with this one. */
   readonly uses: readonly Spec[];
+  /** Set if its value is computed from other values. */
+  readonly derivation?: Derivation;
+}
+
+/** The code behind a derived value. Its definition carries it, so a program with none is built without it. */
+export interface Derivation {
+  /** Is called when the systems or the registered definitions of a world that has met it change. */
+  declare(engine: unknown): void;
+  /** Is called before a world first uses it. It throws if the world does not declare it. */
+  use(engine: unknown): void;
 }
 
 export const BRAND = /* @__PURE__ */ Symbol.for('knockon.definition');

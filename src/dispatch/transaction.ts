@@ -61,6 +61,7 @@ function rollBack(engine: Engine, to: Savepoint): void {
   const { outbox } = engine.listeners;
   engine.store.drafts.discard();
   rewind(engine.store, to.top, to.refCount);
+  engine.store.observer?.rolledBack(to.top);
   if (outbox.length > to.posted) outbox.length = to.posted;
   if (engine.notifications.length > 0) engine.notifications = [];
   engine.events = to.events;
@@ -76,8 +77,11 @@ function notifyCallObservers({ callObservers, listeners }: Engine, cause: Commit
 /** Makes what is in the journal final. The listeners hear of it at the next flush. */
 function commit(engine: Engine, cause: Commit['cause']): void {
   const { store, listeners } = engine;
+  // To find old values, these go back through the journal and forward again.
+  store.muted = true;
   if (listeners.commits > 0) listeners.postCommit(netChanges(store, cause));
   if (engine.callObservers.length > 0) notifyCallObservers(engine, cause);
+  store.muted = false;
   store.journal.truncate(0, 0);
   engine.events = 0;
   engine.irreversible = false;

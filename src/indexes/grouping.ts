@@ -38,11 +38,19 @@ function setRank(bucket: Bucket, entity: Entity, rank?: number): void {
   list?.add(entity);
 }
 
+/** Is told how a grouping changes, at the time that it catches up. */
+export interface GroupingObserver {
+  /** The keys may be the same, and `undefined` stands for none. */
+  refiled(entity: Entity, oldKey: unknown, key: unknown): void;
+  forget(): void;
+}
+
 /**
  * The entities that have one component, grouped by a key: what indexes and relations both need.
  * It is a cache of the stored values, brought up to date when it is read, so it needs no journal of its own.
  */
 export class Grouping implements ColumnObserver {
+  observer: GroupingObserver | undefined;
   #keys = new Map<Entity, unknown>();
   /** Most keys have one entity, which then stands for its own bucket. */
   #buckets = new Map<unknown, Bucket | Entity | undefined>();
@@ -65,6 +73,7 @@ export class Grouping implements ColumnObserver {
   }
 
   forget(): void {
+    this.observer?.forget();
     this.#stale = undefined;
     this.#keys = new Map();
     this.#buckets = new Map();
@@ -112,6 +121,7 @@ export class Grouping implements ColumnObserver {
     const column = store.tableAt(slot).column(this.state);
     const key = column && this.keyOf(column.stored(store.entities.rows[slot]), entity);
     const oldKey = this.#keys.get(entity);
+    this.observer?.refiled(entity, oldKey, key);
     if (oldKey !== undefined && !Object.is(oldKey, key)) {
       const bucket = this.#buckets.get(oldKey)!;
       if (typeof bucket === 'object' && bucket.ranks.size > 1) setRank(bucket, entity);

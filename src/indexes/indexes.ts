@@ -15,19 +15,23 @@ export class Indexes {
   constructor(private readonly store: Store) {}
 
   lookup(index: unknown, key: unknown): readonly Entity[] {
-    return this.#grouping(index).all(key);
+    return this.grouping(index).all(key);
   }
 
   find(index: unknown, key: unknown): Entity | undefined {
-    return this.#grouping(index).at(key, 0);
+    return this.grouping(index).at(key, 0);
   }
 
   named(name: string): Entity | undefined {
-    const { store } = this;
-    return (this.#names ??= new Grouping(store, store.component(Name), (value) => value, byId)).at(name, 0);
+    return this.names().at(name, 0);
   }
 
-  #grouping(index: unknown): Grouping {
+  names(): Grouping {
+    const { store } = this;
+    return (this.#names ??= new Grouping(store, store.component(Name), (value) => value, byId));
+  }
+
+  grouping(index: unknown): Grouping {
     const known = this.#groupings.get(index);
     if (known !== undefined) return known;
     const { store } = this;

@@ -68,7 +68,9 @@ export class QueryFetcher {
   }
 
   has(entity: Entity): boolean {
-    return this.#query.match(this.#query.store.tableOf(entity)) !== undefined;
+    const { store } = this.#query;
+    store.readDirectly = true;
+    return this.#query.match(store.tableOf(entity)) !== undefined;
   }
 
   get(entity: Entity): unknown[] | undefined {
@@ -107,6 +109,7 @@ export class QueryFetcher {
   #row(entity: Entity, list: unknown[]): unknown[] | undefined {
     const query = this.#query;
     const { store } = query;
+    store.readDirectly = true;
     const slot = store.entities.slotOf(entity);
     const match = query.match(store.tableAt(slot));
     return match && query.values(match, store.entities.rows[slot], list);

@@ -50,6 +50,7 @@ class LinkFetcher implements Pick<QueryFetcher, keyof QueryFetcher> {
 
   entities(): Entity[] {
     const required = this.#required;
+    this.#queries.store.readDirectly = true;
     const all = required
       ? this.#queries.sourcesOf(required[0]).all(required[1])
       : this.#rest.fetcher.entities();
@@ -61,7 +62,7 @@ class LinkFetcher implements Pick<QueryFetcher, keyof QueryFetcher> {
   }
 
   get(entity: Entity): unknown[] | undefined {
-    return this.accepts(entity) ? this.#rest.fetcher.get(entity) : undefined;
+    return this.has(entity) ? this.#rest.fetcher.get(entity) : undefined;
   }
 
   first(): unknown[] | undefined {
@@ -91,6 +92,7 @@ class LinkFetcher implements Pick<QueryFetcher, keyof QueryFetcher> {
 
   #firstSource(relation: ComponentSpec, target: Entity): Entity | undefined {
     const sources = this.#queries.sourcesOf(relation);
+    this.#queries.store.readDirectly = true;
     for (let at = 0; ; at++) {
       const source = sources.at(target, at);
       if (source === undefined || this.has(source)) return source;

@@ -33,6 +33,7 @@ export class Query {
 
   /** In the order of the contract. A new table makes a new list, so a loop over this one is undisturbed. */
   get matches(): readonly TableMatch[] {
+    this.store.readDirectly = true;
     if (this.#byTable.length !== this.store.tables.length) this.#catchUp();
     return this.#matches;
   }

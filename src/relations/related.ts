@@ -7,11 +7,17 @@ import type { Grouping } from '../indexes/grouping';
 import type { WorldEngine } from '../world/internals';
 
 /** A replica's `related` has the world behind it under this key. */
-const WORLD = /* @__PURE__ */ Symbol.for('knockon.world');
+export const WORLD = /* @__PURE__ */ Symbol.for('knockon.world');
+
+/** A reader that records its reads has a method under this key. It records one target, and gives the grouping. */
+export const SOURCES = /* @__PURE__ */ Symbol('sources');
+
+type Recording = { [SOURCES]?(target: Entity, relation: Relation): Grouping };
 
 /** What a reader's `related` lists from, unless that method is the user's own. */
-function groupingOf(reader: Reader, relation: Relation): Grouping | undefined {
+function groupingOf(reader: Reader & Recording, target: Entity, relation: Relation): Grouping | undefined {
   expectThat(typeof reader?.related === 'function', 'The reader', 'a world, a ctx or a replica', reader);
+  if (reader[SOURCES]) return reader[SOURCES](target, relation);
   const source = (reader.related as { [WORLD]?: Reader })[WORLD] ?? reader;
   if (source.related !== ReaderBase.prototype.related) return undefined;
   const engine = (source as unknown as ReaderBase)['readable']() as WorldEngine;
@@ -20,17 +26,17 @@ function groupingOf(reader: Reader, relation: Relation): Grouping | undefined {
 
 /** The first of `reader.related(target, relation)`, if there is one. It does not build the list. */
 export function firstRelated(reader: Reader, target: Entity, relation: Relation): Entity | undefined {
-  const grouping = groupingOf(reader, relation);
+  const grouping = groupingOf(reader, target, relation);
   return grouping ? grouping.at(target, 0) : reader.related(target, relation)[0];
 }
 
 /** The last of `reader.related(target, relation)`, if there is one. It does not build the list. */
 export function lastRelated(reader: Reader, target: Entity, relation: Relation): Entity | undefined {
-  const grouping = groupingOf(reader, relation);
+  const grouping = groupingOf(reader, target, relation);
   return grouping ? grouping.at(target, -1) : reader.related(target, relation).at(-1);
 }
 
 /** How many entities link to `target`. It does not build the list. */
 export function countRelated(reader: Reader, target: Entity, relation: Relation): number {
-  return groupingOf(reader, relation)?.count(target) ?? reader.related(target, relation).length;
+  return groupingOf(reader, target, relation)?.count(target) ?? reader.related(target, relation).length;
 }

@@ -48,6 +48,7 @@ export class BulkMove {
       column.moveRows(this.rows, count, size, to.column(column.state), first);
     store.journal.epoch++;
     store.moves++;
+    for (let at = 0; store.observer && at < count; at++) store.observer.moved(this.moving[at], from, to);
     return count;
   }
 

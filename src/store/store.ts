@@ -23,6 +23,14 @@ export const LAST_PUSH = 3;
 export const ROLLS = 4;
 export const FRAME = 5;
 
+/** Follows what the observers of columns are not told. */
+export interface StoreObserver {
+  /** If the tables are the same, the entity only changed its row. */
+  moved(entity: Entity, from: Table, to: Table): void;
+  /** The journal has gone back to this length. */
+  rolledBack(top: number): void;
+}
+
 /** All of a world's data, and the few writes from which every change is made. Each passes through the journal. */
 export class Store implements ColumnHost {
   readonly journal = new Journal();
@@ -45,6 +53,11 @@ export class Store implements ColumnHost {
   bulk: BulkMove = new BulkMove(this);
   /** Counts the moves of rows. */
   moves = 0;
+  observer: StoreObserver | undefined;
+  /** Set during writes that will leave everything as they found it. */
+  muted = false;
+  /** Set by each read through the world or its fetchers, so that a recording can tell that it missed one. */
+  readDirectly = false;
   /** Runs for each new state, so that its flags can be set. */
   onState: ((state: ComponentState) => void) | undefined = undefined;
   readonly #countedAt = this.counters.map(() => -1);
@@ -127,6 +140,7 @@ export class Store implements ColumnHost {
     journal.add(MOVE, entity, from.id, row, to.id);
     journal.epoch++;
     this.moves++;
+    this.observer?.moved(entity, from, to);
     return toRow;
   }
 
@@ -140,6 +154,7 @@ export class Store implements ColumnHost {
     entities.rows[entities.slotOf(second)] = a;
     for (const column of table.columns) column.swap(a, b);
     journal.add(SWAP, table.id, a, b, 0);
+    this.observer?.moved(first, table, table);
     journal.epoch++;
     this.moves++;
   }

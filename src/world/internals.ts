@@ -15,6 +15,7 @@ export interface WorldFeatures extends Features {
   readonly rng: Rng;
   readonly frames: Frames;
   readonly timers: Timers;
+  readonly indexes: Indexes;
   readonly relations: Relations;
   readonly resources: Resources;
   /** The user's version of the data, as of the last `load`. */

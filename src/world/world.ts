@@ -82,11 +82,11 @@ class WorldImplementation extends ReaderBase {
   }
 
   get [ENGINE](): WorldEngine {
-    return this.#engine;
+    return this.readable();
   }
 
   get seed(): string | number {
-    return this.#engine.features.rng.source.value.seed;
+    return this.readable().features.rng.source.value.seed;
   }
 
   send(event: unknown, payload: unknown): Outcome {
@@ -193,15 +193,15 @@ class WorldImplementation extends ReaderBase {
   }
 
   systems(): readonly SystemSpec[] {
-    return this.#engine.systemRegistry.systems;
+    return this.readable().systemRegistry.systems;
   }
 
   resources(): Spec[] {
-    return this.#engine.features.resources.list(this.#engine.systemRegistry.registered.items);
+    return this.readable().features.resources.list(this.#engine.systemRegistry.registered.items);
   }
 
   timers(): Timer[] {
-    return this.#engine.features.timers.all();
+    return this.readable().features.timers.all();
   }
 
   stats(): Stats {
@@ -232,7 +232,7 @@ class WorldImplementation extends ReaderBase {
   }
 
   isEnabled(system: unknown): boolean {
-    const { systems, disabled } = this.#engine.systemRegistry;
+    const { systems, disabled } = this.readable().systemRegistry;
     return systems.includes(toSystem(system)) && !disabled.items.has(system as SystemSpec);
   }
 
@@ -279,7 +279,8 @@ class WorldImplementation extends ReaderBase {
     return this.#engine.listeners.onCommit(listener);
   }
 
-  protected readable(): Engine {
+  protected readable(): WorldEngine {
+    this.#engine.store.readDirectly = true;
     return this.#engine;
   }
 

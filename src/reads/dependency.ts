@@ -1,0 +1,124 @@
+import type { Definition, Entity } from '../common/definition';
+
+/** What was written: a component or a resource, the clock, or with `undefined`, the entity as a whole. */
+export type Cause = Definition | 'frame' | 'elapsed' | undefined;
+
+/** One thing that can be read, such as a component of an entity or a key of an index, and who has read it. */
+export class Dependency {
+  /** The number of the run that read it last. */
+  readIn = 0;
+  /** Whether all of its dependents are stale already, so that another write has nothing to do. */
+  written = false;
+  // Most have one dependent, which then needs no set.
+  private first: Dependent | undefined = undefined;
+  private others: Set<Dependent> | undefined = undefined;
+
+  /** It is in `owner` under `key` for as long as it has a dependent. */
+  constructor(
+    private readonly owner?: Map<unknown, Dependency>,
+    private readonly key?: unknown,
+  ) {}
+
+  get used(): boolean {
+    return this.first !== undefined || this.others !== undefined;
+  }
+
+  add(dependent: Dependent): void {
+    if (this.first === dependent || this.others?.has(dependent)) return;
+    if (this.first === undefined) this.first = dependent;
+    else (this.others ??= new Set()).add(dependent);
+  }
+
+  delete(dependent: Dependent): void {
+    if (this.first === dependent) this.first = undefined;
+    else if (!this.others?.delete(dependent)) return;
+    if (this.others?.size === 0) this.others = undefined;
+    if (!this.used) this.owner?.delete(this.key);
+  }
+
+  invalidate(cause: Cause, entity?: Entity): void {
+    if (this.written) return;
+    this.written = true;
+    this.first?.onWrite(this, cause, entity);
+    if (this.others !== undefined) for (const other of this.others) other.onWrite(this, cause, entity);
+  }
+}
+
+/** The dependencies of one kind that have a dependent, by entity or by key. */
+export class Dependencies extends Map<unknown, Dependency> {
+  of(key: unknown): Dependency {
+    let dependency = this.get(key);
+    if (dependency === undefined) this.set(key, (dependency = new Dependency(this, key)));
+    return dependency;
+  }
+}
+
+/** A function's record of what it read when it last ran. */
+export abstract class Dependent {
+  stale = false;
+  /** The number of the run under way, or 0. */
+  run = 0;
+  private dependencies: Dependency[] = [];
+  /** How many of those the present run has read. A run mostly reads what the last one did, in the same order. */
+  private count = 0;
+  /** What the last run read after the point where this one began to differ. */
+  private rest: Dependency[] | undefined = undefined;
+
+  /** Is called when it becomes stale. */
+  protected abstract onStale(cause: Cause, entity: Entity | undefined): void;
+
+  /** Is called before a read of a definition's value, for one entity or, without one, for all. */
+  beforeRead?(definition: Definition, entity: Entity | undefined): void;
+
+  /** Is called before a read of an opaque value, which can change with no write. */
+  abstract onOpaque(definition: Definition): void;
+
+  markStale(cause?: Cause, entity?: Entity): void {
+    if (this.stale) return;
+    this.stale = true;
+    this.onStale(cause, entity);
+  }
+
+  onWrite(dependency: Dependency, cause: Cause, entity: Entity | undefined): void {
+    // A run under way is not affected by a write to what it has yet to read.
+    if (dependency.readIn >= this.run) this.markStale(cause, entity);
+  }
+
+  begin(run: number): void {
+    this.run = run;
+    this.stale = false;
+    this.count = 0;
+  }
+
+  add(dependency: Dependency): void {
+    dependency.written = false;
+    if (dependency.readIn === this.run) return;
+    dependency.readIn = this.run;
+    const { dependencies } = this;
+    const at = this.count++;
+    if (at < dependencies.length) {
+      if (dependencies[at] === dependency) return;
+      this.rest = dependencies.splice(at);
+    }
+    dependencies.push(dependency);
+    dependency.add(this);
+  }
+
+  /** Ends a run, and drops what it no longer reads. `mark` is higher than the number of any run so far. */
+  end(mark: number): void {
+    const { dependencies, count } = this;
+    const rest = count < dependencies.length ? dependencies.splice(count) : this.rest;
+    this.run = 0;
+    if (rest === undefined) return;
+    this.rest = undefined;
+    for (const dependency of dependencies) dependency.readIn = mark;
+    for (const dependency of rest) if (dependency.readIn !== mark) dependency.delete(this);
+  }
+
+  /** Drops the whole record. */
+  clear(): void {
+    for (const dependency of this.dependencies) dependency.delete(this);
+    this.dependencies = [];
+    this.count = 0;
+  }
+}

@@ -1,0 +1,156 @@
+import { checkSynchronous, expectThat } from '../common/checks';
+import { fail } from '../common/errors';
+import type { Reader } from '../define/reader';
+import { Dependent } from './dependency';
+import { RecordingReader, recordingReaderOf } from './recording-reader';
+
+/** Records what functions read, each under a key of your own, and tells you which of them must run again. */
+export interface ReadTracker<K> {
+  /** Calls `fn` and returns its result. What it reads replaces the record for `key`, even if it throws. */
+  read<T>(key: K, fn: (reader: Reader) => T): T;
+  /** Drops the record for `key`. */
+  forget(key: K): void;
+  /**
+   * The keys whose reads may have changed, in no set order. Each is given once, and then not again until you `read`
+   * it. If a `read`, a `forget` or a `takeStale` is rolled back, its keys are stale again.
+   */
+  takeStale(): K[];
+  /** Drops every record. The tracker cannot be used afterwards. */
+  stop(): void;
+}
+
+class KeyRecord<K> extends Dependent {
+  /** Set if it read something whose changes cannot be followed. */
+  untracked = false;
+
+  constructor(
+    readonly key: K,
+    private readonly staleKeys: Set<K>,
+  ) {
+    super();
+  }
+
+  onOpaque(): void {
+    this.untracked = true;
+  }
+
+  protected onStale(): void {
+    this.staleKeys.add(this.key);
+  }
+}
+
+/**
+ * A reader that also has the other members of its source, such as `timers`. Plain JavaScript can use those in a
+ * selector, which was once given the source itself. They are not recorded, so they count as direct reads.
+ */
+function withMembersOf(source: Reader, reader: RecordingReader): Reader {
+  const get = (_: object, key: string | symbol): unknown => {
+    const member: unknown = Reflect.get(source, key);
+    if (member !== undefined) reader.index.engine.store.readDirectly = true;
+    return typeof member === 'function' ? member.bind(source) : member;
+  };
+  const members = Object.getOwnPropertyDescriptors<object>(RecordingReader.prototype);
+  const result = Object.create(new Proxy({}, { get })) as Reader;
+  for (const key of Reflect.ownKeys(members)) {
+    const { get, value } = members[key as string] as { get?: () => unknown; value: () => unknown };
+    if (key !== 'constructor')
+      Object.defineProperty(result, key, get ? { get: get.bind(reader) } : { value: value.bind(reader) });
+  }
+  return result;
+}
+
+class Tracker<K> implements ReadTracker<K> {
+  readonly #reader: RecordingReader;
+  readonly #given: Reader;
+  readonly #records = new Map<K, KeyRecord<K>>();
+  readonly #stale = new Set<K>();
+  /** The keys that were used in the open transaction, each with the point that the transaction had reached. */
+  #used: { readonly key: K; readonly top: number; readonly depth: number }[] = [];
+  #stops: (() => void)[] | undefined;
+
+  constructor(source: Reader, reader: RecordingReader) {
+    this.#given = withMembersOf(source, reader);
+    const { index } = (this.#reader = reader);
+    this.#stops = [
+      index.use({ rolledBack: (top) => this.#rolledBack(top) }),
+      index.engine.observeCalls({ commit: () => void (this.#used.length = 0) }),
+    ];
+  }
+
+  read<T>(key: K, fn: (reader: Reader) => T): T {
+    checkSynchronous(fn, 'The function given to read');
+    if (this.#stops === undefined) fail('disposed', 'This tracker has stopped. Call trackReads again.');
+    const { store } = this.#reader.index.engine;
+    const record = this.#records.get(key) ?? new KeyRecord(key, this.#stale);
+    expectThat(record.run === 0, 'The key of a read inside another', 'a different key', key);
+    const { readDirectly } = store;
+    const { savepoints } = store.journal;
+    this.#records.set(key, record);
+    this.#stale.delete(key);
+    this.#use(key);
+    record.untracked = store.readDirectly = false;
+    try {
+      return this.#reader.record(record, () => fn(this.#given));
+    } finally {
+      // The systems of a simulation read unrecorded, and the drafts of a running system can be dropped with no write.
+      const missed = store.readDirectly || store.journal.savepoints !== savepoints || store.drafts.step !== 0;
+      if (missed || record.untracked) record.markStale();
+      store.readDirectly = readDirectly;
+      if (this.#records.get(key) !== record) record.clear();
+    }
+  }
+
+  forget(key: K): void {
+    this.#records.get(key)?.clear();
+    this.#records.delete(key);
+    this.#stale.delete(key);
+    this.#use(key);
+  }
+
+  takeStale(): K[] {
+    this.#reader.index.catchUp();
+    if (this.#stale.size === 0) return [];
+    const keys = [...this.#stale];
+    this.#stale.clear();
+    for (const key of keys) this.#use(key);
+    return keys;
+  }
+
+  stop(): void {
+    for (const record of this.#records.values()) record.clear();
+    this.#records.clear();
+    this.#stale.clear();
+    this.#used = [];
+    this.#stops?.forEach((stop) => stop());
+    this.#stops = undefined;
+  }
+
+  #use(key: K): void {
+    const { depth, store } = this.#reader.index.engine;
+    if (depth > 0) this.#used.push({ key, top: store.journal.top, depth });
+  }
+
+  #rolledBack(top: number): void {
+    const used = this.#used;
+    const { depth } = this.#reader.index.engine;
+    // With nothing written between a use and the savepoint, the depth tells which came first.
+    for (let last; (last = used.at(-1)) && (last.top > top || (last.top === top && last.depth >= depth));)
+      this.#stale.add(used.pop()!.key);
+  }
+}
+
+/**
+ * Makes a tracker for a world or a replica. Use it to keep many results up to date without working out all of them
+ * after each change. A function that reads an opaque value, or reads the source itself and not the reader that it
+ * is given, is always stale.
+ *
+ * @example
+ * const tracker = trackReads<Entity>(world);
+ * const show = (unit: Entity) => labels.set(unit, tracker.read(unit, (reader) => labelOf(reader, unit)));
+ * world.onCommit(() => tracker.takeStale().forEach(show));
+ */
+export function trackReads<K>(source: Reader): ReadTracker<K> {
+  const reader = recordingReaderOf(source);
+  expectThat(reader, 'The source of trackReads', 'a world or a replica', source);
+  return new Tracker(source, reader);
+}
