@@ -165,7 +165,7 @@ export function blueprints(
   const names = Object.freeze(Object.keys(file));
   const layers = new Map(names.map((name) => [name, readLayer(file, name, components, refuse)]));
   checkAncestry(layers, refuse);
-  // Built on demand, or many heirs of one large blueprint would let a small file ask for gigabytes.
+  // Built on demand, or many blueprints that extend one large blueprint would let a small file ask for gigabytes.
   const built = new Map<string, readonly Entry[]>();
   return {
     names,

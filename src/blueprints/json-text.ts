@@ -9,7 +9,7 @@ const WRONG_CODE_PAGE =
 
 /**
  * Reads JSON that a person wrote, with comments and trailing commas. `JSON.parse` will not do: it lets a
- * duplicate key win in silence, and tells the place of neither a key nor, on most hosts, an error.
+ * duplicate key win silently, and tells the place of neither a key nor, on most hosts, an error.
  */
 export class JsonText {
   readonly #budget = new MemoryBudget('file of blueprints');

@@ -23,7 +23,7 @@ function distance(a: string, b: string): number {
   return rows[a.length][b.length];
 }
 
-/** A sentence that offers the choice nearest to a misspelt word or, if none is near, lists some. */
+/** A sentence that offers the choice nearest to a misspelled word or, if none is near, lists some. */
 export function suggest(word: string, choices: readonly string[]): string {
   const fold = (text: string): string => text.slice(0, MAX_LETTERS).toLowerCase();
   let nearest: string | undefined;

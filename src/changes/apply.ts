@@ -52,7 +52,7 @@ export function applyEntry(
   done?.();
 }
 
-/** The same for any number of components, which land together. */
+/** The same for any number of components, which are applied together. */
 export function applyEntries(
   engine: Engine,
   entity: Entity,

@@ -18,7 +18,7 @@ function despawn(engine: Engine, entity: Entity): Result {
   const result = sendDespawn(engine, entity);
   if (result.cancelled || engine.rejection !== undefined) return result;
   if (store.relations.length === 0 || !linkCodeOf(store.relations[0].spec).despawnTarget(engine, entity)) {
-    // A look-ahead in a system may have despawned it and brought it back in another slot.
+    // A simulation in a system may have despawned it and brought it back in another slot.
     applyRemoval(
       engine,
       entity,

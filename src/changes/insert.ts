@@ -18,13 +18,13 @@ export function toEntryList(entries: readonly unknown[]): EntryList {
   return entries.length === 1 && !Array.isArray(entries[0]) ? toEntry(entries[0]) : flatten(entries).slice();
 }
 
-/** Runs the `Insert` systems of some entries and of what they require, and works out which of them land. */
+/** Runs the `Insert` systems of some entries and of what they require, and works out which of them are applied. */
 class InsertPlan {
   handled = false;
   cancelled = false;
   /** The `'despawn'` links that were dropped because their targets are not alive. */
   readonly deadOwnerLinks: EntrySpec[] = [];
-  /** The first entry as its systems left it, whether or not it lands. */
+  /** The first entry as its systems left it, whether or not it is applied. */
   first: EntrySpec | undefined = undefined;
   /** The entries that have been offered, as their systems left them; `undefined` for one that was refused. */
   readonly #processed = new Map<ComponentSpec, EntrySpec | undefined>();
@@ -36,7 +36,7 @@ class InsertPlan {
 
   resolve(entries: readonly EntrySpec[]): EntrySpec[] {
     for (const entry of entries) this.#runHandlers(entry);
-    // For each entry that still stands, itself and what it is known to need so far.
+    // For each entry that is still accepted, itself and what it is known to need so far.
     const groups = new Set<Set<EntrySpec>>();
     const pending: [EntrySpec, Set<EntrySpec>][] = [];
     for (const entry of this.#processed.values()) {
@@ -96,7 +96,7 @@ class InsertPlan {
   }
 }
 
-/** An entry's value, made safe to hand to systems and listeners. */
+/** An entry's value, made safe to pass to systems and listeners. */
 function exposedValue({ store }: Engine, entry: EntrySpec, value = entry.value): unknown {
   return store.strict && !entry.component.opaque ? freeze(value) : value;
 }
@@ -155,7 +155,7 @@ function insert(
 export const componentsIn = (entryList: EntryList): ComponentSpec[] =>
   entryList instanceof EntrySpec ? [entryList.component] : entryList.map(({ component }) => component);
 
-/** The table that some entries lead to, if nobody screens them and none replaces a value. */
+/** The table that some entries lead to, if none needs an `InsertPlan` and none replaces a value. */
 function tableWith({ store }: Engine, from: Table, entryList: EntryList): Table | undefined {
   let to = from;
   for (const component of componentsIn(entryList)) {
@@ -166,7 +166,7 @@ function tableWith({ store }: Engine, from: Table, entryList: EntryList): Table 
   return to;
 }
 
-/** Its entity is an id that has been set aside, and is not alive until the entries land. */
+/** Its entity is an id that has been set aside, and is not alive until the entries are applied. */
 function spawnAction(despawnsWithOwner: boolean): Action {
   return action(
     'spawn',

@@ -85,7 +85,7 @@ function readersOf({ world, resources, skipped }: Mirror) {
 }
 
 /**
- * Joins a match, and resolves once the replica holds the viewer's whole view.
+ * Joins a match, and resolves once the replica holds the viewer's full view.
  *
  * @example
  * const ann = await connect(host.connection('match-1', 'ann'), { definitions: duel.shared });

@@ -36,7 +36,7 @@ export class Mirror {
     for (const one of definitions) if (one.kind === 'resource') this.world.removeResource(one as AnyResource);
   }
 
-  /** Moves to a whole view, touching only what differs. */
+  /** Moves to a full view, touching only what differs. */
   show(view: WorldView): void {
     this.apply({ patch: diff(this.#view(), view), events: [] });
   }

@@ -6,7 +6,7 @@ import type { WorldView } from '../protocol/view';
 /** A definition, or a choice from `knockon/flow`. */
 export type Listable = Definition | { readonly kind: 'choice'; readonly name: string };
 
-/** A choice is not a definition, but has one that stands for it. */
+/** A choice is not a definition, but has one that represents it. */
 export function definitionOf(listed: Listable): Definition {
   return listed?.kind === 'choice' ? (listed as Listable & { marker: Definition }).marker : listed;
 }

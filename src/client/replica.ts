@@ -28,11 +28,11 @@ export interface Replica extends Reader, Listenable {
   /** The seconds since the match began, as of the last view or update. */
   readonly elapsed: number;
   /**
-   * Asks the host to send a command. It is judged once, however often the connection drops meanwhile.
+   * Asks the host to send a command. It runs only once, however often the connection drops meanwhile.
    * The promise rejects only if the replica closes first, or an argument is not what its type says.
    */
   send<E extends Stamped<false>>(command: E, ...payload: PayloadArgument<E>): Promise<CommandOutcome>;
-  /** The same, for a command that is aimed at an entity in sight. */
+  /** The same, for a command that is aimed at a visible entity. */
   sendTo<E extends Stamped<true>>(
     entity: Entity,
     command: E,
@@ -43,7 +43,7 @@ export interface Replica extends Reader, Listenable {
    * those from before this replica connected. The array is the same until the next view or shared event.
    */
   history(): readonly PastEvent[];
-  /** Hears each change of `status`, with the error if one closed it. Returns the way to unsubscribe. */
+  /** Calls a listener with each change of `status`, with the error if one closed it. Returns a function to unsubscribe. */
   onStatus(listener: (status: Status, error?: Error) => void): () => void;
   /** Leaves the match for good, and drops the listeners. */
   close(): void;

@@ -36,8 +36,8 @@ const FIRST_TRIES = 5;
 const LONGEST_WAIT = 2 ** 31 - 1;
 
 /**
- * Keeps a channel to the host open, and gets each command judged once. A drop, a gap and a silence all have
- * one fix: open another channel, take a whole view, and send the unanswered command again. Commands go one
+ * Keeps a channel to the host open, and has each command run exactly once. A drop, a gap and a silence all have
+ * one fix: open another channel, take a full view, and send the unanswered command again. Commands go one
  * at a time, so the host need remember only the last that it accepted.
  */
 export class Session {

@@ -30,7 +30,7 @@ function isListed(key: string, list: string): boolean {
   return false;
 }
 
-/** Refuses a misspelt option, which would otherwise do nothing in silence. */
+/** Refuses a misspelled option, which would otherwise be silently ignored. */
 export function checkOptions(owner: string, options: object, known: string): void {
   expectThat(typeof options === 'object' && options, `The options of ${owner}`, 'an object', options);
   for (const key in options) {

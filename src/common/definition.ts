@@ -3,7 +3,7 @@ declare const ENTITY: unique symbol;
 /** The id of an entity: a positive safe integer. No later spawn gets it, unless the world goes back in time. */
 export type Entity = number & { readonly [ENTITY]: true };
 
-/** Stands where an event has no entity. No real id is 0. */
+/** Used where an event has no entity. No real id is 0. */
 export const NO_ENTITY = 0 as Entity;
 
 /** The kinds of definition that sit on entities. */

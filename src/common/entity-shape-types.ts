@@ -1,7 +1,7 @@
 import type { Definition, Entity } from './definition';
 import type { Shape } from './entity-shape';
 
-/** Stands where the compiler must refuse, so that its error says why. */
+/** Used where the compiler must refuse, so that its error says why. */
 export interface Refused<Why extends string> {
   readonly '~error': Why;
 }

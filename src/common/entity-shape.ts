@@ -5,7 +5,7 @@ export type Shape = true | readonly [Shape] | { readonly [key: string]: Shape | 
 
 type PartShapes = Readonly<Record<string, Shape | undefined>>;
 
-/** Stands for an entity that the viewer cannot see. It reads as absent, like any dead id. */
+/** Represents an entity that the viewer cannot see. It reads as absent, like any dead id. */
 export const UNSEEN = 0 as Entity;
 
 function partOf(shape: PartShapes, key: string | number): Shape | undefined {

@@ -53,7 +53,7 @@ function format(value: unknown, depth: number): string {
   return `${kind === 'Array' ? '' : kind}[${listOf(value as unknown[], (value as unknown[]).length, inner)}]`;
 }
 
-/** Any value on one line, as traces show it. Long and deep ones are cut short. */
+/** Any value on one line, as traces show it. Long and deep ones are shortened. */
 export function formatValue(value: unknown): string {
   return format(value, 0);
 }

@@ -12,12 +12,12 @@ export type ReadonlyDate = {
   readonly [K in keyof Date]: K extends `set${string}` ? (this: never, ...args: never) => number : Date[K];
 };
 
-/** Stands where the compiler must refuse, so that its error says why. */
+/** Used where the compiler must refuse, so that its error says why. */
 export interface Refused<Why extends string> {
   readonly '~error': Why;
 }
 
-/** A value as the world hands it out: read-only at every depth. */
+/** A value as the world gives it to readers: read-only at every depth. */
 export type Immutable<T> = unknown extends T
   ? T
   : T extends Primitive | ((...args: never) => unknown) | { readonly '~types': unknown }

@@ -121,7 +121,7 @@ export interface ComponentSpec extends Spec, AnyComponent {
   /** Makes the value of an opaque entry that is given none. */
   readonly create?: () => unknown;
   readonly onTargetDespawn?: 'unlink' | 'despawn';
-  /** Of a relation: the query term that one of its entries stands for. */
+  /** Of a relation: the query term that one of its entries represents. */
   readonly termOf?: (entry: EntrySpec) => TermSpec;
   /** The names of a packed component's fields. */
   readonly keys?: readonly string[];

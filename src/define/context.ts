@@ -15,7 +15,7 @@ declare const TIMER: unique symbol;
 export type TimerId = number & { readonly [TIMER]: true };
 
 /**
- * When a timer fires: after so many frames, or when so much `dt` has passed. Never before the next tick.
+ * When a timer fires: after this many frames, or when so much `dt` has passed. Never before the next tick.
  * With `every`, it then repeats with that period, in the same unit, until it is unscheduled.
  */
 export type Delay =
@@ -29,7 +29,7 @@ export type ForEntity = AnyEvent & { readonly targeted: true; readonly sendable:
 export type PayloadArgument<E extends AnyEvent> =
   undefined extends Payload<E> ? [payload?: Payload<E>] : [payload: Payload<E>];
 
-/** The world's dice. They roll back with everything else. */
+/** The world's random numbers. They roll back with everything else. */
 export interface Random {
   /** A number from 0 up to, but not including, 1. */
   float(): number;
@@ -43,24 +43,24 @@ export interface Random {
   shuffle<T>(list: readonly T[]): T[];
 }
 
-/** One call on `ctx.random`, and what the dice gave. */
+/** One call on `ctx.random`, and its result. */
 export interface Roll {
   readonly method: keyof Random;
   readonly args: readonly unknown[];
   readonly value: unknown;
-  /** Where the dice stood before the call. It rises with each roll, and falls back when one is undone. */
+  /** The position in the random stream before the call. It rises with each roll, and falls back when one is undone. */
   readonly position: number;
 }
 
 /** The options of `simulate`. */
 export interface SimulateOptions {
-  /** Other dice for the length of the call, so that a bot cannot see the real ones. */
+  /** Another seed for the duration of the call, so that a bot cannot see the real ones. */
   readonly seed?: string | number;
 }
 
 /** What any system can do, whatever its event. Give this type to a helper function that changes things. */
 export interface Context extends Reader {
-  /** The world's dice. */
+  /** The world's random numbers. */
   readonly random: Random;
   /** A fetcher, which may ask for drafts. */
   query<const T extends readonly Term[]>(...terms: T): Fetcher<T>;
@@ -157,7 +157,7 @@ export interface SystemContext<
   is<X extends AnyEvent>(event: X, payload: unknown): payload is Narrowed<L, Payload<X>>;
   /** Changes the payload that later systems see. The sender's object is untouched. */
   readonly replace: Changeable<E, (payload: Payload<E>) => void>;
-  /** Stops this one event. What was done so far stands. */
+  /** Stops this one event. What was done so far is kept. */
   readonly cancel: Changeable<E, () => void>;
   /** Keeps this event from the ancestors. The other systems at this entity still run, and nothing is cancelled. */
   stopBubbling(): void;

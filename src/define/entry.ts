@@ -46,7 +46,7 @@ export class EntrySpec implements Entry {
   }
 }
 
-/** An entry that lands without what its component requires. */
+/** An entry that is applied without what its component requires. */
 export class BareEntry extends EntrySpec {}
 
 /**

@@ -16,7 +16,7 @@ export interface ReadTerm extends Term {
   readonly '~types': Term['~types'] & { readonly drafts?: never };
 }
 
-/** A term that hands over a draft. */
+/** A term that passes a draft. */
 export interface Mut<C extends Draftable<unknown>> extends Term {
   readonly '~types': {
     readonly hands: [C['~types']['draft']];
@@ -26,14 +26,14 @@ export interface Mut<C extends Draftable<unknown>> extends Term {
     : unknown);
 }
 
-/** A term that matches every entity, and hands over `undefined` where the component is absent. */
+/** A term that matches every entity, and passes `undefined` where the component is absent. */
 export interface Optional<T extends Term> extends Term {
   readonly '~types': {
     readonly hands: [T extends Tag ? boolean : T['~types']['hands'][0] | undefined];
   } & (T['~types'] extends { readonly drafts: true } ? { readonly drafts: true } : unknown);
 }
 
-/** A term that narrows a query and hands over nothing. */
+/** A term that narrows a query and passes nothing. */
 export interface Filter extends Term {
   readonly '~types': { readonly hands: []; readonly filter: true };
 }
@@ -48,14 +48,14 @@ export interface WatchTerm extends ReadTerm {
   readonly '~types': ReadTerm['~types'] & { readonly link?: never };
 }
 
-/** The values that a list of terms hands over, as a tuple. */
+/** The values that a list of terms passes, as a tuple. */
 export type Values<T extends readonly Term[]> = T extends readonly []
   ? []
   : T extends readonly [infer Head extends Term, ...infer Rest extends readonly Term[]]
     ? [...Head['~types']['hands'], ...Values<Rest>]
     : unknown[];
 
-/** The columns that `chunks` hands over, or `never` unless every value is packed. */
+/** The columns that `chunks` passes, or `never` unless every value is packed. */
 export type Columns<T extends readonly Term[]> = T extends readonly []
   ? []
   : T extends readonly [infer Head extends Term, ...infer Rest extends readonly Term[]]
@@ -85,7 +85,7 @@ export class TermSpec {
     readonly name: string,
     readonly uses: readonly ComponentSpec[],
     readonly matches: (has: (component: ComponentSpec, target?: Entity) => boolean) => boolean,
-    /** The component whose value it hands over, if any. */
+    /** The component whose value it passes, if any. */
     readonly outputComponent?: ComponentSpec,
     readonly drafts: boolean = false,
   ) {}
@@ -136,7 +136,7 @@ export function mut<C extends Draftable<unknown>>(
   return derive(spec, 'mut', make) as unknown as Mut<C>;
 }
 
-/** Hands over a value or draft where there is one, and `undefined` where not. For a tag, a boolean. */
+/** Passes a value or draft where there is one, and `undefined` where not. For a tag, a boolean. */
 export function optional<T extends AnyComponent | Mut<Draftable<unknown>>>(term: T): Optional<T> {
   const { key, name, uses, drafts } = toTerm(term);
   if (!drafts) expectFamily(term, 'component');
@@ -164,7 +164,7 @@ function filter<F>(verb: string, list: Filterable, accepts: (matched: number) =>
   return spec as F;
 }
 
-/** Matches entities that match all of these, and hands over nothing. */
+/** Matches entities that match all of these, and passes nothing. */
 export function having<T extends Filterable>(...terms: T): FilterOf<T> {
   return filter('having', terms, (matched) => matched === terms.length);
 }

@@ -22,7 +22,7 @@ export interface WorldOptions {
   readonly systems?: readonly System[];
   /** What a save may name beyond what the systems declare, such as resources and systems added by rules. */
   readonly definitions?: readonly Definition[];
-  /** Keys the dice. Without one, a seed is drawn securely. */
+  /** The seed of the random numbers. Without one, a seed is drawn securely. */
   readonly seed?: string | number;
   /** Freezes stored values and checks drafts, so that a stray write throws. On by default. */
   readonly strict?: boolean;
@@ -63,27 +63,27 @@ export interface Stats {
   readonly timers: number;
 }
 
-/** The ways to hear what a world did, after it has committed. */
+/** The ways to listen to what a world did, after it has committed. */
 export interface Listenable {
-  /** Hears an event that was not cancelled, with its final payload. Returns the way to unsubscribe. */
+  /** Calls a listener for each such event that was not cancelled, with its final payload. Returns a function to unsubscribe. */
   on<E extends AnyEvent>(
     event: E,
     listener: (payload: Payload<E>, entity: E['targeted'] extends true ? Entity : Entity | undefined) => void,
   ): () => void;
-  /** Hears every event. Of `Enter` and `Exit`, it hears those that a system receives. */
+  /** Calls a listener for every event. That includes only those `Enter` and `Exit` events that a system receives. */
   on(
     event: '*',
     listener: (event: AnyEvent, payload: unknown, entity: Entity | undefined) => void,
   ): () => void;
   /** The payload of the next such event. Rejects if `signal` aborts or the world is disposed. */
   next<E extends AnyEvent>(event: E, options?: { readonly signal?: AbortSignal }): Promise<Payload<E>>;
-  /** Hears the net changes of each transaction, after its events; and of undo, redo and `load`. */
+  /** Calls a listener with the net changes of each transaction, after its events; and of undo, redo and `load`. */
   onCommit(listener: (commit: Commit) => void): () => void;
 }
 
 /** Entities, their components and the systems that react to events. Each changing call is one transaction. */
 export interface World extends Reader, Listenable {
-  /** The seed of the dice. Keep it from players. */
+  /** The seed of the random numbers. Keep it from players. */
   readonly seed: string | number;
 
   /** Sends a global event, and runs all of its consequences or none. */

@@ -11,7 +11,7 @@ export interface Result {
   readonly cancelled: boolean;
 }
 
-/** Nobody was there to hear the event. */
+/** No system received the event. */
 export const UNHANDLED: Result = { payload: undefined, handled: false, cancelled: false };
 /** The event's entity had died, so it was dropped. */
 export const DROPPED: Result = { payload: undefined, handled: false, cancelled: false };
@@ -26,7 +26,7 @@ export interface Action {
   readonly subjects: ((payload: never) => readonly ComponentSpec[]) | undefined;
   /** The other table that a structural change takes an entity to, if it needs no system to run on the way. */
   readonly directTarget: ((engine: Engine, from: Table, payload: never) => Table | undefined) | undefined;
-  /** Runs its systems and lands its change: the first two parts of a step. It may use `spare` as its ctx. */
+  /** Runs its systems and applies its change: the first two parts of a step. It may use `spare` as its ctx. */
   perform(engine: Engine, entity: Entity, payload: never, spare: Delivery | undefined): Result;
 }
 

@@ -30,7 +30,7 @@ function fill({ store, queue: { items } }: Engine, to: Table, first: number, pla
 }
 
 /**
- * Lands as one the run of like changes that begins with the queue's present item, if nobody would notice any of
+ * Applies as one batch the run of similar changes that begins with the queue's present item, if nobody would notice any of
  * them, and says whether it did. Each would have been a step with no system and no consequence.
  */
 export function applyBatch(engine: Engine): boolean {

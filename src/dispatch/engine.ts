@@ -47,7 +47,7 @@ export class Engine<F extends Features = Features> {
   irreversible = false;
   /** The latest error that was told where it happened, so that it is not told twice. */
   locatedError: unknown = undefined;
-  /** The notifications of the change that has just landed. */
+  /** The notifications of the change that has just been applied. */
   notifications: PendingNotification[] = [];
 
   /** `Ctx` and the features are built on the loop, so they are passed in and never imported here. */
@@ -67,7 +67,7 @@ export class Engine<F extends Features = Features> {
     this.features = build(this);
   }
 
-  /** Adds a monitor, and returns the way to remove it. */
+  /** Adds a call observer, and Returns a function to remove it. */
   observeCalls(observer: CallObserver): () => void {
     this.callObservers = [...this.callObservers, observer];
     return () => void (this.callObservers = this.callObservers.filter((other) => other !== observer));

@@ -79,7 +79,7 @@ export type ObservedDelivery = Result & Readonly<Pick<Delivery, 'event' | 'entit
 
 /** Follows what happens inside a call. Where a hook returns a function, call that afterwards. */
 export interface Tracer {
-  /** The step of the queue's present item is about to run its systems and land its change. */
+  /** The step of the queue's present item is about to run its systems and apply its change. */
   step(): (result: Result) => void;
   system(name: string, delivery: ObservedDelivery): () => void;
   /** The running system threw, and what it wrote has yet to be rolled back. */

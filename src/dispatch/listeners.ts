@@ -4,7 +4,7 @@ import type { Entity } from '../common/definition';
 import type { EventSpec } from '../define/event';
 import type { EventRoute, EventRoutes } from './routes';
 
-/** The topic of those who hear every event. It is not mitt's own `*`, which would hear commits too. */
+/** The topic of listeners to every event. It is not mitt's own `*`, which would receive commits too. */
 const EVERY = 'every';
 const COMMIT = 'commit';
 
@@ -20,7 +20,7 @@ export interface OrderObserver {
   afterRewrite(): void;
 }
 
-/** The way out of a world. What is posted waits for the commit, and is then heard in order. */
+/** A world's listeners. What is posted waits for the commit, and is then delivered in order. */
 export class Listeners {
   /** How many listeners there are for events. */
   count = 0;
@@ -28,7 +28,7 @@ export class Listeners {
   commits = 0;
   /**
    * Each item is a function that delivers one thing or, to save memory, an event followed by its payload and its
-   * entity. The id stands for an event that goes only to those who name it.
+   * entity. The id represents an event that goes only to those who name it.
    * A rollback cuts the list short.
    */
   readonly outbox: unknown[] = [];
@@ -68,7 +68,7 @@ export class Listeners {
   ): void {
     this.queue.order?.posted(event, entity);
     const target = event.targeted ? entity : undefined;
-    // Another listener's `Enter` or `Exit` is not passed on, so what one hears owes nothing to the others.
+    // Another listener's `Enter` or `Exit` is not passed on, so what one receives does not depend on the others.
     const passedOn = query === undefined || boundSystems.length > 0;
     if (passedOn && Object.is(forEvery, payload)) return void this.outbox.push(event, payload, target);
     this.outbox.push(event.id, payload, target);
@@ -92,7 +92,7 @@ export class Listeners {
     }
   }
 
-  /** Delivers the outbox. What a listener's own calls post is heard after what was there. */
+  /** Delivers the outbox. What a listener's own calls post is delivered after what was there. */
   flush(): void {
     const { outbox } = this;
     if (outbox.length === 0 || this.#flushing) return;
@@ -111,7 +111,7 @@ export class Listeners {
     this.#flushing = false;
   }
 
-  /** Drops every listener, once they have heard what is in the outbox. */
+  /** Drops every listener, once they have received what is in the outbox. */
   close(): void {
     const drop = (): void => {
       for (const end of this.waiting) end();

@@ -16,7 +16,7 @@ export interface PendingNotification {
   readonly payload: unknown;
 }
 
-/** The error for a runaway takes names from at least so many rounds. */
+/** The error for a runaway takes names from at least this many rounds. */
 const NAMED_ROUNDS = 16;
 
 /** Sends one notification, and says whether any system ran. */
@@ -41,7 +41,7 @@ function send(engine: Engine, notifications: readonly PendingNotification[]): bo
   return handled;
 }
 
-/** Sends the `Exit`, `Spawn` and `Enter` notifications of what has landed. */
+/** Sends the `Exit`, `Spawn` and `Enter` notifications of what has been applied. */
 export function notifyMoves(engine: Engine): void {
   const { notifications } = engine;
   if (notifications.length === 0) return;

@@ -6,7 +6,7 @@ import type { OrderObserver } from './listeners';
 export const ITEM = 3;
 
 const FIRST_SIZE = 8 * ITEM;
-/** A queue that grew past this many slots is let go when its transaction ends. */
+/** A queue that grew past this many slots is dropped when its transaction ends. */
 const KEPT_SIZE = 65_536 * ITEM;
 
 /**
@@ -86,7 +86,7 @@ export class Queue {
       });
   }
 
-  /** Lets go of the payloads of a queue that has drained. */
+  /** Releases the payloads of a queue that has drained. */
   clear(): void {
     const { items, peak } = this;
     if (peak > KEPT_SIZE) this.release();

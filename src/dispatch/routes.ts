@@ -17,7 +17,7 @@ import type { Engine } from './engine';
 /** A system whose target matches a table. */
 export interface Receiver {
   readonly bound: BoundSystem;
-  /** There is none if its target hands over nothing. */
+  /** There is none if its target passes nothing. */
   readonly call: BoundCall | undefined;
 }
 
@@ -90,12 +90,12 @@ function refuseSend(event: EventSpec): never {
   );
 }
 
-/** A world's channels, and what follows from who is on them. */
+/** A world's event routes, and the flags that depend on who receives each event. */
 export class EventRoutes implements SystemRoutes {
   readonly all = new Map<EventSpec, EventRoute>();
-  /** The active `Enter` and `Exit` channels, in the order that they fire. */
+  /** The active `Enter` and `Exit` routes, in the order that they fire. */
   watchers: EventRoute[] = [];
-  /** How many listeners hear every event. */
+  /** How many listeners receive every event. */
   wildcards = 0;
   /** How many traces need every write noted. */
   traces = 0;
@@ -114,7 +114,7 @@ export class EventRoutes implements SystemRoutes {
     return route !== undefined && route.event === event ? route : this.#register(event);
   }
 
-  /** The channel of an event that is being sent by this method. */
+  /** The route of an event that is being sent by this method. */
   sendable(event: unknown, method: Sender): EventRoute {
     const route = this.get(event);
     return route.method === method ? route : refuseSend(route.event);
@@ -151,7 +151,7 @@ export class EventRoutes implements SystemRoutes {
   refresh(): void {
     for (const state of this.store.states) this.#resetFlags(state);
     for (const route of this.all.values()) this.#activate(route);
-    // By their first system and then by name, so that the order owes nothing to who is listening.
+    // By their first system and then by name, so that the order does not depend on who is listening.
     const rank = (route: EventRoute): number => route.boundSystems[0]?.rank ?? Number.MAX_SAFE_INTEGER;
     this.watchers = [...this.all.values()]
       .filter((route) => route.query && route.active)

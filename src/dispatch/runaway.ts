@@ -23,7 +23,7 @@ export function budgetFor(maxDepth: number, maxEvents: number): number {
   return 16e6 * Math.max(1, maxDepth / 1e5, maxEvents / 1e7);
 }
 
-/** Refuses a system that has queued or scheduled so many things of this size that it must be in an endless loop. */
+/** Refuses a system that has queued or scheduled this many things of this size that it must be in an endless loop. */
 function checkBacklog(engine: Engine, count: number, size: number, name: string): void {
   if (count * size > engine.store.budget.limit && (count > MANY_ITEMS || size > SMALL_ITEM))
     refuseRunaway(engine, 'memory', [name]);

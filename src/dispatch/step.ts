@@ -21,7 +21,7 @@ function runSteps(engine: Engine, floor: number): Result {
     if (action.directTarget !== undefined && applyBatch(engine)) continue;
     if (++engine.events > maxEvents) refuseRunaway(engine, 'maxEvents');
 
-    // 1. Its systems run. 2. If it is structural and nobody cancelled it, the change lands.
+    // 1. Its systems run. 2. If it is structural and nobody cancelled it, the change is applied.
     const done = tracer === undefined ? undefined : tracer.step();
     const result = action.perform(engine, items[place + 1] as Entity, items[place + 2] as never, spare);
     if (done !== undefined) done(result);

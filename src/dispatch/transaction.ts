@@ -74,7 +74,7 @@ function notifyCallObservers({ callObservers, listeners }: Engine, cause: Commit
   for (const observer of callObservers) listeners.guard(() => observer.commit?.(cause), []);
 }
 
-/** Makes what is in the journal final. The listeners hear of it at the next flush. */
+/** Makes what is in the journal final. The listeners are told at the next flush. */
 function commit(engine: Engine, cause: Commit['cause']): void {
   const { store, listeners } = engine;
   // To find old values, these go back through the journal and forward again.
@@ -111,7 +111,7 @@ function attempt(
   const { journal } = engine.store;
   const start = group?.savepoint ?? savepoint(engine);
   const { top } = journal;
-  // To monitors, the calls of a deferred function are just part of the cascade that it is in.
+  // To call observers, the calls of a deferred function are just part of the cascade that it is in.
   if (deferredAt < 0)
     for (let at = 0; at < callObservers.length; at++) callObservers[at].begin?.(action, entity, payload);
   const traced = deferredAt < 0 || group ? undefined : engine.tracer?.attempt();
@@ -163,7 +163,7 @@ export function call<T>(
   return attempt(engine, run, action, entity, payload, group) as Outcome<T>;
 }
 
-/** A call whose last part, `finish`, no rollback can undo. So it stands alone, and that part waits for success. */
+/** A call whose last part, `finish`, no rollback can undo. So it cannot be nested, and that part waits for success. */
 export function callAlone(engine: Engine, action: Action, payload: unknown, finish: () => void): Outcome {
   engine.checkIdle(action.name);
   return call(engine, action, NO_ENTITY, payload, () => {
@@ -274,7 +274,7 @@ export function simulate<R>(engine: Engine, body: (world: World) => R, options?:
   engine.depth += resume ? SYSTEM_DEPTH : 1;
   engine.simulations++;
   engine.group = engine.rejection = undefined;
-  // Like a system's own look-ahead, that of a deferred function is left out of traces.
+  // Like a system's own simulation, that of a deferred function is left out of traces.
   if (engine.deferredAt >= 0) engine.tracer = undefined;
   try {
     if (options?.seed !== undefined) engine.features.rng.reseed(options.seed);

@@ -22,7 +22,7 @@ type AboutOption<About> = {
 /** Where the entities are in an option and in `about`, in the shapes that `share` takes. */
 export type ChoiceOptions<Option, About> = EntitiesOption<Option> & AboutOption<About>;
 
-/** A definition that stands for a choice in stored values and in messages, and leads back to it. */
+/** A definition that represents a choice in stored values and in messages, and leads back to it. */
 export type ChoiceMarker = AnyEvent & { readonly choice: ChoiceSpec };
 
 export class ChoiceSpec {

@@ -31,7 +31,7 @@ export function checkPicks({ kind, options, min, max }: Offer, picks: readonly u
   return { ok: true, value: chosen };
 }
 
-/** The ways to pick so many of the places below `size`, in rising order, from the first places on. */
+/** The ways to pick a given number of the places below `size`, in rising order, from the first places on. */
 function* combinations(size: number, count: number): Generator<number[]> {
   const places = Array.from({ length: count }, (_, at) => at);
   for (;;) {

@@ -21,7 +21,7 @@ export interface Replay {
   readonly length: number;
   /** How many of them the world has been through. */
   readonly position: number;
-  /** Takes the world to just after so many transactions. Going back starts again from the beginning. */
+  /** Takes the world to just after this many transactions. Going back starts again from the beginning. */
   seek(position: number): void;
 }
 

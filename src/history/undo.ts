@@ -12,7 +12,7 @@ import { engineOf } from '../world/internals';
 export interface UndoHistory {
   readonly canUndo: boolean;
   readonly canRedo: boolean;
-  /** Takes back the latest transaction, ids and dice included. Returns `false` if there is none. */
+  /** Takes back the latest transaction, ids and random numbers included. Returns `false` if there is none. */
   undo(): boolean;
   /** Brings back the latest one that was undone. Returns `false` if there is none. */
   redo(): boolean;

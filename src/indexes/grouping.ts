@@ -4,7 +4,7 @@ import type { Store } from '../store/store';
 import { SortedList } from './sorted-list';
 
 const NONE: readonly Entity[] = Object.freeze([]);
-/** How far the list of stale entities may outgrow the grouping before starting afresh is cheaper. */
+/** How far the list of stale entities may outgrow the grouping before starting again is cheaper. */
 const SLACK = 1024;
 /** A map this small keeps the keys that fall empty, since deleting and adding makes V8 rebuild it often. */
 const FEW_KEYS = 256;
@@ -21,7 +21,7 @@ interface Bucket {
 function listOf(bucket: Bucket): SortedList<Entity> {
   if (bucket.list !== undefined) return bucket.list;
   const { ranks } = bucket;
-  // Two ranks may be equal for a moment, while stale entities are being filed.
+  // Two ranks may be equal for a moment, while stale entities are being put in their buckets.
   const list = new SortedList<Entity>((a, b) => ranks.get(a)! - ranks.get(b)! || a - b);
   for (const entity of ranks.keys()) list.add(entity);
   return (bucket.list = list);
@@ -40,7 +40,7 @@ function setRank(bucket: Bucket, entity: Entity, rank?: number): void {
 
 /** Is told how a grouping changes, at the time that it catches up. */
 export interface GroupingObserver {
-  /** The keys may be the same, and `undefined` stands for none. */
+  /** The keys may be the same, and `undefined` represents none. */
   refiled(entity: Entity, oldKey: unknown, key: unknown): void;
   forget(): void;
 }
@@ -52,7 +52,7 @@ export interface GroupingObserver {
 export class Grouping implements ColumnObserver {
   observer: GroupingObserver | undefined;
   #keys = new Map<Entity, unknown>();
-  /** Most keys have one entity, which then stands for its own bucket. */
+  /** Most keys have one entity, which then represents its own bucket. */
   #buckets = new Map<unknown, Bucket | Entity | undefined>();
   /** The entities written since the last read, or `undefined` if all must be looked at. */
   #stale: Entity[] | undefined = undefined;
@@ -111,7 +111,7 @@ export class Grouping implements ColumnObserver {
     const stale = (this.#stale ??= tables.flatMap((table) =>
       table.column(this.state) ? table.entities : [],
     ));
-    // Each stays listed until it is filed, so a key function that throws does so on every read.
+    // Each stays listed until it is in its bucket, so a key function that throws does so on every read.
     for (; stale.length > 0; stale.pop()) this.#placeInBucket(stale[stale.length - 1]);
   }
 

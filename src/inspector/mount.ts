@@ -28,7 +28,7 @@ function keepKey(event: KeyboardEvent): void {
 
 /**
  * Shows a panel with a world's transactions and their causes, its past states, its entities and its systems.
- * It never changes the world. Returns the way to remove it.
+ * It never changes the world. Returns a function to remove it.
  *
  * @example
  * if (import.meta.env.DEV) mountInspector(world);

@@ -55,7 +55,7 @@ export class Timeline {
 
   start(): void {
     const { world, past, moments } = this;
-    // A transaction is heard as a trace, then as a commit, then as a patch.
+    // A transaction is reported as a trace, then as a commit, then as a patch.
     this.#stops = [
       onTrace(world, (call) => this.#onCall(call), { clock: () => performance.now(), limit: MAX_STEPS }),
       world.onCommit((commit) => this.#onCommit(commit)),

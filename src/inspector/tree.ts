@@ -2,9 +2,9 @@ import { h } from './dom';
 import type { OutlineLine } from './outline';
 import { VirtualList, spans } from './virtual-list';
 
-/** Past this depth the tree stops indenting, so that a long chain stays in sight. */
+/** Past this depth the tree stops indenting, so that a long chain stays visible. */
 const MAX_INDENT = 16;
-/** A branch with this many children starts folded, so that its siblings are in sight. */
+/** A branch with this many children starts folded, so that its siblings are visible. */
 const MANY_CHILDREN = 20;
 
 /** A tree of causes whose branches fold. The chosen line is also shown in full below it. */

@@ -4,7 +4,7 @@ import type { Span } from './text';
 export const ROW_HEIGHT = 24;
 /** Browsers cap an element's height, so a longer list scrolls by more than a pixel for each pixel. */
 const MAX_HEIGHT = 8_000_000;
-/** Stands in for the height of a list that has no layout yet. */
+/** Is used as the height of a list that has no layout yet. */
 const ASSUMED_HEIGHT = 20 * ROW_HEIGHT;
 
 export function spans(list: readonly Span[]): Child[] {
@@ -19,7 +19,7 @@ interface ListOptions {
   readonly choose: (index: number, clicked: boolean) => void;
 }
 
-/** A list that has elements only for the rows in sight, and works from the keyboard. */
+/** A list that has elements only for the visible rows, and works from the keyboard. */
 export class VirtualList {
   readonly element: HTMLElement;
   readonly #rows = h('div', { class: 'rows', role: 'none' });
@@ -41,7 +41,7 @@ export class VirtualList {
     });
   }
 
-  /** Draws the list anew. A `chosen` of -1 is none; `reveal` scrolls it into sight. */
+  /** Draws the list anew. A `chosen` of -1 is none; `reveal` scrolls it into view. */
   show(count: number, chosen: number, reveal: boolean): void {
     this.#count = count;
     this.#chosen = chosen;

@@ -131,7 +131,7 @@ export function captureSystems({ systemRegistry }: WorldEngine): SavedSystem[] {
   });
 }
 
-/** The whole state, in an order that owes nothing to how it came about. It shares no object with the world. */
+/** The whole state, in an order that does not depend on how it came about. It shares no object with the world. */
 export function capture(engine: WorldEngine): SavedState {
   const { store, features } = engine;
   const tableGroups = tableGroupsOf(store.tables.filter(({ entities }) => entities.length > 0));

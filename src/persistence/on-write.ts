@@ -34,7 +34,7 @@ export type Write = (
 /**
  * Calls `listener` with the writes of each committed transaction, in order with the events that `world.on` reports.
  * Unlike `onCommit`, it also reports a value that was replaced by an equal one, but not a `mut` that changed nothing.
- * Several writes to one value between two events may be reported as one. Returns the way to stop.
+ * Several writes to one value between two events may be reported as one. Returns a function to stop.
  */
 export function onWrite(world: World, listener: (write: Write) => void): () => void {
   expectThat(typeof listener === 'function', 'A listener', 'a function', listener);

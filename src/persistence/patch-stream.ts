@@ -12,8 +12,8 @@ import { formatOfTimers } from './saved-state';
 import { readList, writeList } from './stored-list';
 
 /**
- * Hears each transaction that wrote anything as a patch: text that takes the save from before it to the save
- * from after it, at the cost of what it wrote. Undo, redo and `load` give one too. Returns the way to stop.
+ * Calls a listener with a patch for each transaction that wrote anything: text that takes the save from before it to the save
+ * from after it, at the cost of what it wrote. Undo, redo and `load` give one too. Returns a function to stop.
  */
 export function onPatch(world: World, listener: (patch: string) => void): () => void {
   expectThat(typeof listener === 'function', 'A listener', 'a function', listener);

@@ -63,7 +63,7 @@ export interface SavedSystem {
 export interface SavedHead {
   seed: string | number;
   elapsed: number;
-  /** The last ids of entities, links, timers and pushes; then the position of the dice, and the frame. */
+  /** The last ids of entities, links, timers and pushes; then the position in the random stream, and the frame. */
   counters: number[];
 }
 

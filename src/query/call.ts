@@ -20,13 +20,13 @@ function sourceOf(term: TermSpec, at: number): string {
 }
 
 function plainCall(query: Query, match: TableMatch, run: SystemBody): BoundCall {
-  // A spread is slow, and most targets hand over one value.
+  // A spread is slow, and most targets pass one value.
   return match.columns.length === 1
     ? (payload, ctx, row) => run(payload, ctx, query.value(match, 0, row))
     : (payload, ctx, row) => run(payload, ctx, ...query.values(match, row));
 }
 
-/** Ties a system to the columns of one table. There is no need if its target hands over nothing. */
+/** Ties a system to the columns of one table. There is no need if its target passes nothing. */
 export function bindCall(query: Query, match: TableMatch, run: SystemBody): BoundCall | undefined {
   const { store, key, outputs } = query;
   if (outputs.length === 0) return undefined;

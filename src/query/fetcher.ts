@@ -91,7 +91,7 @@ export class QueryFetcher {
     );
   }
 
-  /** Runs a loop that holds the columns themselves, and ends its loans however it ends. */
+  /** Runs a loop that holds the columns themselves, and ends its `chunks` writes however it ends. */
   #inPlace(loop: (matches: readonly TableMatch[]) => void): void {
     const query = this.#query;
     const { matches } = query;

@@ -3,7 +3,7 @@ import type { Column } from '../store/column';
 import type { Store } from '../store/store';
 import { type Table, byComponents, setAt } from '../store/table';
 
-/** A table that a query matches, with the column behind each value that the query hands over. */
+/** A table that a query matches, with the column behind each value that the query passes. */
 export interface TableMatch {
   readonly table: Table;
   readonly columns: readonly (Column | undefined)[];
@@ -13,7 +13,7 @@ export interface TableMatch {
 export class Query {
   readonly key: string;
   readonly name: string;
-  /** The terms that hand over a value. */
+  /** The terms that pass a value. */
   readonly outputs: readonly TermSpec[];
   readonly drafts: boolean;
   #matches: readonly TableMatch[] = [];

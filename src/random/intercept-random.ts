@@ -5,8 +5,8 @@ import type { World } from '../define/world';
 import { engineOf } from '../world/internals';
 
 /**
- * Decides what each call on `ctx.random` returns, for tests and tools. The real dice still roll underneath,
- * and a `simulate` with its own seed is left alone. Returns the way to stop.
+ * Decides what each call on `ctx.random` returns, for tests and tools. The real numbers are still drawn,
+ * and a `simulate` with its own seed is left alone. Returns a function to stop.
  */
 export function interceptRandom(world: World, decide: (roll: Roll) => unknown): () => void {
   expectThat(typeof decide === 'function', 'What decides the rolls', 'a function', decide);

@@ -3,7 +3,7 @@ import type { Commit, Definition, Entity, Listenable, Reader } from '../index';
 /** What the hooks read from: a world, or a client's replica. */
 export type Source = Reader & Listenable;
 
-/** Hears the commits that may concern it. */
+/** Is called for the commits that may concern it. */
 export type Watcher = (commit: Commit) => void;
 
 /** What a watcher follows: a definition on one entity, a resource, or with neither, everything. */
@@ -53,7 +53,7 @@ class Router {
 
 const routers = /* @__PURE__ */ new WeakMap<Source, Router>();
 
-/** Calls `watcher` once for each commit that touches the topic. Returns the way to stop. */
+/** Calls `watcher` once for each commit that touches the topic. Returns a function to stop. */
 export function watchCommits(source: Source, topic: Topic, watcher: Watcher): () => void {
   if (!routers.has(source)) routers.set(source, new Router(source));
   return routers.get(source)!.watch(topic, watcher);

@@ -35,7 +35,7 @@ export class Relations {
     const state = store.component(relation);
     if (state.spec.kind !== 'relation')
       fail('wrong-kind', `related needs a relation, but got ${describe(relation)}.`);
-    // One that has lost its link is about to be filed again, so any order will do for it.
+    // One that has lost its link is about to be regrouped, so any order will do for it.
     const byOrder = (source: Entity): number =>
       (store.tableOf(source).column(state)?.data(store.rowOf(source)) as Link | undefined)?.order ?? 0;
     return this.#groupings

@@ -4,7 +4,7 @@ export function expectThat(holds: unknown, message: string): asserts holds {
   if (!holds) throw new KnockonError('bad-argument', message);
 }
 
-/** Refuses a misspelt option. Here one that did nothing in silence could give a secret away. */
+/** Refuses a misspelled option. Here one that was silently ignored could give a secret away. */
 export function checkOptions(owner: string, options: unknown, known: readonly string[]): void {
   expectThat(typeof options === 'object' && options !== null, `The options of ${owner} must be an object.`);
   for (const key of Object.keys(options))

@@ -1,4 +1,4 @@
-// These go by real time and not by the host's `Clock`, which may be standing still.
+// These go by real time and not by the host's `Clock`, which may not be moving.
 
 export const sleep = (milliseconds: number): Promise<void> =>
   new Promise((resolve) => setTimeout(resolve, milliseconds));
@@ -18,7 +18,7 @@ export function settlesWithin(milliseconds: number, work: Promise<unknown>): Pro
   });
 }
 
-/** Calls `look` again and again, with a pause after each. It does not keep a process running. Returns the way to stop. */
+/** Calls `look` again and again, with a pause after each. It does not keep a process running. Returns a function to stop. */
 export function poll(milliseconds: number, look: () => Promise<void>): () => void {
   let stopped = false;
   let timer: ReturnType<typeof setTimeout>;

@@ -31,7 +31,7 @@ export class Cells {
     });
   }
 
-  /** Takes on the first so many rows of another. */
+  /** Copies the first `size` rows of another. */
   copy(source: Cells, size: number): this {
     this.size = size;
     if (source.capacity === this.capacity && this.capacity - size <= SPARE_CELLS)

@@ -11,7 +11,7 @@ import { Overlay } from './overlay';
 /** Something derived from a component's values, which needs to know when one is written. */
 export interface ColumnObserver {
   touch(entity: Entity): void;
-  /** Lets go of all that it has derived, which it can work out again. */
+  /** Releases all that it has derived, which it can work out again. */
   forget(): void;
 }
 
@@ -26,9 +26,9 @@ export interface ComponentState {
   readonly observers: ColumnObserver[];
   /** Whether its writes are noted, for `Changed` or a trace. */
   watched: boolean;
-  /** Whether an insert must do more than land: somebody hears `Insert`, or it has requirements or a target. */
+  /** Whether an insert must do more than store the value: a system or listener receives `Insert`, or it has requirements or a target. */
   needsInsertPlan: boolean;
-  /** Whether somebody hears `Remove`. */
+  /** Whether a system or listener receives `Remove`. */
   hasRemoveHandlers: boolean;
 }
 
@@ -85,7 +85,7 @@ export abstract class Column {
   abstract swap(a: number, b: number): void;
   /** Moves the last row into one that is leaving. */
   abstract removeRow(row: number, last: number): void;
-  /** Does what `copyRow` to an heir and `removeRow` would for each of `count` rows in turn, of `size` to begin with. */
+  /** Does what `copyRow` to `targetColumn` and `removeRow` would for each of `count` rows in turn, of `size` to begin with. */
   abstract moveRows(
     rows: readonly number[],
     count: number,
@@ -93,7 +93,7 @@ export abstract class Column {
     targetColumn: this | undefined,
     first: number,
   ): void;
-  /** Makes room for so many rows. */
+  /** Makes room for `size` rows. */
   abstract reserve(size: number): void;
   /** The draft of a row, made on first use in each step. */
   abstract draft(row: number): object;
@@ -102,9 +102,9 @@ export abstract class Column {
   /** Stores what the drafts hold. Unless this is `final`, they stay open and their owners keep writing. */
   abstract storeDrafts(final: boolean): void;
 
-  /** A copy of what `journalAll` journaled, if the column will write over that once the journal has let go. */
+  /** A copy of what `journalAll` journaled, if the column will write over that once the journal has released it. */
   detach?(saved: unknown): unknown;
-  /** Sets a loop over its arrays aside for a look-ahead, and returns the way to go on with it. */
+  /** Sets a loop over its arrays aside for a simulation, and Returns a function to go on with it. */
   suspend?(): () => void;
 
   /** What a reader gets: the draft, if the row has one. */
@@ -138,14 +138,14 @@ export abstract class Column {
     return draft;
   }
 
-  /** Readies a draft for each row. Gives the array that a loop may put them in, unless each must be noted. */
+  /** Prepares a draft for each row. Gives the array that a loop may put them in, unless each must be noted. */
   draftAll(): (object | undefined)[] | undefined {
     if (!this.open) this.host.drafts.open(this);
     this.overlay.widen(this.entities.length);
     return this.state.watched ? undefined : this.overlay.drafts;
   }
 
-  /** Sets the drafts aside, and returns the way to bring them back. */
+  /** Sets the drafts aside, and Returns a function to bring them back. */
   suspendDrafts(): () => void {
     const { overlay } = this;
     this.overlay = new Overlay();

@@ -1,7 +1,7 @@
 import { type Spec, isBuiltIn, keyOf } from '../common/definition';
 import { fail } from '../common/errors';
 
-/** The definitions that one world has met, by name. */
+/** The definitions that one world knows, by name. */
 export class DefinitionRegistry {
   readonly known = new Map<string, Spec>();
 
@@ -10,7 +10,7 @@ export class DefinitionRegistry {
     for (const used of definition.uses) this.claim(used);
     const key = keyOf(definition);
     const holder = this.known.get(key) ?? definition;
-    // The name of a system is free again once it is removed, so the roster checks those.
+    // The name of a system is free again once it is removed, so the system registry checks those.
     if (holder !== definition && definition.kind !== 'system' && !isBuiltIn(definition))
       refuseName(definition);
     this.known.set(key, definition);

@@ -23,7 +23,7 @@ export class Drafts {
   looped: (readonly { readonly columns: readonly (Column | undefined)[] }[])[] = [];
   /** In the order written. */
   written: Written[] = [];
-  /** In a strict world, every object that was handed out as part of a draft. */
+  /** In a strict world, every object that was given out as part of a draft. */
   #unfrozen: object[] = [];
 
   /** An index of the first `size` notes in `list`, which is out of date unless that is `written`. */
@@ -71,7 +71,7 @@ export class Drafts {
     this.columns.push(column);
   }
 
-  /** Ends the loans past the first so many. */
+  /** Ends the `chunks` writes after the first `floor`. */
   endChunkWrite(floor: number): void {
     while (this.chunkColumns.length > floor) this.chunkColumns.pop()!.endChunkWrite();
   }

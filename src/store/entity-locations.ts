@@ -4,7 +4,7 @@ const WORDS = 4;
 
 /**
  * Finds the table and row of each live entity. Ids only ever rise, so they are hashed to slots, and memory follows
- * what is alive. An id whose own slot is taken gets a spare one, chained from there. Slot 0 stands for every dead
+ * what is alive. An id whose own slot is taken gets a spare one, chained from there. Slot 0 represents every dead
  * id, and its table is 0, as is that of every free slot. Slots go up in steps of `WORDS`.
  */
 export class EntityLocations {

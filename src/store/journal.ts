@@ -11,16 +11,16 @@ export const CELL = 3;
 export const COLUMN = 4;
 /** counter, old number. */
 export const COUNTER = 5;
-/** ledger, key and old value, all by reference. */
+/** map, key and old value, all by reference. */
 export const MAP_ENTRY = 6;
 
 export const STRIDE = 5;
 
 const FIRST_SIZE = 32 * STRIDE;
-/** A journal that grew past this (650 kB) is let go once a few transactions in a row have not needed it. */
+/** A journal that grew past this (650 kB) is dropped once a few transactions in a row have not needed it. */
 const LARGE = 16_384 * STRIDE;
 const IDLE_BEFORE_SHRINK = 8;
-/** One that grew past this (21 MB) is let go at once. */
+/** One that grew past this (21 MB) is dropped at once. */
 const HUGE = 524_288 * STRIDE;
 
 /** A run of journal entries: enough to take a world back to where the run began. */

@@ -32,7 +32,7 @@ function hasSameValue(column: Column, row: number, old: unknown): boolean {
 }
 
 /**
- * Whether the open transaction has left everything as it found it, apart from the `ignored` ledgers.
+ * Whether the open transaction has left everything as it found it, apart from the `ignored` maps.
  * A row that moved counts as a change, as it may have changed the order of a query.
  */
 export function changedNothing(store: Store, ignored: readonly unknown[]): boolean {

@@ -7,7 +7,7 @@ import { PackedColumn } from './packed-column';
 const storage: PackedStorage = { Column: PackedColumn, codec: packedCodec };
 
 /**
- * Defines a component of numbers in typed-array columns, which `chunks` hands over whole.
+ * Defines a component of numbers in typed-array columns, which `chunks` passes whole.
  * A field that is left out is 0, or its default.
  *
  * @example

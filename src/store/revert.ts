@@ -10,7 +10,7 @@ export function unbox(value: number): number {
 }
 
 /**
- * Undoes the entry at `at`, which must be the latest one that still stands. It uses the store's own writes,
+ * Undoes the entry at `at`, which must be the latest one that has not been undone. It uses the store's own writes,
  * so unless the journal is paused, the undoing is journaled too and can be undone in turn.
  */
 export function revertEntry(store: Store, { numbers, refs }: JournalSlice, at: number): void {

@@ -4,7 +4,7 @@ import { KnockonError, type Roll, type World, equalValues, formatValue, intercep
 export interface ForcedRolls {
   /** How many of its values are still to come. */
   readonly remaining: number;
-  /** Hands the world its own dice back. */
+  /** Makes the world use its own random numbers again. */
   stop(): void;
 }
 
@@ -29,7 +29,7 @@ function take(list: unknown[], wanted: unknown): unknown {
   return at < 0 ? IMPOSSIBLE : list.splice(at, 1)[0];
 }
 
-/** What the roll returns for a scripted value, if real dice could have given that. */
+/** What the roll returns for a scripted value, if a real draw could have given that. */
 function resultOf({ method, args }: Roll, value: unknown): unknown {
   const [first, second] = args as number[];
   const only = (possible: boolean): unknown => (possible ? value : IMPOSSIBLE);
@@ -50,7 +50,7 @@ function resultOf({ method, args }: Roll, value: unknown): unknown {
 /**
  * Decides what the next calls on `ctx.random` return: a number for `int` and `float`, a boolean for `chance`,
  * the item for `pick`, the whole list for `shuffle`. A roll that is rolled back or undone gives its value back
- * to the script. After the last value the world's own dice go on. It replaces the world's earlier script.
+ * to the script. After the last value the world's own random numbers are used. It replaces the world's earlier script.
  *
  * @example
  * forceRolls(world, [20, true]); // int(1, 20) gives 20, and then chance(0.1) comes up
@@ -63,7 +63,7 @@ export function forceRolls(world: World, values: readonly unknown[]): ForcedRoll
     );
   }
   const script = [...values];
-  /** The roll that used each value. Those at or past where the dice stand now were undone. */
+  /** The roll that used each value. Those at or past the present position in the random stream were undone. */
   const used: Roll[] = [];
   let next = 0;
   let peeking = false;
@@ -91,7 +91,7 @@ export function forceRolls(world: World, values: readonly unknown[]): ForcedRoll
   const forced: ForcedRolls = {
     get remaining() {
       if (!active) return 0;
-      // Only a roll tells where the dice stand.
+      // Only a roll tells the position in the random stream.
       peeking = true;
       try {
         world.simulate(() => world.run((ctx) => ctx.random.float()));

@@ -13,7 +13,7 @@ function locate(path: string, wanted: unknown, actual: unknown): string {
     while (wanted[at] === actual[at]) at++;
     return locate(`${path}[${at}…]`, wanted.slice(at), actual.slice(at));
   }
-  // What is not cut short and still differs is held by reference.
+  // What is not shortened and still differs is held by reference.
   if (!left.includes('…')) return ` ${path ? `At ${path}, they` : 'They'} look alike, but are not the same.`;
   const [one, other] = [partsOf(wanted), partsOf(actual)];
   const key = Object.keys({ ...one, ...other }).find((key) => !equalValues(one[key], other[key]));

@@ -40,7 +40,7 @@ export interface Aftermath<R> {
   thenCheck(check: (value: R) => unknown): this;
 }
 
-/** A world for a test. Unless you give a `seed` it has a fixed one, so its dice are the same in every run. */
+/** A world for a test. Unless you give a `seed` it has a fixed one, so its random numbers are the same in every run. */
 export function given(options: WorldOptions = {}): World {
   if (typeof options !== 'object' || options === null || options instanceof World)
     refuseArgument('given takes the options of a world, such as { systems }', options);
@@ -171,7 +171,7 @@ class ScenarioResult<R> implements Aftermath<R> {
   }
 }
 
-/** Events are heard only after a commit, so inside a transaction or simulation `thenNoEvent` would always hold. */
+/** Events are delivered only after a commit, so inside a transaction or simulation `thenNoEvent` would always hold. */
 function checkAlone(world: World): void {
   try {
     // Nothing tells whether one is open, but `onTrace` refuses to start in one.

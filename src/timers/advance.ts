@@ -16,7 +16,7 @@ import { type WorldEngine, engineOf } from '../world/internals';
 export interface AdvanceOptions {
   /** The value of `elapsed` to stop at. With `Infinity`, it stops when no timer is left. */
   readonly to: number;
-  /** Stops after so many frames, even if the clock has not reached `to`. Call it again to go on. */
+  /** Stops after this many frames, even if the clock has not reached `to`. Call it again to go on. */
   readonly maxFrames?: number;
   /** Runs exactly one frame, at `to`. As in a `tick`, all timers due by then, or a rounding error later, fire in it. */
   readonly singleFrame?: boolean;

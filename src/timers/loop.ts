@@ -12,7 +12,7 @@ export interface LoopOptions {
   readonly step: number;
   /** Stops the loop, as `Halt` does. */
   readonly signal?: AbortSignal;
-  /** The most ticks run in a row to make up for a delay. The rest of the delay is let go. The default is 5. */
+  /** The most ticks run in a row to make up for a delay. The rest of the delay is dropped. The default is 5. */
   readonly maxCatchUp?: number;
 }
 

@@ -25,7 +25,7 @@ function firingOrder(now: number): Heap<Timer> {
   return new Heap(({ clock, due }) => (clock === 'time' && due < now ? due : now), idOf);
 }
 
-/** Copies the timers due by `limit`. They stay in the agenda, since the frame may be rolled back. */
+/** Copies the timers due by `limit`. They stay in their heap, since the frame may be rolled back. */
 function collect(heap: readonly Timer[], at: number, limit: number, into: Heap<Timer>): void {
   if (at >= heap.length || heap[at].due > limit) return;
   into.add(heap[at]);
@@ -69,7 +69,7 @@ function checkDelay(delay: unknown): Delay {
   return delay as Delay;
 }
 
-/** A world's timers. The ledger is the state; the agendas only say where to look, and may list too much. */
+/** A world's timers. `byId` is the state; the heaps only say where to look, and may list too much. */
 export class Timers {
   readonly byId: JournaledMap<number, Timer>;
   /** Each is called inside the frame, when the event of a timer has been rejected and rolled back. */

@@ -51,7 +51,7 @@ function newNode(fields: Partial<TraceNode> & Pick<TraceNode, 'name'>): TraceNod
   };
 }
 
-/** Builds the tree of each call from the dispatcher's hooks, and hands it to `sink` when the call ends. */
+/** Builds the tree of each call from the dispatcher's hooks, and passes it to `sink` when the call ends. */
 export class TraceBuilder implements Tracer, CallObserver {
   readonly #base: number;
   #steps: TraceNode[] = [];
@@ -77,7 +77,7 @@ export class TraceBuilder implements Tracer, CallObserver {
     this.#base = engine.simulations;
   }
 
-  /** Whether what is happening belongs in this trace. A system's own look-ahead never does. */
+  /** Whether what is happening belongs in this trace. A system's own simulation never does. */
   get live(): boolean {
     const { simulations } = this.engine;
     if (this.#running) return simulations === this.#running.simulations;

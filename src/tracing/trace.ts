@@ -25,7 +25,7 @@ function combine(builders: readonly TraceBuilder[]): Tracer {
   };
 }
 
-/** Starts a builder, and returns the way to stop it. With none started, the dispatcher skips every hook. */
+/** Starts a builder, and Returns a function to stop it. With none started, the dispatcher skips every hook. */
 function attach(engine: Engine, builder: TraceBuilder): () => void {
   const update = (): void => {
     const builders = engine.callObservers.filter((observer) => observer instanceof TraceBuilder);
@@ -64,9 +64,9 @@ export function trace<R>(world: World, fn: (world: World) => R): Trace<R> {
 }
 
 /**
- * Hears the trace of every call from now on, once it has ended; rejected and thrown ones too, but none that is
+ * Calls a listener with the trace of every call from now on, once it has ended; rejected and thrown ones too, but none that is
  * simulated. With a `clock`, such as `() => performance.now()`, each run is timed. With a `limit`, a call's
- * steps past so many are only counted. Returns the way to stop.
+ * steps past that number are only counted. Returns a function to stop.
  */
 export function onTrace(
   world: World,

@@ -82,7 +82,7 @@ export const REGISTER: Action = action('register', (engine, _, definition: Spec)
   return { ...sendBuiltIn(engine, Register, definition), payload: undefined };
 });
 
-/** Whether a world has met a definition. Systems may share a name in its registry, so the roster is asked too. */
+/** Whether a world knows a definition. Systems may share a name in its registry, so the system registry is asked too. */
 export function isKnown({ store, systemRegistry }: Engine, definition: Spec): boolean {
   return (
     store.registry.known.get(keyOf(definition)) === definition ||

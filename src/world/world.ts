@@ -60,7 +60,7 @@ function insertOne(engine: Engine, action: Action, entity: Entity, entryList: un
   return { ...result, payload: value };
 }
 
-/** The untyped side of `World`. Each method checks its arguments and hands the work to the dispatcher. */
+/** The untyped side of `World`. Each method checks its arguments and passes the work to the dispatcher. */
 class WorldImplementation extends ReaderBase {
   readonly #engine: WorldEngine;
 

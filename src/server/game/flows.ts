@@ -13,7 +13,7 @@ export function hostingOf({ flows }: WithFlows): FlowHosting | undefined {
   return (flows?.find((one) => one?.kind === 'flow') as FlowSpec | undefined)?.hosting;
 }
 
-/** The definitions that stand for a game's choices. */
+/** The definitions that represent a game's choices. */
 export function markersOf({ flows = [] }: WithFlows): Definition[] {
   return flows.flatMap((one) => (one.kind === 'choice' ? (one as unknown as ChoiceSpec).marker : []));
 }

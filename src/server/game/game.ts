@@ -40,7 +40,7 @@ export interface GameOptions<O = undefined, R = unknown> {
   }) => boolean;
   /**
    * Events on which every viewer loses track of the entity, such as `Enter(InDeck)`. A card that is shuffled
-   * away and drawn again within one command is never out of sight, and without this would keep its alias.
+   * away and drawn again within one command is never hidden, and without this would keep its alias.
    */
   readonly forgetOn?: readonly (AnyEvent & { readonly targeted: true })[];
   /** Take stored matches to today's rules. The game's version is the highest that one leads to, or 1. */

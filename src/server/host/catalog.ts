@@ -8,7 +8,7 @@ import { type MatchInfo, infoOf } from './summary';
 
 const MAX_PAGE = 1000;
 
-/** A server of release 0.1.0 may still be creating matches, so the search is repeated after so many milliseconds. */
+/** A server of release 0.1.0 may still be creating matches, so the search is repeated after this many milliseconds. */
 const SEARCH_PERIOD = 600_000;
 
 export function expectMethod(store: MatchStore, method: keyof MatchStore, feature: string): void {

@@ -3,11 +3,11 @@ import { nextTurn } from '../waits';
 import type { LoadedMatch } from './loaded-match';
 import type { MatchChanges } from './match-state';
 
-/** A catch-up is stored after so many frames, or once its updates hold so many characters. */
+/** A catch-up is stored after this many frames, or once its updates hold this many characters. */
 const SLICE_FRAMES = 100;
 const SLICE_LENGTH = 1_000_000;
 
-/** Within a slice too, other matches get a turn after so many milliseconds. */
+/** Within a slice too, other matches get a turn after this many milliseconds. */
 const LONGEST_TURN = 10;
 
 function takeFrame(id: string, match: LoadedMatch): MatchChanges {

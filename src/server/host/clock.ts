@@ -3,11 +3,11 @@ import { expectThat } from '../check';
 /** The time as a host sees it, in milliseconds since 1970. */
 export interface Clock {
   now(): number;
-  /** Calls `wake` once, at `time` or soon after. Returns the way to cancel. */
+  /** Calls `wake` once, at `time` or soon after. Returns a function to cancel. */
   at(time: number, wake: () => Promise<void>): () => void;
 }
 
-/** A clock that stands still until it is told to move. */
+/** A clock that does not move until it is told to move. */
 export interface ManualClock extends Clock {
   /** Moves on by some milliseconds. Resolves once each timer on the way has fired, been stored and been shown. */
   advance(milliseconds: number): Promise<void>;

@@ -7,7 +7,7 @@ export interface TimerFailure {
   readonly error: unknown;
 }
 
-/** Each trial that ends in a runaway costs all of `maxEvents`. After so many, a group that runs away is not split. */
+/** Each trial that ends in a runaway costs all of `maxEvents`. After this many, a group that runs away is not split. */
 const MAX_RUNAWAYS = 40;
 
 export const isRunaway = (error: unknown): boolean =>

@@ -23,7 +23,7 @@ export interface HostOptions<R = unknown> {
   /** Gets what players are not told: errors from systems, schemas, shares and the store. By default it logs them. */
   readonly onError?: (error: unknown, match: string) => void;
   /**
-   * Called once a match has a result and that is stored. If it throws, rejects or is cut short by a crash, it is
+   * Called once a match has a result and that is stored. If it throws, rejects or is interrupted by a crash, it is
    * called again, so make it safe to repeat.
    */
   onEnd?(match: MatchInfo<R>): unknown;

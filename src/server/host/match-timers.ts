@@ -12,7 +12,7 @@ import { type TimerFailure, errorOf, findFailingTimers, frameAt, isRunaway } fro
 
 export type ErrorReporter = (error: unknown) => void;
 
-/** A catch-up runs so many frames at their own due times. It is also the most that may run at one instant. */
+/** A catch-up runs this many frames at their own due times. It is also the most that may run at one instant. */
 const MAX_FRAMES = 10_000;
 
 /** The timers that are left then fire together, in as few frames as `maxEvents` allows, and at most this many. */

@@ -12,7 +12,7 @@ import type { Unsent } from './unsent';
  */
 const FORMATS = { match: 2, 'match-change': 1 };
 
-/** Says that a player's session has had its commands up to this one judged, and this one accepted. */
+/** Says that a player's session has had its commands up to this one processed, and this one accepted. */
 export type Receipt = readonly [player: string, session: string, id: number];
 
 type Aliases = readonly (readonly [viewer: Viewer, last: number, changes: readonly AliasChange[]])[];

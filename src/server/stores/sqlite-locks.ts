@@ -14,7 +14,7 @@ export class SqliteLocks {
 
   constructor(private readonly database: SqliteDatabase) {}
 
-  /** Makes `call` throw if it meets a lock. The handle is the user's, so its setting is put back. */
+  /** Makes `call` throw if it finds the database locked. The handle is the user's, so its setting is put back. */
   withoutBlocking<T>(call: () => T): T {
     const timeout = this.#busyTimeout();
     if (timeout === 0) return call();
@@ -26,7 +26,7 @@ export class SqliteLocks {
     }
   }
 
-  /** Repeats `call` for as long as it meets a lock, until the time is up. */
+  /** Repeats `call` for as long as it finds the database locked, until the time is up. */
   async retry<T>(call: () => T | Promise<T>): Promise<T> {
     let deadline: number | undefined;
     for (;;) {

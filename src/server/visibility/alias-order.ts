@@ -7,13 +7,13 @@ interface NewEntity {
   rank: number;
 }
 
-/** Enough to tell apart any arrivals that differ within this many references of themselves. */
+/** Enough to tell apart any new entities that differ within this many references of themselves. */
 const ROUNDS = 8;
 
 const compare = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
 
 /**
- * Puts the entities that come into sight together in the order of their new aliases. The order of their ids
+ * Puts the entities that become visible together in the order of their new aliases. The order of their ids
  * or rows would tell which was made first, and so perhaps which card it is. This order follows from what the
  * viewer sees of them alone, and chance decides between those that look alike.
  */
@@ -34,12 +34,12 @@ export class AliasOrder {
     return this.#all.has(entity);
   }
 
-  /** Notes something that the viewer will know of an arrival. */
+  /** Notes something that the viewer will know of one new entity. */
   describe(entity: Entity, trait: string): void {
     this.#all.get(entity)!.traits.push(trait);
   }
 
-  /** Notes that the viewer will see one arrival refer to another. */
+  /** Notes that the viewer will see one new entity refer to another. */
   join(from: Entity, label: string, to: Entity): void {
     const [source, target] = [this.#all.get(from)!, this.#all.get(to)!];
     source.neighbours.push([`>${label}`, target]);
@@ -56,7 +56,7 @@ export class AliasOrder {
       ]);
       if (kinds === before) break;
     }
-    // Each takes its neighbours along, so that twin groups come out alike whichever goes first.
+    // Each takes its neighbours along, so that identical groups come out alike whichever goes first.
     const placed = new Set<Entity>();
     for (const first of [...this.#all.values()].sort((a, b) => a.rank - b.rank)) {
       if (placed.has(first.entity)) continue;
@@ -70,7 +70,7 @@ export class AliasOrder {
     return [...placed];
   }
 
-  /** Gives equal ranks to arrivals with the same facts, and returns how many ranks there are. */
+  /** Gives equal ranks to new entities with the same facts, and returns how many ranks there are. */
   #rankBy(facts: (newEntity: NewEntity) => string[]): number {
     const keys = Array.from(this.#all.values(), (one) => [one, JSON.stringify(facts(one).sort())] as const);
     const ranks = new Map([...new Set(keys.map(([, key]) => key))].sort().map((key, rank) => [key, rank]));

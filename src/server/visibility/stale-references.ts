@@ -135,7 +135,7 @@ export class StaleReferences {
       else if (change.kind === 'event') markEvent(change, pass.fired.splice(0));
       else this.#write(pass, change);
     }
-    // A rule that stores a card which it has just put out of everyone's sight means the card that viewers knew.
+    // A rule that stores a card which it has just hidden from everyone means the card that viewers knew.
     const isLost = (entity: Entity): boolean => visibility.before(entity) && !visibility.after(entity);
     const lost = [...pass.madeAfter].filter(
       ([{ entity, stale }, count]) => count > 0 && !stale && isLost(entity),

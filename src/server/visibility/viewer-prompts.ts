@@ -90,7 +90,7 @@ export class ViewerPrompts {
     [this.#last, this.#ids] = [last, open];
   }
 
-  /** Tells `aliasOrder` which of the entities that come into sight are in which prompt. */
+  /** Tells `aliasOrder` which of the entities that become visible are in which prompt. */
   describe(world: Reader, aliasOrder: AliasOrder, aliasOf: AliasOf): void {
     const scan = (label: string, value: unknown, shape: Shape | undefined): void => {
       const [seen, entities] = translate(value, shape, aliasOf);

@@ -13,7 +13,7 @@ import { type VisibleState, type VisibleValue, visibleStateOf, visibleValueOf } 
 /** An entity and its new alias, or `UNSEEN` if it has lost the one it had. */
 export type AliasChange = readonly [entity: Entity, alias: Entity];
 
-/** An event that a viewer is told of. `at` is its place among the happenings. */
+/** An event that a viewer is told of. `at` is its place among the pending changes. */
 interface VisibleEvent extends VisibleValue {
   readonly entity: Entity | undefined;
   readonly at: number;
@@ -22,7 +22,7 @@ interface VisibleEvent extends VisibleValue {
 /** The alias of an entity as of a happening, or now. */
 type AliasOf = (entity: Entity, at?: number) => Entity;
 
-/** Stands for an entity that is in sight, and has yet to get its alias. */
+/** Represents an entity that is visible, and has yet to get its alias. */
 const NO_ALIAS_YET = -1 as Entity;
 
 function translate({ share, value }: VisibleValue, aliasOf: (entity: Entity) => Entity): unknown {
@@ -79,7 +79,7 @@ export class ViewerState {
   view: WorldView = emptyView();
   /** Aliases count up, and none is given twice. */
   lastAlias = 0;
-  /** For each entity in sight, by ascending alias. */
+  /** For each visible entity, by ascending alias. */
   readonly aliases = new Map<Entity, Entity>();
   /** Only for a player of a game with flows. */
   readonly prompts: ViewerPrompts | undefined;

@@ -31,7 +31,7 @@ export function visibleValueOf(
   return { share, value: share.redact ? share.redact(sighting) : value };
 }
 
-/** A link shows only if its target does, and a link that shows brings its source into sight. */
+/** A link shows only if its target does, and a link that shows makes its source visible. */
 function followLinks(
   { entities, links }: VisibleState,
   world: Reader,
@@ -47,7 +47,7 @@ function followLinks(
   }
 }
 
-/** Asks about everything afresh, since what a viewer may see can change when the thing itself has not. */
+/** Asks about everything again, since what a viewer may see can change when the thing itself has not. */
 export function visibleStateOf(
   { shares, hides }: Game<never>,
   world: Reader,
