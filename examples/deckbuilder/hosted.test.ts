@@ -17,7 +17,8 @@ async function hosted(hands: Record<string, CardName[]>) {
   const deal = system({
     name: 'deal',
     on: Deal,
-    run: (_, ctx) => Object.entries(hands).forEach(([player, hand]) => (mutPiles(ctx, player).hand = [...hand])),
+    run: (_, ctx) =>
+      Object.entries(hands).forEach(([player, hand]) => (mutPiles(ctx, player).hand = [...hand])),
   });
   const dealt = game({
     name: 'dealt',

@@ -30,7 +30,7 @@ export async function playHotSeat(seats: Replica[], terminal: Terminal, elapsed:
 
       const { text, deadline, first, parse } = menu(prompts(seat));
       const clock = `${Math.round(deadline! - elapsed())} seconds left.`;
-      terminal.show([drawTable(seat, player), '', ...lines.splice(0), `${clock} ${text}`].join('\n'));
+      terminal.show(`${drawTable(seat, player, lines.splice(0))}\n${clock} ${text}`);
       const outcome = await answer(seat, ...parse(await terminal.read(first, timeUp.signal)));
       if (!outcome.ok) lines.push('That is not an answer. Type the numbers in the list.');
     } catch (error) {

@@ -10,7 +10,7 @@ const questions: Record<string, string> = {
   Repeat: 'Which card does the Parrot play twice?',
   Reorder: 'Put these in order, the top card first. For example: 2 3 1',
   Search: 'Take which card from your deck?',
-  Done: 'Nothing is on offer.',
+  Done: 'You can do nothing more in this phase.',
 };
 
 /** One player's prompts as a numbered list. The number 0 picks nothing, or answers `Done`. */
@@ -18,28 +18,21 @@ export function menu(open: readonly Prompt[]) {
   const done = open.find(Done.is);
   const prompt = open.find((other) => other !== done) ?? done!;
   const options = prompt === done ? [] : prompt.options;
-  const items = options.map((option, index) => `${bold(String(index + 1))} ${option}`);
+  const numbers = options.map((_, index) => String(index + 1));
+  const items = options.map((option, index) => `${bold(numbers[index])} ${option}`);
   if (done || prompt.min === 0) items.push(`${bold('0')} ${done ? 'Done' : 'None'}`);
+  const rows = items.map((item, index) => (index % 6 === 0 ? `\n  ${item}` : `   ${item}`));
 
   return {
-    text: `${questions[prompt.choice.name]}\n  ${items.join('   ')}`,
+    text: questions[prompt.choice.name] + rows.join(''),
     deadline: prompt.deadline,
     /** What to type to take the first options. */
-    first:
-      options
-        .slice(0, Math.max(1, prompt.min))
-        .map((_, index) => index + 1)
-        .join(' ') || '0',
+    first: numbers.slice(0, Math.max(1, prompt.min)).join(' ') || '0',
     /** The prompt and the picks that a line means. The host judges whether they are allowed. */
     parse(line: string): [Prompt, ...unknown[]] {
-      if (line.trim() === '0') return done ? [done, 'Done'] : [prompt];
-      return [
-        prompt,
-        ...line
-          .trim()
-          .split(/[\s,]+/)
-          .map((word) => options[Number(word) - 1] ?? word),
-      ];
+      if (line.trim() === '0' || options.length === 0) return done ? [done, 'Done'] : [prompt];
+      const words = line.trim().split(/[\s,]+/);
+      return [prompt, ...words.map((word) => options[Number(word) - 1] ?? word)];
     },
   };
 }

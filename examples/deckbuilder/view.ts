@@ -23,19 +23,20 @@ function playerRows(world: Reader): string[] {
 }
 
 /** The table as one player sees it. */
-export function drawTable(world: Reader, viewer: string): string {
+export function drawTable(world: Reader, viewer: string, news: readonly string[]): string {
   const { round, player, phase, coins } = world.resource(Turn);
   const stock = world.resource(Stock);
   return [
-    bold(`Round ${round} of ${ROUNDS}: ${player}'s ${phase}. Coins: ${coins}`),
-    ...playerRows(world),
-    '',
     bold('  Card       Cost Left'),
     ...cardNames.map(
       (name) =>
         `  ${name.padEnd(12)} ${cards[name].cost} ${String(stock[name]).padStart(4)}   ${describe(name)}`,
     ),
     '',
+    ...playerRows(world),
+    ...news.map((line) => `  ${line}`),
+    '',
+    bold(`Round ${round} of ${ROUNDS}: ${player}'s ${phase}. Coins: ${coins}`),
     `${bold(`${viewer}'s hand:`)} ${list(pilesOf(world, viewer).hand)}`,
   ].join('\n');
 }
