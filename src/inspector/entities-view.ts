@@ -1,23 +1,33 @@
-import type { Entity, Reader, World } from '../index';
+import { FlowState, PromptState } from '../flow/state';
+import type { AnyComponent, AnyResource, Entity, Reader, World } from '../index';
 import type { Cursor } from './cursor';
 import { type TabView, button, h, searchBox } from './dom';
 import { EntitySearch } from './entity-search';
-import { type Span, clip, count, isRecord, labelIn, partsOf, shortName, show, valueIn } from './text';
+import {
+  type Span,
+  clip,
+  count,
+  formatted,
+  isRecord,
+  labelIn,
+  partsOf,
+  shortName,
+  show,
+  valueIn,
+} from './text';
 import type { Timeline } from './timeline';
 import { VirtualList, spans } from './virtual-list';
 
 const MAX_FIELDS = 100;
 
 /** A component or resource: a line for each field, or else one for the `whole`. */
-function describe(
-  { name, opaque }: { name: string; opaque: boolean },
-  value: unknown,
-  whole: string,
-): HTMLElement[] {
-  const fields = !opaque && isRecord(value) ? Object.entries(value) : [];
+function describe(definition: AnyComponent | AnyResource, value: unknown, whole: string): HTMLElement[] {
+  const { name, opaque } = definition;
+  const own = formatted(definition, value);
+  const fields = own === undefined && !opaque && isRecord(value) ? Object.entries(value) : [];
   const rest = fields.length - MAX_FIELDS;
   return [
-    h('p', {}, h('span', 'name', shortName(name)), ' ', fields.length > 0 ? '' : whole),
+    h('p', {}, h('span', 'name', shortName(name)), ' ', fields.length > 0 ? '' : (own ?? whole)),
     ...fields
       .slice(0, MAX_FIELDS)
       .map(([key, field]) => h('p', 'field', h('span', 'dim', clip(key)), ' ', show(field))),
@@ -36,6 +46,34 @@ function describeResources(world: World): HTMLElement[] {
   return world.resources().flatMap((resource) => {
     const value = world.resource(resource);
     return describe(resource, value, show(value));
+  });
+}
+
+/** A query for flows would make any other world register their components. */
+const hasFlows = (world: World): boolean => world.systems().some(({ name }) => name === 'knockon/answers');
+
+/** Each flow with its call stack, and each prompt. A world with very many shows only the first. */
+function describeFlows(reader: Reader): HTMLElement[] {
+  return [FlowState, PromptState].flatMap((part: AnyComponent) => {
+    const entities = reader
+      .query(part)
+      .entities()
+      .sort((a, b) => a - b);
+    const rest = entities.length - MAX_FIELDS;
+    const line = (entity: Entity): HTMLElement =>
+      h(
+        'p',
+        {},
+        h('span', 'name', shortName(part.name)),
+        ' ',
+        h('span', 'entity', labelIn(reader, entity)),
+        ' ',
+        valueIn(reader, entity, part),
+      );
+    return [
+      ...entities.slice(0, MAX_FIELDS).map(line),
+      ...(rest > 0 ? [h('p', 'dim', `and ${rest.toLocaleString('en')} more`)] : []),
+    ];
   });
 }
 
@@ -92,10 +130,12 @@ export class EntitiesView implements TabView {
     const share = this.#words.value.trim() === '' ? '' : `${found.length.toLocaleString('en')} of `;
     this.#status.textContent = search.busy ? 'Searching…' : share + count(state.size, 'entity', 'entities');
     this.#list.show(found.length, chosen === undefined ? -1 : found.indexOf(chosen), reveal);
+    const flows = chosen === undefined && hasFlows(state) ? describeFlows(state) : [];
+    const overview = flows.length > 0 ? 'Flows and resources' : 'Resources';
     this.#heading.className = chosen === undefined ? 'dim' : 'entity';
-    this.#heading.textContent = chosen === undefined ? 'Resources' : labelIn(state, chosen);
+    this.#heading.textContent = chosen === undefined ? overview : labelIn(state, chosen);
     this.#fields.replaceChildren(
-      ...(chosen === undefined ? describeResources(state) : describeEntity(state, chosen)),
+      ...(chosen === undefined ? [...flows, ...describeResources(state)] : describeEntity(state, chosen)),
     );
   }
 

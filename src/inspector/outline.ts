@@ -9,7 +9,7 @@ import type {
   TracedStep,
 } from '../index';
 import { differences } from './differences';
-import { type Span, clip, count, label, messageOf, shortName, show } from './text';
+import { type Span, clip, count, formatted, label, messageOf, shortName, show } from './text';
 
 /** The most lines that are kept of one transaction. */
 const MAX_LINES = 1000;
@@ -73,7 +73,9 @@ class Outliner {
       const owner: Span[] = 'resource' in change ? [] : [this.#entity(change.entity)];
       const name: Span = ['name', shortName(definition.name)];
       const text = (side: unknown): string =>
-        definition.kind === 'relation' ? this.#entity(side as Entity)[1] : show(side);
+        definition.kind === 'relation'
+          ? this.#entity(side as Entity)[1]
+          : (formatted(definition, side) ?? show(side));
       if (kind !== 'changed') {
         const added = kind === 'added';
         const held: Span = added ? ['new', text(value)] : ['old', text(previous)];
@@ -81,6 +83,8 @@ class Outliner {
         yield { spans: [...owner, verb, name, ...(definition.kind === 'tag' ? [] : [held])] };
       } else if (definition.kind === 'relation' || definition.opaque) {
         yield becomes([...owner, name], text(previous), text(value));
+      } else if (formatted(definition, value) !== undefined) {
+        if (text(previous) !== text(value)) yield becomes([...owner, name], text(previous), text(value));
       } else {
         for (const [path, was, is] of differences(name[1], previous, value))
           yield becomes([...owner, ['name', path]], was, is);

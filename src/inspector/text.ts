@@ -12,7 +12,7 @@ export function clip(text: string, most: number = MAX_NAME): string {
 
 /** The name of a definition, without the prefix of the built-in ones. */
 export function shortName(name: string): string {
-  return clip(name).replaceAll('knockon:', '');
+  return clip(name).replace(/knockon[:/]/g, '');
 }
 
 export function label(entity: Entity, name: string = ''): string {
@@ -32,6 +32,18 @@ export function show(value: unknown): string {
   }
 }
 
+/** A value in the words of its definition's `format`. It gives `undefined` if there is none, or if that throws. */
+export function formatted(
+  { format }: { readonly format?: (value: never) => string },
+  value: unknown,
+): string | undefined {
+  try {
+    return format && clip(String(format(value as never)), 2000);
+  } catch {
+    return undefined;
+  }
+}
+
 /** An entity's components, but for its name, which its label shows. */
 export function partsOf(reader: Reader, entity: Entity): AnyComponent[] {
   return reader.componentsOf(entity).filter((component) => component !== Name);
@@ -41,7 +53,9 @@ export function partsOf(reader: Reader, entity: Entity): AnyComponent[] {
 export function valueIn(reader: Reader, entity: Entity, component: AnyComponent): string {
   if (component.kind === 'tag') return '';
   const value = reader.get(entity, component);
-  return component.kind === 'relation' ? labelIn(reader, value as Entity) : show(value);
+  return component.kind === 'relation'
+    ? labelIn(reader, value as Entity)
+    : (formatted(component, value) ?? show(value));
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {

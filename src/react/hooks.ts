@@ -7,6 +7,7 @@ import {
   useState,
   useSyncExternalStore,
 } from 'react';
+import { type Prompt, prompts } from '../flow/prompts';
 import {
   type AnyComponent,
   type AnyEvent,
@@ -95,6 +96,30 @@ export function useRelated(
       const read = (): readonly Entity[] => (target === undefined ? NONE : source.related(target, relation));
       return valueStore(source, [relation, target], read, equalValues);
     }, [source, target, relation]),
+  );
+}
+
+/**
+ * The open prompts of flows, or those of one player, as `prompts` gives them. A prompt that did not change keeps
+ * its identity, and so does the list.
+ *
+ * @example
+ * const play = usePrompts(replica).find(Play.is);
+ */
+export function usePrompts(source: Source, player?: string | null): readonly Prompt[] {
+  checkSource('usePrompts', source);
+  return useStore(
+    useMemo(() => {
+      let known = new Map<number, Prompt>();
+      const reuse = (prompt: Prompt): Prompt =>
+        equalValues(known.get(prompt.id), prompt) ? known.get(prompt.id)! : prompt;
+      const read = (): readonly Prompt[] => {
+        const open = prompts(source, player).map(reuse);
+        known = new Map(open.map((prompt) => [prompt.id, prompt]));
+        return open;
+      };
+      return valueStore(source, [], read, equalValues);
+    }, [source, player]),
   );
 }
 

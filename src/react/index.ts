@@ -1,2 +1,2 @@
 export type { Source } from './commits';
-export { useComponent, useEvent, useQuery, useRelated, useResource, useSelector } from './hooks';
+export { useComponent, useEvent, usePrompts, useQuery, useRelated, useResource, useSelector } from './hooks';

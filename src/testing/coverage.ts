@@ -10,8 +10,11 @@ export interface RuleCoverage {
   readonly eventsNeverReceived: readonly string[];
 }
 
+/** The systems and events of flows have such names. They are not the user's rules. */
+const isLibrary = (name: string): boolean => name.startsWith('knockon/');
+
 const missing = (all: Set<string>, found: Set<string>): string[] =>
-  [...all].filter((name) => !found.has(name)).sort();
+  [...all].filter((name) => !found.has(name) && !isLibrary(name)).sort();
 
 /**
  * Finds the rules that your tests never reach.

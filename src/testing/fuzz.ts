@@ -1,6 +1,7 @@
 import type * as FastCheck from 'fast-check';
 import { KnockonError, type Trace, formatValue } from '../index';
-import { type Failure, type Game, playGame } from './play-game';
+import { type DescribedGame, type Failure, type Game, playGame } from './play-game';
+import { type PromptMove, callFor } from './prompt-moves';
 
 // The public types describe fast-check by shape, so that they compile where it is not installed.
 
@@ -22,6 +23,13 @@ export interface FuzzReport {
   readonly rejected: number;
 }
 
+type FastCheckModule = Readonly<Record<'array' | 'check' | 'nat' | 'property' | 'stringify', unknown>>;
+
+type PromptOptions = Omit<FuzzOptions<never>, 'command' | 'play'> & {
+  readonly command?: never;
+  readonly play?: never;
+};
+
 interface Counterexample<C> {
   readonly seed: number;
   readonly commands: readonly C[];
@@ -33,19 +41,23 @@ const OPTIONS = ['setup', 'command', 'play', 'invariants', 'games', 'maxCommands
 /** Up to this many commands, every pair of them is tried for removal. */
 const PAIRS_UP_TO = 16;
 
+const playsPrompts = (options: { command?: unknown; play?: unknown }): options is PromptOptions =>
+  options?.command === undefined && options?.play === undefined;
+
 function checkArguments<C>(fc: { check?: unknown }, options: FuzzOptions<C>): void {
   const need = (holds: boolean, message: string): void => {
     if (!holds) throw new KnockonError('bad-argument', message);
   };
   need(typeof fc?.check === 'function', "fuzz takes fast-check first: import fc from 'fast-check'.");
+  const usesPrompts: boolean = playsPrompts(options);
   const unknown = Object.keys(options ?? {}).find((key) => !OPTIONS.includes(key));
   need(unknown === undefined, `fuzz has no option "${unknown}". Its options are: ${OPTIONS.join(', ')}.`);
   need(
-    typeof options?.command?.generate === 'function',
+    usesPrompts || typeof options.command?.generate === 'function',
     'The command of fuzz must be a fast-check arbitrary.',
   );
-  for (const key of ['setup', 'play'] as const) {
-    need(typeof options[key] === 'function', `The ${key} of fuzz must be a function.`);
+  for (const key of usesPrompts ? (['setup'] as const) : (['setup', 'play'] as const)) {
+    need(typeof options?.[key] === 'function', `The ${key} of fuzz must be a function.`);
   }
   const invariants = options.invariants ?? {};
   need(
@@ -80,13 +92,12 @@ function shorten<C>(game: Game<C>, found: Counterexample<C>): Counterexample<C> 
 
 function explain<C>(
   { seed, commands, failure }: Counterexample<C>,
-  inFull: (command: C) => string,
+  show: (value: unknown) => string,
 ): KnockonError {
-  // formatValue reads best, but a command that it has cut short could not be played again.
-  const show = (command: C): string =>
-    formatValue(command).includes('…') ? inFull(command) : formatValue(command);
   const played = commands.slice(0, failure.after);
-  const list = played.map((command, at) => `\n  ${at + 1}. ${show(command)}`).join('');
+  const list = played
+    .map((command, at) => `\n  ${at + 1}. ${failure.described?.[at] ?? show(command)}`)
+    .join('');
   const way =
     played.length > 0 ? `Play these after setup(${seed}):${list}` : `It shows after setup(${seed}).`;
   return new KnockonError('testing/failed', `${failure.summary}\n\n${way}${failure.traces}`, {
@@ -94,6 +105,14 @@ function explain<C>(
   });
 }
 
+/**
+ * Plays random games of flows: it answers their prompts, and lets time pass. It throws if a move throws, an
+ * invariant breaks, or a replay or a save made midway goes differently. The message has the moves as code.
+ *
+ * @example
+ * fuzz(fc, { setup: (seed) => startGame({ seed }) });
+ */
+export function fuzz(fc: FastCheckModule, options: PromptOptions): FuzzReport;
 /**
  * Plays random games. It throws if a command throws, an invariant breaks, or a replay or a save made midway
  * goes differently; the message has the shortest list of commands that it could find, and the trace.
@@ -107,12 +126,33 @@ function explain<C>(
  *   invariants: { 'the purse is never overdrawn': (world) => world.resource(Purse) >= 0 },
  * });
  */
-export function fuzz<C>(
-  fc: Readonly<Record<'array' | 'check' | 'nat' | 'property' | 'stringify', unknown>>,
+export function fuzz<C>(fc: FastCheckModule, options: FuzzOptions<C>): FuzzReport;
+export function fuzz<C>(fc: FastCheckModule, options: FuzzOptions<C> | PromptOptions): FuzzReport {
+  checkArguments(fc, options as FuzzOptions<C>);
+  const { array, nat, stringify } = fc as typeof FastCheck;
+  // formatValue reads best, but a value that it has cut short could not be played again.
+  const show = (value: unknown): string =>
+    formatValue(value).includes('…') ? stringify(value) : formatValue(value);
+  if (!playsPrompts(options)) {
+    const advice = 'Have play call the world that it is given, with commands that are sometimes legal.';
+    return search(fc, options, show, advice);
+  }
+  const game: FuzzOptions<PromptMove> & DescribedGame<PromptMove> = {
+    ...options,
+    command: array(nat(), { minLength: 3, maxLength: 3 }),
+    play: (world, move) => callFor(world, move)?.make(),
+    describe: (world, move) => callFor(world, move)?.code(show) ?? '// Nothing is left to do.',
+  };
+  return search(fc, game, show, 'Have setup start a flow, or give fuzz a command and a play.');
+}
+
+function search<C>(
+  fc: FastCheckModule,
   options: FuzzOptions<C>,
+  show: (value: unknown) => string,
+  advice: string,
 ): FuzzReport {
-  checkArguments(fc, options);
-  const { array, check, nat, property, stringify } = fc as typeof FastCheck;
+  const { array, check, nat, property } = fc as typeof FastCheck;
   const { command, games = 100, maxCommands = 50, seed = 0 } = options;
   const report = { accepted: 0, rejected: 0 };
   const tally = ({ calls }: Trace): void => {
@@ -134,12 +174,11 @@ export function fuzz<C>(
   });
   const result = check(holds, { numRuns: games, seed });
 
-  if (found) throw explain(shorten(options, found), stringify);
+  if (found) throw explain(shorten(options, found), show);
   if (result.failed) throw result.errorInstance ?? new KnockonError('testing/failed', 'fast-check gave up.');
   if (report.accepted > 0) return report;
   throw new KnockonError(
     'testing/nothing-played',
-    `No call was accepted (${report.rejected} were rejected), so the rules went untested. ` +
-      'Have play call the world that it is given, with commands that are sometimes legal.',
+    `No call was accepted (${report.rejected} were rejected), so the rules went untested. ${advice}`,
   );
 }

@@ -12,11 +12,18 @@ export interface Game<C> {
   readonly invariants?: Readonly<Record<string, (world: World) => boolean | void>>;
 }
 
+/** A game whose commands mean something only in a world, so that they are described just before they are played. */
+export interface DescribedGame<C> extends Game<C> {
+  describe?(world: World, command: C): string;
+}
+
 export interface Failure {
   readonly summary: string;
   /** How many commands it took to show. */
   readonly after: number;
   readonly traces: string;
+  /** What `describe` gave for each command. */
+  readonly described?: readonly string[];
   readonly cause?: unknown;
 }
 
@@ -71,7 +78,7 @@ function divergence(
 
 /** Plays one game, then its replay, then its second half from a save. `onTurn` sees the first of the three. */
 export function playGame<C>(
-  game: Game<C>,
+  game: DescribedGame<C>,
   seed: number,
   commands: readonly C[],
   onTurn?: (trace: Trace) => void,
@@ -88,15 +95,17 @@ export function playGame<C>(
   const recorder = record(world, { checksumEvery: Number.MAX_SAFE_INTEGER });
   const half = Math.floor(commands.length / 2);
   const turns: Turn[] = [];
+  const described: string[] = [];
   let saved = '';
   for (const command of commands) {
     if (turns.length === half) saved = save(world);
+    if (game.describe) described.push(game.describe(world, command));
     const { trace, thrown } = attempt(world, () => game.play(world, command));
     onTurn?.(trace);
     const fault = thrown
       ? { summary: `A command threw: ${messageOf(thrown.error)}`, cause: thrown.error }
       : brokenInvariant(game, world);
-    if (fault) return { ...fault, after: turns.length + 1, traces: showTrace(LAST, trace) };
+    if (fault) return { ...fault, after: turns.length + 1, traces: showTrace(LAST, trace), described };
     turns.push({ trace, checksum: checksum(world), recorded: recorder.length });
   }
   if (turns.length === 0) return undefined;
@@ -110,9 +119,10 @@ export function playGame<C>(
     load(loaded, saved);
     return (turn) => game.play(loaded, commands[turn]);
   };
-  return withClockMoved(
+  const failure = withClockMoved(
     () =>
       divergence('The replay', replayed, turns, 0, openReplay) ??
       divergence(`The game saved before command ${half + 1}`, loaded, turns, half, openSave),
   );
+  return failure && { ...failure, described };
 }
