@@ -1,6 +1,7 @@
 import { expectThat } from '../common/checks';
 import { type Definition, type Spec, familyOf, isDefinition } from '../common/definition';
 import { fail } from '../common/errors';
+import { getOrCreate } from '../common/get-or-create';
 import { type Fields, copy, isRecord } from '../common/plain-data';
 import { type ComponentSpec, Name } from '../define/component';
 import { type Entry, entry } from '../define/entry';
@@ -173,7 +174,7 @@ export function blueprints(
       expectThat(typeof name === 'string', 'The name of a blueprint', 'a string', name);
       if (!layers.has(name))
         fail('bad-blueprint', `There is no blueprint ${quote(name)}. ${suggest(name, names)}`);
-      return built.get(name) ?? built.set(name, build(layers, name)).get(name)!;
+      return getOrCreate(built, name, () => build(layers, name));
     },
   };
 }

@@ -1,3 +1,4 @@
+import { rethrowLater } from '../common/event-loop';
 import { ANSWER, ReceivedPrompts } from '../flow/received';
 import {
   type AnyEvent,
@@ -29,12 +30,6 @@ export interface ConnectOptions {
 
 /** The jitter keeps the players of a lost server from all coming back at once. */
 const backOff = (attempt: number): number => Math.min(50 * 2 ** attempt, 5000) * (0.5 + Math.random() / 2);
-
-function rethrowLater(error: unknown): void {
-  queueMicrotask(() => {
-    throw error;
-  });
-}
 
 /** The readers and listeners of a replica, which are those of its mirror but for what was never sent. */
 function readersOf({ world, resources, skipped }: Mirror) {

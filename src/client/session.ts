@@ -1,3 +1,4 @@
+import { clampDelay } from '../common/event-loop';
 import { type Entity, KnockonError } from '../index';
 import type { Channel, Connection } from '../protocol/connection';
 import {
@@ -31,9 +32,6 @@ interface Pending {
 
 /** A session that has never connected gives up after this many tries; one that has, never does. */
 const FIRST_TRIES = 5;
-
-/** `setTimeout` fires at once if it is asked to wait longer than this. */
-const LONGEST_WAIT = 2 ** 31 - 1;
 
 /**
  * Keeps a channel to the host open, and has each command run exactly once. A drop, a gap and a silence all have
@@ -181,7 +179,7 @@ export class Session {
 
   #after(milliseconds: number, action: () => void): void {
     clearTimeout(this.#timer);
-    this.#timer = setTimeout(action, Math.min(milliseconds, LONGEST_WAIT));
+    this.#timer = setTimeout(action, clampDelay(milliseconds));
   }
 
   #retry(cause?: unknown): void {

@@ -57,7 +57,7 @@ export function checkSynchronous(body: unknown, what: string): void {
 export function refuseAsync(what: string): never {
   return fail(
     'async',
-    `${what} is async or a generator, but a cascade never pauses. Store what is pending as data, and go on with a new event.`,
+    `${what} is async or a generator, but a cascade never pauses. To wait for something, use a flow from knockon/flow, or store what is pending as data.`,
   );
 }
 

@@ -211,7 +211,7 @@ export class Ctx extends ReaderBase implements Delivery {
     return fail(
       'stale-context',
       this.simulating
-        ? 'A ctx cannot change anything inside its own simulate. Use the world that simulate hands over.'
+        ? 'A ctx cannot change anything inside its own simulate. Use the world that simulate passes to its function.'
         : 'This ctx was used after its step ended. Use the ctx of the running system, or world.run.',
     );
   }

@@ -1,3 +1,4 @@
+import { getOrCreate } from '../common/get-or-create';
 import { type Commit, Name, type TracedCall, type TracedStep, type World, onPatch, onTrace } from '../index';
 import { type OutlineLine, failureOf, outlineCall, outlineCommit } from './outline';
 import { StateHistory } from './state-history';
@@ -84,8 +85,8 @@ export class Timeline {
       for (const { runs, children } of pending.pop()!) {
         if (children.length > 0) pending.push(children);
         for (const { system, duration } of runs) {
-          if (!this.costs.has(system)) this.costs.set(system, { runs: 0, time: 0 });
-          for (const cost of [total, this.costs.get(system)!]) {
+          const ofSystem = getOrCreate(this.costs, system, () => ({ runs: 0, time: 0 }));
+          for (const cost of [total, ofSystem]) {
             cost.runs++;
             cost.time += duration;
           }

@@ -1,4 +1,5 @@
 import type { Definition } from '../common/definition';
+import { getOrCreate } from '../common/get-or-create';
 import { copy } from '../common/plain-data';
 import type { ComponentSpec } from '../define/component';
 import { ARRAY_TYPES, type PackedSpec } from '../define/packed';
@@ -40,7 +41,7 @@ export function tableGroupsOf(tables: readonly Table[]): TableGroup[] {
   for (const table of [...tables].sort((a, b) => byComponents(a.components, b.components))) {
     const states = table.states.filter(({ spec }) => isSaved(spec));
     const key = states.map(({ index }) => index).join();
-    (tableGroups.get(key) ?? tableGroups.set(key, { states, tables: [] }).get(key)!).tables.push(table);
+    getOrCreate(tableGroups, key, () => ({ states, tables: [] })).tables.push(table);
   }
   const specsOf = ({ states }: TableGroup): Definition[] => states.map(({ spec }) => spec);
   return [...tableGroups.values()].sort((a, b) => byComponents(specsOf(a), specsOf(b)));

@@ -96,8 +96,8 @@ class Editor {
     const { counters } = this.state.head;
     for (const list of this.#lists()) {
       for (const item of list.filter((other) => other.name === this.name)) {
-        const twin = { ...copy(item, item), name };
-        list.push(item.id === undefined ? twin : { ...twin, id: ++counters[LAST_PUSH] });
+        const duplicate = { ...copy(item, item), name };
+        list.push(item.id === undefined ? duplicate : { ...duplicate, id: ++counters[LAST_PUSH] });
       }
     }
     return new Editor(this.state, this.references, this.family, name);

@@ -1,5 +1,6 @@
 import { expectThat } from '../common/checks';
 import { fail } from '../common/errors';
+import { getOrCreate } from '../common/get-or-create';
 import type { World } from '../define/world';
 import { engineOf } from '../world/internals';
 import { patchState } from './apply-patch';
@@ -55,8 +56,7 @@ export function applyPatches(save: string, patches: Iterable<string>): string {
   const isList = typeof patches === 'object' && patches !== null && Symbol.iterator in patches;
   expectThat(isList, 'The second argument of applyPatches', 'a list of the patches from onPatch', patches);
   const references = new Map<string, DefinitionRef>();
-  const resolve: Resolve = (key) =>
-    references.get(key) ?? references.set(key, new DefinitionRef(key)).get(key)!;
+  const resolve: Resolve = (key) => getOrCreate(references, key, () => new DefinitionRef(key));
   const { version, nodes } = openSave(parseJson('save', save));
   let state = readState(nodes, resolve);
   let batch: Patch[] = [];

@@ -11,7 +11,8 @@ import { engineOf } from '../world/internals';
 export function interceptRandom(world: World, decide: (roll: Roll) => unknown): () => void {
   expectThat(typeof decide === 'function', 'What decides the rolls', 'a function', decide);
   const { rng } = engineOf(world).features;
-  if (rng.intercept) fail('busy', 'The dice of this world are already intercepted. Stop that first.');
+  if (rng.intercept)
+    fail('busy', 'The random numbers of this world are already intercepted. Stop that first.');
   rng.intercept = decide;
   return () => {
     if (rng.intercept === decide) rng.intercept = undefined;

@@ -1,3 +1,4 @@
+import { getOrCreate } from '../common/get-or-create';
 import type { Commit, Definition, Entity, Listenable, Reader } from '../index';
 
 /** What the hooks read from: a world, or a client's replica. */
@@ -55,6 +56,5 @@ const routers = /* @__PURE__ */ new WeakMap<Source, Router>();
 
 /** Calls `watcher` once for each commit that touches the topic. Returns a function to stop. */
 export function watchCommits(source: Source, topic: Topic, watcher: Watcher): () => void {
-  if (!routers.has(source)) routers.set(source, new Router(source));
-  return routers.get(source)!.watch(topic, watcher);
+  return getOrCreate(routers, source, () => new Router(source)).watch(topic, watcher);
 }

@@ -1,6 +1,7 @@
 import type { Entity } from '../common/definition';
 import { fail } from '../common/errors';
 import { seal } from '../common/freeze';
+import { getOrCreate } from '../common/get-or-create';
 import type { Column, ComponentState } from './column';
 import type { PackedColumn } from './packed-column';
 
@@ -38,7 +39,7 @@ export class Drafts {
     const { notes } = this.#firsts;
     for (let at = this.#firsts.size; at < list.length; at++) {
       const note = list[at];
-      const byEntity = notes.get(note.state) ?? notes.set(note.state, new Map()).get(note.state)!;
+      const byEntity = getOrCreate(notes, note.state, () => new Map());
       if (!byEntity.has(note.entity)) byEntity.set(note.entity, note);
     }
     this.#firsts.size = list.length;

@@ -1,5 +1,6 @@
 import { type Entity, NO_ENTITY } from '../common/definition';
 import { equalValues } from '../common/equal-values';
+import { getOrCreate } from '../common/get-or-create';
 import type { Relation } from '../define/component';
 import type { Commit, ComponentChange, LinkChange, ResourceChange } from '../define/outcome';
 import type { AnyResource } from '../define/resource';
@@ -35,8 +36,7 @@ export function changeOf(previous: unknown, value: unknown): Omit<ResourceChange
 export function goBack(store: Store, from = 0, to = store.journal.top): Map<Entity, Set<ComponentState>> {
   const { journal, tables, columns } = store;
   const touched = new Map<Entity, Set<ComponentState>>();
-  const statesOf = (entity: Entity): Set<ComponentState> =>
-    touched.get(entity) ?? touched.set(entity, new Set()).get(entity)!;
+  const statesOf = (entity: Entity): Set<ComponentState> => getOrCreate(touched, entity, () => new Set());
   for (let at = to - STRIDE; at >= from; at -= STRIDE) {
     const [kind, a, b, , d] = journal.numbers.subarray(at, at + STRIDE);
     if (kind === MAP_ENTRY || kind === COUNTER) continue;

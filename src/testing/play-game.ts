@@ -41,14 +41,14 @@ const LAST = 'The last command';
 
 function brokenInvariant<C>(game: Game<C>, world: World): Pick<Failure, 'summary' | 'cause'> | undefined {
   for (const [name, holds] of Object.entries(game.invariants ?? {})) {
-    let verdict: unknown;
+    let result: unknown;
     try {
-      verdict = holds(world);
+      result = holds(world);
     } catch (cause) {
       return { summary: `The invariant "${name}" does not hold: ${messageOf(cause)}`, cause };
     }
-    checkSettled(verdict, `The invariant "${name}"`);
-    if (verdict === false) return { summary: `The invariant "${name}" does not hold.` };
+    checkSettled(result, `The invariant "${name}"`);
+    if (result === false) return { summary: `The invariant "${name}" does not hold.` };
   }
   return undefined;
 }

@@ -133,14 +133,14 @@ class ScenarioResult<R> implements Aftermath<R> {
 
   thenCheck(check: (value: R) => unknown): this {
     this.#refuseUnexpectedRejection();
-    let verdict: unknown;
+    let returned: unknown;
     try {
-      verdict = check(this.value);
+      returned = check(this.value);
     } catch (error) {
       throw failure(messageOf(error), this.trace, error);
     }
-    checkSettled(verdict, 'The function given to thenCheck');
-    return this.#expect(verdict !== false, 'The check returned false.');
+    checkSettled(returned, 'The function given to thenCheck');
+    return this.#expect(returned !== false, 'The check returned false.');
   }
 
   #occurrences(event: AnyEvent): Aftermath<R>['events'] {

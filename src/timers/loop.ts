@@ -1,10 +1,8 @@
 import { checkOptions, expectThat } from '../common/checks';
+import { clampDelay } from '../common/event-loop';
 import { Dispose, Halt } from '../define/built-in-events';
 import type { Outcome } from '../define/outcome';
 import type { World } from '../define/world';
-
-/** `setTimeout` fires at once if it is asked to wait longer than this. */
-const LONGEST_WAIT = 2 ** 31 - 1;
 
 /** The options of `loop`. */
 export interface LoopOptions {
@@ -36,7 +34,7 @@ export function loop(world: World, options: LoopOptions): Promise<Outcome> {
     if (signal?.aborted) halt();
 
     function wait(milliseconds: number): ReturnType<typeof setTimeout> {
-      return setTimeout(runDueTicks, Math.min(Math.max(milliseconds, 0), LONGEST_WAIT));
+      return setTimeout(runDueTicks, clampDelay(milliseconds));
     }
 
     function stop(): void {

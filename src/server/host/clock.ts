@@ -1,3 +1,4 @@
+import { clampDelay } from '../../common/event-loop';
 import { expectThat } from '../check';
 
 /** The time as a host sees it, in milliseconds since 1970. */
@@ -13,17 +14,11 @@ export interface ManualClock extends Clock {
   advance(milliseconds: number): Promise<void>;
 }
 
-/** `setTimeout` fires at once if it is asked to wait longer than this. */
-const LONGEST_WAIT = 2 ** 31 - 1;
-
 export const systemClock: Clock = {
   now: () => Date.now(),
   at(time, wake) {
     const wait = (): ReturnType<typeof setTimeout> =>
-      setTimeout(
-        () => void (Date.now() < time ? (timer = wait()) : wake()),
-        Math.min(Math.max(time - Date.now(), 0), LONGEST_WAIT),
-      );
+      setTimeout(() => void (Date.now() < time ? (timer = wait()) : wake()), clampDelay(time - Date.now()));
     let timer = wait();
     return () => clearTimeout(timer);
   },

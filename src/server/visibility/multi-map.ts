@@ -1,3 +1,5 @@
+import { getOrCreate } from '../../common/get-or-create';
+
 const EMPTY: ReadonlySet<never> = new Set();
 
 /** A set of values for each key. It keeps no empty set. */
@@ -9,7 +11,7 @@ export class MultiMap<K, V> {
   }
 
   add(key: K, value: V): void {
-    (this.#sets.get(key) ?? this.#sets.set(key, new Set()).get(key)!).add(value);
+    getOrCreate(this.#sets, key, () => new Set()).add(value);
   }
 
   delete(key: K, value: V): void {

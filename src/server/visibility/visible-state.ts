@@ -1,4 +1,5 @@
 import { UNSEEN } from '../../common/entity-shape';
+import { getOrCreate } from '../../common/get-or-create';
 import type { AnyComponent, AnyResource, Entity, Reader, Relation } from '../../index';
 import type { Viewer } from '../../protocol/messages';
 import type { Game } from '../game/game';
@@ -58,8 +59,7 @@ export function visibleStateOf(
   const offered = new Map<Relation, Set<Entity>>();
   const hidden = new Map<Entity, boolean>();
   const isHidden = (entity: Entity): boolean =>
-    hides !== undefined &&
-    (hidden.get(entity) ?? hidden.set(entity, !!hides({ viewer, entity, world })).get(entity)!);
+    hides !== undefined && getOrCreate(hidden, entity, () => !!hides({ viewer, entity, world }));
 
   for (const share of shares) {
     const { kind, name } = share.definition;
