@@ -1,4 +1,4 @@
-// A run of like changes that nobody observes lands as one batch. A listener to everything turns that off.
+// A run of like changes that nobody observes is applied as one batch. A listener to everything turns that off.
 import fc from 'fast-check';
 import { World, applyPatches, component, index, onPatch, packed, save, tag, undoHistory } from 'knockon';
 import { expect } from 'vitest';

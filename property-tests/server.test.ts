@@ -8,7 +8,7 @@ import { Add, Face, Touch, add, reaches, table } from '../tests/server/table';
 const CARDS = 6;
 const KEYS = Array.from({ length: CARDS }, (_, key) => key);
 
-// Keys from CARDS up belong to cards that are never in sight.
+// Keys from CARDS up belong to cards that are never visible.
 const Key = component('Key');
 const ByKey = index('ByKey', Key, (key) => key);
 const Hidden = tag('Hidden');
@@ -282,7 +282,7 @@ function picture(reader, sees = () => true, seesFace = () => true, isStale = () 
   };
 }
 
-test('after any history, each replica equals a view computed afresh from the store', async () => {
+test('after any history, each replica equals a view computed again from the store', async () => {
   async function check(at, viewers) {
     const world = await at.host.read('m');
     for (const replica of viewers) {

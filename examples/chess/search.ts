@@ -59,7 +59,7 @@ export function legalMoves(world: World): Ply[] {
 
 /**
  * Counts the sequences of `depth` legal moves. Each is played in full, inside `depth` nested simulations.
- * `onProgress` hears the count so far after each first move.
+ * `onProgress` receives the count so far after each first move.
  */
 export function perft(world: World, depth: number, onProgress?: (count: number) => void): number {
   if (depth === 0) return 1;

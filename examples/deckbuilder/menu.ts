@@ -28,7 +28,7 @@ export function menu(open: readonly Prompt[]) {
     deadline: prompt.deadline,
     /** What to type to take the first options. */
     first: numbers.slice(0, Math.max(1, prompt.min)).join(' ') || '0',
-    /** The prompt and the picks that a line means. The host judges whether they are allowed. */
+    /** The prompt and the picks that a line means. The host decides whether they are allowed. */
     parse(line: string): [Prompt, ...unknown[]] {
       if (line.trim() === '0' || options.length === 0) return done ? [done, 'Done'] : [prompt];
       const words = line.trim().split(/[\s,]+/);

@@ -19,7 +19,7 @@ function start(file = scratchFile(), seed = 1) {
   return { world, file, type: (keys) => Array.from(keys, press).at(-1) };
 }
 
-test('undo takes back a turn, dice and all, and redo brings it back', () => {
+test('undo takes back a turn, random numbers included, and redo brings it back', () => {
   const { world, type } = start();
   expect(type('u')).toBe('There is nothing to undo.');
   type('ll');

@@ -26,7 +26,7 @@ export function drawStatus(world: Reader): string {
   return parts.join('   ');
 }
 
-/** Puts each turn into words. Listeners hear only what was committed, so a rejected move says nothing. */
+/** Puts each turn into words. Listeners receive only what was committed, so a rejected move says nothing. */
 export function narrate(world: World, say: (line: string) => void): void {
   const about = (entity: Entity, news: string): void => {
     // The turn is over by now. Of those who did not survive it, `Died` says all that matters.

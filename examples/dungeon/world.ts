@@ -24,7 +24,7 @@ const health = (hp: number) => Health({ hp, max: hp });
 const gold = (coins: number) => [Name(`${coins} gold`), Glyph('$'), Gold({ coins })];
 const potion = [Name('a potion'), Glyph('!'), Potion({ heals: 8 })];
 
-/** What each character of a level stands for, and then what that carries. */
+/** What each character of a level represents, and then what that carries. */
 const LEGEND: Record<string, Entries[] | undefined> = {
   '@': [[Name('hero'), Hero, health(20), Weapon({ min: 3, max: 5 }), Armor({ rating: 1 })]],
   s: [[Name('spider'), Monster, health(6), Weapon({ min: 2, max: 3 }), Venom({ turns: 3 })], potion],

@@ -33,7 +33,7 @@ const stir = system({
   run: ([square], ctx) => ctx.spawn(Ripple(square)),
 });
 
-/** Spawns and despawns are queued, so every square is judged on the old generation, with no second grid. */
+/** Spawns and despawns are queued, so every square is decided from the old generation, with no second grid. */
 const breed = system({
   name: 'breed',
   on: Tick,

@@ -17,7 +17,7 @@ const LEVEL = [
 ];
 const LOG_LINES = 40;
 
-/** The dungeon beside the inspector. Returns the way to leave the page. */
+/** The dungeon beside the inspector. Returns a function to leave the page. */
 export function showDungeon(page: HTMLElement): () => void {
   const find = (selector: string): HTMLElement => page.querySelector(selector)!;
   const world = createDungeon({ level: LEVEL, seed: 7 });

@@ -30,7 +30,7 @@ function paint(pen: CanvasRenderingContext2D, image: ImageData, world: Reader): 
   }
 }
 
-/** The particles on a canvas. Returns the way to leave the page. */
+/** The particles on a canvas. Returns a function to leave the page. */
 export function showParticles(page: HTMLElement): () => void {
   const pen = Object.assign(page.querySelector('canvas')!, { width: WIDTH, height: HEIGHT }).getContext(
     '2d',

@@ -85,7 +85,7 @@ function programsOf(triesEffects) {
 /** Lists of moves: the first few start flows. */
 export const programs = fc.oneof(programsOf(true), programsOf(false));
 
-/** Does what an `op` stands for. `game` is the rules, as a ctx or the model gives them. */
+/** Does what an `op` represents. `game` is the rules, as a ctx or the model gives them. */
 export function perform(game, what) {
   if (what.op === 'add') game.add(what.amount);
   if (what.op === 'signal') game.signal(what.channel);
@@ -178,7 +178,7 @@ export function bodyFor(steps) {
   };
 }
 
-/** The prompt and the picks that a move stands for, given the open prompts. */
+/** The prompt and the picks that a move represents, given the open prompts. */
 export function answerFor({ op, which, picks }, open) {
   if (open.length === 0) return undefined;
   const at = which % open.length;

@@ -34,7 +34,7 @@ export const resource = (name, options) => new Definition({ kind: 'resource', na
 export const index = (name, component, key) => new Definition({ kind: 'index', name, component, key });
 export const system = (options) => new Definition({ kind: 'system', ...options });
 
-/** A term has a name, says whether it `matches` a map of values, and may hand over one `component`. */
+/** A term has a name, says whether it `matches` a map of values, and may pass one `component`. */
 export function toTerm(term) {
   if (term.term) return term.term;
   if (term.matches) return term;

@@ -4,7 +4,7 @@ import { ascending, byName, inRowOrder } from './state';
 export const matches = (terms, values) =>
   values !== undefined && terms.every((term) => toTerm(term).matches(values));
 
-/** What these terms hand over from a map of values. `draft` is asked for those that are `mut`. */
+/** What these terms pass from a map of values. `draft` is asked for those that are `mut`. */
 export function valuesFor(terms, values, draft) {
   return terms.map(toTerm).flatMap(({ component, drafts }) => {
     if (component === undefined) return [];

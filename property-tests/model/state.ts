@@ -22,7 +22,7 @@ export const emptyState = (seed) => ({
   frame: 0,
   elapsed: 0,
   rng: { seed, rolled: 0 },
-  /** The events that listeners will hear if the transaction commits. */
+  /** The events that listeners will receive if the transaction commits. */
   pendingEvents: [],
 });
 

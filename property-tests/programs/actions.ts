@@ -14,7 +14,7 @@ import { INDEXES, RELATIONS, alter, valueOf } from './vocabulary';
 
 /**
  * What each action of a program does. Each gets a scope: `api` is a world or a `ctx`, `harness` has the
- * definitions and the log, and inside a system `event` and `drafts` are what it was handed.
+ * definitions and the log, and inside a system `event` and `drafts` are what it was given.
  * What an action returns goes into the log.
  */
 
@@ -114,7 +114,7 @@ const isDraft = (term) => term[0] === 'mut' || term[1]?.[0] === 'mut';
 const isFilter = (term) =>
   /^(Ghost|Flying|without|having|anyOf|oneOf)$/.test(typeof term === 'string' ? term : term[0]);
 
-/** The drafts among the values that these terms handed over. */
+/** The drafts among the values that these terms passed. */
 export function draftsAmong(terms, values) {
   const outputTerms = terms.filter((term) => !isFilter(term));
   return values.filter((value, at) => value !== undefined && isDraft(outputTerms[at]));
@@ -136,7 +136,7 @@ const inSystems = {
       midLoop?.();
     });
   },
-  /** A write to a column is stored at once, so where the component is not packed, `set` stands in. */
+  /** A write to a column is stored at once, so where the component is not packed, `set` is used instead. */
   chunks({ api, harness, midLoop }, name, filters, n) {
     const component = harness.words[name];
     harness.chunked ||= name === 'Position' && !harness.quiet;
@@ -207,7 +207,7 @@ const onWorlds = {
 /** What must leave no mark. Only a noisy stage does it, and nothing that it logs is kept. */
 const noise = {
   noise: (s, action) => void (s.harness.noisy && s.harness.withoutLogging(() => attempt({ ...s }, action))),
-  /** Runs a loop, and makes the noise after its first row, with drafts open or columns lent. */
+  /** Runs a loop, and makes the noise after its first row, with drafts open or a chunks call under way. */
   interrupt(s, loop, action) {
     let rows = 0;
     perform({ ...s, midLoop: () => rows++ === 0 && perform(s, action) }, loop);

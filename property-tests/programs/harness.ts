@@ -57,7 +57,7 @@ export class Harness {
   }
 
   note(...parts) {
-    // What listeners hear is always kept, since they should hear nothing of the noise.
+    // What listeners receive is always kept, since they should receive nothing of the noise.
     if (!this.quiet || parts[0] === 'heard') this.log.push(JSON.stringify(parts, bySystemName));
   }
 
@@ -136,7 +136,7 @@ export class Harness {
     return this.attempt(world, call);
   }
 
-  /** Logs all that the world's listeners hear. */
+  /** Logs all that the world's listeners receive. */
   listen(world) {
     world.on('*', (event, payload, entity) => this.note('heard', event.name, payload, entity));
   }
@@ -156,7 +156,7 @@ export class Harness {
     );
   }
 
-  /** Ends a game with calls that bring out what `state` cannot show: indexes, dice, ids and pushed events. */
+  /** Ends a game with calls that bring out what `state` cannot show: indexes, random numbers, ids and pushed events. */
   finish(world) {
     const calls = [
       ...NUMBERS.map((n) => ['lookUp', n]),

@@ -23,7 +23,7 @@ export function labelIn(reader: Reader, entity: Entity): string {
   return label(entity, reader.get(entity, Name));
 }
 
-/** `formatValue`, cut short, and safe from an opaque value's getters. */
+/** `formatValue`, shortened, and safe from an opaque value's getters. */
 export function show(value: unknown): string {
   try {
     return clip(formatValue(value), 400);

@@ -130,7 +130,7 @@ export function fuzz<C>(fc: FastCheckModule, options: FuzzOptions<C>): FuzzRepor
 export function fuzz<C>(fc: FastCheckModule, options: FuzzOptions<C> | PromptOptions): FuzzReport {
   checkArguments(fc, options as FuzzOptions<C>);
   const { array, nat, stringify } = fc as typeof FastCheck;
-  // formatValue reads best, but a value that it has cut short could not be played again.
+  // formatValue reads best, but a value that it has shortened could not be played again.
   const show = (value: unknown): string =>
     formatValue(value).includes('…') ? stringify(value) : formatValue(value);
   if (!playsPrompts(options)) {

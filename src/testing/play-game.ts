@@ -2,11 +2,11 @@ import { KnockonError, type Trace, type World, checksum, load, record, replay, s
 import { attempt, checkSettled, messageOf, showTrace } from './attempt';
 import { withClockMoved } from './clock';
 
-/** How to set up, play and judge a game whose commands are of type `C`. */
+/** How to set up, play and check a game whose commands are of type `C`. */
 export interface Game<C> {
   /** Makes a new world with this seed, ready for the first command. It is called several times a game. */
   setup(seed: number): World;
-  /** Makes the calls that a command stands for. A rejection is no failure, but a throw is. */
+  /** Makes the calls that a command represents. A rejection is no failure, but a throw is. */
   play(world: World, command: C): unknown;
   /** What must hold at the start and after every command, by name. Each fails if it returns `false` or throws. */
   readonly invariants?: Readonly<Record<string, (world: World) => boolean | void>>;

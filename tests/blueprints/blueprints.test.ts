@@ -197,7 +197,7 @@ describe('a file', () => {
     expect(error.code).toBe('bad-blueprint');
   });
 
-  test('answers a misspelt get with the nearest name', () => {
+  test('answers a misspelled get with the nearest name', () => {
     expect(failure(() => blueprints({ goblin: {} }, all).get('Goblin')).message).toContain(
       'Did you mean "goblin"?',
     );
@@ -222,7 +222,7 @@ describe('a file', () => {
       expect(failure(() => blueprints(file, all)).code).toBe('too-large');
   });
 
-  test('with many heirs of one large blueprint pays only for those that are used', () => {
+  test('with many blueprints that extend one large blueprint pays only for those that are used', () => {
     const heirs = Array.from({ length: 20_000 }, (_, at) => [`b${at}`, { extends: 'base', Extra: { at } }]);
     const file = JSON.stringify({
       base: { Extra: { big: Array(100_000).fill(0) } },

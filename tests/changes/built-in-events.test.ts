@@ -41,7 +41,7 @@ describe('Insert', () => {
     expect(world.get(entity, Gold)).toBe(5);
   });
 
-  test('can be cancelled, which keeps the old value and lets the other entries land', () => {
+  test('can be cancelled, which keeps the old value and applies the other entries', () => {
     const world = new World({ systems: [on(Insert(Gold), (gold, ctx) => gold < 0 && ctx.cancel())] });
     const entity = world.spawn(Gold(1));
     expect(world.insert(entity, Gold(-1), Ghost)).toMatchObject({ ok: true, cancelled: true });
@@ -115,7 +115,7 @@ describe('Remove', () => {
     expect(world.componentsOf(entity)).toEqual([Gold, Health]);
   });
 
-  test('of several lands together', () => {
+  test('of several is applied together', () => {
     const counts: number[] = [];
     const systems = [Remove(Gold), Remove(Health), Exit(Gold)].map((event) =>
       on(event, (_, ctx) => counts.push(ctx.componentsOf(ctx.entity).length)),
@@ -145,7 +145,7 @@ describe('Despawn', () => {
     expect(log).toEqual([[0, { x: 0, y: 0 }], [0, false], [{ x: 0, y: 0 }]]);
   });
 
-  test('can be cancelled, and what its systems wrote stands', () => {
+  test('can be cancelled, and what its systems wrote is kept', () => {
     const revive = system({
       name: 's',
       on: Despawn,

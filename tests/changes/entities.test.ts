@@ -155,7 +155,7 @@ test('clear despawns each entity in the ordinary way, and keeps resources, timer
   expect(world.stats()).toMatchObject({ entities: 1, tables: 1, systems: 1, timers: 1 });
 });
 
-test('stats owes nothing to a simulation', () => {
+test('stats does not depend on a simulation', () => {
   const world = new World();
   world.spawn(Health());
   const before = world.stats();

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { Score, reaches, table } from '../server/table';
 
-test('a command sent while disconnected is judged by the state that it finds when it arrives', async () => {
+test('a command sent while disconnected is checked against the state that it finds when it arrives', async () => {
   const Claim = globalEvent('Claim');
   const claim = system({
     name: 'claim',

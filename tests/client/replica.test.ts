@@ -34,7 +34,7 @@ test("a replica has a world's readers, queries and indexes, and its values are r
   expect(() => (ann.get(hero, Face).zero = 1)).toThrow();
 });
 
-test('listeners hear built-in events and commits, in aliases', async () => {
+test('listeners receive built-in events and commits, in aliases', async () => {
   const at = await table({ shares: [share(Face)], setup: (ctx) => ctx.spawn(Owner('hidden')) });
   const ann = await at.join('ann');
   const heard = [];
@@ -68,7 +68,7 @@ test('a hidden component that a shared one requires never appears, nor does a hi
   expect([ann.componentsOf(1), heard, ann.hasResource(Plan)]).toEqual([[Chest], [], false]);
 });
 
-test('a child stays when its parent only leaves sight, and a tree can be turned upside down', async () => {
+test('a child stays when its parent only is hidden, and a tree can be turned upside down', async () => {
   const ChildOf = relation('ChildOf', { onTargetDespawn: 'despawn' });
   const at = await table({
     shares: [share(Face, { to: toOwner }), share(ChildOf, { to: toOwner })],
@@ -101,7 +101,7 @@ test('a replica notices a lost message, and resyncs', async () => {
   ]);
 });
 
-test('after a reconnect, listeners hear only what differs', async () => {
+test('after a reconnect, listeners receive only what differs', async () => {
   const at = await table({ shares: [share(Face)], setup: (ctx) => ctx.spawn(Face('kept')) });
   const ann = await at.join('ann');
   const heard = [];

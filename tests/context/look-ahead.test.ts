@@ -131,7 +131,7 @@ describe.each(modes)('ctx.simulate with %o', (mode) => {
     expect(world.get(knight, Health)).toEqual({ hp: 3 });
   });
 
-  test('a rejection made before it still stands afterwards, and does not reach inside', () => {
+  test('a rejection made before it still holds afterwards, and does not reach inside', () => {
     const world = new World(mode);
     let inside;
     const outcome = world.run((ctx) => {
@@ -141,7 +141,7 @@ describe.each(modes)('ctx.simulate with %o', (mode) => {
     expect([inside, outcome]).toMatchObject([true, { ok: false, reason: 'no' }]);
   });
 
-  test('Changed comes once for a real write, and listeners hear nothing imagined', () => {
+  test('Changed comes once for a real write, and listeners receive nothing imagined', () => {
     const world = new World(mode);
     const knight = world.spawn(Health());
     const heard: unknown[] = [];
@@ -356,7 +356,7 @@ test('it nests, each level undoing only itself', () => {
   expect(world.resource(Score).points).toBe(1);
 });
 
-test('a look-ahead that never ends is a runaway, and leaves the world as it was', () => {
+test('a simulation that never ends is a runaway, and leaves the world as it was', () => {
   const dive = on(Ping, (_, ctx) => {
     ctx.mutResource(Score).points++;
     ctx.simulate((trial) => {

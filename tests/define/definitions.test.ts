@@ -201,7 +201,7 @@ describe('requires', () => {
     expect(all.map((entity) => world.get(entity, Health)!.hp)).toEqual([1, 2, 3]);
   });
 
-  test('cancels the component with what it requires, and lands nothing that only it needed', () => {
+  test('cancels the component with what it requires, and is applied nothing that only it needed', () => {
     const world = new World({ systems: [on(Insert(Position), (_, ctx) => ctx.cancel())] });
     expect(world.inspect(world.spawn(Unit('a'), Gold(1)))).toEqual({ Gold: 1 });
   });
@@ -257,7 +257,7 @@ describe('immutable', () => {
     expect(world.get(entity, Id)).toEqual({ n: 3 });
   });
 
-  test('a system that asks for its draft is refused by name, with the cure', () => {
+  test('a system that asks for its draft is refused by name, with the fix', () => {
     const Id = packed('Id', { n: 'u8' }, { immutable: true });
     const { message } = failure('immutable', () =>
       system({ name: 'hurt', on: Damage, target: [mut(Id as any)], run() {} }),

@@ -32,7 +32,7 @@ import {
 afterEach(() => vi.unstubAllGlobals());
 
 describe('a listener', () => {
-  test('hears the events that were not cancelled, in order, with their final payloads', () => {
+  test('receives the events that were not cancelled, in order, with their final payloads', () => {
     const systems = [
       on(Ping, (_, ctx) => ['a', 'hush', 'b'].forEach((word) => ctx.send(Say, word))),
       on(Say, (word, ctx) => (word === 'hush' ? ctx.cancel() : ctx.replace(`${word}!`))),
@@ -51,7 +51,7 @@ describe('a listener', () => {
     ]);
   });
 
-  test('hears only after the whole transaction commits', () => {
+  test('receives only after the whole transaction commits', () => {
     const world = new World();
     const sizes: number[] = [];
     world.on(Ping, () => sizes.push(world.size));
@@ -59,7 +59,7 @@ describe('a listener', () => {
     expect(sizes).toEqual([1, 1]);
   });
 
-  test('hears nothing that was rejected, thrown, simulated or dropped', () => {
+  test('receives nothing that was rejected, thrown, simulated or dropped', () => {
     const world = new World({
       systems: [on(Ping, (_, ctx) => ctx.reject('no')), on(Pong, () => JSON.parse('{'))],
     });
@@ -77,7 +77,7 @@ describe('a listener', () => {
     expect(heard).toEqual(['kept']);
   });
 
-  test('hears built-in events that no system receives', () => {
+  test('receives built-in events that no system receives', () => {
     const world = new World();
     const heard: unknown[] = [];
     const events = [Insert(Gold), Spawn, Enter(Gold), Changed(Gold), Remove(Gold), Exit(Gold), Despawn, Tick];
@@ -100,7 +100,7 @@ describe('a listener', () => {
     ]);
   });
 
-  test('of every event hears the same whoever else is listening', () => {
+  test('of every event receives the same whoever else is listening', () => {
     function heardWith(others: boolean) {
       const world = new World({ systems: [on(Enter(Gold), () => {})] });
       const heard: string[] = [];
@@ -140,7 +140,7 @@ describe('a listener', () => {
     expect(play(true)).toEqual(play(false));
   });
 
-  test('may call the world, and that is heard after the present events', () => {
+  test('may call the world, and that is delivered after the present events', () => {
     const world = new World();
     const heard: string[] = [];
     world.on(Say, (word) => word === 'a' && expect(world.send(Say, 'reply').ok).toBe(true));

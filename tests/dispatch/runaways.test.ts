@@ -63,7 +63,7 @@ describe('large work is accepted:', () => {
   });
 });
 
-test('the memory limit is the same whoever listens, starts afresh for each call, and grows with maxEvents', () => {
+test('the memory limit is the same whoever listens, starts again for each call, and grows with maxEvents', () => {
   const Blob = globalEvent<Uint8Array>('Blob');
   const buffer = new ArrayBuffer(8e6);
   let steps = 0;

@@ -267,7 +267,7 @@ describe('a runaway', () => {
     failure('runaway', () => shallow.send(Count, 4));
   });
 
-  test('is a transaction of more than maxEvents, counted afresh for each', () => {
+  test('is a transaction of more than maxEvents, counted again for each', () => {
     const world = new World({ systems: [countDown], maxEvents: 10 });
     expect([world.send(Count, 10).ok, world.send(Count, 10).ok]).toEqual([true, true]);
     expect(failure('runaway', () => world.send(Count, 11)).message).toContain('maxEvents');

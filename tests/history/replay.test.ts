@@ -40,7 +40,7 @@ test('a replay seeks to any position, forward and back', () => {
   expect(failure(() => player.seek(11)).code).toBe('bad-argument');
 });
 
-test('a replay runs the rules, so listeners hear the game again', () => {
+test('a replay runs the rules, so listeners receive the game again', () => {
   const [world, heard] = [empty(), vi.fn()];
   world.on(Buy, heard);
   replay(world, played().text);
@@ -175,7 +175,7 @@ test.each([
 describe('interceptRandom', () => {
   const roll = (world: World) => world.run((ctx) => ctx.random.int(1, 1e9));
 
-  test('decides each roll until it is stopped, while the real dice roll underneath', () => {
+  test('decides each roll until it is stopped, while the real numbers are still drawn', () => {
     const [world, twin, decide] = [empty(), empty(), vi.fn(() => 6)];
     const stop = interceptRandom(world, decide);
     expect(roll(world)).toMatchObject({ value: 6 });

@@ -133,7 +133,7 @@ test('undo brings an opaque value back', () => {
   expect(world.get(entity, Mesh)).toBe(mesh);
 });
 
-test('a listener may undo the move that it hears of, but a transaction may not', () => {
+test('a listener may undo the move that it learns of, but a transaction may not', () => {
   const world = empty();
   const history = undoHistory(world);
   world.on(Spawn, () => history.undo());

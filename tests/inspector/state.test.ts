@@ -68,7 +68,7 @@ describe('stepping through time', () => {
     expect(frames).toEqual([2491, 2492]);
   });
 
-  it('lets go of old states when they grow too large, and says so', () => {
+  it('Releases old states when they grow too large, and says so', () => {
     const Text = component<string>('Text');
     const world = new World();
     const page = world.spawn(Text(''));
@@ -92,7 +92,7 @@ describe('stepping through time', () => {
     expect(panel.fields()[0]).toMatch(/cannot be rebuilt.*Mark/);
   });
 
-  it('records nothing while paused, and begins afresh', () => {
+  it('records nothing while paused, and begins again', () => {
     const { world, knight } = battle();
     const seen: unknown[] = [];
     const panel = inspect(world, { onTravel: (past) => seen.push(past?.get(knight, Health)?.hp) });

@@ -10,7 +10,7 @@ const edited = (edit: (state: any) => unknown) => editState(good, edit);
 const column = (state: any, name: string) =>
   state.tables.flatMap((table: any) => table.columns).find((found: any) => found.name === name);
 
-/** Each level holds the next twice, so that 60 short lines stand for 2 ** 60 arrays. */
+/** Each level holds the next twice, so that 60 short lines represent 2 ** 60 arrays. */
 const doubling = [...Array.from({ length: 60 }, (_, at) => [at + 1, at + 1]), 0];
 const deep = [...Array.from({ length: 50_000 }, (_, at) => [at + 1]), 0];
 

@@ -20,7 +20,7 @@ test('a save of 0.1.0 whose keys were sorted still loads', () => {
   expect(world.get(hero, Health)).toEqual({ hp: 30 });
 });
 
-test('a recording of 0.1.0 whose keys were sorted blames the store, and not the rules', () => {
+test('a recording of 0.1.0 whose keys were sorted names the store as the cause, and not the rules', () => {
   expect(failure(() => replay(empty(), released('recording.json'))).message).toContain('jsonb');
 });
 

@@ -1,4 +1,4 @@
-// Plays 200 turns and prints how they went. With a save on standard input, that stands for the first 100.
+// Plays 200 turns and prints how they went. With a save on standard input, that represents the first 100.
 import { readFileSync } from 'node:fs';
 import {
   Enter,

@@ -52,7 +52,7 @@ describe('a fork', () => {
     expect([init, run, listener].map((spy) => spy.mock.calls.length)).toEqual([1, 0, 0]);
   });
 
-  test('rolls other dice if it is given a seed', () => {
+  test('draws other random numbers if it is given a seed', () => {
     const roll = (world: World) => world.run((ctx) => ctx.random.float());
     const world = midGame();
     expect(roll(fork(world, { seed: 1 }))).toEqual(roll(fork(world, { seed: 1 })));

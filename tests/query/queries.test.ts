@@ -58,7 +58,7 @@ test.each([
 });
 
 describe.each(modes)('with %o', (mode) => {
-  test('every way of reading hands over values in term order, and nothing for tags and filters', () => {
+  test('every way of reading passes values in term order, and nothing for tags and filters', () => {
     const terms = [
       Position,
       A,
@@ -227,7 +227,7 @@ describe('the order', () => {
     expect(world.query(Gold).entities()).toEqual([4, 5, 3, 1]);
   });
 
-  test('owes nothing to when a table was made or a query first ran', () => {
+  test('does not depend on when a table was made or a query first ran', () => {
     const [early, late] = [new World(), new World()];
     early.simulate(() => [C, B].map((each) => [early.spawn(each, Gold(1)), early.query(Gold).size]));
     for (const world of [early, late]) {

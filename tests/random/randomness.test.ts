@@ -121,7 +121,7 @@ describe('a seed', () => {
     expect([new World({ seed: 0 }).seed, seeded(0, word)]).toEqual([0, streamOf(0)()]);
   });
 
-  test('given to simulate hides the real dice, which go on where they were', () => {
+  test('given to simulate hides the real random numbers, which go on where they were', () => {
     const world = new World({ seed: 'real' });
     const real = times(2, streamOf('real'));
     roll(world, word);
@@ -135,7 +135,7 @@ describe('a seed', () => {
   });
 });
 
-describe('the dice', () => {
+describe('the random numbers', () => {
   test('int includes both ends and nothing else', () => {
     expect(new Set(seeded(1, (random) => times(200, () => random.int(-2, 1))))).toEqual(
       new Set([-2, -1, 0, 1]),

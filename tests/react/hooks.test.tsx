@@ -184,7 +184,7 @@ describe('useEvent', () => {
     ]);
   });
 
-  it('hears built-in events, and what a child does on mounting', () => {
+  it('receives built-in events, and what a child does on mounting', () => {
     const { world, a } = setUp();
     const heard: unknown[] = [];
     const Child = () => {

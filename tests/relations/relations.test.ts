@@ -56,7 +56,7 @@ describe('a link', () => {
     expect(world.related(star, Likes)).toEqual(fans);
   });
 
-  test('to a dead entity is dropped, while the old link and the other entries stand', () => {
+  test('to a dead entity is dropped, while the old link and the other entries are kept', () => {
     const world = new World();
     const [star, dead] = world.spawnMany(2);
     world.despawn(dead);
@@ -299,7 +299,7 @@ describe('an event that bubbles', () => {
     expect(log).toEqual([[leaf, leaf, 0], [middle, leaf, 1], [top, leaf, 2], 'queued', ['heard', leaf, 3]]);
   });
 
-  test('matches the target afresh at each, and passes those that do not match', () => {
+  test('matches the target again at each, and passes those that do not match', () => {
     const { world, top, leaf } = nest(
       system({ name: 's', on: Click, target: [mut(Health)], run: (_, __, health) => void health.hp-- }),
     );

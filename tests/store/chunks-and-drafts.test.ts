@@ -45,7 +45,7 @@ test('writing one cell both ways in one call is an error, since a write would be
   expect(failure('write-clash', clash).message).toContain('Point.x');
 });
 
-test('a look-ahead inside a second chunks call does not hide what that call changed', () => {
+test('a simulation inside a second chunks call does not hide what that call changed', () => {
   const world = new World();
   const heard: unknown[] = [];
   world.on(Changed(Point), (change) => heard.push(change));

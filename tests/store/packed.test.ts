@@ -109,7 +109,7 @@ describe.each(modes)('with %o', (mode) => {
     ]);
   });
 
-  test('chunks hands over any number of columns', () => {
+  test('chunks passes any number of columns', () => {
     const Mass = packed('Mass', { kg: 'u8' });
     const world = new World(mode);
     world.spawn(Position({ x: 1 }), Velocity({ x: 2 }), Mass({ kg: 3 }));

@@ -66,7 +66,7 @@ describe('adding and removing systems', () => {
     expect(log).toEqual(['init a', 'dispose a']);
   });
 
-  test('a later system hears what an earlier init sends', () => {
+  test('a later system receives what an earlier init sends', () => {
     const log: string[] = [];
     const greeter = system({ name: 'greeter', on: Ping, init: (ctx) => ctx.send(Say, 'hi'), run() {} });
     new World({ systems: [greeter, on(Say, (word) => log.push(word))] });

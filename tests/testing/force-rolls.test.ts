@@ -15,7 +15,7 @@ test('each kind of roll returns its scripted value', () => {
   expect(roll(world, (random) => random.shuffle(['a', 'a', 'b']))).toEqual(['b', 'a', 'a']);
 });
 
-test('after the script, or after stop, the dice are as if there had been none', () => {
+test('after the script, or after stop, the random numbers are as if there had been none', () => {
   const [plain, spent, stopped] = [given(), given(), given()];
   forceRolls(spent, [1]);
   const forced = forceRolls(stopped, [1, 2]);
@@ -36,7 +36,7 @@ test('a roll that is rejected, simulated or thrown gives its value back', () => 
   expect([roll(world), roll(world), forced.remaining]).toEqual([22, 33, 0]);
 });
 
-test('a look-ahead that rolled in another way takes no value from the script', () => {
+test('a simulation that rolled in another way takes no value from the script', () => {
   const world = given();
   const forced = forceRolls(world, [true, true]);
   const coin = (random) => random.pick([true, false]);

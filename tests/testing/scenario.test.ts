@@ -38,7 +38,7 @@ function hit(amount, ...entries) {
   return { world, knight, other, after: when(world, () => world.sendTo(knight, Damage, { amount })) };
 }
 
-test('given fixes the dice, unless the test chooses a seed', () => {
+test('given fixes the seed, unless the test chooses a seed', () => {
   const roll = (world) => world.run((ctx) => ctx.random.float()).value;
   expect(roll(given())).toBe(roll(given({ seed: undefined })));
   expect(roll(given({ seed: 1 }))).not.toBe(roll(given()));
@@ -147,7 +147,7 @@ test('an entity that a look-up did not find is an error, not any entity', () => 
   expect(() => after.thenEvent(Damage, { amount: 3 }, world.named('nobody'))).toThrow('entity is undefined');
 });
 
-test.each(['simulate', 'transaction'])('when is refused inside %s, where it would hear no event', (group) => {
+test.each(['simulate', 'transaction'])('when is refused inside %s, where it would receive no event', (group) => {
   const { world, knight } = hit(1);
   const kill = () => when(world, () => world.sendTo(knight, Damage, { amount: 99 })).thenNoEvent(Died);
   expect(() => world[group](kill)).toThrow(/^when cannot be part of a transaction or simulation/);

@@ -131,7 +131,7 @@ describe('a timer', () => {
   }
   const tick = (world: World, count: number, dt = 0) => Array.from({ length: count }, () => world.tick(dt));
 
-  test('fires once, so many frames after it was set, and never before the next tick', () => {
+  test('fires once, this many frames after it was set, and never before the next tick', () => {
     const { log, world } = clocked();
     world.tick();
     for (const frames of [3, 0, 1]) world.schedule({ frames }, Say, `${frames}`);
@@ -184,7 +184,7 @@ describe('a timer', () => {
     expect([world.tick().ok, hit, world.timers()]).toEqual([true, [alive], []]);
   });
 
-  test('that is rejected is dropped alone, unheard, and the frame goes on', () => {
+  test('that is rejected is dropped alone, with no listener called, and the frame goes on', () => {
     const pay = on(Say, (word, ctx) => [ctx.mutResource(Score).points++, word === 'bad' && ctx.reject('no')]);
     const world = new World({ systems: [pay] });
     const heard: unknown[] = [];

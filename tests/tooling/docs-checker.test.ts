@@ -62,7 +62,7 @@ test.each([
   ['noisy', /^noisy.md:2: This program writes to stderr/],
   ['throws', /^throws.md:6: This block fails:.*only 1.*throws.md:7/s],
   ['failing', /^failing.md:2: This block fails:.*expected 2 to be 3/s],
-])('the %s page fails, at the block that is to blame', async (name, fault) => {
+])('the %s page fails, at the block that caused it', async (name, fault) => {
   expect(await workspace.runFaults(pages[name])).toEqual([expect.stringMatching(fault)]);
 });
 

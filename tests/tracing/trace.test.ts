@@ -219,7 +219,7 @@ run
 └─ sword#2 Board.seen['a']: undefined → 1`);
   });
 
-  test('a system that writes to a crowd in a few lines', () => {
+  test('a system that writes to many entities in a few lines', () => {
     const world = new World();
     world.spawnMany(1000, Position());
     const text = explain(
@@ -253,7 +253,7 @@ run
     expect(text).toContain('nothing changed: \\u000d\\u202e');
   });
 
-  test("nothing of a system's own look-ahead", () => {
+  test("nothing of a system's own simulation", () => {
     const text = explain((world) =>
       world.run((ctx) => ctx.simulate((trial) => trial.sendTo(knight, Damage, 99))),
     );
@@ -283,7 +283,7 @@ describe('onTrace', () => {
     return { calls, stop: onTrace(world, (call) => calls.push(call), options) };
   }
 
-  test('hears accepted, rejected and thrown calls but no simulated ones, until it is stopped', () => {
+  test('receives accepted, rejected and thrown calls but no simulated ones, until it is stopped', () => {
     const world = setUp();
     const { calls, stop } = follow(world);
     world.send(Buy, 1);
@@ -303,7 +303,7 @@ describe('onTrace', () => {
     expect(calls[0].steps[0].runs[0].duration).toBe(3);
   });
 
-  test('only counts the steps past its limit, afresh for each call, while a trace beside it sees all', () => {
+  test('only counts the steps past its limit, again for each call, while a trace beside it sees all', () => {
     const world = setUp();
     world.addSystem(system({ name: 'greet', on: [Spawn, Despawn], run() {} }));
     const { calls } = follow(world, { limit: 3 });

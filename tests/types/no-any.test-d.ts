@@ -4,7 +4,7 @@ import type * as knockon from 'knockon';
 /** The platform's own types, some of which have an `any` that is not ours. */
 type Foreign = string | number | bigint | boolean | null | void | AbortSignal | ArrayBuffer | ArrayBufferView;
 
-/** Whether `any` is within so many steps of a type, through its fields, parameters and results. */
+/** Whether `any` is within this many steps of a type, through its fields, parameters and results. */
 type HasAny<T, Steps extends unknown[] = [0, 0, 0, 0]> = 0 extends 1 & T
   ? true
   : Steps extends [unknown, ...infer Left]
@@ -38,7 +38,7 @@ test('no exported value has an any', () => {
   expectTypeOf<Leaks<Omit<typeof knockon, 'KnockonError'>>>().toBeNever();
 });
 
-test('nothing on a world, a ctx or what they hand over has an any', () => {
+test('nothing on a world, a ctx or what they pass has an any', () => {
   expectTypeOf<Leaks<knockon.World>>().toBeNever();
   expectTypeOf<Leaks<knockon.WorldOptions>>().toBeNever();
   expectTypeOf<Leaks<knockon.SystemContext>>().toBeNever();

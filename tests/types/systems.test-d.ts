@@ -208,7 +208,7 @@ test('a listener has the payload and entity of its event', () => {
   world.on('Say', () => {});
 });
 
-test('the dice keep the type of a list', () => {
+test('the random numbers keep the type of a list', () => {
   world.run(({ random }) => {
     expectTypeOf(random.pick(['a', 'b'] as const)).toEqualTypeOf<'a' | 'b'>();
     expectTypeOf(random.shuffle([entity] as readonly Entity[])).toEqualTypeOf<Entity[]>();

@@ -52,7 +52,7 @@ export function create({ names, entities, initial }, { style, options }) {
     fetch: { all: names.map((name) => mut(components[name])) },
     run,
   });
-  // Structural changes land after their event's systems, so each half has an event of its own.
+  // Structural changes are applied after their event's systems, so each half has an event of its own.
   const inHalves = (grow, halfway, shrink) =>
     frame([
       {

@@ -54,7 +54,7 @@ export function create({ names, entities, initial }) {
         (entity) => entity.remove(B),
       ),
 
-    // One entity stands for the world itself.
+    // One entity represents the world itself.
     size: () => world.entities.length - 1,
     values: (name) => Array.from(world.query(traits[name]), (entity) => entity.get(traits[name]).value),
     multiply(name, factor) {

@@ -120,7 +120,7 @@ test.each([2, 99, 0, -1, 1.5, NaN, '1', [1], 1n, true])(
   },
 );
 
-test('a command cannot be aimed at an entity that has left sight, or be sent the wrong way', async () => {
+test('a command cannot be aimed at an entity that is no longer visible, or be sent the wrong way', async () => {
   const { at, ann } = await saying(z.any());
   expect(await ann.send(Touch)).toMatchObject({
     reason: 'knockon:invalid',
@@ -180,7 +180,7 @@ test("a player cannot undo another's move", async () => {
   expect(bob.resource(Score)).toBe(0);
 });
 
-test('two players who move at the same instant are both judged, in turn', async () => {
+test('two players who move at the same instant are both run, in turn', async () => {
   const cap = system({
     name: 'cap',
     on: Add,

@@ -6,7 +6,7 @@ import Database from 'libsql';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Add, Face, Owner, Score, rawClient, settle, table, toOwner } from '../table';
 
-/** A store that hands each write to `store.intercept`, if that is set. */
+/** A store that passes each write to `store.intercept`, if that is set. */
 function faultyStore() {
   const inner = memoryStore();
   const through =
@@ -97,7 +97,7 @@ test('a host that has lost a match does not show a newcomer its stale copy', asy
   expect((await at.join(null)).resource(Score)).toBe(10);
 });
 
-/** Makes the next call of a store's method wait. Returns the way to let it go on. */
+/** Makes the next call of a store's method wait. Returns a function to let it go on. */
 function hold(store, method) {
   const original = store[method];
   let release;
@@ -173,7 +173,7 @@ test('a host that closes while it opens a match does not take it from the next h
   expect([at.errors, ann.wire.opened]).toEqual([[], 1]);
 });
 
-test('a command left on a channel that its client has replaced is not judged', async () => {
+test('a command left on a channel that its client has replaced is not run', async () => {
   const at = await table();
   const old = await rawClient(at.host.connection('m', 'ann'), 'same');
   await rawClient(at.host.connection('m', 'ann'), 'same');
@@ -208,7 +208,7 @@ test('migrations run once, on the snapshot and on what was appended to it', asyn
   expect(ann.resource(Score)).toBe(201);
 });
 
-test('aliases and dice go on after a restart as they would have', async () => {
+test('aliases and random numbers go on after a restart as they would have', async () => {
   async function play(restarts) {
     const at = await table({ shares: [share(Face)] }, { seed: 7 });
     const ann = await at.join('ann');

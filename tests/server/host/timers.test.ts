@@ -80,7 +80,7 @@ const brokenShare = share(Face, { to: ({ world }) => world.resource(Score) === 0
 test.each([
   ['makes a share throw', { shares: [brokenShare] }, { name: 'TypeError' }],
   ['cannot be stored', { systems: [add, marks] }, { code: 'unknown-definition' }],
-])('a timer whose result %s blocks its match, and fires once the game is mended', async (_, fault, cause) => {
+])('a timer whose result %s blocks its match, and fires once the game is fixed', async (_, fault, cause) => {
   const at = await table({ ...fault, setup: (ctx) => [ctx.spawn(Face(0)), later(1, 1)(ctx)] });
   const ann = await at.join('ann', { definitions: [Score, Face] });
   await at.clock.advance(1000);
@@ -109,7 +109,7 @@ test('a timer in frames whose result makes a share throw fails each command, and
   expect(at.dealer.resource(Score)).toBe(1);
 });
 
-test('a timer is kept while a system throws on Tick, and fires once that is mended', async () => {
+test('a timer is kept while a system throws on Tick, and fires once that is fixed', async () => {
   const broken = system({ name: 'broken', on: Tick, run: (_, ctx) => ctx.oops() });
   const at = await table({ setup: later(1, 1), systems: [add, broken] });
   const ann = await at.join('ann');

@@ -62,7 +62,7 @@ test('components, resources and events can each be redacted', async () => {
   expect(faces(bob)).toEqual(['?', '?']);
 });
 
-test('an unchanged card is sent when it comes into sight, withdrawn when it leaves, and returns under a new alias', async () => {
+test('an unchanged card is sent when it becomes visible, withdrawn when it leaves, and returns under a new alias', async () => {
   const at = await table({
     setup: deal,
     shares: [share(Face, { to: ({ value, world }) => value[0] === 'b' && world.resource(Score) % 2 === 1 })],

@@ -1,7 +1,7 @@
 import { type WorldOptions, checksum, fork, load, save } from 'knockon';
 import { createParticles } from '../../../../examples/particles/world';
 
-/** Runs loops, chunks, dice and a save, and sums up the result. */
+/** Runs loops, chunks, random numbers and a save, and sums up the result. */
 export function play(options: WorldOptions) {
   const world = createParticles(300, { seed: 7, ...options });
   for (let frame = 0; frame < 60; frame++) world.tick(0.1);
