@@ -1,4 +1,5 @@
 // A value that is stored reads back the same, apart from the differences that docs/formats.md states.
+import { stringify } from 'devalue';
 import fc from 'fast-check';
 import { World, applyPatches, decodeValue, encodeValue, load, onPatch, record, replay, save } from 'knockon';
 import { expect } from 'vitest';
@@ -46,6 +47,28 @@ function spell(value) {
   const parts = Symbol.iterator in value ? [...value] : Object.entries(value);
   return [prototype?.constructor.name, parts.map(spell)];
 }
+
+/** The value as devalue takes it: with no holes, and with the two types that docs/formats.md adds. */
+function forDevalue(value) {
+  if (typeof value !== 'object' || value === null || value === Scores || value === Rank) return value;
+  if (value instanceof Date || ArrayBuffer.isView(value)) return structuredClone(value);
+  if (Array.isArray(value)) return Array.from(value, forDevalue);
+  if (value instanceof Set || value instanceof Map)
+    return new value.constructor(Array.from(value, forDevalue));
+  const pairs = Object.entries(value).map(forDevalue);
+  const bare = Object.getPrototypeOf(value) === null;
+  if (!bare && !Object.hasOwn(value, '__proto__')) return Object.fromEntries(pairs);
+  return { record: new Map(pairs.map(([key, part]) => [bare && key === '__proto__' ? [key] : key, part])) };
+}
+
+property('a value is encoded as devalue would encode it', [value], (value) => {
+  const reducers = {
+    Definition: (part) => (part === Scores || part === Rank) && JSON.parse(encodeValue(part))[1],
+    Record: (part) => part?.record,
+  };
+  const operations = { isThenable: () => false };
+  expect(encodeValue(value)).toBe(stringify(forDevalue(value), reducers, { operations }));
+});
 
 property('an encoded value reads back the same', [value], (value) => {
   expect(spell(decodeValue(encodeValue(value), { definitions: [Scores, Rank] }))).toEqual(spell(value));

@@ -1,9 +1,10 @@
-import { isDefinition, keyOf } from '../common/definition';
+import { keyOf } from '../common/definition';
 import { fail } from '../common/errors';
 import { printable } from '../common/format-value';
 import { DefinitionRegistry } from '../store/definition-registry';
 import type { WorldEngine } from '../world/internals';
-import { builtInNamed, flattenValue } from './encoding';
+import { builtInNamed } from './encoding';
+import { flattenValue } from './flatten';
 import type { SavedState } from './saved-state';
 
 /** Throws if a state names a definition that the world has met, but that its set-up does not declare. */
@@ -21,7 +22,7 @@ export function checkDefinitions({ systemRegistry }: WorldEngine, state: SavedSt
   note('resource', state.resources);
   note('event', state.timers);
   note('system', state.systems);
-  flattenValue('save', state, { visit: (value) => isDefinition(value) && named.add(keyOf(value)) });
+  flattenValue('save', state, { onDefinition: (definition) => named.add(keyOf(definition)) });
 
   const missing = [...named].filter((key) => !declared.known.has(key) && !builtInNamed(key)).sort();
   if (missing.length === 0) return;

@@ -1,19 +1,17 @@
-import { stringify, unflatten } from 'devalue';
+import { unflatten } from 'devalue';
 import { checkOptions, expectThat } from '../common/checks';
-import { BRAND, type Definition, type Spec, isDefinition, keyOf } from '../common/definition';
+import { BRAND, type Definition, type Spec, keyOf } from '../common/definition';
 import { KnockonError, fail, messageOf } from '../common/errors';
 import { printable } from '../common/format-value';
-import { type Fields, MAX_NESTING, copy, hasNullPrototype, isLeaf, isRecord } from '../common/plain-data';
+import { type Fields, MAX_NESTING, copy } from '../common/plain-data';
 import { Despawn, Halt, Spawn, Tick } from '../define/built-in-events';
 import { Name } from '../define/component';
 import { DefinitionRegistry } from '../store/definition-registry';
-import { COST, MemoryBudget, SMALL, costOf } from './memory-budget';
+import { MAX_DIGITS, MAX_LENGTH, checkLength, flattenValue } from './flatten';
+import { COST, MemoryBudget, SMALL } from './memory-budget';
 
-/** The most characters in a save, a recording, a patch or an encoded value. */
-const MAX_LENGTH = 2 ** 28;
 /** The levels that a format wraps around a value. */
 const WRAPPING = 8;
-const MAX_DIGITS = 10_000;
 
 /** Finds the definition that text names, by its key. */
 export type Resolve = (key: string) => Definition;
@@ -49,73 +47,9 @@ export function malformed(what: string, why: string): never {
   return fail('bad-data', `This ${what} is damaged: ${why}. Use an intact copy.`);
 }
 
-export function checkLength(what: string, length: number, limit = MAX_LENGTH): void {
-  if (length > limit) fail('too-large', `This ${what} has ${length} characters, and the limit is ${limit}.`);
-}
-
-/** devalue refuses this key on an object, but to us it is data like any other. */
-const hasProtoKey = (object: Fields): boolean => Object.hasOwn(object, '__proto__');
-export const isWrittenAsMap = (object: Fields): boolean => hasNullPrototype(object) || hasProtoKey(object);
-
-/**
- * A `Record` has a prototype only if one of its keys is the string `__proto__`. Without a prototype, that key is put
- * in a list. Release 0.1.0 reads both as an ordinary object, where it would refuse devalue's own tag for no prototype.
- */
-function toRecord(object: Fields, bare: boolean): Map<unknown, unknown> {
-  return new Map(
-    Object.entries(object).map(([key, part]) => [bare && key === '__proto__' ? [key] : key, part]),
-  );
-}
-
 function fromRecord(fields: Map<string, unknown>): Fields {
   const object = Object.fromEntries(fields);
   return fields.has('__proto__') ? object : (Object.setPrototypeOf(object, null) as Fields);
-}
-
-const OPERATIONS = {
-  // A definition under the key `then` is no promise.
-  isThenable: () => false,
-  shapeOf: (object: object) => ({ kind: 'plain' as const, keys: Object.keys(object) }),
-};
-
-interface FlattenOptions {
-  /** Is called with each value that gets a place in the list. */
-  readonly visit?: (value: unknown, place: number) => unknown;
-  /** Whether to write an object with no prototype as an ordinary one. */
-  readonly ignorePrototypes?: boolean;
-}
-
-/** The text of plain data in which no object appears twice. */
-export function flattenValue(
-  what: string,
-  tree: unknown,
-  { visit, ignorePrototypes }: FlattenOptions = {},
-): string {
-  const budget = new MemoryBudget(what);
-  let place = 0;
-  const reducers = {
-    // devalue calls the first reducer once for each place, in order.
-    Visit(value: unknown): void {
-      if (typeof value === 'bigint') checkLength('bigint', `${value}`.length, MAX_DIGITS);
-      budget.add(costOf(value));
-      visit?.(value, place++);
-    },
-    Definition: (value: unknown) => !isLeaf(value) && isDefinition(value) && keyOf(value),
-    Record(value: unknown) {
-      if (!isRecord(value)) return false;
-      const bare = !ignorePrototypes && hasNullPrototype(value);
-      return (bare || hasProtoKey(value)) && toRecord(value, bare);
-    },
-  };
-  try {
-    return stringify(tree, reducers, { operations: OPERATIONS });
-  } catch (error) {
-    if (error instanceof KnockonError) throw error;
-    const code = error instanceof RangeError ? 'too-large' : 'bad-value';
-    throw new KnockonError(code, `The data cannot be written as text: ${messageOf(error)}.`, {
-      cause: error,
-    });
-  }
 }
 
 /** The places of devalue's list that a node refers to, or `undefined` if we never write such a node. */
@@ -207,8 +141,16 @@ export function parseJson(what: string, text: string, limit?: number): unknown {
 
 /** Writes plain data as text, as a save does. Unlike JSON it keeps `Map`, `undefined`, definitions and the rest. */
 export function encodeValue(value: unknown): string {
-  new MemoryBudget('value').addValue(value);
-  return flattenValue('value', copy(value, { name: 'value' }));
+  try {
+    return flattenValue('value', value, { maxNesting: MAX_NESTING });
+  } catch (error) {
+    // The error of `copy` gives the path to what is not plain data.
+    if ((error as KnockonError).code === 'bad-value') {
+      new MemoryBudget('value').addValue(value);
+      copy(value, { name: 'value' });
+    }
+    throw error;
+  }
 }
 
 /** The options of `decodeValue`. */

@@ -1,6 +1,7 @@
 import { fail } from '../common/errors';
 import { type Fields, isRecord } from '../common/plain-data';
-import { checkLength, malformed } from './encoding';
+import { malformed } from './encoding';
+import { checkLength } from './flatten';
 import type { StoredPart } from './stored-list';
 
 /** The newest format of each kind of text. Every older one must keep opening. */

@@ -1,4 +1,4 @@
-import { type Fields, isRecord } from '../common/plain-data';
+import { isRecord } from '../common/plain-data';
 
 // JSON does not promise the order of keys, and PostgreSQL's jsonb sorts them. Rules can see that order, so it is stored in arrays.
 
@@ -18,13 +18,13 @@ const IMPLIED = [
   'name status before',
   'names size rows content',
   'resources timers pushes',
-];
+].map((order) => order.split(' '));
 
 const setOf = (keys: readonly string[]): string => JSON.stringify([...keys].sort());
 const sameOrder = (a: readonly string[], b: readonly string[]): boolean =>
   a.length === b.length && a.every((key, at) => key === b[at]);
 const impliedOrder = (keys: readonly string[]): string[] | undefined =>
-  IMPLIED.find((order) => order.includes(keys[0]) && setOf(order.split(' ')) === setOf(keys))?.split(' ');
+  IMPLIED.find((order) => order.length === keys.length && keys.every((key) => order.includes(key)));
 
 /** Collects the key orders of the objects in one list. */
 export class KeyOrders {
@@ -33,16 +33,17 @@ export class KeyOrders {
   readonly #seen = new Map<string, KeyOrder | undefined>();
   readonly #sets = new Set<string>();
 
-  add(object: Fields, place: number): void {
-    const keys = Object.keys(object);
+  add(keys: readonly string[], place: number): void {
     if (keys.length < 2) return;
-    if (IMPLIED.includes(keys.join(' ')) && !keys.some((key) => key.includes(' '))) return;
+    const implied = impliedOrder(keys);
+    if (implied && sameOrder(implied, keys)) return;
     const id = JSON.stringify(keys);
     if (!this.#seen.has(id)) {
       const set = setOf(keys);
-      this.#seen.set(id, this.#sets.has(set) || impliedOrder(keys) ? keys : undefined);
+      const order: KeyOrder = [...keys];
+      this.#seen.set(id, this.#sets.has(set) || implied ? order : undefined);
       this.#sets.add(set);
-      this.orders.push(keys);
+      this.orders.push(order);
     }
     this.#seen.get(id)?.push(place);
   }

@@ -103,7 +103,11 @@ export class Patcher {
     this.#catchUp();
 
     for (let at = top - STRIDE; at >= 0; at -= STRIDE) {
-      const [kind, a, b, c, d] = numbers.subarray(at, at + STRIDE);
+      const kind = numbers[at];
+      const a = numbers[at + 1];
+      const b = numbers[at + 2];
+      const c = numbers[at + 3];
+      const d = numbers[at + 4];
       if (kind === MOVE) {
         const to = marksOf(store.tables[d]);
         to.mark(--to.size);

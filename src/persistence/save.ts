@@ -10,12 +10,12 @@ import {
   DefinitionRef,
   type Resolve,
   checkMemory,
-  flattenValue,
   malformed,
   parseJson,
   resolverOf,
   revive,
 } from './encoding';
+import { flattenValue } from './flatten';
 import { field, readEnvelope, writeEnvelope } from './envelope';
 import { COST, MemoryBudget } from './memory-budget';
 import { type Migrations, migrate } from './migrate';

@@ -1,6 +1,7 @@
 import { fail } from '../common/errors';
-import { type Fields, hasNullPrototype, isRecord } from '../common/plain-data';
-import { flattenValue, isWrittenAsMap, malformed } from './encoding';
+import { type Fields, isRecord } from '../common/plain-data';
+import { malformed } from './encoding';
+import { flattenValue } from './flatten';
 import { type KeyOrder, KeyOrders, restoreKeyOrder } from './key-order';
 import { listOf, maybe, shaped } from './saved-state';
 
@@ -42,11 +43,8 @@ function withHints(name: string, list: string, order: readonly KeyOrder[], forma
 export function writeList(what: string, name: string, tree: unknown, format = 1): StoredPart {
   const keys = new KeyOrders();
   const list = flattenValue(what, tree, {
-    visit(value, place) {
-      if (!isRecord(value)) return;
-      if (hasNullPrototype(value)) format = 2;
-      if (!isWrittenAsMap(value)) keys.add(value, place);
-    },
+    onObject: (names, place) => keys.add(names, place),
+    onNullPrototype: () => (format = 2),
   });
   return withHints(name, list, keys.orders, format);
 }
