@@ -1,12 +1,14 @@
+import type { Writable } from 'node:stream';
 import type { Client } from '@colyseus/core';
 
 /** The most bytes that may wait for one client to read them, beyond its largest message. */
 const MAX_BACKLOG = 4 * 1024 * 1024;
 
-/** What we use of a `ws` socket. Another transport may have neither member. */
+/** What we use of a `ws` socket. Another transport may have none of it. */
 interface Socket {
   readonly bufferedAmount?: number;
   terminate?(): void;
+  readonly _socket?: Partial<Pick<Writable, 'cork' | 'uncork' | 'writableCorked'>>;
 }
 
 /** Watches what one client has not read yet. */
@@ -19,6 +21,7 @@ export class Backlog {
   /** Call it before a message is sent. */
   add(text: string): void {
     this.check();
+    this.#gather();
     if (3 * text.length > this.#largest) this.#largest = Math.max(this.#largest, Buffer.byteLength(text));
   }
 
@@ -26,5 +29,13 @@ export class Backlog {
   check(): void {
     const socket = this.client.ref as Socket;
     if ((socket.bufferedAmount ?? 0) > MAX_BACKLOG + this.#largest) socket.terminate?.();
+  }
+
+  /** Holds writes until the present task ends, so that an update and its outcome cost one system call. */
+  #gather(): void {
+    const stream = (this.client.ref as Socket)._socket;
+    if (stream?.writableCorked !== 0) return;
+    stream.cork!();
+    process.nextTick(() => stream.uncork!());
   }
 }

@@ -1,5 +1,5 @@
 import { expectThat } from '../check';
-import { nextTurn } from '../waits';
+import { nextTurn, sleep } from '../waits';
 import { SqliteLocks, isLocked } from './sqlite-locks';
 import {
   type Dialect,
@@ -41,17 +41,22 @@ const SCHEMA = `
   ${INDEXES}`;
 
 interface PendingWrite {
+  readonly id: string;
   readonly run: () => boolean;
   readonly resolve: (done: boolean) => void;
   readonly reject: (error: unknown) => void;
 }
 
-/** Gathers the writes of one turn of the event loop into one transaction, so that they share one sync to disk. */
+/** While several matches are writing, commits are at least so many milliseconds apart. A sync costs more than a command. */
+const COMMIT_INTERVAL = 5;
+
+/** Gathers writes into one transaction, so that they share one sync to disk. */
 function groupCommits(
   database: SqliteDatabase,
   locks: SqliteLocks,
-): (run: () => boolean) => Promise<boolean> {
+): (id: string, run: () => boolean) => Promise<boolean> {
   const waiting: PendingWrite[] = [];
+  let last = { time: -Infinity, ids: [] as string[] };
 
   function commit(writes: readonly PendingWrite[]): void {
     let begun = false;
@@ -73,10 +78,20 @@ function groupCommits(
     }
   }
 
-  return (run) =>
+  function flush(): void {
+    const writes = waiting.splice(0);
+    last = { time: performance.now(), ids: writes.map(({ id }) => id) };
+    commit(writes);
+  }
+
+  return (id, run) =>
     new Promise((resolve, reject) => {
-      if (waiting.push({ run, resolve, reject }) > 1) return;
-      void nextTurn().then(() => commit(waiting.splice(0)));
+      if (waiting.push({ id, run, resolve, reject }) > 1) return;
+      // A match waits for each of its writes, so one that is alone would gain nothing by a pause.
+      const pause = last.ids.some((other) => other !== id)
+        ? last.time + COMMIT_INTERVAL - performance.now()
+        : 0;
+      void (pause >= 1 ? sleep(pause) : nextTurn()).then(flush);
     });
 }
 
@@ -147,10 +162,10 @@ export function sqliteStore(database: SqliteDatabase): MatchStore {
     if (!isLocked(error)) throw error;
   }
 
-  const write = (run: (statements: Statements) => boolean): Promise<boolean> =>
+  const write = (id: string, run: (statements: Statements) => boolean): Promise<boolean> =>
     locks.retry(() => {
       const prepared = ready();
-      return commit(() => run(prepared));
+      return commit(id, () => run(prepared));
     });
 
   const queries = new Map<string, ReturnType<SqliteDatabase['prepare']>>();
@@ -171,19 +186,19 @@ export function sqliteStore(database: SqliteDatabase): MatchStore {
       return { version: Number(rows.at(-1)!.version), records: rows.map(({ record }) => record) };
     },
     append: (id, version, record, summary) =>
-      write((statements) => {
+      write(id, (statements) => {
         if (!statements.advance.run(id, version).changes) return false;
         return addRecord(statements, id, version + 1, record, summary);
       }),
     replace: (id, version, snapshot, summary) =>
-      write((statements) => {
+      write(id, (statements) => {
         const { create, advance, clear } = statements;
         if (!(version === 0 ? create.run(id) : advance.run(id, version)).changes) return false;
         clear.run(id);
         return addRecord(statements, id, version + 1, snapshot, summary);
       }),
     async remove(id) {
-      await write(({ clear, clearSeats, clearSummary, forget }) => {
+      await write(id, ({ clear, clearSeats, clearSummary, forget }) => {
         for (const statement of [clear, clearSeats, clearSummary]) statement.run(id);
         return forget.run(id).changes > 0;
       });
@@ -193,7 +208,7 @@ export function sqliteStore(database: SqliteDatabase): MatchStore {
     versions: async (ids) => toVersions(await select(VERSIONS, [JSON.stringify(ids)])),
     unsummarized: async () => toIds(await select(UNSUMMARIZED, [])),
     summarize: (id, version, summary) =>
-      write((statements) => {
+      write(id, (statements) => {
         if (statements.isAt.all(id, version).length === 0) return false;
         putSummary(statements, id, version, summary);
         return true;

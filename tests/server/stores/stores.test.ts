@@ -23,6 +23,22 @@ describe('the SQLite store', () => {
 
   storeContract(() => sqliteStore(open()));
 
+  test('lets the writes of several matches share a commit, and never makes a lone match wait', async () => {
+    vi.useFakeTimers({ toFake: ['setTimeout', 'performance'] });
+    onTestFinished(() => void vi.useRealTimers());
+    const database = open('busy.db');
+    const store = sqliteStore(database);
+    await store.replace('a', 0, 'one');
+    await store.append('a', 1, 'two');
+    const exec = vi.spyOn(database, 'exec');
+    const first = store.replace('b', 0, 'one');
+    await vi.advanceTimersByTimeAsync(2);
+    const second = store.replace('c', 0, 'one');
+    await vi.advanceTimersByTimeAsync(3);
+    expect(await Promise.all([first, second])).toEqual([true, true]);
+    expect(exec.mock.calls.filter(([sql]) => sql === 'COMMIT')).toHaveLength(1);
+  });
+
   test('a write that fails halfway leaves nothing, and does not fail those that share its transaction', async () => {
     const database = new Database(':memory:');
     const store = sqliteStore(database);
