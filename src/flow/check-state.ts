@@ -1,5 +1,12 @@
 import { KnockonError } from '../index';
-import { FLOW_FORMAT, LOG_ENTRY, type StoredFlow, type StoredPrompt, type StoredTask } from './state';
+import {
+  FLOW_FORMAT,
+  LOG_ENTRY,
+  type SealedAnswer,
+  type StoredFlow,
+  type StoredPrompt,
+  type StoredTask,
+} from './state';
 import { isPromptKind } from './step';
 
 // A save may have been damaged or edited. Its flows are checked here, before anything relies on their layout.
@@ -9,6 +16,15 @@ export function damaged(what: string): never {
 }
 
 const isListOrAbsent = (value: unknown): boolean => value === undefined || Array.isArray(value);
+
+function areSealedAnswers(notes: readonly SealedAnswer[]): boolean {
+  const isNote = (note: SealedAnswer): boolean =>
+    Number.isInteger(note?.step) &&
+    typeof note.by === 'string' &&
+    (note.inside === undefined ||
+      (isListOrAbsent(note.inside?.log) && areSealedAnswers(note.inside?.sealed)));
+  return Array.isArray(notes) && notes.every(isNote);
+}
 
 /** Whether a task that has no result has what it waits on. */
 function hasWait({ kind, wait, alarm }: StoredTask): boolean {
@@ -29,7 +45,7 @@ function isSound(task: StoredTask, previous: StoredTask | undefined): boolean {
     fits &&
     isListOrAbsent(args) &&
     isListOrAbsent(places) &&
-    (sealed === undefined || (Array.isArray(sealed) && sealed.every(Array.isArray))) &&
+    (sealed === undefined || areSealedAnswers(sealed)) &&
     (log === undefined || (Array.isArray(log) && log.length % LOG_ENTRY === 0 && args !== undefined)) &&
     (result === undefined ? hasWait(task) : Array.isArray(result) && result.length === 1)
   );

@@ -126,10 +126,7 @@ function open(task: Task, stored: StoredTask): Opened {
   task.sealed = stored.sealed ?? NONE;
   task.acted = stored.acted ?? false;
   task.closed = stored.result !== undefined;
-  if (task.closed) {
-    task.log = stored.log?.slice();
-    return { task, unmatched: [] };
-  }
+  if (task.closed) return { task, unmatched: [] };
   if (!task.is('flow')) return { task, unmatched: branchesOf(task) };
   const step = stored.log && replayLog(task, stored.log, stored.log.length / LOG_ENTRY);
   return { task, unmatched: step ? [new Task(step, task)] : [] };

@@ -130,7 +130,7 @@ export class Run {
     if (prompt.closed) return;
     const { effect } = prompt.step.details;
     if (effect !== undefined) return this.act(prompt, (ctx) => void effect(ctx, value));
-    prompt.sealed = [[0, prompt.step.by!]];
+    prompt.sealed = [{ step: 0, by: prompt.step.by!, choice: prompt.step.name!, value }];
     this.finish(prompt, value);
   }
 
@@ -193,7 +193,7 @@ export class Run {
     this.acting = true;
     const value = accepted(world.run(fn, { name: `${task.stack}, step ${step}: ${name}` }));
     this.acting = false;
-    scheduler.acts++;
+    if (!scheduler.trying) scheduler.acts++;
     noteActed(task);
     task.result ??= [this.keep(task, 'result', value)];
 

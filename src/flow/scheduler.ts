@@ -46,7 +46,7 @@ export class Scheduler {
   trying = false;
   /** The `all` that the present answer has completed, if any. */
   unsealed: Task | undefined = undefined;
-  /** Counts every `act` and `effect`, those that were undone included. */
+  /** Counts every `act` and `effect` outside a trial, those that were undone included. */
   acts = 0;
   private listed = new Catalog([]);
   private strict: boolean | undefined = undefined;

@@ -1,61 +1,156 @@
+import type { Entity, Reader } from '../index';
 import { replayLog } from './rebuild';
 import type { Run } from './run';
-import { NONE, Task } from './task';
+import { FlowState, LOG_ENTRY, type SealedAnswer } from './state';
+import { NONE, Task, branchesOf, tasksIn } from './task';
+import { beginWait } from './waits';
 
-// An answer with no effect is sealed until the flow acts. Tasks keep a note of those, so that a bot can look ahead
-// in a world where the other players have yet to give them.
+// An answer with no effect is sealed until the flow acts. Open tasks keep a note of those, so that a bot can look
+// ahead in a world where the other players have yet to give them.
+
+/** Notes of steps that acted nest as the steps did, and stored values cannot nest without end. */
+const MAX_DEPTH = 24;
 
 /** An `act` may show the answers that came before it, but not those in other branches of an `all`. */
 export function noteActed(task: Task): void {
   for (let outer: Task | undefined = task; outer !== undefined; outer = outer.parent) {
-    outer.sealed = NONE;
+    if (!outer.is('all')) outer.sealed = NONE;
     if (outer.acted) return;
     outer.acted = true;
   }
 }
 
-/** Passes the notes of a finished task to its parent. */
+/** Passes the notes of a finished task to its parent, and drops its log. */
 export function passSealed(task: Task, parent: Task): void {
-  // A call drops its log when it returns, unless it may have to go back to a sealed answer.
-  if (task.sealed.length === 0) return void (task.log = task.args = undefined);
-  // A step that acted cannot be taken again, so to a call its result is like any other in the log.
-  if (parent.is('flow') && task.acted) return;
-  const step = parent.finishedSteps;
-  const sealed = parent.sealed.slice();
-  for (const [, by] of task.sealed) sealed.push([step, by]);
-  parent.sealed = sealed;
+  const { sealed, args, version, log } = task;
+  task.sealed = NONE;
+  task.log = task.args = undefined;
+  if (sealed.length === 0 || (task.acted && task.depth > MAX_DEPTH)) return;
+  const step = parent.is('all') ? parent.children.indexOf(task) : parent.finishedSteps;
+  const notes = parent.sealed.slice();
+  for (const { by, choice, value } of sealed) notes.push({ step, by, choice, value });
+  // A step that acted cannot be taken again from its start, so its first note says how to go back into it.
+  const first = parent.sealed.length;
+  if (task.acted)
+    notes[first] = { ...notes[first], inside: log ? { sealed, args, version, log } : { sealed } };
+  parent.sealed = notes;
 }
 
-/** Takes a call back to just before one of its steps. */
-function rewind(run: Run, call: Task<'flow'>, step: number): void {
-  run.stop(call.children);
-  const task = new Task(replayLog(call, call.log!, step)!, call);
-  call.sealed = call.sealed.filter(([at]) => at < step);
-  call.children = [task];
-  run.next(() => run.begin(task));
+/** The answers that a flow holds under seal. */
+export function sealedAnswers(world: Reader, flow: Entity): readonly SealedAnswer[] {
+  let found: readonly SealedAnswer[] = NONE;
+  for (const { sealed } of world.get(flow, FlowState)?.tasks ?? NONE)
+    if (sealed) found = found.concat(sealed);
+  return found;
 }
 
-/** Opens again the prompts that players other than this one have answered under seal. Says whether there were any. */
-export function reopenSealed(run: Run, player: string): boolean {
-  const left = [run.tree.root];
-  let reopened = false;
-  for (const task of left) {
-    const first = task.sealed.find(([, by]) => by !== player);
-    if (first === undefined || !(task.closed || task.is('flow'))) {
-      if (task.is('all')) task.sealed = task.sealed.filter(([, by]) => by === player);
+/** Takes a flow back to before the sealed answers of all players but one. */
+class Reopening {
+  /** That player's own answers that had to be taken back too. */
+  readonly lost: SealedAnswer[] = [];
+
+  constructor(
+    private readonly run: Run,
+    private readonly player: string,
+  ) {}
+
+  /** Reopens what is sealed in an open task, or in those inside it. */
+  openTasks(root: Task): void {
+    const left = [root];
+    for (const task of left) {
+      if (task.is('flow') && this.isSecret(task.sealed)) {
+        this.rewind(task);
+        continue;
+      }
       left.push(...task.children);
-      continue;
-    }
-    reopened = true;
-    if (task.is('flow')) {
-      task.closed = false;
-      task.result = undefined;
-      rewind(run, task, first[0]);
-    } else {
-      const fresh = new Task(task.step, task.parent);
-      task.parent!.children = task.parent!.children.map((branch) => (branch === task ? fresh : branch));
-      run.next(() => run.begin(fresh));
+      if (!task.is('all')) continue;
+      const fresh = branchesOf(task);
+      task.children = task.children.map((old, at) =>
+        this.reopen(fresh[at], at, old.result?.[0]) ? fresh[at] : old,
+      );
     }
   }
-  return reopened;
+
+  private isSecret(notes: readonly SealedAnswer[]): boolean {
+    return notes.some(({ by }) => by !== this.player);
+  }
+
+  private lose(notes: readonly SealedAnswer[]): void {
+    for (const note of notes) if (note.by === this.player) this.lost.push(note);
+  }
+
+  /** Takes a call back to its first step that holds a secret. */
+  private rewind(call: Task<'flow'>): void {
+    const { step } = call.sealed.find(({ by }) => by !== this.player)!;
+    const undone = call.children.flatMap(tasksIn);
+    const later = [
+      ...call.sealed.filter((note) => note.step > step),
+      ...undone.flatMap(({ sealed }) => sealed),
+    ];
+    // These steps have never happened, so their `finally` blocks must not run.
+    for (const task of undone) task.generator = undefined;
+    this.run.stop(call.children);
+
+    const log = call.log!;
+    const task = new Task(replayLog(call, log, step)!, call);
+    call.children = [task];
+    call.sealed = call.sealed.filter((note) => note.step <= step);
+    this.reopen(task, step, log[(step + 1) * LOG_ENTRY - 1]);
+    this.lose(later);
+  }
+
+  /** Has a new task take the place of a finished step of its parent, if that step holds a secret. */
+  private reopen(task: Task, step: number, result: unknown): boolean {
+    const parent = task.parent!;
+    const notes = parent.sealed.filter((note) => note.step === step);
+    if (!this.isSecret(notes)) return false;
+    parent.sealed = parent.sealed.filter((note) => note.step !== step);
+    const [{ inside }] = notes;
+    if (inside === undefined) {
+      this.lose(notes);
+      this.run.next(() => this.run.begin(task));
+      return true;
+    }
+    task.acted = true;
+    task.sealed = inside.sealed;
+    if (task.is('flow')) {
+      task.args = inside.args;
+      task.version = inside.version!;
+      task.log = inside.log!.slice();
+      this.rewind(task);
+    } else {
+      this.reopenBranches(task, result);
+    }
+    return true;
+  }
+
+  private reopenBranches(task: Task, result: unknown): void {
+    const { run } = this;
+    beginWait(run, task);
+    task.children = branchesOf(task);
+    task.children.forEach((branch, at) => {
+      if (task.is('all')) {
+        const value = (result as unknown[])[at];
+        if (this.reopen(branch, at, value)) return;
+        branch.closed = true;
+        branch.result = [value];
+      } else if (task.is('race')) {
+        const { key, value } = result as { key: string; value: unknown };
+        if (branch.key === key) this.reopen(branch, 0, value);
+        else run.next(() => run.begin(branch));
+      } else {
+        this.reopen(branch, 0, result);
+      }
+    });
+  }
+}
+
+/**
+ * Opens again the prompts that players other than this one have answered under seal. Gives this player's own answers
+ * that came later, and so were taken back with them.
+ */
+export function reopenSealed(run: Run, player: string): readonly SealedAnswer[] {
+  const reopening = new Reopening(run, player);
+  reopening.openTasks(run.tree.root);
+  return reopening.lost;
 }

@@ -11,8 +11,18 @@ export const FLOW_FORMAT = 1;
 /** A log has this many items for each finished step: its kind, its name, its `by` and its result. */
 export const LOG_ENTRY = 4;
 
-/** An answer that nothing has acted on: the number of its step in the log, and who gave it. */
-export type SealedAnswer = readonly [step: number, by: string];
+/** An answer that nothing has acted on. */
+export interface SealedAnswer {
+  /** The finished step that holds it: its index in the log of a call, or among the steps of an `all`. */
+  readonly step: number;
+  readonly by: string;
+  readonly choice: string;
+  readonly value: unknown;
+  /** On the first answer of a step that acted: what that step held when it finished. */
+  readonly inside?: Pick<StoredTask, 'args' | 'version' | 'log'> & {
+    readonly sealed: readonly SealedAnswer[];
+  };
+}
 
 /** A step in progress. Fields that do not apply are left out. */
 export interface StoredTask {
