@@ -77,7 +77,7 @@ const ACCEPTED: Record<string, string[]> = {
   // What is not a live id reads as absent.
   ...each('world.isAlive world.componentsOf world.inspect world.named world.unschedule', ALL),
   ...each('Name component tag relation eventComponent resource globalEvent entityEvent', NAMED),
-  ...each('World given', ['undefined', '{}']),
+  ...each('World given randomBot', ['undefined', '{}']),
   ...each('world.tick manualClock', ['undefined', '1']),
   ...each('world.spawnMany world.insert world.remove world.despawn', ['1']),
   ...each('world.register world.unregister world.lookup world.find', ['ByHealth']),

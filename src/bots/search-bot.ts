@@ -1,0 +1,87 @@
+import { checkOptions, expectThat } from '../common/checks';
+import type { Context, World } from '../index';
+import { findAnswer } from './answers';
+import { bestAnswer } from './best-answer';
+import { type Bot, checkCount, checkFunction, checkSeed, isWorld, promptsToDecide } from './bot';
+import { Rng, combineSeeds } from './rng';
+import type { Scores } from './scores';
+import { type Finding, search } from './search';
+
+/** The options of `searchBot`. */
+export interface SearchOptions {
+  /** Gives `undefined` until the game has ended, and then each player's score from 0 to 1. */
+  readonly score: (world: World) => Scores | undefined;
+  /** The most playouts for one decision. The default is 1,000, or no limit if there is a `time`. */
+  readonly iterations?: number;
+  /** The most milliseconds for one decision. */
+  readonly time?: number;
+  /** The most answers in one playout. The default is 500, or 20 with `evaluate`. */
+  readonly depth?: number;
+  /** Scores a game that has not ended by `depth`. Without it, each player gets 0.5. */
+  readonly evaluate?: (world: World) => Scores;
+  /** Redraws all that the player cannot know. It runs like a system, before each playout. */
+  readonly imagine?: (ctx: Context, player: string) => unknown;
+  /** Says that the bot may see the whole world, for a game with no secrets. */
+  readonly seesAll?: boolean;
+  /** With `iterations` and no `time`, it makes each decision repeatable. */
+  readonly seed?: string | number;
+}
+
+/** Checks the options, and copies them so that a later change has no effect. */
+export function readSearchOptions(caller: string, options: SearchOptions): SearchOptions {
+  checkOptions(caller, options, 'score, iterations, time, depth, evaluate, imagine, seesAll, seed');
+  const { score, iterations, time, depth, evaluate, imagine, seesAll = false, seed } = options;
+  checkFunction('score', score);
+  if (evaluate !== undefined) checkFunction('evaluate', evaluate);
+  if (imagine !== undefined) checkFunction('imagine', imagine);
+  if (iterations !== undefined) checkCount('iterations', iterations);
+  if (depth !== undefined) checkCount('depth', depth);
+  const isTime = time === undefined || (Number.isFinite(time) && time > 0);
+  expectThat(isTime, 'time', 'a number of milliseconds above 0', time);
+  expectThat(typeof seesAll === 'boolean', 'seesAll', 'true or false', seesAll);
+  checkSeed(seed);
+  return { ...options };
+}
+
+export const mayCheat = ({ imagine, seesAll }: SearchOptions): boolean => imagine === undefined && !seesAll;
+
+/** The `decide` of a bot that searches in this way. `find` must read the world before it first yields. */
+export function decideBy(
+  botSeed: string | number | undefined,
+  find: (world: World, player: string, seed: number, signal?: AbortSignal) => Promise<Finding[] | undefined>,
+): Bot['decide'] {
+  return async (source, player, request = {}) => {
+    const open = promptsToDecide(source, player, request);
+    expectThat(
+      isWorld(source),
+      'The source of a search bot',
+      'a world (on a replica, use randomBot)',
+      source,
+    );
+    if (open.length === 0) return undefined;
+    const [first] = open;
+    if (open.length === 1 && first.kind === 'choose' && first.options.length === 1)
+      return { prompt: first, picks: [first.options[0]] };
+    const seed = combineSeeds(botSeed, request.seed);
+    const findings = await find(source, player, seed, request.signal);
+    request.signal?.throwIfAborted();
+    return findings ? bestAnswer(open, findings) : findAnswer(open, new Rng(seed), () => true);
+  };
+}
+
+/**
+ * A bot that plays many games to their end from the present state, and picks the answer that did best. It cannot
+ * see future random numbers or the sealed answers of others. It sees all else, unless `imagine` redraws it.
+ *
+ * @example
+ * const bot = searchBot({ score, time: 500, seesAll: true });
+ * const decision = await bot.decide(world, 'bob');
+ * if (decision) answer(world, decision.prompt, ...decision.picks);
+ */
+export function searchBot(options: SearchOptions): Bot {
+  const own = readSearchOptions('searchBot', options);
+  return {
+    mayCheat: mayCheat(own),
+    decide: decideBy(own.seed, (world, player, seed, signal) => search(world, player, own, seed, signal)),
+  };
+}
