@@ -4,9 +4,9 @@ import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Replica } from 'knockon/client';
-import { joinDuel } from '../../examples/duel/join';
-import { movesOf, sendMove } from '../../examples/duel/moves';
-import { Turn, Winner } from '../../examples/duel/state';
+import { joinDuel } from './duel/join';
+import { movesOf, sendMove } from './duel/moves';
+import { Turn, Winner } from './duel/state';
 import { finish, startServer } from './child';
 import type { Question } from './duel-server';
 
@@ -19,7 +19,10 @@ mkdirSync(scratch, { recursive: true });
 const folder = mkdtempSync(join(scratch, 'bench-'));
 const secret = randomUUID();
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
-const { url, ask } = await startServer<Question>('duel-server.js', [postgres || join(folder, 'duels.db'), secret]);
+const { url, ask } = await startServer<Question>('duel-server.js', [
+  postgres || join(folder, 'duels.db'),
+  secret,
+]);
 
 interface Table {
   match: string;

@@ -28,15 +28,12 @@ if (!positionals.every((name) => Object.hasOwn(PARTS, name)))
 // Outside bench/, so that the peers resolve as they do for the project itself.
 const outdir = join(root, '.tmp/bench-server');
 
-/** Bundles programs of this folder into `outdir/to`. They import the package built in `library`, and the duel in `duel`. */
-function bundle(names, to, library, duel = root) {
+/** Bundles programs of this folder into `outdir/to`. They import the package built in `library`. */
+function bundle(names, to, library) {
   const redirect = ({ onResolve }) => {
     onResolve({ filter: /^knockon(\/|$)/ }, ({ path }) => ({
       path: pathToFileURL(join(library, 'dist', path.slice('knockon'.length), 'index.js')).href,
       external: true,
-    }));
-    onResolve({ filter: /^\.\.\/\.\.\/examples\// }, ({ path }) => ({
-      path: join(duel, `${path.slice(6)}.ts`),
     }));
   };
   return build({
@@ -87,8 +84,8 @@ async function duels() {
   const results = [];
   for (const [name, library] of Object.entries({ release, today: root })) {
     // Only the server differs. The rules and the clients are those of the release.
-    await bundle(['duel-server'], name, library, release);
-    await bundle(['duel-load'], name, release, release);
+    await bundle(['duel-server'], name, library);
+    await bundle(['duel-load'], name, release);
     results.push(await measure(`${name}/duel-load.js`, matches, seconds, rate, postgres));
   }
   const title = `${matches} duels on ${postgres ? 'PostgreSQL' : 'SQLite'}, ${seconds} s for each load.`;

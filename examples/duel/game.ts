@@ -1,15 +1,14 @@
 import { Enter } from 'knockon';
+import { start } from 'knockon/flow';
 import { command, game, share } from 'knockon/server';
 import * as v from 'valibot';
+import { duelFlows, match } from './flows';
 import { deal, rules } from './rules';
 import {
   Attack,
   Card,
-  Choose,
-  Choosing,
   Concede,
   Damage,
-  EndTurn,
   Health,
   Hero,
   InDeck,
@@ -17,36 +16,26 @@ import {
   InPlay,
   OnOffer,
   Owner,
-  Play,
   Played,
   TimeUp,
   Tired,
   Turn,
-  TurnTimer,
   Winner,
 } from './state';
-
-const nothing = v.object({});
 
 export const duel = game({
   name: 'duel',
   systems: rules,
-  definitions: [TurnTimer],
+  flows: duelFlows,
   setup: deal,
-  commands: [
-    command(Play, v.object({ target: v.optional(v.number()) }), { entities: { target: true } }),
-    command(Attack, v.object({ target: v.number() }), { entities: { target: true } }),
-    command(Choose, nothing),
-    command(EndTurn, nothing),
-    command(Concede, nothing),
-  ],
+  commands: [command(Concede, v.object({}))],
   shares: [
     // All can count the cards in a hand, but only its owner sees their faces.
     share(Card, {
       to: ({ viewer, entity, world }) => world.has(entity, InPlay) || world.get(entity, Owner) === viewer,
     }),
     ...[Owner, Hero, Health, Tired, InHand, InPlay, OnOffer].map((component) => share(component)),
-    ...[Turn, Choosing, Winner].map((resource) => share(resource)),
+    ...[Turn, Winner].map((resource) => share(resource)),
     share(Played, { entities: { target: true } }),
     share(Attack, { entities: { target: true } }),
     share(Damage),
@@ -55,4 +44,14 @@ export const duel = game({
   hides: ({ entity, world }) => world.has(entity, InDeck),
   // Gust can shuffle a minion away and draw it again at once. Nobody should be able to tell that it did.
   forgetOn: [Enter(InDeck)],
+  migrations: {
+    // Version 1 had no flows. It kept the turn's timer and the open choice by hand.
+    2(old) {
+      for (const name of ['TurnTimer', 'Choosing']) old.resource(name).drop();
+      old.event('TimeUp').drop();
+    },
+  },
+  afterMigration(ctx, { from }) {
+    if (from < 2) start(ctx, match());
+  },
 });

@@ -1,15 +1,14 @@
 import { Changed, type Context, Despawn, type Entity, Enter, Exit, mut, system } from 'knockon';
+import { followUp, start } from 'knockon/flow';
 import { CARDS, DECK } from './cards';
+import { match, takeCard } from './flows';
 import {
   Attack,
   BeginTurn,
   Card,
-  Choose,
-  Choosing,
   Concede,
   Damage,
   Draw,
-  EndTurn,
   Health,
   Hero,
   InDeck,
@@ -24,13 +23,12 @@ import {
   STARTING_HEALTH,
   Shuffle,
   TURN_SECONDS,
-  TimeUp,
+  Take,
   Tired,
   Turn,
-  TurnTimer,
   Winner,
+  Won,
   enemyOf,
-  heroOf,
 } from './state';
 
 export function deal(ctx: Context, players: readonly string[]): void {
@@ -43,27 +41,7 @@ export function deal(ctx: Context, players: readonly string[]): void {
     return hero;
   });
   ctx.sendTo(heroes[0], BeginTurn);
-}
-
-// Who may act
-
-const referee = system({
-  name: 'referee',
-  on: [Play, Attack, Choose, EndTurn, Concede],
-  priority: 1,
-  run({ player }, ctx) {
-    if (ctx.hasResource(Winner)) return ctx.reject('The duel is over');
-    if (ctx.event === Concede) return;
-    if (ctx.resource(Turn).player !== player) return ctx.reject('It is not your turn');
-    if (ctx.entity && ctx.get(ctx.entity, Owner) !== player) return ctx.reject('That is not yours');
-    if (ctx.hasResource(Choosing) && ctx.event !== Choose) return ctx.reject('Choose a card first');
-  },
-});
-
-// Turns
-
-function stopClock(ctx: Context): void {
-  if (ctx.hasResource(TurnTimer)) ctx.unschedule(ctx.resource(TurnTimer));
+  start(ctx, match());
 }
 
 const beginTurn = system({
@@ -73,28 +51,9 @@ const beginTurn = system({
   run(_, ctx, hero, player) {
     const number = ctx.hasResource(Turn) ? ctx.resource(Turn).number + 1 : 1;
     ctx.setResource(Turn, { player, number, ends: ctx.elapsed + TURN_SECONDS });
-    stopClock(ctx);
-    ctx.setResource(TurnTimer, ctx.schedule({ time: TURN_SECONDS }, TimeUp));
     hero.mana = hero.maxMana = Math.min(hero.maxMana + 1, MAX_MANA);
     for (const minion of ctx.related(ctx.entity, InPlay)) ctx.remove(minion, Tired);
     ctx.sendTo(ctx.entity, Draw);
-  },
-});
-
-const endTurn = system({
-  name: 'endTurn',
-  on: EndTurn,
-  run: ({ player }, ctx) => ctx.sendTo(enemyOf(ctx, player), BeginTurn),
-});
-
-const timeUp = system({
-  name: 'timeUp',
-  on: TimeUp,
-  run(_, ctx) {
-    const { player } = ctx.resource(Turn);
-    const [first] = ctx.related(heroOf(ctx, player), OnOffer);
-    if (first) ctx.sendTo(first, Choose, { player });
-    ctx.send(EndTurn, { player });
   },
 });
 
@@ -128,23 +87,20 @@ const countDeck = system({
   },
 });
 
-// Moves
+// Moves. A player is offered only those that these systems accept.
 
 const play = system({
   name: 'play',
   on: Play,
-  run({ player, target }, ctx) {
+  target: [Card, InHand, Owner],
+  run({ target }, ctx, card, hero, player) {
     const { entity } = ctx;
-    const hero = ctx.get(entity, InHand);
-    if (hero === undefined) return ctx.reject('That is not in your hand');
-    const card = ctx.get(entity, Card)!;
     const { cost, body, aim, damage } = CARDS[card];
     if ((ctx.mut(hero, Hero).mana -= cost) < 0) return ctx.reject('Not enough mana');
-    if (aim && !(target && ctx.has(target, aim === 'minion' ? InPlay : Health)))
-      return ctx.reject('Pick a target');
+    if (aim === 'minion' && !ctx.has(target!, InPlay)) return ctx.reject('Pick a minion');
     if (body && ctx.related(hero, InPlay).length >= MAX_MINIONS) return ctx.reject('Your side is full');
 
-    ctx.send(Played, { player, card, target: aim && target });
+    ctx.send(Played, { player, card, target });
     if (damage) ctx.sendTo(target!, Damage, { amount: damage });
     if (body === undefined) return ctx.despawn(entity);
     ctx.remove(entity, InHand);
@@ -155,10 +111,11 @@ const play = system({
 const attack = system({
   name: 'attack',
   on: Attack,
-  run({ player, target }, ctx) {
+  target: [Owner],
+  run({ target }, ctx, player) {
     const { entity } = ctx;
-    if (!ctx.has(entity, InPlay) || ctx.has(entity, Tired)) return ctx.reject('That cannot attack now');
-    if (!ctx.has(target, Health) || ctx.get(target, Owner) === player) return ctx.reject('Pick an enemy');
+    if (ctx.has(entity, Tired)) return ctx.reject('That cannot attack now');
+    if (ctx.get(target, Owner) === player) return ctx.reject('Pick an enemy');
     const blowOf = (minion: Entity): { amount: number } => ({
       amount: CARDS[ctx.get(minion, Card)!].body!.attack,
     });
@@ -168,13 +125,11 @@ const attack = system({
   },
 });
 
-const choose = system({
-  name: 'choose',
-  on: Choose,
-  run(_, ctx) {
-    const hero = ctx.get(ctx.entity, OnOffer);
-    if (hero === undefined) return ctx.reject('That is not on offer');
-    ctx.removeResource(Choosing);
+const take = system({
+  name: 'take',
+  on: Take,
+  target: [OnOffer],
+  run(_, ctx, hero) {
     for (const card of ctx.related(hero, OnOffer)) {
       ctx.remove(card, OnOffer);
       ctx.insert(card, card === ctx.entity ? InHand(hero) : InDeck(hero));
@@ -186,8 +141,9 @@ const choose = system({
 // Life and death
 
 function lose(ctx: Context, player: string): void {
-  if (!ctx.hasResource(Winner)) ctx.setResource(Winner, ctx.get(enemyOf(ctx, player), Owner)!);
-  stopClock(ctx);
+  if (ctx.hasResource(Winner)) return;
+  ctx.setResource(Winner, ctx.get(enemyOf(ctx, player), Owner)!);
+  ctx.send(Won);
 }
 
 const hurt = system({
@@ -208,7 +164,11 @@ const die = system({
   },
 });
 
-const concede = system({ name: 'concede', on: Concede, run: ({ player }, ctx) => lose(ctx, player) });
+const concede = system({
+  name: 'concede',
+  on: Concede,
+  run: ({ player }, ctx) => (ctx.hasResource(Winner) ? ctx.reject('The duel is over') : lose(ctx, player)),
+});
 
 // Abilities. Each is a system of its own, and the rules above know nothing of them.
 
@@ -218,11 +178,12 @@ const scout = system({
   target: [Card, Owner],
   run([hero], ctx, card, player) {
     if (card !== 'Scout') return;
-    for (const top of ctx.related(hero, InDeck).slice(0, 3)) {
+    const cards = ctx.related(hero, InDeck).slice(0, 3);
+    for (const top of cards) {
       ctx.remove(top, InDeck);
       ctx.insert(top, OnOffer(hero));
-      ctx.setResource(Choosing, player);
     }
+    if (cards.length > 0) followUp(ctx, takeCard(player));
   },
 });
 
@@ -258,7 +219,6 @@ const gust = system({
 });
 
 export const rules = [
-  ...[referee, beginTurn, endTurn, timeUp, draw, shuffle, countDeck],
-  ...[play, attack, choose, hurt, die, concede],
+  ...[beginTurn, draw, shuffle, countDeck, play, attack, take, hurt, die, concede],
   ...[scout, martyr, thornback, gust],
 ];

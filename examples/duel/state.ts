@@ -1,7 +1,6 @@
 import {
   type Entity,
   type Reader,
-  type TimerId,
   component,
   entityEvent,
   globalEvent,
@@ -10,6 +9,7 @@ import {
   resource,
   tag,
 } from 'knockon';
+import { choice } from 'knockon/flow';
 import type { CardName } from './cards';
 
 export const STARTING_HEALTH = 20;
@@ -36,25 +36,34 @@ export const OwnedBy = index('OwnedBy', Owner, (player) => player);
 
 /** `ends` is in the match's `elapsed` seconds. */
 export const Turn = resource<{ player: string; number: number; ends: number }>('Turn');
-export const TurnTimer = resource<TimerId>('TurnTimer');
-/** The player whose choice the game is waiting for. A cascade cannot pause, so the wait is data. */
-export const Choosing = resource<string>('Choosing');
 export const Winner = resource<string>('Winner');
 
-// What players send. The host fills in `player`.
-export const Play = entityEvent<{ player: string; target?: Entity }>('Play');
-export const Attack = entityEvent<{ player: string; target: Entity }>('Attack');
-export const Choose = entityEvent<{ player: string }>('Choose');
-export const EndTurn = globalEvent<{ player: string }>('EndTurn');
+/** A card in a hand or in play, and what it is aimed at. */
+export interface Move {
+  readonly card: Entity;
+  readonly target?: Entity;
+}
+
+// What players are asked.
+export const PlayCard = choice<Move>('PlayCard', { entities: { card: true, target: true } });
+export const AttackWith = choice<Required<Move>>('AttackWith', { entities: { card: true, target: true } });
+export const TakeCard = choice<{ card: Entity }>('TakeCard', { entities: { card: true } });
+export const EndTurn = choice<true>('EndTurn');
+
+/** A player may send this at any time. The host fills in `player`. */
 export const Concede = globalEvent<{ player: string }>('Concede');
 
-// What follows from them.
+// What follows from their answers.
+export const Play = entityEvent<{ target?: Entity }>('Play');
+export const Attack = entityEvent<{ target: Entity }>('Attack');
+export const Take = entityEvent('Take');
 export const Played = globalEvent<{ player: string; card: CardName; target?: Entity }>('Played');
 export const Damage = entityEvent<{ amount: number }>('Damage');
 export const Draw = entityEvent('Draw');
 export const Shuffle = entityEvent('Shuffle');
 export const BeginTurn = entityEvent('BeginTurn');
 export const TimeUp = globalEvent('TimeUp');
+export const Won = globalEvent('Won');
 
 // These take any reader, so they serve the rules, the bot and a table on screen alike.
 

@@ -1,10 +1,9 @@
 import type { Entity } from 'knockon';
 import type { CommandOutcome, Replica } from 'knockon/client';
-import { useSelector } from 'knockon/react';
+import { type Prompt, answer } from 'knockon/flow';
+import { usePrompts } from 'knockon/react';
 import { useEffect, useState } from 'react';
-import { CARDS } from '../cards';
-import { type Move, movesOf, sendMove } from '../moves';
-import { Card, Concede, InHand, InPlay, OnOffer, Owner, enemyOf } from '../state';
+import { Concede, EndTurn, type Move } from '../state';
 
 const REFUSAL_SHOWN_FOR = 4000;
 
@@ -21,16 +20,20 @@ export interface Controls {
   concede(): void;
 }
 
-/** Turns clicks into moves. It only hints at what is legal: the server judges each move, and says why not. */
+/** Turns clicks into answers. It knows no rules: what glows is what the prompts offer. */
 export function useControls(replica: Replica): Controls {
-  const player = replica.viewer;
-  const moves = useSelector(replica, (read) => (player === null ? [] : movesOf(read, player)));
+  const open = usePrompts(replica);
   const [picked, pick] = useState<Entity>();
   const [refusal, setRefusal] = useState<{ reason: string }>();
-  const movesWith = (card?: Entity): Move[] => moves.filter((move) => 'card' in move && move.card === card);
-  const selected = movesWith(picked).length > 0 ? picked : undefined;
+  const moves = open.flatMap((prompt) =>
+    prompt.choice === EndTurn ? [] : prompt.options.map((option) => ({ prompt, option: option as Move })),
+  );
+  const find = (card?: Entity, target?: Entity) =>
+    moves.find(({ option }) => option.card === card && option.target === target);
+  const isReady = (card?: Entity): boolean => moves.some(({ option }) => option.card === card);
+  const selected = isReady(picked) ? picked : undefined;
 
-  useEffect(() => pick(undefined), [moves]);
+  useEffect(() => pick(undefined), [open]);
   useEffect(() => {
     const timer = setTimeout(() => setRefusal(undefined), REFUSAL_SHOWN_FOR);
     return () => clearTimeout(timer);
@@ -44,35 +47,28 @@ export function useControls(replica: Replica): Controls {
     );
   }
 
-  const send = (move: Move): void => report(sendMove(replica, move));
+  function send(prompt: Prompt | undefined, option: unknown): void {
+    if (prompt) report(answer(replica, prompt, option));
+    else setRefusal({ reason: open.length > 0 ? 'You cannot do that now' : 'It is not your turn' });
+  }
 
   function click(entity: Entity): void {
-    if (player === null || entity === selected) return pick(undefined);
-    const [inHand, inPlay] = [InHand, InPlay].map((place) => replica.has(entity, place));
-    const ownMinion = inPlay && replica.get(entity, Owner) === player;
-    if (selected && !inHand) {
-      if (replica.has(selected, InHand)) return send({ kind: 'play', card: selected, target: entity });
-      if (!ownMinion) return send({ kind: 'attack', card: selected, target: entity });
-    }
-    const usable = movesWith(entity).length > 0;
-    if (replica.has(entity, OnOffer)) send({ kind: 'choose', card: entity });
-    else if (usable && (inPlay || CARDS[replica.get(entity, Card)!].aim)) pick(entity);
-    else if (inHand) send({ kind: 'play', card: entity });
-    else if (inPlay) send({ kind: 'attack', card: entity, target: enemyOf(replica, player) });
+    if (replica.viewer === null || entity === selected) return pick(undefined);
+    const move = find(selected, entity) ?? find(entity);
+    if (!move && isReady(entity)) pick(entity);
+    else send(move?.prompt, move?.option);
   }
 
   return {
     refusal: refusal?.reason,
     aiming: selected !== undefined,
     glow(entity) {
-      if (selected === undefined) return movesWith(entity).length > 0 ? 'ready' : undefined;
+      if (selected === undefined) return isReady(entity) ? 'ready' : undefined;
       if (entity === selected) return 'selected';
-      return movesWith(selected).some((move) => 'target' in move && move.target === entity)
-        ? 'target'
-        : undefined;
+      return find(selected, entity) && 'target';
     },
     click,
-    endTurn: () => send({ kind: 'end' }),
+    endTurn: () => send(open.find(EndTurn.is), true),
     concede: () => report(replica.send(Concede)),
   };
 }

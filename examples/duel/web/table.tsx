@@ -1,7 +1,7 @@
 import type { Replica } from 'knockon/client';
-import { useQuery, useRelated, useResource, useSelector } from 'knockon/react';
+import { useQuery, useResource, useSelector } from 'knockon/react';
 import { type ReactNode, useSyncExternalStore } from 'react';
-import { Choosing, Hero, InHand, InPlay, OnOffer, Owner, Turn, Winner } from '../state';
+import { Hero, InHand, InPlay, OnOffer, Owner, Turn, Winner } from '../state';
 import { useControls } from './controls';
 import { HeroPiece, Pile } from './pieces';
 import { Clock, Log } from './sidebar';
@@ -19,8 +19,8 @@ export function Table({ replica, invitation, leave }: Props): ReactNode {
   const controls = useControls(replica);
   const status = useSyncExternalStore(replica.onStatus, () => replica.status);
   const turn = useResource(replica, Turn);
-  const [winner, chooser] = useSelector(replica, (read) =>
-    [Winner, Choosing].map((resource) => (read.hasResource(resource) ? read.resource(resource) : undefined)),
+  const winner = useSelector(replica, (read) =>
+    read.hasResource(Winner) ? read.resource(Winner) : undefined,
   );
   const heroes = useQuery(replica, Hero, Owner);
   const [near, far] = (heroes[1][2] === viewer ? [heroes[1], heroes[0]] : heroes).map(
@@ -30,13 +30,13 @@ export function Table({ replica, invitation, leave }: Props): ReactNode {
       whose: player === viewer ? 'Your' : `${player}’s`,
     }),
   );
-  const offer = useRelated(replica, near.piece.entity, OnOffer);
+  const choosing = useQuery(replica, OnOffer).length > 0;
   const myTurn = !winner && turn.player === viewer;
 
   function hint(): string | undefined {
     if (status !== 'connected') return 'Reconnecting…';
     if (controls.aiming) return 'Pick a target';
-    if (chooser && chooser !== viewer && !winner) return `${chooser} is choosing a card`;
+    if (choosing && !myTurn && !winner) return `${turn.player} is choosing a card`;
   }
 
   return (
@@ -56,7 +56,7 @@ export function Table({ replica, invitation, leave }: Props): ReactNode {
           <HeroPiece {...near.piece} active={near.active} />
           <Pile {...near.piece} place={InHand} label={`${near.whose} hand`} />
         </section>
-        {myTurn && offer.length > 0 && (
+        {myTurn && choosing && (
           <section className="veil">
             <h2>Take one card</h2>
             <Pile {...near.piece} place={OnOffer} label="On offer" />
