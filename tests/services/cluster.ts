@@ -95,7 +95,7 @@ export async function startServer(env) {
 }
 
 /** Two servers that share Redis and PostgreSQL. `serverOf` tells which has the room of a match. */
-export async function startCluster() {
+export async function startCluster(env) {
   const { hostname: host, port } = new URL(REDIS);
   // These are the test's own clients. The servers' clients have the default options.
   const options = { host, port: Number(port), maxRetriesPerRequest: null };
@@ -104,7 +104,7 @@ export async function startCluster() {
     await Promise.all([driver.clear(), presence.del('roomcount')]);
     await Promise.all([driver.shutdown(), presence.shutdown()]);
   });
-  const servers = await Promise.all([0, 1].map(() => startServer({ POSTGRES, REDIS })));
+  const servers = await Promise.all([0, 1].map(() => startServer({ POSTGRES, REDIS, ...env })));
   async function serverOf(match) {
     const room = (await driver.query({})).find(({ metadata }) => metadata.match === match);
     return servers.find(({ url }) => url === `http://${room?.publicAddress}`);

@@ -1,4 +1,6 @@
 // One server process, set up by its environment. It ends when the test that started it does.
+import { appendFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { RedisDriver } from '@colyseus/redis-driver';
 import { RedisPresence } from '@colyseus/redis-presence';
 import { defineMatchRoom, serve } from 'knockon/colyseus';
@@ -7,8 +9,9 @@ import Database from 'libsql';
 import pg from 'pg';
 import { duel } from '../../examples/duel/game';
 import { authenticate, counter } from '../colyseus/counter';
+import { counting, relay } from './relay';
 
-const { PORT, SQLITE, POSTGRES, REDIS } = process.env;
+const { PORT, SQLITE, POSTGRES, REDIS, ENDS } = process.env;
 const store = SQLITE
   ? sqliteStore(new Database(SQLITE))
   : postgresStore(new pg.Pool({ connectionString: POSTGRES }).on('error', () => {}));
@@ -26,5 +29,18 @@ const { server } = await serve(createHost(counter, { store, onError }), {
   colyseus: { ...cluster },
 });
 await defineMatchRoom(server, createHost(duel, { store, onError }), options);
+if (ENDS) {
+  // It is slow, so that a kill can cut it short.
+  const onEnd = async ({ id }) => {
+    appendFileSync(ENDS, `began ${id} at http://127.0.0.1:${PORT}\n`);
+    await sleep(100);
+    appendFileSync(ENDS, `finished ${id}\n`);
+  };
+  await defineMatchRoom(
+    server,
+    createHost(relay, { store, onError, onEnd, wake: true, bots: { counting } }),
+    options,
+  );
+}
 process.on('disconnect', () => process.exit());
 process.send({ ready: true });

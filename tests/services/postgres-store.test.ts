@@ -4,6 +4,7 @@ import { postgresStore } from 'knockon/server';
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
 import { storeContract } from '../server/stores/store-contract';
+import { fixture, upgradeContract } from '../server/life/upgrade-contract';
 import { POSTGRES, openPostgres } from './cluster';
 
 storeContract(openPostgres);
@@ -28,6 +29,14 @@ const RELEASED_SCHEMA = `
     id text NOT NULL REFERENCES knockon_matches ON DELETE CASCADE,
     version bigint NOT NULL, record text NOT NULL, PRIMARY KEY (id, version)
   );`;
+
+upgradeContract(async (format) => {
+  const pool = await poolInNewSchema();
+  // The tables of format 2 differ by database, so only the records are copied, and the host makes their summaries.
+  const rows = fixture(format).match(/^INSERT INTO knockon_(matches|records) .*$/gm);
+  await pool.query(RELEASED_SCHEMA + rows.join('\n'));
+  return () => postgresStore(pool);
+});
 
 test('the rows of a format 1 store can be copied from SQLite as they are', async () => {
   const pool = await poolInNewSchema();

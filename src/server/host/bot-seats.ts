@@ -68,6 +68,11 @@ export class BotSeats {
     return this.#thinking.size > 0;
   }
 
+  /** Whether a bot has failed on a prompt that is still open. */
+  get isStuck(): boolean {
+    return [...this.#failed].some(([player, asked]) => isSame(asked, this.#promptsOf(player)));
+  }
+
   /** Starts the bots that have a prompt, and stops those whose prompts have closed. */
   update(match: LoadedMatch): void {
     this.#match = match;

@@ -18,6 +18,7 @@ import { MatchState } from './match-state';
 import type { Peer } from './peer';
 import { readRecords, writeRecord } from './records';
 import { CommitTimes } from './stats';
+import { UNWATCHED } from './unsent';
 import { Waker } from './waker';
 import { WorldFactory } from './world-factory';
 
@@ -157,10 +158,7 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
         checkBot(bot);
       }
       const state = MatchState.create(worlds, [...players], clock.now(), given.options, seed);
-      const match = new LoadedMatch(context, id, state, [seats.length > 0 ? { bots: seats } : {}], {
-        since: 1,
-        updates: null,
-      });
+      const match = new LoadedMatch(context, id, state, [seats.length > 0 ? { bots: seats } : {}], UNWATCHED);
       if (liveMatches.closed)
         throw new KnockonError('server/closed', `This host is closed. Create match "${id}" on another.`);
       const summary = match.summary(false);

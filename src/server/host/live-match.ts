@@ -175,7 +175,7 @@ export class LiveMatch implements MatchParts {
       if (match.ended) this.#callOnEnd(match);
     } else this.#bots.stop();
     if (!this.#isUnused()) return;
-    await writer.leave(this.#onEndFailedAt !== undefined);
+    await writer.leave(this.#onEndFailedAt !== undefined || this.#bots.isStuck);
     // A client may have come during that write.
     if (!this.#isUnused()) return;
     if (match && writer.isInvolved) this.onLeave(match.summary(false).due);

@@ -15,7 +15,7 @@ import { type MatchChanges, MatchState } from './match-state';
 import { type Receipt, type Snapshot, readRecords } from './records';
 import { FORMER_SEATS, formerSeatOf, withSeat, withoutSeat } from './seats';
 import { type Details, decodeResult } from './summary';
-import { type Unsent, readUnsent } from './unsent';
+import { type Unsent, keptOf, readUnsent } from './unsent';
 
 /** A host with a match in memory fires its timers itself. Others leave it this many milliseconds to do so. */
 const GRACE = 2000;
@@ -107,7 +107,10 @@ export class LoadedMatch {
     if (last !== undefined) {
       this.life.set({ former: former.filter((one) => one !== last) });
       // A replica from the last time may still be connected to another host, and no update leads on from its view.
-      this.unsent = { ...this.unsent, updates: null };
+      this.unsent = {
+        ...this.unsent,
+        updates: [...this.unsent.updates, ...keptOf(this.unsent, [[player, null]])],
+      };
     }
     this.#reopen(withSeat(this.state.snapshot(), last ?? [player, 0, 0, []]));
     return changes;
@@ -172,12 +175,14 @@ export class LoadedMatch {
 
   #due(isLive: boolean): MatchSummary['due'] {
     const { lease, reported } = this.life.fields;
-    if (this.ended) return reported ? undefined : { time: lease?.until ?? 0, reason: 'end' };
+    if (this.ended && !reported && (!lease || this.context.onEnd))
+      return { time: lease?.until ?? 0, reason: 'end' };
     if (lease) return { time: lease.until, reason: this.bots.length > 0 ? 'bot' : 'timer' };
+    if (this.ended) return undefined;
     const { world, timers } = this.state;
     const hosting = hostingOf(this.context.worlds.game);
     if (this.bots.some(([player]) => hosting?.prompts(world, player).length))
-      return { time: 0, reason: 'bot' };
+      return { time: Math.floor(this.context.clock.now()), reason: 'bot' };
     const alarm = timers.nextAlarm() ?? Infinity;
     const time = isLive ? Math.ceil((alarm + GRACE) / DUE_STEP) * DUE_STEP : Math.ceil(alarm);
     return Number.isSafeInteger(time) ? { time, reason: 'timer' } : undefined;

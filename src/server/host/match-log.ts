@@ -4,7 +4,7 @@ import type { HostContext } from './context';
 import { LoadedMatch } from './loaded-match';
 import type { MatchChanges } from './match-state';
 import { mergeChanges, writeRecord } from './records';
-import { addUnsent } from './unsent';
+import { UNWATCHED, type Unsent, keptOf } from './unsent';
 
 /** Changes may add up to this many characters beyond twice the snapshot before a new one takes their place. */
 const SLACK = 32_768;
@@ -97,7 +97,7 @@ export class MatchLog {
     commitTimes.add(performance.now() - began);
     this.version++;
     this.#summary = summary;
-    if (isWatched) match.unsent = { since: this.version, updates: null };
+    if (isWatched) match.unsent = UNWATCHED;
   }
 
   /** Lists the match as it is with no host, so that it is woken at the exact time. */
@@ -109,10 +109,12 @@ export class MatchLog {
     if (await store.summarize(this.id, this.version, summary)) this.#summary = summary;
   }
 
-  #addUnsent(changes: readonly MatchChanges[]): LoadedMatch['unsent'] {
+  #addUnsent(changes: readonly MatchChanges[]): Unsent {
     const more = changes.flatMap(({ updates }) => [...updates]);
-    const { since, updates } = (this.match.unsent = addUnsent(this.match.unsent, more));
-    return { since, updates: updates && more };
+    const { since, updates } = this.match.unsent;
+    const kept = keptOf(this.match.unsent, more);
+    this.match.unsent = { since, updates: [...updates, ...kept] };
+    return { since, updates: kept };
   }
 
   #differs({ details, due }: MatchSummary): boolean {

@@ -102,7 +102,8 @@ export class MatchWriter {
   async store(changes: readonly MatchChanges[]): Promise<void> {
     if (this.stopped) return;
     await this.#write(this.#log!, changes);
-    this.#show(changes.map(({ updates }) => updates));
+    this.#refuseUnseated();
+    for (const { updates } of changes) this.#show(updates);
   }
 
   /** Leaves the match for any host to open. A lease that is kept says when to try again. */
@@ -123,13 +124,15 @@ export class MatchWriter {
     this.onWritten(log.match);
   }
 
-  #show(updates: readonly MatchChanges['updates'][]): void {
+  #show(updates: MatchChanges['updates']): void {
+    this.peers.show(updates, this.match!.state.timers.elapsedAt(this.context.clock.now()));
+  }
+
+  #refuseUnseated(): void {
     const match = this.match!;
     for (const peer of this.peers.admitted)
       if (!match.state.viewerStates.has(peer.viewer))
         peer.refuse('server/no-seat', `"${peer.viewer}" is no longer a player of match "${this.id}".`);
-    const elapsed = match.state.timers.elapsedAt(this.context.clock.now());
-    for (const one of updates) this.peers.show(one, elapsed);
   }
 
   /** A match has a lease only while a crash of its host would leave something undone. */
@@ -166,12 +169,14 @@ export class MatchWriter {
       return false;
     }
     const { updates } = log.match.unsent;
-    // The clients reconnect, and take a whole view.
-    this.stopped ||= updates === null;
     if (this.stopped) return true;
     log.match.inheritsPresence = false;
     await this.#write(log, []);
-    this.#show(updates!.map((update) => new Map([update])));
+    this.#refuseUnseated();
+    for (const [viewer, update] of updates) {
+      if (update === null) this.peers.drop(viewer);
+      else this.#show(new Map([[viewer, update]]));
+    }
     return true;
   }
 }

@@ -42,6 +42,11 @@ export class Peers {
       if (updates.has(peer.viewer)) peer.send({ type: 'update', elapsed }, updates.get(peer.viewer));
   }
 
+  /** Makes a viewer's clients reconnect, and so take a whole view. */
+  drop(viewer: Viewer): void {
+    for (const peer of this.following) if (peer.viewer === viewer) peer.close();
+  }
+
   closeAll(): void {
     for (const peer of [...this.#all]) peer.close();
   }

@@ -1,37 +1,50 @@
 import type { Viewer } from '../../protocol/messages';
 import type { ChangeRecord, Snapshot } from './records';
 
-export type ViewerUpdate = readonly [viewer: Viewer, update: string];
+/** With `null`, this viewer's updates were not kept, and their clients must reconnect. */
+export type UnsentUpdate = readonly [viewer: Viewer, update: string | null];
 
 /**
  * What hosts with no connection to a match have written, such as by `host.send`. Another host may have players
  * connected. It finds this in the store, takes the match back, and sends them the updates.
  */
 export interface Unsent {
-  /** The version that the last host with connections left. */
+  /** The version that the last host with connections left, or 0 if no host can have any. */
   readonly since: number;
-  /** In a change, the updates to add. With `null`, they were not kept, and that host's clients must reconnect. */
-  readonly updates: readonly ViewerUpdate[] | null;
+  /** In a change, the updates to add. */
+  readonly updates: readonly UnsentUpdate[];
 }
 
-/** Usually no other host is there to send them, so no more than this many characters are kept. */
-const MAX_LENGTH = 32_768;
+export const UNWATCHED: Unsent = { since: 0, updates: [] };
 
-export function addUnsent({ since, updates }: Unsent, more: Unsent['updates']): Unsent {
-  const all = updates && more && [...updates, ...more];
-  const fits = all !== null && all.reduce((length, [, update]) => length + update.length, 0) <= MAX_LENGTH;
-  return { since, updates: fits ? all : null };
+/** The most characters that are kept. It is for each viewer, or a reconnect would tell of what others were sent. */
+const MAX_LENGTH = 16_384;
+
+/** Those of `more` that are to be kept after `updates`. */
+export function keptOf({ since, updates }: Unsent, more: readonly UnsentUpdate[]): UnsentUpdate[] {
+  if (since === 0) return [];
+  const lengths = new Map<Viewer, number>();
+  return [...updates, ...more]
+    .flatMap(([viewer, update]): UnsentUpdate[] => {
+      const before = lengths.get(viewer) ?? 0;
+      const after = before + (update?.length ?? Infinity);
+      lengths.set(viewer, after);
+      return before > MAX_LENGTH ? [] : [[viewer, after > MAX_LENGTH ? null : update]];
+    })
+    .slice(updates.length);
 }
 
 export function readUnsent(version: number, snapshot: Snapshot, changes: readonly ChangeRecord[]): Unsent {
   // Nobody can be connected to a match that has only been created.
-  const noneAt = (since: number): Unsent => ({ since, updates: since > 1 ? [] : null });
+  const noneAt = (since: number): Unsent => (since > 1 ? { since, updates: [] } : UNWATCHED);
   const first = version - changes.length;
   return changes.reduce(
     (soFar, { unsent, waiting }, at) => {
       if (waiting) return soFar;
       if (unsent === undefined) return noneAt(first + at + 1);
-      return unsent.since === soFar.since ? addUnsent(soFar, unsent.updates) : unsent;
+      return unsent.since === soFar.since
+        ? { ...unsent, updates: [...soFar.updates, ...unsent.updates] }
+        : unsent;
     },
     snapshot.unsent ?? noneAt(first),
   );

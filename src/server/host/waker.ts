@@ -81,6 +81,7 @@ export class Waker {
     for (let limit = 2 * BATCH; ; limit *= 4) {
       const rows = await store.due!(worlds.game.name, reason, limit);
       listed = rows.filter((row) => !isHeldBack(row));
+      for (const { id } of rows.filter(isHeldBack)) this.#setAlarm(this.#opened.get(id)!.retryAt);
       if (listed.length > 0 || rows.length < limit) break;
     }
     const due = listed.filter(({ time }) => force || time <= now).slice(0, BATCH);
