@@ -69,6 +69,7 @@ export { countRelated, firstRelated, lastRelated } from './relations/related';
 
 // The world
 export { World } from './world/world';
+export { replaceSystems } from './world/replace-systems';
 export type { Listenable, Stats, Timer, WorldOptions } from './define/world';
 export type { Context, Delay, Random, Roll, SimulateOptions, SystemContext, TimerId } from './define/context';
 export type {
@@ -86,6 +87,13 @@ export { defer } from './context/defer';
 export { type LoopOptions, loop } from './timers/loop';
 
 // Derived values
+export {
+  type Derived,
+  type DerivedOptions,
+  type DerivedResource,
+  derived,
+  derivedResource,
+} from './derived/derived';
 export { type ReadTracker, trackReads } from './reads/track-reads';
 export { watch } from './reads/watch';
 

@@ -39,6 +39,7 @@ function cell(type: keyof typeof ARRAY_TYPES, value: unknown, refuse: Refuse): n
 
 /** Checks what a blueprint gives for a component, and returns it in the form that the component takes. */
 export function readValue(spec: ComponentSpec, value: unknown, refuse: Refuse): unknown {
+  if (spec.derivation) refuse('a blueprint cannot hold a derived value. Give what it is computed from.');
   if (spec.kind === 'relation' || spec.kind === 'eventComponent' || spec.opaque) {
     const what = spec.opaque ? 'an opaque component' : spec.kind === 'relation' ? 'a link' : 'an event';
     refuse(`a blueprint cannot hold ${what}. Add it in code.`);

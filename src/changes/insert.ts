@@ -64,6 +64,7 @@ class InsertPlan {
   #runHandlers(entry: EntrySpec): void {
     const { engine, entity } = this;
     const { component } = entry;
+    component.derivation?.write(engine);
     const route = engine.routes.get(Insert(component));
     this.#processed.set(component, undefined);
     if (engine.rejection !== undefined || this.#hasDeadTarget(entry)) return;

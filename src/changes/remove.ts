@@ -10,9 +10,15 @@ import { applyRemoval, removeComponents } from './apply';
 /** One component needs no array, and is by far the most common. */
 export type Removal = ComponentState | ComponentState[];
 
+function toRemovable(store: Store, component: unknown): ComponentState {
+  const state = store.component(component);
+  state.spec.derivation?.write(store.engine);
+  return state;
+}
+
 export function toRemoval(store: Store, components: readonly unknown[]): Removal {
-  if (components.length === 1) return store.component(components[0]);
-  return [...new Set(components.map((component) => store.component(component)))];
+  if (components.length === 1) return toRemovable(store, components[0]);
+  return [...new Set(components.map((component) => toRemovable(store, component)))];
 }
 
 function removeWithHandlers(engine: Engine, entity: Entity, states: readonly ComponentState[]): Result {

@@ -1,3 +1,4 @@
+import { REPLICA } from '../common/definition';
 import {
   type AnyComponent,
   type AnyResource,
@@ -9,6 +10,7 @@ import {
   KnockonError,
   type Relation,
   World,
+  type WorldOptions,
   entry,
 } from '../index';
 import type { EventMessage, Update } from '../protocol/messages';
@@ -31,7 +33,7 @@ export class Mirror {
   #last = 0;
 
   constructor(definitions: readonly Definition[], onListenerError: ((error: unknown) => void) | undefined) {
-    this.world = new World({ seed: 0, onListenerError });
+    this.world = new World({ seed: 0, onListenerError, [REPLICA]: true } as WorldOptions);
     this.#known = new Map(definitions.map((one) => [`${familyOf(one)} ${one.name}`, one]));
     for (const one of definitions) if (one.kind === 'resource') this.world.removeResource(one as AnyResource);
   }

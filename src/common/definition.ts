@@ -17,6 +17,12 @@ export interface Definition {
   readonly name: string;
 }
 
+/** Any definition but a derived one. */
+export interface NotDerived {
+  /** For the compiler only: a derived value cannot be written. */
+  readonly '~derived'?: never;
+}
+
 /** What every definition carries at run time. */
 export interface Spec extends Definition {
   /** Finds a world's state for this definition. It follows import order, so nothing may sort by it. */
@@ -33,9 +39,13 @@ export interface Derivation {
   declare(engine: unknown): void;
   /** Is called before a world first uses it. It throws if the world does not declare it. */
   use(engine: unknown): void;
+  /** Is called before any write by the user. It throws, unless the world is that of a replica. */
+  write(engine?: unknown): void;
 }
 
 export const BRAND = /* @__PURE__ */ Symbol.for('knockon.definition');
+/** The option of `new World` that marks the world behind a replica. */
+export const REPLICA = /* @__PURE__ */ Symbol.for('knockon.replica');
 export const BUILT_IN = 'knockon:';
 
 /** Tells a definition from any other value. */

@@ -2,15 +2,17 @@ import { expectFamily } from '../common/checks';
 import type { Definition } from '../common/definition';
 import { type AnyComponent, type ComponentSpec, derive } from './component';
 import { type BuiltInEvent, type GlobalEvent, defineEvent } from './event';
+import type { AnyResource } from './resource';
 import type { System } from './system';
 
-function aboutComponent<E>(role: 'Insert' | 'Remove' | 'Changed', component: AnyComponent): E {
-  const spec = expectFamily<ComponentSpec>(component, 'component');
+function aboutComponent<E>(role: 'Insert' | 'Remove' | 'Changed', component: Definition): E {
+  const targeted = role !== 'Changed' || component?.kind !== 'resource';
+  const spec = expectFamily<ComponentSpec>(component, targeted ? 'component' : 'resource');
   return derive(spec, role, () =>
     defineEvent<E>(`knockon:${role}(${spec.name})`, {
       role,
       uses: [spec],
-      targeted: true,
+      targeted,
       immutable: role === 'Changed',
     }),
   );
@@ -26,11 +28,16 @@ export function Remove(component: AnyComponent): BuiltInEvent<void, true, false>
   return aboutComponent('Remove', component);
 }
 
+/** Comes after a step has left a resource that had a value with a different one. */
+export function Changed<V>(
+  resource: AnyResource<V>,
+): BuiltInEvent<{ readonly previous: V; readonly value: V }, false>;
 /** Comes after a step has left an existing component with a different value, by any kind of write. */
 export function Changed<V>(
   component: AnyComponent<V>,
-): BuiltInEvent<{ readonly previous: V; readonly value: V }, true> {
-  return aboutComponent('Changed', component);
+): BuiltInEvent<{ readonly previous: V; readonly value: V }, true>;
+export function Changed(definition: Definition): unknown {
+  return aboutComponent('Changed', definition);
 }
 
 /** Comes after an entity exists, with all of its entries. */

@@ -1,4 +1,4 @@
-import type { Entity } from '../common/definition';
+import type { Entity, NotDerived } from '../common/definition';
 import type { Refused } from '../common/immutable';
 import type { AnyComponent, Draftable, Settable } from './component';
 import type { Entries, EventEntry } from './entry';
@@ -72,9 +72,9 @@ export interface Context extends Reader {
   /** A draft of a resource. Every reader sees writes to it at once. */
   mutResource<T>(resource: AnyResource & { readonly '~types': { readonly draft: T } }): T;
   /** Gives a resource a value, at once. */
-  setResource<V>(resource: AnyResource<V>, value: NoInfer<V>): void;
+  setResource<V>(resource: AnyResource<V> & NotDerived, value: NoInfer<V>): void;
   /** Takes a resource away, at once. */
-  removeResource(resource: AnyResource): void;
+  removeResource(resource: AnyResource & NotDerived): void;
 
   /** Queues a global event. */
   send<E extends ForWorld>(event: E, ...payload: PayloadArgument<E>): void;
@@ -85,7 +85,7 @@ export interface Context extends Reader {
   /** Queues the adding or replacing of components, as one step. */
   insert(entity: Entity, ...entries: readonly Entries[]): void;
   /** Queues the removal of components, as one step. */
-  remove(entity: Entity, ...components: readonly AnyComponent[]): void;
+  remove(entity: Entity, ...components: readonly (AnyComponent & NotDerived)[]): void;
   /** Queues the despawn of an entity. */
   despawn(entity: Entity): void;
   /** Queues an event component, which the entity will have for the whole of the next frame. */

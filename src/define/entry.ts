@@ -1,4 +1,5 @@
 import { checkOptions, describe, expectFamily } from '../common/checks';
+import type { NotDerived } from '../common/definition';
 import { fail } from '../common/errors';
 import type { Fields } from '../common/plain-data';
 import type { AnyComponent, ComponentSpec, Tag } from './component';
@@ -54,7 +55,7 @@ export class BareEntry extends EntrySpec {}
  * With `requires: false` it brings nothing along, as a copy of an entity that has since lost those must not.
  */
 export function entry<V>(
-  component: AnyComponent<V>,
+  component: AnyComponent<V> & NotDerived,
   value: NoInfer<V>,
   options: { readonly requires?: boolean } = {},
 ): Entry<V> {

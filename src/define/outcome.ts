@@ -1,4 +1,4 @@
-import type { Entity } from '../common/definition';
+import type { Definition, Entity } from '../common/definition';
 import type { AnyComponent, Relation } from './component';
 import type { AnyResource } from './resource';
 
@@ -46,6 +46,16 @@ export interface ComponentChange extends Change {
 export interface ResourceChange extends Change {
   readonly resource: AnyResource;
 }
+
+/** A change to a derived value, with the write that made it be computed again. */
+export type DerivedChange = (ComponentChange | ResourceChange) & {
+  readonly because: {
+    /** A component, a resource or the clock. It is `undefined` for a spawn or a despawn, and for a first value. */
+    readonly written: Definition | 'frame' | 'elapsed' | undefined;
+    /** The entity that was written, spawned or despawned. */
+    readonly entity: Entity | undefined;
+  };
+};
 
 /** A link that was made, made again, or given another `order` to make room for one at a position. */
 export interface LinkChange {

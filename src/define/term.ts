@@ -115,8 +115,13 @@ export function nameOfTerms(terms: readonly TermSpec[]): string {
 }
 
 /** Refuses a write at once to a component that changes only through an event. */
-export function checkWritable({ name, immutable, kind }: ComponentSpec, verb: string, who = 'It'): void {
+export function checkWritable(
+  { name, immutable, kind, derivation }: ComponentSpec,
+  verb: string,
+  who = 'It',
+): void {
   if (!immutable) return;
+  derivation?.write();
   const fix = kind === 'eventComponent' ? 'ctx.pushEvent to add another' : 'ctx.insert to replace it';
   fail('immutable', `${who} asked for ${verb}(${name}), but ${name} is immutable. Use ${fix}.`);
 }

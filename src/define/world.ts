@@ -1,4 +1,4 @@
-import type { Definition, Entity } from '../common/definition';
+import type { Definition, Entity, NotDerived } from '../common/definition';
 import type { AnyComponent } from './component';
 import type {
   Context,
@@ -99,15 +99,15 @@ export interface World extends Reader, Listenable {
   /** Adds or replaces components, as one step. */
   insert(entity: Entity, ...entries: readonly Entries[]): Outcome<unknown>;
   /** Removes those of these components that the entity has, as one step. */
-  remove(entity: Entity, ...components: readonly AnyComponent[]): Outcome;
+  remove(entity: Entity, ...components: readonly (AnyComponent & NotDerived)[]): Outcome;
   /** Ends an entity, and unlinks or despawns those that link to it. */
   despawn(entity: Entity): Outcome;
   /** Despawns every entity, as `despawn` would. Resources, timers and systems stay. */
   clear(): Outcome;
   /** Gives a resource a value. */
-  setResource<V>(resource: AnyResource<V>, value: NoInfer<V>): Outcome;
+  setResource<V>(resource: AnyResource<V> & NotDerived, value: NoInfer<V>): Outcome;
   /** Takes a resource away, even one that has a default. */
-  removeResource(resource: AnyResource): Outcome;
+  removeResource(resource: AnyResource & NotDerived): Outcome;
   /** Runs one frame: pushed events appear, due timers fire, `Tick` is sent, and the pushed events leave. */
   tick(dt?: number): Outcome<{ readonly dt: number; readonly elapsed: number; readonly frame: number }>;
   /** Gives an entity an event component for the whole of the next frame. */

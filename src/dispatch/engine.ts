@@ -5,7 +5,7 @@ import { QueryCache } from '../query/fetcher';
 import { Store } from '../store/store';
 import { SystemRegistry } from '../systems/system-registry';
 import type { Delivery } from './delivery';
-import type { CallObserver, Features, Tracer } from './hooks';
+import type { CallObserver, DerivedValues, Features, Tracer } from './hooks';
 import { Listeners } from './listeners';
 import type { PendingNotification } from './notify';
 import { Queue } from './queue';
@@ -26,6 +26,7 @@ export class Engine<F extends Features = Features> {
   readonly maxEvents: number;
   callObservers: readonly CallObserver[] = [];
   tracer: Tracer | undefined = undefined;
+  derived: DerivedValues | undefined;
   disposed = false;
 
   /** Counts the events delivered, to tell one `ctx` from the next. */
@@ -58,7 +59,7 @@ export class Engine<F extends Features = Features> {
   ) {
     this.maxDepth = options.maxDepth ?? 100_000;
     this.maxEvents = options.maxEvents ?? 10_000_000;
-    this.store = new Store(options.strict ?? true, options.compile ?? true);
+    this.store = new Store(options.strict ?? true, options.compile ?? true, this);
     this.store.budget.limit = budgetFor(this.maxDepth, this.maxEvents);
     this.queries = new QueryCache(this.store, (relation) => this.features.relations.grouping(relation));
     this.routes = new EventRoutes(this.store, this.queries);

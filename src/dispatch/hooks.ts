@@ -1,7 +1,7 @@
 import type { Entity } from '../common/definition';
 import type { ComponentSpec } from '../define/component';
 import type { Random, Roll, TimerId } from '../define/context';
-import type { Commit, Outcome } from '../define/outcome';
+import type { Commit, DerivedChange, Outcome } from '../define/outcome';
 import type { World } from '../define/world';
 import type { LinkSources } from '../query/fetcher';
 import type { Table } from '../store/table';
@@ -65,6 +65,16 @@ export function queryEventCodeOf(route: EventRoute): QueryEventCode {
   return route.event.code as QueryEventCode;
 }
 
+/** Keeps a world's derived values up to date. */
+export interface DerivedValues {
+  /** Computes what is stale, and queues the notifications of what changed. */
+  update(): void;
+  /** The same, where no system may run. */
+  updateSilently(): void;
+  /** Updates in a step of its own, if anything changes. Says whether the cascade can go on. */
+  beforeCascade(action: Action): boolean;
+}
+
 /** Follows the calls on a world. Calls nest, and those of a simulation are included. */
 export interface CallObserver {
   begin?(action: Action, entity: Entity, payload: unknown): void;
@@ -88,6 +98,8 @@ export interface Tracer {
   applying(entity: Entity): () => void;
   /** The link that has just been made goes at this index among its target's sources. */
   positioned(source: Entity, relation: ComponentSpec, position: number): void;
+  /** These derived values have just changed. */
+  derived(changes: readonly DerivedChange[]): void;
   /** Part of a step was dropped because this entity is dead. */
   dropped(name: string, entity: Entity): void;
   /** Cascades are about to run inside the present step, and may be rolled back while it goes on. */

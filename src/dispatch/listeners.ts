@@ -61,7 +61,7 @@ export class Listeners {
 
   /** `forEvery` is the payload for those who listen to every event, where theirs differs. */
   post(
-    { event, query, boundSystems }: EventRoute,
+    { event, onRequest, boundSystems }: EventRoute,
     entity: Entity,
     payload: unknown,
     forEvery = payload,
@@ -69,7 +69,7 @@ export class Listeners {
     this.queue.order?.posted(event, entity);
     const target = event.targeted ? entity : undefined;
     // Another listener's `Enter` or `Exit` is not passed on, so what one receives does not depend on the others.
-    const passedOn = query === undefined || boundSystems.length > 0;
+    const passedOn = !onRequest || boundSystems.length > 0;
     if (passedOn && Object.is(forEvery, payload)) return void this.outbox.push(event, payload, target);
     this.outbox.push(event.id, payload, target);
     if (passedOn) this.outbox.push(() => this.#emitter.emit(EVERY, [event, forEvery, target]));

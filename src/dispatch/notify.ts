@@ -1,4 +1,4 @@
-import { type Entity, NO_ENTITY } from '../common/definition';
+import type { Entity } from '../common/definition';
 import { Changed } from '../define/built-in-events';
 import { same, storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
@@ -43,20 +43,25 @@ function send(engine: Engine, notifications: readonly PendingNotification[]): bo
 
 /** Sends the `Exit`, `Spawn` and `Enter` notifications of what has been applied. */
 export function notifyMoves(engine: Engine): void {
-  const { notifications } = engine;
-  if (notifications.length === 0) return;
-  engine.notifications = [];
-  send(engine, notifications);
+  if (isDue(engine) && engine.notifications.length > 0) send(engine, takeRound(engine));
 }
 
-/** The `Changed` notifications for what has been written since the last round. */
-function takeRound({ store, routes }: Engine): PendingNotification[] {
-  const round: PendingNotification[] = [];
+/** Brings derived values up to date, as each round needs, and says whether there is a round to send. */
+function isDue(engine: Engine): boolean {
+  if (engine.rejection !== undefined) return false;
+  engine.derived?.update();
+  return engine.notifications.length + engine.store.drafts.written.length > 0;
+}
+
+/** The notifications of moves or, if there are none, the `Changed` of what was written since the last round. */
+function takeRound(engine: Engine): PendingNotification[] {
+  const { store, routes, notifications: round } = engine;
+  engine.notifications = [];
+  if (round.length > 0) return round;
   for (const { state, entity, previous } of store.drafts.takeWritten()) {
-    if (entity === NO_ENTITY) continue;
     const route = routes.get(Changed(state.spec));
     const value = route.active ? storedValue(store, entity, state) : ABSENT;
-    if (value !== ABSENT && !same(state, previous, value))
+    if (value !== ABSENT && previous !== ABSENT && !same(state, previous, value))
       round.push({ route, entity, payload: { previous, value } });
   }
   return round;
@@ -68,11 +73,11 @@ function takeRound({ store, routes }: Engine): PendingNotification[] {
  */
 export function notify(engine: Engine): number {
   const { queue, maxDepth } = engine;
-  const { drafts, budget } = engine.store;
+  const { budget } = engine.store;
   notifyMoves(engine);
   let uncounted = queue.end;
   let names: string[] | undefined;
-  for (let rounds = 1; drafts.written.length > 0 && engine.rejection === undefined; rounds++) {
+  for (let rounds = 1; isDue(engine); rounds++) {
     const round = takeRound(engine);
     if (!send(engine, round) || rounds <= Math.min(LONG_CHAIN, maxDepth - NAMED_ROUNDS)) continue;
     names ??= [];

@@ -30,6 +30,8 @@ export class EventRoute implements Action {
   /** The method that sends it, or `raise` if only the world does. */
   readonly method: string;
   readonly targeted: boolean;
+  /** Whether it is sent only for those who name it, and not for a listener for every event. */
+  readonly onRequest: boolean;
   readonly subjects = undefined;
   readonly directTarget = undefined;
   /** The enabled systems, in order. */
@@ -49,6 +51,7 @@ export class EventRoute implements Action {
   ) {
     this.name = event.name;
     this.targeted = event.targeted;
+    this.onRequest = !!query || (!!event.role && !event.targeted);
     this.method = event.sendable ? (event.targeted ? 'sendTo' : 'send') : 'raise';
   }
 
@@ -164,12 +167,15 @@ export class EventRoutes implements SystemRoutes {
     state.hasRemoveHandlers = this.wildcards > 0;
     state.watched = state.hasRemoveHandlers || this.traces > 0;
     state.needsInsertPlan =
-      state.hasRemoveHandlers || spec.kind === 'relation' || !!spec.create || spec.requires?.length > 0;
+      state.hasRemoveHandlers ||
+      spec.kind === 'relation' ||
+      !!(spec.create ?? spec.derivation) ||
+      spec.requires?.length > 0;
   }
 
   #activate(route: EventRoute): void {
     const { role, uses } = route.event;
-    route.active = route.boundSystems.length + route.listeners + (route.query ? 0 : this.wildcards) > 0;
+    route.active = route.boundSystems.length + route.listeners + (route.onRequest ? 0 : this.wildcards) > 0;
     const state = route.active && role && this.store.states.find(({ spec }) => spec === uses[0]);
     if (!state) return;
     if (role === 'Insert') state.needsInsertPlan = true;
@@ -180,7 +186,7 @@ export class EventRoutes implements SystemRoutes {
   #register(event: unknown): EventRoute {
     const spec = expectFamily<EventSpec>(event, 'event');
     this.store.registry.claim(spec);
-    for (const component of spec.uses) this.store.component(component);
+    for (const used of spec.uses) this.store[used.kind === 'resource' ? 'resource' : 'component'](used);
     const route =
       this.all.get(spec) ?? new EventRoute(spec, spec.terms && this.queries.get(spec.terms).query);
     this.all.set(spec, route);

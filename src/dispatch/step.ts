@@ -1,5 +1,5 @@
 import type { Entity } from '../common/definition';
-import type { Action, Result } from './action';
+import { type Action, type Result, UNHANDLED } from './action';
 import { applyBatch } from './batch';
 import type { Engine } from './engine';
 import { locateError, refuseRunaway } from './error-location';
@@ -18,7 +18,7 @@ function runSteps(engine: Engine, floor: number): Result {
     const action = items[place] as Action;
     if (queue.depth > deepest) refuseRunaway(engine, 'maxDepth');
     budget.counting = queue.depth > 2 * LONG_CHAIN;
-    if (action.directTarget !== undefined && applyBatch(engine)) continue;
+    if (action.directTarget !== undefined && engine.derived === undefined && applyBatch(engine)) continue;
     if (++engine.events > maxEvents) refuseRunaway(engine, 'maxEvents');
 
     // 1. Its systems run. 2. If it is structural and nobody cancelled it, the change is applied.
@@ -32,7 +32,9 @@ function runSteps(engine: Engine, floor: number): Result {
 
     // 3. The notifications of that change run.
     const uncounted =
-      engine.notifications.length > 0 || drafts.written.length > 0 ? notify(engine) : queue.end;
+      engine.notifications.length > 0 || drafts.written.length > 0 || engine.derived !== undefined
+        ? notify(engine)
+        : queue.end;
     if (budget.counting) countQueued(engine, uncounted);
 
     // 4. What was queued runs in the order sent, each with all its consequences, ahead of anything earlier.
@@ -42,6 +44,7 @@ function runSteps(engine: Engine, floor: number): Result {
 
 /** Runs an action and all of its consequences, or until a system rejects. */
 export function cascade(engine: Engine, action: Action, entity: Entity, payload: unknown): Result {
+  if (engine.derived?.beforeCascade(action) === false) return UNHANDLED;
   const { budget } = engine.store;
   const { counting, spent, seen } = budget;
   const base = engine.queue.top;

@@ -277,6 +277,7 @@ export function simulate<R>(engine: Engine, body: (world: World) => R, options?:
   // Like a system's own simulation, that of a deferred function is left out of traces.
   if (engine.deferredAt >= 0) engine.tracer = undefined;
   try {
+    engine.derived?.updateSilently();
     if (options?.seed !== undefined) engine.features.rng.reseed(options.seed);
     const value = body(engine.features.world);
     checkNotPromise(value, 'The function given to simulate');
@@ -299,6 +300,7 @@ export function rewrite(engine: Engine, cause: Commit['cause'], write: () => voi
   const start = savepoint(engine);
   try {
     write();
+    engine.derived?.updateSilently();
   } catch (error) {
     rollBack(engine, start);
     throw error;

@@ -2,6 +2,7 @@ import { type EntryList, INSERT, SPAWN, toEntryList } from '../changes/insert';
 import { checkOptions, describe, expectThat } from '../common/checks';
 import type { Entity } from '../common/definition';
 import { KnockonError, fail } from '../common/errors';
+import type { ComponentSpec } from '../define/component';
 import { type Entries, type Entry, entry } from '../define/entry';
 import type { Outcome } from '../define/outcome';
 import type { World } from '../define/world';
@@ -64,6 +65,8 @@ function place(from: World, to: World, sources: Set<Entity>, options: CopyOption
       return kept;
     };
     for (const component of from.componentsOf(source)) {
+      // The other world computes its own.
+      if ((component as ComponentSpec).derivation) continue;
       if (component.kind !== 'relation') {
         entries.push(keep(entry(component, from.get(source, component), { requires: false })));
         continue;

@@ -1,6 +1,7 @@
 import { checkOptions } from '../common/checks';
 import type { SimulateOptions } from '../define/context';
 import type { ResourceSpec } from '../define/resource';
+import { rewrite } from '../dispatch/transaction';
 import { UNSET } from '../store/plain-column';
 import { engineOf } from '../world/internals';
 import { World } from '../world/world';
@@ -55,5 +56,7 @@ export function fork(world: World, options: SimulateOptions = {}): World {
   if (options.seed !== undefined) features.rng.reseed(options.seed, true);
 
   store.journal.paused = false;
+  // In the midst of a tick, derived values may have read the event components that were left out.
+  if (from.derived && from.depth > 0) rewrite(engineOf(forked), 'load', () => undefined);
   return forked;
 }

@@ -1,4 +1,5 @@
 import { type Entity, NO_ENTITY } from '../common/definition';
+import { identical } from '../common/identical';
 import type { AnyComponent } from '../define/component';
 import type { TimerId } from '../define/context';
 import type { Timer } from '../define/world';
@@ -6,7 +7,6 @@ import type { OrderObserver } from '../dispatch/listeners';
 import type { ComponentState } from '../store/column';
 import { MAP_ENTRY, STRIDE } from '../store/journal';
 import { goBack, storedValue } from '../store/net-changes';
-import { identical } from '../store/no-change';
 import { ABSENT } from '../store/plain-column';
 import { rewind } from '../store/revert';
 import type { WorldEngine } from '../world/internals';

@@ -1,7 +1,7 @@
 import { checkSynchronous, expectThat } from '../common/checks';
+import { identical } from '../common/identical';
 import type { Reader } from '../define/reader';
 import type { Listenable } from '../define/world';
-import { identical } from '../store/no-change';
 import { type RecordingReader, recordingReaderOf } from './recording-reader';
 import { trackReads } from './track-reads';
 

@@ -18,15 +18,17 @@ export class Resources {
   }
 
   draft(resource: unknown): object {
+    this.#writable(resource);
     return this.#present(resource).draft(0);
   }
 
   set(resource: unknown, value: unknown): void {
-    this.store.resource(resource).set(0, (resource as ResourceSpec).take(value));
+    this.#writable(resource).set(0, (resource as ResourceSpec).take(value));
   }
 
   remove(resource: unknown): void {
-    if (this.has(resource)) this.store.resource(resource).set(0, ABSENT);
+    const column = this.#writable(resource);
+    if (this.has(resource)) column.set(0, ABSENT);
   }
 
   /** A default counts only where it is declared, or the list would depend on what had been read. */
@@ -36,6 +38,12 @@ export class Resources {
     );
     const all = new Set([...written, ...declared.keys()]);
     return [...all].filter((spec) => spec.kind === 'resource' && this.has(spec)).sort(byName);
+  }
+
+  #writable(resource: unknown): ResourceColumn {
+    const column = this.store.resource(resource);
+    column.state.spec.derivation?.write(this.store.engine);
+    return column;
   }
 
   #present(resource: unknown): ResourceColumn {

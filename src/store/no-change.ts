@@ -1,5 +1,4 @@
-import { equalValues } from '../common/equal-values';
-import { type Fields, classOf, hasNullPrototype } from '../common/plain-data';
+import { identical } from '../common/identical';
 import type { Cells } from './cells';
 import type { Column } from './column';
 import { CELL, COLUMN, COUNTER, MAP_ENTRY, STRIDE, VALUE } from './journal';
@@ -7,23 +6,6 @@ import type { JournaledMap } from './journaled-map';
 import type { PackedColumn } from './packed-column';
 import { type ResourceColumn, UNSET } from './plain-column';
 import type { Store } from './store';
-
-/** Whether no rule could tell two values apart. Unlike in `equalValues`, key order and prototypes count. */
-export function identical(a: unknown, b: unknown): boolean {
-  if (Object.is(a, b)) return true;
-  if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) return false;
-  const kind = classOf(a);
-  if (kind !== classOf(b)) return false;
-  if (kind === 'Object')
-    return (
-      hasNullPrototype(a) === hasNullPrototype(b) &&
-      identical(Object.entries(a as Fields), Object.entries(b as Fields))
-    );
-  if (kind === 'Map' || kind === 'Set') return identical([...(a as Set<unknown>)], [...(b as Set<unknown>)]);
-  if (kind !== 'Array') return equalValues(a, b);
-  const [left, right] = [a as unknown[], b as unknown[]];
-  return left.length === right.length && left.every((item, at) => identical(item, right[at]));
-}
 
 function hasSameValue(column: Column, row: number, old: unknown): boolean {
   const { fallback } = column as ResourceColumn;

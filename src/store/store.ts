@@ -69,6 +69,8 @@ export class Store implements ColumnHost {
   constructor(
     readonly strict: boolean,
     compile: boolean,
+    /** What the code behind a derived value is given. */
+    readonly engine: unknown,
   ) {
     this.compiler = new Compiler(compile);
   }
@@ -203,6 +205,7 @@ export class Store implements ColumnHost {
 
   #register(component: unknown): ComponentState {
     const spec = expectFamily<ComponentSpec>(component, 'component');
+    spec.derivation?.use(this.engine);
     this.registry.claim(spec);
     return (this.#statesById[spec.id] =
       this.states.find((state) => state.spec === spec) ?? this.#newState(spec));
@@ -210,6 +213,7 @@ export class Store implements ColumnHost {
 
   #registerResource(resource: unknown): ResourceColumn {
     const spec = expectFamily<ResourceSpec>(resource, 'resource');
+    spec.derivation?.use(this.engine);
     this.registry.claim(spec);
     const column =
       this.resources.get(spec) ??

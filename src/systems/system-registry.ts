@@ -119,5 +119,7 @@ export class SystemRegistry {
     const declared = [...this.systems.flatMap(({ uses }) => uses), ...this.registered.items.keys()];
     this.bubbling = new Set(declared.map((definition) => (definition as EventSpec).bubbles));
     routes.refresh();
+    const { registry, engine } = this.store;
+    for (const { derivation } of registry.known.values()) derivation?.declare(engine);
   }
 }

@@ -115,7 +115,7 @@ class TraceFormatter {
       ...node.children.filter(asks).map((child) => this.#node(child, node)),
       ...some(
         node.changes.filter((change) => !implied(change)),
-        (change) => this.#change(change),
+        (change) => this.#change(change).map((text) => text + this.#because(change)),
       ),
       ...some(
         node.despawned.filter((entity) => entity !== node.entity),
@@ -146,6 +146,15 @@ class TraceFormatter {
     const hook = node.event ? '' : node.name === 'addSystem' ? "'s init" : "'s dispose";
     const at = entity === undefined || entity === node.entity ? '' : ` at ${this.#label(entity)}`;
     return [{ text: `${printable(system)}${hook} ${did.join(' and ') || 'ran'}${at}`, below }];
+  }
+
+  #because({ because }: TracedStep['changes'][number]): string {
+    const { written, entity } = because ?? {};
+    const words = [
+      entity && this.#label(entity),
+      written && shortName((written as Definition).name ?? written),
+    ];
+    return written || entity ? ` (because of ${words.filter(Boolean).join(' ')})` : '';
   }
 
   #timer({ event, payload, entity, clock, due, every }: Timer): string {

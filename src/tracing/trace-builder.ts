@@ -2,7 +2,7 @@ import { type Entity, NO_ENTITY, isDefinition } from '../common/definition';
 import { copy } from '../common/plain-data';
 import { type ComponentSpec, Name } from '../define/component';
 import type { Roll } from '../define/context';
-import type { ComponentChange, Outcome } from '../define/outcome';
+import type { ComponentChange, DerivedChange, Outcome } from '../define/outcome';
 import type { AnyResource } from '../define/resource';
 import type { Timer } from '../define/world';
 import { type Action, DROPPED, type Result, UNHANDLED } from '../dispatch/action';
@@ -213,6 +213,17 @@ export class TraceBuilder implements Tracer, CallObserver {
     // A move within one list leaves the value as it was, so there is no change for it yet.
     if (at < 0) changes.push({ entity, component, ...changeOf(target, target), position });
     else changes[at] = { ...(changes[at] as ComponentChange), position };
+  }
+
+  derived(changes: readonly DerivedChange[]): void {
+    if (changes.length === 0) return;
+    for (const change of changes) {
+      this.#note(change.because.entity);
+      if ('entity' in change) this.#note(change.entity);
+    }
+    const node = this.#present();
+    if (node.name === 'derive' && !node.event && node.changes.length === 0) node.changes = [...changes];
+    else node.children.push(newNode({ name: 'derive', changes: [...changes] }));
   }
 
   dropped(name: string, entity: Entity): void {

@@ -2,7 +2,7 @@ import type { Entity } from '../common/definition';
 import type { AnyComponent } from '../define/component';
 import type { Roll } from '../define/context';
 import type { AnyEvent } from '../define/event';
-import type { ComponentChange, Outcome, ResourceChange } from '../define/outcome';
+import type { ComponentChange, DerivedChange, Outcome, ResourceChange } from '../define/outcome';
 import type { Timer } from '../define/world';
 
 /** One run of one system. */
@@ -40,8 +40,12 @@ export interface TracedStep {
   /** The name of the system that queued it. */
   readonly sender: string | undefined;
   readonly runs: readonly TracedRun[];
-  /** The changes that were applied. A link made by `at` has the `position` that it took, counted from 0. */
-  readonly changes: readonly ((ComponentChange & { readonly position?: number }) | ResourceChange)[];
+  /**
+   * The changes that were applied. A link made by `at` has the `position` that it took, counted from 0.
+   * In a step named `derive`, each has a `because`: the write that made it change.
+   */
+  readonly changes: readonly (((ComponentChange & { readonly position?: number }) | ResourceChange) &
+    Partial<Pick<DerivedChange, 'because'>>)[];
   readonly despawned: readonly Entity[];
   /** Whether it was dropped because its entity was dead. */
   readonly dropped: boolean;

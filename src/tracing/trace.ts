@@ -18,6 +18,7 @@ function combine(builders: readonly TraceBuilder[]): Tracer {
     system: (name, delivery) => all(live().map((builder) => builder.system(name, delivery))),
     applying: (entity) => all(live().map((builder) => builder.applying(entity))),
     positioned: (...link) => live().forEach((builder) => builder.positioned(...link)),
+    derived: (changes) => live().forEach((builder) => builder.derived(changes)),
     dropped: (name, entity) => live().forEach((builder) => builder.dropped(name, entity)),
     threw: () => live().forEach((builder) => builder.threw()),
     rolled: (roll) => live().forEach((builder) => builder.rolled(roll)),

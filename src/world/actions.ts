@@ -110,7 +110,9 @@ export const UNREGISTER: Action = action('unregister', (engine: Engine, _, defin
   const run = (part: Action, entity: Entity, payload: unknown): Result =>
     engine.rejection === undefined ? cascade(engine, part, entity, payload) : UNHANDLED;
   const holders = (): Entity[] =>
-    familyOf(definition) === 'component' ? engine.queries.get([definition]).fetcher.entities() : [];
+    familyOf(definition) === 'component' && !definition.derivation
+      ? engine.queries.get([definition]).fetcher.entities()
+      : [];
 
   const { handled } = run(ANNOUNCE_UNREGISTER, NO_ENTITY, definition);
   for (const entity of holders()) run(DESPAWN, entity, undefined);
@@ -118,7 +120,7 @@ export const UNREGISTER: Action = action('unregister', (engine: Engine, _, defin
     if (dependsOn(system, definition)) run(REMOVE_SYSTEM, NO_ENTITY, system);
   // One whose despawn was cancelled lives on, but cannot keep the component.
   for (const entity of holders()) run(REMOVE_EVERYWHERE, entity, definition);
-  if (definition.kind === 'resource') store.resource(definition).write(0, UNSET);
+  if (definition.kind === 'resource' && !definition.derivation) store.resource(definition).write(0, UNSET);
   for (const timer of timers.all()) if ((timer.event as unknown) === definition) timers.unschedule(timer.id);
   for (const [key, { entry }] of frames.waiting())
     if (entry.component === definition) frames.pushes.put(key, undefined);

@@ -1,0 +1,121 @@
+import { type Entity, NO_ENTITY } from '../common/definition';
+import type { ComponentChange, ResourceChange } from '../define/outcome';
+import type { AnyResource } from '../define/resource';
+import type { EventRoute } from '../dispatch/routes';
+import type { Query } from '../query/query';
+import type { Cause } from '../reads/dependency';
+import type { ComponentState } from '../store/column';
+import { changeOf, same, storedValue } from '../store/net-changes';
+import { ABSENT } from '../store/plain-column';
+import type { Table } from '../store/table';
+import type { WorldEngine } from '../world/internals';
+
+/** A derived value that an update left different. Either side may be `ABSENT`. */
+export interface ValueChange {
+  readonly state: ComponentState;
+  readonly entity: Entity;
+  readonly previous: unknown;
+  readonly value: unknown;
+  readonly cause: Cause;
+  readonly causeEntity: Entity | undefined;
+}
+
+/** An entity that gained or lost derived components. */
+interface Moved {
+  /** Its table before the update. */
+  table: Table;
+  /** What each of its changed values was. */
+  readonly previous: Map<unknown, unknown>;
+  readonly announced: Set<EventRoute>;
+}
+
+const isMove = ({ entity, previous, value }: ValueChange): boolean =>
+  entity !== NO_ENTITY && (previous === ABSENT || value === ABSENT);
+
+function movedEntities({ store }: WorldEngine, changes: readonly ValueChange[]): Map<Entity, Moved> {
+  const all = new Map<Entity, Moved>();
+  for (const { entity, state } of changes.filter(isMove)) {
+    const moved = all.get(entity) ?? {
+      table: store.tableOf(entity),
+      previous: new Map(),
+      announced: new Set(),
+    };
+    moved.table = store.toggleComponent(moved.table, state);
+    all.set(entity, moved);
+  }
+  for (const { entity, state, previous } of changes) all.get(entity)?.previous.set(state.spec, previous);
+  return all;
+}
+
+function lastValues(query: Query, entity: Entity, { table, previous }: Moved): unknown[] {
+  const match = query.match(table)!;
+  return match.columns.map((column, at) => {
+    if (column === undefined) return query.value(match, at, 0);
+    const { state } = column;
+    return previous.has(state.spec) ? previous.get(state.spec) : storedValue(query.store, entity, state);
+  });
+}
+
+/**
+ * A step's own change and the derived changes that follow count as one. So an entity that matched a query only in
+ * between gets no `Enter` and no `Exit`. `origins` has the tables that the step moved entities from.
+ */
+function queueMoves(
+  engine: WorldEngine,
+  changes: readonly ValueChange[],
+  origins: ReadonlyMap<Entity, Table>,
+): void {
+  const { store, routes } = engine;
+  const all = movedEntities(engine, changes);
+  const holds = ({ event, query }: EventRoute, table: Table): boolean =>
+    (query!.match(table) !== undefined) === (event.role === 'Enter');
+  engine.notifications = engine.notifications.filter(
+    ({ route, entity }) => !route.query || !all.has(entity) || holds(route, store.tableOf(entity)),
+  );
+  for (const { entity, state } of changes.filter(isMove)) {
+    const moved = all.get(entity)!;
+    const table = store.tableOf(entity);
+    const exits = routes.watching(moved.table).filter(({ event }) => event.role === 'Exit');
+    for (const route of [...exits, ...routes.watching(table)]) {
+      if (!route.event.uses.includes(state.spec) || moved.announced.has(route)) continue;
+      if (!holds(route, table) || holds(route, moved.table)) continue;
+      if (holds(route, origins.get(entity) ?? moved.table)) continue;
+      moved.announced.add(route);
+      const payload = route.event.role === 'Exit' ? lastValues(route.query!, entity, moved) : undefined;
+      engine.notifications.push({ route, entity, payload });
+    }
+  }
+}
+
+function toTraced({
+  state: { spec },
+  entity,
+  previous,
+  value,
+}: ValueChange): ComponentChange | ResourceChange {
+  const subject =
+    entity === NO_ENTITY ? { resource: spec as unknown as AnyResource } : { entity, component: spec };
+  return { ...subject, ...changeOf(previous, value) };
+}
+
+/** Queues the `Exit`, `Enter` and `Changed` notifications of an update. */
+export function announce(
+  engine: WorldEngine,
+  changes: readonly ValueChange[],
+  origins: ReadonlyMap<Entity, Table>,
+): void {
+  const { store, routes, tracer } = engine;
+  if (routes.watchers.length > 0 && changes.some(isMove)) queueMoves(engine, changes, origins);
+  for (const { state, entity, previous, value } of changes) {
+    if (state.watched && previous !== ABSENT && value !== ABSENT)
+      store.drafts.written.push({ state, entity, previous });
+  }
+  tracer?.derived(
+    changes
+      .filter(({ state, previous, value }) => !same(state, previous, value))
+      .map((change) => ({
+        ...toTraced(change),
+        because: { written: change.cause, entity: change.causeEntity || undefined },
+      })),
+  );
+}

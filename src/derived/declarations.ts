@@ -1,0 +1,43 @@
+import { REPLICA, type Spec, keyOf } from '../common/definition';
+import { fail } from '../common/errors';
+import type { EventSpec } from '../define/event';
+import type { WorldEngine } from '../world/internals';
+
+/** A replica's world is sent derived values as data, and computes none. */
+export function isReplica({ options }: WorldEngine): boolean {
+  return REPLICA in options;
+}
+
+/** The derived values that a world's systems and registered definitions declare, directly or through others. */
+export function declaredIn({ systemRegistry: { systemRecords, registered } }: WorldEngine): Set<Spec> {
+  const present = systemRecords.value.filter(({ status }) => status !== 'removed');
+  const all = new Set<Spec>([...present.map(({ system }) => system), ...registered.items.keys()]);
+  for (const definition of all) {
+    const { role, uses, name } = definition as EventSpec;
+    if ((role === 'Insert' || role === 'Remove') && uses[0].derivation)
+      fail(
+        'wrong-kind',
+        `${name} is never sent, since ${uses[0].name} is derived. Use Enter, Changed or Exit.`,
+      );
+    for (const used of uses) all.add(used);
+  }
+  return new Set([...all].filter(({ derivation }) => derivation));
+}
+
+export function checkDeclared(engine: WorldEngine, spec: Spec): void {
+  if (isReplica(engine) || declaredIn(engine).has(spec)) return;
+  fail(
+    'unknown-definition',
+    `This world does not compute the derived value ${spec.name}. ` +
+      'Add it to the definitions option of new World, or to the uses of a system.',
+  );
+}
+
+/** Makes the next use of a derived value pass through `checkDeclared` again. */
+export function refuseReads({ store }: WorldEngine, spec: Spec): void {
+  const { known } = store.registry;
+  const met = known.get(keyOf(spec)) === spec;
+  store.forget(spec);
+  // An undo may declare it again, and only the definitions that a world has met are told of that.
+  if (met) known.set(keyOf(spec), spec);
+}

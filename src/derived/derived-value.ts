@@ -1,0 +1,140 @@
+import { type Definition, type Entity, NO_ENTITY } from '../common/definition';
+import { type KnockonError, fail } from '../common/errors';
+import type { ComponentSpec } from '../define/component';
+import type { Reader } from '../define/reader';
+import type { TermSpec } from '../define/term';
+import type { Query } from '../query/query';
+import { type Cause, Dependent } from '../reads/dependency';
+import type { ColumnObserver, ComponentState } from '../store/column';
+import { ABSENT, UNSET } from '../store/plain-column';
+import { byName } from '../store/table';
+import type { WorldEngine } from '../world/internals';
+
+/** A derived component or resource as the engine sees it. A resource has no terms. */
+export interface DerivedSpec extends ComponentSpec {
+  readonly terms: readonly TermSpec[] | undefined;
+  readonly compute: (reader: Reader, ...args: unknown[]) => unknown;
+}
+
+/** What the values of one world need from the code that updates them. */
+export interface Owner {
+  readonly engine: WorldEngine;
+  /** Set while it writes derived values itself. */
+  readonly writing: boolean;
+  hasStale: boolean;
+  beforeRead(reader: DerivedValue, definition: Definition, entity: Entity | undefined): void;
+}
+
+/** A read of a derived definition, for one entity or, without one, for all. */
+export type Input = readonly [set: DerivedSet, entity: Entity | undefined];
+
+/** The value of one derived definition for one entity. The value itself is in the store, like any other. */
+export class DerivedValue extends Dependent {
+  /** The derived values that it read in its last run. */
+  inputs: Input[] | undefined = undefined;
+  /** The write that made it stale. */
+  cause: Cause = undefined;
+  causeEntity: Entity | undefined = undefined;
+  /** Why its last run failed. */
+  error: KnockonError | undefined = undefined;
+  /** Whether the present update has written it, and what it was before that. */
+  written = false;
+  previous: unknown = undefined;
+  /** How often the present update has added or removed it. */
+  moves = 0;
+
+  constructor(
+    readonly set: DerivedSet,
+    readonly entity: Entity,
+  ) {
+    super();
+  }
+
+  override beforeRead(definition: Definition, entity: Entity | undefined): void {
+    this.set.owner.beforeRead(this, definition, entity);
+  }
+
+  onOpaque({ name }: Definition): never {
+    return fail('wrong-kind', `It read ${name}, which is opaque and can change unseen. Read plain data.`);
+  }
+
+  protected onStale(cause: Cause, entity: Entity | undefined): void {
+    this.cause = cause;
+    this.causeEntity = entity;
+    this.set.stale.push(this);
+    this.set.owner.hasStale = true;
+  }
+}
+
+/** All the values of one derived definition in one world. */
+export class DerivedSet implements ColumnObserver {
+  readonly state: ComponentState;
+  readonly query: Query | undefined;
+  /** One for each entity that matches the terms, or that is stale. */
+  readonly values = new Map<Entity, DerivedValue>();
+  stale: DerivedValue[] = [];
+  /** Once the world stops declaring it, its values are withdrawn. */
+  declared = true;
+  /** The sets that any of its values has ever read, directly or through others. */
+  readonly reaches = new Set<DerivedSet>();
+  /** Whether any derived value has ever read it as a whole, through a query or an index. */
+  readAsWhole = false;
+
+  constructor(
+    readonly owner: Owner,
+    readonly spec: DerivedSpec,
+  ) {
+    const { store, queries } = owner.engine;
+    this.state = spec.terms ? store.component(spec) : store.resource(spec).state;
+    this.query = spec.terms && queries.get(spec.terms).query;
+    this.state.observers.push(this);
+  }
+
+  /** A write from elsewhere, such as a rollback, may bring back a value that was out of date. */
+  touch(entity: Entity): void {
+    if (!this.owner.writing && !this.owner.engine.store.muted) this.mark(entity);
+  }
+
+  forget(): void {}
+
+  mark(entity: Entity, cause?: Cause): void {
+    let value = this.values.get(entity);
+    if (value === undefined) this.values.set(entity, (value = new DerivedValue(this, entity)));
+    value.markStale(cause, cause === undefined && entity === NO_ENTITY ? undefined : entity);
+  }
+
+  markAll(): void {
+    const { query, state } = this;
+    if (query === undefined) return this.mark(NO_ENTITY);
+    for (const table of query.store.tables)
+      if (query.match(table) || table.column(state)) for (const entity of table.entities) this.mark(entity);
+  }
+
+  /** Stores a value, or with `ABSENT` removes it. */
+  write(entity: Entity, value: unknown): void {
+    const { store } = this.owner.engine;
+    const { state } = this;
+    if (this.query === undefined) {
+      // A resource is journaled only once for each savepoint, and an update may go back to its own start.
+      store.journal.mark();
+      return store.resources.get(state.spec)!.write(0, value === ABSENT ? UNSET : value);
+    }
+    const slot = store.entities.slotOf(entity);
+    const table = store.tableAt(slot);
+    const column = table.column(state);
+    if (column !== undefined && value !== ABSENT) return column.write(store.entities.rows[slot], value);
+    const to = store.toggleComponent(table, state);
+    const row = store.move(entity, slot, to);
+    to.column(state)?.fill(row, value);
+  }
+}
+
+/** By name. A component goes before a resource of the same name. */
+export function bySet(a: DerivedSet, b: DerivedSet): number {
+  return byName(a.spec, b.spec) || Number(!a.query) - Number(!b.query);
+}
+
+/** The order in which changes are applied and announced. */
+export function inOrder(a: DerivedValue, b: DerivedValue): number {
+  return a.set === b.set ? a.entity - b.entity : bySet(a.set, b.set);
+}
