@@ -6,6 +6,7 @@ export type ErrorCode =
   | 'bad-data'
   | 'bad-value'
   | 'busy'
+  | 'derived-cycle'
   | 'diverged'
   | 'disposed'
   | 'duplicate-name'

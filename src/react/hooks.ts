@@ -8,6 +8,7 @@ import {
   useSyncExternalStore,
 } from 'react';
 import { type Prompt, prompts } from '../flow/prompts';
+import { identical } from '../common/identical';
 import {
   type AnyComponent,
   type AnyEvent,
@@ -21,8 +22,9 @@ import {
   type Values,
   equalValues,
   formatValue,
+  watch,
 } from '../index';
-import type { Source } from './commits';
+import { type Source, type Topic, watchCommits } from './commits';
 import { queryStore } from './query-store';
 import { type ExternalStore, type LastValue, valueStore } from './value-store';
 
@@ -37,6 +39,22 @@ function checkSource(hook: string, source: Source): void {
 function checkFunction(hook: string, fn: unknown): void {
   if (typeof fn !== 'function')
     throw new KnockonError('bad-argument', `${hook} takes a function last, but got ${formatValue(fn)}.`);
+}
+
+function following(source: Source, topic: Topic): (onChange: () => void) => () => void {
+  return (onChange) => watchCommits(source, topic, onChange);
+}
+
+function watching(source: Source, select: (reader: Reader) => unknown): (onChange: () => void) => () => void {
+  const attempt = (reader: Reader): unknown => {
+    try {
+      return select(reader);
+    } catch {
+      // This differs from every result. React then reads again, and meets the error only if it still renders this.
+      return Symbol();
+    }
+  };
+  return (onChange) => watch(source, attempt, onChange);
 }
 
 function useStore<T>({ subscribe, snapshot }: ExternalStore<T>): T {
@@ -68,7 +86,11 @@ export function useComponent<V>(
   return useStore(
     useMemo(() => {
       const read = (): V | undefined => (entity === undefined ? undefined : source.get(entity, component));
-      return valueStore(source, [component, entity], read, component?.opaque ? Object.is : equalValues);
+      return valueStore(
+        following(source, [component, entity]),
+        read,
+        component?.opaque ? Object.is : equalValues,
+      );
     }, [source, entity, component]),
   );
 }
@@ -79,7 +101,7 @@ export function useResource<V>(source: Source, resource: AnyResource<V>): V {
   return useStore(
     useMemo(() => {
       const read = (): V => source.resource(resource);
-      return valueStore(source, [resource], read, resource?.opaque ? Object.is : equalValues);
+      return valueStore(following(source, [resource]), read, resource?.opaque ? Object.is : equalValues);
     }, [source, resource]),
   );
 }
@@ -94,7 +116,7 @@ export function useRelated(
   return useStore(
     useMemo(() => {
       const read = (): readonly Entity[] => (target === undefined ? NONE : source.related(target, relation));
-      return valueStore(source, [relation, target], read, equalValues);
+      return valueStore(following(source, [relation, target]), read, equalValues);
     }, [source, target, relation]),
   );
 }
@@ -118,14 +140,14 @@ export function usePrompts(source: Source, player?: string | null): readonly Pro
         known = new Map(open.map((prompt) => [prompt.id, prompt]));
         return open;
       };
-      return valueStore(source, [], read, equalValues);
+      return valueStore(following(source, []), read, equalValues);
     }, [source, player]),
   );
 }
 
 /**
- * Any plain data worked out from the readers, for what the other hooks do not cover. `select` runs after
- * every commit, and the component renders again only if the result differs by `equalValues`.
+ * Any plain data worked out from the readers, for what the other hooks do not cover. `select` runs again
+ * after a write to what it read, and the component renders again only if the result differs.
  *
  * @example
  * const piece = useSelector(world, (read) => read.find(At, square));
@@ -137,7 +159,7 @@ export function useSelector<T>(source: Source, select: (reader: Reader) => T): T
   const [memory] = useState<LastValue<T>>({});
   return useStore(
     useMemo(
-      () => valueStore(source, [], () => select(source), equalValues, memory),
+      () => valueStore(watching(source, select), () => select(source), identical, memory),
       [source, select, memory],
     ),
   );

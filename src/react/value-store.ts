@@ -1,5 +1,3 @@
-import { type Source, type Topic, watchCommits } from './commits';
-
 /** What `useSyncExternalStore` needs. */
 export interface ExternalStore<T> {
   readonly subscribe: (notify: () => void) => () => void;
@@ -16,8 +14,7 @@ export interface LastValue<T> {
  * makes a new object each time, and so may a draft that was left as it was.
  */
 export function valueStore<T>(
-  source: Source,
-  topic: Topic,
+  follow: (onChange: () => void) => () => void,
   read: () => T,
   equal: (a: unknown, b: unknown) => boolean,
   memory: LastValue<T> = {},
@@ -28,7 +25,7 @@ export function valueStore<T>(
   let current = memory.value;
   return {
     subscribe(notify) {
-      const stop = watchCommits(source, topic, () => {
+      const stop = follow(() => {
         stale = true;
         notify();
       });

@@ -143,6 +143,27 @@ describe('useSelector', () => {
     expect(seen[2]).toBe(seen[1]);
   });
 
+  it('follows a change of key order, and a function that reads the world itself', () => {
+    const { world, a } = setUp();
+    const Stats = component<Record<string, number>>('Stats');
+    world.insert(a, Stats({ x: 1, y: 2 }));
+    const { result } = renderHook(() => [
+      useSelector(world, (read) => read.get(a, Stats)),
+      useSelector(world, () => world.get(a, Stats)),
+    ]);
+    change(() => world.insert(a, Stats({ y: 2, x: 1 })));
+    expect(result.current.map((stats) => Object.keys(stats).join())).toEqual(['y,x', 'y,x']);
+  });
+
+  it('does not run the function after a write to something else', () => {
+    const { world, a, b } = setUp();
+    let runs = 0;
+    renderHook(() => useSelector(world, (read) => (runs++, read.get(a, Health))));
+    runs = 0;
+    change(() => world.sendTo(b, Damage, 1));
+    expect(runs).toBe(0);
+  });
+
   it('keeps to the function on screen while a transition to another is suspended', async () => {
     const { world, a, b } = setUp();
     world.sendTo(b, Damage, 3);
