@@ -32,7 +32,7 @@ function calls(depth, triesEffects) {
   const inner = depth > 0 ? calls(depth - 1, triesEffects) : undefined;
   const effect = maybe(fc.record({ followUp: inner ? maybe(inner) : fc.constant(undefined) }));
   const options = weighted([3, list(amount, 1, 3)], [2, fc.constant('changing')]);
-  const asking = { by: player, fallback: maybe(amount) };
+  const asking = { by: player, fallback: fc.option(amount, { nil: undefined, freq: 3 }) };
   const wait = weighted(
     [4, op('choose', { ...asking, options, ...(triesEffects && { effect }) })],
     [1, op('chooseMany', { ...asking, options, effect, min: int(0, 2), more: int(0, 1) })],
@@ -55,7 +55,7 @@ function calls(depth, triesEffects) {
       [4, step],
       [1, op('all', { steps: list(step, 0, 3) })],
       [2, op('race', { steps: list(step, 1, 3) })],
-      [1, op('autoAnswer', { step, time: int(1, 2), by: maybe(player) })],
+      [2, op('autoAnswer', { step, time: int(1, 2), by: maybe(player) })],
     );
   const step = depth > 0 ? around(around(single)) : around(single);
   const statement = weighted(
@@ -99,7 +99,9 @@ export const sum = (answer) => [answer].flat().reduce((a, b) => a + b, 0);
 
 /** The body of the one flow that runs every call. `steps` is knockon/flow, or the model's copy of it. */
 export function bodyFor(steps) {
-  function question({ op, by, options, effect, fallback, min, more }) {
+  function question({ op, by, options, effect, fallback: given, min, more }) {
+    // A fallback shows only if it is on offer, and is not the first option.
+    const fallback = given < 2 && Array.isArray(options) ? options.at(-1) : given;
     return {
       by,
       fallback: op === 'chooseMany' && fallback !== undefined ? [fallback] : fallback,
