@@ -1,7 +1,6 @@
-import { sha256 } from '@noble/hashes/sha2.js';
-import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
 import { checkOptions, expectThat } from '../common/checks';
 import { fail } from '../common/errors';
+import { sha256, toHex } from '../common/hash';
 import type { World } from '../define/world';
 import { type WorldEngine, engineOf } from '../world/internals';
 import { capture, isSaved } from './capture';
@@ -150,5 +149,5 @@ export function load(world: World, text: string, options: SaveOptions = {}): voi
 export function checksum(world: World): string {
   // Release 0.1.0 gave every object a prototype, and the checksums in its recordings must still match.
   const text = flattenValue('world', stateOf(world, 'checksum'), { ignorePrototypes: true });
-  return bytesToHex(sha256(utf8ToBytes(text)).subarray(0, 16));
+  return toHex(sha256(text).subarray(0, 16));
 }

@@ -1,6 +1,6 @@
-import { sha256 } from '@noble/hashes/sha2.js';
 import { expectThat } from '../common/checks';
 import { fail } from '../common/errors';
+import { sha256, toHex } from '../common/hash';
 import type { Random, Roll } from '../define/context';
 import type { Engine } from '../dispatch/engine';
 import { JournaledValue } from '../store/journaled-map';
@@ -21,9 +21,7 @@ function checkSeed(seed: unknown): string | number {
 }
 
 function drawSeed(): string {
-  return Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) =>
-    byte.toString(16).padStart(2, '0'),
-  ).join('');
+  return toHex(crypto.getRandomValues(new Uint8Array(16)));
 }
 
 /** One stream of random numbers. Its key is derived when it is first needed. */
@@ -102,7 +100,7 @@ export class Rng {
     const block = (this.#block ??= new Int32Array(BLOCK_WORDS));
     if (blockNumber !== this.#blockNumber) {
       const source = this.source.value;
-      source.stream ??= new ChaCha8(sha256(Uint8Array.from(new TextEncoder().encode(String(source.seed)))));
+      source.stream ??= new ChaCha8(sha256(String(source.seed)));
       source.stream.fill(block, Math.floor(blockNumber / BLOCKS_PER_NONCE), blockNumber % BLOCKS_PER_NONCE);
       this.#blockNumber = blockNumber;
     }
