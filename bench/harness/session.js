@@ -52,7 +52,7 @@ function timer({ run, async, units = 1, check, limit = Infinity, reset }) {
 }
 
 /**
- * Sets a contender up in this process. The function that it gives runs for this many milliseconds (for 0, one
+ * Sets a contender up in this process. The function that it gives runs for the given milliseconds (for 0, one
  * operation), checks the answer and returns the figure.
  */
 export async function openSession(workload, name, scale) {

@@ -1,3 +1,5 @@
+import { differences } from '../common/differences';
+import { PREPOSITIONS, comesBeforeChange, describeDue, showsPayload } from '../common/trace-text';
 import type {
   Commit,
   ComponentChange,
@@ -8,7 +10,6 @@ import type {
   TracedRun,
   TracedStep,
 } from '../index';
-import { differences } from './differences';
 import { type Span, clip, count, formatted, label, messageOf, shortName, show } from './text';
 
 /** The most lines that are kept of one transaction. */
@@ -30,10 +31,7 @@ interface OutlineNode {
 
 type NameOf = (entity: Entity) => string | undefined;
 
-/** Whether a built-in event comes before the change that it is about. */
-const asks = ({ name }: TracedStep): boolean => /^knockon:(Insert\(|Remove\(|Despawn$)/.test(name);
-
-const PREPOSITIONS = new Map(Object.entries({ insert: 'on', remove: 'from', pushEvent: 'on' }));
+const DIFFERENCE_STYLE = { show, showKey: clip, missing: 'nothing' };
 
 function becomes(subject: Span[], previous: string, value: string): OutlineNode {
   return { spans: [...subject, ['old', previous], ['dim', '→'], ['new', value]] };
@@ -86,7 +84,7 @@ class Outliner {
       } else if (formatted(definition, value) !== undefined) {
         if (text(previous) !== text(value)) yield becomes([...owner, name], text(previous), text(value));
       } else {
-        for (const [path, was, is] of differences(name[1], previous, value))
+        for (const [path, was, is] of differences(name[1], previous, value, DIFFERENCE_STYLE))
           yield becomes([...owner, ['name', path]], was, is);
       }
     }
@@ -107,9 +105,7 @@ class Outliner {
       if (!wanted(node)) continue;
       const { name, event, entity, payload, components, sender, dropped, undone, simulated } = node;
       const spans: Span[] = [['event', shortName(name)]];
-      // The values of a notification are in the lines above it already.
-      if (payload !== undefined && !/^knockon:(Changed|Enter|Exit)\(/.test(name))
-        spans.push(this.#value(payload));
+      if (showsPayload(node)) spans.push(this.#value(payload));
       if (entity !== undefined && event) spans.push(['dim', 'on']);
       else if (components.length > 0 && PREPOSITIONS.has(name)) {
         const names = clip(components.map((component) => shortName(component.name)).join(', '));
@@ -124,7 +120,7 @@ class Outliner {
     }
   }
 
-  /** In the order that things happened: the events that ask, the change itself, and what follows from it. */
+  /** In the order that things happened: the events that can cancel the change, the change itself, and what follows from it. */
   *#consequences(node: TracedStep): Iterable<OutlineNode> {
     const senders = this.#senders.get(node) ?? new Set(node.children.map(({ sender }) => sender));
     for (const child of node.children) {
@@ -133,12 +129,12 @@ class Outliner {
     }
     for (const run of node.runs)
       yield this.#run(run, node, this.whole && !acted(run) && !senders.has(run.system));
-    yield* this.#nodes(node.children, asks);
+    yield* this.#nodes(node.children, comesBeforeChange);
     const gone = new Set(node.despawned);
     yield* this.changes(node.changes.filter((change) => !('entity' in change && gone.has(change.entity))));
     gone.delete(node.entity!);
     for (const entity of gone) yield { spans: [this.#entity(entity), ['dim', 'despawned with it']] };
-    yield* this.#nodes(node.children, (child) => !asks(child));
+    yield* this.#nodes(node.children, (child) => !comesBeforeChange(child));
   }
 
   #run(run: TracedRun, node: TracedStep, idle: boolean): OutlineNode {
@@ -165,7 +161,7 @@ class Outliner {
     for (const timer of scheduled) yield this.#timer('scheduled', timer);
   }
 
-  #timer(verb: string, { event, payload, entity, clock, due, every }: Timer): OutlineNode {
+  #timer(verb: string, { event, payload, entity, ...when }: Timer): OutlineNode {
     const spans: Span[] = [
       ['dim', verb],
       ['event', shortName(event.name)],
@@ -173,10 +169,7 @@ class Outliner {
     if (payload !== undefined) spans.push(this.#value(payload));
     if (entity !== undefined) spans.push(['dim', 'on'], this.#entity(entity));
     return {
-      spans: [
-        ...spans,
-        ['dim', `for ${clock === 'time' ? 'time' : 'frame'} ${due}${every ? `, then every ${every}` : ''}`],
-      ],
+      spans: [...spans, ['dim', describeDue(when)]],
     };
   }
 }

@@ -1,3 +1,4 @@
+import { getOrCreate } from '../common/get-or-create';
 import type { ComponentState } from '../store/column';
 import { CELL, COLUMN, MAP_ENTRY, MOVE, STRIDE, SWAP, VALUE } from '../store/journal';
 import { ResourceColumn } from '../store/plain-column';
@@ -78,7 +79,7 @@ class Marks {
   }
 
   cellsOf(state: ComponentState): Set<number> {
-    return this.cells.get(state) ?? this.cells.set(state, new Set()).get(state)!;
+    return getOrCreate(this.cells, state, () => new Set());
   }
 }
 
@@ -96,8 +97,7 @@ export class Patcher {
     const { store, features, systemRegistry } = engine;
     const { numbers, refs, top } = store.journal;
     const marks = new Map<Table, Marks>();
-    const marksOf = (table: Table): Marks =>
-      marks.get(table) ?? marks.set(table, new Marks(table)).get(table)!;
+    const marksOf = (table: Table): Marks => getOrCreate(marks, table, () => new Marks(table));
     const resources = new Set<ResourceColumn>();
     const keys = new Map<unknown, Set<number>>();
     this.#catchUp();

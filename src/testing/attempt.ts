@@ -28,10 +28,6 @@ export function attempt<R>(world: World, act: (world: World) => R): Attempt<R> {
   return { trace: traced, thrown };
 }
 
-export function messageOf(error: unknown): string {
-  return String((error as Error | undefined)?.message ?? error);
-}
-
 /** A trace under a heading, for the end of a failure's message. */
 export function showTrace(heading: string, traced: Trace): string {
   const text = formatTrace(traced) || 'No call was made on the world.';

@@ -1,5 +1,6 @@
+import { messageOf } from '../common/errors';
 import { KnockonError, type Trace, type World, checksum, load, record, replay, save } from '../index';
-import { attempt, checkSettled, messageOf, showTrace } from './attempt';
+import { attempt, checkSettled, showTrace } from './attempt';
 import { withClockMoved } from './clock';
 
 /** How to set up, play and check a game whose commands are of type `C`. */

@@ -1,3 +1,4 @@
+import { messageOf } from '../common/errors';
 import {
   type AnyComponent,
   type AnyEvent,
@@ -12,7 +13,7 @@ import {
   isDefinition,
   onTrace,
 } from '../index';
-import { attempt, checkSettled, messageOf, showTrace } from './attempt';
+import { attempt, checkSettled, showTrace } from './attempt';
 import { hiddenMismatch } from './mismatch';
 
 /**

@@ -115,7 +115,7 @@ describe('Remove', () => {
     expect(world.componentsOf(entity)).toEqual([Gold, Health]);
   });
 
-  test('of several is applied together', () => {
+  test('of several applies them together', () => {
     const counts: number[] = [];
     const systems = [Remove(Gold), Remove(Health), Exit(Gold)].map((event) =>
       on(event, (_, ctx) => counts.push(ctx.componentsOf(ctx.entity).length)),

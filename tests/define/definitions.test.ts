@@ -201,7 +201,7 @@ describe('requires', () => {
     expect(all.map((entity) => world.get(entity, Health)!.hp)).toEqual([1, 2, 3]);
   });
 
-  test('cancels the component with what it requires, and is applied nothing that only it needed', () => {
+  test('cancels the component with what it requires, and applies nothing that only it needed', () => {
     const world = new World({ systems: [on(Insert(Position), (_, ctx) => ctx.cancel())] });
     expect(world.inspect(world.spawn(Unit('a'), Gold(1)))).toEqual({ Gold: 1 });
   });

@@ -68,7 +68,7 @@ describe('stepping through time', () => {
     expect(frames).toEqual([2491, 2492]);
   });
 
-  it('Releases old states when they grow too large, and says so', () => {
+  it('releases old states when they grow too large, and says so', () => {
     const Text = component<string>('Text');
     const world = new World();
     const page = world.spawn(Text(''));

@@ -81,7 +81,7 @@ async function watchAsBob() {
 
 const dealt = { ace: undefined, faces: [], pile: ['a', 'k'], moves: 0 };
 
-it('renders once for each update of a replica, as values become visible and leave it', async () => {
+it('renders once for each update of a replica, as values become visible and hidden', async () => {
   const { bob, seen, heard, annFlips, bobSees } = await watchAsBob();
   await act(() => annFlips('a').then(() => bobSees(1)));
   await act(async () => expect(await bob.sendTo(bob.named('k')!, Flip)).toMatchObject({ ok: false }));

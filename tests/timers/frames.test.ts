@@ -131,7 +131,7 @@ describe('a timer', () => {
   }
   const tick = (world: World, count: number, dt = 0) => Array.from({ length: count }, () => world.tick(dt));
 
-  test('fires once, this many frames after it was set, and never before the next tick', () => {
+  test('fires once, the given number of frames after it was set, and never before the next tick', () => {
     const { log, world } = clocked();
     world.tick();
     for (const frames of [3, 0, 1]) world.schedule({ frames }, Say, `${frames}`);
