@@ -1,16 +1,18 @@
 import { readFileSync } from 'node:fs';
 import { type Entity, KnockonError, type World, advance, checksum, load, save } from 'knockon';
+import { searchBot } from 'knockon/bots';
 import { poolState, prompts } from 'knockon/flow';
 import { expect, test } from 'vitest';
 import { Bell, Knock, Till, emptyWorld, say, storedWorld } from './stored-game';
 import { Notes, thrown } from './support';
 
-const fixture = readFileSync(new URL('../fixtures/flows-1/save.json', import.meta.url), 'utf8');
+const fixture = (format: number) =>
+  readFileSync(new URL(`../fixtures/flows-${format}/save.json`, import.meta.url), 'utf8');
 const door = 1 as Entity;
 
-function opened(strict = true) {
+function opened(strict = true, format = 2) {
   const world = emptyWorld(strict);
-  load(world, fixture);
+  load(world, fixture(format));
   return world;
 }
 
@@ -23,8 +25,13 @@ function playOn(world: World) {
   world.despawn(door);
 }
 
-test.each([true, false])('flows that were stored in format 1 open and play on (strict: %s)', (strict) => {
-  const world = opened(strict);
+test.each([
+  [1, true],
+  [1, false],
+  [2, true],
+  [2, false],
+])('flows that were stored in format %i open and play on (strict: %s)', (format, strict) => {
+  const world = opened(strict, format);
   expect(prompts(world).map(({ by, kind, about, deadline }) => [by, kind, about, deadline])).toEqual([
     ['cy', 'chooseNumber', undefined, 5],
     ['di', 'chooseMany', 'two', undefined],
@@ -45,6 +52,17 @@ test.each([true, false])('flows that were stored in format 1 open and play on (s
     'porch closed',
   ]);
   expect([world.size, world.timers(), poolState(world, Till).held]).toEqual([0, [], 0]);
+});
+
+test.each([1, 2])('a bot does not see the sealed answers that were stored in format %i', async (format) => {
+  const seen = new Set<string>();
+  const score = (world: World) => {
+    const answers = world.resource(Notes).find(Array.isArray);
+    if (answers !== undefined) seen.add(answers.slice(0, 2).join());
+    return answers && { di: 0.5 };
+  };
+  await searchBot({ score, iterations: 30, seed: 1 }).decide(opened(false, format), 'di');
+  expect(seen).toEqual(new Set(['yes,yes', 'yes,no', 'no,yes', 'no,no']));
 });
 
 test('the same game is still stored in the same layout', () => {
@@ -99,6 +117,6 @@ test.each<[string, string, (value) => unknown]>([
 });
 
 test('a flow in a newer format is refused', () => {
-  const world = edited('knockon/Flow', (state) => ({ ...state, format: 2 }));
+  const world = edited('knockon/Flow', (state) => ({ ...state, format: 3 }));
   expect(thrown(() => say(world, 'cy', 1)).code).toBe('newer-version');
 });
