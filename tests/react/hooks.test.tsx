@@ -1,7 +1,7 @@
 // @vitest-environment happy-dom
 import { act, cleanup, render, renderHook } from '@testing-library/react';
 import fc from 'fast-check';
-import { Changed, Enter, World, index, mut, optional, undoHistory, without } from 'knockon';
+import { Changed, Enter, World, component, index, mut, optional, undoHistory, without } from 'knockon';
 import { useComponent, useEvent, useQuery, useRelated, useResource, useSelector } from 'knockon/react';
 import { StrictMode, Suspense, startTransition, useCallback, useEffect, useState } from 'react';
 import { describe, expect, it } from 'vitest';
