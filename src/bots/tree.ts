@@ -1,3 +1,4 @@
+import { getOrCreate } from '../common/get-or-create';
 import type { Prompt } from '../flow/index';
 import { checkPicks } from '../flow/picks';
 import { type Picks, findAnswer, keyOfPicks, listAnswers, sampleAnswer, varyAnswer } from './answers';
@@ -126,7 +127,7 @@ export class Turn {
 
   #samplesOf(slot: string): Move[] {
     this.#sampled ??= new Map();
-    return this.#sampled.get(slot) ?? this.#sampled.set(slot, []).get(slot)!;
+    return getOrCreate(this.#sampled, slot, () => []);
   }
 
   #addSample(open: readonly Prompt[], at: number, picks: Picks): Move {
@@ -181,12 +182,12 @@ export class Position {
 
   /** The position after something that all players see. */
   after(seen: string): Position {
-    return this.#next.get(seen) ?? this.#next.set(seen, new Position()).get(seen)!;
+    return getOrCreate(this.#next, seen, () => new Position());
   }
 
   /** The turn of a player who also knows something that the others may not. */
   turn(player: string, known: string): Turn {
     const key = `${player}\n${known}`;
-    return this.#turns.get(key) ?? this.#turns.set(key, new Turn(player)).get(key)!;
+    return getOrCreate(this.#turns, key, () => new Turn(player));
   }
 }

@@ -1,4 +1,4 @@
-import { REPLICA } from '../common/definition';
+import { REPLICA, familyOf } from '../common/definition';
 import {
   type AnyComponent,
   type AnyResource,
@@ -17,10 +17,6 @@ import type { EventMessage, Update } from '../protocol/messages';
 import { type ViewPatch, type WorldView, diff, emptyView } from '../protocol/view';
 
 type DefinitionFamily = 'component' | 'resource' | 'event';
-
-function familyOf({ kind }: Definition): string {
-  return /^(resource|index|event|system)$/.test(kind) ? kind : 'component';
-}
 
 /** A world with no systems whose ids are a viewer's aliases, so that it reads and sounds like any other. */
 export class Mirror {

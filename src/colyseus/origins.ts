@@ -1,4 +1,4 @@
-import { expectThat } from '../server/check';
+import { checkArgument } from '../common/checks';
 
 function isOrigin(text: unknown): boolean {
   if (typeof text !== 'string' || text.includes('*') || !URL.canParse(text)) return false;
@@ -7,7 +7,7 @@ function isOrigin(text: unknown): boolean {
 }
 
 export function checkOrigins(origins: unknown = []): void {
-  expectThat(
+  checkArgument(
     Array.isArray(origins) && origins.every(isOrigin),
     'origins must be a list such as ["https://example.com"]: in lower case, with no path, default port or *.',
   );

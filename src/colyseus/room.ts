@@ -1,6 +1,7 @@
 import type { AuthContext, Client, Server } from '@colyseus/core';
 import type { Channel, Viewer } from '../client/index';
-import { expectThat, isMatchId } from '../server/check';
+import { checkArgument } from '../common/checks';
+import { isMatchId } from '../server/check';
 import type { Host } from '../server/index';
 import { Backlog } from './backlog';
 import { MESSAGE } from './message-type';
@@ -45,12 +46,12 @@ export type AnyHost = Pick<Host, 'connection' | 'limits' | 'close'> & {
 };
 
 export function checkRoomOptions(host: AnyHost, options: MatchRoomOptions): void {
-  expectThat(typeof host?.connection === 'function', 'A room needs a host, made by createHost.');
-  expectThat(
+  checkArgument(typeof host?.connection === 'function', 'A room needs a host, made by createHost.');
+  checkArgument(
     typeof options?.authenticate === 'function',
     'Give authenticate: a function from a token to { viewer }, or to undefined. Without it anyone could take any seat.',
   );
-  expectThat((options.maxMessagesPerSecond ?? 1) >= 1, 'maxMessagesPerSecond must be at least 1.');
+  checkArgument((options.maxMessagesPerSecond ?? 1) >= 1, 'maxMessagesPerSecond must be at least 1.');
   checkOrigins(options.origins);
 }
 

@@ -1,7 +1,7 @@
 import type { IncomingMessage, Server as HttpServer, ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Server, ServerOptions } from '@colyseus/core';
-import { checkOptions } from '../server/check';
+import { checkOptions } from '../common/checks';
 import { closeBeforeExit } from './exit';
 import { routeHttp } from './http';
 import { loadPeerDependency } from './peer-dependencies';
@@ -54,15 +54,11 @@ async function shutDown(server: Server, isRedisAway: () => boolean): Promise<voi
  */
 export async function serve(host: AnyHost, options: ServeOptions): Promise<Served> {
   checkRoomOptions(host, options);
-  checkOptions('serve', options, [
-    'authenticate',
-    'maxMessagesPerSecond',
-    'origins',
-    'port',
-    'hostname',
-    'colyseus',
-    'onRequest',
-  ]);
+  checkOptions(
+    'serve',
+    options,
+    'authenticate, maxMessagesPerSecond, origins, port, hostname, colyseus, onRequest',
+  );
   const { port = 2567, colyseus, onRequest, origins } = options;
   // An empty name, as from an unset variable, would mean every interface.
   const hostname = options.hostname || '127.0.0.1';

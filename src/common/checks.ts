@@ -23,6 +23,11 @@ export function expectThat(holds: unknown, what: string, wanted: string, got: un
   if (!holds) fail('bad-argument', `${what} must be ${wanted}, but is ${describe(got)}.`);
 }
 
+/** Like `expectThat`, for a message that does not fit its form, or must not show the value. */
+export function checkArgument(holds: unknown, message: string): asserts holds {
+  if (!holds) fail('bad-argument', message);
+}
+
 /** Splitting the list would cost more than the rest of a quick call. */
 function isListed(key: string, list: string): boolean {
   for (let at = list.indexOf(key); at >= 0 && at < list.length; at = list.indexOf(key, at + 1))
@@ -34,7 +39,7 @@ function isListed(key: string, list: string): boolean {
 export function checkOptions(owner: string, options: object, known: string): void {
   expectThat(typeof options === 'object' && options, `The options of ${owner}`, 'an object', options);
   for (const key in options) {
-    if (!isListed(key, known)) {
+    if (!isListed(key, known) && Object.hasOwn(options, key)) {
       fail('bad-argument', `${owner} has no option "${key}". Its options are: ${known}.`);
     }
   }

@@ -156,7 +156,7 @@ type FilterOf<T extends Filterable> = [Extract<T[number], LinkFilter>] extends [
 function filter<F>(verb: string, list: Filterable, accepts: (matched: number) => boolean): F {
   const terms = list.map(toTerm);
   if (terms.some((term, at) => term.outputComponent && !isDefinition(list[at]))) {
-    fail('wrong-kind', `${verb}(${nameOfTerms(terms)}) hands over nothing. Give it components or filters.`);
+    fail('wrong-kind', `${verb}(${nameOfTerms(terms)}) has no value to pass. Give it components or filters.`);
   }
   const spec = new TermSpec(
     `${verb}(${keyOfTerms(terms)})`,

@@ -1,6 +1,7 @@
 import mitt from 'mitt';
 import { expectThat } from '../common/checks';
 import type { Entity } from '../common/definition';
+import { rethrowLater } from '../common/event-loop';
 import type { EventSpec } from '../define/event';
 import type { EventRoute, EventRoutes } from './routes';
 
@@ -137,10 +138,4 @@ export class Listeners {
       count(-1);
     };
   }
-}
-
-function rethrowLater(error: unknown): void {
-  queueMicrotask(() => {
-    throw error;
-  });
 }

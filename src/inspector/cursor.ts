@@ -1,5 +1,5 @@
 import type { World } from '../index';
-import { messageOf } from './text';
+import { showError } from './text';
 import type { Moment, Timeline } from './timeline';
 
 /** The point in time that the panel shows. */
@@ -47,7 +47,7 @@ export class Cursor {
     try {
       return past.at(position);
     } catch (error) {
-      return `The state of this moment cannot be rebuilt. ${messageOf(error)}`;
+      return `The state of this moment cannot be rebuilt. ${showError(error)}`;
     }
   }
 }

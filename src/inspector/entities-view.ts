@@ -1,20 +1,10 @@
+import { isRecord } from '../common/plain-data';
 import { FlowState, PromptState } from '../flow/state';
 import type { AnyComponent, AnyResource, Entity, Reader, World } from '../index';
 import type { Cursor } from './cursor';
 import { type TabView, button, h, searchBox } from './dom';
 import { EntitySearch } from './entity-search';
-import {
-  type Span,
-  clip,
-  count,
-  formatted,
-  isRecord,
-  labelIn,
-  partsOf,
-  shortName,
-  show,
-  valueIn,
-} from './text';
+import { type Span, clip, count, formatted, labelIn, partsOf, shortName, show, valueIn } from './text';
 import type { Timeline } from './timeline';
 import { VirtualList, spans } from './virtual-list';
 

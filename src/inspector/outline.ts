@@ -10,7 +10,7 @@ import type {
   TracedRun,
   TracedStep,
 } from '../index';
-import { type Span, clip, count, formatted, label, messageOf, shortName, show } from './text';
+import { type Span, clip, count, formatted, label, showError, shortName, show } from './text';
 
 /** The most lines that are kept of one transaction. */
 const MAX_LINES = 1000;
@@ -193,7 +193,7 @@ function flatten(roots: Iterable<OutlineNode>): OutlineLine[] {
 
 /** Why a call left no mark, if it failed. */
 export function failureOf({ outcome, error }: TracedCall): string | undefined {
-  if (outcome === undefined) return `Threw: ${messageOf(error)}`;
+  if (outcome === undefined) return `Threw: ${showError(error)}`;
   if (outcome.ok) return undefined;
   return `Rejected${outcome.system === undefined ? '' : ` by ${shortName(outcome.system)}`}: ${clip(outcome.reason, 400)}`;
 }

@@ -1,3 +1,4 @@
+import { messageOf } from '../common/errors';
 import { type AnyComponent, type Entity, Name, type Reader, formatValue } from '../index';
 
 const MAX_NAME = 120;
@@ -58,14 +59,6 @@ export function valueIn(reader: Reader, entity: Entity, component: AnyComponent)
     : (formatted(component, value) ?? show(value));
 }
 
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return (
-    typeof value === 'object' &&
-    value !== null &&
-    [Object.prototype, null].includes(Object.getPrototypeOf(value))
-  );
-}
-
 export function count(amount: number, one: string, many: string = `${one}s`): string {
   return `${amount.toLocaleString('en')} ${amount === 1 ? one : many}`;
 }
@@ -74,8 +67,8 @@ export function milliseconds(time: number): string {
   return `${time.toFixed(time < 100 ? 2 : 0)} ms`;
 }
 
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? clip(error.message, 400) : show(error);
+export function showError(error: unknown): string {
+  return error instanceof Error ? clip(messageOf(error), 400) : show(error);
 }
 
 /** A test for lower-case text that holds every word of a search. `#12` is a whole id, and so misses `#123`. */

@@ -1,4 +1,5 @@
 import { type Entity, NO_ENTITY } from '../common/definition';
+import { getOrCreate } from '../common/get-or-create';
 import { identical } from '../common/identical';
 import type { AnyComponent } from '../define/component';
 import type { TimerId } from '../define/context';
@@ -93,7 +94,7 @@ export class WriteRecorder implements OrderObserver {
     const item = this.#items[this.engine.queue.place];
     if (item === undefined) return;
     const { events } = item.sender;
-    (events.get(entity) ?? events.set(entity, []).get(entity)!).push({ event, item });
+    getOrCreate(events, entity, () => []).push({ event, item });
   }
 
   beforeRewrite(): void {

@@ -1,3 +1,4 @@
+import { getOrCreate } from '../common/get-or-create';
 import { identical } from '../common/identical';
 import type { Cells } from './cells';
 import type { Column } from './column';
@@ -23,7 +24,7 @@ export function changedNothing(store: Store, ignored: readonly unknown[]): boole
   const seen = new Map<unknown, Set<unknown>>();
   const wholeColumns = new Set<Column>();
   const isFirst = (owner: unknown, key: unknown): boolean => {
-    const keys = seen.get(owner) ?? seen.set(owner, new Set()).get(owner)!;
+    const keys = getOrCreate(seen, owner, () => new Set());
     return keys.size < keys.add(key).size;
   };
   const isKnown = (owner: unknown, key: unknown): boolean => seen.get(owner)?.has(key) === true;

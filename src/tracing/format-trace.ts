@@ -1,13 +1,14 @@
 import { expectThat } from '../common/checks';
 import type { Definition, Entity } from '../common/definition';
+import { differences } from '../common/differences';
 import { messageOf } from '../common/errors';
 import { formatValue, printable, shortName } from '../common/format-value';
 import { isRecord } from '../common/plain-data';
+import { PREPOSITIONS, comesBeforeChange, describeDue, showsPayload } from '../common/trace-text';
 import { Name } from '../define/component';
 import type { ComponentChange, ResourceChange } from '../define/outcome';
 import type { PackedSpec } from '../define/packed';
 import type { Timer } from '../define/world';
-import { differences } from './format-difference';
 import type { Trace, TracedCall, TracedRun, TracedStep } from './trace-types';
 
 /** Past this depth the tree stops indenting, so that a long chain gives text in proportion to its length. */
@@ -22,8 +23,6 @@ interface TextLine {
 }
 
 type TracedChange = ComponentChange | ResourceChange;
-
-const PREPOSITIONS: Readonly<Record<string, string>> = { insert: 'on', remove: 'from', pushEvent: 'on' };
 
 /** Shows each `f32` field as the shortest decimal that means the same number. */
 function tidy(definition: Definition, value: unknown): unknown {
@@ -69,11 +68,11 @@ class TraceFormatter {
     const nodes = (): TextLine[] => steps.map((step) => this.#node(step));
     const lines =
       name === 'transaction' && steps[0]?.name !== name ? [{ text: name, below: nodes }] : nodes();
-    const notes = [omitted > 0 && `… ${omitted} more steps`, this.#verdict()];
+    const notes = [omitted > 0 && `… ${omitted} more steps`, this.#result()];
     return [...lines, ...notes.flatMap((text) => (text ? { text } : []))];
   }
 
-  #verdict(): string | false {
+  #result(): string | false {
     const { outcome, error, simulated } = this.call;
     if (outcome === undefined) return `Threw, so nothing changed: ${printable(messageOf(error))}`;
     if (outcome.ok) return simulated && 'Simulated, so nothing changed.';
@@ -87,13 +86,14 @@ class TraceFormatter {
 
   #node(node: TracedStep, parent?: TracedStep): TextLine {
     const { name, event, entity, payload, components, sender } = node;
-    // The values of a notification are in the lines above it already.
-    const showsPayload = payload !== undefined && !/^knockon:(Changed|Enter|Exit)\(/.test(name);
     const words = [shortName((name === 'run' && !event && node.runs[0]?.system) || name)];
-    if (showsPayload) words.push(formatValue(payload));
+    if (showsPayload(node)) words.push(formatValue(payload));
     if (event && entity !== undefined) words.push('on');
-    else if (components.length > 0 && Object.hasOwn(PREPOSITIONS, name)) {
-      words.push(components.map((component) => shortName(component.name)).join(', '), PREPOSITIONS[name]);
+    else if (components.length > 0 && PREPOSITIONS.has(name)) {
+      words.push(
+        components.map((component) => shortName(component.name)).join(', '),
+        PREPOSITIONS.get(name)!,
+      );
     }
     if (entity !== undefined) words.push(this.#label(entity));
     if (sender !== undefined) words.push(`(from ${printable(sender)})`);
@@ -104,15 +104,14 @@ class TraceFormatter {
     return { text: words.join(' '), below: () => this.#below(node) };
   }
 
-  /** In the order that things happened: the events that ask, the change itself, and what follows from it. */
+  /** In the order that things happened: the events that can cancel the change, the change itself, and what follows from it. */
   #below(node: TracedStep): TextLine[] {
-    const asks = (child: TracedStep): boolean => /^knockon:(Insert\(|Remove\(|Despawn$)/.test(child.name);
     const gone = new Set(node.despawned);
     const implied = (change: TracedChange): boolean =>
       'entity' in change && (gone.has(change.entity) || (change.component === Name && node.name === 'spawn'));
     return [
       ...node.runs.flatMap((run) => this.#run(run, node)),
-      ...node.children.filter(asks).map((child) => this.#node(child, node)),
+      ...node.children.filter(comesBeforeChange).map((child) => this.#node(child, node)),
       ...some(
         node.changes.filter((change) => !implied(change)),
         (change) => this.#change(change).map((text) => text + this.#because(change)),
@@ -121,7 +120,7 @@ class TraceFormatter {
         node.despawned.filter((entity) => entity !== node.entity),
         (entity) => `${this.#label(entity)} despawned with it`,
       ),
-      ...node.children.filter((child) => !asks(child)).map((child) => this.#node(child, node)),
+      ...node.children.filter((child) => !comesBeforeChange(child)).map((child) => this.#node(child, node)),
     ];
   }
 
@@ -157,9 +156,9 @@ class TraceFormatter {
     return written || entity ? ` (because of ${words.filter(Boolean).join(' ')})` : '';
   }
 
-  #timer({ event, payload, entity, clock, due, every }: Timer): string {
+  #timer({ event, payload, entity, ...when }: Timer): string {
     const what = `${shortName(event.name)}${payload === undefined ? '' : ` ${formatValue(payload)}`}`;
-    return `${what}${entity === undefined ? '' : ` on ${this.#label(entity)}`} for ${clock === 'time' ? 'time' : 'frame'} ${due}${every ? `, then every ${every}` : ''}`;
+    return `${what}${entity === undefined ? '' : ` on ${this.#label(entity)}`} ${describeDue(when)}`;
   }
 
   #change(change: TracedChange): string[] {
@@ -176,7 +175,8 @@ class TraceFormatter {
       return [`${owner} gained ${name}${definition.kind === 'tag' ? '' : ` ${show(value)}`}${place}`];
     const path = 'resource' in change ? name : `${owner} ${name}`;
     if (definition.kind === 'relation') return [`${path}: ${show(previous)} → ${show(value)}${place}`];
-    return some(differences(path, previous, value), (text) => text).map(({ text }) => text);
+    const found = [...differences(path, previous, value, { show: formatValue, showKey: printable })];
+    return some(found, ([part, before, after]) => `${part}: ${before} → ${after}`).map(({ text }) => text);
   }
 }
 

@@ -1,9 +1,9 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { checkArgument, checkOptions } from '../../common/checks';
 import { type Shape, isShape } from '../../common/entity-shape';
 import type { EntitiesOption, Holds, WithoutEntities } from '../../common/entity-shape-types';
 import { type AnyEvent, type Entity, type Payload, isDefinition } from '../../index';
 import type { Unstamped } from '../../protocol/messages';
-import { checkOptions, expectThat } from '../check';
 
 type Stamped = AnyEvent<{ readonly player: string }> & { readonly sendable: true };
 
@@ -55,18 +55,18 @@ export function command(
   schema: StandardSchemaV1,
   options: { entities?: unknown } = {},
 ): Command {
-  expectThat(isDefinition(event) && event.kind === 'event', 'command takes an event, then its schema.');
+  checkArgument(isDefinition(event) && event.kind === 'event', 'command takes an event, then its schema.');
   const { name } = event;
-  expectThat(
+  checkArgument(
     !name.startsWith('knockon:'),
     `${name} is built in, so players cannot send it. Define an event.`,
   );
-  expectThat(
+  checkArgument(
     typeof schema?.['~standard']?.validate === 'function',
     `The command ${name} needs a Standard Schema, such as one from zod or valibot.`,
   );
-  checkOptions(`command(${name})`, options, ['entities']);
-  expectThat(
+  checkOptions(`command(${name})`, options, 'entities');
+  checkArgument(
     !('entities' in options) || isShape(options.entities),
     `The entities of command(${name}) must be a shape.`,
   );

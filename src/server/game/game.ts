@@ -1,3 +1,4 @@
+import { checkArgument, checkOptions } from '../../common/checks';
 import type { FlowDefinition } from '../../flow/systems';
 import {
   type AnyEvent,
@@ -11,7 +12,6 @@ import {
   isDefinition,
 } from '../../index';
 import type { Viewer } from '../../protocol/messages';
-import { checkOptions, expectThat } from '../check';
 import type { Command } from './command';
 import { hostingOf, markersOf } from './flows';
 import type { Share } from './share';
@@ -67,7 +67,7 @@ export interface Game<O = undefined, R = unknown> extends GameOptions<O, R> {
 function checkDistinct(what: string, definitions: readonly Definition[]): void {
   const seen = new Set<string>();
   for (const definition of definitions) {
-    expectThat(isDefinition(definition), `Each of a game's ${what}s must be made by ${what}(…).`);
+    checkArgument(isDefinition(definition), `Each of a game's ${what}s must be made by ${what}(…).`);
     const { kind, name } = definition;
     const key = `${kind === 'event' || kind === 'resource' ? kind : 'component'} ${name}`;
     if (seen.has(key))
@@ -84,43 +84,47 @@ export function game<O = undefined, R = unknown>(
   given: GameOptions<O, R> | FlowGameOptions<O, R>,
 ): Game<O, R> {
   const lists = ['systems', 'commands', 'shares'] as const;
-  checkOptions('game', given, [
-    'name',
-    'setup',
-    ...lists,
-    'definitions',
-    'hides',
-    'forgetOn',
-    'migrations',
-    'afterMigration',
-    'flows',
-    'result',
-    'history',
-  ]);
+  checkOptions(
+    'game',
+    given,
+    [
+      'name',
+      'setup',
+      ...lists,
+      'definitions',
+      'hides',
+      'forgetOn',
+      'migrations',
+      'afterMigration',
+      'flows',
+      'result',
+      'history',
+    ].join(', '),
+  );
   const options = (given.flows ? { systems: [], commands: [], ...given } : given) as GameOptions<O, R>;
   const { name, setup, commands, shares, flows, forgetOn = [], history = 0 } = options;
-  expectThat(
+  checkArgument(
     typeof name === 'string' && /^[\w-]+$/.test(name),
     'A game needs a name of letters, digits, _ and -.',
   );
-  expectThat(typeof setup === 'function', `The setup of ${name} must be a function.`);
+  checkArgument(typeof setup === 'function', `The setup of ${name} must be a function.`);
   for (const key of ['hides', 'afterMigration', 'result'] as const)
-    expectThat(
+    checkArgument(
       !(key in options) || typeof options[key] === 'function',
       `The ${key} of ${name} must be a function.`,
     );
-  expectThat(
+  checkArgument(
     Number.isInteger(history) && history >= 0 && history <= MAX_HISTORY,
     `The history of ${name} must be a whole number from 0 to ${MAX_HISTORY}.`,
   );
   for (const list of lists)
-    expectThat(Array.isArray(options[list]), `The ${list} of ${name} must be an array.`);
-  expectThat(
+    checkArgument(Array.isArray(options[list]), `The ${list} of ${name} must be an array.`);
+  checkArgument(
     Array.isArray(forgetOn) && forgetOn.every((event) => event?.targeted),
     `The forgetOn of ${name} must list events that have an entity, such as Enter(InDeck).`,
   );
   const hosting = Array.isArray(flows) ? hostingOf(options) : undefined;
-  expectThat(
+  checkArgument(
     flows === undefined || hosting,
     `The flows of ${name} must be an array of flows, choices and pools, with at least one flow.`,
   );

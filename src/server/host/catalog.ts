@@ -1,5 +1,6 @@
+import { checkArgument, checkOptions } from '../../common/checks';
 import { KnockonError } from '../../index';
-import { checkId, checkOptions, expectThat } from '../check';
+import { checkId } from '../check';
 import type { ListOptions, MatchStore } from '../stores/store';
 import { nextTurn } from '../waits';
 import type { HostContext } from './context';
@@ -18,17 +19,20 @@ export function expectMethod(store: MatchStore, method: keyof MatchStore, featur
 }
 
 function checkListOptions(options: ListOptions): void {
-  checkOptions('list', options, ['player', 'ended', 'playerCount', 'after', 'limit']);
+  checkOptions('list', options, 'player, ended, playerCount, after, limit');
   const { player = '', ended = false, playerCount = 0, after, limit = 1 } = options;
   const isWithin = (count: number, least: number, most: number): boolean =>
     Number.isInteger(count) && count >= least && count <= most;
-  expectThat(typeof player === 'string', 'The player of list must be a name.');
-  expectThat(typeof ended === 'boolean', 'The ended of list must be true or false.');
-  expectThat(
+  checkArgument(typeof player === 'string', 'The player of list must be a name.');
+  checkArgument(typeof ended === 'boolean', 'The ended of list must be true or false.');
+  checkArgument(
     isWithin(playerCount, 0, 2 ** 31 - 1),
     'The playerCount of list must be a whole number from 0 up.',
   );
-  expectThat(isWithin(limit, 1, MAX_PAGE), `The limit of list must be a whole number from 1 to ${MAX_PAGE}.`);
+  checkArgument(
+    isWithin(limit, 1, MAX_PAGE),
+    `The limit of list must be a whole number from 1 to ${MAX_PAGE}.`,
+  );
   if (after !== undefined) checkId(after);
 }
 

@@ -1,5 +1,5 @@
+import { checkArgument } from '../../common/checks';
 import { clampDelay } from '../../common/event-loop';
-import { expectThat } from '../check';
 
 /** The time as a host sees it, in milliseconds since 1970. */
 export interface Clock {
@@ -26,7 +26,7 @@ export const systemClock: Clock = {
 
 /** Makes a clock for tests. */
 export function manualClock(start = 0): ManualClock {
-  expectThat(Number.isFinite(start), 'manualClock takes the time to start at, in milliseconds.');
+  checkArgument(Number.isFinite(start), 'manualClock takes the time to start at, in milliseconds.');
   const alarms = new Set<{ readonly time: number; readonly wake: () => Promise<void> }>();
   let now = start;
   return {
@@ -37,7 +37,7 @@ export function manualClock(start = 0): ManualClock {
       return () => void alarms.delete(alarm);
     },
     async advance(milliseconds) {
-      expectThat(
+      checkArgument(
         Number.isFinite(milliseconds) && milliseconds >= 0,
         'A clock advances by a number from 0 up.',
       );

@@ -1,5 +1,6 @@
+import { checkArgument, checkOptions } from '../../common/checks';
 import { type AnyEvent, type Entity, KnockonError, isDefinition } from '../../index';
-import { checkId, checkOptions, expectThat } from '../check';
+import { checkId } from '../check';
 import { Connected, Disconnected, isHostEvent, receives } from '../game/events';
 import type { Game } from '../game/game';
 import type { DueReason } from '../stores/store';
@@ -32,28 +33,22 @@ function logError(error: unknown, match: string): void {
 const isName = (name: unknown): boolean => typeof name === 'string' && name !== '';
 
 function contextOf(game: Game<never>, options: HostOptions): HostContext {
-  expectThat(Array.isArray(game?.shared), 'createHost takes a game, made by game(…), and then its options.');
-  checkOptions('createHost', options, [
-    'store',
-    'clock',
-    'limits',
-    'world',
-    'onError',
-    'onEnd',
-    'wake',
-    'bots',
-  ]);
+  checkArgument(
+    Array.isArray(game?.shared),
+    'createHost takes a game, made by game(…), and then its options.',
+  );
+  checkOptions('createHost', options, 'store, clock, limits, world, onError, onEnd, wake, bots');
   const { store, clock = systemClock, onError = logError, onEnd, wake = false } = options;
-  expectThat(
+  checkArgument(
     typeof store?.append === 'function',
     'A host needs a store: sqliteStore, postgresStore or memoryStore.',
   );
   checkOptions('world', options.world ?? {}, ['strict', 'compile', 'maxDepth', 'maxEvents']);
-  expectThat(typeof wake === 'boolean', 'The wake of a host must be true or false.');
+  checkArgument(typeof wake === 'boolean', 'The wake of a host must be true or false.');
   if (wake) expectMethod(store, 'due', 'wake');
   if (onEnd !== undefined) {
-    expectThat(typeof onEnd === 'function', 'The onEnd of a host must be a function.');
-    expectThat(
+    checkArgument(typeof onEnd === 'function', 'The onEnd of a host must be a function.');
+    checkArgument(
       game.result,
       `onEnd would never be called, since ${game.name} has no result. Add one to game(…).`,
     );
@@ -120,11 +115,11 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
   }
 
   async function send(id: string, event: AnyEvent, payload: unknown, entity?: Entity): Promise<HostOutcome> {
-    expectThat(
+    checkArgument(
       isDefinition(event) && event.kind === 'event',
       'Use host.send(id, Event, payload), or host.sendTo(id, entity, Event, payload).',
     );
-    expectThat(
+    checkArgument(
       !isHostEvent(event),
       `Only the host sends ${event.name}. To change a seat, use seat or unseat.`,
     );
@@ -132,7 +127,7 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
   }
 
   function checkBot(name: string): void {
-    expectThat(
+    checkArgument(
       bots.has(name),
       `This host has no such bot. Its bots are: ${[...bots.keys()].join(', ') || 'none'}.`,
     );
@@ -143,15 +138,15 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
     limits,
     async create(id, given) {
       checkId(id);
-      checkOptions('create', given, ['players', 'options', 'seed', 'bots']);
+      checkOptions('create', given, 'players, options, seed, bots');
       const { players, seed } = given;
-      expectThat(
+      checkArgument(
         Array.isArray(players) && players.every((one, at) => isName(one) && players.indexOf(one) === at),
         'The players of a match must be a list of different names.',
       );
       const seats = Object.entries(given.bots ?? {});
       for (const [player, bot] of seats) {
-        expectThat(
+        checkArgument(
           players.includes(player),
           `The bots of create must map players to bots, and "${player}" is not a player.`,
         );
@@ -170,7 +165,7 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
     },
     connection(id, viewer) {
       checkId(id);
-      expectThat(
+      checkArgument(
         viewer === null || typeof viewer === 'string',
         "A viewer is a player's name, or null for a spectator.",
       );
@@ -183,15 +178,15 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
     },
     send: (id, event, ...[payload]) => send(id, event, payload),
     async sendTo(id, entity, event, ...[payload]) {
-      expectThat(
+      checkArgument(
         typeof entity === 'number',
         'host.sendTo takes the id of a match, an entity, and then the event.',
       );
       return send(id, event, payload, entity);
     },
     async seat(id, player, given = {}) {
-      expectThat(isName(player), "seat takes the id of a match, and then a player's name.");
-      checkOptions('seat', given, ['bot']);
+      checkArgument(isName(player), "seat takes the id of a match, and then a player's name.");
+      checkOptions('seat', given, 'bot');
       const { bot } = given;
       if (bot !== undefined) checkBot(bot);
       return act(id, {
@@ -200,7 +195,7 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
       });
     },
     async unseat(id, player) {
-      expectThat(isName(player), "unseat takes the id of a match, and then a player's name.");
+      checkArgument(isName(player), "unseat takes the id of a match, and then a player's name.");
       return act(id, {
         play: (match, now) => match.offerSeat(player, false, now),
         take: (match) => match.takeUnseat(player),

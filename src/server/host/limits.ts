@@ -1,4 +1,4 @@
-import { checkOptions, expectThat } from '../check';
+import { checkArgument, checkOptions } from '../../common/checks';
 
 /** What a host takes from its clients. */
 export interface Limits {
@@ -13,11 +13,11 @@ export interface Limits {
 const DEFAULTS: Limits = { maxLength: 1024, maxNesting: 16, maxConnections: 100 };
 
 export function withDefaults(given: Partial<Limits> = {}): Limits {
-  checkOptions('limits', given, Object.keys(DEFAULTS));
+  checkOptions('limits', given, Object.keys(DEFAULTS).join(', '));
   const limits = { ...DEFAULTS, ...given };
   for (const [name, limit] of Object.entries(limits)) {
     const least = name === 'maxLength' ? 256 : 1;
-    expectThat(
+    checkArgument(
       Number.isSafeInteger(limit) && limit >= least,
       `${name} must be a whole number from ${least} up.`,
     );

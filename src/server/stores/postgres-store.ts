@@ -1,5 +1,5 @@
+import { checkArgument } from '../../common/checks';
 import { KnockonError } from '../../index';
-import { expectThat } from '../check';
 import { sleep } from '../waits';
 import { GRANT, isOneOf, setUp } from './postgres-schema';
 import {
@@ -89,7 +89,7 @@ async function run(pool: PostgresPool, sql: string, values: unknown[]): ReturnTy
  * const store = postgresStore(new pg.Pool({ connectionString }).on('error', console.error));
  */
 export function postgresStore(pool: PostgresPool): MatchStore {
-  expectThat(
+  checkArgument(
     typeof pool?.query === 'function',
     'postgresStore takes a pool, as in postgresStore(new pg.Pool({ connectionString })).',
   );

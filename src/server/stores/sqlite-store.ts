@@ -1,4 +1,4 @@
-import { expectThat } from '../check';
+import { checkArgument } from '../../common/checks';
 import { nextTurn, sleep } from '../waits';
 import { SqliteLocks, isLocked } from './sqlite-locks';
 import {
@@ -147,7 +147,7 @@ const VERSIONS = 'SELECT id, version FROM knockon_matches WHERE id IN (SELECT va
  * const store = sqliteStore(new Database('matches.db'));
  */
 export function sqliteStore(database: SqliteDatabase): MatchStore {
-  expectThat(
+  checkArgument(
     typeof database?.exec === 'function' && typeof database.prepare === 'function',
     "sqliteStore takes an open database, as in sqliteStore(new Database('matches.db')).",
   );
