@@ -10,7 +10,7 @@ test('the page of errors has a row for each code, and no other', () => {
     .map((file) => read(`src/${file}`));
   const codes = new Set([
     ...found(read('src/common/errors.ts'), /^ {2}\| '([a-z-]+)'$/gm),
-    ...found(sources.join(), /'((?:client|colyseus|inspector|react|server|testing)\/[a-z-]+)'/g),
+    ...found(sources.join(), /'((?:bots|client|colyseus|flow|inspector|react|server|testing)\/[a-z-]+)'/g),
   ]);
   expect(found(read('docs/errors.md'), /^\| `([a-z/-]+)` /gm).sort()).toEqual([...codes].sort());
 });
