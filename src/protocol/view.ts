@@ -39,8 +39,13 @@ function sameLayout(a: unknown, b: unknown): boolean {
   );
 }
 
+/** Whether a viewer who has one value need not be sent the other. */
+export function isSameValue(a: unknown, b: unknown): boolean {
+  return equalValues(a, b) && sameLayout(a, b);
+}
+
 function differs(old: Map<string, unknown>, name: string, value: unknown): boolean {
-  return !old.has(name) || !equalValues(old.get(name), value) || !sameLayout(old.get(name), value);
+  return !old.has(name) || !isSameValue(old.get(name), value);
 }
 
 /** The fewest sources that must go to the end of the list `before` to leave it in the order of `after`. */

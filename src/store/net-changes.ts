@@ -38,8 +38,12 @@ export function goBack(store: Store, from = 0, to = store.journal.top): Map<Enti
   const touched = new Map<Entity, Set<ComponentState>>();
   const statesOf = (entity: Entity): Set<ComponentState> => getOrCreate(touched, entity, () => new Set());
   for (let at = to - STRIDE; at >= from; at -= STRIDE) {
-    const [kind, a, b, , d] = journal.numbers.subarray(at, at + STRIDE);
+    const { numbers } = journal;
+    const kind = numbers[at];
     if (kind === MAP_ENTRY || kind === COUNTER) continue;
+    const a = numbers[at + 1];
+    const b = numbers[at + 2];
+    const d = numbers[at + 4];
     if (kind === MOVE) {
       const states = statesOf(unbox(a) as Entity);
       for (const state of tables[b].states) if (!tables[d].column(state)) states.add(state);

@@ -1,11 +1,17 @@
-import { type EntityEvent, type GlobalEvent, KnockonError, type World, encodeValue } from '../../index';
+import {
+  type Entity,
+  type EntityEvent,
+  type GlobalEvent,
+  KnockonError,
+  type World,
+  encodeValue,
+} from '../../index';
 import type { CommandOutcome, EventMessage, Viewer } from '../../protocol/messages';
 import { hostingOf } from '../game/flows';
 import { type PendingChanges, collectChanges } from '../visibility/pending-changes';
 import { type StaleRecord, StaleReferences } from '../visibility/stale-references';
 import type { PromptRecord } from '../visibility/viewer-prompts';
 import { ViewerState } from '../visibility/viewer-state';
-import { type VisibleState, visibleStateOf } from '../visibility/visible-state';
 import { type ErrorReporter, MatchTimers } from './match-timers';
 import { type ChangeRecord, type Receipt, type Snapshot, unlessEmpty } from './records';
 import type { ValidCommand } from './validate-command';
@@ -161,14 +167,12 @@ export class MatchState {
 
   #updateStale(pendingChanges: PendingChanges): StaleRecord[] {
     const viewerStates = [...this.viewerStates.values()];
-    let visibleStates: VisibleState[] | undefined;
+    let visibleStates: { sees(entity: Entity): boolean }[] | undefined;
     return this.#stale.update(pendingChanges, {
       before: (entity) => viewerStates.some(({ aliases }) => aliases.has(entity)),
       after: (entity) => {
-        visibleStates ??= viewerStates.map(({ viewer }) =>
-          visibleStateOf(this.worlds.game, this.world, viewer, this.#stale),
-        );
-        return visibleStates.some(({ entities }) => entities.has(entity));
+        visibleStates ??= viewerStates.map((one) => one.look(this.world, pendingChanges, this.#stale));
+        return visibleStates.some((visible) => visible.sees(entity));
       },
     });
   }

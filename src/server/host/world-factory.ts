@@ -4,6 +4,8 @@ import {
   World,
   type WorldOptions,
   applyPatches,
+  decodeValue,
+  encodeValue,
   load,
   save,
 } from '../../index';
@@ -72,7 +74,23 @@ export class WorldFactory {
   /** Throws if the game does not list one of these, now rather than when the match is next opened. */
   checkRestorable(world: World, written: readonly (Definition | string)[]): void {
     if (written.every((definition) => this.#restorable.has(definition))) return;
-    load(this.make(), this.save(world));
+    // A whole save is needed only to judge what the game does not list, since a save may leave it out.
+    if (!written.every((definition) => this.#isListed(definition))) load(this.make(), this.save(world));
     for (const definition of written) this.#restorable.add(definition);
+  }
+
+  #isListed(definition: Definition | string): boolean {
+    if (this.#restorable.has(definition)) return true;
+    const { systems, shared, definitions = [] } = this.game;
+    const text =
+      typeof definition === 'string'
+        ? JSON.stringify([['Definition', 1], definition])
+        : encodeValue(definition);
+    try {
+      decodeValue(text, { definitions: [...systems, ...shared, ...definitions] });
+      return true;
+    } catch {
+      return false;
+    }
   }
 }

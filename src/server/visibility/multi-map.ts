@@ -14,8 +14,13 @@ export class MultiMap<K, V> {
     getOrCreate(this.#sets, key, () => new Set()).add(value);
   }
 
-  delete(key: K, value: V): void {
-    const set = this.#sets.get(key);
-    if (set?.delete(value) && set.size === 0) this.#sets.delete(key);
+  /** Takes a value from some keys to others. It stays where it can: in V8, deleting and adding one item again and again slows a large set. */
+  move(value: V, from: readonly K[], to: readonly K[]): void {
+    const kept = new Set(to);
+    for (const key of from) {
+      const set = this.#sets.get(key);
+      if (!kept.has(key) && set?.delete(value) && set.size === 0) this.#sets.delete(key);
+    }
+    for (const key of to) this.add(key, value);
   }
 }

@@ -1,4 +1,12 @@
-import { type Definition, type Entity, type World, type Write, onPatch, onWrite } from '../../index';
+import {
+  type AnyComponent,
+  type Definition,
+  type Entity,
+  type World,
+  type Write,
+  onPatch,
+  onWrite,
+} from '../../index';
 import type { Game } from '../game/game';
 import type { ShareSpec } from '../game/share';
 
@@ -13,6 +21,14 @@ export interface SharedEvent {
   hideStale?: (payload: unknown) => unknown;
 }
 
+/** A shared resource, or a shared component on one entity, that viewers must look at again. */
+export interface ChangedValue {
+  readonly share: ShareSpec;
+  readonly entity: Entity | undefined;
+  /** Otherwise, only its stale references may have changed. */
+  readonly written: boolean;
+}
+
 /** What a world did between two looks at it. */
 export interface PendingChanges {
   /** The writes, the shared events and the `forgetOn` events, in order. */
@@ -21,6 +37,7 @@ export interface PendingChanges {
   readonly events: SharedEvent[];
   /** How many of those had come when each entity was first forgotten, and when last. */
   readonly forgotten: Map<Entity, { readonly first: number; readonly last: number }>;
+  readonly values: ChangedValue[];
   readonly patches: string[];
   /** The definitions that a save may have come to name, some of them by key. */
   readonly written: Set<Definition | string>;
@@ -30,19 +47,23 @@ const none = (): PendingChanges => ({
   events: [],
   forgotten: new Map(),
   timeline: [],
+  values: [],
   patches: [],
   written: new Set(),
 });
 
-/** The keys of what a patch names and a commit does not list: definitions in values, timers, pushed events and systems. */
+/** What a patch's text has if it holds a definition, a pushed event or a system. Most have none, and need no parsing. */
+const MAY_NAME = /\["Definition",|"name":\d+,"(entity|status)":/;
+
+/** The keys of what a patch names and no write reports: definitions in values, pushed events and systems. */
 function keysIn(patch: string): string[] {
+  if (!MAY_NAME.test(patch)) return [];
   // This is devalue's flat list, in which each part is the place of another node.
   const { changes: nodes } = JSON.parse(patch) as { changes: unknown[] };
   const field = (place: number, key: string): unknown => nodes[(nodes[place] as Record<string, number>)[key]];
   const names = (list: string): unknown[] =>
     (field(0, list) as number[] | undefined)?.map((place) => field(place, 'name')) ?? [];
   const keys = [
-    ...names('timers').map((name) => `event ${name}`),
     ...names('pushes').map((name) => `component ${name}`),
     ...names('systems').map((name) => `system ${name}`),
   ];
@@ -69,14 +90,22 @@ export function collectChanges({ shares, forgetOn = [] }: Game<never>, world: Wo
       soFar.forgotten.set(entity, { first: soFar.forgotten.get(entity)?.first ?? last, last });
     });
   }
-  if (forgetOn.length > 0) onWrite(world, (write) => soFar.timeline.push(write));
+  const shareOf = new Map<Definition, ShareSpec>(shares.map((share) => [share.definition, share]));
+  onWrite(world, (write) => {
+    soFar.timeline.push(write);
+    if (write.kind === 'timer') {
+      if (write.timer) soFar.written.add(write.timer.event);
+      return;
+    }
+    const { definition, entity } = write;
+    const share = shareOf.get(definition);
+    if (share) soFar.values.push({ share, entity, written: true });
+    else if (entity === undefined || world.has(entity, definition as AnyComponent))
+      soFar.written.add(definition);
+  });
   onPatch(world, (patch) => {
     soFar.patches.push(patch);
     for (const key of keysIn(patch)) soFar.written.add(key);
-  });
-  world.onCommit(({ components, resources }) => {
-    for (const { component } of components) soFar.written.add(component);
-    for (const { resource } of resources) soFar.written.add(resource);
   });
   return () => {
     const taken = soFar;

@@ -120,8 +120,8 @@ export class StaleReferences {
     return holder ? hideStale(value, shapeOf(share), holder.references) : value;
   }
 
-  /** Follows the changes in order, and marks the events of stale timers. Returns the records that changed. */
-  update({ timeline }: PendingChanges, visibility: Visibility): StaleRecord[] {
+  /** Follows the changes in order. It marks the events of stale timers, and adds to the changed values. Returns the records that changed. */
+  update({ timeline, values }: PendingChanges, visibility: Visibility): StaleRecord[] {
     if (this.#shares.size === 0) return [];
     const pass: Pass = {
       counts: new Map(),
@@ -135,12 +135,21 @@ export class StaleReferences {
       else if (change.kind === 'event') markEvent(change, pass.fired.splice(0));
       else this.#write(pass, change);
     }
+    const listTouched = (): void => {
+      for (const key of pass.touched.keys()) {
+        const holder = this.#holders.get(key);
+        if (holder && !holder.timer)
+          values.push({ share: holder.share, entity: holder.entity, written: false });
+      }
+    };
+    listTouched();
     // A rule that stores a card which it has just hidden from everyone means the card that viewers knew.
     const isLost = (entity: Entity): boolean => visibility.before(entity) && !visibility.after(entity);
     const lost = [...pass.madeAfter].filter(
       ([{ entity, stale }, count]) => count > 0 && !stale && isLost(entity),
     );
     for (const [reference] of lost) reference.stale = true;
+    if (lost.length > 0) listTouched();
     return [...pass.touched].flatMap(([key, before]) => {
       const record = this.#recordOf(key);
       return equalValues(record, before) ? [] : [record];
@@ -188,11 +197,11 @@ export class StaleReferences {
   }
 
   #put(key: string, holder: Holder | undefined): void {
-    for (const { entity } of this.#holders.get(key)?.references ?? []) this.#referrers.delete(entity, key);
-    if (!holder?.references.length) return void this.#holders.delete(key);
-    this.#holders.set(key, holder);
-    for (const { entity } of holder.references)
-      if (entity !== holder.entity) this.#referrers.add(entity, key);
+    const targetsOf = (one?: Holder): Entity[] =>
+      one?.references.map(({ entity }) => entity).filter((entity) => entity !== one.entity) ?? [];
+    this.#referrers.move(key, targetsOf(this.#holders.get(key)), targetsOf(holder));
+    if (holder?.references.length) this.#holders.set(key, holder);
+    else this.#holders.delete(key);
   }
 
   #recordOf(key: string): StaleRecord {

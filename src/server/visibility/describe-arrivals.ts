@@ -1,0 +1,89 @@
+import { type Entity, encodeValue } from '../../index';
+import type { AliasOrder } from './alias-order';
+import { linksFromLast } from './sent-links';
+import { translate } from './sent-view';
+import { type Slot, type VisibleState, type VisibleValue, isLink } from './visible-state';
+
+/** An event that a viewer is told of. `at` is its place among the shared events. */
+export interface VisibleEvent extends VisibleValue {
+  readonly entity: Entity | undefined;
+  readonly at: number;
+}
+
+/** The alias of an entity as of a shared event, or now. */
+export type AliasOf = (entity: Entity, at?: number) => Entity;
+
+/** Stands for an entity that is in sight, and has yet to get its alias. */
+export const NO_ALIAS_YET = -1 as Entity;
+
+/** Tells `aliasOrder` all that the viewer is about to learn of the entities that come into sight. */
+export function describeArrivals(
+  aliasOrder: AliasOrder,
+  arrivals: readonly Entity[],
+  visible: VisibleState,
+  events: readonly VisibleEvent[],
+  aliasOf: AliasOf,
+): void {
+  const mention = (from: Entity | undefined, label: string, to: Entity): void => {
+    if (from !== undefined && aliasOrder.has(from)) aliasOrder.join(from, label, to);
+    else aliasOrder.describe(to, `in ${from && aliasOf(from)} ${label}`);
+  };
+  const scan = (seen: VisibleValue, from: Entity | undefined, label: string, at?: number): unknown => {
+    let count = 0;
+    return translate(seen, (entity) => {
+      const alias = aliasOf(entity, at);
+      if (alias === NO_ALIAS_YET) mention(from, `${label} ${count++}`, entity);
+      return alias;
+    });
+  };
+
+  const slots = new Set<Slot>();
+  for (const entity of arrivals) {
+    for (const slot of visible.entities.get(entity)!.slots) slots.add(slot);
+    for (const index of [visible.referrers, ...visible.links.values()])
+      for (const slot of index.get(entity)) slots.add(slot);
+  }
+  const links = new Set<Slot>();
+  for (const slot of slots) {
+    const { seen, owner, share } = slot;
+    const { name } = share.definition;
+    if (seen === undefined) continue;
+    if (isLink(slot)) {
+      if (visible.sees(seen.value as Entity)) links.add(slot);
+    } else {
+      const value = scan(seen, owner?.entity, owner ? name : `resource ${name}`);
+      if (owner && aliasOrder.has(owner.entity))
+        aliasOrder.describe(owner.entity, `has ${name} ${encodeValue(value)}`);
+    }
+  }
+  for (const [{ share, seen, owner }, place] of placesOf(links, visible)) {
+    const [target, label] = [seen!.value as Entity, `${share.definition.name} ${place}`];
+    if (aliasOrder.has(target)) mention(owner!.entity, label, target);
+    else aliasOrder.describe(owner!.entity, `to ${aliasOf(target)} ${label}`);
+  }
+  events.forEach((event, index) => {
+    scan(event, undefined, `event ${index}`, event.at);
+    if (event.entity && aliasOf(event.entity, event.at) === NO_ALIAS_YET)
+      aliasOrder.describe(event.entity, `at ${index}`);
+  });
+}
+
+/** Each link with its place among those that the viewer sees to its target. It goes through each list at most once. */
+function* placesOf(links: ReadonlySet<Slot>, visible: VisibleState): Generator<[Slot, number]> {
+  for (const [share, sources] of visible.links) {
+    const counts = new Map<Entity, number>();
+    for (const slot of links) {
+      const target = slot.seen!.value as Entity;
+      if (slot.share === share) counts.set(target, (counts.get(target) ?? 0) + 1);
+    }
+    for (const [target, count] of counts) {
+      let [left, place] = [count, sources.get(target).size];
+      for (const slot of linksFromLast(visible, share, target)) {
+        place--;
+        if (!links.has(slot)) continue;
+        yield [slot, place];
+        if (--left === 0) break;
+      }
+    }
+  }
+}
