@@ -20,7 +20,7 @@ const BUILT_ON = {
   flow: ['client'],
   testing: ['flow'],
   client: ['protocol', 'flow'],
-  server: ['protocol', 'flow'],
+  server: ['protocol', 'flow', 'bots'],
   colyseus: ['protocol', 'server', 'client'],
   react: ['flow'],
   inspector: ['flow'],
@@ -66,6 +66,19 @@ const ownFilesResolver = {
     specifier.startsWith('.') ? resolver.resolve(specifier, file) : { found: true, path: null },
 };
 
+/** Lets `part` import only the types of `other`, so that its users do not load that code. */
+function typesOnly(part, other) {
+  const pattern = {
+    regex: `\\.\\./${other}(/|$)`,
+    allowTypeImports: true,
+    message: `${part} may import only its types.`,
+  };
+  return {
+    files: [`src/${part}/**/*.ts`],
+    rules: { 'no-restricted-imports': ['error', { patterns: [BY_NAME, pattern] }] },
+  };
+}
+
 /** The ESLint settings that keep imports in src/ pointing one way, types included, with no cycle at run time. */
 export const layerRules = [
   {
@@ -81,22 +94,6 @@ export const layerRules = [
       'no-restricted-syntax': ['error', INLINE_IMPORT],
     },
   },
-  {
-    files: ['src/flow/**/*.ts'],
-    rules: {
-      'no-restricted-imports': [
-        'error',
-        {
-          patterns: [
-            BY_NAME,
-            {
-              regex: '\\.\\./client(/|$)',
-              allowTypeImports: true,
-              message: 'flow may import only its types.',
-            },
-          ],
-        },
-      ],
-    },
-  },
+  typesOnly('flow', 'client'),
+  typesOnly('server', 'bots'),
 ];

@@ -202,3 +202,26 @@ test('a match must be given the options that its setup takes', () => {
   // @ts-expect-error
   host.create('m', { players: [] });
 });
+
+test("a host's events, lists and onEnd are typed from the game", async () => {
+  const Bell = globalEvent('Bell');
+  const rules = game({
+    name: 'typed',
+    systems: [],
+    setup() {},
+    commands: [],
+    shares: [],
+    result: (world) => (world.size > 0 ? { winner: 'ann' } : undefined),
+  });
+  const host = createHost(rules, {
+    store: memoryStore(),
+    onEnd: ({ result }) => expectTypeOf(result).toEqualTypeOf<{ winner: string }>(),
+  });
+  expectTypeOf((await host.list())[0].result).toEqualTypeOf<{ winner: string } | undefined>();
+  await host.send('m', Bell);
+  await host.sendTo('m', 1 as Entity, Tap, { player: 'ann' });
+  // @ts-expect-error
+  await host.send('m', Pass);
+  // @ts-expect-error
+  await host.send('m', Tap, { player: 'ann' });
+});

@@ -1,5 +1,6 @@
+import type { Bot } from '../../bots/bot';
 import type { Prompt } from '../../flow/prompts';
-import { KnockonError, type Outcome, type Reader, equalValues, fork } from '../../index';
+import { KnockonError, type Outcome, equalValues, fork } from '../../index';
 import { expectThat } from '../check';
 import { hostingOf } from '../game/flows';
 import type { Game } from '../game/game';
@@ -7,25 +8,7 @@ import { nextTurn } from '../waits';
 import type { HostContext } from './context';
 import type { LoadedMatch } from './loaded-match';
 
-interface Decision {
-  readonly prompt: Prompt;
-  readonly picks: readonly unknown[];
-}
-
-/** What a host needs of a bot. Those of `knockon/bots` have it. */
-export interface SeatedBot {
-  decide(
-    source: Reader,
-    player: string,
-    options: { readonly signal: AbortSignal },
-  ): Promise<Decision | undefined>;
-  readonly mayCheat?: boolean;
-}
-
-export function checkBots(
-  game: Game<never>,
-  given: Readonly<Record<string, SeatedBot>> = {},
-): Map<string, SeatedBot> {
+export function checkBots(game: Game<never>, given: Readonly<Record<string, Bot>> = {}): Map<string, Bot> {
   expectThat(
     typeof given === 'object' && given !== null,
     'The bots of a host must be an object, such as { easy: randomBot() }.',

@@ -1,5 +1,5 @@
+import type { Bot } from '../../bots/bot';
 import type { MatchStore } from '../stores/store';
-import type { SeatedBot } from './bot-seats';
 import type { Clock } from './clock';
 import type { Limits } from './limits';
 import type { CommitTimes } from './stats';
@@ -16,7 +16,7 @@ export interface HostContext {
   readonly limits: Limits;
   /** Whether the game receives `Connected` or `Disconnected`. */
   readonly tracksPresence: boolean;
-  readonly bots: ReadonlyMap<string, SeatedBot>;
+  readonly bots: ReadonlyMap<string, Bot>;
   readonly onEnd: ((match: MatchInfo) => unknown) | undefined;
   readonly commitTimes: CommitTimes;
   readonly report: (error: unknown, match: string) => void;

@@ -1,9 +1,9 @@
+import type { Bot } from '../../bots/bot';
 import type { AnyEvent, Entity, Payload, Rejected, World } from '../../index';
 import type { Connection } from '../../protocol/connection';
 import type { Viewer } from '../../protocol/messages';
 import type { Game } from '../game/game';
 import type { ListOptions, MatchStore } from '../stores/store';
-import type { SeatedBot } from './bot-seats';
 import type { Clock } from './clock';
 import type { Limits } from './limits';
 import type { HostStats } from './stats';
@@ -26,11 +26,11 @@ export interface HostOptions<R = unknown> {
    * Called once a match has a result and that is stored. If it throws, rejects or is interrupted by a crash, it is
    * called again, so make it safe to repeat.
    */
-  onEnd?(match: MatchInfo<R>): unknown;
+  onEnd?(match: MatchInfo<R> & { readonly result: R }): unknown;
   /** Fires timers that are due in matches to which nobody is connected. In a cluster, only one process fires each. */
   readonly wake?: boolean;
   /** The bots that can be given a seat, by name. */
-  readonly bots?: Readonly<Record<string, SeatedBot>>;
+  readonly bots?: Readonly<Record<string, Bot>>;
 }
 
 /** The options of `host.create`. `options` goes to the game's `setup`. */

@@ -67,7 +67,7 @@ export class MatchLog {
   }
 
   async isOutdated(): Promise<boolean> {
-    return (await versionOf(this.context, this.id)) !== this.version;
+    return (await versionOf(this.context, this.id)) > this.version;
   }
 
   /** Snapshots come as seldom as they are large, so over time the cost follows the size of the changes. */

@@ -1,3 +1,4 @@
+import { randomBot, searchBot } from 'knockon/bots';
 import { again, answer, autoAnswer, choice, choose, flow, prompts, start } from 'knockon/flow';
 import { expect, test, vi } from 'vitest';
 import { Add, Score } from '../table';
@@ -18,6 +19,7 @@ const picking = (pick) => ({
   decide: vi.fn(async (world, player) => ({ prompt: prompts(world, player)[0], picks: [pick] })),
 });
 const stuck = () => ({ decide: vi.fn(() => new Promise(() => {})) });
+const score = (world) => (world.resource(Score) >= 100 ? { ann: 0.5, bob: 0.5 } : undefined);
 const againstBot = { players: ['ann', 'bob'], bots: { bob: 'easy' } };
 
 test('a bot answers the prompts of its seat', async () => {
@@ -37,6 +39,17 @@ test('bots play a whole match with nobody connected, and then it leaves memory',
   await host.create('m', { players: ['ann', 'bob'], bots: { ann: 'easy', bob: 'easy' } });
   await host.idle();
   expect([onEnd.mock.calls.length, easy.decide.mock.calls.length, host.errors]).toEqual([1, 4, []]);
+});
+
+test('a search bot and a random bot finish a match', async () => {
+  const bots = {
+    easy: randomBot({ seed: 1 }),
+    hard: searchBot({ score, iterations: 3, seesAll: true, seed: 1 }),
+  };
+  const host = startHost(rules, { bots });
+  await host.create('m', { players: ['ann', 'bob'], bots: { ann: 'hard', bob: 'easy' } });
+  await host.idle();
+  expect([await host.list({ ended: true }), host.errors]).toMatchObject([[{ id: 'm' }], []]);
 });
 
 test('a bot can take over a seat in the middle of a match', async () => {
@@ -117,9 +130,7 @@ test('with nobody connected, a bot that has failed is asked again after a pause'
 });
 
 test('a host refuses a bot that would see secrets by accident, and a name that it does not know', async () => {
-  expect(() => startHost(rules, { bots: { hard: { ...stuck(), mayCheat: true } } })).toThrow(
-    /imagine, or seesAll/,
-  );
+  expect(() => startHost(rules, { bots: { hard: searchBot({ score }) } })).toThrow(/imagine, or seesAll/);
   expect(() => startHost(clubOf(), { bots: { easy: stuck() } })).toThrow(/has no flows/);
   const host = startHost(rules, { bots: { easy: stuck() } });
   await expect(host.create('m', { players: ['bob'], bots: { bob: 'toString' } })).rejects.toThrow(
