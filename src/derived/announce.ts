@@ -1,6 +1,7 @@
 import { type Entity, NO_ENTITY } from '../common/definition';
 import type { ComponentChange, ResourceChange } from '../define/outcome';
 import type { AnyResource } from '../define/resource';
+import type { Engine } from '../dispatch/engine';
 import type { EventRoute } from '../dispatch/routes';
 import type { Query } from '../query/query';
 import type { Cause } from '../reads/dependency';
@@ -8,7 +9,6 @@ import type { ComponentState } from '../store/column';
 import { changeOf, same, storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
 import type { Table } from '../store/table';
-import type { WorldEngine } from '../world/internals';
 
 /** A derived value that an update left different. Either side may be `ABSENT`. */
 export interface ValueChange {
@@ -32,7 +32,7 @@ interface Moved {
 const isMove = ({ entity, previous, value }: ValueChange): boolean =>
   entity !== NO_ENTITY && (previous === ABSENT || value === ABSENT);
 
-function movedEntities({ store }: WorldEngine, changes: readonly ValueChange[]): Map<Entity, Moved> {
+function movedEntities({ store }: Engine, changes: readonly ValueChange[]): Map<Entity, Moved> {
   const all = new Map<Entity, Moved>();
   for (const { entity, state } of changes.filter(isMove)) {
     const moved = all.get(entity) ?? {
@@ -61,7 +61,7 @@ function lastValues(query: Query, entity: Entity, { table, previous }: Moved): u
  * between gets no `Enter` and no `Exit`. `origins` has the tables that the step moved entities from.
  */
 function queueMoves(
-  engine: WorldEngine,
+  engine: Engine,
   changes: readonly ValueChange[],
   origins: ReadonlyMap<Entity, Table>,
 ): void {
@@ -100,7 +100,7 @@ function toTraced({
 
 /** Queues the `Exit`, `Enter` and `Changed` notifications of an update. */
 export function announce(
-  engine: WorldEngine,
+  engine: Engine,
   changes: readonly ValueChange[],
   origins: ReadonlyMap<Entity, Table>,
 ): void {

@@ -1,15 +1,15 @@
 import { REPLICA, type Spec, keyOf } from '../common/definition';
 import { fail } from '../common/errors';
 import type { EventSpec } from '../define/event';
-import type { WorldEngine } from '../world/internals';
+import type { Engine } from '../dispatch/engine';
 
 /** A replica's world is sent derived values as data, and computes none. */
-export function isReplica({ options }: WorldEngine): boolean {
+export function isReplica({ options }: Engine): boolean {
   return REPLICA in options;
 }
 
 /** The derived values that a world's systems and registered definitions declare, directly or through others. */
-export function declaredIn({ systemRegistry: { systemRecords, registered } }: WorldEngine): Set<Spec> {
+export function declaredIn({ systemRegistry: { systemRecords, registered } }: Engine): Set<Spec> {
   const present = systemRecords.value.filter(({ status }) => status !== 'removed');
   const all = new Set<Spec>([...present.map(({ system }) => system), ...registered.items.keys()]);
   for (const definition of all) {
@@ -24,7 +24,7 @@ export function declaredIn({ systemRegistry: { systemRecords, registered } }: Wo
   return new Set([...all].filter(({ derivation }) => derivation));
 }
 
-export function checkDeclared(engine: WorldEngine, spec: Spec): void {
+export function checkDeclared(engine: Engine, spec: Spec): void {
   if (isReplica(engine) || declaredIn(engine).has(spec)) return;
   fail(
     'unknown-definition',
@@ -34,7 +34,7 @@ export function checkDeclared(engine: WorldEngine, spec: Spec): void {
 }
 
 /** Makes the next use of a derived value pass through `checkDeclared` again. */
-export function refuseReads({ store }: WorldEngine, spec: Spec): void {
+export function refuseReads({ store }: Engine, spec: Spec): void {
   const { known } = store.registry;
   const met = known.get(keyOf(spec)) === spec;
   store.forget(spec);

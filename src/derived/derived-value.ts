@@ -3,12 +3,12 @@ import { type KnockonError, fail } from '../common/errors';
 import type { ComponentSpec } from '../define/component';
 import type { Reader } from '../define/reader';
 import type { TermSpec } from '../define/term';
+import type { Engine } from '../dispatch/engine';
 import type { Query } from '../query/query';
 import { type Cause, Dependent } from '../reads/dependency';
 import type { ColumnObserver, ComponentState } from '../store/column';
 import { ABSENT, UNSET } from '../store/plain-column';
 import { byName } from '../store/table';
-import type { WorldEngine } from '../world/internals';
 
 /** A derived component or resource as the engine sees it. A resource has no terms. */
 export interface DerivedSpec extends ComponentSpec {
@@ -18,7 +18,7 @@ export interface DerivedSpec extends ComponentSpec {
 
 /** What the values of one world need from the code that updates them. */
 export interface Owner {
-  readonly engine: WorldEngine;
+  readonly engine: Engine;
   /** Set while it writes derived values itself. */
   readonly writing: boolean;
   hasStale: boolean;

@@ -7,7 +7,7 @@ import { type AnyComponent, defineComponent } from '../define/component';
 import type { Reader } from '../define/reader';
 import { type AnyResource, resource } from '../define/resource';
 import { type TermSpec, type Values, type WatchTerm, toTerm } from '../define/term';
-import type { WorldEngine } from '../world/internals';
+import type { Engine } from '../dispatch/engine';
 import { checkDeclared, isReplica } from './declarations';
 import type { DerivedSpec } from './derived-value';
 import { Updater } from './updater';
@@ -47,11 +47,11 @@ function derivedFields(
   const valid = Array.isArray(uses) && uses.every(isDefinition);
   expectThat(valid, `The uses of ${name}`, 'a list of definitions', uses);
   const derivation: Derivation = {
-    declare(engine: WorldEngine) {
+    declare(engine: Engine) {
       if (!isReplica(engine)) ((engine.derived ??= new Updater(engine)) as Updater).declarationsChanged();
     },
-    use: (engine: WorldEngine) => checkDeclared(engine, spec()),
-    write(engine?: WorldEngine) {
+    use: (engine: Engine) => checkDeclared(engine, spec()),
+    write(engine?: Engine) {
       if (engine === undefined || !isReplica(engine))
         fail('read-only', `${name} is derived, so it cannot be written. Change what it is computed from.`);
     },

@@ -1,11 +1,11 @@
 import { type Definition, type Entity, NO_ENTITY } from '../common/definition';
 import { type Action, UNHANDLED, action } from '../dispatch/action';
+import type { Engine } from '../dispatch/engine';
 import type { DerivedValues } from '../dispatch/hooks';
 import { cascade } from '../dispatch/step';
 import type { IndexUser } from '../reads/read-index';
 import { type RecordingReader, recordingReaderOf } from '../reads/recording-reader';
 import type { Table } from '../store/table';
-import type { WorldEngine } from '../world/internals';
 import { type ValueChange, announce } from './announce';
 import { noteReach } from './cycles';
 import { declaredIn, refuseReads } from './declarations';
@@ -28,11 +28,11 @@ export class Updater implements DerivedValues, Owner, IndexUser {
   readonly #stops: (() => void)[];
   /** The step for changes that no step of their own caused, such as those that follow the clock. */
   readonly #step: Action = action('derive', (engine, _, changes: readonly ValueChange[]) => {
-    announce(engine as WorldEngine, changes, this.#origins);
+    announce(engine, changes, this.#origins);
     return UNHANDLED;
   });
 
-  constructor(readonly engine: WorldEngine) {
+  constructor(readonly engine: Engine) {
     this.#reader = recordingReaderOf(engine.features.world)!;
     this.#update = new Update(this.#reader);
     this.#stops = [

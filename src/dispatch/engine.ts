@@ -5,7 +5,8 @@ import { QueryCache } from '../query/fetcher';
 import { Store } from '../store/store';
 import { SystemRegistry } from '../systems/system-registry';
 import type { Delivery } from './delivery';
-import type { CallObserver, DerivedValues, Features, Tracer } from './hooks';
+import type { Features } from './features';
+import type { CallObserver, DerivedValues, Tracer } from './hooks';
 import { Listeners } from './listeners';
 import type { PendingNotification } from './notify';
 import { Queue } from './queue';
@@ -14,14 +15,14 @@ import { budgetFor, checkQueue } from './runaway';
 import type { TransactionGroup } from './transaction';
 
 /** Everything behind one world. The functions of this folder work on it. */
-export class Engine<F extends Features = Features> {
+export class Engine {
   readonly store: Store;
   readonly queries: QueryCache;
   readonly queue = new Queue(() => checkQueue(this));
   readonly routes: EventRoutes;
   readonly systemRegistry: SystemRegistry;
   readonly listeners: Listeners;
-  readonly features: F;
+  readonly features: Features;
   readonly maxDepth: number;
   readonly maxEvents: number;
   callObservers: readonly CallObserver[] = [];
@@ -55,7 +56,7 @@ export class Engine<F extends Features = Features> {
   constructor(
     readonly options: WorldOptions,
     readonly Ctx: new (engine: Engine) => Delivery,
-    build: (engine: Engine) => F,
+    build: (engine: Engine) => Features,
   ) {
     this.maxDepth = options.maxDepth ?? 100_000;
     this.maxEvents = options.maxEvents ?? 10_000_000;

@@ -1,47 +1,13 @@
 import type { Entity } from '../common/definition';
 import type { ComponentSpec } from '../define/component';
-import type { Random, Roll, TimerId } from '../define/context';
+import type { Roll } from '../define/context';
 import type { Commit, DerivedChange, Outcome } from '../define/outcome';
-import type { World } from '../define/world';
-import type { LinkSources } from '../query/fetcher';
 import type { Table } from '../store/table';
 import type { Action, Result } from './action';
 import type { Delivery } from './delivery';
 import type { Engine } from './engine';
 import type { PendingNotification } from './notify';
 import type { EventRoute } from './routes';
-
-/** What a `ctx` needs from the parts of a world that are built on top of the dispatcher. */
-export interface Features {
-  readonly world: World;
-  readonly rng: { readonly random: Random; reseed(seed: unknown): void };
-  readonly frames: {
-    readonly elapsed: { readonly value: number };
-    readonly push: Action;
-    checkPush(entry: unknown): unknown;
-  };
-  readonly timers: {
-    schedule(delay: unknown, event: unknown, payload: unknown, entity: Entity | undefined): TimerId;
-    unschedule(timer: TimerId): boolean;
-  };
-  readonly indexes: {
-    lookup(index: unknown, key: unknown): readonly Entity[];
-    find(index: unknown, key: unknown): Entity | undefined;
-    named(name: string): Entity | undefined;
-  };
-  readonly relations: {
-    sources(target: Entity, relation: unknown): readonly Entity[];
-    grouping(relation: unknown): LinkSources;
-    isTarget(target: Entity, relation: ComponentSpec): boolean;
-  };
-  readonly resources: {
-    get(resource: unknown): unknown;
-    has(resource: unknown): boolean;
-    draft(resource: unknown): object;
-    set(resource: unknown, value: unknown): void;
-    remove(resource: unknown): void;
-  };
-}
 
 /** The code that only links need. Each relation carries it, so a program with none is built without it. */
 export interface LinkCode {

@@ -4,12 +4,12 @@ import { copy } from '../common/plain-data';
 import type { ComponentSpec } from '../define/component';
 import { ARRAY_TYPES, type PackedSpec } from '../define/packed';
 import type { Timer } from '../define/world';
+import type { Engine } from '../dispatch/engine';
 import type { Column, ComponentState } from '../store/column';
 import type { PackedColumn } from '../store/packed-column';
 import { ABSENT, type Link, type ResourceColumn, UNSET } from '../store/plain-column';
 import { type Table, byComponents, byName } from '../store/table';
 import type { PushedEvent } from '../timers/frames';
-import type { WorldEngine } from '../world/internals';
 import type {
   SavedArray,
   SavedColumn,
@@ -94,7 +94,7 @@ export function captureRows(
   return { entities: gather(newIds(size), (table, row) => table.entities[row]), columns };
 }
 
-export function captureHead({ store, features }: WorldEngine): SavedHead {
+export function captureHead({ store, features }: Engine): SavedHead {
   return {
     seed: features.rng.source.value.seed,
     elapsed: features.frames.elapsed.value,
@@ -123,7 +123,7 @@ export function capturePush(id: number, { entity, entry }: PushedEvent): SavedPu
   return { id, name: entry.component.name, entity, value: copy(entry.data, entry.component) };
 }
 
-export function captureSystems({ systemRegistry }: WorldEngine): SavedSystem[] {
+export function captureSystems({ systemRegistry }: Engine): SavedSystem[] {
   const all = systemRegistry.systemRecords.value;
   return all.flatMap(({ system, status }, at) => {
     if (status === 'code') return [];
@@ -133,7 +133,7 @@ export function captureSystems({ systemRegistry }: WorldEngine): SavedSystem[] {
 }
 
 /** The whole state, in an order that does not depend on how it came about. It shares no object with the world. */
-export function capture(engine: WorldEngine): SavedState {
+export function capture(engine: Engine): SavedState {
   const { store, features } = engine;
   const tableGroups = tableGroupsOf(store.tables.filter(({ entities }) => entities.length > 0));
   return {

@@ -1,14 +1,14 @@
 import { keyOf } from '../common/definition';
 import { fail } from '../common/errors';
 import { printable } from '../common/format-value';
+import type { Engine } from '../dispatch/engine';
 import { DefinitionRegistry } from '../store/definition-registry';
-import type { WorldEngine } from '../world/internals';
 import { builtInNamed } from './encoding';
 import { flattenValue } from './flatten';
 import type { SavedState } from './saved-state';
 
 /** Throws if a state names a definition that the world has met, but that its set-up does not declare. */
-export function checkDefinitions({ systemRegistry }: WorldEngine, state: SavedState): void {
+export function checkDefinitions({ systemRegistry }: Engine, state: SavedState): void {
   const declared = new DefinitionRegistry();
   for (const definition of systemRegistry.registered.items.keys()) declared.claim(definition);
   for (const { system, status } of systemRegistry.systemRecords.value)

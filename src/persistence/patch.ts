@@ -1,9 +1,9 @@
 import { getOrCreate } from '../common/get-or-create';
+import type { Engine } from '../dispatch/engine';
 import type { ComponentState } from '../store/column';
 import { CELL, COLUMN, MAP_ENTRY, MOVE, STRIDE, SWAP, VALUE } from '../store/journal';
 import { ResourceColumn } from '../store/plain-column';
 import type { Table } from '../store/table';
-import type { WorldEngine } from '../world/internals';
 import {
   type TableGroup,
   allRows,
@@ -89,7 +89,7 @@ export class Patcher {
   /** A column knows its table only by the list of entities that they share. */
   readonly #tableOf = new Map<unknown, Table>();
 
-  constructor(private readonly engine: WorldEngine) {}
+  constructor(private readonly engine: Engine) {}
 
   /** The patch of the transaction that is being committed. */
   make(): Patch {

@@ -5,6 +5,7 @@ import type { ComponentSpec } from '../define/component';
 import type { TimerId } from '../define/context';
 import { EntrySpec } from '../define/entry';
 import type { SystemSpec } from '../define/system';
+import type { Engine } from '../dispatch/engine';
 import { rewrite } from '../dispatch/transaction';
 import type { ComponentState } from '../store/column';
 import { storedValue } from '../store/net-changes';
@@ -12,7 +13,6 @@ import { ABSENT, type Link, UNSET } from '../store/plain-column';
 import { unbox } from '../store/revert';
 import { LAST_ENTITY, LAST_LINK, LAST_PUSH, LAST_TIMER, type Store } from '../store/store';
 import type { SystemRecord } from '../systems/system-registry';
-import type { WorldEngine } from '../world/internals';
 import { isSaved } from './capture';
 import { type Resolve, malformed, resolverOf } from './encoding';
 import { type SavedColumn, type SavedState, type SavedTable, valueAt } from './saved-state';
@@ -70,7 +70,7 @@ function restoreTable(store: Store, { entities, columns }: SavedTable, resolve: 
   });
 }
 
-function checkLinks(engine: WorldEngine, state: ComponentState): void {
+function checkLinks(engine: Engine, state: ComponentState): void {
   const { store } = engine;
   const { name } = state.spec;
   const orders = new Set<number>();
@@ -92,7 +92,7 @@ function checkLinks(engine: WorldEngine, state: ComponentState): void {
   }
 }
 
-function restoreResources({ store }: WorldEngine, state: SavedState, resolve: Resolve): void {
+function restoreResources({ store }: Engine, state: SavedState, resolve: Resolve): void {
   for (const column of store.resources.values()) if (!column.state.spec.opaque) column.write(0, UNSET);
   for (const { name, held } of state.resources) {
     const column = store.resource(resolve(`resource ${name}`));
@@ -103,7 +103,7 @@ function restoreResources({ store }: WorldEngine, state: SavedState, resolve: Re
   }
 }
 
-function restoreFrames({ store, routes, features }: WorldEngine, state: SavedState, resolve: Resolve): void {
+function restoreFrames({ store, routes, features }: Engine, state: SavedState, resolve: Resolve): void {
   const { timers, frames } = features;
   for (const byId of [timers.byId, frames.pushes])
     for (const id of [...byId.items.keys()]) byId.put(id, undefined);
@@ -130,7 +130,7 @@ function restoreFrames({ store, routes, features }: WorldEngine, state: SavedSta
   }
 }
 
-function restoreSystems({ systemRegistry }: WorldEngine, state: SavedState, resolve: Resolve): void {
+function restoreSystems({ systemRegistry }: Engine, state: SavedState, resolve: Resolve): void {
   const old = systemRegistry.systemRecords.value;
   if (state.systems.length === 0 && old.every(({ status }) => status === 'code')) return;
   const removed = new Set(state.systems.filter(({ status }) => status === 'removed').map(({ name }) => name));
@@ -149,7 +149,7 @@ function restoreSystems({ systemRegistry }: WorldEngine, state: SavedState, reso
 }
 
 /** Replaces a world's state, all or nothing, with data of the right shape that may yet be unsound. */
-export function restore(engine: WorldEngine, state: SavedState, prepare?: () => void): void {
+export function restore(engine: Engine, state: SavedState, prepare?: () => void): void {
   const { store, features } = engine;
   const resolve = resolverOf(store.registry);
   rewrite(engine, 'load', () => {

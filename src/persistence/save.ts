@@ -2,7 +2,8 @@ import { checkOptions, expectThat } from '../common/checks';
 import { fail } from '../common/errors';
 import { sha256, toHex } from '../common/hash';
 import type { World } from '../define/world';
-import { type WorldEngine, engineOf } from '../world/internals';
+import type { Engine } from '../dispatch/engine';
+import { engineOf } from '../world/internals';
 import { capture, isSaved } from './capture';
 import { checkDefinitions } from './check-definitions';
 import {
@@ -45,7 +46,7 @@ function versionOf(caller: string, options: SaveOptions): number | undefined {
 }
 
 /** The state of a world, unless the copy of its values may not fit in memory. */
-export function captureWithinMemory(engine: WorldEngine): SavedState {
+export function captureWithinMemory(engine: Engine): SavedState {
   const { store, features } = engine;
   const budget = new MemoryBudget('world');
   for (const table of store.tables) {

@@ -4,13 +4,13 @@ import { identical } from '../common/identical';
 import type { AnyComponent } from '../define/component';
 import type { TimerId } from '../define/context';
 import type { Timer } from '../define/world';
+import type { Engine } from '../dispatch/engine';
 import type { OrderObserver } from '../dispatch/listeners';
 import type { ComponentState } from '../store/column';
 import { MAP_ENTRY, STRIDE } from '../store/journal';
 import { goBack, storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
 import { rewind } from '../store/revert';
-import type { WorldEngine } from '../world/internals';
 import type { Write } from './on-write';
 
 /** The systems of one event, once they have queued something for an entity. */
@@ -64,7 +64,7 @@ export class WriteRecorder implements OrderObserver {
   /** What `afterRewrite` needs, as it was before the drafts were stored. */
   #rewriting: [Sender | undefined, ComponentState[]] | undefined;
 
-  constructor(private readonly engine: WorldEngine) {
+  constructor(private readonly engine: Engine) {
     engine.queue.order = this;
     this.#stopObserving = engine.observeCalls({ commit: () => this.#commit() });
   }

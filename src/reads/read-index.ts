@@ -1,11 +1,11 @@
 import type { Definition, Entity } from '../common/definition';
 import type { Reader } from '../define/reader';
+import type { Engine } from '../dispatch/engine';
 import type { Grouping } from '../indexes/grouping';
 import type { Query } from '../query/query';
 import type { ColumnObserver, ComponentState } from '../store/column';
 import { FRAME, type StoreObserver } from '../store/store';
 import { type Table, setAt } from '../store/table';
-import type { WorldEngine } from '../world/internals';
 import { Dependencies, Dependency, type Dependent } from './dependency';
 
 /** What has been read of one component, or of one resource. */
@@ -56,7 +56,7 @@ export class ReadIndex implements StoreObserver {
 
   /** A `replica` has a clock and a list of resources of its own. The rest is in the engine. */
   constructor(
-    readonly engine: WorldEngine,
+    readonly engine: Engine,
     readonly replica: Reader | undefined,
   ) {}
 

@@ -6,9 +6,10 @@ import type { IndexSpec } from '../define/index-definition';
 import type { Reader } from '../define/reader';
 import type { AnyResource } from '../define/resource';
 import { toTerm } from '../define/term';
+import type { Engine } from '../dispatch/engine';
 import type { Grouping } from '../indexes/grouping';
 import { SOURCES, WORLD } from '../relations/related';
-import { ENGINE, type WorldEngine } from '../world/internals';
+import { ENGINE } from '../world/internals';
 import type { Dependent } from './dependency';
 import { ReadIndex } from './read-index';
 import { RecordingFetcher } from './recording-fetcher';
@@ -143,7 +144,7 @@ export class RecordingReader extends ReaderBase {
     }
   }
 
-  protected readable(): WorldEngine {
+  protected readable(): Engine {
     return this.index.engine;
   }
 
@@ -165,9 +166,9 @@ export class RecordingReader extends ReaderBase {
   }
 }
 
-const readers = /* @__PURE__ */ new WeakMap<WorldEngine, RecordingReader>();
+const readers = /* @__PURE__ */ new WeakMap<Engine, RecordingReader>();
 
-type HasEngine = { readonly [ENGINE]?: WorldEngine } | undefined;
+type HasEngine = { readonly [ENGINE]?: Engine } | undefined;
 
 /** The one recording reader of a world or a replica. There is none for any other source. */
 export function recordingReaderOf(source: Reader): RecordingReader | undefined {

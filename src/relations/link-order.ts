@@ -1,10 +1,10 @@
 import type { Entity } from '../common/definition';
 import type { ComponentSpec } from '../define/component';
+import type { Engine } from '../dispatch/engine';
 import { Grouping } from '../indexes/grouping';
 import type { ComponentState } from '../store/column';
 import type { Link } from '../store/plain-column';
 import { LAST_LINK, type Store } from '../store/store';
-import type { WorldEngine } from '../world/internals';
 
 /** The widest gap left between new orders. It keeps the link counter far from the end of the safe integers. */
 const MAX_GAP = 4096;
@@ -14,7 +14,7 @@ function linkOf(store: Store, state: ComponentState, source: Entity): Link {
 }
 
 /** The source that has this order. No two links of a relation share one, whatever their targets. */
-function holderOf(engine: WorldEngine, state: ComponentState, order: number): Entity | undefined {
+function holderOf(engine: Engine, state: ComponentState, order: number): Entity | undefined {
   const { store } = engine;
   const { byOrder } = engine.features.relations;
   if (!byOrder.has(state))
@@ -47,12 +47,7 @@ function ordersBetween(low: number, high: number, count: number): number[] | und
  * It takes an unused order between those of its neighbours. If there is none, ever more neighbours are
  * given new orders along with it. The result depends only on the stored orders and the link counter.
  */
-export function moveLink(
-  engine: WorldEngine,
-  source: Entity,
-  relation: ComponentSpec,
-  position: number,
-): void {
+export function moveLink(engine: Engine, source: Entity, relation: ComponentSpec, position: number): void {
   const { store } = engine;
   const state = store.component(relation);
   const { target } = linkOf(store, state, source);

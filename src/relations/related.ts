@@ -4,7 +4,6 @@ import { ReaderBase } from '../context/reader';
 import type { Relation } from '../define/component';
 import type { Reader } from '../define/reader';
 import type { Grouping } from '../indexes/grouping';
-import type { WorldEngine } from '../world/internals';
 
 /** A replica's `related` has the world behind it under this key. */
 export const WORLD = /* @__PURE__ */ Symbol.for('knockon.world');
@@ -20,7 +19,7 @@ function groupingOf(reader: Reader & Recording, target: Entity, relation: Relati
   if (reader[SOURCES]) return reader[SOURCES](target, relation);
   const source = (reader.related as { [WORLD]?: Reader })[WORLD] ?? reader;
   if (source.related !== ReaderBase.prototype.related) return undefined;
-  const engine = (source as unknown as ReaderBase)['readable']() as WorldEngine;
+  const engine = (source as unknown as ReaderBase)['readable']();
   return engine.features.relations.grouping(relation);
 }
 

@@ -4,16 +4,16 @@ import { fail } from '../common/errors';
 import { type ComponentSpec, type Relation, defineComponent } from '../define/component';
 import { EntrySpec } from '../define/entry';
 import { TermSpec } from '../define/term';
+import type { Engine } from '../dispatch/engine';
 import { labelOf } from '../dispatch/error-location';
 import type { LinkCode } from '../dispatch/hooks';
 import { linkQuery } from '../query/link-fetcher';
 import { storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
-import type { WorldEngine } from '../world/internals';
 import { despawnTarget, despawnWithOwner } from './despawn-tree';
 import { moveLink } from './link-order';
 
-function checkCycle(engine: WorldEngine, source: Entity, relation: ComponentSpec, target: Entity): void {
+function checkCycle(engine: Engine, source: Entity, relation: ComponentSpec, target: Entity): void {
   const { store, features } = engine;
   if (!features.relations.isTree(relation)) return;
   // A leaf is nobody's ancestor, so a tree of any depth can be built without walking it.

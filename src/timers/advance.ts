@@ -7,10 +7,11 @@ import type { Payload } from '../define/event';
 import type { Outcome, Rejected } from '../define/outcome';
 import type { Timer, World } from '../define/world';
 import { type Action, action } from '../dispatch/action';
+import type { Engine } from '../dispatch/engine';
 import { call } from '../dispatch/transaction';
 import { JournaledValue } from '../store/journaled-map';
 import { LAST_TIMER } from '../store/store';
-import { type WorldEngine, engineOf } from '../world/internals';
+import { engineOf } from '../world/internals';
 
 /** Where `advance` takes the clock, and in which frames. */
 export interface AdvanceOptions {
@@ -30,7 +31,7 @@ const TIMERS_PER_DEPTH = 4;
 /** One frame that sets the clock to an exact time. Traces show it as a tick. */
 function frameAction(method: string, limitOf: (time: number) => number): Action {
   const frame = action('tick', (engine, _, time: number) => {
-    const { frames } = (engine as WorldEngine).features;
+    const { frames } = engine.features;
     return frames.run(time - frames.elapsed.value, time, limitOf(time));
   });
   return Object.assign(frame, { method });
@@ -60,7 +61,7 @@ function readTarget(target: number | AdvanceOptions, elapsed: number): AdvanceOp
   return target;
 }
 
-function refuseNoProgress({ features, maxDepth }: WorldEngine): never {
+function refuseNoProgress({ features, maxDepth }: Engine): never {
   const now = features.frames.elapsed.value;
   const due = features.timers.all().filter((timer) => timer.clock === 'time' && timer.due <= now);
   const names = [...new Set(due.map(({ event }) => event.name))].join(', ');
@@ -73,7 +74,7 @@ function refuseNoProgress({ features, maxDepth }: WorldEngine): never {
 
 /** Gives the last frame's outcome, if a frame was needed. */
 function runFrames(
-  engine: WorldEngine,
+  engine: Engine,
   { to, maxFrames = Infinity }: AdvanceOptions,
   halted: JournaledValue<boolean>,
 ): FrameOutcome | undefined {

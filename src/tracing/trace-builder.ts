@@ -6,6 +6,7 @@ import type { ComponentChange, DerivedChange, Outcome } from '../define/outcome'
 import type { AnyResource } from '../define/resource';
 import type { Timer } from '../define/world';
 import { type Action, DROPPED, type Result, UNHANDLED } from '../dispatch/action';
+import type { Engine } from '../dispatch/engine';
 import type { CallObserver, ObservedDelivery, Tracer } from '../dispatch/hooks';
 import { ITEM } from '../dispatch/queue';
 import { EventRoute } from '../dispatch/routes';
@@ -13,7 +14,6 @@ import type { ComponentState } from '../store/column';
 import { MAP_ENTRY, STRIDE } from '../store/journal';
 import { changeOf, same, storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
-import type { WorldEngine } from '../world/internals';
 import type { TracedCall, TracedRun, TracedStep } from './trace-types';
 
 type Building<T> = { -readonly [K in keyof T]: T[K] extends readonly (infer Item)[] ? Item[] : T[K] };
@@ -68,7 +68,7 @@ export class TraceBuilder implements Tracer, CallObserver {
   #count = 0;
 
   constructor(
-    private readonly engine: WorldEngine,
+    private readonly engine: Engine,
     private readonly sink: (call: TracedCall) => void,
     private readonly followsSimulations: boolean,
     private readonly clock: () => number = () => 0,

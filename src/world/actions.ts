@@ -11,7 +11,6 @@ import type { Engine } from '../dispatch/engine';
 import { EventRoute } from '../dispatch/routes';
 import { cascade } from '../dispatch/step';
 import { UNSET } from '../store/plain-column';
-import type { WorldFeatures } from './internals';
 
 // The actions behind those calls on a world that no system can queue.
 
@@ -106,7 +105,7 @@ const REMOVE_EVERYWHERE = action('remove', (engine, entity, component: Spec) => 
 /** Each part runs with all of its consequences before the next, while the systems that may react are there. */
 export const UNREGISTER: Action = action('unregister', (engine: Engine, _, definition: Spec) => {
   const { store, systemRegistry } = engine;
-  const { frames, timers } = engine.features as WorldFeatures;
+  const { frames, timers } = engine.features;
   const run = (part: Action, entity: Entity, payload: unknown): Result =>
     engine.rejection === undefined ? cascade(engine, part, entity, payload) : UNHANDLED;
   const holders = (): Entity[] =>

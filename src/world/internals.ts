@@ -2,7 +2,6 @@ import { expectThat } from '../common/checks';
 import { Ctx } from '../context/context';
 import type { World, WorldOptions } from '../define/world';
 import { Engine } from '../dispatch/engine';
-import type { Features } from '../dispatch/hooks';
 import { Indexes } from '../indexes/indexes';
 import { Rng } from '../random/rng';
 import { Relations } from '../relations/relations';
@@ -11,24 +10,11 @@ import { JournaledValue } from '../store/journaled-map';
 import { Frames } from '../timers/frames';
 import { Timers } from '../timers/timers';
 
-export interface WorldFeatures extends Features {
-  readonly rng: Rng;
-  readonly frames: Frames;
-  readonly timers: Timers;
-  readonly indexes: Indexes;
-  readonly relations: Relations;
-  readonly resources: Resources;
-  /** The user's version of the data, as of the last `load`. */
-  readonly version: JournaledValue<number>;
-}
-
-export type WorldEngine = Engine<WorldFeatures>;
-
 /** The key under which a world keeps its engine, for the free functions that work on it. */
 export const ENGINE = Symbol('engine');
 
-export function createEngine(world: World, options: WorldOptions): WorldEngine {
-  return new Engine<WorldFeatures>(options, Ctx, (engine) => {
+export function createEngine(world: World, options: WorldOptions): Engine {
+  return new Engine(options, Ctx, (engine) => {
     const timers = new Timers(engine);
     return {
       world,
@@ -43,8 +29,8 @@ export function createEngine(world: World, options: WorldOptions): WorldEngine {
   });
 }
 
-export function engineOf(world: World): WorldEngine {
-  const engine = (world as { [ENGINE]?: WorldEngine } | undefined)?.[ENGINE];
+export function engineOf(world: World): Engine {
+  const engine = (world as { [ENGINE]?: Engine } | undefined)?.[ENGINE];
   expectThat(engine, 'The world', 'made by new World', world);
   return engine;
 }

@@ -17,7 +17,7 @@ import { cascade } from '../dispatch/step';
 import { call, callAlone, simulate, transaction } from '../dispatch/transaction';
 import type { QueryFetcher } from '../query/fetcher';
 import { LAST_ENTITY } from '../store/store';
-import { ENGINE, type WorldEngine, createEngine } from './internals';
+import { ENGINE, createEngine } from './internals';
 import { nextEvent } from './next-event';
 import { checkWorldOptions } from './options';
 
@@ -62,7 +62,7 @@ function insertOne(engine: Engine, action: Action, entity: Entity, entryList: un
 
 /** The untyped side of `World`. Each method checks its arguments and passes the work to the dispatcher. */
 class WorldImplementation extends ReaderBase {
-  readonly #engine: WorldEngine;
+  readonly #engine: Engine;
 
   constructor(options: WorldOptions = {}) {
     super();
@@ -81,7 +81,7 @@ class WorldImplementation extends ReaderBase {
     );
   }
 
-  get [ENGINE](): WorldEngine {
+  get [ENGINE](): Engine {
     return this.readable();
   }
 
@@ -279,7 +279,7 @@ class WorldImplementation extends ReaderBase {
     return this.#engine.listeners.onCommit(listener);
   }
 
-  protected readable(): WorldEngine {
+  protected readable(): Engine {
     this.#engine.store.readDirectly = true;
     return this.#engine;
   }
