@@ -43,7 +43,7 @@ function contextOf(game: Game<never>, options: HostOptions): HostContext {
     typeof store?.append === 'function',
     'A host needs a store: sqliteStore, postgresStore or memoryStore.',
   );
-  checkOptions('world', options.world ?? {}, ['strict', 'compile', 'maxDepth', 'maxEvents']);
+  checkOptions('world', options.world ?? {}, 'strict, compile, maxDepth, maxEvents');
   checkArgument(typeof wake === 'boolean', 'The wake of a host must be true or false.');
   if (wake) expectMethod(store, 'due', 'wake');
   if (onEnd !== undefined) {
