@@ -27,5 +27,6 @@ for (const transport of ['in-process', 'colyseus']) {
   });
 }
 check("the release's client follows a game with flows", () => program('flows', released));
+check('the release works beside seats, presence and history', () => program('life', released));
 check("the release's saves, recordings and stored matches open", () => program('open', released, current));
 await checkTests(today, process.argv.includes('--services'));
