@@ -56,7 +56,7 @@ async function move(table: Table): Promise<boolean> {
       if (ok) latencies.push(performance.now() - sent);
       return ok;
     }
-    // One player has ended their turn, and the other has yet to hear of it.
+    // One player has ended their turn, and the other has yet to learn of it.
     await new Promise<void>((resolve) => {
       const stops = table.seats.map((seat) =>
         seat.onCommit(() => (stops.forEach((stop) => stop()), resolve())),

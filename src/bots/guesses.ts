@@ -59,7 +59,7 @@ export class Guesses {
     return this.#reopened ? this.#redraw(new Rng(seed)) : [];
   }
 
-  /** The prompt of the present guess that stands for each real one. */
+  /** The prompt of the present guess that represents each real one. */
   find(open: readonly Prompt[]): (Prompt | undefined)[] {
     const left = open.filter(({ id, by }) => by === this.player && !this.#real.has(id));
     return this.asked.map((real) => {

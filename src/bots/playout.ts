@@ -47,7 +47,7 @@ export class Playout {
     this.#certain = !setting.hasSecrets && drawn.length === 0;
   }
 
-  /** Plays, and adds the result to the tree. `targets` are the prompts of this world that stand for `asked`. */
+  /** Plays, and adds the result to the tree. `targets` are the prompts of this world that represent `asked`. */
   run(root: Turn, asked: readonly Prompt[], targets: readonly Prompt[]): void {
     const { world, score, evaluate, depth, chance } = this.setting;
     if (!this.#playInTree(root, asked, targets)) return;

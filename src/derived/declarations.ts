@@ -38,6 +38,6 @@ export function refuseReads({ store }: Engine, spec: Spec): void {
   const { known } = store.registry;
   const met = known.get(keyOf(spec)) === spec;
   store.forget(spec);
-  // An undo may declare it again, and only the definitions that a world has met are told of that.
+  // An undo may declare it again, and only the definitions that a world knows are told of that.
   if (met) known.set(keyOf(spec), spec);
 }

@@ -16,7 +16,7 @@ import { type DerivedSet, type DerivedValue, type Input, inOrder } from './deriv
 const MAX_DEPTH = 100;
 /** How often one update may add or remove one value. */
 const MAX_MOVES = 100;
-/** Stands for a step while functions run, so that they cannot change the world. */
+/** Represents a step while functions run, so that they cannot change the world. */
 const NO_STEP = -1;
 /** The result of a run for an entity that does not match the terms. */
 const NO_MATCH = /* @__PURE__ */ Symbol('no match');

@@ -7,7 +7,7 @@ import { builtInNamed } from './encoding';
 import { flattenValue } from './flatten';
 import type { SavedState } from './saved-state';
 
-/** Throws if a state names a definition that the world has met, but that its set-up does not declare. */
+/** Throws if a state names a definition that the world knows, but that its set-up does not declare. */
 export function checkDefinitions({ systemRegistry }: Engine, state: SavedState): void {
   const declared = new DefinitionRegistry();
   for (const definition of systemRegistry.registered.items.keys()) declared.claim(definition);

@@ -16,7 +16,7 @@ const WRAPPING = 8;
 /** Finds the definition that text names, by its key. */
 export type Resolve = (key: string) => Definition;
 
-/** Stands for a definition in data that is read without the rules at hand. */
+/** Represents a definition in data that is read without the rules at hand. */
 export class DefinitionRef implements Definition {
   readonly [BRAND] = true;
   readonly kind: Definition['kind'];
@@ -88,7 +88,7 @@ function checkNodes(what: string, nodes: readonly unknown[], maxNesting: number)
     if (used[place]++ > 0) malformed(what, 'an object appears twice');
   };
   const visit = (place: unknown, depth: number): void => {
-    // These stand for undefined, NaN, the infinities and -0.
+    // These represent undefined, NaN, the infinities and -0.
     if (place === -1 || place === -3 || place === -4 || place === -5 || place === -6) return;
     const node = typeof place === 'number' ? nodes[place] : undefined;
     if (node === undefined) malformed(what, 'a value is missing');

@@ -41,7 +41,7 @@ class Flattener {
     private readonly options: FlattenOptions,
   ) {}
 
-  /** Adds a value, and gives its place or the negative number that stands for it. `room` is the nesting still allowed. */
+  /** Adds a value, and gives its place or the negative number that represents it. `room` is the nesting still allowed. */
   add(value: unknown, room: number): number {
     if (value === undefined) return -1;
     if (typeof value === 'number' && (!Number.isFinite(value) || Object.is(value, -0)))

@@ -73,7 +73,7 @@ function stateOf(world: World, caller: string): SavedState {
   return captureWithinMemory(engine);
 }
 
-/** Refuses tables that may not fit in a world: a few characters of a typed array can stand for a whole row. */
+/** Refuses tables that may not fit in a world: a few characters of a typed array can represent a whole row. */
 function checkRows({ tables }: SavedState): void {
   const budget = new MemoryBudget('save');
   for (const { entities, columns } of tables) {

@@ -15,7 +15,7 @@ export interface StoredPart {
 
 interface Hints {
   readonly order: readonly KeyOrder[];
-  /** In every string, `%` and four hexadecimal digits stand for that UTF-16 unit. */
+  /** In every string, `%` and four hexadecimal digits represent that UTF-16 unit. */
   readonly escaped?: true;
   /** The data itself has U+FFFD, so finding one is no sign of damage. */
   readonly replacement?: true;

@@ -51,7 +51,7 @@ const watchersByReader = /* @__PURE__ */ new WeakMap<RecordingReader, Watchers>(
 
 /**
  * Calls `listener` after each commit that changes the result of `selector`, undo and `load` included. The selector
- * runs once at the start, and then only after a write to something that it read. Returns the way to unsubscribe.
+ * runs once at the start, and then only after a write to something that it read. Returns a function to unsubscribe.
  *
  * @example
  * const stop = watch(world, (reader) => reader.query(Enemy).size, (count) => showCount(count));

@@ -33,7 +33,7 @@ function newWorld(): World {
   return world;
 }
 
-/** Each is made afresh for each call. The number is also a live entity. */
+/** Each is made again for each call. The number is also a live entity. */
 const WRONG: Record<string, () => unknown> = {
   undefined: () => undefined,
   null: () => null,

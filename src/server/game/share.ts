@@ -1,3 +1,4 @@
+import { checkArgument, checkOptions } from '../../common/checks';
 import { type Shape, isShape } from '../../common/entity-shape';
 import type { EntitiesOption, Holds, Known, Refused, WithoutEntities } from '../../common/entity-shape-types';
 import {
@@ -10,7 +11,6 @@ import {
   isDefinition,
 } from '../../index';
 import type { Viewer } from '../../protocol/messages';
-import { checkOptions, expectThat } from '../check';
 
 type Shareable = AnyComponent | AnyResource | (AnyEvent & { readonly sendable: true });
 
@@ -86,24 +86,27 @@ export function share<D extends Shareable>(
     : [options: NoInfer<ShareOptions<D>>]
 ): Share;
 export function share(definition: Shareable, options: object = {}): Share {
-  expectThat(
+  checkArgument(
     isDefinition(definition) && !/^(system|index)$/.test(definition.kind),
     'share takes a component, a resource or an event.',
   );
   const { name, kind } = definition;
   const refusal = `${name} cannot be shared`;
-  expectThat(kind !== 'eventComponent', `${refusal}: it is gone by the end of its frame. Share an event.`);
-  expectThat(!('opaque' in definition && definition.opaque), `${refusal}: it is opaque. Share plain data.`);
-  expectThat(
+  checkArgument(kind !== 'eventComponent', `${refusal}: it is gone by the end of its frame. Share an event.`);
+  checkArgument(
+    !('opaque' in definition && definition.opaque),
+    `${refusal}: it is opaque. Share plain data.`,
+  );
+  checkArgument(
     kind !== 'event' || !name.startsWith('knockon:'),
     `${refusal}: it is built in. A replica makes its own built-in events from what it sees.`,
   );
   const plain = kind === 'relation' || kind === 'tag';
-  checkOptions(`share(${name})`, options, plain ? ['to'] : ['to', 'redact', 'entities']);
+  checkOptions(`share(${name})`, options, plain ? 'to' : 'to, redact, entities');
   for (const [key, option] of Object.entries(options)) {
     const [valid, wanted] =
       key === 'entities' ? [isShape(option), 'a shape'] : [typeof option === 'function', 'a function'];
-    expectThat(valid, `The ${key} of share(${name}) must be ${wanted}.`);
+    checkArgument(valid, `The ${key} of share(${name}) must be ${wanted}.`);
   }
   return { definition, ...options };
 }

@@ -1,7 +1,7 @@
 import type { Bot } from '../../bots/bot';
+import { checkArgument } from '../../common/checks';
 import type { Prompt } from '../../flow/prompts';
 import { KnockonError, type Outcome, equalValues, fork } from '../../index';
-import { expectThat } from '../check';
 import { hostingOf } from '../game/flows';
 import type { Game } from '../game/game';
 import { nextTurn } from '../waits';
@@ -9,18 +9,21 @@ import type { HostContext } from './context';
 import type { LoadedMatch } from './loaded-match';
 
 export function checkBots(game: Game<never>, given: Readonly<Record<string, Bot>> = {}): Map<string, Bot> {
-  expectThat(
+  checkArgument(
     typeof given === 'object' && given !== null,
     'The bots of a host must be an object, such as { easy: randomBot() }.',
   );
   const bots = new Map(Object.entries(given));
-  expectThat(bots.size === 0 || game.flows, `Bots answer prompts, and ${game.name} has no flows.`);
+  checkArgument(bots.size === 0 || game.flows, `Bots answer prompts, and ${game.name} has no flows.`);
   for (const [name, bot] of bots) {
-    expectThat(
+    checkArgument(
       typeof bot?.decide === 'function',
       `The bot "${name}" must have a method decide. See knockon/bots.`,
     );
-    expectThat(!bot.mayCheat, `The bot "${name}" would see every secret. Give it imagine, or seesAll: true.`);
+    checkArgument(
+      !bot.mayCheat,
+      `The bot "${name}" would see every secret. Give it imagine, or seesAll: true.`,
+    );
   }
   return bots;
 }
@@ -96,7 +99,7 @@ export class BotSeats {
 
   async #move(player: string, name: string, asked: readonly Prompt[], signal: AbortSignal): Promise<void> {
     const bot = this.context.bots.get(name);
-    expectThat(bot, `This host has no bot "${name}". Add it to the bots of createHost.`);
+    checkArgument(bot, `This host has no bot "${name}". Add it to the bots of createHost.`);
     const world = fork(this.#match!.state.world);
     // Otherwise two quick bots could play a whole match without letting any input in.
     await nextTurn();
@@ -107,7 +110,7 @@ export class BotSeats {
     );
     const decision = await Promise.race([bot.decide(world, player, { signal }), aborted]);
     signal.throwIfAborted();
-    expectThat(decision, 'It gave no answer.');
+    checkArgument(decision, 'It gave no answer.');
     const { Answer } = hostingOf(this.context.worlds.game)!;
     const payload = { player, prompt: decision.prompt.id, picks: decision.picks };
     const outcome = await this.play((match, now) => {

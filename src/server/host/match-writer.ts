@@ -44,7 +44,7 @@ export class MatchWriter {
     return this.#log?.match;
   }
 
-  /** The version that the store should have, if clients here are waiting to hear of another. */
+  /** The version that the store should have, if clients here are waiting to learn of another. */
   get watchedVersion(): number | undefined {
     return this.#isSuperseded || this.peers.following.size === 0 ? undefined : this.#log?.version;
   }

@@ -42,7 +42,7 @@ export class Peers {
       if (updates.has(peer.viewer)) peer.send({ type: 'update', elapsed }, updates.get(peer.viewer));
   }
 
-  /** Makes a viewer's clients reconnect, and so take a whole view. */
+  /** Makes a viewer's clients reconnect, and so take a full view. */
   drop(viewer: Viewer): void {
     for (const peer of this.following) if (peer.viewer === viewer) peer.close();
   }

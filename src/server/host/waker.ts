@@ -10,7 +10,7 @@ const POLL_PERIOD = 1000;
 /** How many matches are opened together. */
 const BATCH = 16;
 
-/** A match that is still due after it was opened has a fault. It is left alone for so many milliseconds. */
+/** A match that is still due after it was opened has a fault. It is left alone for this many milliseconds. */
 const RETRY_AFTER = 60_000;
 
 /** Opens the matches that are due. If two hosts open one, the store lets only one of them write. */

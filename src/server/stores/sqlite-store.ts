@@ -47,7 +47,7 @@ interface PendingWrite {
   readonly reject: (error: unknown) => void;
 }
 
-/** While several matches are writing, commits are at least so many milliseconds apart. A sync costs more than a command. */
+/** While several matches are writing, commits are at least this many milliseconds apart. A sync costs more than a command. */
 const COMMIT_INTERVAL = 5;
 
 /** Gathers writes into one transaction, so that they share one sync to disk. */

@@ -13,10 +13,10 @@ export interface VisibleEvent extends VisibleValue {
 /** The alias of an entity as of a shared event, or now. */
 export type AliasOf = (entity: Entity, at?: number) => Entity;
 
-/** Stands for an entity that is in sight, and has yet to get its alias. */
+/** Represents an entity that is visible, and has yet to get its alias. */
 export const NO_ALIAS_YET = -1 as Entity;
 
-/** Tells `aliasOrder` all that the viewer is about to learn of the entities that come into sight. */
+/** Tells `aliasOrder` all that the viewer is about to learn of the entities that become visible. */
 export function describeArrivals(
   aliasOrder: AliasOrder,
   arrivals: readonly Entity[],

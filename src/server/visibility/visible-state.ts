@@ -72,7 +72,7 @@ export class VisibleState {
   readonly referrers = new MultiMap<Entity, Slot>();
   /** For each shared relation, the links to each target that show if the target does. */
   readonly links = new Map<ShareSpec, MultiMap<Entity, Slot>>();
-  /** What may have changed since the last call of `clearChanges`: values, and whether entities are in sight. */
+  /** What may have changed since the last call of `clearChanges`: values, and whether entities are visible. */
   readonly changedSlots = new Set<Slot>();
   readonly changedEntities = new Set<SharedEntity>();
   readonly #tracker: ReadTracker<Slot | SharedEntity>;
@@ -210,8 +210,8 @@ export class VisibleState {
   }
 
   /**
-   * An entity is in sight if one of its values is, or if it has a link to an entity in sight. Links can form a cycle,
-   * so all that hangs on links alone is first taken out of sight, and then what still has a reason is put back.
+   * An entity is visible if one of its values is, or if it has a link to a visible entity. Links can form a cycle,
+   * so all that hangs on links alone is first taken hidden, and then what still has a reason is put back.
    */
   #updateSight(doubtful: Set<SharedEntity>): void {
     const hasValue = ({ slots }: SharedEntity): boolean => slots.some((slot) => slot.seen && !isLink(slot));

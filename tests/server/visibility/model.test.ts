@@ -1,4 +1,4 @@
-// The host updates views bit by bit. This compares what it sends with a model that works out each view afresh.
+// The host updates views bit by bit. This compares what it sends with a model that works out each view again.
 import fc from 'fast-check';
 import { Enter, component, entityEvent, index, relation, resource, system, tag } from 'knockon';
 import { share } from 'knockon/server';

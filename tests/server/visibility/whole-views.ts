@@ -1,4 +1,4 @@
-// The model of a viewer's state. It works out the whole view after each command, and sends the `diff` of two views.
+// The model of a viewer's state. It works out the full view after each command, and sends the `diff` of two views.
 import {
   type Entity,
   type Reader,
