@@ -114,6 +114,16 @@ describe('a derived value', () => {
     expect(log).toEqual(['Double1', 'Double2', 'Rich1', 'Rich2']);
   });
 
+  test('moves rows by name and then by entity id, whatever the order in which values read each other', () => {
+    const Late = derived('Late', [Gold], () => true);
+    const Early = derived('Early', [Gold], (world) => world.get(2 as Entity, Late), { uses: [Late] });
+    const Order = derivedResource('Order', (world) => world.query(Gold).entities(), { uses: [Early] });
+    const world = new World();
+    const all = world.spawnMany(3, Gold(1));
+    world.register(Order);
+    expect([world.query(Early, Late).entities(), world.resource(Order)]).toEqual([all, all]);
+  });
+
   test('is computed again only where its reads changed', () => {
     const Customer = component<number>('Customer');
     const Offer = component<{ customer: number; percent: number }>('Offer');
