@@ -6,7 +6,7 @@ import { isRecord } from '../common/plain-data';
 export type KeyOrder = (string | number)[];
 
 /** The orders of the formats' own objects, which need not be stored. Stored text relies on these, so never change the list. */
-const IMPLIED = [
+const IMPLIED = /* @__PURE__ */ [
   'head tables resources timers pushes systems',
   'head slices written resources timers pushes systems',
   'seed elapsed counters',

@@ -8,7 +8,7 @@ import type { AnyResource } from '../define/resource';
 import { toTerm } from '../define/term';
 import type { Engine } from '../dispatch/engine';
 import type { Grouping } from '../indexes/grouping';
-import { SOURCES, WORLD } from '../relations/related';
+import { WORLD } from '../relations/related';
 import { ENGINE } from '../world/internals';
 import type { Dependent } from './dependency';
 import { ReadIndex } from './read-index';
@@ -73,10 +73,11 @@ export class RecordingReader extends ReaderBase {
   }
 
   override related(target: Entity, relation: unknown): readonly Entity[] {
-    return this[SOURCES](target, relation).all(target);
+    return this.recordSources(target, relation).all(target);
   }
 
-  [SOURCES](target: Entity, relation: unknown): Grouping {
+  /** For `firstRelated` and the like. A symbol as its key would keep this class in every bundle. */
+  recordSources(target: Entity, relation: unknown): Grouping {
     const grouping = this.index.engine.features.relations.grouping(relation);
     return this.#recordKey(grouping, relation as ComponentSpec, target);
   }

@@ -8,15 +8,13 @@ import type { Grouping } from '../indexes/grouping';
 /** A replica's `related` has the world behind it under this key. */
 export const WORLD = /* @__PURE__ */ Symbol.for('knockon.world');
 
-/** A reader that records its reads has a method under this key. It records one target, and gives the grouping. */
-export const SOURCES = /* @__PURE__ */ Symbol('sources');
-
-type Recording = { [SOURCES]?(target: Entity, relation: Relation): Grouping };
+/** A reader that records its reads has this method. It records one target, and gives the grouping. */
+type Recording = { recordSources?(target: Entity, relation: Relation): Grouping };
 
 /** What a reader's `related` lists from, unless that method is the user's own. */
 function groupingOf(reader: Reader & Recording, target: Entity, relation: Relation): Grouping | undefined {
   expectThat(typeof reader?.related === 'function', 'The reader', 'a world, a ctx or a replica', reader);
-  if (reader[SOURCES]) return reader[SOURCES](target, relation);
+  if (reader.recordSources) return reader.recordSources(target, relation);
   const source = (reader.related as { [WORLD]?: Reader })[WORLD] ?? reader;
   if (source.related !== ReaderBase.prototype.related) return undefined;
   const engine = (source as unknown as ReaderBase)['readable']();
