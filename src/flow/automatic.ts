@@ -1,6 +1,6 @@
 import type { Entity, World } from '../index';
 import { checkPrompt, damaged } from './check-state';
-import { promptTask, refreshPrompts } from './offers';
+import { listOptions, promptTask, updateOffer } from './offers';
 import { checkPicks, everyAnswer } from './picks';
 import { attempt } from './rejection';
 import type { Run } from './run';
@@ -66,7 +66,9 @@ export function answerAutomatically(scheduler: Scheduler, flow: Entity): void {
 
   for (let answers = 0; !scheduler.trying; answers++) {
     let overdue = overduePrompts(scheduler, flow);
-    if (overdue.length > 0) refreshPrompts(scheduler, flow);
+    if (overdue.length === 0) return;
+    for (const offer of listOptions(scheduler, flow)) updateOffer(scheduler, flow, offer);
+    scheduler.changing.mark(flow);
     overdue = overdue.filter(({ wait }) => isOffered(checkPrompt(world.get(wait as Entity, PromptState))));
     if (overdue.length === 0) return;
     const [first] = overdue;

@@ -1,6 +1,6 @@
 import { expectThat } from '../common/checks';
 import { copy, isLeaf } from '../common/plain-data';
-import { type Entity, type World, equalValues } from '../index';
+import { type Entity, type Reader, type World, equalValues } from '../index';
 import { checkPrompt } from './check-state';
 import { rebuild } from './rebuild';
 import { accepted, attempt } from './rejection';
@@ -8,7 +8,7 @@ import type { Run } from './run';
 import type { Scheduler } from './scheduler';
 import { AskedBy, Changing, FlowState, PromptState, type StoredPrompt, isOffered } from './state';
 import type { PromptKind } from './step';
-import { NONE, Task, clocksOf, isOverdue, rivalsOf, tasksIn } from './task';
+import { NONE, Task, clocksOf, rivalsOf, tasksIn } from './task';
 
 // What each open prompt offers.
 
@@ -58,7 +58,7 @@ export function openPrompt(world: World, flow: Entity, task: Task<PromptKind>): 
   return world.spawn(PromptState(prompt), AskedBy(flow), Changing);
 }
 
-function listOptions(world: World, task: Task<PromptKind>): readonly unknown[] {
+function optionsOf(world: Reader, task: Task<PromptKind>): readonly unknown[] {
   const { options } = task.step.details;
   try {
     const listed = typeof options === 'function' ? options(world) : options;
@@ -107,34 +107,43 @@ function tryOptions(
 }
 
 /** Whether a `choose` with no options is in a race that has something else to wait for. */
-function hasAlternative(task: Task, empty: readonly Task[]): boolean {
+export function hasAlternative(task: Task, empty: readonly Task[]): boolean {
   const isEmpty = (other: Task): boolean =>
     other.is('race') || other.is('autoAnswer') ? other.children.every(isEmpty) : empty.includes(other);
   return !rivalsOf(task).every(isEmpty);
 }
 
-/**
- * Brings the prompts of a flow up to date. Gives a `choose` that leaves it nothing to wait for, and says whether
- * one has options though its time is up.
- */
-export function refreshPrompts(
-  scheduler: Scheduler,
-  flow: Entity,
-): { stuck: Task | undefined; overdue: boolean } {
+/** A prompt whose options can change, and what its `options` lists now. */
+export interface Offer {
+  readonly task: Task<PromptKind>;
+  readonly listed: readonly unknown[];
+}
+
+/** Asks each changing prompt of a flow for its options. */
+export function listOptions(scheduler: Scheduler, flow: Entity): readonly Offer[] {
   const { world } = scheduler;
   const tree = scheduler.treeOf(flow);
-  const empty: Task[] = [];
-  let overdue = false;
-  for (const task of tree === undefined ? NONE : tasksIn(tree.root)) {
-    const entity = task.wait as Entity;
-    if (!task.asks() || !world.has(entity, Changing)) continue;
-    const listed = listOptions(world, task);
-    const options = isTried(task) ? tryOptions(scheduler, flow, task, listed) : listed;
-    const old = checkPrompt(world.get(entity, PromptState));
-    if (options.length === 0 && task.is('choose')) empty.push(task);
-    else overdue ||= isOverdue(task);
-    if (!equalValues(options, old.options))
-      accepted(world.insert(entity, PromptState(promptOf(task, options, old.about))));
+  if (tree === undefined) return NONE;
+  const tasks = tasksIn(tree.root).filter(
+    (task): task is Task<PromptKind> => task.asks() && world.has(task.wait as Entity, Changing),
+  );
+  return scheduler.changing.read(flow, (reader) =>
+    tasks.map((task) => ({ task, listed: optionsOf(reader, task) })),
+  );
+}
+
+/** Brings a prompt up to date, and says whether its player is asked. */
+export function updateOffer(scheduler: Scheduler, flow: Entity, { task, listed }: Offer): boolean {
+  const { world } = scheduler;
+  const entity = task.wait as Entity;
+  let options = listed;
+  if (isTried(task)) {
+    options = tryOptions(scheduler, flow, task, listed);
+    // What the systems read in a trial is not recorded.
+    scheduler.changing.mark(flow);
   }
-  return { stuck: empty.find((task) => !hasAlternative(task, empty)), overdue };
+  const old = checkPrompt(world.get(entity, PromptState));
+  if (!equalValues(options, old.options))
+    accepted(world.insert(entity, PromptState(promptOf(task, options, old.about))));
+  return options.length > 0 || !task.is('choose');
 }

@@ -3,6 +3,7 @@ import { copy } from '../common/plain-data';
 import { type Entity, KnockonError, type World } from '../index';
 import { answerAutomatically } from './automatic';
 import { Catalog } from './catalog';
+import { ChangingFlows } from './changing';
 import { damaged } from './check-state';
 import { Inbox, type Message, type Occurrence, setList, takeList } from './inbox';
 import { openPrompt } from './offers';
@@ -51,10 +52,14 @@ export class Scheduler {
   private listed = new Catalog([]);
   private strict: boolean | undefined = undefined;
   /** A tree is good only while the world holds the very state that it was made from. */
-  private readonly trees = new Map<Entity, { readonly state: StoredFlow; readonly tree: TaskTree }>();
+  private readonly trees = new Map<Entity, { state: StoredFlow | undefined; tree: TaskTree }>();
   private sweepAt = 64;
 
-  constructor(readonly world: World) {}
+  readonly changing: ChangingFlows;
+
+  constructor(readonly world: World) {
+    this.changing = new ChangingFlows(world);
+  }
 
   get catalog(): Catalog {
     const systems = this.world.systems();
@@ -71,7 +76,8 @@ export class Scheduler {
   }
 
   isRunning(flow: Entity): boolean {
-    return this.running.some(({ entity }) => entity === flow);
+    for (const run of this.running) if (run.entity === flow) return true;
+    return false;
   }
 
   /** Whether work for a flow must wait in the inbox. */
@@ -138,22 +144,19 @@ export class Scheduler {
     const { catalog } = this;
     const known = this.trees.get(flow);
     const tree = known?.state === state ? known.tree : rebuild(state, catalog);
-    this.trees.delete(flow);
+    // The run changes the tree. Deleting the entry would make V8 rebuild the map again and again.
+    if (known !== undefined) known.state = undefined;
     this.strict ??= Object.isFrozen(state);
-    let expired = false;
-    this.run(flow, tree, (run) => {
-      run.perform(work);
-      expired = this.store(run);
-    });
-    return expired;
+    return this.run(flow, tree, work, true);
   }
 
-  /** Runs work on a tree, which is not stored. */
-  run(flow: Entity, tree: TaskTree, work: Message['work']): void {
+  /** Runs work on a tree. A trial does not `store` it. */
+  run(flow: Entity, tree: TaskTree, work: Message['work'], store = false): boolean {
     const run = new Run(this, flow, tree);
     this.running.push(run);
     try {
       run.perform(work);
+      return store && this.store(run);
     } finally {
       this.running.pop();
     }
@@ -172,8 +175,9 @@ export class Scheduler {
       if (task.asks()) task.wait ??= openPrompt(world, entity, task);
       else if (task.is('autoAnswer')) expired ||= !task.closed && task.wait === undefined;
     }
-    accepted(world.insert(entity, FlowState(storedFlow(tasks, tree.alarms))));
-    const state = world.get(entity, FlowState)!;
+    const state = storedFlow(tasks, tree.alarms);
+    accepted(world.insert(entity, FlowState(state)));
+    this.changing.mark(entity);
     // Rebuilding at once shows an impure body in its first test, and not after a restart.
     this.remember(entity, state, this.strict ? rebuild(state, this.catalog) : tree);
     return expired;
@@ -181,10 +185,12 @@ export class Scheduler {
 
   private remember(flow: Entity, state: StoredFlow, tree: TaskTree): TaskTree {
     const { trees, world } = this;
-    if (trees.set(flow, { state, tree }).size > this.sweepAt) {
-      // A rollback or a load can take flows away without a word.
-      for (const [other, known] of trees)
-        if (world.get(other, FlowState) !== known.state) trees.delete(other);
+    const known = trees.get(flow);
+    if (known !== undefined) {
+      known.state = state;
+      known.tree = tree;
+    } else if (trees.set(flow, { state, tree }).size > this.sweepAt) {
+      for (const other of trees.keys()) if (!world.has(other, FlowState)) trees.delete(other);
       this.sweepAt = 2 * trees.size + 64;
     }
     return tree;

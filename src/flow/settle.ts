@@ -1,30 +1,8 @@
 import { answerAutomatically } from './automatic';
-import { refreshPrompts } from './offers';
+import { hasAlternative, listOptions, updateOffer } from './offers';
 import type { Scheduler } from './scheduler';
-import { AskedBy, Changing } from './state';
-import type { Task } from './task';
-
-/** Runs at the end of each call that changed the world. With `final`, no more of the transaction is to come. */
-export function settleFlows(scheduler: Scheduler, final: boolean): void {
-  if (scheduler.trying) return;
-  const { world } = scheduler;
-  for (;;) {
-    const asking = world
-      .query(Changing)
-      .entities()
-      .map((prompt) => world.get(prompt, AskedBy)!);
-    const flows = asking.length > 1 ? [...new Set(asking)].sort((a, b) => a - b) : asking;
-    let stuck: Task | undefined;
-    // A `choose` may get its first options after its time is up.
-    const late = flows.find((flow) => {
-      const found = refreshPrompts(scheduler, flow);
-      stuck ??= found.stuck;
-      return final && found.overdue;
-    });
-    if (late === undefined) return final ? stuck && failStuck(stuck) : undefined;
-    scheduler.enter(() => answerAutomatically(scheduler, late));
-  }
-}
+import { type Task, isOverdue } from './task';
+import type { Entity } from '../index';
 
 function failStuck(task: Task): never {
   return task.fail(
@@ -32,4 +10,28 @@ function failStuck(task: Task): never {
     `${task.step.name} has no options, so the flow would wait for ever. Check for that before the step, ` +
       'or put it in a race with a way to pass.',
   );
+}
+
+/** Runs at the end of each call that changed the world. With `final`, no more of the transaction is to come. */
+export function settleFlows(scheduler: Scheduler, final: boolean): void {
+  while (!scheduler.trying) {
+    const { changing } = scheduler;
+    // All are listed before any is written, so that it does not matter which were left out.
+    const listed = changing.list(scheduler.catalog, (flow) => listOptions(scheduler, flow));
+    let stuck: Task | undefined;
+    let late: Entity | undefined;
+    // A throw or a rejection rolls back, which makes the records of all these flows stale again.
+    for (const [flow, offers] of listed) {
+      const empty = offers.filter((offer) => !updateOffer(scheduler, flow, offer)).map(({ task }) => task);
+      const blocked = empty.find((task) => !hasAlternative(task, empty));
+      // A `choose` may get its first options after its time is up.
+      const overdue = offers.some(({ task }) => !empty.includes(task) && isOverdue(task));
+      if (blocked !== undefined || overdue) changing.mark(flow);
+      stuck ??= blocked;
+      if (overdue) late ??= flow;
+    }
+    if (!final) return;
+    if (late === undefined) return stuck && failStuck(stuck);
+    scheduler.enter(() => answerAutomatically(scheduler, late));
+  }
 }

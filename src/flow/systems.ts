@@ -23,7 +23,7 @@ import type { Run } from './run';
 import { type Scheduler, schedulerOf } from './scheduler';
 import { settleFlows } from './settle';
 import { Alarm, Answer, AskedBy, Changing, FlowState, OwnedBy, PromptState, isOffered } from './state';
-import { tasksIn } from './task';
+import { type Task, type TaskTree, tasksIn } from './task';
 import { EventWaiter, noticeEvent } from './until';
 
 /** Anything that `flows` takes. */
@@ -56,17 +56,20 @@ const takeAnswers = system({
 });
 
 function fireAlarm(scheduler: Scheduler, flow: Entity, alarm: number): void {
-  let place = 'A flow';
+  const taskIn = (tree: TaskTree | undefined): Task | undefined =>
+    tree && tasksIn(tree.root).find((task) => task.alarm === alarm);
   const work = (run: Run): void => {
-    const task = tasksIn(run.tree.root).find((one) => one.alarm === alarm);
+    const task = taskIn(run.tree);
     if (task === undefined) return;
-    ({ place } = task);
     task.wait = task.alarm = undefined;
     if (task.is('sleep')) run.finish(task, undefined);
   };
   scheduler.forbidRejection(
     () => scheduler.enter(() => scheduler.send(flow, work)),
-    () => `${place}: the rules rejected what followed its timer, which would leave it waiting for ever.`,
+    // The rejection has rolled the flow back to its wait.
+    () =>
+      `${taskIn(scheduler.treeOf(flow))?.place ?? 'A flow'}: the rules rejected what followed its timer, ` +
+      'which would leave it waiting for ever.',
   );
 }
 

@@ -3,6 +3,8 @@ import {
   checksum,
   component,
   globalEvent,
+  load,
+  save,
   record,
   replay,
   resource,
@@ -276,5 +278,55 @@ describe.each(MODES.slice(0, 2))('%s', (mode) => {
     expect(checksum(other.world)).toBe(checksum(world));
     other.pick('ann', 'b');
     expect(other.held()).toEqual(NOTHING);
+  });
+});
+
+describe('among many prompts whose options can change', () => {
+  const Count = component<number>('Count');
+  const Next = choice<number>('Next');
+
+  function crowd(size: number) {
+    const asked: Entity[] = [];
+    const wait = flow('wait', function* (entity: Entity) {
+      yield* choose(Next, {
+        by: `p${entity}`,
+        options: (world) => (asked.push(entity), world.has(entity, Count) ? [world.get(entity, Count)!] : []),
+      });
+    });
+    const game = table('not strict', [wait, Next], [], { definitions: [Count] });
+    const { world } = game;
+    const entities = world.spawnMany(size, Count(0));
+    world.transaction(() => entities.forEach((entity) => game.start(wait(entity))));
+    const optionsOf = (entity: Entity) => prompts(world, `p${entity}`)[0]?.options;
+    return { game, world, entities, asked, optionsOf };
+  }
+
+  test('a write asks again only the options that read it', () => {
+    const { world, entities, asked, optionsOf } = crowd(100);
+    asked.length = 0;
+    world.insert(entities[7], Count(5));
+    expect([asked, optionsOf(entities[7])]).toEqual([[entities[7]], [5]]);
+  });
+
+  test('options stay right after a simulation, an error, an undo and a load', () => {
+    const { game, world, entities, optionsOf } = crowd(100);
+    const [first, second] = entities;
+    const saved = save(world);
+    const history = undoHistory(world);
+    world.simulate(() => game.pick(`p${first}`, 0));
+    expect(thrown(() => world.remove(first, Count)).code).toBe('flow/no-options');
+    world.insert(first, Count(1));
+    expect(optionsOf(first)).toEqual([1]);
+
+    for (const bringBack of [() => history.undo(), () => load(world, saved)]) {
+      game.pick(`p${second}`, ...optionsOf(second));
+      world.insert(first, Count(2));
+      history.undo();
+      bringBack();
+      world.insert(second, Count(3));
+      expect(optionsOf(second)).toEqual([3]);
+    }
+    const stuckAtTheEnd = () => world.transaction(() => [world.remove(first, Count), world.spawn()]);
+    expect(thrown(stuckAtTheEnd).code).toBe('flow/no-options');
   });
 });
