@@ -42,13 +42,14 @@ export function runBody(
   return next as IteratorResult<AnyStep, unknown>;
 }
 
-/**
- * Sends a body to its `finally` blocks. JavaScript forgets a `return` once such a block takes a step inside a plain
- * generator that the body called, and the body goes on. It never forgets a `throw`, but a `catch` would take that.
- */
+/** Sends a body to its `finally` blocks. */
 export function interruptBody(call: Task<'flow'>): IteratorResult<AnyStep, unknown> {
-  const mayCatch = /\bcatch\s*[({]/.test(String(call.step.subject.bodies.get(call.version)));
-  return runBody(call, STOP, mayCatch ? 'return' : 'throw');
+  const next = runBody(call, STOP, 'return');
+  if (next.done || /\bcatch\s*[({]/.test(String(call.step.subject.bodies.get(call.version)))) return next;
+  // JavaScript forgets a `return` once a `finally` block takes a step inside a plain generator that the body called,
+  // and the body goes on. It never forgets a `throw`, but that is slow, and a `catch` would take it.
+  replayLog(call, call.log!, call.finishedSteps);
+  return runBody(call, STOP, 'throw');
 }
 
 function diverged(task: Task, expected: string, found: string): never {
