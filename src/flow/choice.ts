@@ -27,7 +27,7 @@ export type ChoiceMarker = AnyEvent & { readonly choice: ChoiceSpec };
 
 export class ChoiceSpec {
   readonly kind = 'choice';
-  readonly marker: ChoiceMarker;
+  readonly #marker: ChoiceMarker;
 
   constructor(
     readonly name: string,
@@ -35,7 +35,12 @@ export class ChoiceSpec {
     readonly aboutEntities: Shape | undefined,
   ) {
     const marker = globalEvent(`knockon/choice ${name}`);
-    this.marker = Object.defineProperty(marker, 'choice', { value: this }) as AnyEvent as ChoiceMarker;
+    this.#marker = Object.defineProperty(marker, 'choice', { value: this }) as AnyEvent as ChoiceMarker;
+  }
+
+  /** Not a field, so that a prompt stays short when it is printed. */
+  get marker(): ChoiceMarker {
+    return this.#marker;
   }
 
   // A field, so that `prompts.find(Play.is)` works.

@@ -4,7 +4,6 @@ import { checkState, damaged } from './check-state';
 import { FLOW_FORMAT, LOG_ENTRY, type StoredFlow, type StoredTask } from './state';
 import { type AnyStep, STOP, StepOf, describeStep } from './step';
 import { NONE, Task, type TaskTree, branchesOf, tasksIn } from './task';
-import { upgradeState } from './upgrade-state';
 
 // Between a flow in memory and its stored state, in both directions.
 
@@ -151,8 +150,7 @@ function checkMatched({ task, unmatched }: Opened): void {
 const isDecisive = (task: Task): boolean => task.result !== undefined;
 
 /** Makes a flow's generators again, by running them on the results in its logs. */
-export function rebuild(saved: StoredFlow, catalog: Catalog): TaskTree {
-  const state = upgradeState(saved);
+export function rebuild(state: StoredFlow, catalog: Catalog): TaskTree {
   checkState(state);
   const root = callFrom(state.tasks[0], undefined, catalog);
   const path = [open(root, state.tasks[0])];

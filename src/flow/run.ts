@@ -6,7 +6,7 @@ import { interruptBody, openBody, runBody } from './rebuild';
 import { accepted } from './rejection';
 import type { Scheduler } from './scheduler';
 import { noteActed, passSealed } from './sealed';
-import { type PromptKind, STOP } from './step';
+import { type PromptKind, STOP, StepOf } from './step';
 import { NONE, Task, type TaskTree, branchesOf, innermostFirst, rivalsOf } from './task';
 import { beginWait, endWait, givePlaceBack } from './waits';
 
@@ -115,6 +115,8 @@ export class Run {
   /** A checked copy of what a user's function gave, which no later write can reach. */
   keep<T>(task: Task, what: string, value: T): T {
     if (isLeaf(value)) return value;
+    if (value instanceof StepOf)
+      task.fail('flow/bad-step', `Its ${what} is a step. Put yield* before that step.`);
     try {
       return this.protect(copy(value, { name: what }));
     } catch (error) {

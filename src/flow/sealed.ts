@@ -3,7 +3,6 @@ import { replayLog } from './rebuild';
 import type { Run } from './run';
 import { FlowState, LOG_ENTRY, type SealedAnswer } from './state';
 import { NONE, Task, branchesOf, tasksIn } from './task';
-import { upgradeState } from './upgrade-state';
 import { beginWait } from './waits';
 
 // An answer with no effect is sealed until the flow acts. Open tasks keep a note of those, so that a bot can look
@@ -41,7 +40,7 @@ export function passSealed(task: Task, parent: Task): void {
 export function sealedAnswers(world: Reader, flow: Entity): readonly SealedAnswer[] {
   const state = world.get(flow, FlowState);
   let found: readonly SealedAnswer[] = NONE;
-  for (const { sealed } of state ? upgradeState(state).tasks : NONE) if (sealed) found = found.concat(sealed);
+  for (const { sealed } of state?.tasks ?? NONE) if (sealed) found = found.concat(sealed);
   return found;
 }
 

@@ -6,7 +6,7 @@ import { type PromptKind, type StepKind, describeStep } from './step';
 // What flows keep in a world. Saves hold all of it, so this is a stored format: see docs/formats.md.
 
 /** The newest layout of a flow's state. Every older one must keep opening. */
-export const FLOW_FORMAT = 2;
+export const FLOW_FORMAT = 1;
 
 /** A log has this many items for each finished step: its kind, its name, its `by` and its result. */
 export const LOG_ENTRY = 4;

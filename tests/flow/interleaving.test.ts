@@ -83,6 +83,8 @@ describe.each(MODES)('%s', (mode) => {
         yield* ask();
       } catch {
         yield* note('caught');
+      } finally {
+        yield* note('left');
       }
     }
     const work = flow('work', function* () {

@@ -126,6 +126,16 @@ test('starting a flow in a world that does not list it says so', () => {
     });
 });
 
+test('a step that is returned without yield* says so', () => {
+  const forgetful = flow('forgetful', function* () {
+    yield* note('first');
+    return again();
+  });
+  expect(thrown(() => table('strict', [forgetful]).start(forgetful())).message).toContain(
+    'Put yield* before',
+  );
+});
+
 test('lists of flows may overlap', () => {
   const world = new World({ systems: [...flows([unlisted, Pick]), ...flows([Pick])] });
   world.run((ctx) => start(ctx, unlisted()));

@@ -1,4 +1,4 @@
-// The game in tests/fixtures/flows-1 and flows-2. They were made with these flows: keep them as they are.
+// The game in tests/fixtures/flows-1. It was made with these flows: keep them as they are.
 import { type Entity, World, entityEvent, globalEvent, system } from 'knockon';
 import {
   acquire,

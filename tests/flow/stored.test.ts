@@ -6,13 +6,12 @@ import { expect, test } from 'vitest';
 import { Bell, Knock, Till, emptyWorld, say, storedWorld } from './stored-game';
 import { Notes, thrown } from './support';
 
-const fixture = (format: number) =>
-  readFileSync(new URL(`../fixtures/flows-${format}/save.json`, import.meta.url), 'utf8');
+const fixture = readFileSync(new URL('../fixtures/flows-1/save.json', import.meta.url), 'utf8');
 const door = 1 as Entity;
 
-function opened(strict = true, format = 2) {
+function opened(strict = true) {
   const world = emptyWorld(strict);
-  load(world, fixture(format));
+  load(world, fixture);
   return world;
 }
 
@@ -25,13 +24,8 @@ function playOn(world: World) {
   world.despawn(door);
 }
 
-test.each([
-  [1, true],
-  [1, false],
-  [2, true],
-  [2, false],
-])('flows that were stored in format %i open and play on (strict: %s)', (format, strict) => {
-  const world = opened(strict, format);
+test.each([true, false])('flows that were stored in format 1 open and play on (strict: %s)', (strict) => {
+  const world = opened(strict);
   expect(prompts(world).map(({ by, kind, about, deadline }) => [by, kind, about, deadline])).toEqual([
     ['cy', 'chooseNumber', undefined, 5],
     ['di', 'chooseMany', 'two', undefined],
@@ -54,14 +48,14 @@ test.each([
   expect([world.size, world.timers(), poolState(world, Till).held]).toEqual([0, [], 0]);
 });
 
-test.each([1, 2])('a bot does not see the sealed answers that were stored in format %i', async (format) => {
+test('a bot does not see the sealed answers that were stored', async () => {
   const seen = new Set<string>();
   const score = (world: World) => {
     const answers = world.resource(Notes).find(Array.isArray);
     if (answers !== undefined) seen.add(answers.slice(0, 2).join());
     return answers && { di: 0.5 };
   };
-  await searchBot({ score, iterations: 30, seed: 1 }).decide(opened(false, format), 'di');
+  await searchBot({ score, iterations: 30, seed: 1 }).decide(opened(false), 'di');
   expect(seen).toEqual(new Set(['yes,yes', 'yes,no', 'no,yes', 'no,no']));
 });
 
@@ -117,6 +111,6 @@ test.each<[string, string, (value) => unknown]>([
 });
 
 test('a flow in a newer format is refused', () => {
-  const world = edited('knockon/Flow', (state) => ({ ...state, format: 3 }));
+  const world = edited('knockon/Flow', (state) => ({ ...state, format: 2 }));
   expect(thrown(() => say(world, 'cy', 1)).code).toBe('newer-version');
 });
