@@ -6,8 +6,10 @@ const sources = aliases((entry) => entry.source);
 const built = aliases((entry) => join(root, 'dist', `${entry.stem}.js`));
 
 const tests = ['tests/**/*.test.{ts,tsx}', 'property-tests/**/*.test.ts'];
+const slow = '{tests,property-tests,examples}/**/*.slow.test.ts';
 const except = (...folders: string[]): string[] => [
   ...configDefaults.exclude,
+  slow,
   ...folders.map((folder) => `tests/${folder}/**`),
 ];
 const core = {
@@ -16,9 +18,6 @@ const core = {
     ...except('services', 'server', 'client', 'colyseus', 'react', 'inspector', 'api', 'docs', 'tooling'),
     // They are slow, and how costs grow is the same on every path.
     'tests/world/costs.test.ts',
-    // It is slow, and runs the source in processes of its own.
-    'tests/persistence/memory.test.ts',
-    'tests/dispatch/runaways.test.ts',
   ],
 };
 
@@ -49,6 +48,7 @@ export default defineConfig({
           tsconfig: 'tests/tsconfig.json',
         },
       }),
+      project({ name: 'slow', include: [slow], testTimeout: 300_000 }),
       // Node loads the built files itself, untouched by Vite, as it does for users.
       project({ name: 'dist', ...core, server: { deps: { external: [join(root, 'dist/')] } } }, built),
       project({
