@@ -23,10 +23,18 @@ await prepare();
 // The workloads import the build, so they cannot be loaded sooner.
 const { workloads } = await import('./workloads/index.js');
 
+function isAvailable(workload, name) {
+  const reason = workload.optional?.[name]?.();
+  if (reason !== undefined) console.error(`${workload.name}/${name} is skipped. ${reason}`);
+  return reason === undefined;
+}
+
 const chosen = workloads
   .map((workload) => ({
     workload,
-    names: Object.keys(workload.contenders).filter((name) => options.selects(`${workload.name}/${name}`)),
+    names: Object.keys(workload.contenders).filter(
+      (name) => options.selects(`${workload.name}/${name}`) && isAvailable(workload, name),
+    ),
   }))
   .filter(({ names }) => names.length > 0);
 const ids = chosen.flatMap(({ workload, names }) => names.map((name) => `${workload.name}/${name}`));

@@ -2,6 +2,7 @@ import { bundle } from './bundle.js';
 import { cascade } from './cascade.js';
 import { chess } from './chess.js';
 import { childrenWorkloads } from './children.js';
+import { derivedWorkloads } from './derived.js';
 import { ecsWorkloads } from './ecs.js';
 import { flowWorkloads } from './flows.js';
 import { idleSystems } from './idle-systems.js';
@@ -9,6 +10,7 @@ import { lookup } from './lookup.js';
 import { memoryWorkloads } from './memory.js';
 import { move } from './move.js';
 import { pricing } from './pricing.js';
+import { queue } from './queue.js';
 import { rollbackWorkloads } from './rollback.js';
 import { savingWorkloads } from './saving.js';
 
@@ -22,6 +24,7 @@ import { savingWorkloads } from './saving.js';
  * @typedef {object} Workload
  * @property {string} name
  * @property {Record<string, (scale: number) => Trial | Promise<Trial>>} contenders Each imports its own peer.
+ * @property {Record<string, () => string | undefined>} [optional] For a contender that may be missing: why it is.
  * @property {Row[]} rows
  * @property {string} [unit] What the figure counts, if not operations.
  * @property {boolean} [slow] An operation may take seconds: one is the warm-up, and three rounds are the most.
@@ -36,6 +39,8 @@ export const workloads = [
   pricing,
   chess,
   ...flowWorkloads,
+  queue,
+  ...derivedWorkloads,
   ...rollbackWorkloads,
   idleSystems,
   lookup,
