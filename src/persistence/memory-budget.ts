@@ -97,8 +97,9 @@ const ESCAPED = /[\0-\x08\x0b\x0e-\x1f<%\\\u2028\u2029\p{Surrogate}]/gu;
 function costOfString(text: string): number {
   // One character past Latin-1 makes each copy of the whole text take two bytes for a character.
   let cost = text.length * 2 * COST.character;
+  if (text.length <= 8) return cost;
   ESCAPED.lastIndex = 0;
-  if (text.length > 8) while (ESCAPED.test(text)) cost += COST.escape;
+  while (ESCAPED.test(text)) cost += COST.escape;
   return cost;
 }
 

@@ -136,9 +136,11 @@ export class Patcher {
     const { timers, frames } = features;
     const [timerIds, pushIds] = [timers.byId, frames.pushes].map((byId) => [...(keys.get(byId) ?? [])]);
     const tableGroups = new Set([...marks.keys()].map((table) => this.#tableGroupOf.get(table)!));
+    const slices: Slice[] = [];
+    for (const tableGroup of tableGroups) slices.push(...slicesOf(tableGroup, marks));
     return {
       head: captureHead(engine),
-      slices: [...tableGroups].flatMap((tableGroup) => slicesOf(tableGroup, marks)),
+      slices,
       written: {
         resources: [...resources].map(({ state }) => state.spec.name),
         timers: timerIds,
@@ -186,11 +188,12 @@ function slicesOf({ states, tables }: TableGroup, marks: ReadonlyMap<Table, Mark
     ];
   }
   let offset = 0;
-  return used.flatMap((table) => {
+  const found: Slice[] = [];
+  for (const table of used) {
     const start = offset;
     offset += table.entities.length;
     const marked = marks.get(table);
-    if (marked === undefined) return [];
+    if (marked === undefined) continue;
     const cut = (rows: number[], which: readonly ComponentState[]): Slice =>
       slice(
         rows.map((row) => start + row),
@@ -198,11 +201,11 @@ function slicesOf({ states, tables }: TableGroup, marks: ReadonlyMap<Table, Mark
       );
     const existingRows = (rows: Set<number>): number[] =>
       [...rows].filter((row) => row < table.entities.length);
-    const found = marked.moved ? [cut(existingRows(marked.rows), states)] : [];
+    if (marked.moved) found.push(cut(existingRows(marked.rows), states));
     for (const [state, cells] of marked.cells) {
       const rows = existingRows(cells).filter((row) => !marked.rows.has(row));
       if (rows.length > 0) found.push(cut(rows, [state]));
     }
-    return found;
-  });
+  }
+  return found;
 }

@@ -10,6 +10,9 @@ interface NewEntity {
 /** Enough to tell apart any new entities that differ within this many references of themselves. */
 const ROUNDS = 8;
 
+/** The most 32-bit numbers that one call of `getRandomValues` gives. */
+const MOST_RANDOM = 16_384;
+
 const compare = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
 
 /**
@@ -21,9 +24,10 @@ export class AliasOrder {
   readonly #all: Map<Entity, NewEntity>;
 
   constructor(entities: readonly Entity[]) {
-    const randomRanks = entities.map(
-      (entity) => [entity, crypto.getRandomValues(new Uint32Array(1))[0]] as const,
-    );
+    const numbers = new Uint32Array(entities.length);
+    for (let at = 0; at < numbers.length; at += MOST_RANDOM)
+      crypto.getRandomValues(numbers.subarray(at, at + MOST_RANDOM));
+    const randomRanks = entities.map((entity, at) => [entity, numbers[at]] as const);
     randomRanks.sort((a, b) => a[1] - b[1]);
     this.#all = new Map(
       randomRanks.map(([entity]) => [entity, { entity, traits: [], neighbours: [], rank: 0 }]),

@@ -2,7 +2,6 @@ import { mapEntities } from '../../common/entity-shape';
 import type { Entity } from '../../index';
 import { type ViewPatch, type WorldView, isSameValue } from '../../protocol/view';
 import type { ShareSpec } from '../game/share';
-import { MultiMap } from './multi-map';
 import { SentLinks } from './sent-links';
 import { type Slot, type VisibleState, type VisibleValue, isLink } from './visible-state';
 
@@ -54,12 +53,13 @@ export class SentView {
   /** Takes in what has changed in the visible state. `lost` has the aliases that ended, and `arrived` those that began, in order. */
   update(lost: ReadonlyMap<Entity, Entity>, arrived: readonly Entity[], aliasOf: AliasOf): ViewPatch {
     const patch: ViewPatch = {};
-    const links = new MultiMap<ShareSpec, Slot>();
+    if (this.visible.changedSlots.size + lost.size + arrived.length === 0) return patch;
+    const links: Slot[] = [];
     const components: [alias: Entity, slot: Slot][] = [];
     const resources: Slot[] = [];
     for (const slot of this.#affectedSlots([...lost.keys(), ...arrived])) {
       if (slot.owner === undefined) resources.push(slot);
-      else if (isLink(slot)) links.add(slot.share, slot);
+      else if (isLink(slot)) links.push(slot);
       else if (this.#entities.has(aliasOf(slot.owner.entity)))
         components.push([aliasOf(slot.owner.entity), slot]);
     }
@@ -80,9 +80,7 @@ export class SentView {
       (patch.spawn ??= []).push([aliasOf(entity), [...values]]);
     }
 
-    const changes = Array.from(this.#links, ([share, sent]) => sent.update(links.get(share), aliasOf));
-    for (const { remove } of changes) for (const one of remove) (patch.remove ??= []).push(one);
-    for (const { link } of changes) for (const one of link) (patch.link ??= []).push(one);
+    if (links.length > 0) this.#updateLinks(links, aliasOf, patch);
     for (const alias of [...lost.values()].sort((a, b) => a - b))
       if (this.#entities.delete(alias)) (patch.despawn ??= []).push(alias);
 
@@ -94,6 +92,16 @@ export class SentView {
       else (patch.removeResource ??= []).push(name);
     }
     return patch;
+  }
+
+  #updateLinks(slots: readonly Slot[], aliasOf: AliasOf, patch: ViewPatch): void {
+    const changes = [];
+    for (const [share, sent] of this.#links) {
+      const own = slots.filter((slot) => slot.share === share);
+      if (own.length > 0) changes.push(sent.update(own, aliasOf));
+    }
+    for (const { remove } of changes) for (const one of remove) (patch.remove ??= []).push(one);
+    for (const { link } of changes) for (const one of link) (patch.link ??= []).push(one);
   }
 
   /** The slots that changed, and those that are sent with the alias of one of these entities. */

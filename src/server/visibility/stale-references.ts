@@ -39,6 +39,7 @@ export interface Visibility {
 
 /** What `update` knows while it goes through one list of changes. */
 interface Pass {
+  readonly forgetsAny: boolean;
   /** How many times each entity has been forgotten so far. */
   readonly counts: Map<Entity, number>;
   /** For a new reference: how many times its entity had been forgotten, in the order that the rules are written. */
@@ -121,9 +122,10 @@ export class StaleReferences {
   }
 
   /** Follows the changes in order. It marks the events of stale timers, and adds to the changed values. Returns the records that changed. */
-  update({ timeline, values }: PendingChanges, visibility: Visibility): StaleRecord[] {
+  update({ timeline, values, forgotten }: PendingChanges, visibility: Visibility): StaleRecord[] {
     if (this.#shares.size === 0) return [];
     const pass: Pass = {
+      forgetsAny: forgotten.size > 0,
       counts: new Map(),
       madeAfter: new Map(),
       expired: new Set(),
@@ -135,6 +137,7 @@ export class StaleReferences {
       else if (change.kind === 'event') markEvent(change, pass.fired.splice(0));
       else this.#write(pass, change);
     }
+    if (pass.touched.size === 0) return [];
     const listTouched = (): void => {
       for (const key of pass.touched.keys()) {
         const holder = this.#holders.get(key);
@@ -180,8 +183,9 @@ export class StaleReferences {
     }
     const old = this.#holders.get(key);
     if (old === undefined && !holder?.references.length) return;
-    this.#touch(pass, key);
     if (old?.timer) pass.fired.push(old);
+    if (!pass.forgetsAny && !old?.references.some(({ stale }) => stale)) return this.#put(key, holder);
+    this.#touch(pass, key);
     const countOf = (entity: Entity): number =>
       this.#forgetOn.reduce(
         (sum, event) => sum + write.queuedBefore(event, entity),

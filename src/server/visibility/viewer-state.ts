@@ -90,13 +90,13 @@ export class ViewerState {
         return (span === undefined || at < span.first ? lost.get(entity) : undefined) ?? UNSEEN;
       return this.aliases.get(entity) ?? (visible.sees(entity) ? NO_ALIAS_YET : UNSEEN);
     };
-    const visibleEvents = events.flatMap(
-      ({ share, payload, entity, staleTarget, hideStale }, at): VisibleEvent[] => {
-        if (staleTarget || (entity !== undefined && aliasOf(entity, at) === UNSEEN)) return [];
-        const seen = visibleValueOf(share, world, this.viewer, payload, entity);
-        return seen ? [{ share, value: hideStale ? hideStale(seen.value) : seen.value, entity, at }] : [];
-      },
-    );
+    const visibleEvents: VisibleEvent[] = [];
+    events.forEach(({ share, payload, entity, staleTarget, hideStale }, at) => {
+      if (staleTarget || (entity !== undefined && aliasOf(entity, at) === UNSEEN)) return;
+      const seen = visibleValueOf(share, world, this.viewer, payload, entity);
+      if (seen)
+        visibleEvents.push({ share, value: hideStale ? hideStale(seen.value) : seen.value, entity, at });
+    });
 
     let newlyVisible = [...candidates].filter((entity) => visible.sees(entity) && !this.aliases.has(entity));
     if (newlyVisible.length > 1) {
@@ -116,13 +116,12 @@ export class ViewerState {
       return [event.share.definition.name, payload, event.entity && aliasOf(event.entity, event.at)];
     });
     const prompts = this.prompts?.refresh(world, aliasOf, this.lastAlias);
-    const update = { patch, events: seenEvents, ...(prompts !== undefined && { prompts }) };
-    return {
-      update:
-        prompts !== undefined || visibleEvents.length + Object.keys(patch).length > 0 ? update : undefined,
-      changes: [...new Set([...lost.keys(), ...newlyVisible])]
-        .map((entity): AliasChange => [entity, aliasOf(entity)])
-        .sort((a, b) => a[1] - b[1]),
-    };
+    const update =
+      prompts === undefined ? { patch, events: seenEvents } : { patch, events: seenEvents, prompts };
+    const changes: AliasChange[] = [];
+    for (const entity of lost.keys()) if (!this.aliases.has(entity)) changes.push([entity, UNSEEN]);
+    for (const entity of newlyVisible) changes.push([entity, aliasOf(entity)]);
+    const hasNews = prompts !== undefined || visibleEvents.length + Object.keys(patch).length > 0;
+    return { update: hasNews ? update : undefined, changes };
   }
 }

@@ -123,8 +123,8 @@ export class VisibleState {
   }
 
   clearChanges(): void {
-    this.changedSlots.clear();
-    this.changedEntities.clear();
+    if (this.changedSlots.size > 0) this.changedSlots.clear();
+    if (this.changedEntities.size > 0) this.changedEntities.clear();
   }
 
   #slotOf(share: ShareSpec, entity: Entity | undefined): Slot {
@@ -206,7 +206,8 @@ export class VisibleState {
     const targets: Entity[] = [];
     mapEntities(seen?.value, shape, (place) => typeof place === 'number' && targets.push(place as Entity));
     (this.links.get(share) ?? this.referrers).move(slot, slot.targets, targets);
-    slot.targets = targets;
+    // The copy has no spare room, which adds up over many matches.
+    slot.targets = targets.length > 0 ? targets.slice() : NONE;
   }
 
   /**

@@ -83,16 +83,18 @@ const moves = {
 
 const way = fc.constantFrom('always', 'always', 'always', ...Object.keys(tests));
 const card = fc.nat(CARDS - 1);
-const move = fc.tuple(fc.constantFrom(...Object.keys(moves)), card, card, fc.nat(2));
-const step = fc.tuple(
-  fc.array(move, { minLength: 1, maxLength: 6 }),
-  fc.constantFrom('none', 'none', 'none', 'none', 'wait', 'cut', 'restart'),
-);
-const games = fc.record({
-  ways: fc.array(way, { minLength: 7, maxLength: 7 }),
-  order: fc.shuffledSubarray([0, 1, 2, 3, 4, 5, 6, 7], { minLength: 8 }),
-  steps: fc.array(step, { minLength: 12, maxLength: 12 }),
-});
+function gamesOf(names) {
+  const move = fc.tuple(fc.constantFrom(...names), card, card, fc.nat(2));
+  const step = fc.tuple(
+    fc.array(move, { minLength: 1, maxLength: 6 }),
+    fc.constantFrom('none', 'none', 'none', 'none', 'wait', 'cut', 'restart'),
+  );
+  return fc.record({
+    ways: fc.array(way, { minLength: 7, maxLength: 7 }),
+    order: fc.shuffledSubarray([0, 1, 2, 3, 4, 5, 6, 7], { minLength: 8 }),
+    steps: fc.array(step, { minLength: 12, maxLength: 12 }),
+  });
+}
 
 /** Plays a game, and gives all that each viewer was sent. */
 async function play({ ways, order, steps }) {
@@ -134,15 +136,24 @@ async function play({ ways, order, steps }) {
   return viewers.map(({ wire }) => wire.received);
 }
 
+async function sendsAsTheModel(game) {
+  Object.assign(model, { inUse: true, made: 0 });
+  const expected = await play(game);
+  expect(model.made).toBeGreaterThan(0);
+  model.inUse = false;
+  expect(await play(game)).toEqual(expected);
+}
+
 property(
   'a host sends the same bytes as one that works out each view afresh',
-  [games],
-  async (game) => {
-    Object.assign(model, { inUse: true, made: 0 });
-    const expected = await play(game);
-    expect(model.made).toBeGreaterThan(0);
-    model.inUse = false;
-    expect(await play(game)).toEqual(expected);
-  },
-  15,
+  [gamesOf(Object.keys(moves))],
+  sendsAsTheModel,
+  12,
+);
+
+property(
+  'it does so too while links change their order',
+  [gamesOf(['gather', 'gather', 'place', 'face', 'give'])],
+  sendsAsTheModel,
+  8,
 );
