@@ -43,6 +43,12 @@ interface Segment {
   readonly drafted: readonly ComponentState[] | undefined;
 }
 
+/**
+ * A resource or a packed column is journaled only once between two marks. Each mark may keep another copy of it, so
+ * past this many segments, its later writes count as part of an earlier one.
+ */
+const MAX_MARKS = 1000;
+
 const NONE = (): number => 0;
 
 function queuedBefore({ sender, items, drafted }: Segment, state?: ComponentState): Write['queuedBefore'] {
@@ -119,8 +125,7 @@ export class WriteRecorder implements OrderObserver {
     const segments = this.#segments;
     let last;
     while ((last = segments.at(-1)) && outbox[last.place] !== last.deliver) segments.pop();
-    // A resource is journaled only once between two marks.
-    journal.mark();
+    if (segments.length < MAX_MARKS) journal.mark();
     if (journal.top === (last?.top ?? 0)) return;
     const writes: Write[] = [];
     const deliver = (): void => {

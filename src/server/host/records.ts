@@ -53,6 +53,11 @@ export interface ChangeRecord {
 export const unlessEmpty = <T>(list: T[]): T[] | undefined => (list.length > 0 ? list : undefined);
 
 export function mergeChanges(changes: readonly ChangeRecord[]): ChangeRecord {
+  // A command has one change, and `flatMap` is slow.
+  if (changes.length === 1) {
+    const [{ patches, aliases, stale = [], prompts = [], receipts }] = changes;
+    return { patches, aliases, stale: unlessEmpty(stale), prompts: unlessEmpty(prompts), receipts };
+  }
   return {
     patches: changes.flatMap(({ patches }) => patches),
     aliases: changes.flatMap(({ aliases }) => aliases),
