@@ -76,3 +76,13 @@ test('a write tells which later events its system had already queued', () => {
   unwatched.run(rules);
   expect(save(world)).toBe(save(unwatched));
 });
+
+test('a long transaction keeps a bounded number of copies of a resource, and reports its last value', () => {
+  const step = system({ name: 'step', on: Step, run: (_, ctx) => void ctx.mutResource(Stats).hits++ });
+  const world = new World({ systems: [step] });
+  const values = [];
+  onWrite(world, ({ value }) => values.push(value.hits));
+  world.run((ctx) => Array.from({ length: 3000 }, () => ctx.send(Step)));
+  expect(values.length).toBeLessThan(1100);
+  expect([values[0], values.at(-1), world.resource(Stats).hits]).toEqual([1, 3000, 3000]);
+});

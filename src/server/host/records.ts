@@ -50,7 +50,8 @@ export interface ChangeRecord {
   readonly waiting?: true;
 }
 
-export const unlessEmpty = <T>(list: T[]): T[] | undefined => (list.length > 0 ? list : undefined);
+export const unlessEmpty = <T>(list: readonly T[]): readonly T[] | undefined =>
+  list.length > 0 ? list : undefined;
 
 export function mergeChanges(changes: readonly ChangeRecord[]): ChangeRecord {
   // A command has one change, and `flatMap` is slow.
