@@ -8,9 +8,11 @@ test('the page of errors has a row for each code, and no other', () => {
   const sources = readdirSync(new URL('../../src', import.meta.url), { recursive: true })
     .filter((file) => /\.tsx?$/.test(file))
     .map((file) => read(`src/${file}`));
+  const errors = read('src/common/errors.ts');
+  const subpaths = found(/^ {2}\| `\$\{([^}]+)\}\//m.exec(errors)![1], /'([a-z]+)'/g);
   const codes = new Set([
-    ...found(read('src/common/errors.ts'), /^ {2}\| '([a-z-]+)'$/gm),
-    ...found(sources.join(), /'((?:bots|client|colyseus|flow|inspector|react|server|testing)\/[a-z-]+)'/g),
+    ...found(errors, /^ {2}\| '([a-z:-]+)'$/gm),
+    ...found(sources.join(), new RegExp(`'((?:${subpaths.join('|')})/[a-z-]+)'`, 'g')),
   ]);
-  expect(found(read('docs/errors.md'), /^\| `([a-z/-]+)` /gm).sort()).toEqual([...codes].sort());
+  expect(found(read('docs/errors.md'), /^\| `([a-z:/-]+)` /gm).sort()).toEqual([...codes].sort());
 });
