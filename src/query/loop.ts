@@ -31,15 +31,20 @@ function sourceOf(term: TermSpec, at: number, strict: boolean): [before: string,
   const { keys } = term.outputComponent!;
   const [column, drafts, made] = [`c${at}`, `d${at}`, `m${at}`];
   const before = [`${column}=columns[${at}]`];
-  if (term.drafts) before.push(`${drafts}=${column}?.draftAll()`, `${made}=${column}?.state.flatCodec`);
-  keys?.forEach((_, field) => before.push(`a${at}_${field}=${column}?.arrays[${field}]`));
-
-  const fresh = keys
-    ? literal(keys, (_, field) => `a${at}_${field}[row]`)
-    : `${column}.uniform?${made}.clone(${column}.values[row]):${column}.newDraft(row)`;
   let value = `${column}.read(row)`;
-  if (term.drafts) value = `${drafts}===undefined?${column}.draft(row):${drafts}[row]??=${fresh}`;
-  else if (keys && !strict) value = `${column}.open?${value}:${fresh}`;
+  if (term.drafts) {
+    before.push(
+      `${drafts}=${column}?.draftAll()`,
+      `${made}=${column}?.state.${keys ? 'codec' : 'flatCodec'}`,
+    );
+    const fresh = keys
+      ? `${made}.read(${column}.arrays,row)`
+      : `${column}.uniform?${made}.clone(${column}.values[row]):${column}.newDraft(row)`;
+    value = `${drafts}===undefined?${column}.draft(row):${drafts}[row]??=${fresh}`;
+  } else if (keys && !strict) {
+    keys.forEach((_, field) => before.push(`a${at}_${field}=${column}?.arrays[${field}]`));
+    value = `${column}.open?${value}:${literal(keys, (_, field) => `a${at}_${field}[row]`)}`;
+  }
   return [`const ${before.join()};`, orAbsent(term, column, value)];
 }
 

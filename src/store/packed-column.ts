@@ -8,14 +8,13 @@ import { DraftSync } from './draft-sync';
 import { CELL, COLUMN, STRIDE } from './journal';
 import { Snapshots } from './snapshots';
 
-function checkDraft({ name, keys, take }: PackedSpec, draft: Fields, final: boolean): void {
+function checkDraft({ name, keys, take }: PackedSpec, draft: Fields): void {
   for (const key of keys) {
     if (typeof draft[key] !== 'number')
       fail('bad-value', `${name}.${key} must be a number, not ${describe(draft[key])}.`);
   }
   // `take` throws the error that names the unknown field.
   if (Object.keys(draft).length > keys.length) take(draft);
-  if (final) Object.freeze(draft);
 }
 
 function refuseClash({ name }: PackedSpec, key: string): never {
@@ -146,10 +145,7 @@ export class PackedColumn extends Column {
     const { overlay } = this;
     this.updateDrafts();
     if (final && overlay.clash !== undefined) refuseClash(this.spec, overlay.clash);
-    if (this.host.strict) {
-      const { drafts, count } = overlay;
-      for (let at = 0; at < count; at++) if (drafts[at]) checkDraft(this.spec, drafts[at] as Fields, final);
-    }
+    if (this.host.strict) this.#checkDrafts(final);
     this.#writeDrafts();
     if (this.#before !== undefined) for (const row of overlay.draftedRows()) this.#draftSync().setBase(row);
   }
@@ -211,6 +207,17 @@ export class PackedColumn extends Column {
 
   #draftSync(): DraftSync {
     return (this.#sync ??= new DraftSync(this, this.#before!));
+  }
+
+  #checkDrafts(final: boolean): void {
+    const { drafts, count } = this.overlay;
+    const { fits } = this.state.codec!;
+    for (let at = 0; at < count; at++) {
+      const draft = drafts[at] as Fields | undefined;
+      if (draft === undefined) continue;
+      if (!fits(draft)) checkDraft(this.spec, draft);
+      if (final) Object.freeze(draft);
+    }
   }
 
   #writeDrafts(): void {
