@@ -65,6 +65,7 @@ export {
   without,
 } from './define/term';
 export type { Fetcher, Reader } from './define/reader';
+export { type Chunk, chunksTogether } from './query/chunks-together';
 export { countRelated, firstRelated, lastRelated } from './relations/related';
 
 // The world
@@ -83,6 +84,7 @@ export type {
 } from './define/outcome';
 export { type AdvanceOptions, advance, nextDue, onTimerRejected } from './timers/advance';
 export { exponential, normal, weighted } from './random/distributions';
+export { despawnAll, insertAll, removeAll, spawnAll } from './context/bulk-changes';
 export { defer } from './context/defer';
 export { type LoopOptions, loop } from './timers/loop';
 

@@ -25,6 +25,8 @@ export class Queue {
   depth = 0;
   /** The first id that `ctx.spawn` set aside since the queue was cleared. No lower one is still to come. */
   firstSpawn = 0;
+  /** How many entities the bulk changes in the queue are for. After a rollback it may be too high. */
+  inBulk = 0;
   /** The highest that `top` has been since the items were last cleared. */
   private peak = 0;
   /** The items below this were queued by the world, one for each entity, so they are no sign of a runaway. */
@@ -91,7 +93,7 @@ export class Queue {
     const { items, peak } = this;
     if (peak > KEPT_SIZE) this.release();
     else for (let at = ITEM - 1; at < peak; at += ITEM) items[at] = undefined;
-    this.peak = this.firstSpawn = 0;
+    this.peak = this.firstSpawn = this.inBulk = 0;
   }
 
   /** Gives back the memory of a queue that has drained. */

@@ -1,7 +1,7 @@
 import { getOrCreate } from '../common/get-or-create';
 import type { Engine } from '../dispatch/engine';
 import type { ComponentState } from '../store/column';
-import { CELL, COLUMN, MAP_ENTRY, MOVE, STRIDE, SWAP, VALUE } from '../store/journal';
+import { CELL, COLUMN, MAP_ENTRY, MOVE, MOVE_ALL, STRIDE, SWAP, VALUE } from '../store/journal';
 import { ResourceColumn } from '../store/plain-column';
 import type { Table } from '../store/table';
 import {
@@ -114,6 +114,12 @@ export class Patcher {
         const from = marksOf(store.tables[b]);
         from.mark(c);
         from.size++;
+      } else if (kind === MOVE_ALL) {
+        const [from, to] = [marksOf(store.tables[b]), marksOf(store.tables[d])];
+        for (let left = (refs[a] as unknown[]).length; left > 0; left--) {
+          to.mark(--to.size);
+          from.mark(from.size++);
+        }
       } else if (kind === SWAP) {
         for (const row of [b, c]) marksOf(store.tables[a]).mark(row);
       } else if (kind === MAP_ENTRY) {

@@ -17,6 +17,10 @@ export class QueryFetcher {
     this.#query = query;
   }
 
+  static queryOf(fetcher: QueryFetcher): Query {
+    return fetcher.#query;
+  }
+
   get size(): number {
     return this.#query.matches.reduce((sum, { table }) => sum + table.entities.length, 0);
   }

@@ -1,4 +1,5 @@
 import { applyRemoval, removeComponents } from '../changes/apply';
+import { spawnsLater } from '../changes/bulk';
 import { DESPAWN, sendDespawn } from '../changes/despawn';
 import { SPAWN_BY_RULE } from '../changes/insert';
 import type { Entity } from '../common/definition';
@@ -68,7 +69,8 @@ function isStillToSpawn({ firstSpawn, items, path, depth }: Queue, entity: Entit
   if (entity < firstSpawn) return false;
   for (let level = 0; level < depth; level += 2) {
     for (let at = path[level] + ITEM; at < path[level + 1]; at += ITEM)
-      if (items[at + 1] === entity && items[at] === SPAWN_BY_RULE) return true;
+      if (items[at] === SPAWN_BY_RULE ? items[at + 1] === entity : spawnsLater(items[at + 2], entity))
+        return true;
   }
   return false;
 }

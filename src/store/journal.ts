@@ -13,6 +13,8 @@ export const COLUMN = 4;
 export const COUNTER = 5;
 /** map, key and old value, all by reference. */
 export const MAP_ENTRY = 6;
+/** entities by reference, old table, 0, new table. They were all of the old table, and are the last rows of the new. */
+export const MOVE_ALL = 7;
 
 export const STRIDE = 5;
 

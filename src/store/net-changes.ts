@@ -5,7 +5,7 @@ import type { Relation } from '../define/component';
 import type { Commit, ComponentChange, LinkChange, ResourceChange } from '../define/outcome';
 import type { AnyResource } from '../define/resource';
 import type { ComponentState } from './column';
-import { CELL, COLUMN, COUNTER, MAP_ENTRY, MOVE, STRIDE, VALUE } from './journal';
+import { CELL, COLUMN, COUNTER, MAP_ENTRY, MOVE, MOVE_ALL, STRIDE, VALUE } from './journal';
 import { ABSENT, type Link } from './plain-column';
 import { revertEntry, rewind, unbox } from './revert';
 import type { Store } from './store';
@@ -44,10 +44,12 @@ export function goBack(store: Store, from = 0, to = store.journal.top): Map<Enti
     const a = numbers[at + 1];
     const b = numbers[at + 2];
     const d = numbers[at + 4];
-    if (kind === MOVE) {
-      const states = statesOf(unbox(a) as Entity);
-      for (const state of tables[b].states) if (!tables[d].column(state)) states.add(state);
-      for (const state of tables[d].states) if (!tables[b].column(state)) states.add(state);
+    if (kind === MOVE || kind === MOVE_ALL) {
+      for (const entity of (kind === MOVE ? [unbox(a)] : journal.refs[a]) as Entity[]) {
+        const states = statesOf(entity);
+        for (const state of tables[b].states) if (!tables[d].column(state)) states.add(state);
+        for (const state of tables[d].states) if (!tables[b].column(state)) states.add(state);
+      }
     } else if (kind === VALUE || kind === CELL) {
       statesOf(columns[a].entities[b]).add(columns[a].state);
     } else if (kind === COLUMN) {

@@ -1,5 +1,5 @@
 import type { Entity } from '../common/definition';
-import { CELL, COLUMN, COUNTER, type JournalSlice, MOVE, STRIDE, SWAP, VALUE } from './journal';
+import { CELL, COLUMN, COUNTER, type JournalSlice, MOVE, MOVE_ALL, STRIDE, SWAP, VALUE } from './journal';
 import type { JournaledMap } from './journaled-map';
 import type { PackedColumn } from './packed-column';
 import type { Store } from './store';
@@ -24,6 +24,10 @@ export function revertEntry(store: Store, { numbers, refs }: JournalSlice, at: n
       if (home !== store.deadTable && row !== c) store.swap(home, c, row);
       break;
     }
+    case MOVE_ALL:
+      for (const entity of refs[a] as Entity[])
+        store.move(entity, store.entities.slotOf(entity), store.tables[b]);
+      break;
     case SWAP:
       store.swap(store.tables[a], b, c);
       break;
