@@ -1,3 +1,3 @@
-// What the benchmark uses of the example. This file is bundled into dist/.
-export { Account, Member, TaxRate } from '../../examples/pricing/model.ts';
-export { createShop, quote } from '../../examples/pricing/shop.ts';
+// What the benchmark uses of the shop. This file is bundled into dist/.
+export { Account, Member, TaxRate } from '../contenders/pricing/shop/model.ts';
+export { createShop, quote } from '../contenders/pricing/shop/shop.ts';

@@ -1,4 +1,4 @@
-// Five orders that between them meet every rule of examples/pricing. It has no size to scale.
+// Five orders that between them meet every rule of contenders/pricing/shop. It has no size to scale.
 import assert from 'node:assert/strict';
 import { withVariants } from '../harness/variants.js';
 

@@ -1,40 +1,35 @@
-import { type Immutable, component, entityEvent, index, tag } from 'knockon';
+import { component, entityEvent, index, relation, tag } from 'knockon';
 
-// Every amount of money is a whole number of cents.
+// The facts. Every amount of money is a whole number of cents.
 
 export const Product = component<{ sku: string; price: number; grams: number }>('Product');
-export const Coupon = component<{ code: string; amount: number }>('Coupon');
 export const BySku = index('BySku', Product, (product) => product.sku);
-export const ByCode = index('ByCode', Coupon, (coupon) => coupon.code);
 
+/** A discount for the customers of one region, on goods that cost at least `minimum`. */
+export const Promotion = component<{ name: string; region: string; minimum: number; percent: number }>(
+  'Promotion',
+);
+export const ByRegion = index('ByRegion', Promotion, (promotion) => promotion.region);
+
+// A customer is an entity with an account.
 export const Account = component('Account', { default: { owed: 0, limit: 100_000 } });
-export const TaxRate = component<{ percent: number }>('TaxRate');
+export const Region = component<string>('Region');
+export const TaxRate = component<number>('TaxRate');
 export const Member = tag('Member');
 
-export interface Basket {
-  lines: { sku: string; quantity: number }[];
-  coupon?: string;
+/** Each open dispute is an entity that links to its customer. */
+export const DisputeWith = relation('DisputeWith', { onTargetDespawn: 'despawn' });
+
+export interface Item {
+  label: string;
+  amount: number;
 }
 
-/** A basket on its way through the rules. Each rule that applies adds an item and moves the total. */
-export interface Bill extends Basket {
-  items: { label: string; amount: number }[];
-  total: number;
-}
+// An order is an entity that links to its customer. It has a basket while it is open, and a receipt afterwards.
+export const PlacedBy = relation('PlacedBy', { onTargetDespawn: 'despawn' });
+export const Basket = component<{ sku: string; quantity: number }[]>('Basket');
+export const Receipt = component<{ items: Item[]; total: number }>('Receipt');
 
-/** Sent to a customer. The outcome's value is the finished bill. */
-export const Order = entityEvent<Bill>('Order');
+/** Sent to an open order. */
+export const CheckOut = entityEvent('CheckOut');
 export const Charge = entityEvent<{ amount: number }>('Charge');
-
-/** A bill that no rule has seen yet. */
-export function blankBill({ lines, coupon }: Immutable<Basket>): Immutable<Bill> {
-  return { lines, coupon, items: [], total: 0 };
-}
-
-export function withItem(
-  { lines, coupon, items, total }: Immutable<Bill>,
-  label: string,
-  amount: number,
-): Immutable<Bill> {
-  return { lines, coupon, items: [...items, { label, amount }], total: total + amount };
-}

@@ -1,127 +1,163 @@
 import fc from 'fast-check';
+import { Exit, load, save } from 'knockon';
 import { fuzz, ruleCoverage, when } from 'knockon/testing';
 import { expect, test } from 'vitest';
 import { runExample } from '../run-example';
-import { Account, Charge, Member, TaxRate } from './model';
-import { createShop, order, quote } from './shop';
+import { Bill, FirstOrder, Offer } from './conclusions';
+import { Account, Basket, BySku, Charge, CheckOut, DisputeWith, Member, PlacedBy } from './model';
+import { Product, Promotion, Receipt, Region, TaxRate } from './model';
+import { createShop, openOrder } from './shop';
 
 const coverage = ruleCoverage();
 
-const basket = (sku, quantity, coupon?) => ({ lines: [{ sku, quantity }], coupon });
+const sale = (percent, minimum = 0, region = 'north') =>
+  Promotion({ name: 'Sale', region, minimum, percent });
 
 function shopper(...entries) {
   const world = coverage.watch(createShop());
-  const customer = world.spawn(Account(), entries);
-  return { world, customer, buy: (...args) => when(world, () => order(world, customer, basket(...args))) };
+  const customer = world.spawn(Account(), Region('north'), entries);
+  return {
+    world,
+    customer,
+    open: (quantities) => openOrder(world, customer, quantities).value,
+    itemsOf: (order) => world.get(order, Bill)?.items.map(({ label, amount }) => [label, amount]),
+    checkOut: (order) => when(world, () => world.sendTo(order, CheckOut)),
+  };
 }
 
-const itemsAre = (expected) => (outcome) =>
-  expect(outcome.value.items.map(({ label, amount }) => [label, amount])).toEqual(Object.entries(expected));
+test('discounts stack, and tax is on what they leave', () => {
+  const { world, open, itemsOf } = shopper(Member, TaxRate(20));
+  world.spawn(sale(10));
+  const order = open({ tea: 20 });
+  expect(itemsOf(order)).toEqual([
+    ['20 × tea', 9000],
+    ['Sale, 10% off', -900],
+    ['Member, 5% off', -405],
+    ['First order', -1000],
+    ['Tax, 20%', 1339],
+    ['Post', 500],
+  ]);
+  expect(world.get(order, Bill).total).toBe(8534);
+});
 
-test('a plain order costs its list price and the post, and is charged to the account', () => {
-  const { customer, buy } = shopper();
-  buy('tea', 2)
-    .thenCheck(itemsAre({ '2 × tea': 900, Post: 500 }))
-    .thenEvent(Charge, { amount: 1400 }, customer)
-    .thenHas(customer, Account, { owed: 1400, limit: 100_000 });
+test('the first shipping rule that matches applies', () => {
+  const { open, itemsOf } = shopper();
+  expect([{ tea: 1 }, { kettle: 2 }, { urn: 2 }].map((basket) => itemsOf(open(basket)).at(-1))).toEqual([
+    ['Post', 500],
+    ['Free shipping', 0],
+    ['Freight', 4000],
+  ]);
 });
 
 test('an empty basket, an unknown product and a bad quantity are rejected', () => {
-  const { world, customer, buy } = shopper();
-  when(world, () => order(world, customer, { lines: [] })).thenRejected('The basket is empty.');
-  buy('coffee', 1).thenRejected('There is no such product.');
-  for (const quantity of [0, -1, 1.5, NaN]) buy('tea', quantity).thenRejected(/whole number/);
+  const { world, customer } = shopper();
+  const opening = (quantities) => when(world, () => openOrder(world, customer, quantities));
+  opening({}).thenRejected('The basket is empty.');
+  opening({ coffee: 1 }).thenRejected('There is no such product.');
+  for (const tea of [0, -1, 1.5, NaN]) opening({ tea }).thenRejected(/whole number/);
 });
 
-test('the bulk discount starts at ten units', () => {
-  const { buy } = shopper();
-  buy('tea', 9).thenCheck(itemsAre({ '9 × tea': 4050, Post: 500 }));
-  buy('tea', 10).thenCheck(itemsAre({ '10 × tea': 4500, 'Bulk, 10% off': -450, Post: 500 }));
+test('an order has the best offer of its region, and follows a change to each side of the join', () => {
+  const { world, customer, open } = shopper();
+  const order = open({ kettle: 1 });
+  const percent = () => world.get(order, Offer)?.percent;
+  world.spawn(sale(30, 0, 'south'));
+  expect(percent()).toBeUndefined();
+  world.spawn(sale(5));
+  const large = world.spawn(sale(20, 12_000));
+  expect(percent()).toBe(5);
+  world.insert(order, Basket([{ sku: 'kettle', quantity: 2 }]));
+  expect(percent()).toBe(20);
+  world.despawn(large);
+  expect(percent()).toBe(5);
+  world.insert(customer, Region('south'));
+  expect(percent()).toBe(30);
 });
 
-test('a member gets 5% off, rounded to a cent', () => {
-  shopper(Member)
-    .buy('tea', 1)
-    .thenCheck(itemsAre({ '1 × tea': 450, 'Member, 5% off': -23, Post: 500 }));
+test('an offer is withdrawn while any dispute exists', () => {
+  const { world, customer, open } = shopper();
+  world.spawn(sale(10));
+  const order = open({ tea: 1 });
+  const withdrawn = [];
+  world.on(Exit(Offer), (_, entity) => withdrawn.push(entity));
+  const disputes = world.spawnMany(2, DisputeWith(customer));
+  expect(withdrawn).toEqual([order]);
+  world.despawn(disputes[0]);
+  expect(world.has(order, Offer)).toBe(false);
+  world.despawn(disputes[1]);
+  expect(world.has(order, Offer)).toBe(true);
 });
 
-test('a coupon takes off no more than the goods cost, and works once', () => {
-  const { buy } = shopper();
-  buy('tea', 1, 'WELCOME').thenCheck(itemsAre({ '1 × tea': 450, 'Coupon WELCOME': -450, Post: 500 }));
-  buy('tea', 1, 'WELCOME').thenRejected('That coupon is unknown or used up.');
+test('checking out charges the account once, and withdraws the first-order discount from other orders', () => {
+  const { world, customer, open, checkOut } = shopper();
+  const [first, second] = [open({ kettle: 1 }), open({ kettle: 1 })];
+  expect(world.get(second, Bill).total).toBe(5500);
+  checkOut(first).thenEvent(Charge, { amount: 5500 }, customer);
+  expect(world.get(second, Bill).total).toBe(6500);
+  checkOut(first).thenRejected(/closed/);
 });
 
-test('discounts stack, and tax is on what they leave', () => {
-  shopper(Member, TaxRate({ percent: 20 }))
-    .buy('tea', 20, 'WELCOME')
-    .thenCheck(
-      itemsAre({
-        '20 × tea': 9000,
-        'Bulk, 10% off': -900,
-        'Member, 5% off': -405,
-        'Coupon WELCOME': -1000,
-        'Tax, 20%': 1339,
-        Post: 500,
-      }),
-    )
-    .thenCheck((outcome) => outcome.value.total === 8534);
-});
-
-test('a large order ships free', () => {
-  shopper()
-    .buy('kettle', 2)
-    .thenCheck(itemsAre({ '2 × kettle': 12_000, 'Free shipping': 0 }));
-});
-
-test('a heavy order goes by freight, since only the first shipping rule that matches applies', () => {
-  shopper()
-    .buy('urn', 2)
-    .thenCheck(itemsAre({ '2 × urn': 64_000, Freight: 4000 }));
-});
-
-test('an order may reach the credit limit, and one past it is rejected with its coupon unspent', () => {
-  const { customer, buy } = shopper(Account({ limit: 5500 }));
-  buy('kettle', 2, 'WELCOME')
+test('an order past the credit limit is rejected, and every conclusion is as it was', () => {
+  const { customer, open, checkOut } = shopper(Account({ limit: 5500 }));
+  const [large, small] = [open({ kettle: 2 }), open({ kettle: 1 })];
+  checkOut(large)
     .thenRejected('That is over the credit limit.')
-    .thenCheck((outcome) => expect(outcome.details).toEqual({ over: 5500 }))
-    .thenHas(customer, Account, { owed: 0, limit: 5500 });
-  buy('kettle', 1, 'WELCOME').thenHas(customer, Account, { owed: 5500, limit: 5500 });
+    .thenHas(large, FirstOrder)
+    .thenHas(small, FirstOrder);
+  checkOut(small).thenHas(customer, Account, { owed: 5500, limit: 5500 });
 });
 
-test('a quote gives the price of the order, and changes nothing', () => {
-  const { world, customer, buy } = shopper();
-  const quoted = quote(world, customer, basket('kettle', 1, 'WELCOME'));
-  expect(world.get(customer, Account).owed).toBe(0);
-  expect(buy('kettle', 1, 'WELCOME').thenAccepted().value).toEqual(quoted);
+test('a new price changes open orders but no receipt, and a product that goes takes their bills with it', () => {
+  const { world, open, checkOut } = shopper();
+  const [closed, order] = [open({ kettle: 1 }), open({ kettle: 1 })];
+  checkOut(closed).thenAccepted();
+  const kettle = world.find(BySku, 'kettle');
+  world.insert(kettle, Product({ sku: 'kettle', price: 7000, grams: 1200 }));
+  expect([world.get(closed, Receipt).total, world.get(order, Bill).total]).toEqual([5500, 7500]);
+  world.despawn(kettle);
+  expect(world.has(order, Bill)).toBe(false);
+  checkOut(order).thenRejected(/no longer sold/);
 });
 
-test('no run of orders takes an account below zero, past its limit or into parts of a cent', () => {
+test('whatever happens, the account is the sum of its receipts, and the bills equal those of a new world', () => {
+  const bills = (world) => new Map([...world.query(Bill)]);
+  const nth = (world, Component, at) => world.query(Component).entities()[at % 3];
+  const actions = {
+    open: (world, customer, n) => openOrder(world, customer, { [['tea', 'kettle', 'urn'][n % 3]]: n }),
+    checkOut: (world, _, n) => nth(world, Basket, n) && world.sendTo(nth(world, Basket, n), CheckOut),
+    promote: (world, _, n) => world.spawn(sale(n, 1000 * n)),
+    dispute: (world, customer) => world.spawn(DisputeWith(customer)),
+    settle: (world) => world.query(DisputeWith).each((dispute) => world.despawn(dispute)),
+  };
   fuzz(fc, {
     setup(seed) {
       const world = createShop({ seed });
-      world.spawn(Account(), Member, TaxRate({ percent: 7.5 }));
+      world.spawn(Account(), Region('north'), Member, TaxRate(7.5));
       return world;
     },
-    command: fc.tuple(
-      fc.constantFrom('tea', 'kettle', 'urn'),
-      fc.nat(12),
-      fc.constantFrom(undefined, 'WELCOME'),
-    ),
-    play: (world, args) => order(world, world.query(Account).single()[0], basket(...args)),
+    command: fc.tuple(fc.constantFrom(...Object.keys(actions)), fc.nat(12)),
+    play: (world, [action, n]) => void actions[action](world, world.query(Account).single()[0], n),
     invariants: {
       'the account is in order'(world) {
-        const [, { owed, limit }] = world.query(Account).single();
-        return Number.isInteger(owed) && owed >= 0 && owed <= limit;
+        const [customer, { owed, limit }] = world.query(Account).single();
+        const receipts = [...world.query(Receipt, PlacedBy(customer))];
+        return owed <= limit && owed === receipts.reduce((sum, [, { total }]) => sum + total, 0);
+      },
+      'the bills are up to date'(world) {
+        // `load` computes every derived value again.
+        const fresh = createShop();
+        load(fresh, save(world, { check: true }));
+        expect(bills(world)).toEqual(bills(fresh));
       },
     },
-    games: 20,
-    maxCommands: 12,
+    games: 10,
+    maxCommands: 15,
   });
 });
 
-test('the program prints bills and rejections', () => {
+test('the program prints bills, and conclusions as they come and go', () => {
   const { status, stdout } = runExample('pricing/main.ts');
-  expect(stdout).toMatch(/Rejected by creditLimit.*Coupon WELCOME +-10.00.*Total +48.40/s);
+  expect(stdout).toMatch(/sale applies.*sale is withdrawn.*credit limit.*Ann owes 57.80.*Total +692.80/s);
   expect(status).toBe(0);
 });
 

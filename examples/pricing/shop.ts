@@ -1,27 +1,23 @@
-import { type Entity, type Immutable, type Outcome, World, type WorldOptions } from 'knockon';
-import { type Basket, type Bill, Coupon, Order, Product, blankBill } from './model';
+import { type Entity, World, type WorldOptions } from 'knockon';
+import { Basket, DisputeWith, Member, PlacedBy, Product, Promotion, Region, TaxRate } from './model';
 import { rules } from './rules';
 
-export const stock = [
-  Product({ sku: 'tea', price: 450, grams: 100 }),
-  Product({ sku: 'kettle', price: 6_000, grams: 1_200 }),
-  Product({ sku: 'urn', price: 32_000, grams: 12_000 }),
-  Coupon({ code: 'WELCOME', amount: 1_000 }),
+const products = [
+  { sku: 'tea', price: 450, grams: 100 },
+  { sku: 'kettle', price: 6_000, grams: 1_200 },
+  { sku: 'urn', price: 32_000, grams: 12_000 },
 ];
 
-/** A shop with its stock and no customers. A customer is any entity with an `Account`. */
+/** A shop with its products, and no customers or promotions. */
 export function createShop(options?: WorldOptions): World {
-  const world = new World({ systems: rules, ...options });
-  for (const item of stock) world.spawn(item);
+  const definitions = [Product, Promotion, Region, TaxRate, Member, DisputeWith];
+  const world = new World({ systems: rules, definitions, ...options });
+  for (const product of products) world.spawn(Product(product));
   return world;
 }
 
-/** Prices a basket and charges the customer for it. */
-export function order(world: World, customer: Entity, basket: Basket): Outcome<Immutable<Bill>> {
-  return world.sendTo(customer, Order, blankBill(basket));
-}
-
-/** What `order` would answer. Nobody is charged and no coupon is used. */
-export function quote(world: World, customer: Entity, basket: Basket): Outcome<Immutable<Bill>> {
-  return world.simulate(() => order(world, customer, basket));
+/** Opens an order, from the quantity of each product. The outcome's value is the order. */
+export function openOrder(world: World, customer: Entity, quantities: Record<string, number>) {
+  const lines = Object.entries(quantities).map(([sku, quantity]) => ({ sku, quantity }));
+  return world.run((ctx) => ctx.spawn(Basket(lines), PlacedBy(customer)));
 }

@@ -1,4 +1,4 @@
-// The rules of examples/pricing. Facts are flat constants, so the engine needs no JSONPath and hashes nothing.
+// The rules of ./shop. Facts are flat constants, so the engine needs no JSONPath and hashes nothing.
 import { Engine } from 'json-rules-engine';
 
 const PRODUCTS = new Map([
