@@ -1,15 +1,22 @@
 import { showDungeon } from './dungeon';
 import { showParticles } from './particles';
+import { showQueue } from './queue';
+
+const PAGES = new Map([
+  ['#dungeon', showDungeon],
+  ['#particles', showParticles],
+  ['#queue', showQueue],
+]);
 
 const main = document.querySelector('main')!;
 let leave = (): void => {};
 
 function route(): void {
-  const page = location.hash === '#particles' ? '#particles' : '#dungeon';
+  const page = PAGES.has(location.hash) ? location.hash : '#dungeon';
   leave();
   main.replaceChildren(document.querySelector<HTMLTemplateElement>(page)!.content.cloneNode(true));
   for (const link of document.querySelectorAll('a')) link.ariaCurrent = link.hash === page ? 'page' : null;
-  leave = page === '#dungeon' ? showDungeon(main) : showParticles(main);
+  leave = PAGES.get(page)!(main);
 }
 
 addEventListener('hashchange', route);

@@ -60,6 +60,31 @@ it('takes capital letters, and takes back the lines of the log on Undo and Resta
   expect(await lines()).toEqual(start);
 });
 
+it('plots the queue as it runs, beside the formula, and starts again when a setting changes', async () => {
+  const page = await newPage();
+  await page.goto(`${site.url}#queue`);
+  const status = () => page.locator('.status').textContent();
+  const numbers = async () => (await status()).match(/[\d.]+/g).map(Number);
+  const charts = () => page.locator('canvas').evaluateAll((all) => all.map((canvas) => canvas.toDataURL()));
+  await soon(status).toContain('Erlang A 0.394');
+  const before = await charts();
+  await soon(async () => (await numbers())[0]).toBeGreaterThan(800);
+  await page.getByRole('button', { name: 'Pause' }).click();
+  const [, simulated, exact] = await numbers();
+  expect(Math.abs(simulated - exact)).toBeLessThan(0.15);
+  expect((await charts()).map((chart, at) => chart === before[at])).toEqual([false, false]);
+  await screenshot(page, 'queue');
+
+  await page.getByLabel('Patience').selectOption('Endless');
+  expect(await status()).toMatch(/^1 customer.*Erlang C 1\.079/);
+  await page.getByLabel('Servers').fill('2');
+  expect(await status()).toContain('grows for ever');
+  await page.getByLabel('Servers').fill('0');
+  expect(await status()).toMatch(/^servers: /);
+  await page.getByRole('link', { name: 'Dungeon' }).click();
+  await soon(() => page.locator('.uplot').count()).toBe(0);
+});
+
 it('moves the particles on a canvas, where code may not be generated', async () => {
   const page = await newPage();
   await page.goto(`${site.url}#particles`);
