@@ -1,0 +1,134 @@
+import { mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createServer } from 'vite';
+import { expect, it, onTestFinished } from 'vitest';
+import { aliases, root } from '../../../scripts/entries';
+import { soon, useChromium } from './chromium';
+
+// The project under test is the one that the manual shows.
+const manual = readFileSync(join(root, 'docs/hot-reloading.md'), 'utf8');
+const [model, rules, main, keepState] = Array.from(
+  manual.matchAll(/^```ts\n(.*?)^```/gms),
+  ([, code]) => code,
+);
+
+const newPage = useChromium();
+
+function replaced(text: string, before: string, after: string) {
+  expect(text).toContain(before);
+  return text.replace(before, after);
+}
+
+/** Runs the project under Vite's development server, and strikes the hero once. */
+async function develop(changes = {}) {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'knockon-hot-')));
+  const files = {
+    'index.html':
+      '<link rel="icon" href="data:," /><button></button><script type="module" src="./main.ts"></script>',
+    'model.ts': model,
+    'rules.ts': rules,
+    'main.ts': main,
+    ...changes,
+  };
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+  const server = await createServer({
+    configFile: false,
+    root: folder,
+    logLevel: 'silent',
+    resolve: { alias: aliases((entry) => entry.source) },
+    // Bundling dependencies can reload the page, which would hide what an edit does.
+    optimizeDeps: { noDiscovery: true },
+    server: { host: '127.0.0.1', port: 0, fs: { allow: [folder, root] }, hmr: { overlay: false } },
+  });
+  onTestFinished(async () => {
+    await server.close();
+    rmSync(folder, { recursive: true });
+  });
+  await server.listen();
+
+  const page = await newPage();
+  // These tests expect errors, so they collect them.
+  const errors: string[] = [];
+  page.removeAllListeners('pageerror');
+  page.on('pageerror', (error) => errors.push(error.message));
+  const connected = page.waitForEvent('console', (message) => message.text().includes('[vite] connected'));
+  await page.goto(server.resolvedUrls!.local[0]);
+  await connected;
+
+  const button = page.getByRole('button');
+  const health = () => button.textContent();
+  async function strike() {
+    await button.click();
+    return health();
+  }
+  /** Edits a file. Then waits for the page to load, or for a message from Vite, if one is `expected`. */
+  async function edit(name: string, before: string, after: string, expected?: RegExp | 'load') {
+    const arrived =
+      expected === 'load'
+        ? page.waitForEvent('load')
+        : expected && page.waitForEvent('console', (message) => expected.test(message.text()));
+    writeFileSync(join(folder, name), (files[name] = replaced(files[name], before, after)));
+    await arrived;
+  }
+
+  expect(await strike()).toBe('Health 99');
+  return { health, strike, edit, errors };
+}
+
+it('replaces an edited system and keeps the state, also after a syntax error', async () => {
+  const { strike, edit, errors } = await develop();
+  await edit('rules.ts', '-= 1;', '-= 10;', /hot updated/);
+  expect(await strike()).toBe('Health 89');
+  await edit('rules.ts', '-= 10;', '-= ;', /Failed to reload/);
+  expect(await strike()).toBe('Health 79');
+  await edit('rules.ts', '-= ;', '-= 20;', /hot updated/);
+  expect(await strike()).toBe('Health 59');
+  expect(errors).toEqual([]);
+});
+
+it('refuses a renamed system, and keeps one that was taken off the list', async () => {
+  const { strike, edit, errors } = await develop();
+  await edit('rules.ts', "'hurt'", "'harm'");
+  await soon(async () => errors.join()).toContain('no system "harm"');
+  expect(await strike()).toBe('Health 98');
+  await edit('rules.ts', '[hurt]', '[]', /hot updated/);
+  expect(await strike()).toBe('Health 97');
+});
+
+it('reloads the page with a new world when the definitions are edited', async () => {
+  const { health, edit, errors } = await develop();
+  await edit('model.ts', 'hp: 100', 'hp: 50', 'load');
+  expect([await health(), errors]).toEqual(['Health 50', []]);
+});
+
+it('keeps the state through that reload with a save', async () => {
+  const { health, strike, edit, errors } = await develop({ 'main.ts': main + keepState });
+  await edit('model.ts', 'hp: 100', 'hp: 50', 'load');
+  expect([await health(), await strike(), errors]).toEqual(['Health 99', 'Health 98', []]);
+});
+
+const hits = "import { resource } from 'knockon';\nexport const Hits = resource('Hits', { default: 0 });";
+const counting = `import { Hits } from './hits';\n${replaced(rules, '-= 1;', '-= 1; ctx.resource(Hits);')}`;
+
+it('keeps the old systems if the new ones declare a definition that was made again', async () => {
+  const declaring = replaced(counting, 'on: Strike,', 'on: Strike, uses: [Hits],');
+  const { strike, edit, errors } = await develop({ 'hits.ts': hits, 'rules.ts': declaring });
+  await edit('hits.ts', 'default: 0', 'default: 1');
+  await soon(async () => errors.join()).toMatch(/different resource Hits.*in replaceSystems/);
+  expect(await strike()).toBe('Health 98');
+});
+
+it('rolls back each call that uses such a definition only through ctx', async () => {
+  const { strike, edit, errors } = await develop({ 'hits.ts': hits, 'rules.ts': counting });
+  await edit('hits.ts', 'default: 0', 'default: 1', /hot updated/);
+  expect(await strike()).toBe('Health 99');
+  await soon(async () => errors.join()).toMatch(/System "hurt" failed.*different resource Hits/);
+});
+
+it('reloads the page instead, if the main module imports that definition', async () => {
+  const files = { 'hits.ts': hits, 'rules.ts': counting, 'main.ts': `${main}import './hits';` };
+  const { health, edit, errors } = await develop(files);
+  await edit('hits.ts', 'default: 0', 'default: 1', 'load');
+  expect([await health(), errors]).toEqual(['Health 100', []]);
+});
