@@ -118,11 +118,49 @@ function checkErrorClass(folder: string): void {
   }
 }
 
+const KERNEL = `function count({ from, to, input }, { n }) {
+  if (input === 'die' && from > 0) process.exit(1);
+  for (let row = from; row < to; row++) n[row] += row;
+}`;
+
+// It never closes its pool, so it ends only if a pool keeps no process alive.
+const THREADS = `
+  import { World, mut, packed } from 'knockon';
+  import { workerPool } from 'knockon/parallel';
+
+  workerPool(process.argv[2], { threads: 2 }).then((pool) => {
+    const Count = packed('Count', { n: 'i32' });
+    const world = new World();
+    const last = world.spawnMany(100, [Count()]).at(-1);
+    for (const input of ['live', 'die', 'live']) {
+      try {
+        world.run((ctx) => pool.run(ctx.query(mut(Count)), 'count', input));
+      } catch (error) {
+        console.log(error.code);
+      }
+    }
+    console.log(pool.threads, world.get(last, Count).n);
+  });
+`;
+
+function checkThreads(folder: string): void {
+  writeBothWays(folder, 'threads', THREADS);
+  writeFileSync(join(folder, 'kernels.mjs'), `export ${KERNEL}`);
+  writeFileSync(join(folder, 'kernels.cjs'), `module.exports = { count: ${KERNEL} };`);
+  for (const ending of ['mjs', 'cjs']) {
+    check(`a pool runs on two threads, survives a worker's death and lets threads.${ending} end`, () => {
+      const output = run(folder, [node, `threads.${ending}`, `kernels.${ending}`]);
+      assert.equal(output, 'parallel/worker-died\n2 198\n');
+    });
+  }
+}
+
 const packed = project('packed', [pack()]);
 checkExample('npm pack', packed);
 checkTypes(packed);
 checkDeclarations(packed);
 checkEntries(packed, false);
+checkThreads(packed);
 
 // Only now, so that the checks above show what needs no peer.
 const peers = Object.keys(manifest.peerDependencies).map((name) => {

@@ -116,8 +116,9 @@ const ITERATION = {
 };
 
 const STRUCTURE = {
-  styles: ['packed', 'plain'],
+  styles: ['bulk', 'packed', 'plain'],
   rows: [
+    { of: 'knockon-bulk', beside: 'piecs' },
     { of: 'knockon-packed', beside: 'bitecs' },
     { of: 'knockon-packed', beside: 'piecs' },
     { of: 'knockon-plain', beside: 'koota' },

@@ -13,6 +13,7 @@ import { pricing } from './pricing.js';
 import { queue } from './queue.js';
 import { rollbackWorkloads } from './rollback.js';
 import { savingWorkloads } from './saving.js';
+import { threadWorkloads } from './threads.js';
 
 /**
  * @typedef {import('../harness/session.js').Trial} Trial
@@ -34,6 +35,7 @@ import { savingWorkloads } from './saving.js';
 /** @type {Workload[]} */
 export const workloads = [
   ...ecsWorkloads,
+  ...threadWorkloads,
   cascade,
   move,
   pricing,

@@ -1,6 +1,7 @@
 import { checksum } from 'knockon';
 import { when } from 'knockon/testing';
 import { expect, test } from 'vitest';
+import { flocking, flockingPool } from './flocking';
 import { Bounces, Collision, HEIGHT, Position, Velocity, WIDTH, createParticles } from './world';
 
 function launch(position, velocity) {
@@ -54,4 +55,26 @@ test('a simulated frame leaves no mark', () => {
   const before = checksum(world);
   expect(world.simulate(() => world.tick(0.1) && checksum(world))).not.toBe(before);
   expect(checksum(world)).toBe(before);
+});
+
+test('neighbours turn to fly together, and keep their speed', async () => {
+  const { world, particle } = launch({ x: 98, y: 100 }, { x: 10, y: 0 });
+  world.spawn(Position({ x: 107, y: 100 }), Velocity({ x: 0, y: 10 }));
+  world.addSystem(flocking(await flockingPool(1)));
+  world.tick(0.1);
+  const { x, y } = world.get(particle, Velocity);
+  expect(y).toBeGreaterThan(1);
+  expect(Math.hypot(x, y)).toBeCloseTo(10, 4);
+});
+
+test('a flock flies the same way on one thread and on two', async () => {
+  async function fly(threads) {
+    const pool = await flockingPool(threads);
+    const world = createParticles(2000, { seed: 1 });
+    world.addSystem(flocking(pool));
+    for (let frame = 0; frame < 10; frame++) world.tick(0.1);
+    await pool.close();
+    return checksum(world);
+  }
+  expect(await fly(2)).toBe(await fly(1));
 });

@@ -60,7 +60,8 @@ export async function workerPool<Module = Kernels>(
   module: URL | string,
   options: WorkerPoolOptions = {},
 ): Promise<WorkerPool<Module>> {
-  expectThat(typeof module === 'string' || module instanceof URL, 'The module', 'a URL or a path', module);
+  const isFile = module instanceof URL || (typeof module === 'string' && /[./]/.test(module));
+  expectThat(isFile, 'The module', 'the URL or the path of a file', module);
   checkOptions('workerPool', options, 'threads, timeout');
   const platform = currentPlatform();
   const { threads = Math.min(platform.cores, MAX_THREADS), timeout = DEFAULT_TIMEOUT } = options;

@@ -1,7 +1,20 @@
-import { World, component, globalEvent, having, mut, packed, system } from '../../knockon.js';
+import {
+  World,
+  component,
+  despawnAll,
+  globalEvent,
+  having,
+  insertAll,
+  mut,
+  packed,
+  removeAll,
+  spawnAll,
+  system,
+} from '../../knockon.js';
 
 const Frame = globalEvent('Frame');
 const Grow = globalEvent('Grow');
+const Fill = globalEvent('Fill');
 const Shrink = globalEvent('Shrink');
 
 const doubleEach = (_, ctx) =>
@@ -30,7 +43,7 @@ const swapChunks = (_, ctx) =>
     }
   });
 
-/** `style` is `plain`, `packed`, or `chunks` for packed components that are visited a table at a time. */
+/** `style` is `plain` or `packed`. `chunks` visits packed components a table at a time, and `bulk` changes them so. */
 export function create({ names, entities, initial }, { style, options }) {
   const defaults = { default: { value: initial } };
   const define = (name) =>
@@ -68,6 +81,34 @@ export function create({ names, entities, initial }, { style, options }) {
       { name: 'shrink', on: Shrink, fetch: { all: [having(B)] }, run: shrink },
     ]);
 
+  const inBulk = {
+    cycle(halfway) {
+      // `spawnAll` gives every entity the same value, so each gets its own once they exist.
+      const fill = (_, { fetch: { sources, spawned } }) =>
+        sources.chunks(({ length }, a) => spawned.chunks((_, b) => b.value.set(a.value.subarray(0, length))));
+      world.addSystem(
+        system({ name: 'fill', on: Fill, fetch: { sources: [A], spawned: [mut(B)] }, run: fill }),
+      );
+      return inHalves(
+        {
+          fetch: { all: [having(A)] },
+          run(_, ctx) {
+            spawnAll(ctx, ctx.fetch.all.size, B());
+            ctx.send(Fill);
+          },
+        },
+        halfway,
+        (_, ctx) => despawnAll(ctx, ctx.fetch.all),
+      );
+    },
+    addRemove: (halfway) =>
+      inHalves(
+        { fetch: { all: [having(A)] }, run: (_, ctx) => insertAll(ctx, ctx.fetch.all, B()) },
+        halfway,
+        (_, ctx) => removeAll(ctx, ctx.fetch.all, B),
+      ),
+  };
+
   return {
     double: (names) =>
       frame(names.map((name) => writing([name], style === 'chunks' ? doubleChunks : doubleEach))),
@@ -90,6 +131,7 @@ export function create({ names, entities, initial }, { style, options }) {
         halfway,
         (_, ctx) => ctx.fetch.all.each((entity) => ctx.remove(entity, B)),
       ),
+    ...(style === 'bulk' && inBulk),
 
     size: () => world.size,
     values: (name) => Array.from(world.query(components[name]), ([, { value }]) => value),

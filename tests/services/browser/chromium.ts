@@ -63,8 +63,8 @@ export function useChromium() {
 /** What the content security policy has blocked on this page. */
 export const violations = (page: Page): Promise<string[]> => page.evaluate(() => (window as any).violations);
 
-/** Builds the page in a folder, and serves it on loopback under a strict content security policy. */
-export async function serve(folder: string) {
+/** Builds the page in a folder, and serves it on loopback under a strict content security policy, or `headers`. */
+export async function serve(folder: string, headers: Record<string, string> = {}) {
   const { output } = (await build({
     configFile: join(root, 'vite.config.ts'),
     root: join(root, folder),
@@ -80,6 +80,7 @@ export async function serve(folder: string) {
     response.writeHead(files.has(path) ? 200 : 404, {
       'content-type': type,
       'content-security-policy': STRICT,
+      ...headers,
     });
     response.end(files.get(path));
   });

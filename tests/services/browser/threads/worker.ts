@@ -1,0 +1,3 @@
+import { play } from './play';
+
+play().then(postMessage, (error) => postMessage(String(error)));
