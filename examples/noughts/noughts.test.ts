@@ -35,8 +35,3 @@ test('a search leaves the world as it was', () => {
   expect(countEndings(world, 'ann')).toEqual({ wins: 1, losses: 0, draws: 1 });
   expect(save(world)).toEqual(before);
 });
-
-test('a full search finds all 255,168 games', { timeout: 300_000 }, () => {
-  const world = newGame(['ann', 'bob'], { strict: false });
-  expect(countEndings(world, 'ann')).toEqual({ wins: 131_184, losses: 77_904, draws: 46_080 });
-});

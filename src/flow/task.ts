@@ -74,7 +74,10 @@ export class Task<K extends StepKind = StepKind> {
 
   /** Throws an error again, with this task's place. */
   rethrow(error: unknown): never {
-    return this.fail(error instanceof KnockonError ? error.code : 'flow/failed', messageOf(error), error);
+    if (!(error instanceof KnockonError)) return this.fail('flow/failed', messageOf(error), error);
+    // The cascade that this step is in will add its chain of events once more.
+    const first = error.chain !== undefined && error.system === undefined ? (error.cause ?? error) : error;
+    return this.fail(error.code, messageOf(first), error);
   }
 }
 

@@ -26,7 +26,7 @@ export interface HostOptions<R = unknown> {
    * Called once a match has a result and that is stored. If it throws, rejects or is interrupted by a crash, it is
    * called again, so make it safe to repeat.
    */
-  onEnd?(match: MatchInfo<R> & { readonly result: R }): unknown;
+  onEnd?(match: Omit<MatchInfo, 'result'> & { readonly result: R }): unknown;
   /** Fires timers that are due in matches to which nobody is connected. In a cluster, only one process fires each. */
   readonly wake?: boolean;
   /** The bots that can be given a seat, by name. */
