@@ -1,11 +1,18 @@
 import type { Reader, Tag } from 'knockon';
-import { At, Bishop, Color, King, Knight, Pawn, Queen, Rook, type Side, Square } from './model';
+import { At, Bishop, Color, KING_NAMES, King, Knight, Pawn, Queen, Rook, type Side, Square } from './model';
 import { DIAGONALS, JUMPS, RANK, STRAIGHTS, directionOf, onBoard } from './squares';
 
 export const opponentOf = (side: Side): Side => (side === 'white' ? 'black' : 'white');
 export const forwardOf = (side: Side): number => (side === 'white' ? RANK : -RANK);
+export const pawnRankOf = (side: Side): number => (side === 'white' ? 1 : 6);
 
 export const isEmpty = (world: Reader, square: number): boolean => world.find(At, square) === undefined;
+
+/** Whose piece is on a square, if any is. */
+export function sideAt(world: Reader, square: number): Side | undefined {
+  const piece = world.find(At, square);
+  return piece && world.get(piece, Color);
+}
 
 /** Whether nothing stands between two squares that a line joins. */
 export function isClear(world: Reader, from: number, to: number): boolean {
@@ -42,8 +49,6 @@ export function isAttacked(world: Reader, square: number, by: Side): boolean {
 }
 
 export function inCheck(world: Reader, side: Side): boolean {
-  for (const [, color, square] of world.query(King, Color, Square)) {
-    if (color === side) return isAttacked(world, square, opponentOf(side));
-  }
-  return false;
+  const king = world.named(KING_NAMES[side]);
+  return !!king && isAttacked(world, world.get(king, Square)!, opponentOf(side));
 }

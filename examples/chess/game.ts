@@ -1,8 +1,8 @@
-import { type Tag, World, type WorldOptions } from 'knockon';
+import { Name, type Tag, World, type WorldOptions } from 'knockon';
 import { forwardOf, inCheck, isEmpty, opponentOf } from './board';
 import { endRules } from './endings';
-import { At, Color, EnPassant, KINDS, King, Pawn, QuietMoves, Result, Rook, Seen, type Side } from './model';
-import { Square, Turn, TurnBegan, Unmoved } from './model';
+import { At, Color, EnPassant, KINDS, KING_NAMES, King, Pawn, QuietMoves, Result, Rook } from './model';
+import { Seen, type Side, Square, Turn, TurnBegan, Unmoved } from './model';
 import { moveRules } from './moves';
 import { square, squareAt } from './squares';
 
@@ -30,7 +30,9 @@ function placePieces(world: World, placement: string): void {
   rows.reverse().forEach((row, rank) => {
     [...row].forEach((letter, file) => {
       if (letter === ' ') return;
-      world.spawn(kinds[letter.toLowerCase()], Color(sideOf(letter)), Square(squareAt(file, rank)));
+      const [kind, side] = [kinds[letter.toLowerCase()], sideOf(letter)];
+      const piece = world.spawn(kind, Color(side), Square(squareAt(file, rank)));
+      if (kind === King) world.insert(piece, Name(KING_NAMES[side]));
     });
   });
 }

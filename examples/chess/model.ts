@@ -15,6 +15,7 @@ export const Rook = tag('Rook');
 export const Queen = tag('Queen');
 export const King = tag('King');
 export const KINDS = { p: Pawn, n: Knight, b: Bishop, r: Rook, q: Queen, k: King };
+export const KING_NAMES = { white: 'white king', black: 'black king' };
 export const PROMOTIONS: readonly Promotion[] = ['q', 'r', 'b', 'n'];
 
 /** On a king or rook that may still castle. */

@@ -1,5 +1,5 @@
 import { Changed, anyOf, optional, system } from 'knockon';
-import { forwardOf, inCheck, isAttacked, isClear, isEmpty, opponentOf } from './board';
+import { forwardOf, inCheck, isAttacked, isClear, isEmpty, opponentOf, pawnRankOf } from './board';
 import {
   At,
   Bishop,
@@ -38,10 +38,7 @@ const pawnMoves = system({
     const ahead = from + forwardOf(color);
     if (to === ahead - 1 || to === ahead + 1) {
       if (isEmpty(ctx, to) && to !== ctx.resource(EnPassant)) return ctx.reject('There is nothing to take.');
-    } else if (
-      to === ahead ||
-      (to === ahead + forwardOf(color) && rankOf(from) === (color === 'white' ? 1 : 6))
-    ) {
+    } else if (to === ahead || (to === ahead + forwardOf(color) && rankOf(from) === pawnRankOf(color))) {
       if (!isEmpty(ctx, ahead) || !isEmpty(ctx, to)) return ctx.reject('The way is blocked.');
     } else {
       return ctx.reject('A pawn does not move like that.');

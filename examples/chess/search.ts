@@ -1,31 +1,45 @@
 import type { Entity, Reader, World } from 'knockon';
-import { forwardOf, isEmpty } from './board';
+import { forwardOf, isEmpty, opponentOf, pawnRankOf, sideAt } from './board';
 import { Bishop, Color, King, Knight, Move, PROMOTIONS, Pawn, Play, type Ply, Rook, Square } from './model';
-import { type Side, Turn } from './model';
+import { EnPassant, type Side, Turn, Unmoved } from './model';
 import { AROUND, DIAGONALS, JUMPS, STRAIGHTS, onBoard, rankOf } from './squares';
 
-const KING_STEPS = [...AROUND, 2, -2];
+const WITH_CASTLING = [...AROUND, 2, -2];
+
+function pawnCandidates(world: Reader, side: Side, from: number): Ply[] {
+  const moves: Ply[] = [];
+  const add = (to: number) => {
+    if (rankOf(to) % 7 !== 0) moves.push({ from, to });
+    else for (const promotion of PROMOTIONS) moves.push({ from, to, promotion });
+  };
+  const ahead = from + forwardOf(side);
+  if (isEmpty(world, ahead)) {
+    add(ahead);
+    if (rankOf(from) === pawnRankOf(side)) add(ahead + forwardOf(side));
+  }
+  for (const to of [ahead - 1, ahead + 1]) {
+    if (sideAt(world, to) === opponentOf(side) || to === world.resource(EnPassant)) add(to);
+  }
+  return moves;
+}
+
+function stepsOf(world: Reader, piece: Entity): readonly number[] {
+  if (world.has(piece, Knight)) return JUMPS;
+  if (world.has(piece, Bishop)) return DIAGONALS;
+  if (world.has(piece, Rook)) return STRAIGHTS;
+  return world.has(piece, King) && world.has(piece, Unmoved) ? WITH_CASTLING : AROUND;
+}
 
 /** The moves of one piece that are worth trying. It is the rules that say which are legal. */
 function candidates(world: Reader, piece: Entity, side: Side, from: number): Ply[] {
+  if (world.has(piece, Pawn)) return pawnCandidates(world, side, from);
   const moves: Ply[] = [];
-  if (world.has(piece, Pawn)) {
-    const ahead = from + forwardOf(side);
-    for (const to of [ahead, ahead + forwardOf(side), ahead - 1, ahead + 1]) {
-      if (!onBoard(to)) continue;
-      if (rankOf(to) % 7 !== 0) moves.push({ from, to });
-      else for (const promotion of PROMOTIONS) moves.push({ from, to, promotion });
-    }
-  } else if (world.has(piece, Knight) || world.has(piece, King)) {
-    for (const step of world.has(piece, King) ? KING_STEPS : JUMPS) {
-      if (onBoard(from + step)) moves.push({ from, to: from + step });
-    }
-  } else {
-    for (const step of world.has(piece, Bishop) ? DIAGONALS : world.has(piece, Rook) ? STRAIGHTS : AROUND) {
-      for (let to = from + step; onBoard(to); to += step) {
-        moves.push({ from, to });
-        if (!isEmpty(world, to)) break;
-      }
+  const slides = !world.has(piece, Knight) && !world.has(piece, King);
+  for (const step of stepsOf(world, piece)) {
+    for (let to = from + step; onBoard(to); to += step) {
+      const occupant = sideAt(world, to);
+      if (occupant !== side) moves.push({ from, to });
+      if (occupant || !slides) break;
     }
   }
   return moves;
