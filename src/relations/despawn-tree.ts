@@ -1,4 +1,4 @@
-import { applyRemoval, removeComponents } from '../changes/apply';
+import { applyRemoval } from '../changes/apply';
 import { spawnsLater } from '../changes/bulk';
 import { DESPAWN, sendDespawn } from '../changes/despawn';
 import { SPAWN_BY_RULE } from '../changes/insert';
@@ -7,6 +7,7 @@ import type { Engine } from '../dispatch/engine';
 import { notifyMoves } from '../dispatch/notify';
 import { ITEM, type Queue } from '../dispatch/queue';
 import { LAST_ENTITY } from '../store/store';
+import { unlinkFrom } from './unlink';
 
 /** Runs the `Despawn` systems of the descendants from the top down, and lists those that go from the bottom up. */
 function collectDespawns(engine: Engine, root: Entity): Entity[] {
@@ -30,16 +31,6 @@ function collectDespawns(engine: Engine, root: Entity): Entity[] {
     }
   }
   return despawning;
-}
-
-/** Unlinks what still links to an entity, while it can still be read. */
-function unlinkFrom(engine: Engine, entity: Entity): void {
-  for (const state of engine.store.relations) {
-    for (const source of engine.features.relations.sources(entity, state.spec)) {
-      removeComponents(engine, source, [state]);
-      notifyMoves(engine);
-    }
-  }
 }
 
 function destroy(engine: Engine, despawning: readonly Entity[]): void {

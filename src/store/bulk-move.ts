@@ -43,6 +43,7 @@ export class BulkMove {
     for (const column of to.columns) column.reserve(first + count);
     for (const column of from.columns) if (to.column(column.state) === undefined) this.journalRow(column);
     if (from !== store.deadTable) this.leave();
+    store.journal.reserve(count);
     this.arrive();
     for (const column of from.columns)
       column.moveRows(this.rows, count, size, to.column(column.state), first);

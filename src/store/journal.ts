@@ -55,7 +55,7 @@ export class Journal implements JournalSlice {
   add(kind: number, a: number, b: number, c: number, d: number): void {
     if (this.paused) return;
     const at = this.top;
-    if (at === this.numbers.length) this.#grow();
+    if (at === this.numbers.length) this.reserve(1);
     const { numbers } = this;
     numbers[at] = kind;
     numbers[at + 1] = a;
@@ -63,6 +63,17 @@ export class Journal implements JournalSlice {
     numbers[at + 3] = c;
     numbers[at + 4] = d;
     this.top = at + STRIDE;
+  }
+
+  /** Makes room for this many more entries in one go. */
+  reserve(entries: number): void {
+    const needed = this.top + entries * STRIDE;
+    let { length } = this.numbers;
+    if (needed <= length) return;
+    while (length < needed) length *= 2;
+    const numbers = new Float64Array(length);
+    numbers.set(this.numbers);
+    this.numbers = numbers;
   }
 
   /** Holds a value, and gives the number by which an entry refers to it. */
@@ -96,11 +107,5 @@ export class Journal implements JournalSlice {
   #shrink(): void {
     this.#idle = this.top > LARGE ? 0 : this.#idle + 1;
     if (this.#idle >= IDLE_BEFORE_SHRINK || this.numbers.length > HUGE) this.release();
-  }
-
-  #grow(): void {
-    const numbers = new Float64Array(this.numbers.length * 2);
-    numbers.set(this.numbers);
-    this.numbers = numbers;
   }
 }
