@@ -57,8 +57,20 @@ function bubble(engine: Engine, ctx: Delivery, route: EventRoute): void {
   }
 }
 
+function runTargeted(engine: Engine, ctx: Delivery, route: EventRoute, slot: number | undefined): void {
+  const goesOn = runAt(engine, ctx, route, slot ?? engine.store.entities.slotOf(ctx.entity!));
+  if (goesOn && route.event.bubbles !== undefined) bubble(engine, ctx, route);
+}
+
 /** Ends the running of an event's systems: their `ctx` goes stale, and their drafts become the values. */
 function close(engine: Engine): void {
+  const { drafts } = engine.store;
+  // The rest is kept apart, so that V8 has room to inline a whole delivery into the loop.
+  if (drafts.columns.length > 0 || engine.queue.order !== undefined) closeWithDrafts(engine);
+  else drafts.step = 0;
+}
+
+function closeWithDrafts(engine: Engine): void {
   const { drafts } = engine.store;
   const { order } = engine.queue;
   order?.beforeRewrite();
@@ -89,18 +101,15 @@ export function deliver(
   spare?: Delivery,
   slot?: number,
 ): Result {
-  const { event, boundSystems, targeted } = route;
+  const { boundSystems, targeted } = route;
   const ctx = spare ?? new engine.Ctx(engine);
-  ctx.open(event, targeted ? entity : undefined, payload);
+  ctx.open(route.event, targeted ? entity : undefined, payload);
   try {
     if (!targeted) {
       for (let at = 0; at < boundSystems.length; at++)
         if (!runBoundSystem(engine, ctx, boundSystems[at], undefined, 0)) break;
-    } else if (
-      runAt(engine, ctx, route, slot ?? engine.store.entities.slotOf(entity)) &&
-      event.bubbles !== undefined
-    ) {
-      bubble(engine, ctx, route);
+    } else {
+      runTargeted(engine, ctx, route, slot);
     }
   } catch (error) {
     throw locateSystemError(engine, error, ctx);

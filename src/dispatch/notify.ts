@@ -59,7 +59,7 @@ function takeRound(engine: Engine): PendingNotification[] {
   engine.notifications = [];
   if (round.length > 0) return round;
   for (const { state, entity, previous } of store.drafts.takeWritten()) {
-    const route = routes.get(Changed(state.spec));
+    const route = routes.get((state.changed ??= Changed(state.spec)));
     const value = route.active ? storedValue(store, entity, state) : ABSENT;
     if (value !== ABSENT && previous !== ABSENT && !same(state, previous, value))
       round.push({ route, entity, payload: { previous, value } });

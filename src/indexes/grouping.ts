@@ -54,8 +54,10 @@ export class Grouping implements ColumnObserver {
   #keys = new Map<Entity, unknown>();
   /** Most keys have one entity, which then represents its own bucket. */
   #buckets = new Map<unknown, Bucket | Entity | undefined>();
-  /** The entities written since the last read, or `undefined` if all must be looked at. */
-  #stale: Entity[] | undefined = undefined;
+  /** The first `#staleCount` were written since the last read. Popping them would free the array each time. */
+  #stale: Entity[] = [];
+  /** It is -1 if all must be looked at. */
+  #staleCount = -1;
 
   constructor(
     private readonly store: Store,
@@ -67,14 +69,16 @@ export class Grouping implements ColumnObserver {
   }
 
   touch(entity: Entity): void {
-    const stale = this.#stale;
-    if (stale === undefined || (stale.length > 0 && stale[stale.length - 1] === entity)) return;
-    if (stale.push(entity) > 2 * this.store.entities.size + SLACK) this.forget();
+    const count = this.#staleCount;
+    if (count < 0 || (count > 0 && this.#stale[count - 1] === entity)) return;
+    this.#stale[this.#staleCount++] = entity;
+    if (count >= 2 * this.store.entities.size + SLACK) this.forget();
   }
 
   forget(): void {
     this.observer?.forget();
-    this.#stale = undefined;
+    this.#stale = [];
+    this.#staleCount = -1;
     this.#keys = new Map();
     this.#buckets = new Map();
   }
@@ -102,17 +106,20 @@ export class Grouping implements ColumnObserver {
   }
 
   #find(key: unknown): Bucket | Entity | undefined {
-    if (this.#stale === undefined || this.#stale.length > 0) this.#catchUp();
+    if (this.#staleCount !== 0) this.#catchUp();
     return this.#buckets.get(key);
   }
 
   #catchUp(): void {
-    const { tables } = this.store;
-    const stale = (this.#stale ??= tables.flatMap((table) =>
-      table.column(this.state) ? table.entities : [],
-    ));
+    if (this.#staleCount < 0) this.#markAll();
     // Each stays listed until it is in its bucket, so a key function that throws does so on every read.
-    for (; stale.length > 0; stale.pop()) this.#placeInBucket(stale[stale.length - 1]);
+    for (; this.#staleCount > 0; this.#staleCount--) this.#placeInBucket(this.#stale[this.#staleCount - 1]);
+    if (this.#stale.length > SLACK) this.#stale = [];
+  }
+
+  #markAll(): void {
+    this.#stale = this.store.tables.flatMap((table) => (table.column(this.state) ? table.entities : []));
+    this.#staleCount = this.#stale.length;
   }
 
   #placeInBucket(entity: Entity): void {

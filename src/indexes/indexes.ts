@@ -10,6 +10,9 @@ const byId = (entity: Entity): number => entity;
 /** A world's indexes. Each is built by its first look-up. */
 export class Indexes {
   readonly #groupings = new Map<unknown, Grouping>();
+  /** Look-ups tend to come in runs on one index. */
+  #lastIndex: unknown = undefined;
+  #last: Grouping | undefined = undefined;
   #names: Grouping | undefined = undefined;
 
   constructor(private readonly store: Store) {}
@@ -32,8 +35,14 @@ export class Indexes {
   }
 
   grouping(index: unknown): Grouping {
-    const known = this.#groupings.get(index);
-    if (known !== undefined) return known;
+    if (index !== this.#lastIndex || this.#last === undefined) {
+      this.#last = this.#groupings.get(index) ?? this.#add(index);
+      this.#lastIndex = index;
+    }
+    return this.#last;
+  }
+
+  #add(index: unknown): Grouping {
     const { store } = this;
     const spec = expectFamily<IndexSpec>(index, 'index');
     const what = `A key of the index ${spec.name}`;

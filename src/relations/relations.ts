@@ -29,8 +29,10 @@ export class Relations {
 
   /** The sources of a relation, by target. */
   grouping(relation: unknown): Grouping {
-    const known = this.#groupings.get(relation);
-    if (known !== undefined) return known;
+    return this.#groupings.get(relation) ?? this.#add(relation);
+  }
+
+  #add(relation: unknown): Grouping {
     const { store } = this.engine;
     const state = store.component(relation);
     if (state.spec.kind !== 'relation')

@@ -26,6 +26,8 @@ export interface ComponentState {
   readonly observers: ColumnObserver[];
   /** Whether its writes are noted, for `Changed` or a trace. */
   watched: boolean;
+  /** Its `Changed` event, once a write has been announced. */
+  changed: unknown;
   /** Whether an insert must do more than store the value: a system or listener receives `Insert`, or it has requirements or a target. */
   needsInsertPlan: boolean;
   /** Whether a system or listener receives `Remove`. */

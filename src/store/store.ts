@@ -233,6 +233,7 @@ export class Store implements ColumnHost {
       flatCodec: undefined,
       observers: [],
       watched: false,
+      changed: undefined,
       needsInsertPlan: false,
       hasRemoveHandlers: false,
     };

@@ -55,6 +55,15 @@ describe.each(cases)('a draft of a %s component, with %o', (kind, mode) => {
     expect(world.get(entity, Point)).toEqual({ x: 1, y: 0 });
   });
 
+  test('is a plain object with only its own fields', () => {
+    const world = new World(mode);
+    world.spawn(Point({ x: 1.5, y: 2 }));
+    const drafts: object[] = [];
+    world.run((ctx) => ctx.query(mut(Point)).each((_, point) => drafts.push(point)));
+    expect(Object.getPrototypeOf(drafts[0])).toBe(Object.prototype);
+    expect(drafts).toStrictEqual([{ x: 1.5, y: 2 }]);
+  });
+
   test('is a new one in each step', () => {
     const drafts: unknown[] = [];
     const bump = on(
