@@ -72,8 +72,7 @@ export class PoolWorker {
   /** Blocks until the work is done, or until `deadline` by `performance.now`. */
   finish(deadline: number): Failure | undefined {
     // The notice of an earlier piece of work may come late, and end a wait too soon.
-    while (this.state === BUSY && performance.now() < deadline)
-      Atomics.wait(this.#words, STATE, BUSY, deadline - performance.now());
+    while (Atomics.wait(this.#words, STATE, BUSY, deadline - performance.now()) === 'ok');
     const { state } = this;
     if (state === IDLE) return undefined;
     const kind = state === BUSY ? 'timeout' : state === THREW ? 'threw' : 'died';

@@ -1,6 +1,8 @@
 import { KnockonError, fail, messageOf } from '../common/errors';
+import { getOrCreate } from '../common/get-or-create';
 import type { Chunk } from '../index';
 import type { Call } from './kernel';
+import { LightWork } from './light-work';
 import type { Platform } from './platform';
 import { type Failure, PoolWorker } from './pool-worker';
 import { SharedColumns } from './shared-columns';
@@ -10,8 +12,13 @@ import { DEAD, type Work } from './worker-script';
 /** How long a new worker may take to load the kernels, in milliseconds. */
 const START_TIMEOUT = 30_000;
 
-/** Runs tasks on this thread, on the columns themselves. */
-function runHere(tasks: readonly Task[], calls: readonly Call[]): Failure | undefined {
+interface Share {
+  readonly worker: PoolWorker;
+  readonly tasks: readonly Task[];
+}
+
+/** Runs tasks on this thread, on the columns themselves, up to the first that fails. */
+function runHere(tasks: readonly Task[], calls: readonly Call[]): Failure[] {
   for (const { chunk, from, to } of tasks) {
     const { kernel, input } = calls[chunk.fetcher];
     // A worker's arrays have no spare cells, and a kernel must not be able to tell where it runs.
@@ -23,10 +30,17 @@ function runHere(tasks: readonly Task[], calls: readonly Call[]): Failure | unde
     try {
       kernel({ from, to, input }, ...columns);
     } catch (cause) {
-      return { kind: 'threw', job: chunk.fetcher, text: messageOf(cause), cause };
+      return [{ kind: 'threw', job: chunk.fetcher, text: messageOf(cause), cause }];
     }
   }
-  return undefined;
+  return [];
+}
+
+function runAlone(tasks: readonly Task[], calls: readonly Call[], work: LightWork): Failure[] {
+  const began = performance.now();
+  const failures = runHere(tasks, calls);
+  work.noteAlone(performance.now() - began);
+  return failures;
 }
 
 function errorOf({ kind, text, cause }: Failure, name: string, timeout: number): KnockonError {
@@ -45,6 +59,8 @@ export class ThreadGroup {
   #workers: PoolWorker[] = [];
   /** The replacements that have not yet been seen to start. */
   readonly #starting = new Set<PoolWorker>();
+  /** By the names of the kernels that run together. */
+  readonly #lightWork = new Map<string, LightWork>();
   #shared: SharedColumns | undefined;
 
   constructor(
@@ -76,31 +92,19 @@ export class ThreadGroup {
 
   /** Runs the kernels on tables that do not conflict, and returns when all are done. */
   run(chunks: readonly Chunk[], calls: readonly Call[]): void {
-    const workers = this.#readyWorkers();
+    const key = [...new Set(chunks.map(({ fetcher }) => calls[fetcher].name))].join();
+    const work = getOrCreate(this.#lightWork, key, () => new LightWork());
+    const workers = work.isLight ? [] : this.#readyWorkers();
     const [own, ...shares] = divide(chunks, 1 + workers.length);
     const busy = workers
       .map((worker, at) => ({ worker, tasks: shares[at] }))
-      .filter(({ tasks }) => tasks.length);
-    const shared = busy.length > 0 ? (this.#shared ??= new SharedColumns()) : undefined;
-    const failures: Failure[] = [];
-    try {
-      shared?.load(shares.flat());
-      for (const { worker, tasks } of busy) worker.begin(toWork(tasks, calls, shared!));
-      const ownFailure = runHere(own, calls);
-      if (ownFailure) failures.push(ownFailure);
-      const deadline = performance.now() + this.timeout;
-      for (const { worker, tasks } of busy) {
-        const failure = worker.finish(deadline);
-        if (failure) failures.push(failure);
-        else shared!.store(tasks);
-        if (failure && failure.kind !== 'threw') this.#replace(worker);
-      }
-    } finally {
-      shared?.clear();
-    }
+      .filter(({ tasks }) => tasks.length > 0);
+    const failures = busy.length > 0 ? this.#runShared(own, busy, calls, work) : runAlone(own, calls, work);
+    if (failures.length === 0) return;
+    work.reset();
     // The failure that one thread would have met first.
     const [first] = failures.sort((a, b) => a.job - b.job);
-    if (first) throw errorOf(first, calls[first.job].name, this.timeout);
+    throw errorOf(first, calls[first.job].name, this.timeout);
   }
 
   async close(): Promise<void> {
@@ -108,6 +112,36 @@ export class ThreadGroup {
     this.#starting.clear();
     this.#shared = undefined;
     await Promise.all(workers.map((worker) => worker.terminate()));
+  }
+
+  #runShared(
+    own: readonly Task[],
+    shares: readonly Share[],
+    calls: readonly Call[],
+    work: LightWork,
+  ): Failure[] {
+    const shared = (this.#shared ??= new SharedColumns());
+    try {
+      const began = performance.now();
+      shared.load(shares.flatMap(({ tasks }) => tasks));
+      for (const { worker, tasks } of shares) worker.begin(toWork(tasks, calls, shared));
+      const sent = performance.now();
+      const failures = runHere(own, calls);
+      const done = performance.now();
+      let copyTime = sent - began;
+      for (const { worker, tasks } of shares) {
+        const failure = worker.finish(done + this.timeout);
+        const finished = performance.now();
+        if (failure) failures.push(failure);
+        else shared.store(tasks);
+        copyTime += performance.now() - finished;
+        if (failure && failure.kind !== 'threw') this.#replace(worker);
+      }
+      work.noteShared(done - sent, copyTime, 1 + shares.length);
+      return failures;
+    } finally {
+      shared.clear();
+    }
   }
 
   #readyWorkers(): PoolWorker[] {

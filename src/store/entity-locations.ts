@@ -1,6 +1,6 @@
 const FIRST_BITS = 4;
 /** A slot's id, table and row lie side by side, in this many words, so that finding them misses the cache once. */
-const WORDS = 4;
+export const WORDS = 4;
 
 /**
  * Finds the table and row of each live entity. Ids only ever rise, so they are hashed to slots, and memory follows
@@ -11,7 +11,7 @@ export class EntityLocations {
   size = 0;
   tables!: Int32Array;
   rows!: Int32Array;
-  private ids!: Float64Array;
+  ids!: Float64Array;
   /** The next slot in the same chain, or the next free spare. */
   private next!: Int32Array;
   private bits = 0;

@@ -1,10 +1,14 @@
 import type { Entity } from '../common/definition';
 import type { Column } from './column';
+import { type EntityLocations, WORDS } from './entity-locations';
 import { MOVE_ALL } from './journal';
 import type { PackedColumn } from './packed-column';
 import { PlainColumn } from './plain-column';
 import type { Store } from './store';
 import type { Table } from './table';
+
+/** One call of `push` is much quicker than many, but its arguments go on the stack. */
+const MAX_ARGUMENTS = 2048;
 
 /** Empties a column of `count` rows into `target`, if there is one, from its row `first` on. */
 function moveValues(column: Column, count: number, target: Column | undefined, first: number): void {
@@ -19,21 +23,52 @@ function moveValues(column: Column, count: number, target: Column | undefined, f
   }
 }
 
-function moveEntities(store: Store, moving: readonly Entity[], from: Table, to: Table): void {
-  const { entities, deadTable } = store;
-  const { id, entities: arrived } = to;
-  if (to === deadTable) {
-    for (let at = 0; at < moving.length; at++) entities.delete(moving[at], entities.slotOf(moving[at]));
-  } else {
-    for (let at = 0; at < moving.length; at++) {
-      const entity = moving[at];
-      const slot = from === deadTable ? entities.add(entity) : entities.slotOf(entity);
-      entities.tables[slot] = id;
-      entities.rows[slot] = arrived.push(entity) - 1;
-    }
+// Each of these loops has a function of its own, which V8 compiles better than one loop with branches.
+
+function addLocations(
+  locations: EntityLocations,
+  moving: readonly Entity[],
+  table: number,
+  first: number,
+): void {
+  for (let at = 0; at < moving.length; at++) {
+    const slot = locations.add(moving[at]);
+    locations.tables[slot] = table;
+    locations.rows[slot] = first + at;
   }
-  // Setting the length would free the array's memory, which the next move to this table would have to grow again.
-  for (const left = from.entities; left.length > 0;) left.pop();
+}
+
+function moveLocations(
+  locations: EntityLocations,
+  moving: readonly Entity[],
+  table: number,
+  first: number,
+): void {
+  const { ids, tables, rows } = locations;
+  for (let at = 0, slot = 0; at < moving.length; at++) {
+    // Neighbouring rows mostly have ids in a row, and those have slots in a row. A right guess saves hashing.
+    slot += WORDS;
+    if (slot >> 1 >= ids.length || ids[slot >> 1] !== moving[at]) slot = locations.slotOf(moving[at]);
+    tables[slot] = table;
+    rows[slot] = first + at;
+  }
+}
+
+function deleteLocations(locations: EntityLocations, moving: readonly Entity[]): void {
+  for (let at = 0; at < moving.length; at++) locations.delete(moving[at], locations.slotOf(moving[at]));
+}
+
+function moveEntities(
+  { entities, deadTable }: Store,
+  moving: readonly Entity[],
+  from: Table,
+  to: Table,
+): void {
+  from.entities.length = 0;
+  if (to === deadTable) return deleteLocations(entities, moving);
+  (from === deadTable ? addLocations : moveLocations)(entities, moving, to.id, to.entities.length);
+  for (let at = 0; at < moving.length; at += MAX_ARGUMENTS)
+    to.entities.push(...(moving.length > MAX_ARGUMENTS ? moving.slice(at, at + MAX_ARGUMENTS) : moving));
 }
 
 /**

@@ -34,6 +34,15 @@ describe('bulk changes', () => {
     expect(world.query().entities()).toEqual([21]);
   });
 
+  test('keep the order of a large table, and are rolled back', () => {
+    const world = new World();
+    const { value: ids } = world.run((ctx) => spawnAll(ctx, 5000, Position({ x: 3 })));
+    world.run((ctx) => insertAll(ctx, ctx.query(Position), Frozen));
+    world.simulate(() => world.run((ctx) => despawnAll(ctx, ctx.query(Frozen))));
+    expect(world.query(Frozen).entities()).toEqual(ids);
+    expect(world.get(5000, Position)).toEqual({ x: 3 });
+  });
+
   test('are not affected by a change to the ids that spawnAll returned', () => {
     const world = new World();
     world.run((ctx) => spawnAll(ctx, 10, Frozen).fill(1));

@@ -18,6 +18,7 @@ export function lookUp({ from, to, input: { table } }, { level }) {
 }
 
 export function sign({ from, to }, { x }) {
+  globalThis.spendTime?.();
   x.fill(threadId, from, to);
 }
 

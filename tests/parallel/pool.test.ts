@@ -141,6 +141,22 @@ test.each([
   expect(pool.threads).toBe(2);
 });
 
+test('a kernel that proves too light to share stays on the calling thread, until it grows', async () => {
+  const pool = await ownPool({ threads: 2 });
+  const world = particles(10);
+  let [now, cost] = [0, 0];
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => now);
+  vi.stubGlobal('spendTime', () => (now += cost));
+  onTestFinished(() => void (clock.mockRestore(), vi.unstubAllGlobals()));
+  function threadsAfter(runs) {
+    for (let run = 0; run < runs; run++) world.run((ctx) => pool.run(ctx.query(mut(Position)), 'sign'));
+    return new Set(Array.from(world.query(Position), ([, { x }]) => x)).size;
+  }
+  expect([threadsAfter(1), threadsAfter(20)]).toEqual([2, 1]);
+  cost = 5;
+  expect([threadsAfter(2), threadsAfter(20)]).toEqual([2, 2]);
+});
+
 test('with no shared memory, the calling thread does all the rows', async () => {
   vi.stubGlobal('SharedArrayBuffer', undefined);
   onTestFinished(() => void vi.unstubAllGlobals());
