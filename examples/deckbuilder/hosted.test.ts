@@ -4,8 +4,9 @@ import { answer, prompts } from 'knockon/flow';
 import { createHost, game, manualClock, memoryStore } from 'knockon/server';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { runExample } from '../run-example';
+import { harbourBot } from './bot';
 import type { CardName } from './cards';
-import { shares } from './game';
+import { harbour, shares } from './game';
 import { playHotSeat } from './hot-seat';
 import { mutPiles, pilesOf } from './piles';
 import { SECONDS_PER_TURN, rules, setup } from './rules';
@@ -98,6 +99,26 @@ test('when the clock runs out in a nested choice, the keyboard goes to the next 
   expect(shown[3]).toContain('Put these in order');
   expect(shown[4]).toBe('Pass to bob');
   expect(shown.filter((text) => text.includes('Your time ran out'))).toHaveLength(1);
+});
+
+test('a person plays to the end against a bot that the host seats', async () => {
+  const errors: unknown[] = [];
+  const bots = { search: harbourBot(3) };
+  const host = createHost(harbour, { store: memoryStore(), bots, onError: (error) => errors.push(error) });
+  await host.create('m', { players: ['ann', 'bob'], bots: { bob: 'search' }, seed: 1 });
+  const ann = await connect(host.connection('m', 'ann'), { definitions: harbour.shared });
+  const shown: string[] = [];
+  const terminal = {
+    show: (text: string) => shown.push(text),
+    passTo: async () => expect.unreachable(),
+    read: async (first: string) => first,
+  };
+  await playHotSeat([ann], terminal, () => ann.elapsed);
+  ann.close();
+  await host.close();
+  expect(shown.join()).toContain('bob bought');
+  expect(shown.at(-1)).toContain('The game is won by');
+  expect(errors).toEqual([]);
 });
 
 describe('the program', () => {

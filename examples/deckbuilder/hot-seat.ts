@@ -1,7 +1,7 @@
 import type { Replica } from 'knockon/client';
 import { answer, prompts } from 'knockon/flow';
 import { menu } from './menu';
-import { Bought, Discarded, Played, Shown } from './state';
+import { Bought, Discarded, Played, Shown, Winners } from './state';
 import { drawResult, drawTable } from './view';
 
 export interface Terminal {
@@ -16,14 +16,27 @@ export interface Terminal {
 /** Plays a game to its end at one keyboard. Each screen is drawn from one player's replica alone. */
 export async function playHotSeat(seats: Replica[], terminal: Terminal, elapsed: () => number) {
   const news = new Map(seats.map((seat) => [seat, collectNews(seat)]));
-  let present: Replica | undefined;
+  // A person who plays alone has nobody to hide the screen from.
+  let present = seats.length === 1 ? seats[0] : undefined;
 
-  for (let seat; (seat = seats.find((seat) => prompts(seat).length > 0));) {
+  while (!seats[0].hasResource(Winners)) {
+    const seat = seats.find((seat) => prompts(seat).length > 0);
+    if (!seat) {
+      // The table is shown only to a person who plays alone, since it shows their hand.
+      const table =
+        seats.length === 1 ? `${drawTable(seats[0], seats[0].viewer!, news.get(seats[0])!)}\n` : '';
+      terminal.show(`${table}A bot is thinking.`);
+      await nextUpdate(seats);
+      continue;
+    }
     const player = seat.viewer!;
     const lines = news.get(seat)!;
-    // While we wait for the keyboard, only a clock can change the game.
+    // A bot may answer while we wait for the keyboard, but only a clock can close this player's prompt.
+    const { id } = prompts(seat)[0];
     const timeUp = new AbortController();
-    const unsubscribe = seat.onCommit(() => timeUp.abort());
+    const unsubscribe = seat.onCommit(() => {
+      if (!prompts(seat).some((prompt) => prompt.id === id)) timeUp.abort();
+    });
     try {
       if (seat !== present) await terminal.passTo(player, timeUp.signal);
       present = seat;
@@ -41,6 +54,17 @@ export async function playHotSeat(seats: Replica[], terminal: Terminal, elapsed:
     }
   }
   terminal.show(drawResult(seats[0]));
+}
+
+function nextUpdate(seats: Replica[]): Promise<void> {
+  return new Promise((resolve) => {
+    const stops = seats.map((seat) =>
+      seat.onCommit(() => {
+        for (const stop of stops) stop();
+        resolve();
+      }),
+    );
+  });
 }
 
 /** A list that grows by a line for each thing that this seat sees happen. */

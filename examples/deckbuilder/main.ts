@@ -2,15 +2,18 @@ import { createInterface } from 'node:readline/promises';
 import { parseArgs } from 'node:util';
 import { connect } from 'knockon/client';
 import { createHost, memoryStore } from 'knockon/server';
+import { harbourBot } from './bot';
+import { NAMES, readFlags, wholeNumber } from './flags';
 import { harbour } from './game';
 import { playHotSeat, type Terminal } from './hot-seat';
 import { HAND_SIZE, PLAYS_PER_TURN, ROUNDS, SECONDS_PER_TURN } from './rules';
 
 const help = `Harbour, a deck-building game for players at one keyboard.
 
-Usage: npm run deckbuilder -- [--players 3 | --players Ann,Bob,Cy]
+Usage: npm run deckbuilder -- [--players 3 | --players Ann,Bob,Cy] [--bots 1]
 
   --players  How many play, from 2 to 4, or their names. The default is 2.
+  --bots     How many of those players are bots. They take the last seats.
   --help     Shows this text.
 
 A turn lasts ${SECONDS_PER_TURN} seconds. On your voyage, play up to ${PLAYS_PER_TURN} cards. At the market, the
@@ -20,16 +23,12 @@ Then you discard your hand and draw ${HAND_SIZE}. After ${ROUNDS} rounds, the mo
 With no terminal, it reads one answer from each line of its input. When the
 input ends, every player takes the first thing on offer.`;
 
-function readPlayers(): string[] {
+function readSeats() {
   const { values } = parseArgs({
-    options: { players: { type: 'string', default: '2' }, help: { type: 'boolean', short: 'h' } },
+    options: { players: { type: 'string', default: '2' }, bots: { type: 'string', default: '0' } },
   });
-  if (values.help) {
-    console.log(help);
-    process.exit(0);
-  }
   const players = /^[2-4]$/.test(values.players)
-    ? ['Ann', 'Bob', 'Cy', 'Di'].slice(0, Number(values.players))
+    ? NAMES.slice(0, Number(values.players))
     : values.players.split(',').map((name) => name.trim());
   if (
     players.length < 2 ||
@@ -39,7 +38,8 @@ function readPlayers(): string[] {
   ) {
     throw new Error('--players takes a number from 2 to 4, or that many different names.');
   }
-  return players;
+  const people = players.length - wholeNumber('bots', values.bots, 0, players.length - 1);
+  return { players, people: players.slice(0, people), bots: players.slice(people) };
 }
 
 function keyboard(): Terminal {
@@ -72,19 +72,13 @@ function pipe(): Terminal {
   };
 }
 
-let players: string[];
-try {
-  players = readPlayers();
-} catch (error) {
-  console.error(`${(error as Error).message}\nFor help: npm run deckbuilder -- --help`);
-  process.exit(2);
-}
+const { players, people, bots } = readFlags('deckbuilder', help, readSeats);
 
-const host = createHost(harbour, { store: memoryStore() });
+const host = createHost(harbour, { store: memoryStore(), bots: { search: harbourBot() } });
 const began = Date.now();
-await host.create('table', { players });
+await host.create('table', { players, bots: Object.fromEntries(bots.map((bot) => [bot, 'search'])) });
 const seats = await Promise.all(
-  players.map((player) => connect(host.connection('table', player), { definitions: harbour.shared })),
+  people.map((player) => connect(host.connection('table', player), { definitions: harbour.shared })),
 );
 
 await playHotSeat(seats, process.stdin.isTTY ? keyboard() : pipe(), () => (Date.now() - began) / 1000);
