@@ -14,6 +14,7 @@ const faces = {
   Martyr: { cost: 2, body: { attack: 2, health: 1 }, text: 'When it dies, draw a card.' },
   Knight: { cost: 3, body: { attack: 3, health: 3 }, text: '' },
   Thornback: { cost: 3, body: { attack: 1, health: 4 }, text: 'When it is hurt, deal 1 to the enemy hero.' },
+  Captain: { cost: 4, body: { attack: 2, health: 4 }, text: 'Your other minions have +1 attack.' },
   Ogre: { cost: 5, body: { attack: 5, health: 5 }, text: '' },
   Spark: { cost: 1, aim: 'anyone', damage: 2, text: 'Deal 2.' },
   Fireball: { cost: 4, aim: 'anyone', damage: 5, text: 'Deal 5.' },

@@ -3,28 +3,28 @@ import { connect } from 'knockon/client';
 import { answer, prompts, start } from 'knockon/flow';
 import { createHost, game, manualClock, memoryStore } from 'knockon/server';
 import { expect, onTestFinished, test } from 'vitest';
-import { playSeat } from './bot';
+import { duelBot, imagine } from './bot';
 import released from './fixtures/version-1.json';
 import { match } from './flows';
 import { duel } from './game';
-import { joinDuel, newDuel } from './join';
-import { plan } from './plan';
-import { serveDuel } from './server';
 import {
   AttackWith,
   BeginTurn,
   Card,
-  Concede,
+  Closed,
   EndTurn,
   Health,
   Hero,
   InDeck,
   InHand,
   InPlay,
+  Logged,
+  OPEN_SECONDS,
   OnOffer,
   Owner,
   PlayCard,
   Played,
+  Power,
   TURN_SECONDS,
   TakeCard,
   TimeUp,
@@ -81,7 +81,7 @@ test('a hand shows its faces to its owner and its size to all, and the decks to 
   expect(faces(ann, 'ann', InHand)).toEqual(Array(4).fill(expect.any(String)));
   for (const other of [bob, fan]) expect(faces(other, 'ann', InHand)).toEqual(Array(4).fill(undefined));
   expect(ann.size).toBe(2 + 8);
-  expect(fan.get(heroOf(fan, 'ann'), Hero).deckSize).toBe(14);
+  expect(fan.get(heroOf(fan, 'ann'), Hero).deckSize).toBe(16);
 });
 
 test('only the player whose turn it is has prompts, and only for their own cards', async () => {
@@ -139,15 +139,80 @@ test('a minion that Gust shuffles away and draws again cannot be followed', asyn
 });
 
 test('the bot finds a win that takes two moves', async () => {
-  const { ann } = await staged({
+  const { host } = await staged({
     ann: { hand: ['Ogre', 'Fireball'], board: ['Knight'] },
     bob: { health: 8 },
   });
+  const world = await host.read('m');
   for (let move = 0; move < 2; move++) {
-    const { prompt, picks } = plan(ann, 'ann');
-    await answer(ann, prompt, ...picks);
+    const { prompt, picks } = await duelBot().decide(world, 'ann', { seed: 1 });
+    answer(world, prompt, ...picks);
   }
-  expect(ann.resource(Winner)).toBe('ann');
+  expect(world.resource(Winner)).toBe('ann');
+});
+
+test('what the bot imagines does not depend on which of the enemy’s cards are in the hand', async () => {
+  async function imagined(hand, deck) {
+    const { host } = await staged({ bob: { hand, deck } });
+    const world = await host.read('m');
+    world.run((ctx) => imagine(ctx, 'ann'));
+    return faces(world, 'bob', InHand);
+  }
+  expect(await imagined(['Fireball', 'Ogre'], ['Squire', 'Gust'])).toEqual(
+    await imagined(['Gust', 'Squire'], ['Ogre', 'Fireball']),
+  );
+});
+
+test('a Captain gives +1 attack to the other minions on its side, for as long as it is in play', async () => {
+  const { ann, bob } = await staged({
+    ann: { hand: ['Captain', 'Fireball'], board: ['Knight'] },
+    bob: { board: ['Squire'] },
+  });
+  const powers = (player) => pile(bob, player, InPlay).map((minion) => bob.get(minion, Power));
+  await pick(ann, PlayCard, { card: pile(ann, 'ann', InHand)[0] });
+  expect([powers('ann'), powers('bob')]).toEqual([[4, 2], [1]]);
+  const [knight, captain] = pile(ann, 'ann', InPlay);
+  await pick(ann, AttackWith, { card: knight, target: heroOf(ann, 'bob') });
+  expect(ann.get(heroOf(ann, 'bob'), Health)).toBe(16);
+  await pick(ann, PlayCard, { card: pile(ann, 'ann', InHand)[0], target: captain });
+  expect(powers('ann')).toEqual([3]);
+});
+
+test('the log names minions that have died, for a player who connects later', async () => {
+  const { ann, host } = await staged({ ann: { board: ['Knight'] }, bob: { board: ['Squire'] } });
+  await pick(ann, AttackWith, { card: pile(ann, 'ann', InPlay)[0], target: pile(ann, 'bob', InPlay)[0] });
+  const bob = await connect(host.connection('m', 'bob'), { definitions: duel.shared });
+  const [knight, squire] = [
+    { player: 'ann', card: 'Knight' },
+    { player: 'bob', card: 'Squire' },
+  ];
+  expect(
+    bob
+      .history()
+      .filter(({ event }) => event === Logged)
+      .map(({ payload }) => payload)
+      .slice(-3),
+  ).toEqual([
+    { kind: 'attacked', who: knight, target: squire },
+    { kind: 'hurt', who: squire, amount: 3 },
+    { kind: 'hurt', who: knight, amount: 1 },
+  ]);
+  bob.close();
+});
+
+test('the clock starts when both players are connected, and a duel that nobody joins is closed', async () => {
+  const { host, clock } = await seat();
+  const enter = (id, player) => connect(host.connection(id, player), { definitions: duel.shared });
+  for (const id of ['joined', 'ignored']) await host.create(id, { players: ['ann'] });
+  await host.seat('joined', 'bob');
+  expect(await host.seat('joined', 'cy')).toMatchObject({ ok: false });
+  const [ann, alone] = [await enter('joined', 'ann'), await enter('ignored', 'ann')];
+  await clock.advance(OPEN_SECONDS * 1000);
+  expect([ann.hasResource(Turn), ann.resource(Closed), alone.resource(Closed)]).toEqual([false, false, true]);
+  const bob = await enter('joined', 'bob');
+  await expect.poll(() => bob.hasResource(Turn)).toBe(true);
+  expect(bob.resource(Turn)).toMatchObject({ number: 1, ends: OPEN_SECONDS + TURN_SECONDS });
+  for (const replica of [ann, bob, alone]) replica.close();
 });
 
 test('every move that is offered is accepted, to the end of a duel', async () => {
@@ -170,6 +235,7 @@ test.each(Object.entries(released))('a duel that was stored without flows opens:
   const kinds = { PlayCard: 'play', AttackWith: 'attack', TakeCard: 'choose', EndTurn: 'end' };
   const offered = answersOf(mover).map(([{ choice }, option]) => ({ kind: kinds[choice.name], ...option }));
   expect(new Set(offered)).toEqual(new Set(moves));
+  expect(mover.query(Power).size).toBe(mover.query(InPlay).size);
   expect([...mover.query(Card)].sort(([a], [b]) => a - b)).toEqual(cards);
 
   await clock.advance(Math.round(turn.ends * 1000) - now - 1);
@@ -177,27 +243,4 @@ test.each(Object.entries(released))('a duel that was stored without flows opens:
   await clock.advance(1);
   expect(mover.resource(Turn).number).toBe(turn.number + (moves.length > 0 ? 1 : 0));
   expect(mover.query(OnOffer).size).toBe(0);
-});
-
-test('the server seats the holders of its tokens, and its bot plays a duel to the end', async () => {
-  const page = (_, response) => response.end('a page');
-  const server = await serveDuel({ file: ':memory:', port: 0, botPause: 0, page });
-  onTestFinished(server.close);
-  expect(await (await fetch(server.url)).text()).toBe('a page');
-
-  const friendly = await newDuel(server.url, 'friend');
-  const north = await joinDuel(server.url, friendly.match, friendly.tokens.friend);
-  const fan = await joinDuel(server.url, friendly.match, friendly.tokens.spectator);
-  expect([north.viewer, fan.viewer]).toEqual(['North', null]);
-  await north.send(Concede);
-  expect(north.resource(Winner)).toBe('South');
-
-  const { match: id, tokens } = await newDuel(server.url, 'bot');
-  await expect(joinDuel(server.url, id, friendly.tokens.you)).rejects.toMatchObject({
-    code: 'colyseus/unauthorized',
-  });
-  const south = await joinDuel(server.url, id, tokens.you);
-  await playSeat(south);
-  expect(['South', 'Bot']).toContain(south.resource(Winner));
-  for (const replica of [north, fan, south]) replica.close();
 });

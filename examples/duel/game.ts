@@ -3,10 +3,14 @@ import { start } from 'knockon/flow';
 import { command, game, share } from 'knockon/server';
 import * as v from 'valibot';
 import { duelFlows, match } from './flows';
-import { deal, rules } from './rules';
+import { logging } from './log';
+import { rules } from './rules';
+import { seating, setup } from './seating';
 import {
   Attack,
   Card,
+  Challenger,
+  Closed,
   Concede,
   Damage,
   Health,
@@ -14,9 +18,14 @@ import {
   InDeck,
   InHand,
   InPlay,
+  Logged,
+  MAX_NAME,
   OnOffer,
   Owner,
   Played,
+  Power,
+  Rename,
+  Seats,
   TimeUp,
   Tired,
   Turn,
@@ -25,22 +34,31 @@ import {
 
 export const duel = game({
   name: 'duel',
-  systems: rules,
+  systems: [...logging, ...rules, ...seating],
   flows: duelFlows,
-  setup: deal,
-  commands: [command(Concede, v.object({}))],
+  setup,
+  commands: [
+    command(Concede, v.object({})),
+    command(Rename, v.object({ name: v.pipe(v.string(), v.trim(), v.maxLength(MAX_NAME)) })),
+  ],
   shares: [
     // All can count the cards in a hand, but only its owner sees their faces.
     share(Card, {
       to: ({ viewer, entity, world }) => world.has(entity, InPlay) || world.get(entity, Owner) === viewer,
     }),
-    ...[Owner, Hero, Health, Tired, InHand, InPlay, OnOffer].map((component) => share(component)),
-    ...[Turn, Winner].map((resource) => share(resource)),
+    ...[Owner, Hero, Health, Power, Tired, InHand, InPlay, OnOffer].map((component) => share(component)),
+    ...[Turn, Winner, Seats, Closed, Challenger].map((resource) => share(resource)),
     share(Played, { entities: { target: true } }),
     share(Attack, { entities: { target: true } }),
     share(Damage),
     share(TimeUp),
+    share(Logged),
   ],
+  history: 100,
+  result(world) {
+    if (world.hasResource(Winner)) return { winner: world.resource(Winner) };
+    return world.resource(Closed) ? { winner: null } : undefined;
+  },
   hides: ({ entity, world }) => world.has(entity, InDeck),
   // Gust can shuffle a minion away and draw it again at once. Nobody should be able to tell that it did.
   forgetOn: [Enter(InDeck)],

@@ -2,15 +2,34 @@ import { Client } from '@colyseus/sdk';
 import { type Replica, connect } from 'knockon/client';
 import { colyseusConnection } from 'knockon/colyseus';
 import { duel } from './game';
-import type { Invitation } from './server';
+import type { Invitation, OpenDuel, Opponent } from './lobby';
+
+/** The server said no. The message is written for a player. */
+export class Refusal extends Error {}
+
+async function ask<Answer>(address: string, init?: RequestInit): Promise<Answer> {
+  const response = await fetch(address, init);
+  if (response.status === 409) throw new Refusal((await response.text()).trim());
+  if (!response.ok) throw new Error(`The server answered ${response.status}: ${await response.text()}`);
+  return (await response.json()) as Answer;
+}
 
 /** Asks the server at `url` for a new duel. */
-export async function newDuel(url: string, opponent: 'bot' | 'friend'): Promise<Invitation> {
-  const response = await fetch(`${url}/api/matches?opponent=${opponent}`, { method: 'POST' });
-  if (!response.ok)
-    throw new Error(`The server did not start a duel: ${response.status} ${await response.text()}`);
-  return (await response.json()) as Invitation;
-}
+export const newDuel = (url: string, opponent: Opponent) =>
+  ask<Invitation>(`${url}/api/matches?opponent=${opponent}`, { method: 'POST' });
+
+export const openDuels = (url: string) => ask<OpenDuel[]>(`${url}/api/open`);
+
+/** Asks for the free seat of an open duel. */
+export const acceptDuel = (url: string, match: string) =>
+  ask<Invitation>(`${url}/api/matches/${match}/join`, { method: 'POST' });
+
+/** Asks for the same seat in the duel that follows a finished one. */
+export const rematchDuel = (url: string, match: string, token: string) =>
+  ask<Invitation>(`${url}/api/matches/${match}/rematch`, {
+    method: 'POST',
+    headers: { authorization: `Bearer ${token}` },
+  });
 
 /** Takes the seat that a token stands for. */
 export function joinDuel(url: string, match: string, token: string): Promise<Replica> {

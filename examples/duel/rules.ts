@@ -20,6 +20,7 @@ import {
   Owner,
   Play,
   Played,
+  Power,
   STARTING_HEALTH,
   Shuffle,
   TURN_SECONDS,
@@ -32,7 +33,6 @@ import {
 } from './state';
 
 export function deal(ctx: Context, players: readonly string[]): void {
-  if (players.length !== 2) return ctx.reject('A duel takes two players');
   const heroes = ctx.random.shuffle(players).map((player, second) => {
     const hero = ctx.spawn(Hero(), Owner(player), Health(STARTING_HEALTH));
     for (const name of DECK) ctx.spawn(Card(name), Owner(player), InDeck(hero));
@@ -112,13 +112,12 @@ const attack = system({
   name: 'attack',
   on: Attack,
   target: [Owner],
+  uses: [Power],
   run({ target }, ctx, player) {
     const { entity } = ctx;
     if (ctx.has(entity, Tired)) return ctx.reject('That cannot attack now');
     if (ctx.get(target, Owner) === player) return ctx.reject('Pick an enemy');
-    const blowOf = (minion: Entity): { amount: number } => ({
-      amount: CARDS[ctx.get(minion, Card)!].body!.attack,
-    });
+    const blowOf = (minion: Entity) => ({ amount: ctx.get(minion, Power)! });
     ctx.insert(entity, Tired);
     ctx.sendTo(target, Damage, blowOf(entity));
     if (ctx.has(target, InPlay)) ctx.sendTo(entity, Damage, blowOf(target));
@@ -167,10 +166,13 @@ const die = system({
 const concede = system({
   name: 'concede',
   on: Concede,
-  run: ({ player }, ctx) => (ctx.hasResource(Winner) ? ctx.reject('The duel is over') : lose(ctx, player)),
+  run({ player }, ctx) {
+    if (ctx.hasResource(Turn)) lose(ctx, player);
+  },
 });
 
 // Abilities. Each is a system of its own, and the rules above know nothing of them.
+// The Captain needs none: see `Power`.
 
 const scout = system({
   name: 'scout',

@@ -2,6 +2,7 @@ import {
   type Entity,
   type Reader,
   component,
+  derived,
   entityEvent,
   globalEvent,
   index,
@@ -10,12 +11,15 @@ import {
   tag,
 } from 'knockon';
 import { choice } from 'knockon/flow';
-import type { CardName } from './cards';
+import { CARDS, type CardName } from './cards';
 
 export const STARTING_HEALTH = 20;
 export const TURN_SECONDS = 45;
 export const MAX_MANA = 8;
 export const MAX_MINIONS = 5;
+export const MAX_NAME = 20;
+/** How long a duel in the lobby waits for a second player. */
+export const OPEN_SECONDS = 15 * 60;
 
 /** The player that a hero or a card belongs to. */
 export const Owner = component<string>('Owner');
@@ -32,11 +36,24 @@ export const InPlay = relation('InPlay');
 /** Off the deck, for its owner to choose from. */
 export const OnOffer = relation('OnOffer');
 
+/** A minion's attack, with the auras on it. It follows as Captains come and go, and no system updates it. */
+export const Power = derived('Power', [Card, InPlay], (world, minion, card, hero) => {
+  const isCaptain = (other: Entity) => other !== minion && world.get(other, Card) === 'Captain';
+  return CARDS[card].body!.attack + world.related(hero, InPlay).filter(isCaptain).length;
+});
+
 export const OwnedBy = index('OwnedBy', Owner, (player) => player);
 
 /** `ends` is in the match's `elapsed` seconds. */
 export const Turn = resource<{ player: string; number: number; ends: number }>('Turn');
 export const Winner = resource<string>('Winner');
+
+/** What is known of each player. A duel that was stored by an older release starts with none. */
+export const Seats = resource<Record<string, { name?: string; present?: boolean }>>('Seats', { default: {} });
+/** The duel was called off before it was dealt. */
+export const Closed = resource('Closed', { default: false });
+/** The player who first asked for a rematch. */
+export const Challenger = resource<string | null>('Challenger', { default: null });
 
 /** A card in a hand or in play, and what it is aimed at. */
 export interface Move {
@@ -50,8 +67,12 @@ export const AttackWith = choice<Required<Move>>('AttackWith', { entities: { car
 export const TakeCard = choice<{ card: Entity }>('TakeCard', { entities: { card: true } });
 export const EndTurn = choice<true>('EndTurn');
 
-/** A player may send this at any time. The host fills in `player`. */
+// A player may send these at any time. The host fills in `player`.
 export const Concede = globalEvent<{ player: string }>('Concede');
+export const Rename = globalEvent<{ player: string; name: string }>('Rename');
+
+/** The server sends this, since a duel that has ended takes no commands. */
+export const Rematch = globalEvent<{ player: string }>('Rematch');
 
 // What follows from their answers.
 export const Play = entityEvent<{ target?: Entity }>('Play');
@@ -64,6 +85,19 @@ export const Shuffle = entityEvent('Shuffle');
 export const BeginTurn = entityEvent('BeginTurn');
 export const TimeUp = globalEvent('TimeUp');
 export const Won = globalEvent('Won');
+
+/** A player's hero, or with `card`, one of their cards. */
+export interface Subject {
+  readonly player: string;
+  readonly card?: CardName;
+}
+
+/** A line of the log. It holds no entities, because it is still read after they are gone. */
+export type LogLine =
+  | { kind: 'turn' | 'timeUp' | 'conceded'; who: Subject }
+  | { kind: 'played' | 'attacked'; who: Subject; target?: Subject }
+  | { kind: 'hurt'; who: Subject; amount: number };
+export const Logged = globalEvent<LogLine>('Logged');
 
 // These take any reader, so they serve the rules, the bot and a table on screen alike.
 

@@ -9,8 +9,8 @@ import { World } from 'knockon';
 import { createHost, sqliteStore } from 'knockon/server';
 import Database from 'libsql';
 import { expect, onTestFinished, test } from 'vitest';
-import { playSeat } from '../../examples/duel/bot';
 import { duel } from '../../examples/duel/game';
+import { playAtRandom } from '../../examples/duel/play-at-random';
 import { Turn, Winner } from '../../examples/duel/state';
 import { clientOf, counter, itemsOf, join, push } from '../colyseus/counter';
 import { POSTGRES, openPostgres, startCluster, startServer, stopService } from './cluster';
@@ -83,7 +83,7 @@ test('clients play whole duels across two server processes', async () => {
   }
   expect(servers.every((server) => used.has(server))).toBe(true);
 
-  await Promise.all(duels.flatMap(({ seats }) => seats.map((seat) => playSeat(seat))));
+  await Promise.all(duels.flatMap(({ seats }) => seats.map((seat) => playAtRandom(seat))));
   for (const { match, seats } of duels) {
     const world = await host.read(match);
     expect(world.resource(Turn).number).toBeGreaterThan(4);

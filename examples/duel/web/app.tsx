@@ -1,11 +1,17 @@
+import type { KnockonError } from 'knockon';
 import type { Replica } from 'knockon/client';
 import { type ReactNode, useEffect, useState } from 'react';
-import { joinDuel, newDuel } from '../join';
-import { Face } from './face';
-import { type Seat, invitationTo, recallSeat, rememberSeat } from './seat';
-import { Table } from './table';
+import { Refusal, joinDuel, rematchDuel } from '../join';
+import type { Invitation } from '../lobby';
+import { Lobby } from './lobby';
+import { Room } from './room';
+import { type Seat, forgetSeat, invitationTo, recallSeat, rememberSeat } from './seat';
 
-/** The lobby, until this tab has a seat; then the table. */
+const UNREACHABLE = 'The server did not answer. Check your connection, and try again.';
+const BAD_LINK = 'That duel cannot be joined. Check that you have the whole link, or ask for a new one.';
+const NO_SEAT = ['colyseus/unauthorized', 'server/no-match', 'server/no-seat'];
+
+/** The lobby, until this tab has a seat; then that duel. */
 export function App(): ReactNode {
   const [seat, setSeat] = useState(recallSeat);
   const [replica, setReplica] = useState<Replica>();
@@ -22,7 +28,10 @@ export function App(): ReactNode {
     if (!seat) return;
     let left = false;
     const fail = (error?: Error): void => {
-      if (error && !left) sit(undefined, `That duel cannot be joined. ${error.message}`);
+      if (!error || left) return;
+      const isGone = NO_SEAT.includes((error as KnockonError).code);
+      if (isGone) forgetSeat(seat);
+      sit(undefined, isGone ? BAD_LINK : UNREACHABLE);
     };
     const joining = joinDuel(location.origin, seat.match, seat.token);
     joining.then((joined) => {
@@ -35,45 +44,25 @@ export function App(): ReactNode {
     };
   }, [seat]);
 
-  async function start(opponent: 'bot' | 'friend'): Promise<void> {
+  async function accept(asking: Promise<Invitation>): Promise<void> {
     try {
-      const { match, tokens } = await newDuel(location.origin, opponent);
+      const { match, tokens } = await asking;
       sit({ match, token: tokens.you, friend: tokens.friend });
     } catch (error) {
-      setProblem((error as Error).message);
+      setProblem(error instanceof Refusal ? error.message : UNREACHABLE);
     }
   }
 
-  if (seat && replica) {
-    const invitation = seat.friend && invitationTo(seat.match, seat.friend);
-    return <Table replica={replica} invitation={invitation} leave={() => sit(undefined)} />;
-  }
+  if (!seat || !replica)
+    return <Lobby joining={seat !== undefined} problem={problem} accept={accept} sit={sit} />;
   return (
-    <main className="lobby">
-      <div className="fan" aria-hidden>
-        {(['Fireball', 'Knight', 'Thornback'] as const).map((name) => (
-          <div className="card" key={name}>
-            <Face name={name} />
-          </div>
-        ))}
-      </div>
-      <h1>Duel</h1>
-      <p>
-        {seat ? 'Taking your seat…' : 'Play cards, attack with your minions, and bring the other hero to 0.'}
-      </p>
-      <div className="choices">
-        {seat ? (
-          <button onClick={() => sit(undefined)}>Cancel</button>
-        ) : (
-          <>
-            <button className="primary" onClick={() => start('bot')}>
-              Play the bot
-            </button>
-            <button onClick={() => start('friend')}>Play a friend</button>
-          </>
-        )}
-      </div>
-      <p role="alert">{problem}</p>
-    </main>
+    <Room
+      replica={replica}
+      invitation={seat.friend && invitationTo(seat.match, seat.friend)}
+      problem={problem}
+      onEnd={() => forgetSeat(seat)}
+      leave={() => sit(undefined)}
+      rematch={() => accept(rematchDuel(location.origin, seat.match, seat.token))}
+    />
   );
 }

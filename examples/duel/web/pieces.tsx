@@ -2,9 +2,10 @@ import type { Entity, Relation } from 'knockon';
 import type { Replica } from 'knockon/client';
 import { useComponent, useEvent, useRelated } from 'knockon/react';
 import { type ReactNode, useState } from 'react';
-import { Card, Damage, Health, Hero, Owner, Tired } from '../state';
+import { Card, Damage, Health, Hero, Owner, Power, Tired } from '../state';
 import type { Controls } from './controls';
 import { Face, Gem } from './face';
+import { useNames } from './players';
 
 interface Props {
   readonly replica: Replica;
@@ -30,6 +31,7 @@ function Wound({ replica, entity }: Omit<Props, 'controls'>): ReactNode {
 function CardPiece({ replica, controls, entity }: Props): ReactNode {
   const name = useComponent(replica, entity, Card);
   const health = useComponent(replica, entity, Health);
+  const power = useComponent(replica, entity, Power);
   const tired = useComponent(replica, entity, Tired);
   // Nothing is being hidden here: the server never sent this card's face.
   if (name === undefined) return <div className="card back" role="img" aria-label="A card, face down" />;
@@ -41,7 +43,7 @@ function CardPiece({ replica, controls, entity }: Props): ReactNode {
       aria-pressed={glow === 'selected'}
       onClick={() => controls.click(entity)}
     >
-      <Face name={name} health={health} />
+      <Face name={name} power={power} health={health} />
       <Wound replica={replica} entity={entity} />
     </button>
   );
@@ -61,6 +63,7 @@ export function Pile({ place, label, ...props }: Props & { place: Relation; labe
 
 export function HeroPiece({ replica, controls, entity, active }: Props & { active: boolean }): ReactNode {
   const player = useComponent(replica, entity, Owner)!;
+  const nameOf = useNames(replica);
   const health = useComponent(replica, entity, Health)!;
   const { mana, maxMana, deckSize } = useComponent(replica, entity, Hero)!;
   return (
@@ -70,7 +73,7 @@ export function HeroPiece({ replica, controls, entity, active }: Props & { activ
       onClick={() => controls.click(entity)}
     >
       <Gem kind="health" value={Math.max(0, health)} />
-      <span className="title">{player === replica.viewer ? 'You' : player}</span>
+      <span className="title">{player === replica.viewer ? 'You' : nameOf(player)}</span>
       <span className="mana" role="img" aria-label={`mana ${mana} of ${maxMana}`}>
         {Array.from({ length: maxMana }, (_, at) => (
           <i key={at} className={at < mana ? 'full' : undefined} />

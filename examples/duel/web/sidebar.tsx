@@ -1,10 +1,8 @@
-import { type Entity, optional } from 'knockon';
 import type { Replica } from 'knockon/client';
-import { useEvent, useQuery, useResource, useSelector } from 'knockon/react';
-import { type ReactNode, useEffect, useRef, useState } from 'react';
-import { Attack, Card, Damage, Owner, Played, TURN_SECONDS, TimeUp, Turn } from '../state';
-
-const LOG_LINES = 50;
+import { useResource, useSelector } from 'knockon/react';
+import { type ReactNode, useEffect, useState } from 'react';
+import { type LogLine, Logged, type Subject, TURN_SECONDS, Turn } from '../state';
+import { useNames } from './players';
 
 /** The time left in the turn. The server's clock comes with each update, and ours fills the gaps. */
 export function Clock({ replica }: { replica: Replica }): ReactNode {
@@ -26,34 +24,52 @@ export function Clock({ replica }: { replica: Replica }): ReactNode {
   );
 }
 
-/** The events that this seat may see, in words. The newest is first. */
+const linesOf = (replica: Replica) =>
+  replica.history().flatMap(({ event, payload }) => (event === Logged ? [payload as LogLine] : []));
+
+/** What has happened, newest first. The host keeps it, so it is the same after a reload. */
 export function Log({ replica }: { replica: Replica }): ReactNode {
-  const [lines, setLines] = useState<{ key: number; text: string; tone: string }[]>([]);
-  const count = useRef(0);
-  const say = (text: string, tone = ''): void => {
-    const key = count.current++;
-    setLines((old) => [{ key, text, tone }, ...old.slice(0, LOG_LINES)]);
-  };
-  // Events are heard before the next render, so these rows still hold a minion that has just died.
-  const rows = useQuery(replica, Owner, optional(Card));
-  const who = (player: string): string => (player === replica.viewer ? 'you' : player);
-  const what = (entity: Entity): string => {
-    const [, owner, card] = rows.find(([other]) => other === entity) ?? [];
-    return card ?? replica.get(entity, Card) ?? (owner ? who(owner) : 'a minion');
-  };
-  useEvent(replica, Played, ({ player, card, target }) =>
-    say(`${who(player)} played ${card}${target ? ` on ${what(target)}` : ''}`),
-  );
-  useEvent(replica, Attack, ({ target }, attacker) => say(`${what(attacker)} attacked ${what(target)}`));
-  useEvent(replica, Damage, ({ amount }, entity) => say(`${what(entity)} took ${amount}`, 'harm'));
-  useEvent(replica, TimeUp, () => say('time ran out'));
+  const nameOf = useNames(replica);
+  const [lines, setLines] = useState(() => linesOf(replica));
+  useEffect(() => {
+    const update = () => setLines(linesOf(replica));
+    const stops = [replica.onCommit(update), replica.onStatus(update)];
+    update();
+    return () => stops.forEach((stop) => stop());
+  }, [replica]);
+
+  const who = (player: string) => (player === replica.viewer ? 'you' : nameOf(player));
+  const whose = (player: string) => (player === replica.viewer ? 'your' : `${nameOf(player)}’s`);
+  const what = ({ player, card }: Subject) => (card ? `${whose(player)} ${card}` : who(player));
+
+  function describe(line: LogLine): string {
+    const { player, card } = line.who;
+    switch (line.kind) {
+      case 'turn':
+        return `${whose(player)} turn`;
+      case 'timeUp':
+        return `${who(player)} ran out of time`;
+      case 'conceded':
+        return `${who(player)} gave up`;
+      case 'played':
+        return `${who(player)} played ${card}${line.target ? ` on ${what(line.target)}` : ''}`;
+      case 'attacked':
+        return `${what(line.who)} attacked ${what(line.target!)}`;
+      case 'hurt':
+        return `${what(line.who)} took ${line.amount}`;
+    }
+  }
+
   return (
-    <div className="log" role="log">
-      {lines.map(({ key, text, tone }) => (
-        <p key={key} className={tone}>
-          {text}
-        </p>
-      ))}
+    // Rows are rewritten as the log moves down, so a screen reader must not announce each change.
+    <div className="log" role="log" aria-label="Log" aria-live="off" tabIndex={0}>
+      {lines
+        .map((line, at) => (
+          <p key={at} className={line.kind}>
+            {describe(line)}
+          </p>
+        ))
+        .reverse()}
     </div>
   );
 }

@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { decodeValue } from 'knockon';
 import type { Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, it } from 'vitest';
+import { runExample } from '../../../examples/run-example';
 import { CARDS } from '../../../examples/duel/cards';
 import { root } from '../../../scripts/entries';
 import { screenshot, soon, useChromium } from './chromium';
@@ -50,7 +51,7 @@ const namesIn = (text: string) =>
   Object.keys(CARDS).filter((name) => new RegExp(`(?<![A-Za-z])${name}`).test(text));
 const hand = (page: Page) =>
   page.getByRole('group', { name: 'Your hand' }).locator('.title').allTextContents();
-const isMyTurn = async (page: Page) => (await page.locator('aside h1').textContent()) === 'Your turn';
+const isMyTurn = async (page: Page) => (await page.locator('header h1').textContent()) === 'Your turn';
 const felt = (page: Page) => page.locator('.felt .title, .felt .gem, .felt .deck').allTextContents();
 
 /** What all may see of the far side and of the near one. */
@@ -74,8 +75,8 @@ const sides = (page: Page) =>
   );
 
 /** A browser context of its own, with all that its sockets have received. */
-async function player() {
-  const page = await newPage();
+async function player(viewport?: { width: number; height: number }) {
+  const page = await newPage(viewport);
   await page.emulateMedia({ reducedMotion: 'reduce' });
   const frames: string[] = [];
   page.on('websocket', (socket) =>
@@ -84,28 +85,33 @@ async function player() {
   return { page, frames, seen: new Set<string>() };
 }
 
+const press = (page: Page, name: string) => page.getByRole('button', { name, exact: true }).click();
+const dealt = (page: Page) => page.getByRole('group', { name: 'Your hand' }).waitFor();
+const logOf = (page: Page) => page.getByRole('log').locator('p').allTextContents();
+const PHONE = { width: 375, height: 667 };
+
 async function start(page: Page, button: string) {
   await page.goto(server.url);
-  await page.getByRole('button', { name: button }).click();
-  await page.getByRole('group', { name: 'Your hand' }).waitFor();
+  await press(page, button);
 }
 
-async function pair() {
-  const [south, north] = [await player(), await player()];
+async function pair(viewport?: typeof PHONE) {
+  const [south, north] = [await player(viewport), await player(viewport)];
   await start(south.page, 'Play a friend');
   await north.page.goto((await south.page.getByRole('link', { name: 'other seat' }).getAttribute('href'))!);
-  await north.page.getByRole('group', { name: 'Your hand' }).waitFor();
+  for (const { page } of [south, north]) await dealt(page);
   return [south, north];
 }
 
 /** Makes one move by clicking what glows, always at the other hero if it can, and waits for the result. */
 async function move(page: Page) {
-  const state = () => page.locator('.felt, .round').allTextContents();
+  const state = () => page.locator('.felt .pile, .hero, .round').allTextContents();
   const before = await state();
   const ready = page.locator('[data-glow=ready]');
   if ((await ready.count()) === 0) await page.getByRole('button', { name: 'End turn' }).click();
   // By the keyboard, since the cards of a large hand overlap.
   else await ready.last().press('Enter');
+  if ((await page.locator('.play').count()) > 0) await press(page, 'Play');
   const targets = page.locator('[data-glow=target]');
   if ((await targets.count()) > 0) {
     await screenshot(page, 'duel-aiming');
@@ -145,7 +151,7 @@ it('lets two browsers play to the end, and neither’s page or socket ever holds
     for (const { page, seen } of players) {
       const own = await page.locator('.near .InHand .title, .OnOffer .title').allTextContents();
       for (const name of own) seen.add(name);
-      for (const line of await page.getByRole('log').locator('p').allTextContents())
+      for (const line of await logOf(page))
         if (line.includes(' played ')) played.add(namesIn(line.split(' on ')[0])[0]);
     }
     for (const [{ page, frames, seen }, other] of [players, players.toReversed()]) {
@@ -181,42 +187,168 @@ it('lets two browsers play to the end, and neither’s page or socket ever holds
   expect(players.map(({ frames }) => ownersOfHeldFaces(frames))).toEqual([['South'], ['North']]);
 });
 
-it('shows the reason for a refused move, to its sender alone', async () => {
-  const pages = (await pair()).map(({ page }) => page);
-  const [mover, waiter] = (await isMyTurn(pages[0])) ? pages : pages.toReversed();
-  const before = await felt(waiter);
-  await waiter.locator('.near .card').first().click();
-  await soon(() => waiter.getByRole('alert').textContent()).toBe('It is not your turn');
-  await screenshot(waiter, 'duel-refused');
-  expect(await felt(waiter)).toEqual(before);
-  expect(await mover.getByRole('alert').textContent()).toBe('');
+it('lists an open duel, shows names as text, and offers a rematch', async () => {
+  const [ann, bob] = [(await player(PHONE)).page, (await player(PHONE)).page];
+  const name = '<img src=x>Ann&amp;';
+  await ann.goto(server.url);
+  await ann.getByLabel('Your name').fill(name);
+  await press(ann, 'Play anyone');
+  await ann.getByRole('heading', { name: 'Waiting for an opponent' }).waitFor();
+  expect(await ann.getByRole('timer').count()).toBe(0);
+
+  await bob.goto(server.url);
+  await bob.getByRole('button', { name: `Join ${name}` }).waitFor();
+  await screenshot(bob, 'duel-lobby');
+  await press(bob, `Join ${name}`);
+  await dealt(bob);
+  expect(await bob.locator('.far .hero .title').textContent()).toBe(name);
+
+  ann.on('dialog', (dialog) => dialog.accept());
+  await press(ann, 'Menu');
+  await screenshot(ann, 'duel-menu');
+  await press(ann, 'Concede');
+  await press(ann, 'Rematch');
+  await bob.getByText(`${name} wants a rematch.`).waitFor();
+  await screenshot(bob, 'duel-rematch');
+  expect((await logOf(bob))[0]).toBe(`${name} gave up`);
+  expect(await bob.locator('img').count()).toBe(0);
+  await press(bob, 'Rematch');
+  for (const page of [ann, bob]) await page.getByRole('timer').waitFor();
 });
 
-it('plays against the bot, and survives a reload and the death of the server', async () => {
-  const { page } = await player();
+it('fits a phone with ten cards in hand, and lets each be read without playing it', async () => {
+  const pages = (await pair(PHONE)).map(({ page }) => page);
+  const [waiter, mover] = (await isMyTurn(pages[0])) ? pages.toReversed() : pages;
+  await waiter.locator('.near .card').first().click();
+  await waiter.getByText('It is not your turn.').waitFor();
+  await press(waiter, 'Cancel');
+  while ((await hand(mover)).length < 10) {
+    for (const page of [mover, waiter]) await press(page, 'End turn');
+    await soon(() => isMyTurn(mover)).toBe(true);
+  }
+
+  const names = await hand(mover);
+  for (const [at, name] of names.entries()) {
+    await mover.locator('.near .card').nth(at).click();
+    expect(await mover.getByRole('region', { name: 'Selected card' }).textContent()).toContain(
+      `${CARDS[name].cost} mana`,
+    );
+    await mover
+      .locator('.reading')
+      .getByText(CARDS[name].text || name)
+      .waitFor();
+    if (CARDS[name].text.length > 30) await screenshot(mover, 'duel-phone');
+  }
+  expect(await hand(mover)).toEqual(names);
+
+  const faults = await mover.evaluate(() => {
+    const { scrollWidth, scrollHeight } = document.documentElement;
+    const buttons = [...document.querySelectorAll('.felt button')].filter((button) => {
+      const { left, top, right, bottom, width, height } = button.getBoundingClientRect();
+      const isOnTop = (x: number, y: number) => button.contains(document.elementFromPoint(x, y));
+      return Math.min(width, height) < 44 || !isOnTop(left + 8, top + 8) || !isOnTop(right - 8, bottom - 8);
+    });
+    const titles = [...document.querySelectorAll('.card .title')].filter(
+      (title) => parseFloat(getComputedStyle(title).fontSize) < 12 || title.scrollWidth > title.clientWidth,
+    );
+    return {
+      width: scrollWidth,
+      height: scrollHeight,
+      hardToUse: [...buttons, ...titles].map((part) => part.textContent),
+    };
+  });
+  expect(faults).toEqual({ ...PHONE, hardToUse: [] });
+  await press(mover, 'Cancel');
+  for (let moves = 0; moves < 8; moves++) {
+    const page = (await isMyTurn(mover)) ? mover : waiter;
+    if (await page.getByRole('group', { name: 'On offer' }).isVisible())
+      await screenshot(page, 'duel-phone-offer');
+    await move(page);
+  }
+  await screenshot(mover, 'duel-phone-minions');
+});
+
+it('is played by keyboard: Escape cancels, and the focus is never lost', async () => {
+  const pages = (await pair()).map(({ page }) => page);
+  const focusIs = (page: Page, selector: string) =>
+    page.evaluate((selector) => document.activeElement!.matches(selector), selector);
+  async function tabTo(page: Page, selector: string) {
+    for (let tabs = 0; !(await focusIs(page, selector)); tabs++) {
+      expect(tabs).toBeLessThan(60);
+      await page.keyboard.press('Tab');
+    }
+  }
+
+  for (let plays = 0; plays < 4;) {
+    const page = (await isMyTurn(pages[0])) ? pages[0] : pages[1];
+    await soon(() => isMyTurn(page)).toBe(true);
+    const before = await felt(page);
+    const canPlay = (await page.locator('[data-glow=ready]').count()) > 0;
+    await tabTo(page, canPlay ? '[data-glow=ready]' : '.end');
+    if (canPlay && !(await focusIs(page, '.OnOffer *'))) {
+      await page.keyboard.press('Enter');
+      await soon(() => focusIs(page, '.play, [data-glow=target]')).toBe(true);
+      await page.keyboard.press('Escape');
+      await soon(() => focusIs(page, '[data-glow=ready]')).toBe(true);
+      expect(await felt(page)).toEqual(before);
+      await page.keyboard.press('Enter');
+      await soon(() => focusIs(page, '.play, [data-glow=target]')).toBe(true);
+      plays++;
+    }
+    await page.keyboard.press('Enter');
+    await soon(() => felt(page)).not.toEqual(before);
+    await soon(() => sides(pages.find((other) => other !== page)!)).toEqual((await sides(page)).toReversed());
+    await soon(() => focusIs(page, '.felt button')).toBe(true);
+  }
+});
+
+it('plays against the bot, and keeps the seat and the log through a closed tab and the death of the server', async () => {
+  let { page } = await player();
   await start(page, 'Play the bot');
   async function playRound() {
     await soon(() => isMyTurn(page)).toBe(true);
     const turn = Number((await page.locator('.round').textContent())!.slice('Turn '.length));
-    await page.getByRole('button', { name: 'End turn' }).click();
+    await press(page, 'End turn');
     await page.getByText(`Turn ${turn + 2}`, { exact: true }).waitFor();
   }
   await playRound();
-  const before = await felt(page);
+  const shown = async () => [await felt(page), await logOf(page)];
+  const before = await shown();
+  expect(before[1]).toContain('Bot’s turn');
   await page.reload();
-  await soon(() => felt(page)).toEqual(before);
+  await soon(shown).toEqual(before);
+  await page.close();
+  page = await page.context().newPage();
+  await page.goto(server.url);
+  await soon(shown).toEqual(before);
 
+  await page.getByRole('button', { name: 'End turn' }).focus();
   await server.kill();
   await page.getByText('Reconnecting…').waitFor();
+  expect(await page.locator('.felt button:enabled').count()).toBe(0);
   server = await startServer(new URL(server.url).port);
   await page.getByText('Reconnecting…').waitFor({ state: 'detached' });
+  await soon(() => page.evaluate(() => document.activeElement!.textContent)).toBe('End turn');
   await playRound();
-  await page.setViewportSize({ width: 390, height: 780 });
-  await screenshot(page, 'duel-phone');
 
   page.on('dialog', (dialog) => dialog.accept());
-  await page.getByRole('button', { name: 'Concede' }).click();
+  await press(page, 'Menu');
+  await press(page, 'Concede');
   await page.getByRole('heading', { name: 'Bot wins' }).waitFor();
+  await press(page, 'Rematch');
+  await page.getByRole('timer').waitFor();
+});
+
+it('explains its flags, a wrong port and a busy one', () => {
+  const { port } = new URL(server.url);
+  expect(runExample('duel/main.ts', '--help').stdout).toContain('--host');
+  expect(runExample('duel/main.ts', '--port', 'many').stderr).toContain('--port takes a number');
+  expect(
+    runExample('duel/main.ts', '--port', port, '--host', '127.0.0.1', '--file', ':memory:'),
+  ).toMatchObject({
+    status: 1,
+    stderr: `Port ${port} is in use. Stop the program that has it, or choose another with --port.\n`,
+  });
 });
 
 it('goes back to the lobby, with the reason, from an invitation that is no good', async () => {
@@ -225,5 +357,4 @@ it('goes back to the lobby, with the reason, from an invitation that is no good'
   await soon(() => page.getByRole('alert').textContent()).toContain('That duel cannot be joined.');
   await page.reload();
   await page.getByRole('button', { name: 'Play the bot' }).waitFor();
-  await screenshot(page, 'duel-lobby');
 });

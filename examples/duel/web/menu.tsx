@@ -1,0 +1,50 @@
+import { type ReactNode, useRef } from 'react';
+import { STARTING_HEALTH, TURN_SECONDS } from '../state';
+import { InvitationLink } from './invitation-link';
+import { NameField } from './name-field';
+import { sendName, useConnected } from './players';
+import type { RoomProps } from './room';
+
+/** The rules, the player's name, and the ways out. The browser closes the dialog on Escape, and restores the focus. */
+export function Menu({
+  replica,
+  invitation,
+  leave,
+  concede,
+}: RoomProps & { concede?: () => void }): ReactNode {
+  const dialog = useRef<HTMLDialogElement>(null);
+  const connected = useConnected(replica);
+  const close = () => dialog.current!.close();
+
+  function giveUp(): void {
+    if (!confirm('Give up this duel?')) return;
+    close();
+    concede?.();
+  }
+
+  return (
+    <>
+      <button onClick={() => dialog.current!.showModal()}>Menu</button>
+      <dialog ref={dialog} aria-label="Menu">
+        <button className="primary" onClick={close}>
+          Back to the duel
+        </button>
+        <p>
+          Bring the other hero from {STARTING_HEALTH} to 0. Each turn lasts {TURN_SECONDS} seconds, and gives
+          you a card and more mana. To attack, pick a minion that glows, and then its target.
+        </p>
+        <p>With a keyboard: Tab moves, Enter picks, and Escape cancels.</p>
+        {concede && <NameField onDone={() => sendName(replica)} />}
+        {invitation && <InvitationLink address={invitation} />}
+        <div className="choices">
+          <button onClick={leave}>Leave</button>
+          {concede && (
+            <button disabled={!connected} onClick={giveUp}>
+              Concede
+            </button>
+          )}
+        </div>
+      </dialog>
+    </>
+  );
+}
