@@ -4,6 +4,7 @@ import { INSERT, SPAWN_BY_RULE, toEntryList } from '../changes/insert';
 import { REMOVE, toRemoval } from '../changes/remove';
 import { checkEntity, expectThat } from '../common/checks';
 import type { Entity, NotDerived } from '../common/definition';
+import { fail } from '../common/errors';
 import type { AnyComponent } from '../define/component';
 import type { Context } from '../define/context';
 import type { Entries } from '../define/entry';
@@ -28,8 +29,10 @@ function queueEach(engine: Engine, change: Action, entities: readonly Entity[], 
 function queueForAll(engine: Engine, change: Action, fetcher: AnyFetcher, payload: unknown): void {
   expectThat(typeof fetcher?.entities === 'function', 'The second argument', 'a fetcher', fetcher);
   const query = fetcher instanceof QueryFetcher ? QueryFetcher.queryOf(fetcher) : undefined;
+  if (query !== undefined && query.store !== engine.store)
+    fail('bad-argument', 'This fetcher belongs to another world. Use ctx.query or ctx.fetch.');
   // The matches of a query that names a target are not whole tables.
-  if (query?.store !== engine.store) return queueEach(engine, change, fetcher.entities(), payload);
+  if (query === undefined) return queueEach(engine, change, fetcher.entities(), payload);
   for (const { table } of query.matches) {
     if (admitsBulk(engine, table.entities.length))
       queueBulk(engine, change, table.entities.slice(), payload, engine.store.moves);

@@ -46,8 +46,44 @@ function conflict(a: Query, b: Query): boolean {
   return shared && a.matches.some(({ table }) => table.entities.length > 0 && b.match(table) !== undefined);
 }
 
+/**
+ * Runs `visit`, and throws if it wrote to a column that it may only read, after putting that back. No type covers a
+ * kernel's arguments, and such a write would survive a rollback.
+ */
+function visitChecked(
+  chunks: Chunk[],
+  nameOf: (chunk: Chunk, column: number) => string,
+  visit: (chunks: Chunk[]) => void,
+): void {
+  const copies = chunks.flatMap((chunk) =>
+    chunk.columns.flatMap((column, at) =>
+      Object.values(chunk.writable[at] ? {} : column).map(({ buffer, byteOffset, BYTES_PER_ELEMENT }) => {
+        const bytes = new Uint8Array(buffer, byteOffset, chunk.entities.length * BYTES_PER_ELEMENT);
+        return { name: nameOf(chunk, at), bytes, before: bytes.slice() };
+      }),
+    ),
+  );
+  let written: string | undefined;
+  try {
+    visit(chunks);
+  } finally {
+    for (const { name, bytes, before } of copies) {
+      if (sameBytes(bytes, before)) continue;
+      bytes.set(before);
+      written ??= name;
+    }
+  }
+  if (written !== undefined)
+    fail('read-only', `${written} was written, but the query only reads it. Ask for mut(${written}).`);
+}
+
+function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return true;
+}
+
 function visitGroup(queries: readonly Query[], offset: number, visit: (chunks: Chunk[]) => void): void {
-  const { drafts } = queries[0].store;
+  const { drafts, strict } = queries[0].store;
   const inStep = drafts.step !== 0;
   const floor = drafts.chunkColumns.length;
   const tables = queries.flatMap((query, at) =>
@@ -71,7 +107,10 @@ function visitGroup(queries: readonly Query[], offset: number, visit: (chunks: C
         inStep ? column.openView(writable[at]) : column.copyView(entities.length),
       ),
     }));
-    visit(chunks.reverse() as Chunk[]);
+    const ordered = chunks.reverse() as Chunk[];
+    const nameOf = ({ fetcher }: Chunk, at: number): string => queries[fetcher - offset].outputs[at].name;
+    if (strict && inStep) visitChecked(ordered, nameOf, visit);
+    else visit(ordered);
   } finally {
     drafts.endChunkWrite(floor);
     drafts.looped.pop();

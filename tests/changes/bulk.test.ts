@@ -97,3 +97,10 @@ describe('bulk changes', () => {
     expect(() => spawnAll(ctx, 10)).toThrow(expect.objectContaining({ code: 'stale-context' }));
   });
 });
+
+test('a fetcher of another world is refused', () => {
+  const [world, other] = [new World(), new World()];
+  for (const one of [world, other]) one.spawn(Frozen);
+  expect(() => world.run((ctx) => despawnAll(ctx, other.query(Frozen)))).toThrow('another world');
+  expect(world.size).toBe(1);
+});

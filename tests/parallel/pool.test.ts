@@ -212,3 +212,15 @@ test('chunksTogether begins a new group at each fetcher that conflicts', () => {
   });
   expect(groups).toEqual([[0, 1], [2], [3, 4]]);
 });
+
+test.each(pools)(
+  'a strict world refuses a kernel that writes without mut, and nothing changes (%#)',
+  (pool) => {
+    const world = particles(40);
+    const before = checksum(world);
+    expect(() => world.run((ctx) => pool.run(ctx.query(Position, Velocity), 'move', 1))).toThrow(
+      'mut(Position)',
+    );
+    expect(checksum(world)).toBe(before);
+  },
+);
