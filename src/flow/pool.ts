@@ -49,16 +49,18 @@ export const Ticket = component<{ flow: Entity; pool: Resource<Occupancy>; prior
 const queueKey = (pool: Resource<Occupancy>, priority: number): string => `${priority} ${pool.name}`;
 const ByQueue = index('knockon/Ticket by queue', Ticket, ({ pool, priority }) => queueKey(pool, priority));
 
+const Joined = Enter(Ticket);
+
 /** A system, so that the counts stay right whatever despawns a ticket. */
 export const countTickets = system({
   name: 'knockon/count tickets',
-  on: [Enter(Ticket), Exit(Ticket)],
+  on: [Joined, Exit(Ticket)],
   run([{ pool, priority }], ctx) {
     const { queues } = ctx.mutResource(pool);
     let at = 0;
     while (at < queues.length && queues[at][0] > priority) at++;
     if (queues[at]?.[0] !== priority) queues.splice(at, 0, [priority, 0]);
-    queues[at][1] += ctx.event === Enter(Ticket) ? 1 : -1;
+    queues[at][1] += ctx.event === Joined ? 1 : -1;
     if (queues[at][1] === 0) queues.splice(at, 1);
   },
 });
