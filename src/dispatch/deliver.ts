@@ -65,17 +65,15 @@ function runTargeted(engine: Engine, ctx: Delivery, route: EventRoute, slot: num
 /** Ends the running of an event's systems: their `ctx` goes stale, and their drafts become the values. */
 function close(engine: Engine): void {
   const { drafts } = engine.store;
-  // The rest is kept apart, so that V8 has room to inline a whole delivery into the loop.
-  if (drafts.columns.length > 0 || engine.queue.order !== undefined) closeWithDrafts(engine);
-  else drafts.step = 0;
-}
-
-function closeWithDrafts(engine: Engine): void {
-  const { drafts } = engine.store;
-  const { order } = engine.queue;
-  order?.beforeRewrite();
   drafts.step = 0;
   if (drafts.columns.length > 0 && engine.rejection === undefined) drafts.storeAll();
+}
+
+// This is kept apart from `close`, so that V8 has room to inline a whole delivery into the loop.
+function closeObserved(engine: Engine): void {
+  const { order } = engine.queue;
+  order?.beforeRewrite();
+  close(engine);
   order?.afterRewrite();
 }
 
@@ -114,7 +112,8 @@ export function deliver(
   } catch (error) {
     throw locateSystemError(engine, error, ctx);
   }
-  close(engine);
+  if (engine.queue.order === undefined) close(engine);
+  else closeObserved(engine);
   return ctx;
 }
 
@@ -151,6 +150,6 @@ export function runWithoutEvent(engine: Engine, body: SystemBody, name: string, 
     throw locateSystemError(engine, error, ctx, name);
   }
   done?.();
-  close(engine);
+  closeObserved(engine);
   return { payload, handled: true, cancelled: false };
 }
