@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { parseArgs } from 'node:util';
 
 const help = `Serves Duel, a card game for two, to browsers.
@@ -48,9 +50,16 @@ const problems: Record<string, string> = {
   ENOTFOUND: notHere,
 };
 
-// These are slow to load, so the flags are checked first.
-const [{ serveDuel }, { buildPage }] = await Promise.all([import('./server'), import('./web/page')]);
-const { url } = await serveDuel({ file, port, hostname: host, page: await buildPage() }).catch((error) =>
-  fail(problems[error.code] ?? `The server did not start. ${error.message}`, 1),
-);
-console.log(`Open ${url} to play. Duels are kept in ${file}.`);
+try {
+  // Trying the address first gives the answer before the page is built, and with no stack trace from the server.
+  const trial = createServer((socket) => socket.destroy()).listen(port, host);
+  await once(trial, 'listening');
+  await once(trial.close(), 'close');
+
+  const [{ serveDuel }, { buildPage }] = await Promise.all([import('./server'), import('./web/page')]);
+  const { url } = await serveDuel({ file, port, hostname: host, page: await buildPage() });
+  console.log(`Open ${url} to play. Duels are kept in ${file}.`);
+} catch (error) {
+  const { code = '', message } = error as NodeJS.ErrnoException;
+  fail(problems[code] ?? `The server did not start. ${message}`, 1);
+}

@@ -1,9 +1,12 @@
 import { StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';
 import { App } from './app';
-import { takeInvitation } from './seat';
+import { recallSeat, rememberSeat, takeInvitation } from './seat';
 
 takeInvitation();
+// From here on this tab keeps its seat, whatever other tabs do.
+const seat = recallSeat();
+if (seat) rememberSeat(seat);
 // An invitation pasted into a tab that is already here changes only the fragment.
 addEventListener('hashchange', () => location.reload());
 

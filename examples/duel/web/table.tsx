@@ -106,7 +106,7 @@ export function Table(props: RoomProps): ReactNode {
         </div>
         {myTurn && choosing && (
           <section className="veil">
-            <h2>Take one card</h2>
+            <h2>{connected ? 'Take one card' : 'Reconnecting…'}</h2>
             <Pile {...near.piece} place={OnOffer} label="On offer" />
           </section>
         )}
@@ -114,7 +114,8 @@ export function Table(props: RoomProps): ReactNode {
           <section className="veil">
             <h2>{winner === viewer ? 'You win' : `${nameOf(winner)} wins`}</h2>
             <p aria-live="polite">
-              {problem ?? (challenger && challenger !== viewer && `${nameOf(challenger)} wants a rematch.`)}
+              {(connected ? problem : 'Reconnecting…') ??
+                (challenger && challenger !== viewer && `${nameOf(challenger)} wants a rematch.`)}
             </p>
             <div className="choices">
               {viewer !== null && (

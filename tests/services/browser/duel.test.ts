@@ -293,6 +293,7 @@ it('is played by keyboard: Escape cancels, and the focus is never lost', async (
       expect(await felt(page)).toEqual(before);
       await page.keyboard.press('Enter');
       await soon(() => focusIs(page, '.play, [data-glow=target]')).toBe(true);
+      await screenshot(page, 'duel-keyboard');
       plays++;
     }
     await page.keyboard.press('Enter');
