@@ -1,8 +1,10 @@
+import { playMatches } from 'knockon/bots';
 import { answer, prompts } from 'knockon/flow';
 import { expect, test } from 'vitest';
 import { runExample } from '../run-example';
-import { imagine } from './bot';
+import { harbourBot, imagine, result } from './bot';
 import type { CardName } from './cards';
+import { menu } from './menu';
 import { mutPiles, pilesOf } from './piles';
 import { drawBalance, measureBalance } from './report';
 import { newGame } from './rules';
@@ -29,6 +31,24 @@ test('a bot keeps the cards that its Lookout is showing', () => {
   const deck: CardName[] = ['Spice', 'Pearl', 'Squall', 'Buoy', 'Anchor', 'Diver', 'Herring'];
   const [ann] = imagined([...deck], { hand: [], deck: [] }, 'Lookout');
   expect(ann.deck.slice(0, 3)).toEqual(deck.slice(0, 3));
+});
+
+test('a bot beats a player who always buys the most expensive card', async () => {
+  const greedy = {
+    async decide(world, player) {
+      const { first, parse } = menu(prompts(world, player));
+      const [prompt, ...picks] = parse(first);
+      return { prompt, picks };
+    },
+  };
+  const { byBot } = await playMatches({
+    setup: (seed) => newGame(['ann', 'bob'], { seed, strict: false }),
+    score: result,
+    players: ['ann', 'bob'],
+    bots: { search: harbourBot(40), greedy },
+    games: 2,
+  });
+  expect(byBot.search.wins).toBe(2);
 });
 
 test('the balance report counts the cards that were bought, and not those that bots only tried', async () => {

@@ -1,5 +1,5 @@
 import type { Context, Reader } from 'knockon';
-import { searchBot } from 'knockon/bots';
+import { type Bot, searchBot } from 'knockon/bots';
 import { prompts } from 'knockon/flow';
 import { total, type CardName } from './cards';
 import { mutPiles, pilesOf, score } from './piles';
@@ -28,24 +28,43 @@ export function imagine(ctx: Context, viewer: string): void {
   }
 }
 
-/** About how many cards each of these brings to the hand. */
-const DRAWS: Partial<Record<CardName, number>> = { Deckhand: 2, Diver: 1.5, Lookout: 1, Parrot: 0.5 };
+/** About how many cards each of these brings to the hand. A card that draws 1 only replaces itself. */
+const DRAWS: Partial<Record<CardName, number>> = { Deckhand: 1.7, Diver: 1.3, Lookout: 1, Parrot: 0.3 };
 
 /** The fame that a player has, and a guess at what their coins will still buy. */
-function prospects(world: Reader, player: string): number {
-  const cards = Object.values(pilesOf(world, player)).flat();
+function prospects(world: Reader, player: string, round: number): number {
+  const piles = pilesOf(world, player);
+  const cards = Object.values(piles).flat();
   const coins = total(cards, 'coins') + 2 * cards.filter((card) => card === 'Squall').length;
   const draws = cards.reduce((sum, card) => sum + (DRAWS[card] ?? 0), 0);
   const income = (HAND_SIZE * coins) / Math.max(HAND_SIZE, cards.length - draws);
-  return score(world, player) + income * (ROUNDS - world.resource(Turn).round);
+  // A card that is bought now is drawn only after the next shuffle.
+  const turnsLeft = Math.max(0, ROUNDS - round - 1);
+  return score(world, player) + income * turnsLeft;
 }
 
-function evaluate(world: Reader) {
-  const players = world.resource(Players);
-  const weights = players.map((player) => Math.exp(prospects(world, player) / 2));
-  const sum = weights.reduce((a, b) => a + b);
-  return Object.fromEntries(players.map((player, seat) => [player, weights[seat] / sum]));
+/** The coins that a voyage brings to the market. */
+function purse(world: Reader, player: string): number {
+  const turn = world.resource(Turn);
+  if (turn.player !== player) return 0;
+  const inHand = turn.phase === 'voyage' ? total(pilesOf(world, player).hand, 'coins') : 0;
+  return turn.coins + inHand;
 }
 
-export const harbourBot = (iterations = 300) =>
-  searchBot({ score: result, evaluate, imagine, iterations, depth: 4 });
+export function harbourBot(iterations = 100): Bot {
+  return {
+    decide(source, player, options) {
+      const { round, phase } = source.resource(Turn);
+      const worth = (world: Reader) =>
+        prospects(world, player, round) + (phase === 'voyage' ? purse(world, player) : 0);
+      // Measuring from the present position keeps small gains apart, however far ahead or behind the bot is.
+      const before = worth(source);
+      const evaluate = (world: Reader) => ({ [player]: 0.5 + Math.atan(worth(world) - before) / Math.PI });
+      return searchBot({ score: result, evaluate, imagine, iterations, depth: 1 }).decide(
+        source,
+        player,
+        options,
+      );
+    },
+  };
+}
