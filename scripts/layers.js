@@ -10,7 +10,7 @@ const FEATURES = ['resources', 'indexes', 'relations', 'random', 'timers'];
 
 /** The core, from the bottom up. Each part imports only from itself and those before it. */
 const CORE = [
-  ...['common', 'define', 'store', 'query', 'systems', 'dispatch', 'changes', 'context'],
+  ...['common', 'define', 'store', 'query', 'systems', 'dispatch', 'structural', 'context'],
   ...FEATURES,
   ...['world', 'reads', 'derived', 'persistence', 'history', 'tracing', 'blueprints', 'index.ts'],
 ];

@@ -45,7 +45,7 @@ export {
   Tick,
   Unregister,
 } from './define/built-in-events';
-export { Enter, Exit } from './changes/enter-exit';
+export { Enter, Exit } from './structural/enter-exit';
 export { type System, type SystemOptions, system } from './define/system';
 
 // Queries
@@ -105,7 +105,7 @@ export { equalValues } from './common/equal-values';
 export { type DecodeOptions, decodeValue, encodeValue } from './persistence/encoding';
 export { formatValue } from './common/format-value';
 
-// Time
+// Saves, history and traces
 export { type SaveOptions, checksum, load, save } from './persistence/save';
 export type { Migrations, OldSave, SavedDefinition, SavedValues } from './persistence/migrate';
 export { applyPatches, onPatch } from './persistence/patch-stream';

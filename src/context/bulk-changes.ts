@@ -1,7 +1,7 @@
-import { admitsBulk, queueBulk } from '../changes/bulk';
-import { DESPAWN } from '../changes/despawn';
-import { INSERT, SPAWN_BY_RULE, toEntryList } from '../changes/insert';
-import { REMOVE, toRemoval } from '../changes/remove';
+import { admitsBulk, queueBulk } from '../structural/bulk';
+import { DESPAWN } from '../structural/despawn';
+import { INSERT, SPAWN_BY_RULE, toEntryList } from '../structural/insert';
+import { REMOVE, toRemoval } from '../structural/remove';
 import { checkEntity, expectThat } from '../common/checks';
 import type { Entity, NotDerived } from '../common/definition';
 import { fail } from '../common/errors';

@@ -1,7 +1,7 @@
-import { DESPAWN } from '../changes/despawn';
-import { INSERT, SPAWN_BY_RULE, toEntryList } from '../changes/insert';
-import { REMOVE, toRemoval } from '../changes/remove';
-import { ADD_BY_RULE, REMOVE_BY_RULE } from '../changes/systems';
+import { DESPAWN } from '../structural/despawn';
+import { INSERT, SPAWN_BY_RULE, toEntryList } from '../structural/insert';
+import { REMOVE, toRemoval } from '../structural/remove';
+import { ADD_BY_RULE, REMOVE_BY_RULE } from '../structural/add-remove-systems';
 import { checkEntity, expectFamily, expectThat } from '../common/checks';
 import { type Entity, NO_ENTITY, isBuiltIn } from '../common/definition';
 import { fail } from '../common/errors';

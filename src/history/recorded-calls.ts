@@ -1,5 +1,5 @@
-import type { EntryList } from '../changes/insert';
-import type { Removal } from '../changes/remove';
+import type { EntryList } from '../structural/insert';
+import type { Removal } from '../structural/remove';
 import type { Entity } from '../common/definition';
 import type { AnyComponent, Relation } from '../define/component';
 import { BareEntry, type Entry, type EntrySpec, entry } from '../define/entry';

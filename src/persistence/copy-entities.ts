@@ -1,4 +1,4 @@
-import { type EntryList, INSERT, SPAWN, toEntryList } from '../changes/insert';
+import { type EntryList, INSERT, SPAWN, toEntryList } from '../structural/insert';
 import { checkOptions, describe, expectThat } from '../common/checks';
 import type { Entity } from '../common/definition';
 import { KnockonError, fail } from '../common/errors';

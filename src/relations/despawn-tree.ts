@@ -1,7 +1,7 @@
-import { applyRemoval } from '../changes/apply';
-import { spawnsLater } from '../changes/bulk';
-import { DESPAWN, sendDespawn } from '../changes/despawn';
-import { SPAWN_BY_RULE } from '../changes/insert';
+import { applyRemoval } from '../structural/apply';
+import { spawnsLater } from '../structural/bulk';
+import { DESPAWN, sendDespawn } from '../structural/despawn';
+import { SPAWN_BY_RULE } from '../structural/insert';
 import type { Entity } from '../common/definition';
 import type { Engine } from '../dispatch/engine';
 import { notifyMoves } from '../dispatch/notify';

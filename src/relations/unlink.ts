@@ -1,4 +1,4 @@
-import { removeComponents } from '../changes/apply';
+import { removeComponents } from '../structural/apply';
 import type { Entity } from '../common/definition';
 import type { Engine } from '../dispatch/engine';
 import { notifyMoves } from '../dispatch/notify';

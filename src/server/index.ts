@@ -16,7 +16,7 @@ export type { Limits } from './host/limits';
 export { type Clock, type ManualClock, manualClock } from './host/clock';
 
 // Stores
-export type { ListOptions, MatchStore, MatchSummary, StoredMatch } from './stores/store';
-export { memoryStore } from './stores/memory-store';
-export { type SqliteDatabase, sqliteStore } from './stores/sqlite-store';
-export { type PostgresPool, postgresStore } from './stores/postgres-store';
+export type { ListOptions, MatchStore, MatchSummary, StoredMatch } from './match-stores/store';
+export { memoryStore } from './match-stores/memory-store';
+export { type SqliteDatabase, sqliteStore } from './match-stores/sqlite-store';
+export { type PostgresPool, postgresStore } from './match-stores/postgres-store';

@@ -1,4 +1,4 @@
-import { applyEntries, removeComponents } from '../changes/apply';
+import { applyEntries, removeComponents } from '../structural/apply';
 import { checkDefinition } from '../common/checks';
 import { type Entity, NO_ENTITY } from '../common/definition';
 import { getOrCreate } from '../common/get-or-create';

@@ -1,4 +1,4 @@
-import { componentsIn } from '../changes/insert';
+import { componentsIn } from '../structural/insert';
 import { describe } from '../common/checks';
 import { type Entity, NO_ENTITY } from '../common/definition';
 import { fail } from '../common/errors';

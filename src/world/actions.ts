@@ -1,6 +1,6 @@
-import { removeComponents } from '../changes/apply';
-import { DESPAWN } from '../changes/despawn';
-import { addSystems, removeSystem, runHook, sendBuiltIn } from '../changes/systems';
+import { removeComponents } from '../structural/apply';
+import { DESPAWN } from '../structural/despawn';
+import { addSystems, removeSystem, runHook, sendBuiltIn } from '../structural/add-remove-systems';
 import { type Entity, NO_ENTITY, type Spec, familyOf, keyOf } from '../common/definition';
 import { Dispose, Register, Unregister } from '../define/built-in-events';
 import type { TimerId } from '../define/context';

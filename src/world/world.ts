@@ -1,7 +1,7 @@
 import * as calls from './actions';
-import { DESPAWN } from '../changes/despawn';
-import { INSERT, SPAWN, toEntryList } from '../changes/insert';
-import { REMOVE, toRemoval } from '../changes/remove';
+import { DESPAWN } from '../structural/despawn';
+import { INSERT, SPAWN, toEntryList } from '../structural/insert';
+import { REMOVE, toRemoval } from '../structural/remove';
 import { checkEntity, checkSynchronous, expectFamily, expectThat } from '../common/checks';
 import { type Entity, NO_ENTITY, type Spec, isBuiltIn, isDefinition } from '../common/definition';
 import { KnockonError, fail } from '../common/errors';

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { postgresStore } from 'knockon/server';
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
-import { storeContract } from '../server/stores/store-contract';
+import { storeContract } from '../server/match-stores/store-contract';
 import { fixture, upgradeContract } from '../server/life/upgrade-contract';
 import { POSTGRES, openPostgres } from './cluster';
 

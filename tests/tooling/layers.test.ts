@@ -20,7 +20,7 @@ test.each([
   ['dispatch/a.ts', 'mitt'],
   ['index.ts', './persistence/save'],
   ['react/a.tsx', '../index'],
-  ['server/stores/a.ts', '../../common/checks'],
+  ['server/match-stores/a.ts', '../../common/checks'],
   ['server/a.ts', '../protocol/messages'],
   ['server/a.ts', 'node:crypto'],
   ['colyseus/a.ts', '../server/index'],

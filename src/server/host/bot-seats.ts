@@ -4,7 +4,7 @@ import type { Prompt } from '../../flow/prompts';
 import { KnockonError, type Outcome, equalValues, fork } from '../../index';
 import { hostingOf } from '../game/flows';
 import type { Game } from '../game/game';
-import { nextTurn } from '../waits';
+import { nextTurn } from '../timeouts';
 import type { HostContext } from './context';
 import type { LoadedMatch } from './loaded-match';
 

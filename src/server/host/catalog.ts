@@ -1,8 +1,8 @@
 import { checkArgument, checkOptions } from '../../common/checks';
 import { KnockonError } from '../../index';
 import { checkId } from '../check';
-import type { ListOptions, MatchStore } from '../stores/store';
-import { nextTurn } from '../waits';
+import type { ListOptions, MatchStore } from '../match-stores/store';
+import { nextTurn } from '../timeouts';
 import type { HostContext } from './context';
 import { LoadedMatch } from './loaded-match';
 import { type MatchInfo, infoOf } from './summary';

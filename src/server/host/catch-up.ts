@@ -1,5 +1,5 @@
 import { KnockonError } from '../../index';
-import { nextTurn } from '../waits';
+import { nextTurn } from '../timeouts';
 import type { LoadedMatch } from './loaded-match';
 import type { MatchChanges } from './match-state';
 

@@ -1,5 +1,5 @@
 import type { Bot } from '../../bots/bot';
-import type { MatchStore } from '../stores/store';
+import type { MatchStore } from '../match-stores/store';
 import type { Clock } from './clock';
 import type { Limits } from './limits';
 import type { CommitTimes } from './stats';

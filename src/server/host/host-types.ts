@@ -3,7 +3,7 @@ import type { AnyEvent, Entity, Payload, Rejected, World } from '../../index';
 import type { Connection } from '../../protocol/connection';
 import type { Viewer } from '../../protocol/messages';
 import type { Game } from '../game/game';
-import type { ListOptions, MatchStore } from '../stores/store';
+import type { ListOptions, MatchStore } from '../match-stores/store';
 import type { Clock } from './clock';
 import type { Limits } from './limits';
 import type { HostStats } from './stats';

@@ -3,8 +3,8 @@ import { type AnyEvent, type Entity, KnockonError, isDefinition } from '../../in
 import { checkId } from '../check';
 import { Connected, Disconnected, isHostEvent, receives } from '../game/events';
 import type { Game } from '../game/game';
-import type { DueReason } from '../stores/store';
-import { settlesWithin } from '../waits';
+import type { DueReason } from '../match-stores/store';
+import { settlesWithin } from '../timeouts';
 import { accept } from './accept';
 import { checkBots } from './bot-seats';
 import { Catalog, expectMethod } from './catalog';

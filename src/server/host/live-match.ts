@@ -1,5 +1,5 @@
 import { KnockonError, type Outcome } from '../../index';
-import type { MatchSummary } from '../stores/store';
+import type { MatchSummary } from '../match-stores/store';
 import { Alarm } from './alarm';
 import { BotSeats } from './bot-seats';
 import type { HostContext } from './context';

@@ -1,6 +1,6 @@
 import { KnockonError, type Outcome } from '../../index';
-import type { MatchSummary } from '../stores/store';
-import { poll } from '../waits';
+import type { MatchSummary } from '../match-stores/store';
+import { poll } from '../timeouts';
 import type { HostContext } from './context';
 import { type Action, LiveMatch } from './live-match';
 

@@ -8,7 +8,7 @@ import {
 } from '../../index';
 import { Connected, Disconnected, Seated, Unseated, receives } from '../game/events';
 import { hostingOf } from '../game/flows';
-import type { MatchSummary, StoredMatch } from '../stores/store';
+import type { MatchSummary, StoredMatch } from '../match-stores/store';
 import type { HostContext } from './context';
 import { type LifeRecord, MatchLife } from './match-life';
 import { type MatchChanges, MatchState } from './match-state';

@@ -1,5 +1,5 @@
-import type { MatchSummary } from '../stores/store';
-import { sleep } from '../waits';
+import type { MatchSummary } from '../match-stores/store';
+import { sleep } from '../timeouts';
 import type { HostContext } from './context';
 import { LoadedMatch } from './loaded-match';
 import type { MatchChanges } from './match-state';

@@ -1,5 +1,5 @@
 import { KnockonError } from '../../index';
-import { sleep } from '../waits';
+import { sleep } from '../timeouts';
 import { catchUp } from './catch-up';
 import type { HostContext } from './context';
 import type { LoadedMatch } from './loaded-match';

@@ -1,5 +1,5 @@
-import type { DueReason, MatchSummary } from '../stores/store';
-import { poll } from '../waits';
+import type { DueReason, MatchSummary } from '../match-stores/store';
+import { poll } from '../timeouts';
 import { Alarm } from './alarm';
 import type { Catalog } from './catalog';
 import type { HostContext } from './context';

@@ -1,5 +1,5 @@
 import { checkArgument } from '../../common/checks';
-import { nextTurn, sleep } from '../waits';
+import { nextTurn, sleep } from '../timeouts';
 import { SqliteLocks, isLocked } from './sqlite-locks';
 import {
   type Dialect,

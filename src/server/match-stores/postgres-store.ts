@@ -1,6 +1,6 @@
 import { checkArgument } from '../../common/checks';
 import { KnockonError } from '../../index';
-import { sleep } from '../waits';
+import { sleep } from '../timeouts';
 import { GRANT, isOneOf, setUp } from './postgres-schema';
 import {
   type Dialect,
