@@ -147,11 +147,14 @@ test('an entity that a look-up did not find is an error, not any entity', () => 
   expect(() => after.thenEvent(Damage, { amount: 3 }, world.named('nobody'))).toThrow('entity is undefined');
 });
 
-test.each(['simulate', 'transaction'])('when is refused inside %s, where it would receive no event', (group) => {
-  const { world, knight } = hit(1);
-  const kill = () => when(world, () => world.sendTo(knight, Damage, { amount: 99 })).thenNoEvent(Died);
-  expect(() => world[group](kill)).toThrow(/^when cannot be part of a transaction or simulation/);
-});
+test.each(['simulate', 'transaction'])(
+  'when is refused inside %s, where it would receive no event',
+  (group) => {
+    const { world, knight } = hit(1);
+    const kill = () => when(world, () => world.sendTo(knight, Damage, { amount: 99 })).thenNoEvent(Died);
+    expect(() => world[group](kill)).toThrow(/^when cannot be part of a transaction or simulation/);
+  },
+);
 
 test('an opaque value that only looks like the expected one is said to', () => {
   class Mesh {}
