@@ -4,6 +4,8 @@ import { Card, Health, Hero, InHand, InPlay, OnOffer, Power, Tired, Turn, enemyO
 
 // Everything is in points, where one attack on the table is worth 2.
 const CARD = 1;
+/** A spell is worth this much more than another card, so it is saved for a good target. */
+const SAVED: Partial<Record<CardName, number>> = { Spark: 1, Fireball: 1.5, Gust: 1.5 };
 const CERTAIN_WIN = 100;
 const CERTAIN_LOSS = -20;
 /** A move that is still open counts a little less than one that was made, so the bot goes on to make it. */
@@ -29,15 +31,22 @@ function bestSpend(cards: { cost: number; gain: number }[], mana: number): numbe
   return best[mana];
 }
 
-/** What a minion gains by its best kill, or else by hitting the hero. Its victim is taken out of `targets`. */
+const worthAfter = ({ attack, health }: Minion, damage: number) =>
+  health > damage ? bodyWorth(attack, health - damage) : 0;
+
+/** What a minion gains by its best attack. It changes `targets`, so that a second attacker can finish the same victim. */
 function attackGain(minion: Minion, targets: Set<Minion>, atHero: number): number {
   let [gain, victim]: [number, Minion?] = [atHero * minion.attack];
   for (const target of targets) {
-    const left = minion.health - target.attack;
-    const trade = target.worth - minion.worth + (left > 0 ? bodyWorth(minion.attack, left) : 0);
-    if (minion.attack >= target.health && trade > gain) [gain, victim] = [trade, target];
+    const lost = minion.worth - worthAfter(minion, target.attack);
+    const trade = target.worth - worthAfter(target, minion.attack) - lost;
+    if (trade > gain) [gain, victim] = [trade, target];
   }
-  if (victim) targets.delete(victim);
+  if (victim) {
+    targets.delete(victim);
+    const worth = worthAfter(victim, minion.attack);
+    if (worth > 0) targets.add({ ...victim, health: victim.health - minion.attack, worth });
+  }
   return gain;
 }
 
@@ -45,7 +54,9 @@ function playGain(name: CardName, targets: Set<Minion>): number {
   const { body, damage } = CARDS[name];
   if (body) return bodyWorth(body.attack, body.health) - (name === 'Scout' ? 0 : CARD);
   const removable = [...targets].filter(({ health }) => damage === undefined || health <= damage);
-  return Math.max(0, ...removable.map(({ worth }) => worth)) - (name === 'Gust' ? 2 : 1) * CARD;
+  return (
+    Math.max(0, ...removable.map(({ worth }) => worth)) - (name === 'Gust' ? 2 : 1) * CARD - SAVED[name]!
+  );
 }
 
 /** How far a player is ahead, with what they can still do this turn. It reads only what they can see. */
@@ -76,5 +87,6 @@ export function advantage(world: Reader, player: string): number {
     hand.map((name) => ({ cost: CARDS[name].cost, gain: playGain(name, targets) })),
     mana,
   );
-  return CARD * cards + table + heroes + danger + STILL_OPEN * (attacks + plays);
+  const saved = sum(hand.map((name) => SAVED[name] ?? 0));
+  return CARD * cards + saved + table + heroes + danger + STILL_OPEN * (attacks + plays);
 }
