@@ -8,13 +8,13 @@ import { World, component, derived } from '../knockon.js';
 const Base = component('Base');
 const Double = derived('Double', [Base], (_world, _entity, base) => 2 * base);
 
-function openWrites(count) {
+function openWrites(count, written = count) {
   const world = new World({ ...BASELINE, definitions: [Double] });
   const entities = world.spawnMany(count, Base(0));
   let writes = 0;
   let right = 0;
   return {
-    run: inTurns(count, (at) => {
+    run: inTurns(written, (at) => {
       world.insert(entities[at], Base(++writes));
       if (world.get(entities[at], Double) === 2 * writes) right++;
     }),
@@ -26,6 +26,13 @@ const derivedWrite = {
   name: 'derived_write',
   contenders: atSizes([1000, 100_000], openWrites),
   rows: [{ of: 'knockon-100k', beside: 'knockon-1k' }],
+};
+
+// Above, every write among many misses the processor's caches. As a control, here the same 1,000 are written.
+const derivedSameUnits = {
+  ...derivedWrite,
+  name: 'derived_same_units',
+  contenders: atSizes([1000, 100_000], (count) => openWrites(count, Math.min(count, 1000))),
 };
 
 /**
@@ -121,4 +128,4 @@ const join = {
   rows: [{ of: 'knockon', beside: 'nools' }],
 };
 
-export const derivedWorkloads = [derivedWrite, auras, join];
+export const derivedWorkloads = [derivedWrite, derivedSameUnits, auras, join];

@@ -114,9 +114,11 @@ export function hasAlternative(task: Task, empty: readonly Task[]): boolean {
 }
 
 /** A prompt whose options can change, and what its `options` lists now. */
-export interface Offer {
-  readonly task: Task<PromptKind>;
-  readonly listed: readonly unknown[];
+export class Offer {
+  constructor(
+    readonly task: Task<PromptKind>,
+    readonly listed: readonly unknown[],
+  ) {}
 }
 
 /** Asks each changing prompt of a flow for its options. */
@@ -128,7 +130,7 @@ export function listOptions(scheduler: Scheduler, flow: Entity): readonly Offer[
     (task): task is Task<PromptKind> => task.asks() && world.has(task.wait as Entity, Changing),
   );
   return scheduler.changing.read(flow, (reader) =>
-    tasks.map((task) => ({ task, listed: optionsOf(reader, task) })),
+    tasks.map((task) => new Offer(task, optionsOf(reader, task))),
   );
 }
 

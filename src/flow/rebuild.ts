@@ -3,7 +3,7 @@ import type { Catalog } from './catalog';
 import { checkState, damaged } from './check-state';
 import { FLOW_FORMAT, LOG_ENTRY, type StoredFlow, type StoredTask } from './state';
 import { type AnyStep, STOP, StepOf, describeStep } from './step';
-import { NONE, Task, type TaskTree, branchesOf, tasksIn } from './task';
+import { NONE, Task, type TaskTree, branchesOf, listOf, tasksIn } from './task';
 
 // Between a flow in memory and its stored state, in both directions.
 
@@ -18,7 +18,7 @@ export function openBody(call: Task<'flow'>): void {
   } catch (error) {
     call.rethrow(error);
   }
-  call.log = [];
+  call.log = listOf();
   if (typeof call.generator?.next !== 'function')
     call.fail('flow/bad-step', `The body of ${name} must be a generator. Write function* () {}.`);
 }

@@ -7,7 +7,7 @@ import { accepted } from './rejection';
 import type { Scheduler } from './scheduler';
 import { noteActed, passSealed } from './sealed';
 import { type PromptKind, STOP, StepOf } from './step';
-import { NONE, Task, type TaskTree, branchesOf, innermostFirst, rivalsOf } from './task';
+import { NONE, Task, type TaskTree, branchesOf, innermostFirst, listOf, rivalsOf } from './task';
 import { beginWait, endWait, givePlaceBack } from './waits';
 
 const MAX_LOG = 10_000;
@@ -163,7 +163,7 @@ export class Run {
         `Its log is past ${MAX_LOG} steps. End each round of a long loop with again.`,
       );
     const task = new Task(next.value, call);
-    call.children = [task];
+    call.children = listOf(task);
     this.next(() => this.begin(task));
   }
 

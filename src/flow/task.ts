@@ -5,6 +5,12 @@ import { type AnyStep, type PromptKind, type StepKind, describeStep, isPromptKin
 
 export const NONE: readonly never[] = [];
 
+/**
+ * For lists that a waiting flow holds. Once many flows have waited long, V8 would put each array literal in its old
+ * generation, where it keeps finished tasks alive and makes every collection slow.
+ */
+export const listOf = <T>(...items: T[]): T[] => items;
+
 /** How many calls an error or a trace names, from the first. */
 const CALLS_SHOWN = 8;
 

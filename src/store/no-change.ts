@@ -3,7 +3,7 @@ import { identical } from '../common/identical';
 import type { Cells } from './cells';
 import type { Column } from './column';
 import { CELL, COLUMN, COUNTER, MAP_ENTRY, STRIDE, VALUE } from './journal';
-import type { JournaledMap } from './journaled-map';
+import type { Journaled } from './journaled-map';
 import type { PackedColumn } from './packed-column';
 import { type ResourceColumn, UNSET } from './plain-column';
 import type { Store } from './store';
@@ -43,8 +43,8 @@ export function changedNothing(store: Store, ignored: readonly unknown[]): boole
     const [kind, a, b, c, d] = numbers.subarray(at, at + STRIDE);
     if (kind === COUNTER) return !isFirst(store.counters, a) || store.counters[a] === b;
     if (kind === MAP_ENTRY) {
-      const map = refs[a] as JournaledMap<unknown, unknown>;
-      return ignored.includes(map) || !isFirst(map, refs[b]) || map.items.get(refs[b]) === refs[c];
+      const map = refs[a] as Journaled;
+      return ignored.includes(map) || !isFirst(map, refs[b]) || map.get(refs[b]) === refs[c];
     }
     const column = store.columns[a];
     if (wholeColumns.has(column)) return true;

@@ -1,6 +1,6 @@
 import type { Entity } from '../common/definition';
 import { CELL, COLUMN, COUNTER, type JournalSlice, MOVE, MOVE_ALL, STRIDE, SWAP, VALUE } from './journal';
-import type { JournaledMap } from './journaled-map';
+import type { Journaled } from './journaled-map';
 import type { PackedColumn } from './packed-column';
 import type { Store } from './store';
 
@@ -49,7 +49,7 @@ export function revertEntry(store: Store, { numbers, refs }: JournalSlice, at: n
       store.count(a, b);
       break;
     default:
-      (refs[a] as JournaledMap<unknown, unknown>).put(refs[b], refs[c]);
+      (refs[a] as Journaled).put(refs[b], refs[c]);
   }
 }
 

@@ -36,6 +36,16 @@ class InsertPlan {
 
   resolve(entries: readonly EntrySpec[]): EntrySpec[] {
     for (const entry of entries) this.#runHandlers(entry);
+    const needsMore = entries.some(({ component }) => component.requires.length > 0);
+    const accepted = needsMore ? this.#addRequired() : undefined;
+    const resolved: EntrySpec[] = [];
+    for (const entry of this.#processed.values())
+      if (entry && (accepted?.has(entry) ?? true)) resolved.push(entry);
+    return resolved;
+  }
+
+  /** Offers what the entries require. Gives the entries that have all that they need, and what they need. */
+  #addRequired(): Set<EntrySpec> {
     // For each entry that is still accepted, itself and what it is known to need so far.
     const groups = new Set<Set<EntrySpec>>();
     const pending: [EntrySpec, Set<EntrySpec>][] = [];
@@ -56,9 +66,9 @@ class InsertPlan {
         else if (!group.has(needed)) pending.push([needed, group.add(needed)]);
       }
     }
-    const accepted = new Set<EntrySpec | undefined>();
+    const accepted = new Set<EntrySpec>();
     for (const group of groups) for (const entry of group) accepted.add(entry);
-    return [...this.#processed.values()].filter((entry) => accepted.has(entry)) as EntrySpec[];
+    return accepted;
   }
 
   #runHandlers(entry: EntrySpec): void {
