@@ -15,8 +15,8 @@ export class Dependency {
 
   /** It is in `owner` under `key` for as long as it has a dependent. */
   constructor(
-    private readonly owner?: Map<unknown, Dependency>,
-    private readonly key?: unknown,
+    readonly owner?: Map<unknown, Dependency>,
+    readonly key?: unknown,
   ) {}
 
   get used(): boolean {
@@ -102,6 +102,13 @@ export abstract class Dependent {
     }
     dependencies.push(dependency);
     dependency.add(this);
+  }
+
+  /** Adds `owner.of(key)`. It is mostly what the last run read next, which spares a look-up in a large map. */
+  addKey(owner: Dependencies, key: unknown): void {
+    const { dependencies, count } = this;
+    const next = count < dependencies.length ? dependencies[count] : undefined;
+    this.add(next !== undefined && next.key === key && next.owner === owner ? next : owner.of(key));
   }
 
   /** Ends a run, and drops what it no longer reads. `mark` is higher than the number of any run so far. */

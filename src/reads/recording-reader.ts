@@ -52,12 +52,12 @@ export class RecordingReader extends ReaderBase {
   }
 
   override isAlive(entity: Entity): boolean {
-    this.index.current?.add(this.index.alive.of(entity));
+    this.index.current?.addKey(this.index.alive, entity);
     return super.isAlive(entity);
   }
 
   override componentsOf(entity: Entity): readonly unknown[] {
-    this.index.current?.add(this.index.componentLists.of(entity));
+    this.index.current?.addKey(this.index.componentLists, entity);
     return super.componentsOf(entity);
   }
 
@@ -117,7 +117,7 @@ export class RecordingReader extends ReaderBase {
     if (spec.derivation !== undefined) current.beforeRead?.(spec, entity);
     if (value && spec.opaque) current.onOpaque(spec);
     const reads = index.component(state);
-    current.add((value ? reads.values : reads.presence).of(entity));
+    current.addKey(value ? reads.values : reads.presence, entity);
   }
 
   /** Reads through the world's own readers, without that counting as a read that went unrecorded. */
@@ -156,7 +156,7 @@ export class RecordingReader extends ReaderBase {
     if (current === undefined) return;
     if (state.spec.derivation !== undefined) current.beforeRead?.(state.spec, NO_ENTITY);
     if (value && state.spec.opaque) current.onOpaque(state.spec);
-    current.add(index.component(state).values.of(NO_ENTITY));
+    current.addKey(index.component(state).values, NO_ENTITY);
   }
 
   #recordKey(grouping: Grouping, component: ComponentSpec, key: unknown): Grouping {
