@@ -66,7 +66,7 @@ function play(calls, observed, maxEvents) {
 }
 
 property(
-  'changes that land as a batch do just what they would one by one',
+  'changes that are applied as a batch do just what they would one by one',
   [fc.array(call, { minLength: 4, maxLength: 10 }), fc.constantFrom(1000, 1000, 50)],
   (calls, maxEvents) => void expect(play(calls, false, maxEvents)).toEqual(play(calls, true, maxEvents)),
   60,

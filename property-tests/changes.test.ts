@@ -71,7 +71,7 @@ describe('after any history of calls, undos, redos and loads', () => {
   );
 
   property(
-    'a mirror that hears only onCommit has the same values and link order',
+    'a mirror that follows only onCommit has the same values and link order',
     inputs,
     (program, moves) => {
       const harness = new Harness(program);

@@ -29,7 +29,7 @@ describe('a world and the model', () => {
 
   const listeners = fc.array(fc.tuple(event, fc.option(innerCall)), { maxLength: 3 });
   property(
-    'agree on what listeners hear, and in what order, when listeners make calls too',
+    'agree on what listeners receive, and in what order, when listeners make calls too',
     [program, listeners],
     (program, listeners) =>
       compare(program, {}, (harness, world) => {
