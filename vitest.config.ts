@@ -16,8 +16,6 @@ const core = {
   include: tests,
   exclude: [
     ...except('services', 'server', 'client', 'colyseus', 'react', 'inspector', 'api', 'docs', 'tooling'),
-    // They are slow, and how costs grow is the same on every path.
-    'tests/world/costs.test.ts',
   ],
 };
 
@@ -31,6 +29,8 @@ function project(
 
 export default defineConfig({
   test: {
+    // The main process has little to do, so it needs no core of its own.
+    maxWorkers: '100%',
     coverage: { include: ['src/**'] },
     projects: [
       project({

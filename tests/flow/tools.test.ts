@@ -1,4 +1,5 @@
 // @vitest-environment happy-dom
+import { runInNewContext } from 'node:vm';
 import { act as inReact, renderHook } from '@testing-library/react';
 import fc from 'fast-check';
 import { World, advance, component, resource } from 'knockon';
@@ -112,7 +113,7 @@ test('a failure from prompts is shown as code that makes it happen again', () =>
     'advance(world, { to: 6 });',
   ]);
   const world = setup(0);
-  new Function('world', 'answer', 'prompts', 'advance', lines.join('\n'))(world, answer, prompts, advance);
+  runInNewContext(lines.join('\n'), { world, answer, prompts, advance });
   expect(holds(world)).toBe(false);
 });
 
