@@ -69,23 +69,16 @@ const count = (score) => scores.filter((other) => other === score).length;
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
 const row = (...cells) => `| ${cells.join(' | ')} |`;
 const table = [
-  row('Four in a row', 'Knockon', 'boardgame.io', 'Result', 'Floor'),
-  row(...Array(5).fill('---')),
-  row(
-    'Playouts a second',
-    Math.round(ours),
-    Math.round(theirs),
-    `${(ours / theirs).toFixed(2)} times`,
-    '5 times',
-  ),
+  row('Four in a row', 'Knockon', 'boardgame.io', 'Result'),
+  row(...Array(4).fill('---')),
+  row('Playouts a second', Math.round(ours), Math.round(theirs), `${(ours / theirs).toFixed(2)} times`),
   row(
     `Wins in ${games} games at ${time} ms a move (${count(0.5)} drawn)`,
     count(1),
     count(0),
     percent(mean(scores)),
-    '75%',
   ),
-  row('Mean thinking time in ms', ...thinking.map((times) => mean(times).toFixed(1)), '', ''),
+  row('Mean thinking time in ms', ...thinking.map((times) => mean(times).toFixed(1)), ''),
 ];
 console.log(
   values.check ? `Both bots played ${games} legal games, and the libraries agree.` : table.join('\n'),

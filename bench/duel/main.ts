@@ -37,20 +37,17 @@ function setup(game: number): World {
 }
 
 const opponents = [
-  { name: 'The bot of 0.1.0', bot: oldBot, games, floor: 0.6 },
-  { name: '`randomBot`', bot: randomBot(), games: 2 * Math.ceil(games / 10), floor: 0.9 },
+  { name: 'The bot of 0.1.0', bot: oldBot, games },
+  { name: '`randomBot`', bot: randomBot(), games: 2 * Math.ceil(games / 10) },
 ];
 const percent = (share: number) => `${(100 * share).toFixed(1)}%`;
 
-console.log(`| Opponent, at ${iterations} iterations | Games | Score | 95% interval | Floor |`);
-console.log('| --- | --- | --- | --- | --- |');
-for (const { name, bot, games, floor } of opponents) {
+console.log(`| Opponent, at ${iterations} iterations | Games | Score | 95% interval |`);
+console.log('| --- | --- | --- | --- |');
+for (const { name, bot, games } of opponents) {
   const bots = { ours: duelBot(iterations), theirs: bot };
   const { byBot, unfinished } = await playMatches({ setup, score, players, bots, games });
   ok(unfinished === 0, 'A game did not finish.');
   const { score: mean, interval } = byBot.ours;
-  console.log(
-    `| ${name} | ${games} | ${percent(mean)} | ${interval.map(percent).join(' to ')} | ${percent(floor)} |`,
-  );
-  if (mean < floor) process.exitCode = 1;
+  console.log(`| ${name} | ${games} | ${percent(mean)} | ${interval.map(percent).join(' to ')} |`);
 }

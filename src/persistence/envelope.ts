@@ -23,7 +23,9 @@ export function writeEnvelope(kind: DocumentKind, ...parts: StoredPart[]): strin
     kind,
     parts.reduce((length, { json }) => length + json.length + 1, 64),
   );
-  return `{"knockon":"${kind}","format":${formatOf(parts)},${parts.map(({ json }) => json).join()}}`;
+  // `join` would copy all of the text once more.
+  const fields = parts.reduce((text, { json }) => `${text},${json}`, '');
+  return `{"knockon":"${kind}","format":${formatOf(parts)}${fields}}`;
 }
 
 /** The fields of parsed text, if it is of this kind and in a format that this release reads. */

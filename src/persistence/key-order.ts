@@ -20,11 +20,26 @@ const IMPLIED = /* @__PURE__ */ [
   'resources timers pushes',
 ].map((order) => order.split(' '));
 
+const MAX_MEMOIZED = 256;
+
 const setOf = (keys: readonly string[]): string => JSON.stringify([...keys].sort());
 const sameOrder = (a: readonly string[], b: readonly string[]): boolean =>
   a.length === b.length && a.every((key, at) => key === b[at]);
 const impliedOrder = (keys: readonly string[]): string[] | undefined =>
   IMPLIED.find((order) => order.length === keys.length && keys.every((key) => order.includes(key)));
+
+/** Most objects have the same keys as the last one that began with the same key, so that answer is kept. */
+function memoizeByKeys<T>(find: (keys: readonly string[]) => T): (keys: readonly string[]) => T {
+  const last = new Map<string, { readonly keys: readonly string[]; readonly found: T }>();
+  return (keys) => {
+    const known = last.get(keys[0]);
+    if (known !== undefined && sameOrder(known.keys, keys)) return known.found;
+    const found = find(keys);
+    if (last.size >= MAX_MEMOIZED) last.clear();
+    last.set(keys[0], { keys, found });
+    return found;
+  };
+}
 
 /** Collects the key orders of the objects in one list. */
 export class KeyOrders {
@@ -33,10 +48,15 @@ export class KeyOrders {
   readonly #seen = new Map<string, KeyOrder | undefined>();
   readonly #sets = new Set<string>();
 
+  readonly #entryOf = memoizeByKeys((keys) => this.#findEntry(keys));
+
   add(keys: readonly string[], place: number): void {
-    if (keys.length < 2) return;
+    if (keys.length >= 2) this.#entryOf(keys)?.push(place);
+  }
+
+  #findEntry(keys: readonly string[]): KeyOrder | undefined {
     const implied = impliedOrder(keys);
-    if (implied && sameOrder(implied, keys)) return;
+    if (implied && sameOrder(implied, keys)) return undefined;
     const id = JSON.stringify(keys);
     if (!this.#seen.has(id)) {
       const set = setOf(keys);
@@ -45,7 +65,7 @@ export class KeyOrders {
       this.#sets.add(set);
       this.orders.push(order);
     }
-    this.#seen.get(id)?.push(place);
+    return this.#seen.get(id);
   }
 }
 
@@ -59,13 +79,17 @@ export function restoreKeyOrder(nodes: unknown[], orders: readonly KeyOrder[]): 
     if (keys.length === order.length) bySet.set(entry.set, keys);
     for (const place of order) if (typeof place === 'number') byPlace.set(place, entry);
   }
+  const usualOrder = memoizeByKeys((found) => {
+    const set = setOf(found);
+    return { set, keys: bySet.get(set) ?? impliedOrder(found) };
+  });
   nodes.forEach((node, place) => {
     if (!isRecord(node)) return;
     const found = Object.keys(node);
     if (found.length < 2) return;
-    const set = setOf(found);
+    const usual = usualOrder(found);
     const own = byPlace.get(place);
-    const keys = own?.set === set ? own.keys : (bySet.get(set) ?? impliedOrder(found));
+    const { keys } = own?.set === usual.set ? own : usual;
     if (keys && !sameOrder(keys, found))
       nodes[place] = Object.fromEntries(keys.map((key) => [key, node[key]]));
   });

@@ -15,6 +15,9 @@ export const COST = {
   cell: 30,
 };
 
+/** The characters that matter inside a JSON string. */
+const IN_STRING = /["\\%]/g;
+
 const MEGABYTE = 2 ** 20;
 /** Work of this size is always allowed, so most calls never ask about the heap. */
 export const SMALL = 16 * MEGABYTE;
@@ -60,11 +63,16 @@ export class MemoryBudget {
     this.add(text.length * COST.character);
     let quoted = false;
     for (let at = 0; at < text.length; at++) {
+      // A typed array is one long string, which a regular expression passes much more quickly.
+      if (quoted) {
+        IN_STRING.lastIndex = at;
+        if (!IN_STRING.test(text)) return;
+        at = IN_STRING.lastIndex - 1;
+      }
       const char = text[at];
       if (char === '"') quoted = !quoted;
       else if (char === '\\') at++;
       else if (char === '%') this.add(COST.escape);
-      else if (quoted) continue;
       else if (char === ',') this.add(COST.item / 2);
       else if (char === ':') this.add(COST.key);
       else if (char === '[' || char === '{') this.add(COST.object);

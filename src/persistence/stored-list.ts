@@ -31,7 +31,7 @@ function withHints(name: string, list: string, order: readonly KeyOrder[], forma
       if (unit !== undefined) escaped = true;
       return unit !== undefined ? `%${unit}` : found === '%' ? '%0025' : found;
     });
-  const safe = REFUSED.test(list) ? escape(list) : list;
+  const safe = list.includes('\\') && REFUSED.test(list) ? escape(list) : list;
   const hints: Hints = { order, escaped, replacement: list.includes('\uFFFD') || undefined };
   const json = JSON.stringify(hints);
   return escaped
