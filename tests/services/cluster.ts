@@ -1,4 +1,5 @@
 import { execFile, fork } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
@@ -8,15 +9,25 @@ import { RedisPresence } from '@colyseus/redis-presence';
 import { buildSync } from 'esbuild';
 import { postgresStore } from 'knockon/server';
 import pg from 'pg';
-import { onTestFinished } from 'vitest';
+import { beforeEach, onTestFinished } from 'vitest';
 
 function required(name) {
   if (!process.env[name]) throw new Error(`${name} is not set. Run: .ci/with-services npm run test:services`);
   return process.env[name];
 }
 
-export const POSTGRES = required('KNOCKON_POSTGRES_URL');
-export const REDIS = required('KNOCKON_REDIS_URL');
+const POSTGRES_SERVER = required('KNOCKON_POSTGRES_URL');
+const REDIS = required('KNOCKON_REDIS_URL');
+
+/** The URL of this test's own database. A host lists and wakes every match in its store, so tests cannot share one. */
+export let POSTGRES;
+
+beforeEach(async () => {
+  const name = `test_${randomUUID().slice(0, 8)}`;
+  const pool = new pg.Pool({ connectionString: POSTGRES_SERVER });
+  await pool.query(`CREATE DATABASE ${name}`).finally(() => pool.end());
+  POSTGRES = Object.assign(new URL(POSTGRES_SERVER), { pathname: name }).href;
+});
 
 // Bundled once, since the servers are started dozens of times.
 const program = join(import.meta.dirname, '../../.tmp/match-server.mjs');
