@@ -1,5 +1,3 @@
-import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { parseArgs } from 'node:util';
 
 const help = `Serves Duel, a card game for two, to browsers.
@@ -51,11 +49,6 @@ const problems: Record<string, string> = {
 };
 
 try {
-  // Trying the address first gives the answer before the page is built, and with no stack trace from the server.
-  const trial = createServer((socket) => socket.destroy()).listen(port, host);
-  await once(trial, 'listening');
-  await once(trial.close(), 'close');
-
   const [{ serveDuel }, { buildPage }] = await Promise.all([import('./server'), import('./web/page')]);
   const { url } = await serveDuel({ file, port, hostname: host, page: await buildPage() });
   console.log(`Open ${url} to play. Duels are kept in ${file}.`);

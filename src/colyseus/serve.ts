@@ -70,6 +70,8 @@ export async function serve(host: AnyHost, options: ServeOptions): Promise<Serve
   // A character takes at most three bytes, and Colyseus puts two ahead of them.
   const transport = new WebSocketTransport({ maxPayload: Math.max(4096, 3 * host.limits.maxLength + 2) });
   const http = transport.server as HttpServer;
+  // The transport would print each error. One from listening is thrown to the caller instead.
+  http.removeAllListeners('error');
   // The port is tried before there is a Colyseus server, which would take over from one that is running.
   await orFailure(http, new Promise((resolve) => http.listen(port, hostname, () => http.close(resolve))));
   const server = new core.Server({ greet: false, ...colyseus, transport, gracefullyShutdown: false });
@@ -78,6 +80,7 @@ export async function serve(host: AnyHost, options: ServeOptions): Promise<Serve
   await orFailure(http, server.listen(port, hostname));
 
   const report = (error: unknown): void => core.logger.error(error);
+  http.on('error', report);
   const isRedisAway = waitThroughOutages(core);
   routeHttp(http, {
     onRequest,

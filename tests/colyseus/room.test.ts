@@ -3,7 +3,7 @@ import { matchMaker } from '@colyseus/core';
 import { build } from 'esbuild';
 import { serve } from 'knockon/colyseus';
 import { createHost, memoryStore } from 'knockon/server';
-import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
 import { reaches } from '../server/table';
 import { authenticate, clientOf, counter, itemsOf, join, push, quiet } from './counter';
 
@@ -38,7 +38,10 @@ test('a server listens on loopback, and will not start without authentication', 
 
 test('a port that is taken is an error, and the server that has it goes on', async () => {
   const port = Number(new URL(url).port);
+  const printed = vi.spyOn(quiet, 'error');
+  onTestFinished(() => printed.mockRestore());
   await expect(serve(host, { port, authenticate })).rejects.toMatchObject({ code: 'EADDRINUSE' });
+  expect(printed).not.toHaveBeenCalled();
   expect(await push(await sit(await newMatch(), 'ann'), 1)).toEqual({ ok: true });
 });
 
