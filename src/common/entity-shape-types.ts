@@ -1,10 +1,6 @@
 import type { Definition, Entity } from './definition';
 import type { Shape } from './entity-shape';
-
-/** Used where the compiler must refuse, so that its error says why. */
-export interface Refused<Why extends string> {
-  readonly '~error': Why;
-}
+import type { Refused } from './immutable';
 
 type Leaf =
   string | number | boolean | bigint | null | undefined | void | Date | ArrayBufferView | Definition;

@@ -8,14 +8,12 @@ import { fail } from '../common/errors';
 import type { AnyComponent } from '../define/component';
 import type { Context } from '../define/context';
 import type { Entries } from '../define/entry';
-import type { Fetcher } from '../define/reader';
+import type { AnyFetcher } from '../define/reader';
 import type { Action } from '../dispatch/action';
 import type { Engine } from '../dispatch/engine';
 import { QueryFetcher } from '../query/fetcher';
 import { LAST_ENTITY } from '../store/store';
 import { Ctx } from './context';
-
-type AnyFetcher = Pick<Fetcher<[]>, 'entities'>;
 
 function engineBehind(ctx: Context, caller: string): Engine {
   if (!(ctx instanceof Ctx)) expectThat(false, `The first argument of ${caller}`, 'the ctx of a system', ctx);

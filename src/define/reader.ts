@@ -35,6 +35,9 @@ export interface Fetcher<T extends readonly Term[]> extends Iterable<[Entity, ..
   single(): [Entity, ...Values<T>];
 }
 
+/** A fetcher with any terms. */
+export type AnyFetcher = Pick<Fetcher<[]>, 'entities'>;
+
 /** What a world and a `ctx` can both read, so that a helper function can take either. */
 export interface Reader {
   /** How many entities are alive. */

@@ -69,7 +69,7 @@ export class Engine {
     this.features = build(this);
   }
 
-  /** Adds a call observer, and Returns a function to remove it. */
+  /** Adds a call observer, and returns a function to remove it. */
   observeCalls(observer: CallObserver): () => void {
     this.callObservers = [...this.callObservers, observer];
     return () => void (this.callObservers = this.callObservers.filter((other) => other !== observer));

@@ -2,7 +2,7 @@ import { checkSynchronous, expectThat } from '../common/checks';
 import type { Entity } from '../common/definition';
 import { fail } from '../common/errors';
 import type { NumberArray } from '../define/packed';
-import type { Fetcher } from '../define/reader';
+import type { AnyFetcher } from '../define/reader';
 import type { PackedColumn } from '../store/packed-column';
 import { checkPacked } from './chunks';
 import { QueryFetcher } from './fetcher';
@@ -19,8 +19,6 @@ export interface Chunk {
   /** For each column, whether the query asked for it with `mut`. */
   readonly writable: readonly boolean[];
 }
-
-type AnyFetcher = Pick<Fetcher<[]>, 'entities'>;
 
 function packedQueryOf(fetcher: AnyFetcher): Query {
   if (!(fetcher instanceof QueryFetcher)) {

@@ -106,7 +106,7 @@ export abstract class Column {
 
   /** A copy of what `journalAll` journaled, if the column will write over that once the journal has released it. */
   detach?(saved: unknown): unknown;
-  /** Sets a loop over its arrays aside for a simulation, and Returns a function to go on with it. */
+  /** Sets a loop over its arrays aside for a simulation, and returns a function to go on with it. */
   suspend?(): () => void;
 
   /** What a reader gets: the draft, if the row has one. */
@@ -147,7 +147,7 @@ export abstract class Column {
     return this.state.watched ? undefined : this.overlay.drafts;
   }
 
-  /** Sets the drafts aside, and Returns a function to bring them back. */
+  /** Sets the drafts aside, and returns a function to bring them back. */
   suspendDrafts(): () => void {
     const { overlay } = this;
     this.overlay = new Overlay();

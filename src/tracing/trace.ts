@@ -26,7 +26,7 @@ function combine(builders: readonly TraceBuilder[]): Tracer {
   };
 }
 
-/** Starts a builder, and Returns a function to stop it. With none started, the dispatcher skips every hook. */
+/** Starts a builder, and returns a function to stop it. With none started, the dispatcher skips every hook. */
 function attach(engine: Engine, builder: TraceBuilder): () => void {
   const update = (): void => {
     const builders = engine.callObservers.filter((observer) => observer instanceof TraceBuilder);

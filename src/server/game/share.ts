@@ -1,6 +1,7 @@
 import { checkArgument, checkOptions } from '../../common/checks';
 import { type Shape, isShape } from '../../common/entity-shape';
-import type { EntitiesOption, Holds, Known, Refused, WithoutEntities } from '../../common/entity-shape-types';
+import type { EntitiesOption, Holds, Known, WithoutEntities } from '../../common/entity-shape-types';
+import type { Refused } from '../../common/immutable';
 import {
   type AnyComponent,
   type AnyEvent,
