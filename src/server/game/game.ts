@@ -118,7 +118,10 @@ export function game<O = undefined, R = unknown>(
     `The history of ${name} must be a whole number from 0 to ${MAX_HISTORY}.`,
   );
   for (const list of lists)
-    checkArgument(Array.isArray(options[list]), `The ${list} of ${name} must be an array.`);
+    checkArgument(
+      Array.isArray(options[list]),
+      `The ${list} of ${name} must be an array. For none, give [].`,
+    );
   checkArgument(
     Array.isArray(forgetOn) && forgetOn.every((event) => event?.targeted),
     `The forgetOn of ${name} must list events that have an entity, such as Enter(InDeck).`,

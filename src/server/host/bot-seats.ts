@@ -37,7 +37,7 @@ type Play = (
 export class BotSeats {
   readonly #thinking = new Map<
     string,
-    { readonly asked: readonly Prompt[]; readonly controller: AbortController }
+    { readonly name: string; readonly asked: readonly Prompt[]; readonly controller: AbortController }
   >();
   /** The prompts that each bot has failed on. It is not asked the same again. */
   readonly #failed = new Map<string, readonly Prompt[]>();
@@ -59,11 +59,13 @@ export class BotSeats {
     return [...this.#failed].some(([player, asked]) => isSame(asked, this.#promptsOf(player)));
   }
 
-  /** Starts the bots that have a prompt, and stops those whose prompts have closed. */
+  /** Starts the bots that have a prompt, and stops those whose prompts have closed or whose seat has gone. */
   update(match: LoadedMatch): void {
     this.#match = match;
-    for (const [player, { asked, controller }] of this.#thinking)
-      if (!this.#promptsOf(player).some((open) => asked.some(({ id }) => id === open.id))) controller.abort();
+    for (const [player, { name, asked, controller }] of this.#thinking) {
+      const isAsked = this.#promptsOf(player).some((open) => asked.some(({ id }) => id === open.id));
+      if (!isAsked || this.#botOf(player) !== name) controller.abort();
+    }
     for (const [player, name] of match.bots) {
       if (this.#thinking.has(player)) continue;
       const asked = this.#promptsOf(player);
@@ -75,15 +77,18 @@ export class BotSeats {
     for (const { controller } of this.#thinking.values()) controller.abort();
   }
 
+  #botOf(player: string): string | undefined {
+    return this.#match!.bots.find(([seat]) => seat === player)?.[1];
+  }
+
   #promptsOf(player: string): Prompt[] {
-    const { bots, state } = this.#match!;
-    if (!bots.some(([seat]) => seat === player)) return [];
-    return hostingOf(this.context.worlds.game)?.prompts(state.world, player) ?? [];
+    if (this.#botOf(player) === undefined) return [];
+    return hostingOf(this.context.worlds.game)?.prompts(this.#match!.state.world, player) ?? [];
   }
 
   async #run(player: string, name: string, asked: readonly Prompt[]): Promise<void> {
     const controller = new AbortController();
-    this.#thinking.set(player, { asked, controller });
+    this.#thinking.set(player, { name, asked, controller });
     try {
       await this.#move(player, name, asked, controller.signal);
     } catch (cause) {
@@ -110,17 +115,19 @@ export class BotSeats {
     );
     const decision = await Promise.race([bot.decide(world, player, { signal }), aborted]);
     signal.throwIfAborted();
-    checkArgument(decision, 'It gave no answer.');
+    checkArgument(decision?.prompt, 'It gave no answer. Return { prompt, picks } from decide.');
     const { Answer } = hostingOf(this.context.worlds.game)!;
     const payload = { player, prompt: decision.prompt.id, picks: decision.picks };
     const outcome = await this.play((match, now) => {
       this.#match = match;
-      const isOpen = this.#promptsOf(player).length > 0;
+      const isOpen = this.#botOf(player) === name && this.#promptsOf(player).length > 0;
       return isOpen ? match.send(Answer, payload, now) : { ok: false, reason: 'knockon:closed-prompt' };
     });
-    // If its prompts changed while it thought, the bot is not at fault, and is asked again.
-    if (outcome?.ok === false && isSame(asked, this.#promptsOf(player)))
-      throw new KnockonError('rejected', `Its answer was rejected: ${outcome.reason}.`, { cause: outcome });
+    if (outcome?.ok !== false) return;
+    // If the match moved on while it thought, the bot is not at fault, and is asked again.
+    if (this.#botOf(player) !== name || !isSame(asked, this.#promptsOf(player))) return;
+    if (this.#match!.state.world.frame !== world.frame && world.send(Answer, payload).ok) return;
+    throw new KnockonError('rejected', `Its answer was rejected: ${outcome.reason}.`, { cause: outcome });
   }
 }
 

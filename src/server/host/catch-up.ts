@@ -1,4 +1,3 @@
-import { KnockonError } from '../../index';
 import { nextTurn } from '../timeouts';
 import type { LoadedMatch } from './loaded-match';
 import type { MatchChanges } from './match-state';
@@ -10,21 +9,8 @@ const SLICE_LENGTH = 1_000_000;
 /** Within a slice too, other matches get a turn after this many milliseconds. */
 const LONGEST_TURN = 10;
 
-function takeFrame(id: string, match: LoadedMatch): MatchChanges {
-  try {
-    return match.takeChanges();
-  } catch (cause) {
-    // The fault is not the timer's, so it is not dropped: the store keeps it for a fixed game to fire.
-    const message =
-      `Match "${id}" is blocked, since what its timers did could not be shared or stored. ` +
-      'Fix the fault in `cause`, and they will fire again.';
-    throw new KnockonError('server/match-blocked', message, { cause });
-  }
-}
-
 /** Fires the timers that are due, stores what they did in slices, and says whether there was anything. */
 export async function catchUp(
-  id: string,
   match: LoadedMatch,
   now: number,
   store: (slice: readonly MatchChanges[]) => Promise<void>,
@@ -37,7 +23,7 @@ export async function catchUp(
   let turnBegan = performance.now();
   for (const _ of match.state.timers.catchUp(now)) {
     // Viewers look after each frame, so their aliases do not depend on where a slice ends.
-    const changes = takeFrame(id, match);
+    const changes = match.takeOwnChanges('its timers');
     frames++;
     slice.push(changes);
     if (match.ended) break;

@@ -1,8 +1,10 @@
+import { checkNotPromise } from '../../common/checks';
 import {
   type AnyEvent,
   type Entity,
   type EntityEvent,
   type GlobalEvent,
+  KnockonError,
   type Outcome,
   encodeValue,
 } from '../../index';
@@ -91,6 +93,18 @@ export class LoadedMatch {
     return changes;
   }
 
+  /** The same, after something that the host will do again when the match is next opened. */
+  takeOwnChanges(source: string): MatchChanges {
+    try {
+      return this.takeChanges();
+    } catch (cause) {
+      const message =
+        `Match "${this.id}" is blocked, since what ${source} did could not be shared or stored. ` +
+        'Fix the fault in `cause`, and the host will try again.';
+      throw new KnockonError('server/match-blocked', message, { cause });
+    }
+  }
+
   /** Asks the rules about a change of seat. If they accept it, `takeSeat` or `takeUnseat` must follow. */
   offerSeat(player: string, seated: boolean, now: number): Outcome<unknown> {
     if (this.ended) return { ok: false, reason: 'knockon:ended' };
@@ -142,11 +156,13 @@ export class LoadedMatch {
   setPresent(players: readonly string[], now: number): MatchChanges[] {
     const { present = [] } = this.life.fields;
     const changes: MatchChanges[] = [];
-    const stayed = this.inheritsPresence ? [] : present.filter((player) => players.includes(player));
+    // An event that was rolled back has not happened, so the two stay paired.
+    const stayed = present.filter(
+      (player) =>
+        (!this.inheritsPresence && players.includes(player)) ||
+        !this.#tell(Disconnected, player, now, changes),
+    );
     this.inheritsPresence = false;
-    for (const player of present)
-      if (!stayed.includes(player)) this.#tell(Disconnected, player, now, changes);
-    // A `Connected` that was rolled back gets no `Disconnected`.
     const joined = players.filter(
       (player) => !stayed.includes(player) && this.#tell(Connected, player, now, changes),
     );
@@ -192,6 +208,7 @@ export class LoadedMatch {
     const { game } = this.context.worlds;
     const result = this.ended ? undefined : game.result?.(this.state.world);
     if (result === undefined) return;
+    checkNotPromise(result, `The result of ${game.name}`);
     const text = encodeValue(result);
     // A result that names an unlisted definition fails now, and not each time that it is listed.
     decodeResult(game, text);
@@ -218,7 +235,7 @@ export class LoadedMatch {
       this.context.report(error, this.id);
       return false;
     }
-    changes.push(this.takeChanges());
+    changes.push(this.takeOwnChanges(event.name));
     return true;
   }
 }

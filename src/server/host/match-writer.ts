@@ -95,7 +95,7 @@ export class MatchWriter {
 
   catchUp(now: number): Promise<boolean> {
     const shouldStop = (): boolean => (this.stopped ||= this.closing);
-    return catchUp(this.id, this.match!, now, (slice) => this.store(slice), shouldStop);
+    return catchUp(this.match!, now, (slice) => this.store(slice), shouldStop);
   }
 
   /** Stores these in one write, and then shows each in turn. */

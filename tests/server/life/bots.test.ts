@@ -1,7 +1,7 @@
 import { randomBot, searchBot } from 'knockon/bots';
-import { again, answer, autoAnswer, choice, choose, flow, prompts, start } from 'knockon/flow';
+import { again, answer, autoAnswer, choice, choose, chooseNumber, flow, prompts, start } from 'knockon/flow';
 import { expect, test, vi } from 'vitest';
-import { Add, Score } from '../table';
+import { Add, Score, add } from '../table';
 import { beside, clubOf, startHost, until } from './club';
 
 const Pick = choice('Pick');
@@ -113,6 +113,49 @@ test.each([
     1,
     3,
   ]);
+});
+
+/** A bot that decides on its copy at once, and gives that answer when it is let go. */
+function held(pickIn) {
+  let letGo;
+  const gate = new Promise((resolve) => (letGo = resolve));
+  const decide = vi.fn(async (world, player) => {
+    const decision = { prompt: prompts(world, player)[0], picks: [pickIn(world)] };
+    return gate.then(() => decision);
+  });
+  return { decide, letGo };
+}
+
+test('a bot whose answer another move has made illegal is asked again, with no error', async () => {
+  const effect = (ctx, amount) =>
+    amount > ctx.resource(Score) ? ctx.setResource(Score, amount) : ctx.reject('too low');
+  const bid = flow('bid', function* () {
+    yield* chooseNumber(Pick, { by: 'bob', min: 1, max: 9, effect });
+  });
+  const easy = held((world) => world.resource(Score) + 1);
+  const host = startHost(clubOf({ flows: [bid, Pick], setup: (ctx) => void start(ctx, bid()) }), {
+    bots: { easy },
+  });
+  await host.create('m', againstBot);
+  await until(() => easy.decide.mock.calls.length === 1);
+  await host.send('m', Add, { amount: 3 });
+  easy.letGo();
+  await host.idle();
+  expect([await host.stored(Score), host.errors]).toEqual([4, []]);
+});
+
+test('a bot that another process has replaced does not move', async () => {
+  const bots = { easy: held(() => 1), hard: picking(25) };
+  const host = startHost(clubOf({ flows: rules.flows, setup: rules.setup, systems: [add] }), { bots });
+  await host.create('m', againstBot);
+  const ann = await host.join('ann');
+  await until(() => bots.easy.decide.mock.calls.length === 1);
+  const lobby = beside(host, { bots });
+  await lobby.unseat('m', 'bob');
+  await lobby.seat('m', 'bob', { bot: 'hard' });
+  bots.easy.letGo();
+  await until(() => ann.resource(Score) > 0);
+  expect([ann.resource(Score), host.errors]).toEqual([25, []]);
 });
 
 test('with nobody connected, a bot that has failed is asked again after a pause', async () => {

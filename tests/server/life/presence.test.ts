@@ -1,8 +1,8 @@
 import { system } from 'knockon';
-import { Connected } from 'knockon/server';
+import { Connected, Disconnected, share } from 'knockon/server';
 import { expect, test } from 'vitest';
 import { Add, reaches } from '../table';
-import { Log, beside, presence, startMatch, until } from './club';
+import { Log, beside, clubOf, presence, startHost, startMatch, until } from './club';
 
 test("the rules are told of a player's first connection and last, and of no spectator", async () => {
   const host = await startMatch(presence);
@@ -73,6 +73,30 @@ test('a Connected that the rules reject or fail on has no Disconnected, and the 
   ]);
   await host.close();
   expect([await host.stored(Log), host.errors[0]]).toMatchObject([[], { code: 'system-threw' }]);
+});
+
+test.each([
+  ['throws', () => JSON.parse('')],
+  ['is rejected', (ctx) => ctx.reject('stay')],
+])('a Disconnected that %s is sent again by the fixed game', async (_, fail) => {
+  const faulty = system({ name: 'faulty', on: Disconnected, run: (_, ctx) => fail(ctx) });
+  const host = await startMatch({ systems: [...presence.systems, faulty] });
+  (await host.join('ann')).close();
+  await host.idle();
+  expect((await host.join('ann')).resource(Log)).toEqual(['+ann']);
+  await host.close();
+  const fixed = startHost(clubOf(presence), { store: host.store });
+  expect((await fixed.join('bob')).resource(Log)).toEqual(['+ann', '-ann', '+bob']);
+});
+
+test('a share that throws after Disconnected blocks the match, and the error names the event', async () => {
+  const redact = ({ value }) => (value.includes('-ann') ? JSON.parse('') : value);
+  const host = await startMatch({ ...presence, shares: [share(Log, { redact })] });
+  (await host.join('ann')).close();
+  await host.idle();
+  expect(host.errors).toMatchObject([
+    { code: 'server/match-blocked', message: expect.stringContaining('Disconnected') },
+  ]);
 });
 
 test('a game that does not receive them runs no frame and writes nothing when a player leaves or waits', async () => {
