@@ -47,10 +47,17 @@ export const BRAND = /* @__PURE__ */ Symbol.for('knockon.definition');
 /** The option of `new World` that marks the world behind a replica. */
 export const REPLICA = /* @__PURE__ */ Symbol.for('knockon.replica');
 export const BUILT_IN = 'knockon:';
+/** The name of the relation from a flow to its owner. */
+export const FLOW_OWNER = 'knockon/Flow owner';
 
 /** Tells a definition from any other value. */
 export function isDefinition(value: unknown): value is Definition {
   return (value as { [BRAND]?: boolean } | null | undefined)?.[BRAND] === true;
+}
+
+/** Whether a definition is a derived value, or declares one. */
+export function declaresDerived({ derivation, uses }: Spec): boolean {
+  return derivation !== undefined || uses.some(declaresDerived);
 }
 
 export function isBuiltIn(definition: Definition): boolean {

@@ -1,4 +1,11 @@
-import { checkOptions, checkSynchronous, describe, expectThat } from '../common/checks';
+import {
+  checkArgument,
+  checkNotPromise,
+  checkOptions,
+  checkSynchronous,
+  describe,
+  expectThat,
+} from '../common/checks';
 import { isRecord } from '../common/plain-data';
 import { KnockonError, isDefinition } from '../index';
 import type { Catalog } from './catalog';
@@ -17,7 +24,7 @@ function checkQuestion({ kind, details }: AnyStep<PromptKind>): void {
   checkOptions(kind, details, QUESTIONS[kind]);
   const { by, options, effect, fallback } = details;
   expectThat(typeof by === 'string', 'by', 'the name of a player', by);
-  expectThat(effect === undefined || isFunction(effect), 'effect', 'a function', effect);
+  if (effect !== undefined) checkSynchronous(effect, 'effect');
   if (kind === 'chooseNumber') {
     const { min, max } = details;
     expectThat(Number.isSafeInteger(min), 'min', 'an integer', min);
@@ -39,7 +46,8 @@ function checkBranch(branch: unknown): void {
 }
 
 function checkDelay(delay: unknown): void {
-  checkOptions('The delay', delay as object, 'time, frames');
+  expectThat(isRecord(delay), 'A delay', '{ time } or { frames }', delay);
+  checkOptions('A delay', delay as object, 'time, frames');
 }
 
 function checkUntil({ subject: event, details }: AnyStep<'until'>, caller: Task<'flow'>): void {
@@ -70,8 +78,9 @@ function check({ step, caller }: Task, catalog: Catalog): void {
       for (const branch of step.subject) checkBranch(branch);
       return;
     case 'race': {
-      const branches = isRecord(step.subject) ? Object.values(step.subject) : [];
-      expectThat(branches.length > 0, 'The argument of race', 'an object with some steps', step.subject);
+      expectThat(isRecord(step.subject), 'The argument of race', 'an object with some steps', step.subject);
+      const branches = Object.values(step.subject);
+      checkArgument(branches.length > 0, 'A race with no steps would never end. Give it at least one.');
       return branches.forEach(checkBranch);
     }
     case 'autoAnswer': {
@@ -95,6 +104,16 @@ function check({ step, caller }: Task, catalog: Catalog): void {
       catalog.check('choice', step.subject);
       return checkQuestion(step);
   }
+}
+
+/** What an effect returns is dropped, so it must not be work that is still to do. */
+export function checkEffectResult(result: unknown): void {
+  checkNotPromise(result, 'effect');
+  if (result instanceof StepOf)
+    throw new KnockonError(
+      'flow/bad-step',
+      'An effect cannot take a step. Take it after the prompt, or use followUp.',
+    );
 }
 
 /** Checks the arguments of a step that is about to begin. */

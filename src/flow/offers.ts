@@ -77,7 +77,14 @@ function tryOptions(
   listed: readonly unknown[],
 ): unknown[] {
   const { world } = scheduler;
-  const stopRivals = (run: Run): void => run.stop(rivalsOf(promptTask(run.tree.root, task.wait as Entity)!));
+  const rivals = rivalsOf(task);
+  const closePrompts = (): void => {
+    for (const one of [task, ...rivals])
+      if (one.asks() && world.isAlive(one.wait as Entity)) accepted(world.despawn(one.wait as Entity));
+    if (rivals.every((rival) => rival.asks() || rival.is('sleep'))) return;
+    const tree = rebuild(world.get(flow, FlowState)!, scheduler.catalog);
+    scheduler.run(flow, tree, (run) => run.stop(rivalsOf(promptTask(tree.root, task.wait as Entity)!)));
+  };
   // A follow-up of the effect may give back a place that the calls around it hold.
   let places: readonly string[] = NONE;
   for (let call = task.caller; call !== undefined; call = call.caller)
@@ -94,13 +101,10 @@ function tryOptions(
 
   scheduler.trying = true;
   try {
-    return world.simulate(() => {
-      if (rivalsOf(task).some((rival) => !rival.asks() && !rival.is('sleep'))) {
-        const tree = rebuild(world.get(flow, FlowState)!, scheduler.catalog);
-        if (!attempt(world, () => scheduler.run(flow, tree, stopRivals))) return [];
-      }
-      return scheduler.protect(listed).filter(accepts);
-    }, TRIAL);
+    return world.simulate(
+      () => (attempt(world, closePrompts) ? scheduler.protect(listed).filter(accepts) : []),
+      TRIAL,
+    );
   } finally {
     scheduler.trying = false;
   }

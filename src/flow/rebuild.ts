@@ -2,8 +2,8 @@ import { describe } from '../common/checks';
 import type { Catalog } from './catalog';
 import { checkState, damaged } from './check-state';
 import { FLOW_FORMAT, LOG_ENTRY, type StoredFlow, type StoredTask } from './state';
-import { type AnyStep, STOP, StepOf, describeStep } from './step';
-import { NONE, Task, type TaskTree, branchesOf, listOf, tasksIn } from './task';
+import { type AnyStep, STOP, StepOf, describeStep, isPromptKind } from './step';
+import { NONE, Task, type TaskTree, branchesOf, listOf } from './task';
 
 // Between a flow in memory and its stored state, in both directions.
 
@@ -142,12 +142,15 @@ function checkMatched({ task, unmatched }: Opened): void {
   )
     damaged(`a call of ${task.step.name} waits for nothing`);
   // A race that is decided has no other branches left, while its winner waits for follow-ups.
-  if (unmatched.length === 0 || (task.is('race') && tasksIn(task).some(isDecisive))) return;
+  if (unmatched.length === 0 || (task.is('race') && isDecided(task))) return;
   const { kind, name, by } = unmatched[0].step;
   diverged(task, 'no further step', describeStep(kind, name, by));
 }
 
-const isDecisive = (task: Task): boolean => task.result !== undefined;
+function isDecided(task: Task): boolean {
+  if (task.is('race') || task.is('autoAnswer')) return task.children.some(isDecided);
+  return isPromptKind(task.step.kind) && task.result !== undefined;
+}
 
 /** Makes a flow's generators again, by running them on the results in its logs. */
 export function rebuild(state: StoredFlow, catalog: Catalog): TaskTree {

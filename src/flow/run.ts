@@ -1,6 +1,6 @@
 import { copy, isLeaf } from '../common/plain-data';
 import type { Context, Entity, World } from '../index';
-import { checkStep } from './check-step';
+import { checkEffectResult, checkStep } from './check-step';
 import { Inbox, takeList, takeMessages } from './inbox';
 import { interruptBody, openBody, runBody } from './rebuild';
 import { accepted } from './rejection';
@@ -131,7 +131,7 @@ export class Run {
   private applyAnswer(prompt: Task<PromptKind>, value: unknown): void {
     if (prompt.closed) return;
     const { effect } = prompt.step.details;
-    if (effect !== undefined) return this.act(prompt, (ctx) => void effect(ctx, value));
+    if (effect !== undefined) return this.act(prompt, (ctx) => checkEffectResult(effect(ctx, value)));
     prompt.sealed = [{ step: 0, by: prompt.step.by!, choice: prompt.step.name!, value }];
     this.finish(prompt, value);
   }
@@ -195,7 +195,7 @@ export class Run {
     this.acting = true;
     const value = accepted(world.run(fn, { name: `${task.stack}, step ${step}: ${name}` }));
     this.acting = false;
-    if (!scheduler.trying) scheduler.acts++;
+    if (!scheduler.trying && !task.stopping) scheduler.acts++;
     noteActed(task);
     task.result ??= [this.keep(task, 'result', value)];
 

@@ -47,7 +47,7 @@ export class Scheduler {
   trying = false;
   /** The `all` that the present answer has completed, if any. */
   unsealed: Task | undefined = undefined;
-  /** Counts every `act` and `effect` outside a trial, those that were undone included. */
+  /** Counts each `act` and `effect` that could show an answer, those that were undone included. */
   acts = 0;
   private listed = new Catalog([]);
   private strict: boolean | undefined = undefined;
@@ -142,7 +142,8 @@ export class Scheduler {
   advance(flow: Entity, work: Message['work'], state = this.world.get(flow, FlowState)): boolean {
     if (state === undefined) return false;
     const { catalog } = this;
-    const known = this.trees.get(flow);
+    // A trial leaves the cached tree as it is, since the offers that are still to be tried hold its tasks.
+    const known = this.trying ? undefined : this.trees.get(flow);
     const tree = known?.state === state ? known.tree : rebuild(state, catalog);
     // The run changes the tree. Deleting the entry would make V8 rebuild the map again and again.
     if (known !== undefined) known.state = undefined;

@@ -8,7 +8,7 @@ function failStuck(task: Task): never {
   return task.fail(
     'flow/no-options',
     `${task.step.name} has no options, so the flow would wait for ever. Check for that before the step, ` +
-      'or put it in a race with a way to pass.',
+      'or make it a direct branch of a race that has a way to pass.',
   );
 }
 

@@ -1,3 +1,4 @@
+import { FLOW_OWNER } from '../common/definition';
 import { type Entity, component, entityEvent, formatValue, globalEvent, relation, tag } from '../index';
 import type { ChoiceMarker } from './choice';
 import { ANSWER } from './received';
@@ -83,7 +84,7 @@ function describeFlow({ tasks }: StoredFlow): string {
 export const FlowState = component<StoredFlow>('knockon/Flow', { copy: false, format: describeFlow });
 
 /** From a flow to the entity that it stops with. */
-export const OwnedBy = relation('knockon/Flow owner', { onTargetDespawn: 'despawn' });
+export const OwnedBy = relation(FLOW_OWNER, { onTargetDespawn: 'despawn' });
 
 /** All that the player who is asked may know of a prompt. */
 export interface StoredPrompt {

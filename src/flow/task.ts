@@ -47,7 +47,7 @@ export class Task<K extends StepKind = StepKind> {
     const { kind, name } = step as AnyStep;
     this.depth = parent === undefined ? 0 : parent.depth + 1;
     this.stopping = parent !== undefined && parent.stopping;
-    this.caller = parent?.is('flow') ? parent : parent?.caller;
+    this.caller = outer?.is('flow') ? outer : outer?.caller;
     if (outer === undefined) this.stack = name!;
     else if (kind !== 'flow') this.stack = outer.stack;
     else this.stack = this.depth < 2 * CALLS_SHOWN ? `${outer.stack} > ${name}` : `… > ${name}`;

@@ -143,6 +143,22 @@ describe('sealed answers', () => {
     });
   });
 
+  test('an answer that won a race is guessed, even if a losing branch acted as it stopped', async () => {
+    const waiting = flow('waiting', function* () {
+      try {
+        yield* sleep({ time: 9 });
+      } finally {
+        yield* mark();
+      }
+    });
+    function* game() {
+      yield* race({ asked: pick('bob', ...SIDES), late: waiting() });
+      yield* end({ ann: +((yield* pick('ann', ...SIDES)) === 'c') });
+    }
+    const world = give(begin(game, { listed: [waiting] }), 'bob', 'a');
+    expect(await decisions(world)).toEqual(Array(6).fill('c'));
+  });
+
   test('an answer is no secret once the flow has acted', async () => {
     function* game() {
       const bob = yield* pick('bob', ...SIDES);

@@ -1,4 +1,13 @@
-import { Changed, advance, component, entityEvent, globalEvent, relation, system } from 'knockon';
+import {
+  Changed,
+  advance,
+  component,
+  entityEvent,
+  globalEvent,
+  moveEntities,
+  relation,
+  system,
+} from 'knockon';
 import {
   type Flow,
   act,
@@ -336,4 +345,12 @@ describe.each(MODES)('%s', (mode) => {
     game.world.tick(1);
     expect(game.notes).toEqual(['woke']);
   });
+});
+
+test('a flow stops, and stays behind, when its owner moves to another world', () => {
+  const [from, to] = [table('strict', [guarded]), table('strict', [guarded])];
+  const owner = from.world.spawn();
+  from.start(guarded('ann'), { owner });
+  moveEntities(from.world, to.world, [owner]);
+  expect([from.notes, from.held(), to.world.size]).toEqual([['left ann'], NOTHING, 1]);
 });

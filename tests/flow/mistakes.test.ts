@@ -24,6 +24,7 @@ import { NOTHING, Notes, Pick, note, table, thrown } from './support';
 
 const Ping = globalEvent('Ping');
 const ask = (by = 'ann') => choose(Pick, { by, options: ['a', 'b'] });
+const askWith = (effect: () => unknown) => choose(Pick, { by: 'ann', options: ['a'], effect });
 const anything = (value: unknown) => value as never;
 const unlisted = flow('unlisted', function* () {
   yield* ask();
@@ -102,7 +103,12 @@ test.each<[string, () => any, string, string]>([
   ['an async act', () => act(async () => {}), 'async', 'async'],
   ['a bad delay', () => sleep({ time: -1 }), 'bad-argument', '-1'],
   ['a delay that repeats', () => sleep(anything({ time: 1, every: 1 })), 'bad-argument', 'every'],
-  ['an empty race', () => race({}), 'bad-argument', 'some steps'],
+  ['an empty race', () => race({}), 'bad-argument', 'Give it at least one'],
+  ['a delay that is a number', () => sleep(anything(5)), 'bad-argument', 'must be { time } or { frames }'],
+  ['an async effect', () => askWith(async () => {}), 'async', 'effect is async'],
+  ['an effect that is a generator', () => askWith(function* () {}), 'async', 'effect is async'],
+  ['an effect that gives a promise', () => askWith(() => Promise.resolve()), 'async', 'effect is async'],
+  ['an effect that gives a step', () => askWith(() => note('lost')), 'flow/bad-step', 'use followUp'],
   ['a branch that is no step', () => all([anything(unlisted)]), 'flow/bad-step', 'A branch must be a step'],
   ['again as a branch', () => autoAnswer({ time: 1 }, anything(again())), 'flow/bad-step', 'again'],
   ['a yield of something else', () => [7], 'flow/bad-step', 'It yielded 7'],
@@ -140,6 +146,19 @@ test('lists of flows may overlap', () => {
   const world = new World({ systems: [...flows([unlisted, Pick]), ...flows([Pick])] });
   world.run((ctx) => start(ctx, unlisted()));
   expect(prompts(world)).toHaveLength(1);
+});
+
+test('a branch that is added to a race diverges, even if a step inside that race has finished', () => {
+  const version = (more: object) =>
+    flow('main', function* () {
+      yield* race({ both: all([note('done'), ask()]), ...more });
+    });
+  const [before, after] = [version({}), version({ late: sleep({ time: 1 }) })];
+  const old = table('strict', [before]);
+  old.start(before());
+  const edited = table('strict', [after]);
+  load(edited.world, save(old.world));
+  expect(thrown(() => edited.pick('ann', 'a')).code).toBe('flow/diverged');
 });
 
 test('an endless loop is an error, which names again if the log grows', () => {

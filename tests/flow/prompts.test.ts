@@ -23,6 +23,7 @@ import {
   prompts,
   race,
   sleep,
+  until,
 } from 'knockon/flow';
 import { describe, expect, test } from 'vitest';
 import { MODES, NOTHING, Notes, Pass, Pick, note, table, thrown } from './support';
@@ -109,6 +110,37 @@ describe.each(MODES)('%s', (mode) => {
     game.pick('ann', 'a');
     expect(game.notes).toEqual(['used a']);
     expect(game.held()).toEqual(NOTHING);
+  });
+
+  test('a trial may end another flow whose options are still to be tried', () => {
+    const playing = flow(
+      'playing',
+      function* (by: string) {
+        yield* race({ move: use(by, ['a', 'b']), over: until(Use) });
+      },
+      { waitsFor: [Use] },
+    );
+    const game = table(mode, [playing], [referee]);
+    game.start(playing('ann'));
+    game.start(playing('bob'));
+    game.world.setResource(Banned, ['a']);
+    expect(game.offers()).toEqual(['ann Pick b', 'bob Pick b']);
+    game.pick('ann', 'b');
+    expect(game.held()).toEqual(NOTHING);
+  });
+
+  test('in a trial, the prompts that the answer would close are closed', () => {
+    const alone = system({
+      name: 'alone',
+      on: Use,
+      run: (_, ctx) => void (prompts(ctx).length > 0 && ctx.reject('Answer first')),
+    });
+    const ask = flow('ask', function* () {
+      yield* race({ use: use('ann', ['a']), pass: choose(Pass, { by: 'ann', options: [true] }) });
+    });
+    const game = table(mode, [ask], [alone]);
+    game.start(ask());
+    expect(game.offers()).toEqual(['ann Pick a', 'ann Pass true']);
   });
 
   test('a flow that has nothing left to wait for is an error that names the choice', () => {

@@ -1,7 +1,7 @@
 import type { Bot } from '../../bots/bot';
 import { checkArgument } from '../../common/checks';
 import type { Prompt } from '../../flow/prompts';
-import { KnockonError, type Outcome, equalValues, fork } from '../../index';
+import { type Entity, KnockonError, type Outcome, equalValues, fork } from '../../index';
 import { hostingOf } from '../game/flows';
 import type { Game } from '../game/game';
 import { nextTurn } from '../timeouts';
@@ -117,7 +117,7 @@ export class BotSeats {
     signal.throwIfAborted();
     checkArgument(decision?.prompt, 'It gave no answer. Return { prompt, picks } from decide.');
     const { Answer } = hostingOf(this.context.worlds.game)!;
-    const payload = { player, prompt: decision.prompt.id, picks: decision.picks };
+    const payload = { player, prompt: decision.prompt.id as Entity, picks: decision.picks };
     const outcome = await this.play((match, now) => {
       this.#match = match;
       const isOpen = this.#botOf(player) === name && this.#promptsOf(player).length > 0;
