@@ -1,5 +1,5 @@
 import { checkOptions, expectThat } from '../common/checks';
-import { isDefinition } from '../common/definition';
+import { type Spec, declaresDerived, isDefinition } from '../common/definition';
 import { KnockonError, messageOf } from '../common/errors';
 import type { Fields } from '../common/plain-data';
 import type { SystemSpec } from '../define/system';
@@ -45,6 +45,18 @@ function nameOf({ calls, patch }: RecordedStep): string {
   return names.map((name) => name.trim()).join(', ');
 }
 
+/** Why a replay may have diverged. */
+function likelyCause(fields: Fields, steps: readonly RecordedStep[]): string {
+  if (Object.keys(fields)[0] !== 'knockon' && (fields.start as Fields).stateHints === undefined)
+    return 'Its keys were reordered, as a jsonb column does, and release 0.1.0 did not store their order. Use the original text.';
+  const addsDerived = ([method, ...args]: RecordedCall): boolean =>
+    (method === 'register' || method === 'addSystem') &&
+    args.some((arg) => isDefinition(arg) && declaresDerived(arg as Spec));
+  if (steps.some(({ calls }) => calls.some(addsDerived)))
+    return 'It declares a derived value part of the way through, but a replay computes that from the start. Declare it before you call record.';
+  return 'The rules have changed, or one of them uses Math.random, the clock or state outside the world.';
+}
+
 /**
  * Loads the start of a recording into a world and makes its calls again, up to the end or to `to`.
  * At the first transaction that is refused or gives another checksum, it throws with the code `diverged`,
@@ -74,10 +86,6 @@ export function replay(world: World, recording: string, options: { readonly to?:
     if (!listOf(isCall)(read)) malformed('recording', `call ${at + 1} is not one`);
     return { calls: read as RecordedCall[], patch, checksum: step.checksum };
   });
-  const reordered = Object.keys(fields)[0] !== 'knockon' && (fields.start as Fields).stateHints === undefined;
-  const causes = reordered
-    ? 'Its keys were reordered, as a jsonb column does, and release 0.1.0 did not store their order. Use the original text.'
-    : 'The rules have changed, or one of them uses Math.random, the clock or state outside the world.';
   const rules = systemRegistry.systemRecords.value;
   let position = 0;
   /** Whether the world is just where `position` says. */
@@ -115,7 +123,7 @@ export function replay(world: World, recording: string, options: { readonly to?:
       const diverged = (why: string, cause?: unknown): KnockonError =>
         new KnockonError(
           'diverged',
-          `The replay diverged at call ${position} of ${steps.length} (${nameOf(step)}): ${why}. ${causes}`,
+          `The replay diverged at call ${position} of ${steps.length} (${nameOf(step)}): ${why}. ${likelyCause(fields, steps)}`,
           { cause },
         );
       let fault: string | undefined;

@@ -49,9 +49,8 @@ export class Resources {
   #present(resource: unknown): ResourceColumn {
     const column = this.store.resource(resource);
     if (column.stored() !== ABSENT) return column;
-    return fail(
-      'missing',
-      `This world has no ${column.state.spec.name}. Use setResource, or give it a default.`,
-    );
+    const { name, derivation } = column.state.spec;
+    const fix = derivation ? 'Check hasResource first' : 'Use setResource, or give it a default';
+    return fail('missing', `This world has no ${name}. ${fix}.`);
   }
 }

@@ -1,7 +1,7 @@
 import { removeComponents } from '../structural/apply';
 import { DESPAWN } from '../structural/despawn';
 import { addSystems, removeSystem, runHook, sendBuiltIn } from '../structural/add-remove-systems';
-import { type Entity, NO_ENTITY, type Spec, familyOf, keyOf } from '../common/definition';
+import { type Entity, NO_ENTITY, type Spec, declaresDerived, familyOf, keyOf } from '../common/definition';
 import { Dispose, Register, Unregister } from '../define/built-in-events';
 import type { TimerId } from '../define/context';
 import type { SystemBody, SystemSpec } from '../define/system';
@@ -78,6 +78,8 @@ export const REGISTER: Action = action('register', (engine, _, definition: Spec)
   if (registered.items.has(definition)) return UNHANDLED;
   engine.store.registry.claim(definition);
   registered.put(definition, true);
+  // Earlier moves were logged without the derived values, so they cannot be undone with them.
+  engine.irreversible ||= declaresDerived(definition);
   return { ...sendBuiltIn(engine, Register, definition), payload: undefined };
 });
 

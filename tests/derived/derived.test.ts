@@ -303,6 +303,35 @@ describe('with the other features', () => {
     expect(checksum(other)).toBe(checksum(world));
   });
 
+  test.each([
+    ['a derived value', Double],
+    ['a system that declares one', on(Changed(Double), () => undefined)],
+  ])('registering %s clears the undo history, unless it is rolled back', (_, definition) => {
+    const world = new World();
+    const history = undoHistory(world);
+    world.despawn(world.spawn(Gold(1)));
+    world.register(Ping);
+    world.simulate(() => world.register(definition));
+    expect(history.canUndo).toBe(true);
+    world.register(definition);
+    expect(history.canUndo).toBe(false);
+  });
+
+  test('a replay says so if a value was declared during the recording', () => {
+    const world = new World();
+    const recorder = record(world);
+    world.spawn(Gold(1));
+    world.register(Double);
+    expect(() => replay(new World({ definitions: [Double] }), recorder.text())).toThrow(
+      'Declare it before you call record',
+    );
+  });
+
+  test('the error for an absent resource does not say to set it', () => {
+    const Nothing = derivedResource('Nothing', () => undefined);
+    expect(() => new World({ definitions: [Nothing] }).resource(Nothing)).toThrow('Check hasResource first');
+  });
+
   test('a copy of an entity has the derived values of its new world', () => {
     const from = new World({ definitions });
     const entities: Entity[] = [from.spawn(Gold(9))];
