@@ -11,10 +11,16 @@ import { MemoryBudget, costOf } from './memory-budget';
 export const MAX_LENGTH = 2 ** 28;
 export const MAX_DIGITS = 10_000;
 
-/** Strings in which devalue escapes nothing. */
-const SIMPLE = /^[ !#-;=-[\]-~]*$/;
+/** The characters that devalue escapes and JSON does not. */
+const UNSAFE = /[<\u2028\u2029]/g;
 
-const quote = (text: string): string => (SIMPLE.test(text) ? `"${text}"` : stringify(text).slice(1, -1));
+const escape = (char: string): string =>
+  `\\u${char.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}`;
+
+/** devalue's own node for a date or for bytes, which is a tag and some text. */
+function taggedText(tag: string, value: Date | ArrayBufferLike): unknown {
+  return [tag, stringify(value).slice(`[["${tag}","`.length, -'"]]'.length)];
+}
 
 export function checkLength(what: string, length: number, limit = MAX_LENGTH): void {
   if (length > limit) fail('too-large', `This ${what} has ${length} characters, and the limit is ${limit}.`);
@@ -32,7 +38,7 @@ export interface FlattenOptions {
 
 /** Builds devalue's flat list, in which each node refers to its parts by their places. */
 class Flattener {
-  readonly nodes: string[] = [];
+  readonly nodes: unknown[] = [];
   /** Equal primitives share a place, and so do the uses of a definition. An object is written each time. */
   readonly #places = new Map<unknown, number>();
 
@@ -52,54 +58,60 @@ class Flattener {
       if (known !== undefined) return known;
       this.#places.set(value, this.nodes.length);
     } else if (room === 0) throw new TypeError('it is nested too deep');
-    const place = this.nodes.push('') - 1;
+    const place = this.nodes.push(value) - 1;
     this.budget.add(costOf(value));
-    const text =
+    const node =
       kind === undefined ? this.#leaf(value) : this.#container(value as object, kind, place, room - 1);
-    this.nodes[place] = text;
+    this.nodes[place] = node;
     return place;
   }
 
-  #leaf(value: unknown): string {
-    if (typeof value === 'string') return quote(value);
-    if (typeof value === 'number' || typeof value === 'boolean' || value === null) return `${value}`;
+  #leaf(value: unknown): unknown {
+    if (
+      typeof value === 'string' ||
+      typeof value === 'number' ||
+      typeof value === 'boolean' ||
+      value === null
+    )
+      return value;
     if (typeof value === 'bigint') {
       checkLength('bigint', `${value}`.length, MAX_DIGITS);
-      return `["BigInt","${value}"]`;
+      return ['BigInt', `${value}`];
     }
     if (!isDefinition(value)) throw new TypeError('it is not plain data');
     this.options.onDefinition?.(value);
-    return `["Definition",${this.add(keyOf(value), 0)}]`;
+    return ['Definition', this.add(keyOf(value), 0)];
   }
 
-  #container(value: object, kind: string, place: number, room: number): string {
+  #container(value: object, kind: string, place: number, room: number): unknown {
     if (kind === 'Object') return this.#object(value as Fields, place, room);
-    let text = '';
     if (kind === 'Array') {
       const items = value as unknown[];
-      for (let at = 0; at < items.length; at++)
-        text += at === 0 ? this.add(items[at], room) : `,${this.add(items[at], room)}`;
-      return `[${text}]`;
+      // `new Array(length)` would count as sparse, which `JSON.stringify` writes slowly.
+      const places = items.slice();
+      for (let at = 0; at < items.length; at++) places[at] = this.add(items[at], room);
+      return places;
     }
+    const node: unknown[] = [kind];
     if (kind === 'Set') {
-      for (const item of value as Set<unknown>) text += `,${this.add(item, room)}`;
+      for (const item of value as Set<unknown>) node.push(this.add(item, room));
     } else if (kind === 'Map') {
       for (const [key, item] of value as Map<unknown, unknown>)
-        text += `,${this.add(key, room)},${this.add(item, room)}`;
+        node.push(this.add(key, room), this.add(item, room));
     } else if (kind === 'Date') {
-      return stringify(value).slice(1, -1);
+      return taggedText(kind, value as Date);
     } else {
       // devalue gives a typed array two nodes, and the second holds its bytes.
       const array = value as Uint8Array;
       const isWhole = array.buffer instanceof ArrayBuffer && array.byteLength === array.buffer.byteLength;
       const bytes = (isWhole ? array : array.slice()).buffer;
       this.budget.add(costOf(bytes));
-      text = `,${this.nodes.push(stringify(bytes).slice(1, -1)) - 1}`;
+      node.push(this.nodes.push(taggedText('ArrayBuffer', bytes)) - 1);
     }
-    return `["${kind}"${text}]`;
+    return node;
   }
 
-  #object(object: Fields, place: number, room: number): string {
+  #object(object: Fields, place: number, room: number): unknown {
     const keys = Object.keys(object);
     const bare = !this.options.ignorePrototypes && hasNullPrototype(object);
     // devalue refuses the key `__proto__`, but to us it is data like any other. A `Record` has a prototype only if one
@@ -107,18 +119,17 @@ class Flattener {
     // ordinary object, where it would refuse devalue's own tag for no prototype.
     if (bare || Object.hasOwn(object, '__proto__')) {
       if (bare) this.options.onNullPrototype?.();
-      const inner = this.nodes.push('') - 1;
+      const map: unknown[] = ['Map'];
+      const inner = this.nodes.push(map) - 1;
       this.budget.add(costOf(object));
-      let text = '';
       for (const key of keys)
-        text += `,${this.add(bare && key === '__proto__' ? [key] : key, 1)},${this.add(object[key], room)}`;
-      this.nodes[inner] = `["Map"${text}]`;
-      return `["Record",${inner}]`;
+        map.push(this.add(bare && key === '__proto__' ? [key] : key, 1), this.add(object[key], room));
+      return ['Record', inner];
     }
     this.options.onObject?.(keys, place);
-    let text = '';
-    for (const key of keys) text += `${text && ','}${quote(key)}:${this.add(object[key], room)}`;
-    return `{${text}}`;
+    const places: Record<string, number> = {};
+    for (const key of keys) places[key] = this.add(object[key], room);
+    return places;
   }
 }
 
@@ -127,7 +138,7 @@ export function flattenValue(what: string, tree: unknown, options: FlattenOption
   const flattener = new Flattener(new MemoryBudget(what), options);
   try {
     const place = flattener.add(tree, options.maxNesting ?? Infinity);
-    return place < 0 ? `${place}` : `[${flattener.nodes.join()}]`;
+    return place < 0 ? `${place}` : JSON.stringify(flattener.nodes).replace(UNSAFE, escape);
   } catch (error) {
     if (error instanceof KnockonError) throw error;
     const code = error instanceof RangeError ? 'too-large' : 'bad-value';

@@ -20,7 +20,10 @@ const IMPLIED = /* @__PURE__ */ [
   'resources timers pushes',
 ].map((order) => order.split(' '));
 
-const MAX_MEMOIZED = 256;
+/** These limit the memory that the kept layouts hold. */
+const MAX_FIRST_KEYS = 256;
+const MAX_PER_KEY = 8;
+const MAX_KEPT_LENGTH = 1000;
 
 const setOf = (keys: readonly string[]): string => JSON.stringify([...keys].sort());
 const sameOrder = (a: readonly string[], b: readonly string[]): boolean =>
@@ -28,17 +31,28 @@ const sameOrder = (a: readonly string[], b: readonly string[]): boolean =>
 const impliedOrder = (keys: readonly string[]): string[] | undefined =>
   IMPLIED.find((order) => order.length === keys.length && keys.every((key) => order.includes(key)));
 
-/** Most objects have the same keys as the last one that began with the same key, so that answer is kept. */
-function memoizeByKeys<T>(find: (keys: readonly string[]) => T): (keys: readonly string[]) => T {
-  const last = new Map<string, { readonly keys: readonly string[]; readonly found: T }>();
-  return (keys) => {
-    const known = last.get(keys[0]);
-    if (known !== undefined && sameOrder(known.keys, keys)) return known.found;
-    const found = find(keys);
-    if (last.size >= MAX_MEMOIZED) last.clear();
-    last.set(keys[0], { keys, found });
-    return found;
-  };
+/** What is known of one order of keys. */
+interface Layout {
+  readonly keys: readonly string[];
+  /** Names this order. */
+  readonly id: string;
+  /** Names the keys, in any order. */
+  readonly set: string;
+  /** The order in which the formats' own objects have these keys, if any do. */
+  readonly implied: readonly string[] | undefined;
+}
+
+/** The latest layouts, by their first key. A host writes the same few for every command. */
+const layouts = /* @__PURE__ */ new Map<string, Layout[]>();
+
+function layoutOf(keys: readonly string[]): Layout {
+  const known = layouts.get(keys[0]) ?? [];
+  for (const layout of known) if (sameOrder(layout.keys, keys)) return layout;
+  const layout = { keys, id: JSON.stringify(keys), set: setOf(keys), implied: impliedOrder(keys) };
+  if (layout.id.length > MAX_KEPT_LENGTH) return layout;
+  if (layouts.size >= MAX_FIRST_KEYS) layouts.clear();
+  layouts.set(keys[0], [layout, ...known.slice(0, MAX_PER_KEY - 1)]);
+  return layout;
 }
 
 /** Collects the key orders of the objects in one list. */
@@ -48,24 +62,17 @@ export class KeyOrders {
   readonly #seen = new Map<string, KeyOrder | undefined>();
   readonly #sets = new Set<string>();
 
-  readonly #entryOf = memoizeByKeys((keys) => this.#findEntry(keys));
-
   add(keys: readonly string[], place: number): void {
-    if (keys.length >= 2) this.#entryOf(keys)?.push(place);
-  }
-
-  #findEntry(keys: readonly string[]): KeyOrder | undefined {
-    const implied = impliedOrder(keys);
-    if (implied && sameOrder(implied, keys)) return undefined;
-    const id = JSON.stringify(keys);
+    if (keys.length < 2) return;
+    const { id, set, implied } = layoutOf(keys);
+    if (implied && sameOrder(implied, keys)) return;
     if (!this.#seen.has(id)) {
-      const set = setOf(keys);
       const order: KeyOrder = [...keys];
       this.#seen.set(id, this.#sets.has(set) || implied ? order : undefined);
       this.#sets.add(set);
       this.orders.push(order);
     }
-    return this.#seen.get(id);
+    this.#seen.get(id)?.push(place);
   }
 }
 
@@ -79,17 +86,13 @@ export function restoreKeyOrder(nodes: unknown[], orders: readonly KeyOrder[]): 
     if (keys.length === order.length) bySet.set(entry.set, keys);
     for (const place of order) if (typeof place === 'number') byPlace.set(place, entry);
   }
-  const usualOrder = memoizeByKeys((found) => {
-    const set = setOf(found);
-    return { set, keys: bySet.get(set) ?? impliedOrder(found) };
-  });
   nodes.forEach((node, place) => {
     if (!isRecord(node)) return;
     const found = Object.keys(node);
     if (found.length < 2) return;
-    const usual = usualOrder(found);
+    const { set, implied } = layoutOf(found);
     const own = byPlace.get(place);
-    const { keys } = own?.set === usual.set ? own : usual;
+    const keys = own?.set === set ? own.keys : (bySet.get(set) ?? implied);
     if (keys && !sameOrder(keys, found))
       nodes[place] = Object.fromEntries(keys.map((key) => [key, node[key]]));
   });

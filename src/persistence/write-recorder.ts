@@ -63,9 +63,9 @@ function queuedBefore({ sender, items, drafted }: Segment, state?: ComponentStat
 export class WriteRecorder implements OrderObserver {
   readonly #listeners = new Set<{ readonly listener: (write: Write) => void }>();
   readonly #stopObserving: () => void;
-  #segments: Segment[] = [];
+  readonly #segments: Segment[] = [];
   /** By place in the queue. */
-  #items: (QueuedItem | undefined)[] = [];
+  readonly #items: (QueuedItem | undefined)[] = [];
   #sender: Sender | undefined;
   /** What `afterRewrite` needs, as it was before the drafts were stored. */
   #rewriting: [Sender | undefined, ComponentState[]] | undefined;
@@ -141,9 +141,9 @@ export class WriteRecorder implements OrderObserver {
     this.#endSegment();
     const { store } = this.engine;
     const { journal } = store;
-    const segments = this.#segments;
-    this.#segments = [];
-    this.#items = [];
+    // The lists are emptied, not replaced: a dropped list that has grown old keeps its items alive for a long time.
+    const segments = this.#segments.splice(0);
+    this.#items.length = 0;
     this.#sender = undefined;
     const timersBefore = new Map<TimerId, Timer | undefined>();
     const readers: (() => void)[] = [];

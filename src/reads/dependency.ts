@@ -63,6 +63,7 @@ export abstract class Dependent {
   private count = 0;
   /** What the last run read after the point where this one began to differ. */
   private rest: Dependency[] | undefined = undefined;
+  private grew = false;
 
   /** Is called when it becomes stale. */
   protected abstract onStale(cause: Cause, entity: Entity | undefined): void;
@@ -101,6 +102,7 @@ export abstract class Dependent {
       this.rest = dependencies.splice(at);
     }
     dependencies.push(dependency);
+    this.grew = true;
     dependency.add(this);
   }
 
@@ -116,6 +118,9 @@ export abstract class Dependent {
     const { dependencies, count } = this;
     const rest = count < dependencies.length ? dependencies.splice(count) : this.rest;
     this.run = 0;
+    // The copy has no spare room, which adds up over many records.
+    if (this.grew) this.dependencies = dependencies.slice();
+    this.grew = false;
     if (rest === undefined) return;
     this.rest = undefined;
     for (const dependency of dependencies) dependency.readIn = mark;

@@ -59,6 +59,9 @@ function withMembersOf(source: Reader, reader: RecordingReader): Reader {
   return result;
 }
 
+/** The trackers of one source share it. */
+const givenReaders = /* @__PURE__ */ new WeakMap<Reader, Reader>();
+
 class Tracker<K> implements ReadTracker<K> {
   readonly #reader: RecordingReader;
   readonly #given: Reader;
@@ -69,7 +72,8 @@ class Tracker<K> implements ReadTracker<K> {
   #stops: (() => void)[] | undefined;
 
   constructor(source: Reader, reader: RecordingReader) {
-    this.#given = withMembersOf(source, reader);
+    this.#given = givenReaders.get(source) ?? withMembersOf(source, reader);
+    givenReaders.set(source, this.#given);
     const { index } = (this.#reader = reader);
     this.#stops = [
       index.use({ rolledBack: (top) => this.#rolledBack(top) }),

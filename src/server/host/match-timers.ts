@@ -119,7 +119,7 @@ export class MatchTimers {
       });
       if (outcome.ok) for (const { error } of faults) this.report(error);
       for (const error of this.#rejections.values()) this.report(error);
-      this.#rejections.clear();
+      if (this.#rejections.size > 0) this.#rejections.clear();
       return outcome;
     };
 

@@ -74,42 +74,44 @@ function keysIn(patch: string): string[] {
 
 /** Listens to a world. The function that it returns takes all that has happened since its last call. */
 export function collectChanges({ shares, forgetOn = [] }: Game<never>, world: World): () => PendingChanges {
-  let soFar = none();
+  // It is made at the first change. Made earlier, it would grow old, and as garbage keep all the changes alive.
+  let pending: PendingChanges | undefined;
+  const soFar = (): PendingChanges => (pending ??= none());
   for (const share of shares) {
     if (share.definition.kind !== 'event') continue;
     world.on(share.definition, (payload, entity) => {
       const event: SharedEvent = { kind: 'event', share, payload, entity };
-      soFar.events.push(event);
-      soFar.timeline.push(event);
+      soFar().events.push(event);
+      soFar().timeline.push(event);
     });
   }
   for (const event of new Set(forgetOn)) {
     world.on(event, (_, entity) => {
-      soFar.timeline.push({ kind: 'forget', entity });
-      const last = soFar.events.length;
-      soFar.forgotten.set(entity, { first: soFar.forgotten.get(entity)?.first ?? last, last });
+      soFar().timeline.push({ kind: 'forget', entity });
+      const last = soFar().events.length;
+      soFar().forgotten.set(entity, { first: soFar().forgotten.get(entity)?.first ?? last, last });
     });
   }
   const shareOf = new Map<Definition, ShareSpec>(shares.map((share) => [share.definition, share]));
   onWrite(world, (write) => {
-    soFar.timeline.push(write);
+    soFar().timeline.push(write);
     if (write.kind === 'timer') {
-      if (write.timer) soFar.written.add(write.timer.event);
+      if (write.timer) soFar().written.add(write.timer.event);
       return;
     }
     const { definition, entity } = write;
     const share = shareOf.get(definition);
-    if (share) soFar.values.push({ share, entity, written: true });
+    if (share) soFar().values.push({ share, entity, written: true });
     else if (entity === undefined || world.has(entity, definition as AnyComponent))
-      soFar.written.add(definition);
+      soFar().written.add(definition);
   });
   onPatch(world, (patch) => {
-    soFar.patches.push(patch);
-    for (const key of keysIn(patch)) soFar.written.add(key);
+    soFar().patches.push(patch);
+    for (const key of keysIn(patch)) soFar().written.add(key);
   });
   return () => {
-    const taken = soFar;
-    soFar = none();
+    const taken = soFar();
+    pending = undefined;
     return taken;
   };
 }

@@ -37,7 +37,8 @@ export interface Slot {
 /** An entity that has a shared component, for one viewer. */
 export interface SharedEntity {
   readonly entity: Entity;
-  readonly slots: Slot[];
+  /** It is replaced as it grows, so that it has no spare room. */
+  slots: Slot[];
   /** What `hides` last gave, unless it must run. */
   hidden: boolean | undefined;
   inSight: boolean;
@@ -137,7 +138,8 @@ export class VisibleState {
     const slot: Slot = { share, order, owner, answer: undefined, seen: undefined, targets: NONE };
     let at = slots.length;
     while (at > 0 && slots[at - 1].order > order) at--;
-    slots.splice(at, 0, slot);
+    if (owner) owner.slots = slots.slice(0, at).concat(slot, slots.slice(at));
+    else slots.splice(at, 0, slot);
     return slot;
   }
 
