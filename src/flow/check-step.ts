@@ -46,8 +46,8 @@ function checkBranch(branch: unknown): void {
 }
 
 function checkDelay(delay: unknown): void {
-  expectThat(isRecord(delay), 'A delay', '{ time } or { frames }', delay);
-  checkOptions('A delay', delay as object, 'time, frames');
+  expectThat(typeof delay === 'object' && delay, 'A delay', '{ time } or { frames }', delay);
+  checkOptions('A delay', delay, 'time, frames');
 }
 
 function checkUntil({ subject: event, details }: AnyStep<'until'>, caller: Task<'flow'>): void {
@@ -79,9 +79,10 @@ function check({ step, caller }: Task, catalog: Catalog): void {
       return;
     case 'race': {
       expectThat(isRecord(step.subject), 'The argument of race', 'an object with some steps', step.subject);
-      const branches = Object.values(step.subject);
-      checkArgument(branches.length > 0, 'A race with no steps would never end. Give it at least one.');
-      return branches.forEach(checkBranch);
+      const keys = Object.keys(step.subject);
+      checkArgument(keys.length > 0, 'A race with no steps would never end. Give it at least one.');
+      for (const key of keys) checkBranch(step.subject[key]);
+      return;
     }
     case 'autoAnswer': {
       const { delay, options } = step.details;

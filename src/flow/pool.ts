@@ -42,11 +42,15 @@ export class PoolSpec implements Pool {
 export const Ticket = component<{ flow: Entity; pool: Resource<Occupancy>; priority: number }>(
   'knockon/Ticket',
   {
+    copy: false,
     format: ({ flow, pool, priority }) => `#${flow} waits for ${pool.name} at priority ${priority}`,
   },
 );
 
-const queueKey = (pool: Resource<Occupancy>, priority: number): string => `${priority} ${pool.name}`;
+/** The usual priority needs no new string. */
+const queueKey = ({ name }: Resource<Occupancy>, priority: number): string =>
+  priority === 0 ? name : `${priority} ${name}`;
+
 const ByQueue = index('knockon/Ticket by queue', Ticket, ({ pool, priority }) => queueKey(pool, priority));
 
 const Joined = Enter(Ticket);

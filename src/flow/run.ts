@@ -15,7 +15,8 @@ const MAX_DEPTH = 10_000;
 /** A loop of `again` that neither waits nor acts sends no event, so the world's own limits would not end it. */
 const MAX_STEPS = 1_000_000;
 
-const isArmedFirst = ({ step }: Task): boolean => step.kind === 'until' || step.kind === 'sleep';
+const isArmedFirst = ({ step: { kind }, parent }: Task): boolean =>
+  (kind === 'until' || kind === 'sleep') && parent!.is('race');
 
 /** Takes one flow from one set of waits to the next. */
 export class Run {
@@ -54,7 +55,8 @@ export class Run {
     if (task.closed) return;
     if (++this.steps > MAX_STEPS) task.fail('runaway', `It took ${MAX_STEPS} steps and never waited.`);
     checkStep(task, this.scheduler.catalog);
-    if (task.is('flow')) return this.beginCall(task, task.args ?? task.step.details);
+    if (task.is('flow'))
+      return this.beginCall(task, task.args ?? this.keep(task, 'arguments', task.step.details));
     if (task.is('act')) return this.act(task, task.step.subject);
     if (task.is('again')) return this.restart(task);
     if (task.is('release')) {
@@ -136,9 +138,10 @@ export class Run {
     this.finish(prompt, value);
   }
 
+  /** `args` is a checked copy. */
   private beginCall(call: Task<'flow'>, args: readonly unknown[]): void {
     if (call.depth > MAX_DEPTH) call.fail('runaway', `Calls nest more than ${MAX_DEPTH} deep. Use again.`);
-    call.args = this.keep(call, 'arguments', args);
+    call.args = this.protect(args);
     call.version = call.step.subject.version;
     openBody(call);
     this.continueCall(call, undefined);
@@ -170,10 +173,11 @@ export class Run {
   private beginBranches(task: Task): void {
     const branches = (task.children = branchesOf(task));
     if (branches.length === 0) return this.finish(task, this.protect([]));
-    const ordered = task.is('race')
-      ? [...branches.filter(isArmedFirst), ...branches.filter((branch) => !isArmedFirst(branch))]
-      : branches;
-    for (let at = ordered.length - 1; at >= 0; at--) this.next(() => this.begin(ordered[at]));
+    // What is added to the agenda last runs first.
+    for (const early of [false, true]) {
+      for (let at = branches.length - 1; at >= 0; at--)
+        if (isArmedFirst(branches[at]) === early) this.next(() => this.begin(branches[at]));
+    }
   }
 
   private finishBranch(branch: Task, all: Task, value: unknown): void {

@@ -120,8 +120,10 @@ export function innermostFirst(root: Task): Task[] {
 /** The tasks for the steps of an `all`, a `race` or an `autoAnswer`. */
 export function branchesOf(task: Task): Task[] {
   if (task.is('all')) return task.step.subject.map((step) => new Task(step, task));
-  if (task.is('race'))
-    return Object.entries(task.step.subject).map(([key, step]) => new Task(step, task, key));
+  if (task.is('race')) {
+    const steps = task.step.subject;
+    return Object.keys(steps).map((key) => new Task(steps[key], task, key));
+  }
   return task.is('autoAnswer') ? [new Task(task.step.subject, task)] : [];
 }
 
