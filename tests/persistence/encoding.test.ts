@@ -81,3 +81,9 @@ test('an object with no prototype is written as a Record, which 0.1.0 reads as a
 test('a definition under the key "then" is not taken for a promise', () => {
   expect(decodeValue(encodeValue({ then: Health }), { definitions: [Health] })).toEqual({ then: Health });
 });
+
+test('text that could end a script tag or a line is escaped, in keys and in values', () => {
+  const value = { '</a>': '\u2028<\u2029' };
+  expect(encodeValue(value)).toBe('[{"\\u003C/a>":1},"\\u2028\\u003C\\u2029"]');
+  expect(decodeValue(encodeValue(value))).toEqual(value);
+});
