@@ -12,6 +12,7 @@ import type { AnyFetcher } from '../define/reader';
 import type { Action } from '../dispatch/action';
 import type { Engine } from '../dispatch/engine';
 import { QueryFetcher } from '../query/fetcher';
+import { LinkFetcher } from '../query/link-fetcher';
 import { LAST_ENTITY } from '../store/store';
 import { Ctx } from './context';
 
@@ -27,7 +28,8 @@ function queueEach(engine: Engine, change: Action, entities: readonly Entity[], 
 function queueForAll(engine: Engine, change: Action, fetcher: AnyFetcher, payload: unknown): void {
   expectThat(typeof fetcher?.entities === 'function', 'The second argument', 'a fetcher', fetcher);
   const query = fetcher instanceof QueryFetcher ? QueryFetcher.queryOf(fetcher) : undefined;
-  if (query !== undefined && query.store !== engine.store)
+  const store = fetcher instanceof LinkFetcher ? LinkFetcher.storeOf(fetcher) : query?.store;
+  if (store !== undefined && store !== engine.store)
     fail('bad-argument', 'This fetcher belongs to another world. Use ctx.query or ctx.fetch.');
   // The matches of a query that names a target are not whole tables.
   if (query === undefined) return queueEach(engine, change, fetcher.entities(), payload);

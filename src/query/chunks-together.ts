@@ -25,7 +25,7 @@ function packedQueryOf(fetcher: AnyFetcher): Query {
     expectThat(typeof fetcher?.entities === 'function', 'A fetcher', 'from ctx.fetch or a query', fetcher);
     fail(
       'wrong-kind',
-      'This fetcher does not give whole tables, as one that names a target does not. Use each.',
+      'This fetcher does not give whole tables: it names a target, or its reads are being recorded. Use each.',
     );
   }
   const query = QueryFetcher.queryOf(fetcher);

@@ -13,7 +13,7 @@ const KEPT = 1024;
  * The fetcher of a query that names a target. Tables do not tell one target from another, so it runs the
  * other terms as an ordinary query, and tests each entity.
  */
-class LinkFetcher implements Pick<QueryFetcher, keyof QueryFetcher> {
+export class LinkFetcher implements Pick<QueryFetcher, keyof QueryFetcher> {
   readonly #queries: QueryCache;
   readonly #terms: readonly TermSpec[];
   readonly #rest: CachedQuery;
@@ -25,6 +25,10 @@ class LinkFetcher implements Pick<QueryFetcher, keyof QueryFetcher> {
     this.#terms = terms;
     this.#rest = rest;
     this.#required = terms.find(({ link }) => link?.required)?.link!.required;
+  }
+
+  static storeOf(fetcher: LinkFetcher): QueryCache['store'] {
+    return fetcher.#queries.store;
   }
 
   get size(): number {

@@ -6,7 +6,7 @@ import type { Commit, ComponentChange, LinkChange, ResourceChange } from '../def
 import type { AnyResource } from '../define/resource';
 import type { ComponentState } from './column';
 import { CELL, COLUMN, COUNTER, MAP_ENTRY, MOVE, MOVE_ALL, STRIDE, VALUE } from './journal';
-import { ABSENT, type Link } from './plain-column';
+import { ABSENT, type Link, PlainColumn } from './plain-column';
 import { revertEntry, rewind, unbox } from './revert';
 import type { Store } from './store';
 import { byName } from './table';
@@ -53,7 +53,11 @@ export function goBack(store: Store, from = 0, to = store.journal.top): Map<Enti
     } else if (kind === VALUE || kind === CELL) {
       statesOf(columns[a].entities[b]).add(columns[a].state);
     } else if (kind === COLUMN) {
-      for (const entity of columns[a].entities) statesOf(entity).add(columns[a].state);
+      const column = columns[a];
+      // A whole column is journaled when many of its rows change. The others were not written.
+      const isKept = (row: number): boolean =>
+        column instanceof PlainColumn && Object.is(column.values[row], (journal.refs[b] as unknown[])[row]);
+      column.entities.forEach((entity, row) => isKept(row) || statesOf(entity).add(column.state));
     }
     revertEntry(store, journal, at);
   }

@@ -1,4 +1,15 @@
-import { Enter, World, component, globalEvent, onWrite, resource, save, system, tag } from 'knockon';
+import {
+  Enter,
+  World,
+  component,
+  globalEvent,
+  onWrite,
+  resource,
+  save,
+  system,
+  tag,
+  undoHistory,
+} from 'knockon';
 import { expect, test } from 'vitest';
 
 const Health = component('Health');
@@ -86,3 +97,22 @@ test('a long transaction keeps a bounded number of copies of a resource, and rep
   expect(values.length).toBeLessThan(1100);
   expect([values[0], values.at(-1), world.resource(Stats).hits]).toEqual([1, 3000, 3000]);
 });
+
+test.each(['despawn', 'remove'])(
+  'a %s of most rows of a table, and its undo, report no other row',
+  (method) => {
+    const world = new World();
+    const gone = world.spawnMany(8, Health(1)).slice(0, 5);
+    const history = undoHistory(world);
+    const log = [];
+    onWrite(world, (write) => log.push(`${write.kind} ${write.entity}`));
+    const expectOnly = (kind) =>
+      expect(log.splice(0).sort()).toEqual(gone.map((entity) => `${kind} ${entity}`));
+    world.run((ctx) => gone.forEach((entity) => ctx[method](entity, Health)));
+    expectOnly('removed');
+    history.undo();
+    expectOnly('set');
+    history.redo();
+    expectOnly('removed');
+  },
+);

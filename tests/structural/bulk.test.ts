@@ -101,6 +101,7 @@ describe('bulk changes', () => {
 test('a fetcher of another world is refused', () => {
   const [world, other] = [new World(), new World()];
   for (const one of [world, other]) one.spawn(Frozen);
-  expect(() => world.run((ctx) => despawnAll(ctx, other.query(Frozen)))).toThrow('another world');
+  for (const term of [Frozen, relation('Holds')(other.spawn())])
+    expect(() => world.run((ctx) => despawnAll(ctx, other.query(term)))).toThrow('another world');
   expect(world.size).toBe(1);
 });

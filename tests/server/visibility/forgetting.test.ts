@@ -216,6 +216,19 @@ test('a shuffle that is only simulated leaves a reference live', async () => {
   expect(ann.get(ann.resource(Last), Face)).toBe('ace');
 });
 
+test('a reference stays stale when most others of its table are removed', async () => {
+  const aiming = (ctx) => ctx.query(Aim).entities();
+  const ann = await eitherWay([
+    (ctx) => [...'abcdef'].map((face) => ctx.spawn(Aim(ACE), Face(face))),
+    together(shuffle, draw),
+    (ctx) =>
+      aiming(ctx)
+        .slice(1)
+        .forEach((entity) => ctx.remove(entity, Aim)),
+  ]);
+  expect(aiming(ann).map((entity) => ann.get(entity, Aim))).toEqual([0]);
+});
+
 test('a link stays stale when other links are put in front of it', async () => {
   const crowd = (ctx) => [1, 2, 3, 4].forEach((at) => ctx.spawn(Marks.at(ACE, at % 2), InDeck));
   const hold = (ctx) => [ctx.spawn(Marks(ACE), InDeck), ctx.insert(BOARD, Marks(ACE))];
