@@ -1,6 +1,7 @@
 import { checkDefinition, expectThat } from '../common/checks';
 import { type Shape, isShape } from '../common/entity-shape';
-import type { EntitiesOption } from '../common/entity-shape-types';
+import type { EntitiesOption, WithoutEntities } from '../common/entity-shape-types';
+import type { Refused } from '../common/immutable';
 import { type AnyEvent, type Immutable, globalEvent } from '../index';
 import type { Prompt } from './prompts';
 
@@ -18,6 +19,11 @@ export interface Choice<Option = unknown, About = unknown> {
 type AboutOption<About> = {
   readonly [K in keyof EntitiesOption<About> as 'aboutEntities']: EntitiesOption<About>[K];
 };
+
+type WithoutAboutEntities<About> =
+  unknown extends WithoutEntities<About>
+    ? unknown
+    : Refused<'`about` holds an Entity. Say where with the `aboutEntities` option.'>;
 
 /** Where the entities are in an option and in `about`, in the shapes that `share` takes. */
 export type ChoiceOptions<Option, About> = EntitiesOption<Option> & AboutOption<About>;
@@ -54,6 +60,10 @@ export class ChoiceSpec {
  * const Play = choice<Entity>('Play', { entities: true });
  * const Bid = choice<number, { lot: string }>('Bid');
  */
+export function choice<Option, About = undefined>(
+  name: string & NoInfer<WithoutEntities<Option> & WithoutAboutEntities<About>>,
+): Choice<Option, About>;
+/** Defines a kind of question, and says where its entities are. */
 export function choice<Option, About = undefined>(
   name: string,
   ...options: Record<never, never> extends ChoiceOptions<Option, About>

@@ -2,6 +2,7 @@ import { type AnyEvent, type Entity, type World, resource } from '../index';
 import type { Run } from './run';
 import type { StoredFlow } from './state';
 import type { AnyStep } from './step';
+import { NONE } from './task';
 
 /** An event that some flow may be waiting for. */
 export interface Occurrence {
@@ -20,9 +21,20 @@ export interface Message {
   readonly lastState?: StoredFlow;
 }
 
+/** The journal keeps each version of the inbox. In a linked list, they share their earlier messages. */
+interface MessageLink {
+  readonly message: Message;
+  readonly earlier: MessageLink | undefined;
+  /** The highest flow from here back, so that a new flow need not search the whole list. */
+  readonly highest: number;
+}
+
+function linkOf(message: Message, earlier: MessageLink | undefined): MessageLink {
+  return { message, earlier, highest: Math.max(message.flow, earlier?.highest ?? 0) };
+}
+
 interface Lists {
   readonly events: readonly Occurrence[];
-  readonly messages: readonly Message[];
   readonly followUps: readonly AnyStep<'flow'>[];
 }
 
@@ -30,28 +42,43 @@ interface Lists {
  * What has yet to reach a flow. It is empty between transactions, so it is never saved. It is in the world all
  * the same, so that a rollback or a simulation takes back what it added.
  */
-export const Inbox = resource<Lists>('knockon/Inbox', {
+export const Inbox = resource<Lists & { readonly messages: MessageLink | undefined }>('knockon/Inbox', {
   opaque: true,
-  default: { events: [], messages: [], followUps: [] },
+  default: { events: [], messages: undefined, followUps: [] },
   format: () => 'work for flows',
 });
-
-export function setList<K extends keyof Lists>(world: World, key: K, items: Lists[K]): void {
-  world.setResource(Inbox, { ...world.resource(Inbox), [key]: items });
-}
 
 /** Takes the items of a list from `floor` on. */
 export function takeList<K extends keyof Lists>(world: World, key: K, floor = 0): Lists[K] {
   const items: readonly unknown[] = world.resource(Inbox)[key];
   if (items.length === 0) return items as Lists[K];
-  if (items.length > floor) setList(world, key, items.slice(0, floor) as Lists[K]);
+  if (items.length > floor)
+    world.setResource(Inbox, { ...world.resource(Inbox), [key]: items.slice(0, floor) });
   return items.slice(floor) as Lists[K];
 }
 
-export function takeMessages(world: World, flow: Entity): readonly Message[] {
-  const { messages } = world.resource(Inbox);
-  if (messages.length === 0) return messages;
-  const others = messages.filter((message) => message.flow !== flow);
-  if (others.length < messages.length) setList(world, 'messages', others);
-  return messages.filter((message) => message.flow === flow);
+export function addMessage(world: World, message: Message): void {
+  const inbox = world.resource(Inbox);
+  world.setResource(Inbox, { ...inbox, messages: linkOf(message, inbox.messages) });
+}
+
+/** The messages that wait, or those for one flow, oldest first. */
+export function listMessages(world: World, flow?: Entity): readonly Message[] {
+  const found: Message[] = [];
+  for (let link = world.resource(Inbox).messages; link && link.highest >= (flow ?? 0); link = link.earlier)
+    if (flow === undefined || link.message.flow === flow) found.push(link.message);
+  return found.reverse();
+}
+
+/** Takes out what `listMessages` gives. */
+export function takeMessages(world: World, flow?: Entity): readonly Message[] {
+  const inbox = world.resource(Inbox);
+  if (inbox.messages === undefined) return NONE;
+  const taken = listMessages(world, flow);
+  if (taken.length === 0) return taken;
+  let messages: MessageLink | undefined;
+  for (const message of flow === undefined ? NONE : listMessages(world))
+    if (message.flow !== flow) messages = linkOf(message, messages);
+  world.setResource(Inbox, { ...inbox, messages });
+  return taken;
 }

@@ -172,6 +172,7 @@ export class Run {
 
   private beginBranches(task: Task): void {
     const branches = (task.children = branchesOf(task));
+    this.scheduler.countWork(task, branches.length, task.depth / 2);
     if (branches.length === 0) return this.finish(task, this.protect([]));
     // What is added to the agenda last runs first.
     for (const early of [false, true]) {
@@ -204,6 +205,7 @@ export class Run {
     task.result ??= [this.keep(task, 'result', value)];
 
     const followUps = takeList(world, 'followUps', floor);
+    scheduler.countWork(task, followUps.length, task.depth / 2);
     if (task.stopping) for (const call of followUps) scheduler.start(call);
     else if (followUps.length > 0) task.children = followUps.map((call) => this.followUp(task, call));
     this.next(() => this.beginFollowUp(task));

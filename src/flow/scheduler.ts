@@ -5,7 +5,7 @@ import { answerAutomatically } from './automatic';
 import { Catalog } from './catalog';
 import { ChangingFlows } from './changing';
 import { damaged } from './check-state';
-import { Inbox, type Message, type Occurrence, setList, takeList } from './inbox';
+import { type Message, type Occurrence, addMessage, takeMessages } from './inbox';
 import { openPrompt } from './offers';
 import { type PoolSpec, Ticket, nextTicket } from './pool';
 import { rebuild, storedFlow } from './rebuild';
@@ -19,6 +19,10 @@ import { takePlace } from './waits';
 
 /** A flow that another one wakes runs on the call stack, up to this depth. Past it, it waits its turn. */
 const MAX_NESTING = 32;
+
+/** Flows that cause each other without end always get past this depth. From there on, their work is counted. */
+const LONG_CHAIN = 16;
+const MAX_DEEP_WORK = 100_000;
 
 const schedulers = new WeakMap<World, Scheduler>();
 
@@ -54,6 +58,7 @@ export class Scheduler {
   /** A tree is good only while the world holds the very state that it was made from. */
   private readonly trees = new Map<Entity, { state: StoredFlow | undefined; tree: TaskTree }>();
   private sweepAt = 64;
+  private deepWork = 0;
 
   readonly changing: ChangingFlows;
 
@@ -96,9 +101,17 @@ export class Scheduler {
 
   /** The way in from a system. Events that came earlier go first, and what had to wait its turn goes last. */
   enter(work?: () => void): void {
+    if (this.running.length === 0) this.deepWork = 0;
     deliverEvents(this);
     work?.();
     if (this.running.length === 0 && !this.trying) this.catchUp();
+  }
+
+  /** Counts the flows or branches that a task causes. The world's own limit on memory sees only one act at a time. */
+  countWork(cause: Task | undefined, count: number, depth: number): void {
+    if (depth <= LONG_CHAIN || (this.deepWork += count) <= MAX_DEEP_WORK) return;
+    const message = `Over ${MAX_DEEP_WORK} flows or branches ran in a chain more than ${LONG_CHAIN} deep.`;
+    cause!.fail('runaway', `${message} Give that loop an end, or a wait.`);
   }
 
   /** Turns a rejection into an error, if `explain` gives a reason why it must not be one. */
@@ -131,10 +144,8 @@ export class Scheduler {
 
   /** Has a flow do some work: now if it can, and otherwise as soon as it can. */
   send(flow: Entity, work: Message['work'], lastState?: StoredFlow): void {
-    if (this.isBusy(flow)) {
-      const { messages } = this.world.resource(Inbox);
-      return setList(this.world, 'messages', [...messages, { flow, work, lastState }]);
-    }
+    this.countWork(this.running.at(-1)?.tree.root, 1, this.running.length);
+    if (this.isBusy(flow)) return addMessage(this.world, { flow, work, lastState });
     if (this.advance(flow, work, lastState)) answerAutomatically(this, flow);
   }
 
@@ -153,6 +164,7 @@ export class Scheduler {
 
   /** Runs work on a tree. A trial does not `store` it. */
   run(flow: Entity, tree: TaskTree, work: Message['work'], store = false): boolean {
+    if (this.trying && this.running.length === 0) this.deepWork = 0;
     const run = new Run(this, flow, tree);
     this.running.push(run);
     try {
@@ -200,7 +212,7 @@ export class Scheduler {
   private catchUp(): void {
     const { world, poolsToServe } = this;
     for (;;) {
-      const messages = takeList(world, 'messages');
+      const messages = takeMessages(world);
       for (const { flow, work, lastState } of messages) this.send(flow, work, lastState);
       if (messages.length > 0) continue;
       if (poolsToServe.size === 0) return;

@@ -8,7 +8,7 @@ import {
   index,
   system,
 } from '../index';
-import { Inbox, type Occurrence, takeList } from './inbox';
+import { Inbox, type Occurrence, listMessages, takeList } from './inbox';
 import type { Run } from './run';
 import type { Scheduler } from './scheduler';
 import { type Task, type TaskTree, tasksIn } from './task';
@@ -85,7 +85,7 @@ export function deliverEvents(scheduler: Scheduler): void {
   for (const occurrence of takeList(world, 'events')) {
     const waiters = listenersOf(world, occurrence);
     // A flow that has yet to read an earlier message may be waiting for this event by then.
-    const behind = new Set(world.resource(Inbox).messages.map(({ flow }) => flow));
+    const behind = new Set(listMessages(world).map(({ flow }) => flow));
     const flows = [...new Set([...waiters.map((waiter) => world.get(waiter, EventWaiter)!.flow), ...behind])];
     for (const flow of flows) if (scheduler.isBusy(flow)) deliver(scheduler, flow, occurrence);
     delivering.push({ occurrence, newest: waiters.at(-1) ?? 0 });
@@ -110,7 +110,7 @@ export function noticeEvent(event: AnyEvent, later: Parameters<typeof defer>[1])
     run(payload, ctx) {
       const inbox = ctx.resource(Inbox);
       const occurrence = { event, payload, entity: ctx.entity, bubbled: ctx.entity !== ctx.origin };
-      if (inbox.events.length + inbox.messages.length + listenersOf(ctx, occurrence).length === 0) return;
+      if (!inbox.messages && inbox.events.length + listenersOf(ctx, occurrence).length === 0) return;
       ctx.setResource(Inbox, { ...inbox, events: [...inbox.events, occurrence] });
       defer(ctx, later, { name: 'continue flows' });
     },

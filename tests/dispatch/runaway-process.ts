@@ -15,6 +15,7 @@ import {
   resource,
   system,
 } from 'knockon';
+import { type FlowCall, type FlowStep, act, all, flow, flows, followUp, start } from 'knockon/flow';
 
 const Go = globalEvent<unknown>('Go');
 const Other = globalEvent<unknown>('Other');
@@ -51,6 +52,17 @@ function barrels(options: WorldOptions) {
   const world = new World({ ...options, systems: [explode] });
   world.sendTo(world.spawnMany(50, Health())[0], Explode);
 }
+
+/** A flow whose one step causes more calls of itself. */
+function spreading(step: (call: () => FlowCall) => FlowStep) {
+  const spread = flow('spread', function* () {
+    yield* step(spread);
+  });
+  new World({ systems: flows([spread]) }).run((ctx) => start(ctx, spread()));
+}
+
+const each = (count: number, cause: typeof followUp) =>
+  spreading((call) => act((ctx) => repeat(count, () => cause(ctx, call()))));
 
 const cases: Record<string, () => unknown> = {
   'sends itself 200 times': () => loop((ctx) => repeat(199, () => ctx.send(Go, 0))),
@@ -98,6 +110,11 @@ const cases: Record<string, () => unknown> = {
     const world = new World({ systems: [grow] });
     world.insert(world.spawn(List([])), List([0]));
   },
+  'a flow starts itself': () => each(1, start),
+  'a flow starts itself twice': () => each(2, start),
+  'a flow starts itself 200 times': () => each(200, start),
+  'a flow follows itself up 200 times': () => each(200, followUp),
+  'a flow has 200 branches of itself': () => spreading((call) => all(numbers(200).map(() => call()))),
   'endless sends': () => endless((ctx) => ctx.send(Go, 0)),
   'endless large sends': () => endless((ctx) => ctx.send(Go, numbers(1000))),
   'endless spawns': () => endless((ctx, hp) => ctx.spawn(Health({ hp }))),

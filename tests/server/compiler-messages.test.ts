@@ -5,6 +5,7 @@ import { root } from '../../scripts/entries.ts';
 
 const PRELUDE = `
 import { type Entity, type TimerId, globalEvent, resource, tag } from 'knockon';
+import { choice } from 'knockon/flow';
 import { command, share } from 'knockon/server';
 declare const schema: never;
 type Choice = { k: 'cards'; pick: Entity[] } | { k: 'amount'; pick: number[] };
@@ -24,6 +25,8 @@ const CASES = [
   ['[Round, Pick].map((r) => share(r, { entities: true }))', /`entities` a shape for each variant/],
   ['share(Choice, { entities: { pick: [true] } })', /`entities` a shape for each variant/],
   ["share(resource<TimerId>('Fuse'))", /`redact` option/],
+  ["choice<Entity>('Play')", /`entities` option/],
+  ["choice<number, { lot: Entity }>('Bid')", /`aboutEntities` option/],
   ['command(Play, schema)', /`entities` option/],
   ['[Pass, Play].map((e) => command(e, schema))', /`entities` option/],
   ['command(Choose, schema, { entities: { pick: [true] } })', /`entities` a shape for each variant/],
