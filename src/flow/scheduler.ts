@@ -4,7 +4,6 @@ import { type Entity, KnockonError, type World } from '../index';
 import { answerAutomatically } from './automatic';
 import { Catalog } from './catalog';
 import { ChangingFlows } from './changing';
-import { damaged } from './check-state';
 import { type Message, type Occurrence, addMessage, takeMessages } from './inbox';
 import { openPrompt } from './offers';
 import { type PoolSpec, Ticket, nextTicket } from './pool';
@@ -15,14 +14,14 @@ import { FLOW_FORMAT, FlowState, type StoredFlow } from './state';
 import type { AnyStep } from './step';
 import { type Task, type TaskTree, tasksIn } from './task';
 import { deliverEvents } from './until';
-import { takePlace } from './waits';
+import { takeQueuedPlace } from './waits';
 
 /** A flow that another one wakes runs on the call stack, up to this depth. Past it, it waits its turn. */
 const MAX_NESTING = 32;
 
 /** Flows that cause each other without end always get past this depth. From there on, their work is counted. */
 const LONG_CHAIN = 16;
-const MAX_DEEP_WORK = 100_000;
+const MAX_DEEP_WORK = 50_000;
 
 const schedulers = new WeakMap<World, Scheduler>();
 
@@ -49,6 +48,8 @@ export class Scheduler {
   readonly delivering: { readonly occurrence: Occurrence; readonly newest: number }[] = [];
   /** Whether the effect of an option is being tried. */
   trying = false;
+  /** Whether a flow from a pool's queue is being given its place. */
+  serving = false;
   /** The `all` that the present answer has completed, if any. */
   unsealed: Task | undefined = undefined;
   /** Counts each `act` and `effect` that could show an answer, those that were undone included. */
@@ -110,8 +111,8 @@ export class Scheduler {
   /** Counts the flows or branches that a task causes. The world's own limit on memory sees only one act at a time. */
   countWork(cause: Task | undefined, count: number, depth: number): void {
     if (depth <= LONG_CHAIN || (this.deepWork += count) <= MAX_DEEP_WORK) return;
-    const message = `Over ${MAX_DEEP_WORK} flows or branches ran in a chain more than ${LONG_CHAIN} deep.`;
-    cause!.fail('runaway', `${message} Give that loop an end, or a wait.`);
+    const message = `A chain of flows caused over ${MAX_DEEP_WORK} more at once. Give that loop an end, or a wait.`;
+    cause!.fail('runaway', message);
   }
 
   /** Turns a rejection into an error, if `explain` gives a reason why it must not be one. */
@@ -144,8 +145,10 @@ export class Scheduler {
 
   /** Has a flow do some work: now if it can, and otherwise as soon as it can. */
   send(flow: Entity, work: Message['work'], lastState?: StoredFlow): void {
-    this.countWork(this.running.at(-1)?.tree.root, 1, this.running.length);
-    if (this.isBusy(flow)) return addMessage(this.world, { flow, work, lastState });
+    const busy = this.isBusy(flow);
+    // Flows that wake each other in turn make a chain that never nests.
+    this.countWork(this.running.at(-1)?.tree.root, 1, busy ? Infinity : this.running.length);
+    if (busy) return addMessage(this.world, { flow, work, lastState });
     if (this.advance(flow, work, lastState)) answerAutomatically(this, flow);
   }
 
@@ -227,13 +230,12 @@ export class Scheduler {
   private serve(ticket: Entity): void {
     const { flow } = this.world.get(ticket, Ticket)!;
     // The place is taken before the ticket goes, so that no rule that sees it go finds the place free.
-    this.send(flow, (run) => {
-      const task = tasksIn(run.tree.root).find((one) => one.is('acquire') && one.wait === ticket);
-      takePlace(
-        run,
-        (task as Task<'acquire'> | undefined) ?? damaged(`it does not wait for its ticket #${ticket}`),
-      );
-    });
+    this.serving = true;
+    try {
+      this.send(flow, (run) => takeQueuedPlace(run, ticket));
+    } finally {
+      this.serving = false;
+    }
     // Its flow has despawned, and has yet to stop.
     if (this.world.isAlive(ticket)) accepted(this.world.despawn(ticket));
   }

@@ -1,9 +1,10 @@
 import type { Delay, Entity, TimerId } from '../index';
+import { damaged } from './check-state';
 import { type PoolSpec, Ticket } from './pool';
 import { accepted } from './rejection';
 import type { Run } from './run';
 import { Alarm } from './state';
-import { NONE, type Task } from './task';
+import { NONE, type Task, tasksIn } from './task';
 import { listen } from './until';
 
 // What a waiting task holds in the world: a timer, an entity or a place in a pool.
@@ -24,11 +25,19 @@ function changeHeld({ world, scheduler }: Run, pool: PoolSpec, change: number): 
 }
 
 /** The place belongs to the call that asked for it. */
-export function takePlace(run: Run, task: Task<'acquire'>): void {
+function takePlace(run: Run, task: Task<'acquire'>): void {
   const { subject: pool } = task.step;
   changeHeld(run, pool, 1);
   task.caller!.places = [...task.caller!.places, pool.name];
   run.finish(task, undefined);
+}
+
+export function takeQueuedPlace(run: Run, ticket: Entity): void {
+  const task = tasksIn(run.tree.root).find((one) => one.is('acquire') && one.wait === ticket);
+  takePlace(
+    run,
+    (task as Task<'acquire'> | undefined) ?? damaged(`it does not wait for its ticket #${ticket}`),
+  );
 }
 
 export function givePlaceBack(run: Run, task: Task<'release'>): void {
@@ -52,6 +61,8 @@ function acquire(run: Run, task: Task<'acquire'>): void {
   const { held, queues } = run.world.resource(pool.occupancy);
   if (held < pool.capacity && queues.length === 0) return takePlace(run, task);
   checkMayWait(task);
+  // Flows that are served from a queue, and then fill it again, make a chain that never nests.
+  if (run.scheduler.serving) run.scheduler.countWork(task, 1, Infinity);
   // Adding 0 turns -0 into 0.
   const priority = (details.priority ?? 0) + 0;
   task.wait = run.world.spawn(Ticket({ flow: run.entity, pool: pool.occupancy, priority }));

@@ -15,7 +15,22 @@ import {
   resource,
   system,
 } from 'knockon';
-import { type FlowCall, type FlowStep, act, all, flow, flows, followUp, start } from 'knockon/flow';
+import {
+  type FlowCall,
+  type FlowStep,
+  acquire,
+  act,
+  again,
+  all,
+  flow,
+  flows,
+  followUp,
+  pool,
+  race,
+  sleep,
+  start,
+  until,
+} from 'knockon/flow';
 
 const Go = globalEvent<unknown>('Go');
 const Other = globalEvent<unknown>('Other');
@@ -32,8 +47,8 @@ const repeat = (count: number, act: (at: number) => unknown) => {
 
 /** A system that sends its own event again after each `step`. */
 function loop(step: (ctx: Context) => unknown, prepare?: (world: World) => unknown) {
-  const again = system({ name: 'again', on: Go, run: (_, ctx) => void [step(ctx), ctx.send(Go, 0)] });
-  const world = new World({ systems: [again] });
+  const resend = system({ name: 'again', on: Go, run: (_, ctx) => void [step(ctx), ctx.send(Go, 0)] });
+  const world = new World({ systems: [resend] });
   prepare?.(world);
   world.send(Go, 0);
 }
@@ -115,6 +130,35 @@ const cases: Record<string, () => unknown> = {
   'a flow starts itself 200 times': () => each(200, start),
   'a flow follows itself up 200 times': () => each(200, followUp),
   'a flow has 200 branches of itself': () => spreading((call) => all(numbers(200).map(() => call()))),
+  'flows fill a queue as it is served': () => {
+    const Till = pool('Till', { capacity: 1 });
+    const customer = flow('customer', function* () {
+      yield* acquire(Till);
+      yield* act((ctx) => void start(ctx, customer()));
+    });
+    new World({ systems: flows([customer, Till]) }).run((ctx) => start(ctx, customer()));
+  },
+  'two flows wake each other': () => {
+    const waking = (name: string, wait: () => FlowStep) =>
+      flow(
+        name,
+        function* () {
+          yield* wait();
+          return yield* again();
+        },
+        { waitsFor: [Go, Other] },
+      );
+    const both = [
+      waking('echo', function* () {
+        yield* until(Other);
+        yield* act((ctx) => ctx.send(Go, 0));
+      }),
+      waking('call', () =>
+        race({ heard: until(Go), asked: all([act((ctx) => ctx.send(Other, 0)), sleep({ time: 1 })]) }),
+      ),
+    ];
+    new World({ systems: flows(both) }).run((ctx) => both.map((one) => start(ctx, one())));
+  },
   'endless sends': () => endless((ctx) => ctx.send(Go, 0)),
   'endless large sends': () => endless((ctx) => ctx.send(Go, numbers(1000))),
   'endless spawns': () => endless((ctx, hp) => ctx.spawn(Health({ hp }))),

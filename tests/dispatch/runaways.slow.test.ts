@@ -17,7 +17,7 @@ test('every kind of runaway is refused within a heap of 256 MB', { timeout: 600_
   const flags = ['--max-old-space-size=256', '--import', 'tsx'];
   const { stdout } = await promisify(execFile)(process.execPath, [...flags, script]);
   const lines = stdout.trim().split('\n');
-  expect(lines).toHaveLength(25);
+  expect(lines).toHaveLength(27);
   expect(lines.filter((line) => !line.endsWith(': runaway'))).toEqual([]);
 });
 
