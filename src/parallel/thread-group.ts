@@ -137,7 +137,7 @@ export class ThreadGroup {
         copyTime += performance.now() - finished;
         if (failure && failure.kind !== 'threw') this.#replace(worker);
       }
-      work.noteShared(done - sent, copyTime, 1 + shares.length);
+      work.noteShared(performance.now() - began, done - sent, copyTime, 1 + shares.length);
       return failures;
     } finally {
       shared.clear();

@@ -154,7 +154,7 @@ test('a kernel that proves too light to share stays on the calling thread, until
   }
   expect([threadsAfter(1), threadsAfter(20)]).toEqual([2, 1]);
   cost = 5;
-  expect([threadsAfter(2), threadsAfter(20)]).toEqual([2, 2]);
+  expect([threadsAfter(2), threadsAfter(1), threadsAfter(20)]).toEqual([1, 2, 2]);
 });
 
 test('with no shared memory, the calling thread does all the rows', async () => {
