@@ -17,6 +17,8 @@ const TIMER_SIZE = 24;
 const SMALL_ITEM = 100;
 const MANY_ITEMS = 1_000_000;
 const SAMPLES = 64;
+/** Strings count only once this many items wait. A text that grows along a chain shares its earlier parts. */
+const LONG_QUEUE = 10_000;
 
 /** 128 MB by default, and more in proportion if either limit is raised. */
 export function budgetFor(maxDepth: number, maxEvents: number): number {
@@ -50,8 +52,10 @@ export function countTimer(engine: Engine, name: string, payload: unknown): void
 export function countQueued(engine: Engine, from: number, repeats?: readonly string[]): void {
   const { queue } = engine;
   const { budget } = engine.store;
+  // Equal strings cannot be told from shared ones, so each step counts each of its strings once.
+  const strings = queue.top - queue.exempt > LONG_QUEUE * ITEM ? new Set<string>() : undefined;
   for (let at = from; at < queue.top; at += ITEM)
-    budget.addPayload(dataOf(queue.items, at), overheadOf(queue.items[at]));
+    budget.addPayload(dataOf(queue.items, at), overheadOf(queue.items[at]), strings);
   if (budget.spent > budget.limit && engine.rejection === undefined) refuseRunaway(engine, 'memory', repeats);
 }
 

@@ -1,11 +1,23 @@
 import { type Fields, MAX_NESTING, classOf } from '../common/plain-data';
 import { EntrySpec } from '../define/entry';
 
+/** The parts of values that have been counted. Without `strings`, a string counts as shared, which most are. */
+type Seen = WeakSet<object> & { strings?: Set<string> };
+
+const SHORT_STRING = 32;
+
+function sizeOfString(text: string, seen: Set<string>): number {
+  if (text.length <= SHORT_STRING || seen.has(text)) return 0;
+  seen.add(text);
+  return 8 + text.length / 8;
+}
+
 /**
- * Estimates the memory of a value, in words of 8 bytes. A string counts as a reference, since it is usually shared.
+ * Estimates the memory of a value, in words of 8 bytes.
  * A stored value is a tree. Any other may have shared parts or cycles, and needs `seen`.
  */
-export function sizeOf(value: unknown, seen?: WeakSet<object>, depth = 0): number {
+export function sizeOf(value: unknown, seen?: Seen, depth = 0): number {
+  if (typeof value === 'string') return seen?.strings ? sizeOfString(value, seen.strings) : 0;
   if (typeof value !== 'object') return typeof value === 'number' && value % 1 !== 0 ? 2 : 0;
   if (value === null || depth > MAX_NESTING || seen?.has(value)) return 0;
   seen?.add(value);
@@ -38,10 +50,12 @@ export class CascadeBudget {
   spent = 0;
   limit = Infinity;
   /** The parts of payloads that have been counted. */
-  seen: WeakSet<object> | undefined = undefined;
+  seen: Seen | undefined = undefined;
 
   /** Counts a payload, and `overhead` words for whatever holds it. */
-  addPayload(payload: unknown, overhead: number): void {
-    this.spent += overhead + sizeOf(payload, (this.seen ??= new WeakSet()));
+  addPayload(payload: unknown, overhead: number, strings?: Set<string>): void {
+    const seen: Seen = (this.seen ??= new WeakSet());
+    seen.strings = strings;
+    this.spent += overhead + sizeOf(payload, seen);
   }
 }

@@ -82,6 +82,8 @@ const each = (count: number, cause: typeof followUp) =>
 const cases: Record<string, () => unknown> = {
   'sends itself 200 times': () => loop((ctx) => repeat(199, () => ctx.send(Go, 0))),
   'sends itself 100,000 times': () => loop((ctx) => repeat(100_000, () => ctx.send(Go, 0))),
+  'sends itself 200 long strings': () =>
+    loop((ctx) => repeat(200, (at) => ctx.send(Go, JSON.stringify([at, 'x'.repeat(500)])))),
   barrels: () => barrels({}),
   'barrels on a host': () => barrels({ maxEvents: 100_000 }),
   'large payloads': () => loop((ctx) => ctx.send(Other, numbers(2000)), listen),

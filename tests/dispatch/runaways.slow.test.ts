@@ -17,7 +17,7 @@ test('every kind of runaway is refused within a heap of 256 MB', { timeout: 600_
   const flags = ['--max-old-space-size=256', '--import', 'tsx'];
   const { stdout } = await promisify(execFile)(process.execPath, [...flags, script]);
   const lines = stdout.trim().split('\n');
-  expect(lines).toHaveLength(27);
+  expect(lines).toHaveLength(28);
   expect(lines.filter((line) => !line.endsWith(': runaway'))).toEqual([]);
 });
 
@@ -52,6 +52,18 @@ describe('large work is accepted:', () => {
     const [first] = world.spawnMany(10_000, Position());
     world.send(Count, 2000);
     expect(world.get(first, Position)!.x).toBe(2000);
+  });
+
+  test('a long queue shares one long string', () => {
+    const [Say, text] = [globalEvent<string>('Say'), 'x'.repeat(100_000)];
+    const world = new World({
+      systems: [chain((_, ctx) => Array.from({ length: 1000 }, () => ctx.send(Say, text)))],
+    });
+    expect(
+      world.run((ctx) =>
+        Array.from({ length: 20_000 }, (_, at) => (at === 0 ? ctx.send(Count, 40) : ctx.send(Ping))),
+      ).ok,
+    ).toBe(true);
   });
 
   test('many events share one large payload', () => {
