@@ -1,6 +1,7 @@
 import { mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { createServer } from 'vite';
 import { expect, it, onTestFinished } from 'vitest';
 import { aliases, root } from '../../../scripts/entries';
@@ -64,6 +65,8 @@ async function develop(changes = {}) {
   }
   /** Edits a file. Then waits for the page to load, or for a message from Vite, if one is `expected`. */
   async function edit(name: string, before: string, after: string, expected?: RegExp | 'load') {
+    // Vite's watcher drops a change that comes within 50 ms of the last one to that file.
+    await sleep(250);
     const arrived =
       expected === 'load'
         ? page.waitForEvent('load')
