@@ -77,8 +77,10 @@ export function takeMessages(world: World, flow?: Entity): readonly Message[] {
   const taken = listMessages(world, flow);
   if (taken.length === 0) return taken;
   let messages: MessageLink | undefined;
-  for (const message of flow === undefined ? NONE : listMessages(world))
-    if (message.flow !== flow) messages = linkOf(message, messages);
+  if (flow !== undefined) {
+    for (const message of listMessages(world))
+      if (message.flow !== flow) messages = linkOf(message, messages);
+  }
   world.setResource(Inbox, { ...inbox, messages });
   return taken;
 }

@@ -55,8 +55,10 @@ export class Run {
     if (task.closed) return;
     if (++this.steps > MAX_STEPS) task.fail('runaway', `It took ${MAX_STEPS} steps and never waited.`);
     checkStep(task, this.scheduler.catalog);
-    if (task.is('flow'))
-      return this.beginCall(task, task.args ?? this.keep(task, 'arguments', task.step.details));
+    if (task.is('flow')) {
+      const args = task.args ? this.protect(task.args) : this.keep(task, 'arguments', task.step.details);
+      return this.beginCall(task, args);
+    }
     if (task.is('act')) return this.act(task, task.step.subject);
     if (task.is('again')) return this.restart(task);
     if (task.is('release')) {
@@ -138,10 +140,10 @@ export class Run {
     this.finish(prompt, value);
   }
 
-  /** `args` is a checked copy. */
+  /** `args` is a checked copy, as `keep` gives. */
   private beginCall(call: Task<'flow'>, args: readonly unknown[]): void {
     if (call.depth > MAX_DEPTH) call.fail('runaway', `Calls nest more than ${MAX_DEPTH} deep. Use again.`);
-    call.args = this.protect(args);
+    call.args = args;
     call.version = call.step.subject.version;
     openBody(call);
     this.continueCall(call, undefined);
@@ -172,7 +174,7 @@ export class Run {
 
   private beginBranches(task: Task): void {
     const branches = (task.children = branchesOf(task));
-    this.scheduler.countWork(task, branches.length, task.depth / 2);
+    this.scheduler.countChildren(task, branches.length);
     if (branches.length === 0) return this.finish(task, this.protect([]));
     // What is added to the agenda last runs first.
     for (const early of [false, true]) {
@@ -205,7 +207,7 @@ export class Run {
     task.result ??= [this.keep(task, 'result', value)];
 
     const followUps = takeList(world, 'followUps', floor);
-    scheduler.countWork(task, followUps.length, task.depth / 2);
+    scheduler.countChildren(task, followUps.length);
     if (task.stopping) for (const call of followUps) scheduler.start(call);
     else if (followUps.length > 0) task.children = followUps.map((call) => this.followUp(task, call));
     this.next(() => this.beginFollowUp(task));

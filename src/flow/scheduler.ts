@@ -108,11 +108,17 @@ export class Scheduler {
     if (this.running.length === 0 && !this.trying) this.catchUp();
   }
 
-  /** Counts the flows or branches that a task causes. The world's own limit on memory sees only one act at a time. */
-  countWork(cause: Task | undefined, count: number, depth: number): void {
-    if (depth <= LONG_CHAIN || (this.deepWork += count) <= MAX_DEEP_WORK) return;
+  /** Counts the branches or follow-ups of a task that is deep in a chain. Each link is a call and one of its steps. */
+  countChildren(task: Task, count: number): void {
+    if (task.depth > 2 * LONG_CHAIN) this.countWork(task, count);
+  }
+
+  /** Counts work of a chain that may have no end. The world's own limit on memory sees only one act at a time. */
+  countWork(cause: Task, count: number): void {
+    this.deepWork += count;
+    if (this.deepWork <= MAX_DEEP_WORK) return;
     const message = `A chain of flows caused over ${MAX_DEEP_WORK} more at once. Give that loop an end, or a wait.`;
-    cause!.fail('runaway', message);
+    cause.fail('runaway', message);
   }
 
   /** Turns a rejection into an error, if `explain` gives a reason why it must not be one. */
@@ -147,7 +153,7 @@ export class Scheduler {
   send(flow: Entity, work: Message['work'], lastState?: StoredFlow): void {
     const busy = this.isBusy(flow);
     // Flows that wake each other in turn make a chain that never nests.
-    this.countWork(this.running.at(-1)?.tree.root, 1, busy ? Infinity : this.running.length);
+    if (busy || this.running.length > LONG_CHAIN) this.countWork(this.running.at(-1)!.tree.root, 1);
     if (busy) return addMessage(this.world, { flow, work, lastState });
     if (this.advance(flow, work, lastState)) answerAutomatically(this, flow);
   }

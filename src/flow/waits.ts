@@ -62,7 +62,7 @@ function acquire(run: Run, task: Task<'acquire'>): void {
   if (held < pool.capacity && queues.length === 0) return takePlace(run, task);
   checkMayWait(task);
   // Flows that are served from a queue, and then fill it again, make a chain that never nests.
-  if (run.scheduler.serving) run.scheduler.countWork(task, 1, Infinity);
+  if (run.scheduler.serving) run.scheduler.countWork(task, 1);
   // Adding 0 turns -0 into 0.
   const priority = (details.priority ?? 0) + 0;
   task.wait = run.world.spawn(Ticket({ flow: run.entity, pool: pool.occupancy, priority }));
