@@ -34,8 +34,9 @@ export type Write = (
 /**
  * Calls `listener` with the writes of each committed transaction, in order with the events that `world.on` reports.
  * Unlike `onCommit`, it also reports a value that was replaced by an equal one, but not a `mut` that changed nothing.
- * Writes between two events come in no set order, and several to one value may be reported as one. In a transaction of many hundreds of steps,
- * so may writes to a resource or a packed component that have events between them. Returns a function to stop.
+ * Writes between two events come in no set order, and several to one value may be reported as one. In a transaction
+ * of many hundreds of steps, so may writes to a resource or a packed component that have events between them.
+ * Returns a function to stop.
  */
 export function onWrite(world: World, listener: (write: Write) => void): () => void {
   expectThat(typeof listener === 'function', 'A listener', 'a function', listener);

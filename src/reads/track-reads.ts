@@ -1,5 +1,6 @@
 import { checkSynchronous, expectThat } from '../common/checks';
 import { fail } from '../common/errors';
+import { getOrCreate } from '../common/get-or-create';
 import type { Reader } from '../define/reader';
 import { Dependent } from './dependency';
 import { RecordingReader, recordingReaderOf } from './recording-reader';
@@ -72,8 +73,7 @@ class Tracker<K> implements ReadTracker<K> {
   #stops: (() => void)[] | undefined;
 
   constructor(source: Reader, reader: RecordingReader) {
-    this.#given = givenReaders.get(source) ?? withMembersOf(source, reader);
-    givenReaders.set(source, this.#given);
+    this.#given = getOrCreate(givenReaders, source, () => withMembersOf(source, reader));
     const { index } = (this.#reader = reader);
     this.#stops = [
       index.use({ rolledBack: (top) => this.#rolledBack(top) }),

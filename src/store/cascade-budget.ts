@@ -1,9 +1,6 @@
 import { type Fields, MAX_NESTING, classOf } from '../common/plain-data';
 import { EntrySpec } from '../define/entry';
 
-/** The parts of values that have been counted. Without `strings`, a string counts as shared, which most are. */
-type Seen = WeakSet<object> & { strings?: Set<string> };
-
 const SHORT_STRING = 32;
 
 function sizeOfString(text: string, seen: Set<string>): number {
@@ -15,26 +12,28 @@ function sizeOfString(text: string, seen: Set<string>): number {
 /**
  * Estimates the memory of a value, in words of 8 bytes.
  * A stored value is a tree. Any other may have shared parts or cycles, and needs `seen`.
+ * Without `strings`, the set of those already counted, a string counts as shared, which most are.
  */
-export function sizeOf(value: unknown, seen?: Seen, depth = 0): number {
-  if (typeof value === 'string') return seen?.strings ? sizeOfString(value, seen.strings) : 0;
+export function sizeOf(value: unknown, seen?: WeakSet<object>, strings?: Set<string>, depth = 0): number {
+  if (typeof value === 'string') return strings ? sizeOfString(value, strings) : 0;
   if (typeof value !== 'object') return typeof value === 'number' && value % 1 !== 0 ? 2 : 0;
   if (value === null || depth > MAX_NESTING || seen?.has(value)) return 0;
   seen?.add(value);
-  if (value instanceof EntrySpec) return 5 + sizeOf(value.data, seen);
+  if (value instanceof EntrySpec) return 5 + sizeOf(value.data, seen, strings);
   if (ArrayBuffer.isView(value)) return 24 + value.byteLength / 8;
   const kind = classOf(value);
   let size = 4;
   if (kind === 'Object') {
     // An object with many keys is a hash table.
     let keys = 0;
-    for (const key in value) size += (++keys > 32 ? 6 : 1) + sizeOf((value as Fields)[key], seen, depth + 1);
+    for (const key in value)
+      size += (++keys > 32 ? 6 : 1) + sizeOf((value as Fields)[key], seen, strings, depth + 1);
   } else if (kind === 'Array') {
     const items = value as unknown[];
-    for (let at = 0; at < items.length; at++) size += 1 + sizeOf(items[at], seen, depth + 1);
+    for (let at = 0; at < items.length; at++) size += 1 + sizeOf(items[at], seen, strings, depth + 1);
   } else if (kind === 'Map' || kind === 'Set') {
     size = 20;
-    for (const item of value as Set<unknown>) size += 4 + sizeOf(item, seen, depth + 1);
+    for (const item of value as Set<unknown>) size += 4 + sizeOf(item, seen, strings, depth + 1);
   }
   return size;
 }
@@ -50,12 +49,10 @@ export class CascadeBudget {
   spent = 0;
   limit = Infinity;
   /** The parts of payloads that have been counted. */
-  seen: Seen | undefined = undefined;
+  seen: WeakSet<object> | undefined = undefined;
 
   /** Counts a payload, and `overhead` words for whatever holds it. */
   addPayload(payload: unknown, overhead: number, strings?: Set<string>): void {
-    const seen: Seen = (this.seen ??= new WeakSet());
-    seen.strings = strings;
-    this.spent += overhead + sizeOf(payload, seen);
+    this.spent += overhead + sizeOf(payload, (this.seen ??= new WeakSet()), strings);
   }
 }

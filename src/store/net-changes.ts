@@ -55,9 +55,10 @@ export function goBack(store: Store, from = 0, to = store.journal.top): Map<Enti
     } else if (kind === COLUMN) {
       const column = columns[a];
       // A whole column is journaled when many of its rows change. The others were not written.
-      const isKept = (row: number): boolean =>
-        column instanceof PlainColumn && Object.is(column.values[row], (journal.refs[b] as unknown[])[row]);
-      column.entities.forEach((entity, row) => isKept(row) || statesOf(entity).add(column.state));
+      const values = column instanceof PlainColumn ? column.values : undefined;
+      const before = journal.refs[b] as unknown[];
+      for (let row = 0; row < column.entities.length; row++)
+        if (!values || !Object.is(values[row], before[row])) statesOf(column.entities[row]).add(column.state);
     }
     revertEntry(store, journal, at);
   }

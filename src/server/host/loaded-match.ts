@@ -156,12 +156,13 @@ export class LoadedMatch {
   setPresent(players: readonly string[], now: number): MatchChanges[] {
     const { present = [] } = this.life.fields;
     const changes: MatchChanges[] = [];
-    // An event that was rolled back has not happened, so the two stay paired.
-    const stayed = present.filter(
-      (player) =>
-        (!this.inheritsPresence && players.includes(player)) ||
-        !this.#tell(Disconnected, player, now, changes),
-    );
+    const stayed: string[] = [];
+    for (const player of present) {
+      const mustLeave = this.inheritsPresence || !players.includes(player);
+      // An event that was rolled back has not happened, so the two stay paired.
+      const hasLeft = mustLeave && this.#tell(Disconnected, player, now, changes);
+      if (!hasLeft) stayed.push(player);
+    }
     this.inheritsPresence = false;
     const joined = players.filter(
       (player) => !stayed.includes(player) && this.#tell(Connected, player, now, changes),

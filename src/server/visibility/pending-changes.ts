@@ -87,9 +87,10 @@ export function collectChanges({ shares, forgetOn = [] }: Game<never>, world: Wo
   }
   for (const event of new Set(forgetOn)) {
     world.on(event, (_, entity) => {
-      soFar().timeline.push({ kind: 'forget', entity });
-      const last = soFar().events.length;
-      soFar().forgotten.set(entity, { first: soFar().forgotten.get(entity)?.first ?? last, last });
+      const { timeline, events, forgotten } = soFar();
+      timeline.push({ kind: 'forget', entity });
+      const last = events.length;
+      forgotten.set(entity, { first: forgotten.get(entity)?.first ?? last, last });
     });
   }
   const shareOf = new Map<Definition, ShareSpec>(shares.map((share) => [share.definition, share]));
