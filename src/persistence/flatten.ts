@@ -17,10 +17,7 @@ const UNSAFE = /[<\u2028\u2029]/g;
 const escape = (char: string): string =>
   `\\u${char.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}`;
 
-/** devalue's own node for a date or for bytes, which is a tag and some text. */
-function taggedText(tag: string, value: Date | ArrayBufferLike): unknown {
-  return [tag, stringify(value).slice(`[["${tag}","`.length, -'"]]'.length)];
-}
+const toJson = (nodes: readonly unknown[]): string => JSON.stringify(nodes).replace(UNSAFE, escape);
 
 export function checkLength(what: string, length: number, limit = MAX_LENGTH): void {
   if (length > limit) fail('too-large', `This ${what} has ${length} characters, and the limit is ${limit}.`);
@@ -39,6 +36,8 @@ export interface FlattenOptions {
 /** Builds devalue's flat list, in which each node refers to its parts by their places. */
 class Flattener {
   readonly nodes: unknown[] = [];
+  /** The places of the nodes that are text already. They can be long, so they are not read again. */
+  readonly #written: number[] = [];
   /** Equal primitives share a place, and so do the uses of a definition. An object is written each time. */
   readonly #places = new Map<unknown, number>();
 
@@ -64,6 +63,25 @@ class Flattener {
       kind === undefined ? this.#leaf(value) : this.#container(value as object, kind, place, room - 1);
     this.nodes[place] = node;
     return place;
+  }
+
+  text(): string {
+    const { nodes } = this;
+    if (this.#written.length === 0) return toJson(nodes);
+    const parts: unknown[] = [];
+    let from = 0;
+    for (const place of [...this.#written, nodes.length]) {
+      if (from < place) parts.push(toJson(nodes.slice(from, place)).slice(1, -1));
+      if (place < nodes.length) parts.push(nodes[place]);
+      from = place + 1;
+    }
+    return `[${parts.join()}]`;
+  }
+
+  /** Has devalue write the node for a date or for bytes. */
+  #write(value: Date | ArrayBufferLike, place: number): string {
+    this.#written.push(place);
+    return stringify(value).slice(1, -1);
   }
 
   #leaf(value: unknown): unknown {
@@ -99,14 +117,14 @@ class Flattener {
       for (const [key, item] of value as Map<unknown, unknown>)
         node.push(this.add(key, room), this.add(item, room));
     } else if (kind === 'Date') {
-      return taggedText(kind, value as Date);
+      return this.#write(value as Date, place);
     } else {
       // devalue gives a typed array two nodes, and the second holds its bytes.
       const array = value as Uint8Array;
       const isWhole = array.buffer instanceof ArrayBuffer && array.byteLength === array.buffer.byteLength;
       const bytes = (isWhole ? array : array.slice()).buffer;
       this.budget.add(costOf(bytes));
-      node.push(this.nodes.push(taggedText('ArrayBuffer', bytes)) - 1);
+      node.push(this.nodes.push(this.#write(bytes, this.nodes.length)) - 1);
     }
     return node;
   }
@@ -138,7 +156,7 @@ export function flattenValue(what: string, tree: unknown, options: FlattenOption
   const flattener = new Flattener(new MemoryBudget(what), options);
   try {
     const place = flattener.add(tree, options.maxNesting ?? Infinity);
-    return place < 0 ? `${place}` : JSON.stringify(flattener.nodes).replace(UNSAFE, escape);
+    return place < 0 ? `${place}` : flattener.text();
   } catch (error) {
     if (error instanceof KnockonError) throw error;
     const code = error instanceof RangeError ? 'too-large' : 'bad-value';
