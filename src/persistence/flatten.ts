@@ -35,7 +35,7 @@ export interface FlattenOptions {
 
 /** Builds devalue's flat list, in which each node refers to its parts by their places. */
 class Flattener {
-  readonly nodes: unknown[] = [];
+  private readonly nodes: unknown[] = [];
   /** The places of the nodes that are text already. They can be long, so they are not read again. */
   readonly #written: number[] = [];
   /** Equal primitives share a place, and so do the uses of a definition. An object is written each time. */

@@ -164,9 +164,9 @@ export class LoadedMatch {
       if (!hasLeft) stayed.push(player);
     }
     this.inheritsPresence = false;
-    const joined = players.filter(
-      (player) => !stayed.includes(player) && this.#tell(Connected, player, now, changes),
-    );
+    const joined: string[] = [];
+    for (const player of players)
+      if (!stayed.includes(player) && this.#tell(Connected, player, now, changes)) joined.push(player);
     if (joined.length > 0 || stayed.length < present.length)
       this.life.set({ present: [...stayed, ...joined] });
     return changes;
