@@ -37,7 +37,7 @@ function runSteps(engine: Engine, floor: number): Result {
         : queue.end;
     if (budget.counting) countQueued(engine, uncounted);
 
-    // 4. What was queued runs in the order sent, each with all its consequences, ahead of anything earlier.
+    // After the step, what it queued runs in the order sent, each with all its consequences, ahead of anything earlier.
   } while (engine.rejection === undefined && queue.advance(floor));
   return first!;
 }
