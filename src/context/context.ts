@@ -147,11 +147,13 @@ export class Ctx extends ReaderBase implements Delivery {
   }
 
   addSystem(system: unknown): void {
-    this.writable().queue.push(ADD_BY_RULE, NO_ENTITY, expectFamily(system, 'system'));
+    const { queue, systemRegistry } = this.writable();
+    queue.push(ADD_BY_RULE, NO_ENTITY, systemRegistry.resolve(system));
   }
 
   removeSystem(system: unknown): void {
-    this.writable().queue.push(REMOVE_BY_RULE, NO_ENTITY, expectFamily(system, 'system'));
+    const { queue, systemRegistry } = this.writable();
+    queue.push(REMOVE_BY_RULE, NO_ENTITY, systemRegistry.resolve(system));
   }
 
   replace(payload: unknown): void {

@@ -1,3 +1,4 @@
+import { expectFamily } from '../common/checks';
 import type { Spec } from '../common/definition';
 import type { AnyEvent, EventSpec } from '../define/event';
 import type { SystemBody, SystemSpec } from '../define/system';
@@ -46,6 +47,8 @@ export class SystemRegistry {
   settling: readonly SystemSpec[] = [];
   /** The relations that a declared event bubbles along. */
   bubbling = new Set<Spec | undefined>();
+  /** From each system that `replaceSystems` took out to the one that took its place. */
+  readonly replacements = new WeakMap<SystemSpec, SystemSpec>();
   readonly #boundSystems = new WeakMap<SystemSpec, BoundSystem>();
 
   constructor(
@@ -57,6 +60,13 @@ export class SystemRegistry {
     this.systemRecords = new JournaledValue<readonly SystemRecord[]>(store.journal, [], rebuild);
     this.disabled = new JournaledMap(store.journal, rebuild);
     this.registered = new JournaledMap(store.journal, rebuild);
+  }
+
+  /** Checks a user's argument. Code that was not reloaded may still hold a system that has been replaced. */
+  resolve(given: unknown): SystemSpec {
+    let system = expectFamily<SystemSpec>(given, 'system');
+    while (this.replacements.has(system)) system = this.replacements.get(system)!;
+    return system;
   }
 
   bound(system: SystemSpec): BoundSystem {

@@ -13,7 +13,7 @@ function replace(engine: Engine, _: unknown, byName: ReadonlyMap<string, SystemS
   const { systemRecords, disabled, registered } = engine.systemRegistry;
   // A system that rules add by `ctx.addSystem` may only be registered just now.
   for (const system of byName.values()) {
-    if (!isUsed(engine, system.name))
+    if (systemsNamed(engine, system.name).length === 0)
       fail('missing', `This world has no system "${system.name}" to replace. Use addSystem for a new one.`);
     engine.store.registry.claim(system);
   }
@@ -34,9 +34,9 @@ function replace(engine: Engine, _: unknown, byName: ReadonlyMap<string, SystemS
   return UNHANDLED;
 }
 
-function isUsed({ systemRegistry: { systemRecords, registered } }: Engine, name: string): boolean {
+function systemsNamed({ systemRegistry: { systemRecords, registered } }: Engine, name: string): SystemSpec[] {
   const all = [...systemRecords.value.map(({ system }) => system), ...registered.items.keys()];
-  return all.some((definition) => definition.kind === 'system' && definition.name === name);
+  return all.filter((one): one is SystemSpec => one.kind === 'system' && one.name === name);
 }
 
 const REPLACE_SYSTEMS: Action = /* @__PURE__ */ action('replaceSystems', replace);
@@ -61,9 +61,15 @@ export function replaceSystems(world: World, systems: readonly System[]): Outcom
   // Names are not journaled, and `load` finds systems by them.
   const { known } = engine.store.registry;
   const before = [...byName.values()].map((system) => [keyOf(system), known.get(keyOf(system))] as const);
+  const oldSystems = [...byName.keys()].flatMap((name) => systemsNamed(engine, name));
   let replaced = false;
   try {
-    return callAlone(engine, REPLACE_SYSTEMS, byName, () => (replaced = true));
+    return callAlone(engine, REPLACE_SYSTEMS, byName, () => {
+      replaced = true;
+      const { replacements } = engine.systemRegistry;
+      for (const old of oldSystems) replacements.set(old, byName.get(old.name)!);
+      for (const system of byName.values()) replacements.delete(system);
+    });
   } finally {
     if (!replaced) for (const [key, old] of before) if (old !== undefined) known.set(key, old);
   }

@@ -2,7 +2,7 @@ import * as calls from './actions';
 import { DESPAWN } from '../structural/despawn';
 import { INSERT, SPAWN, toEntryList } from '../structural/insert';
 import { REMOVE, toRemoval } from '../structural/remove';
-import { checkEntity, checkSynchronous, expectFamily, expectThat } from '../common/checks';
+import { checkEntity, checkSynchronous, expectThat } from '../common/checks';
 import { type Entity, NO_ENTITY, type Spec, isBuiltIn, isDefinition } from '../common/definition';
 import { KnockonError, fail } from '../common/errors';
 import { ReaderBase } from '../context/reader';
@@ -22,8 +22,6 @@ import { nextEvent } from './next-event';
 import { checkWorldOptions } from './options';
 
 type Listener = (...args: never[]) => void;
-
-const toSystem = (system: unknown): SystemSpec => expectFamily(system, 'system');
 
 const noEffect = (): Outcome => ({ ok: true, value: undefined, handled: false, cancelled: false });
 
@@ -75,7 +73,12 @@ class WorldImplementation extends ReaderBase {
     }
     engine.systemRegistry.rebuild();
     unwrap(
-      call(engine, calls.ADD_SYSTEMS, NO_ENTITY, systems.map(toSystem)),
+      call(
+        engine,
+        calls.ADD_SYSTEMS,
+        NO_ENTITY,
+        systems.map((system) => this.#system(system)),
+      ),
       'Setting up the world',
       'To get an outcome instead, use addSystem.',
     );
@@ -162,7 +165,7 @@ class WorldImplementation extends ReaderBase {
   }
 
   runSystem(system: unknown, payload: unknown, entity?: Entity): Outcome {
-    const spec = toSystem(system);
+    const spec = this.#system(system);
     this.#engine.store.registry.claim(spec.on[0]);
     return call(this.#engine, calls.RUN_SYSTEM, spec.on[0].targeted ? checkEntity(entity!) : NO_ENTITY, [
       spec,
@@ -216,11 +219,11 @@ class WorldImplementation extends ReaderBase {
   }
 
   addSystem(system: unknown): Outcome {
-    return this.#call(calls.ADD_SYSTEMS, [toSystem(system)]);
+    return this.#call(calls.ADD_SYSTEMS, [this.#system(system)]);
   }
 
   removeSystem(system: unknown): Outcome {
-    return this.#call(calls.REMOVE_SYSTEM, toSystem(system));
+    return this.#call(calls.REMOVE_SYSTEM, this.#system(system));
   }
 
   enable(system: unknown): Outcome {
@@ -233,7 +236,8 @@ class WorldImplementation extends ReaderBase {
 
   isEnabled(system: unknown): boolean {
     const { systems, disabled } = this.readable().systemRegistry;
-    return systems.includes(toSystem(system)) && !disabled.items.has(system as SystemSpec);
+    const spec = this.#system(system);
+    return systems.includes(spec) && !disabled.items.has(spec);
   }
 
   register(definition: unknown): Outcome {
@@ -288,8 +292,12 @@ class WorldImplementation extends ReaderBase {
     return call(this.#engine, action, NO_ENTITY, payload);
   }
 
+  #system(system: unknown): SystemSpec {
+    return this.#engine.systemRegistry.resolve(system);
+  }
+
   #present(system: unknown): SystemSpec {
-    const spec = toSystem(system);
+    const spec = this.#system(system);
     if (!this.systems().includes(spec))
       fail('missing', `This world has no system "${spec.name}". Use addSystem first.`);
     return spec;

@@ -30,6 +30,32 @@ test('each new system takes the position and the enabled state of the old one, a
   expect(ping()).toBe('a2,b2,c1');
 });
 
+test('code that still holds a replaced system reaches the newest one', () => {
+  const { world, old, rule, ping } = setUp();
+  replaceSystems(world, [rule('a', 2)]);
+  replaceSystems(world, [rule('a', 3)]);
+  expect(world.isEnabled(old[0])).toBe(true);
+  world.disable(old[0]);
+  expect(ping()).toBe('b1,c1');
+  world.enable(old[0]);
+  world.run((ctx) => ctx.removeSystem(old[0]));
+  expect(ping()).toBe('dispose,b1,c1');
+  world.run((ctx) => ctx.addSystem(old[0]));
+  expect(ping()).toBe('init,b1,c1,a3');
+});
+
+test('a replaced system can be put back, and a failed replacement changes what no object stands for', () => {
+  const { world, old, rule, ping } = setUp();
+  const a = rule('a', 2);
+  replaceSystems(world, [a]);
+  replaceSystems(world, old);
+  failure('missing', () => replaceSystems(world, [rule('b', 2), rule('d', 2)]));
+  expect(ping()).toBe('a1,b1,c1');
+  world.removeSystem(a);
+  world.removeSystem(old[1]);
+  expect(ping()).toBe('dispose,dispose,c1');
+});
+
 test('if one system cannot be replaced, none is', () => {
   const { world, rule, ping } = setUp();
   failure('missing', () => replaceSystems(world, [rule('a', 2), rule('d', 2)]));
