@@ -56,7 +56,8 @@ export async function loadKernels(url: string): Promise<Map<string, Kernel>> {
     const exported = Object.entries<Kernel>({ ...module.default, ...module });
     return new Map(exported.filter(([, value]) => typeof value === 'function'));
   } catch (cause) {
-    const message = `The kernels in ${url} could not be loaded: ${messageOf(cause)}`;
+    const fix = /\.[cm]?tsx?$/.test(url) ? ' Workers load JavaScript, so compile this file first.' : '';
+    const message = `The kernels in ${url} could not be loaded: ${messageOf(cause)}.${fix}`;
     throw new KnockonError('parallel/bad-module', message, { cause });
   }
 }
@@ -76,6 +77,7 @@ function copyInput(input: unknown, kernel: string): unknown {
 export function toCall(kernels: ReadonlyMap<string, Kernel>, job: unknown): Call {
   expectThat(Array.isArray(job), 'A job', 'an array: [fetcher, kernel, input]', job);
   const [, name, input] = job;
+  expectThat(typeof name === 'string', 'A kernel', 'the name of an exported function', name);
   const kernel = kernels.get(name);
   if (kernel === undefined) {
     const known = [...kernels.keys()].join(', ') || 'none';

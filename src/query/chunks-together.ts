@@ -107,8 +107,12 @@ function visitGroup(queries: readonly Query[], offset: number, visit: (chunks: C
     }));
     const ordered = chunks.reverse() as Chunk[];
     const nameOf = ({ fetcher }: Chunk, at: number): string => queries[fetcher - offset].outputs[at].name;
-    if (strict && inStep) visitChecked(ordered, nameOf, visit);
+    if (strict) visitChecked(ordered, nameOf, visit);
     else visit(ordered);
+  } catch (error) {
+    // Which rows were written depends on how the work was divided, and a system may catch this error.
+    for (const column of drafts.chunkColumns.slice(floor)) column.revertChunkWrite();
+    throw error;
   } finally {
     drafts.endChunkWrite(floor);
     drafts.looped.pop();
@@ -121,7 +125,7 @@ function visitGroup(queries: readonly Query[], offset: number, visit: (chunks: C
 /**
  * Like `chunks` on each fetcher in turn, but passes at once all the tables that can be worked on in any order.
  * A new call of `visit` begins at each fetcher that conflicts with an earlier one: one of them writes a column that
- * the other uses. `knockon/parallel` is built on it.
+ * the other uses. If a call of `visit` throws, what it wrote is taken back. `knockon/parallel` is built on it.
  */
 export function chunksTogether(
   fetchers: readonly AnyFetcher[],

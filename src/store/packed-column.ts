@@ -181,6 +181,11 @@ export class PackedColumn extends Column {
     this.#count(this.entities.length);
   }
 
+  /** Takes back what the `chunks` call under way has written. */
+  revertChunkWrite(): void {
+    this.restoreAll(this.#before!);
+  }
+
   /** Ends a `chunks` call that could write to the arrays. */
   endChunkWrite(): void {
     if (this.state.watched) this.#noteChangedRows();

@@ -141,6 +141,25 @@ test.each([
   expect(pool.threads).toBe(2);
 });
 
+test('a system that catches a failure sees none of its writes, for any number of threads', () => {
+  for (const pool of pools) {
+    const [world, twin] = [particles(100), particles(100)];
+    const draft = (ctx) => (ctx.mut(4, Position).x = 8);
+    twin.run(draft);
+    world.run((ctx) => {
+      draft(ctx);
+      const run = () => pool.run(ctx.query(mut(Position)), 'fail', 'caller');
+      expect(run).toThrow(withCode('parallel/kernel-threw'));
+    });
+    expect(checksum(world)).toBe(checksum(twin));
+  }
+});
+
+test('a kernel that writes outside a system is refused, and not ignored', () => {
+  const query = particles(9).query(Position, Velocity);
+  expect(() => pair.run(query, 'move', 1)).toThrow(withCode('read-only', 'mut(Position)'));
+});
+
 test('a kernel that proves too light to share stays on the calling thread, until it grows', async () => {
   const pool = await ownPool({ threads: 2 });
   const world = particles(10);
