@@ -88,9 +88,12 @@ export function answer(source: World | Replica, prompt: Prompt, ...picks: unknow
   expectThat(isSource, 'The source of answer', 'a world or a replica', source);
   expectThat(typeof prompt?.id === 'number', 'The prompt to answer', 'one that prompts gave', prompt);
   const id = prompt.id as Entity;
-  if (!('simulate' in source)) return source.send(Answer, { prompt: id, picks });
+  // No prompt has the id 0, so it is rejected as closed, and a transaction around it fails too.
+  const closed = 0 as Entity;
+  // Each player's prompts are numbered separately.
+  if (!('simulate' in source))
+    return source.send(Answer, { prompt: prompt.by === source.viewer ? id : closed, picks });
   // An id can come back after a simulation or an undo, for another question.
   const sameChoice = (source.get(id, PromptState)?.choice.choice as unknown) === prompt.choice;
-  // No entity has the id 0. So this is rejected like any closed prompt, and a transaction around it fails too.
-  return source.send(Answer, { player: prompt.by, prompt: sameChoice ? id : (0 as Entity), picks });
+  return source.send(Answer, { player: prompt.by, prompt: sameChoice ? id : closed, picks });
 }

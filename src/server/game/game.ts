@@ -13,7 +13,7 @@ import {
 } from '../../index';
 import type { Viewer } from '../../protocol/messages';
 import type { Command } from './command';
-import { hostingOf, markersOf } from './flows';
+import { checkChoicesListed, hostingOf, markersOf } from './flows';
 import type { Share } from './share';
 
 /** The options of `game`. `O` is what `host.create` passes on to `setup`, and `R` is what `result` returns. */
@@ -117,6 +117,7 @@ export function game<O = undefined, R = unknown>(
     Number.isInteger(history) && history >= 0 && history <= MAX_HISTORY,
     `The history of ${name} must be a whole number from 0 to ${MAX_HISTORY}.`,
   );
+  if (Array.isArray(options.systems)) checkChoicesListed(name, options.systems, options);
   for (const list of lists)
     checkArgument(
       Array.isArray(options[list]),

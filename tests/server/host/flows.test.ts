@@ -13,6 +13,7 @@ import {
   chooseMany,
   chooseNumber,
   flow,
+  flows,
   prompts,
   race,
   sleep,
@@ -98,6 +99,26 @@ test('only the player who is asked sees a prompt, and a rejected answer leaves i
   expect(await answer(ann, prompt, 2)).toEqual({ ok: true });
   expect(bob.resource(Score)).toBe(2);
   expect(ann.wire.received.join()).not.toContain('main');
+});
+
+test("another player's prompt is closed, even if it has the id of one's own", async () => {
+  const at = await table(
+    rulesOf(function* () {
+      yield* all(['ann', 'bob'].map((by) => choose(Pick, { by, options: [1] })));
+    }),
+  );
+  const [ann, bob] = [await at.join('ann'), await at.join('bob')];
+  expect(prompts(ann)[0].id).toBe(prompts(bob)[0].id);
+  expect(await answer(bob, prompts(ann)[0], 1)).toEqual({ ok: false, reason: 'knockon:closed-prompt' });
+  expect(prompts(bob)).toHaveLength(1);
+});
+
+test('a choice that is only in the systems of a game is refused, since nobody could answer it', () => {
+  const { flows: listed, setup } = rulesOf(askAnn);
+  const rules = { name: 'wrong', shares: [], setup, systems: flows(listed) };
+  expect(() => game(rules)).toThrow('The choice Pick is only in the systems of wrong');
+  expect(() => game({ ...rules, commands: [], flows: listed.slice(0, 2) })).toThrow('The choice Other');
+  expect(game({ ...rules, flows: listed }).systems).toEqual(rules.systems);
 });
 
 test('a late answer never reaches a newer prompt, even after a restart', async () => {
