@@ -1,4 +1,4 @@
-import { checkOptions, expectThat } from '../common/checks';
+import { checkArgument, checkOptions, expectThat } from '../common/checks';
 import { answer, prompts } from '../flow/index';
 import { KnockonError, type World } from '../index';
 import { failNoAnswer } from './answers';
@@ -128,12 +128,24 @@ function checkMatches(options: MatchesOptions): void {
   checkCount('games', options.games);
   if (maxAnswers !== undefined) checkCount('maxAnswers', maxAnswers);
   const listed = Object.values(bots ?? {});
-  const areBots = listed.length > 0 && listed.every((bot) => typeof bot?.decide === 'function');
-  expectThat(areBots, 'bots', 'an object with one bot for each seat', bots);
+  expectThat(listed.length > 0, 'bots', 'an object with one bot for each seat', bots);
+  for (const [name, bot] of Object.entries(bots))
+    expectThat(typeof bot?.decide === 'function', `bots.${name}`, 'a bot, such as randomBot()', bot);
   const areSeats =
     Array.isArray(players) && players.length === listed.length && new Set(players).size === listed.length;
-  expectThat(players === undefined || areSeats, 'players', 'a different name for each bot', players);
+  checkArgument(
+    players === undefined || areSeats,
+    `players must be ${listed.length} different names, one for each bot. Several seats can have the same bot, under different keys.`,
+  );
   checkSignal(options.signal);
+}
+
+/** A score under a wrong name would make the game count as a draw. */
+function checkSeats(scores: Scores, seated: ReadonlyMap<string, Bot>): Scores {
+  const stranger = Object.keys(scores).find((name) => !seated.has(name) && scoreOf(scores, name) > 0);
+  if (stranger === undefined) return scores;
+  const message = `score names ${stranger}, but the seats are ${[...seated.keys()].join(', ')}. Give scores only to seats.`;
+  throw new KnockonError('bots/bad-score', message);
 }
 
 async function playGame(
@@ -147,7 +159,7 @@ async function playGame(
   for (let answers = 0, frames = 0, rejections = 0; ;) {
     if (slices.isOver) await slices.next();
     const scores = score(world);
-    if (scores !== undefined) return { scores: checkScores('score', scores), answers };
+    if (scores !== undefined) return { scores: checkSeats(checkScores('score', scores), seated), answers };
     if (answers >= maxAnswers) return { scores, answers };
     const open = prompts(world);
     if (open.length === 0) {

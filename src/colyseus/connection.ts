@@ -20,7 +20,7 @@ function explain(error: unknown, { game, match }: ColyseusConnectionOptions): un
   const { code, message: text } = error as { code?: number; message?: string };
   const answer = `${code} ${text}`;
   if (AUTH_FAILED.test(answer)) {
-    const message = `The server did not let this client into match "${match}". Check client.auth.token.`;
+    const message = `The server did not let this client into match "${match}". Check client.auth.token, and that id.`;
     return new KnockonError('colyseus/unauthorized', message, { cause: error });
   }
   if (!NO_HANDLER.test(answer)) return error;

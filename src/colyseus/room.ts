@@ -105,7 +105,11 @@ export async function defineMatchRoom(
       try {
         const headers = new Headers(context.headers);
         if (!mayUseCookies(headers, origins)) headers.delete('cookie');
-        const viewer = (await authenticate({ token: token || undefined, match, headers }))?.viewer;
+        const admission = await authenticate({ token: token || undefined, match, headers });
+        // The client is only told that it was refused. The value may be a secret, so it is not logged.
+        if (admission && !('viewer' in Object(admission)))
+          logger.error('authenticate must return { viewer }, or undefined to refuse the client.');
+        const viewer = admission?.viewer;
         return (viewer === null || typeof viewer === 'string') && { match, viewer };
       } catch (error) {
         // Colyseus would pass the message on to the client.

@@ -7,6 +7,8 @@ export function describe(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value);
   if (typeof value === 'function') return 'a function';
   if (typeof value !== 'object' || value === null) return String(value);
+  const { component } = value as { component?: unknown };
+  if (isDefinition(component)) return `an entry of ${component.name}`;
   return Array.isArray(value) ? 'an array' : 'an object';
 }
 

@@ -81,7 +81,7 @@ export class Engine {
       const onCtx = name in this.Ctx.prototype;
       fail(
         'inside-system',
-        `${name} was called on the world from inside a system. Use ${onCtx ? `ctx.${name}` : 'ctx'} instead.`,
+        `${name} was called on the world from inside a system. ${onCtx ? `Use ctx.${name} instead` : 'Use ctx, or call it outside'}.`,
       );
     }
   }

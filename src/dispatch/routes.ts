@@ -85,7 +85,7 @@ export class EventRoute implements Action {
 
 function refuseSend(event: EventSpec): never {
   const fix = event.targeted
-    ? 'It is for one entity: use sendTo, or name one'
+    ? 'It is for one entity: use sendTo, or give an entity after the payload'
     : 'It is global: give it no entity';
   return fail(
     'wrong-kind',

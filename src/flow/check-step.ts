@@ -28,7 +28,10 @@ function checkQuestion({ kind, details }: AnyStep<PromptKind>): void {
   if (kind === 'chooseNumber') {
     const { min, max } = details;
     expectThat(Number.isSafeInteger(min), 'min', 'an integer', min);
-    return expectThat(Number.isSafeInteger(max) && max! >= min!, 'max', `an integer from ${min} up`, max);
+    expectThat(Number.isSafeInteger(max), 'max', 'an integer', max);
+    if (max! >= min!) return;
+    const message = `There is no number from ${min} to ${max}. Check for that before the step.`;
+    throw new KnockonError('bad-argument', message);
   }
   expectThat(Array.isArray(options) || isFunction(options), 'options', 'an array or a function', options);
   if (kind === 'choose') return;
@@ -42,7 +45,11 @@ function checkQuestion({ kind, details }: AnyStep<PromptKind>): void {
 function checkBranch(branch: unknown): void {
   if (branch instanceof StepOf && branch.kind !== 'again') return;
   const found = branch instanceof StepOf ? 'again' : describe(branch);
-  throw new KnockonError('flow/bad-step', `A branch must be a step or a call of a flow, but is ${found}.`);
+  const fix = isFunction((branch as Generator | undefined)?.next) ? ' Define that generator with flow.' : '';
+  throw new KnockonError(
+    'flow/bad-step',
+    `A branch must be a step or a call of a flow, but is ${found}.${fix}`,
+  );
 }
 
 function checkDelay(delay: unknown): void {

@@ -1,4 +1,4 @@
-import { checkDefinition, expectFamily, expectThat } from '../common/checks';
+import { checkArgument, checkDefinition, expectFamily, expectThat } from '../common/checks';
 import type { AnyEvent, Immutable } from '../index';
 import { type FlowHosting, hosting } from './hosting';
 import { type FlowBody, type FlowStep, StepOf } from './step';
@@ -38,6 +38,10 @@ export interface FlowSpec {
 }
 
 function checkBody(name: string, body: unknown): FlowFunction {
+  checkArgument(
+    (body as Flow)?.kind !== 'flow',
+    `A body of ${name} is a flow. Give its generator function instead.`,
+  );
   const valid = typeof body === 'function' && !body.constructor.name.startsWith('Async');
   expectThat(valid, `The body of the flow ${name}`, 'a generator, written function* () {}', body);
   return body as FlowFunction;

@@ -5,9 +5,10 @@ import { type Task, isOverdue } from './task';
 import type { Entity } from '../index';
 
 function failStuck(task: Task): never {
+  const tried = task.is('choose') && task.step.details.effect ? ' whose effect the rules accept' : '';
   return task.fail(
     'flow/no-options',
-    `${task.step.name} has no options, so the flow would wait for ever. Check for that before the step, ` +
+    `${task.step.name} has no options${tried}, so the flow would wait for ever. Check for that before the step, ` +
       'or make it a direct branch of a race that has a way to pass.',
   );
 }

@@ -33,14 +33,19 @@ export function builtInNamed(key: string): Definition | undefined {
   return [Name, Halt, Tick, Spawn, Despawn].find((builtIn) => keyOf(builtIn) === key);
 }
 
+function refuseUnknown(key: string): never {
+  // Users never hold the definitions that `flows` makes.
+  const fix = key.includes(' knockon/')
+    ? 'Give the world flows([…]) with every flow, choice and pool'
+    : 'List it in definitions';
+  return fail(
+    'unknown-definition',
+    `The data names the ${printable(key.slice(0, 200))}, which no system here declares. ${fix}; or, if it is gone, migrate the data.`,
+  );
+}
+
 export function resolverOf(registry: DefinitionRegistry): Resolve {
-  return (key) =>
-    registry.known.get(key) ??
-    builtInNamed(key) ??
-    fail(
-      'unknown-definition',
-      `The data names the ${printable(key.slice(0, 200))}, which no system here declares. List it in definitions; or, if it is gone, migrate the data.`,
-    );
+  return (key) => registry.known.get(key) ?? builtInNamed(key) ?? refuseUnknown(key);
 }
 
 export function malformed(what: string, why: string): never {

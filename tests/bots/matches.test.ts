@@ -71,6 +71,15 @@ describe('playMatches', () => {
   const perfect = searchBot({ score, seed: 1 });
   const random = randomBot({ seed: 1 });
 
+  test.each([
+    [{ score: () => ({ winner: 1 }) }, 'score names winner, but the seats are ann, bob'],
+    [{ bots: { random, other: randomBot } }, 'bots.other must be a bot'],
+    [{ players: ['ann', 'bob', 'cy'] }, 'players must be 2 different names'],
+  ])('refuses a mistake that would spoil the report: %#', async (mistake, text) => {
+    const options = { setup: () => nim(5), score, players, bots: { random, perfect }, games: 1 };
+    await expect(playMatches({ ...options, ...mistake } as never)).rejects.toThrow(text);
+  });
+
   test('reports by seat and by bot, with the bots taking each seat in turn', async () => {
     const seen: MatchProgress[] = [];
     const bots = { one: perfect, other: perfect };

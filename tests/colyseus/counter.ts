@@ -34,6 +34,7 @@ export const itemsOf = (reader, player) =>
 /** For tests alone: the token of a seat is the match and the player. */
 export function authenticate({ token, match }) {
   if (token === 'throw') throw new Error('secret detail');
+  if (token === 'name') return 'ann';
   const [id, player] = token?.split('.') ?? [];
   return id === match ? { viewer: player === 'fan' ? null : player } : undefined;
 }

@@ -63,6 +63,14 @@ test.each([
   expect(await matchMaker.query({ match })).toEqual([]);
 });
 
+test('an authenticate that returns a bare name admits nobody, and the server says why', async () => {
+  const printed = vi.spyOn(quiet, 'error');
+  onTestFinished(() => printed.mockRestore());
+  const joining = join(url, await newMatch(), 'ann', { token: 'name' });
+  await expect(joining).rejects.toMatchObject({ code: 'colyseus/unauthorized' });
+  expect(printed).toHaveBeenCalledWith(expect.stringContaining('must return { viewer }'));
+});
+
 test('a missing game, match or seat is an error that says which', async () => {
   const match = await newMatch();
   await expect(join(url, match, 'ann', { rules: { name: 'chess', shared: [] } })).rejects.toMatchObject({

@@ -110,6 +110,24 @@ test.each<[string, () => any, string, string]>([
   ['an effect that gives a promise', () => askWith(() => Promise.resolve()), 'async', 'effect is async'],
   ['an effect that gives a step', () => askWith(() => note('lost')), 'flow/bad-step', 'use followUp'],
   ['a branch that is no step', () => all([anything(unlisted)]), 'flow/bad-step', 'A branch must be a step'],
+  [
+    'a plain generator as a branch',
+    () => all([anything((function* () {})())]),
+    'flow/bad-step',
+    'Define that generator with flow',
+  ],
+  [
+    'an empty range',
+    () => chooseNumber(anything(Pick), { by: 'ann', min: 5, max: 3 }),
+    'bad-argument',
+    'There is no number from 5 to 3',
+  ],
+  [
+    'an effect that rejects every option',
+    () => choose(Pick, { by: 'ann', options: ['a'], effect: (ctx) => ctx.reject('no') }),
+    'flow/no-options',
+    'no options whose effect the rules accept',
+  ],
   ['again as a branch', () => autoAnswer({ time: 1 }, anything(again())), 'flow/bad-step', 'again'],
   ['a yield of something else', () => [7], 'flow/bad-step', 'It yielded 7'],
 ])('%s is an error that names the flow and the step, and changes nothing', (_, step, code, text) => {
@@ -140,6 +158,18 @@ test('a step that is returned without yield* says so', () => {
   expect(thrown(() => table('strict', [forgetful]).start(forgetful())).message).toContain(
     'Put yield* before',
   );
+});
+
+test('loading into a world that lacks the flows or a choice names flows as the fix', () => {
+  const game = table('strict', [unlisted]);
+  game.start(unlisted());
+  for (const systems of [[], flows([unlisted])])
+    expect(() => load(new World({ systems }), save(game.world))).toThrow('Give the world flows([…])');
+});
+
+test('a flow in place of an earlier body is refused at once', () => {
+  const options = { version: 2, earlier: { 1: anything(unlisted) } };
+  expect(() => flow('newer', function* () {}, options)).toThrow('A body of newer is a flow');
 });
 
 test('lists of flows may overlap', () => {

@@ -315,3 +315,10 @@ describe('an event that bubbles', () => {
     expect([world.sendTo(leaf, Click, 0), reached]).toMatchObject([{ cancelled: true }, [leaf, middle]]);
   });
 });
+
+test('a link in place of its relation is an error that names the entry', () => {
+  const In = relation('In');
+  const world = new World();
+  const shelf = world.spawn();
+  expect(() => world.has(shelf, In(shelf))).toThrow('Expected a component, but got an entry of In.');
+});

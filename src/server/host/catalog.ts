@@ -1,6 +1,6 @@
 import { checkArgument, checkOptions } from '../../common/checks';
 import { KnockonError } from '../../index';
-import { checkId } from '../check';
+import { isMatchId } from '../check';
 import type { ListOptions, MatchStore } from '../match-stores/store';
 import { nextTurn } from '../timeouts';
 import type { HostContext } from './context';
@@ -33,7 +33,10 @@ function checkListOptions(options: ListOptions): void {
     isWithin(limit, 1, MAX_PAGE),
     `The limit of list must be a whole number from 1 to ${MAX_PAGE}.`,
   );
-  if (after !== undefined) checkId(after);
+  checkArgument(
+    after === undefined || isMatchId(after),
+    'The after of list must be the id of a match. Leave it out for the first page.',
+  );
 }
 
 /** Lists a game's matches, and first gives a summary to those that were stored without one. */

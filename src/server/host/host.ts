@@ -41,7 +41,7 @@ function contextOf(game: Game<never>, options: HostOptions): HostContext {
   const { store, clock = systemClock, onError = logError, onEnd, wake = false } = options;
   checkArgument(
     typeof store?.append === 'function',
-    'A host needs a store: sqliteStore, postgresStore or memoryStore.',
+    'A host needs a store: sqliteStore, postgresStore, memoryStore, or your own with read, append, replace and remove.',
   );
   checkOptions('world', options.world ?? {}, 'strict, compile, maxDepth, maxEvents');
   checkArgument(typeof wake === 'boolean', 'The wake of a host must be true or false.');

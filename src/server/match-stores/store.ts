@@ -29,7 +29,7 @@ export interface ListOptions {
   /** Only matches with exactly this many players, such as those that wait for a second. */
   readonly playerCount?: number;
   /** The id of the last match of the page before. */
-  readonly after?: string;
+  readonly after?: string | undefined;
   /** The most matches in the page, up to 1,000. The default is 50. */
   readonly limit?: number;
 }
