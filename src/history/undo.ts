@@ -31,6 +31,8 @@ interface UndoStep {
   forward?: Pick<UndoStep, 'back' | 'defaults'>;
 }
 
+const setToDefault = (column: Column): void => column.write(0, column.stored(0));
+
 /**
  * Keeps a world's latest transactions, 100 unless `limit` says otherwise, so that they can be undone.
  * `ctx.preventUndo()`, `load`, and adding or removing a system from outside each clear it.
@@ -78,9 +80,11 @@ export function undoHistory(world: World, options: { readonly limit?: number } =
     const way = undoing ? move : move.forward!;
     rewrite(engine, cause, () => {
       for (const column of defaults) column.write(0, UNSET);
-      if (!undoing) for (const column of move.defaults) column.write(0, column.stored(0));
+      if (!undoing) move.defaults.forEach(setToDefault);
       revert(store, way.back, 0);
-      move.forward ??= { back: copyJournal(store), defaults };
+      // More of them may have been set since the move was first undone, so its forward log may lack some.
+      if (undoing) move.forward = { back: move.forward?.back ?? copyJournal(store), defaults };
+      else way.defaults.forEach(setToDefault);
       defaults = way.defaults;
       next += undoing ? -1 : 1;
       reverting = true;

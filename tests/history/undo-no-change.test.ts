@@ -84,6 +84,19 @@ test('undo and redo give the same saves when a default was written between two m
   expect(saves).toEqual([second, first, second, third]);
 });
 
+test('a default that is written after a redo comes back with the next redo', () => {
+  const world = new World();
+  const history = undoHistory(world);
+  const first = save(world);
+  world.spawn();
+  history.undo();
+  history.redo();
+  world.run((ctx) => ctx.mutResource(Score));
+  const second = save(world);
+  const saves = [history.undo, history.redo, history.undo, history.redo].map((go) => (go(), save(world)));
+  expect(saves).toEqual([first, second, first, second]);
+});
+
 test('a full history drops its oldest move without shifting the others', () => {
   const world = new World();
   const history = undoHistory(world, { limit: 50 });
