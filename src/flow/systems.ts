@@ -23,6 +23,7 @@ import type { Run } from './run';
 import { type Scheduler, schedulerOf } from './scheduler';
 import { settleFlows } from './settle';
 import { Alarm, Answer, AskedBy, Changing, FlowState, OwnedBy, PromptState, isOffered } from './state';
+import { isPromptKind } from './step';
 import { type Task, type TaskTree, tasksIn } from './task';
 import { EventWaiter, noticeEvent } from './until';
 
@@ -31,6 +32,12 @@ export type FlowDefinition = Choice | Pool | { readonly kind: 'flow'; readonly n
 
 function later(ctx: Context, name: string, work: (scheduler: Scheduler) => void): void {
   defer(ctx, (world) => untilRejected(() => work(schedulerOf(world))), { name });
+}
+
+function isAwaited(ctx: Context, prompt: Entity): boolean {
+  return [...ctx.query(FlowState)].some(([, { tasks }]) =>
+    tasks.some(({ kind, wait }) => isPromptKind(kind) && wait === prompt),
+  );
 }
 
 const takeAnswers = system({
@@ -44,8 +51,11 @@ const takeAnswers = system({
     const checked = checkPicks(offer, picks);
     if (!checked.ok) return ctx.reject(checked.reason);
     const flow = ctx.get(prompt, AskedBy)!;
-    if (typeof flow !== 'number' || !ctx.has(flow, FlowState))
-      damaged(`the prompt #${prompt} belongs to no flow`);
+    if (typeof flow !== 'number' || !ctx.has(flow, FlowState)) {
+      if (isAwaited(ctx, prompt)) damaged(`the prompt #${prompt} belongs to no flow`);
+      // The prompts of a flow that has despawned stay until it has stopped, and a simulation may come in between.
+      return ctx.reject('knockon:closed-prompt');
+    }
     later(ctx, 'continue flow', (scheduler) =>
       scheduler.answering(() =>
         scheduler.enter(() => scheduler.send(flow, giveAnswer(prompt, checked.value))),

@@ -1,4 +1,4 @@
-import { Despawn, globalEvent, resource, system } from 'knockon';
+import { Despawn, Exit, globalEvent, resource, system, tag } from 'knockon';
 import {
   acquire,
   act,
@@ -252,4 +252,23 @@ test('a listener can answer each prompt as it opens', () => {
   game.world.onCommit(() => prompts(game.world).forEach((prompt) => answer(game.world, prompt, 'x')));
   game.start(twice());
   expect([game.notes, game.held()]).toEqual([[['x', 'x']], NOTHING]);
+});
+
+test('a prompt is closed to a rule that looks ahead while its flow has despawned and has yet to stop', () => {
+  const Doomed = tag('Doomed');
+  const asking = flow('asking', function* () {
+    yield* ask();
+  });
+  const outcomes: unknown[] = [];
+  const lookAhead = system({
+    name: 'look ahead',
+    on: Exit(Doomed),
+    run: (_, ctx) => outcomes.push(ctx.simulate((world) => answer(world, prompts(world)[0], 'x'))),
+  });
+  const game = table('strict', [asking], [lookAhead]);
+  const entity = game.start(asking());
+  game.world.insert(entity, Doomed);
+  game.world.despawn(entity);
+  expect(outcomes).toMatchObject([{ ok: false, reason: 'knockon:closed-prompt' }]);
+  expect(game.held()).toEqual(NOTHING);
 });
