@@ -35,7 +35,7 @@ describe('nothing that can be observed changes', () => {
 
       const tree = trace(traced, () => harness.transcript(traced));
       expect([tree.value, save(traced)]).toEqual(expected);
-      expect(formatTrace(tree)).toContain('Tick');
+      expect(formatTrace(tree)).toMatch(/^tick/m);
 
       withListeners.on('*', () => {});
       expect([harness.transcript(withListeners), save(withListeners)]).toEqual(expected);
