@@ -23,7 +23,8 @@ export function isRecord(value: unknown): value is Fields {
 
 /** Whether an object has no prototype, so that no key, not even `constructor`, is there until it is set. */
 export function hasNullPrototype(value: object): boolean {
-  return Object.getPrototypeOf(value) === null;
+  // The first test is much quicker, and settles nearly every case.
+  return value.constructor !== Object && Object.getPrototypeOf(value) === null;
 }
 
 export function isLeaf(value: unknown): boolean {

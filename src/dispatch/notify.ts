@@ -85,7 +85,7 @@ export function notify(engine: Engine): number {
       if (route.boundSystems.length > 0 && !names.includes(route.name)) names.push(route.name);
     if (rounds > maxDepth) refuseRunaway(engine, 'maxDepth', names);
     if (rounds <= LONG_CHAIN) continue;
-    budget.counting = true;
+    budget.startCounting();
     countQueued(engine, uncounted, names);
     uncounted = queue.top;
   }

@@ -17,7 +17,8 @@ function runSteps(engine: Engine, floor: number): Result {
     const { items, place } = queue;
     const action = items[place] as Action;
     if (queue.depth > deepest) refuseRunaway(engine, 'maxDepth');
-    budget.counting = queue.depth > 2 * LONG_CHAIN;
+    if (queue.depth > 2 * LONG_CHAIN) budget.startCounting();
+    else if (budget.counting) budget.counting = false;
     if (action.directTarget !== undefined && engine.derived === undefined && applyBatch(engine)) continue;
     if (++engine.events > maxEvents) refuseRunaway(engine, 'maxEvents');
 
@@ -46,7 +47,7 @@ function runSteps(engine: Engine, floor: number): Result {
 export function cascade(engine: Engine, action: Action, entity: Entity, payload: unknown): Result {
   if (engine.derived?.beforeCascade(action) === false) return UNHANDLED;
   const { budget } = engine.store;
-  const { counting, spent, seen } = budget;
+  const outer = budget.used ? budget.save() : undefined;
   const base = engine.queue.top;
   const floor = engine.queue.enter(action, entity, payload);
   try {
@@ -55,8 +56,6 @@ export function cascade(engine: Engine, action: Action, entity: Entity, payload:
     throw locateError(engine, error);
   } finally {
     engine.queue.leave(floor, base);
-    budget.counting = counting;
-    budget.spent = spent;
-    budget.seen = seen;
+    if (budget.used) budget.restore(outer);
   }
 }

@@ -69,20 +69,19 @@ function rollBack(engine: Engine, to: Savepoint): void {
   engine.rejection = undefined;
 }
 
-/** One that fails, on data too large to write down, must not leave the commit half done. */
-function notifyCallObservers({ callObservers, listeners }: Engine, cause: Commit['cause']): void {
+/** An observer that fails, on data too large to write down, must not leave the commit half done. */
+function reportCommit({ store, callObservers, listeners }: Engine, cause: Commit['cause']): void {
+  // To find old values, these go back through the journal and forward again.
+  store.muted = true;
+  if (listeners.commits > 0) listeners.postCommit(netChanges(store, cause));
   for (const observer of callObservers) listeners.guard(() => observer.commit?.(cause), []);
+  store.muted = false;
 }
 
 /** Makes what is in the journal final. The listeners are told at the next flush. */
 function commit(engine: Engine, cause: Commit['cause']): void {
-  const { store, listeners } = engine;
-  // To find old values, these go back through the journal and forward again.
-  store.muted = true;
-  if (listeners.commits > 0) listeners.postCommit(netChanges(store, cause));
-  if (engine.callObservers.length > 0) notifyCallObservers(engine, cause);
-  store.muted = false;
-  store.journal.truncate(0, 0);
+  if (engine.listeners.commits > 0 || engine.callObservers.length > 0) reportCommit(engine, cause);
+  engine.store.journal.truncate(0, 0);
   engine.events = 0;
   engine.irreversible = false;
 }

@@ -38,6 +38,10 @@ export function sizeOf(value: unknown, seen?: WeakSet<object>, strings?: Set<str
   return size;
 }
 
+type Count = Pick<CascadeBudget, 'counting' | 'spent' | 'seen' | 'used'>;
+
+const UNUSED: Count = { counting: false, spent: 0, seen: undefined, used: false };
+
 /**
  * Counts what a long chain of events holds on to, so that a runaway is refused before it fills the heap.
  * The count depends on the rules alone: it is the same on every machine, whoever is listening.
@@ -50,6 +54,22 @@ export class CascadeBudget {
   limit = Infinity;
   /** The parts of payloads that have been counted. */
   seen: WeakSet<object> | undefined = undefined;
+
+  /** Whether it has counted since the outermost cascade began. Saving it for every call would slow short ones by a tenth. */
+  used = false;
+
+  startCounting(): void {
+    this.counting = this.used = true;
+  }
+
+  save(): Count {
+    return { counting: this.counting, spent: this.spent, seen: this.seen, used: this.used };
+  }
+
+  /** Goes back to what `save` gave or, with nothing, to the start. */
+  restore(count: Count = UNUSED): void {
+    Object.assign(this, count);
+  }
 
   /** Counts a payload, and `overhead` words for whatever holds it. */
   addPayload(payload: unknown, overhead: number, strings?: Set<string>): void {
