@@ -6,15 +6,17 @@ import { type AnyEvent, type Immutable, globalEvent } from '../index';
 import type { Prompt } from './prompts';
 
 /** A kind of question for players. `Option` is what they pick, and `About` is what they are told with it. */
-export interface Choice<Option = unknown, About = unknown> {
+export type Choice<Option = unknown, About = unknown> = {
   readonly kind: 'choice';
   /** Identifies it in prompts, errors and saves. */
   readonly name: string;
-  /** Whether a prompt asks this question. It narrows the prompt's type. */
-  is(prompt: Prompt | undefined): prompt is Prompt<Immutable<Option>, Immutable<About>>;
   /** For the compiler only: it does not exist at run time. */
   readonly '~types': { readonly option: Option; readonly about: About };
-}
+} & {
+  // An intersection is compared member by member. As one interface, a `Choice<number>` would not be a `Choice`.
+  /** Whether a prompt asks this question. It narrows the prompt's type. */
+  is(prompt: Prompt | undefined): prompt is Prompt<Immutable<Option>, Immutable<About>>;
+};
 
 type AboutOption<About> = {
   readonly [K in keyof EntitiesOption<About> as 'aboutEntities']: EntitiesOption<About>[K];

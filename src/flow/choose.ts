@@ -1,3 +1,4 @@
+import type { Refused } from '../common/immutable';
 import type { Context, Immutable, Reader } from '../index';
 import type { Choice, ChoiceSpec } from './choice';
 import { type FlowStep, type PromptKind, type Question, StepOf } from './step';
@@ -59,8 +60,9 @@ export function chooseMany<Option, About>(
 }
 
 /** Asks a player for an integer from `min` to `max`, both included. The range is never listed. */
-export function chooseNumber<About>(
-  choice: Choice<number, About>,
+export function chooseNumber<About, Option extends number = number>(
+  choice: Choice<Option, About> &
+    NoInfer<number extends Option ? unknown : Refused<'Its options must be any number.'>>,
   question: NoInfer<Asking<number, About> & Range>,
 ): FlowStep<number> {
   return ask('chooseNumber', choice, question);

@@ -1,6 +1,7 @@
-import { type Entity, type Outcome, World, entityEvent, globalEvent } from 'knockon';
+import { type Entity, type Immutable, type Outcome, World, entityEvent, globalEvent } from 'knockon';
 import type { CommandOutcome, Replica } from 'knockon/client';
 import {
+  type Choice,
   type Flow,
   act,
   again,
@@ -115,4 +116,17 @@ test('a choice narrows a prompt, and answer follows its source', () => {
   } else if (Pass.is(prompt)) {
     expectTypeOf(prompt.options).toEqualTypeOf<readonly true[]>();
   }
+});
+
+test('any choice is a Choice, and keeps its own types in generic code', () => {
+  const take: Choice = choice<number>('Take');
+  const listed: Choice[] = [take, Play, Pass, Bid, choice<{ cards: string[] }, string>('Trade')];
+  flows(listed);
+  const optionsOf = <T>(world: World, asked: Choice<T, undefined>): readonly Immutable<T>[] =>
+    prompts(world).find(asked.is)!.options;
+  expectTypeOf(optionsOf(new World(), Play)).toEqualTypeOf<readonly Entity[]>();
+  // @ts-expect-error
+  const _wrong: Choice<string> = Bid;
+  // @ts-expect-error An entity is a number, but not every number is an entity.
+  chooseNumber(Play, { by: 'ann', min: 0, max: 1 });
 });
