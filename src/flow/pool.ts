@@ -24,6 +24,8 @@ interface Occupancy {
   held: number;
   /** How many flows wait at each priority, highest first. */
   queues: [priority: number, length: number][];
+  /** A ticket that has its place and is about to despawn. It counts in `held`, and still in `queues`. */
+  served?: Entity;
 }
 
 export class PoolSpec implements Pool {
@@ -60,7 +62,9 @@ export const countTickets = system({
   name: 'knockon/count tickets',
   on: [Joined, Exit(Ticket)],
   run([{ pool, priority }], ctx) {
-    const { queues } = ctx.mutResource(pool);
+    const occupancy = ctx.mutResource(pool);
+    const { queues } = occupancy;
+    if (occupancy.served === ctx.entity) delete occupancy.served;
     let at = 0;
     while (at < queues.length && queues[at][0] > priority) at++;
     if (queues[at]?.[0] !== priority) queues.splice(at, 0, [priority, 0]);
@@ -95,8 +99,8 @@ export function pool(name: string, options: { readonly capacity: number }): Pool
 export function poolState(reader: Reader, pool: Pool): { readonly held: number; readonly waiting: number } {
   expectThat(typeof reader?.resource === 'function', 'The reader of poolState', 'a world or a ctx', reader);
   expectThat(pool instanceof PoolSpec, 'The pool of poolState', 'made by pool', pool);
-  const { held, queues } = reader.resource(pool.occupancy);
-  const waiting = queues.reduce((sum, [, length]) => sum + length, 0);
+  const { held, queues, served } = reader.resource(pool.occupancy);
+  const waiting = queues.reduce((sum, [, length]) => sum + length, served === undefined ? 0 : -1);
   // A place that was just given back already belongs to the next in the queue, who has yet to continue.
   const passing = Math.max(0, Math.min(waiting, pool.capacity - held));
   return { held: held + passing, waiting: waiting - passing };

@@ -18,16 +18,19 @@ function setAlarm({ world, entity, tree }: Run, task: Task, delay: Delay): void 
   }
 }
 
-function changeHeld({ world, scheduler }: Run, pool: PoolSpec, change: number): void {
-  const { held, queues } = world.resource(pool.occupancy);
-  world.setResource(pool.occupancy, { held: held + change, queues });
+function changeHeld({ world, scheduler }: Run, pool: PoolSpec, change: number, ticket?: Entity): void {
+  const { held, queues, served = ticket } = world.resource(pool.occupancy);
+  world.setResource(
+    pool.occupancy,
+    served ? { held: held + change, queues, served } : { held: held + change, queues },
+  );
   if (queues.length > 0) scheduler.poolsToServe.add(pool);
 }
 
 /** The place belongs to the call that asked for it. */
 function takePlace(run: Run, task: Task<'acquire'>): void {
   const { subject: pool } = task.step;
-  changeHeld(run, pool, 1);
+  changeHeld(run, pool, 1, task.wait as Entity | undefined);
   task.caller!.places = [...task.caller!.places, pool.name];
   run.finish(task, undefined);
 }

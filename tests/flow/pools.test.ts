@@ -1,4 +1,4 @@
-import { advance } from 'knockon';
+import { Changed, advance, derivedResource } from 'knockon';
 import { acquire, act, again, flow, pool, poolState, race, release, sleep, start } from 'knockon/flow';
 import { describe, expect, test } from 'vitest';
 import { MODES, NOTHING, note, table, thrown } from './support';
@@ -76,4 +76,20 @@ describe.each(MODES)('%s', (mode) => {
     game.world.tick(1);
     expect(game.held()).toEqual(NOTHING);
   });
+});
+
+test.each([1, 2])('a pool of %i never seems to grow while it hands a place over', (capacity) => {
+  const Desks = pool('Desks', { capacity });
+  const visit = flow('visit', function* () {
+    yield* acquire(Desks);
+    yield* sleep({ time: 1 });
+  });
+  const Queue = derivedResource('Queue', (world) => poolState(world, Desks));
+  const game = table('strict', [visit, Desks], [], { definitions: [Queue] });
+  for (let count = 0; count < capacity + 3; count++) game.start(visit());
+  const seen = [];
+  game.world.on(Changed(Queue), ({ value }) => seen.push(`${value.held} ${value.waiting}`));
+  advance(game.world, Infinity);
+  const emptying = capacity === 1 ? ['0 0'] : ['1 0', '0 0'];
+  expect(seen).toEqual([`${capacity} 2`, `${capacity} 1`, `${capacity} 0`, ...emptying]);
 });
