@@ -19,6 +19,11 @@ export class ChangingFlows {
     this.prompts = world.query(Changing);
   }
 
+  /** How many changing prompts the world has. */
+  get size(): number {
+    return this.prompts.size;
+  }
+
   /** Has a flow looked at again, whatever it read. */
   mark(flow: Entity): void {
     if (this.tracker !== undefined) this.marked.add(flow);
@@ -54,7 +59,8 @@ export class ChangingFlows {
     });
   }
 
-  private all(): Entity[] {
+  /** The flows that have changing prompts, by ascending id. */
+  all(): Entity[] {
     const flows = this.prompts.entities();
     for (let at = 0; at < flows.length; at++) flows[at] = this.world.get(flows[at], AskedBy)!;
     return flows.length > 1 ? [...new Set(flows)].sort((a, b) => a - b) : flows;

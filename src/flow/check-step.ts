@@ -12,6 +12,9 @@ import type { Catalog } from './catalog';
 import { type AnyStep, type PromptKind, StepOf } from './step';
 import type { Task } from './task';
 
+/** The error of a `chooseNumber` that has no number to offer. */
+export class EmptyRange extends KnockonError {}
+
 const QUESTIONS: Record<PromptKind, string> = {
   choose: 'by, options, effect, fallback, about',
   chooseMany: 'by, options, min, max, effect, fallback, about',
@@ -31,7 +34,7 @@ function checkQuestion({ kind, details }: AnyStep<PromptKind>): void {
     expectThat(Number.isSafeInteger(max), 'max', 'an integer', max);
     if (max! >= min!) return;
     const message = `There is no number from ${min} to ${max}. Check for that before the step.`;
-    throw new KnockonError('bad-argument', message);
+    throw new EmptyRange('bad-argument', message);
   }
   expectThat(Array.isArray(options) || isFunction(options), 'options', 'an array or a function', options);
   if (kind === 'choose') return;

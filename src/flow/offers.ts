@@ -110,11 +110,11 @@ function tryOptions(
   }
 }
 
-/** Whether a `choose` with no options is in a race that has something else to wait for. */
-export function hasAlternative(task: Task, empty: readonly Task[]): boolean {
+/** Of a flow's prompts that have no options, the first that is not in a race with something else to wait for. */
+export function blockedAmong(empty: readonly Task[]): Task | undefined {
   const isEmpty = (other: Task): boolean =>
     other.is('race') || other.is('autoAnswer') ? other.children.every(isEmpty) : empty.includes(other);
-  return !rivalsOf(task).every(isEmpty);
+  return empty.find((task) => rivalsOf(task).every(isEmpty));
 }
 
 /** A prompt whose options can change, and what its `options` lists now. */
@@ -138,18 +138,38 @@ export function listOptions(scheduler: Scheduler, flow: Entity): readonly Offer[
   );
 }
 
-/** Brings a prompt up to date, and says whether its player is asked. */
-export function updateOffer(scheduler: Scheduler, flow: Entity, { task, listed }: Offer): boolean {
+/** Those of the listed options that the player would be offered now. */
+function offeredOf(scheduler: Scheduler, flow: Entity, { task, listed }: Offer): readonly unknown[] {
+  if (!isTried(task)) return listed;
+  const options = tryOptions(scheduler, flow, task, listed);
+  // What the systems read in a trial is not recorded.
+  scheduler.changing.mark(flow);
+  return options;
+}
+
+/** Brings these prompts of a flow up to date, and gives those that have no options. */
+export function updateOffers(scheduler: Scheduler, flow: Entity, offers: readonly Offer[]): Task[] {
   const { world } = scheduler;
-  const entity = task.wait as Entity;
-  let options = listed;
-  if (isTried(task)) {
-    options = tryOptions(scheduler, flow, task, listed);
-    // What the systems read in a trial is not recorded.
-    scheduler.changing.mark(flow);
+  const empty: Task[] = [];
+  for (const offer of offers) {
+    const { task } = offer;
+    const entity = task.wait as Entity;
+    const options = offeredOf(scheduler, flow, offer);
+    const old = checkPrompt(world.get(entity, PromptState));
+    if (!equalValues(options, old.options))
+      accepted(world.insert(entity, PromptState(promptOf(task, options, old.about))));
+    if (options.length === 0 && task.is('choose')) empty.push(task);
   }
-  const old = checkPrompt(world.get(entity, PromptState));
-  if (!equalValues(options, old.options))
-    accepted(world.insert(entity, PromptState(promptOf(task, options, old.about))));
-  return options.length > 0 || !task.is('choose');
+  return empty;
+}
+
+/** Whether a flow would throw `flow/no-options` if the transaction ended now. It changes nothing. */
+export function isBlocked(scheduler: Scheduler, flow: Entity): boolean {
+  const offers = listOptions(scheduler, flow);
+  // Its reads have been recorded again, but its prompts have yet to be updated.
+  scheduler.changing.mark(flow);
+  const empty = offers.filter(
+    (offer) => offer.task.is('choose') && offeredOf(scheduler, flow, offer).length === 0,
+  );
+  return blockedAmong(empty.map(({ task }) => task)) !== undefined;
 }

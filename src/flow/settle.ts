@@ -1,5 +1,5 @@
 import { answerAutomatically } from './automatic';
-import { hasAlternative, listOptions, updateOffer } from './offers';
+import { blockedAmong, listOptions, updateOffers } from './offers';
 import type { Scheduler } from './scheduler';
 import { type Task, isOverdue } from './task';
 import type { Entity } from '../index';
@@ -23,8 +23,8 @@ export function settleFlows(scheduler: Scheduler, final: boolean): void {
     let late: Entity | undefined;
     // A throw or a rejection rolls back, which makes the records of all these flows stale again.
     for (const [flow, offers] of listed) {
-      const empty = offers.filter((offer) => !updateOffer(scheduler, flow, offer)).map(({ task }) => task);
-      const blocked = empty.find((task) => !hasAlternative(task, empty));
+      const empty = updateOffers(scheduler, flow, offers);
+      const blocked = blockedAmong(empty);
       // A `choose` may get its first options after its time is up.
       const overdue = offers.some(({ task }) => !empty.includes(task) && isOverdue(task));
       if (blocked !== undefined || overdue) changing.mark(flow);

@@ -1,4 +1,4 @@
-import { advance } from 'knockon';
+import { Tick, advance, resource, system } from 'knockon';
 import {
   act,
   again,
@@ -12,6 +12,7 @@ import {
   followUp,
   prompts,
   race,
+  start,
 } from 'knockon/flow';
 import { describe, expect, test } from 'vitest';
 import { MODES, NOTHING, Pass, Pick, note, table, thrown } from './support';
@@ -137,4 +138,76 @@ test('automatic answers that never end the step are a runaway', () => {
   const game = table('not strict', [main, endless]);
   game.start(main());
   expect(thrown(() => game.world.tick(1))).toMatchObject({ code: 'runaway' });
+});
+
+describe.each(MODES)('a dead end, %s', (mode) => {
+  const Gold = resource('Gold', { default: 5 });
+  const pay = (cost) => (ctx) =>
+    cost > ctx.resource(Gold) ? ctx.reject('poor') : ctx.setResource(Gold, ctx.resource(Gold) - cost);
+  const sites = (world) => (world.resource(Gold) >= 2 ? ['hill'] : []);
+  const site = flow('site', function* (by = 'ann') {
+    yield* choose(Pick, { by, options: sites });
+  });
+
+  /** Ann may pass, or buy a tower for 4 and then take `steps`. Her time runs out. */
+  function timeOut(steps, { rules = [], fallback = undefined, moves = ['tower', 'pass'] } = {}) {
+    const turn = flow('turn', function* () {
+      const move = yield* choose(Pick, { by: 'ann', options: moves, fallback });
+      yield* note(move);
+      if (move === 'pass') return;
+      yield* act(pay(4));
+      yield* steps();
+    });
+    const main = flow('main', function* () {
+      yield* autoAnswer({ time: 1 }, turn(), { by: 'ann' });
+    });
+    const game = table(mode, [main, turn, site, Amount], rules, { definitions: [Gold] });
+    game.start(main());
+    return game;
+  }
+
+  const deadEnds = {
+    'has no options': site,
+    'has no effect that is accepted': () => choose(Pick, { by: 'ann', options, effect: pay(2) }),
+    'has no number': function* () {
+      yield* chooseNumber(Amount, { by: 'ann', min: 2, max: yield* act((ctx) => ctx.resource(Gold)) });
+    },
+    'accepts no picks': () => chooseMany(Pick, { by: 'ann', options, effect: pay(2) }),
+    "is another player's": () => site('bob'),
+    'is in a follow-up': () => act((ctx) => followUp(ctx, site())),
+    'is in another flow': () => act((ctx) => start(ctx, site('bob'))),
+    'comes after more prompts': function* () {
+      for (let count = 0; count < 3; count++) yield* note(yield* choose(Pick, { by: 'ann', options }));
+      yield* site();
+    },
+  };
+
+  test.each(Object.entries(deadEnds))('a clock skips an answer whose next prompt %s', (_, steps) => {
+    for (const fallback of [undefined, 'tower']) {
+      const game = timeOut(steps, { fallback });
+      game.world.tick(1);
+      expect([game.notes, game.world.resource(Gold), game.held()]).toEqual([['pass'], 5, NOTHING]);
+    }
+  });
+
+  test('a clock skips an answer that takes the last option from a prompt that is open', () => {
+    const game = timeOut(() => note('built'));
+    game.start(site('bob'));
+    game.world.tick(1);
+    expect([game.notes, game.offers()]).toEqual([['pass'], ['bob Pick hill']]);
+  });
+
+  test('with no other answer it is an error, unless the rest of the frame brings options', () => {
+    const stuck = timeOut(site, { moves: ['tower'] });
+    expect(thrown(() => stuck.world.tick(1)).code).toBe('flow/no-options');
+    const income = system({ name: 'income', on: Tick, run: (_, ctx) => ctx.setResource(Gold, 9) });
+    const saved = timeOut(site, { moves: ['tower'], rules: [income] });
+    saved.world.tick(1);
+    expect([saved.notes, saved.held()]).toEqual([['tower'], NOTHING]);
+  });
+
+  test('an error in a rule is not taken for a dead end', () => {
+    const game = timeOut(() => act(() => JSON.parse('{')));
+    expect(thrown(() => game.world.tick(1)).message).toContain('JSON');
+  });
 });
