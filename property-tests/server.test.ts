@@ -1,5 +1,17 @@
 import fc from 'fast-check';
-import { Enter, component, entityEvent, globalEvent, index, relation, resource, system, tag } from 'knockon';
+import {
+  Enter,
+  component,
+  defer,
+  entityEvent,
+  globalEvent,
+  index,
+  relation,
+  resource,
+  system,
+  tag,
+} from 'knockon';
+import { choice, choose, flow, prompts, race, start } from 'knockon/flow';
 import { command, share } from 'knockon/server';
 import { expect, test, vi } from 'vitest';
 import { z } from 'zod';
@@ -218,6 +230,73 @@ test('no reference tells whether a card that is drawn face down is the one that 
     expect(await sent(PLAYED)).toEqual(await sent(IN_DECK));
   });
   await fc.assert(property, runs(25));
+});
+
+test('no prompt tells where a card went, however its options come and go', async () => {
+  const Ready = resource('Ready', { default: true });
+  const React = choice('React', { aboutEntities: [true] });
+  const Pass = choice('Pass');
+  const react = flow('react', function* (about) {
+    yield* race({
+      react: choose(React, { by: 'ann', about, options: (world) => (world.resource(Ready) ? [1] : []) }),
+      pass: choose(Pass, { by: 'ann', options: [1] }),
+    });
+  });
+  // Cards look alike but for their place, which is their Key. Only where a shuffle puts them is secret.
+  const cards = [1, 2, 3];
+  const mix = (ctx, shift) =>
+    cards.forEach((card) => ctx.insert(card, Key((ctx.get(card, Key) + shift) % 3)));
+  const moves = {
+    ask: (ctx, place) => start(ctx, react([ctx.find(ByKey, place), ctx.find(ByKey, (place + 1) % 3)])),
+    pause: (ctx) => ctx.setResource(Ready, false),
+    resume: (ctx) => ctx.setResource(Ready, true),
+    shuffle: (ctx, _, shift) => [cards.forEach((card) => ctx.sendTo(card, Shuffled)), mix(ctx, shift)],
+  };
+  const move = fc.tuple(fc.constantFrom(...Object.keys(moves)), fc.nat(2), fc.tuple(fc.nat(2), fc.nat(2)));
+  const step = fc.record({
+    batch: fc.array(move, { minLength: 1, maxLength: 3 }),
+    then: fc.constantFrom('go on', 'go on', 'restart', 'hide', 'unseat'),
+  });
+  let shown = 0;
+  const property = fc.asyncProperty(fc.array(step, { minLength: 3, maxLength: 6 }), async (steps) => {
+    const sent = async (side) => {
+      const at = await table({
+        flows: [react, React, Pass],
+        definitions: [Hidden, Ready],
+        shares: [share(Key)],
+        hides: ({ entity, world }) => world.has(entity, Hidden),
+        forgetOn: [Shuffled],
+        setup: (ctx) => cards.forEach((_, place) => ctx.spawn(Key(place))),
+      });
+      const visits = [await at.join('ann')];
+      for (const { batch, then } of steps) {
+        const play = (world) => {
+          for (const [name, place, shifts] of batch)
+            world.run((ctx) => moves[name](ctx, place, shifts[side]));
+        };
+        await at.act((ctx) => defer(ctx, play));
+        shown += prompts(visits.at(-1)).filter(({ about }) => about?.[0] > 0).length;
+        if (then === 'restart') await at.restart();
+        if (then === 'hide') {
+          await at.act((ctx) => cards.forEach((card) => ctx.insert(card, Hidden)));
+          await at.act((ctx) => [mix(ctx, side), cards.forEach((card) => ctx.remove(card, Hidden))]);
+        }
+        if (then === 'unseat') {
+          await at.host.unseat('m', 'ann');
+          await at.act((ctx) => moves.shuffle(ctx, 0, side));
+          await at.host.seat('m', 'ann');
+          visits.push(await at.join('ann'));
+        }
+      }
+      await at.act(moves.resume);
+      at.close();
+      expect(at.errors).toEqual([]);
+      return visits.map(({ wire }) => wire.received);
+    };
+    expect(await sent(0)).toEqual(await sent(1));
+  });
+  await fc.assert(property, runs(20));
+  expect(shown).toBeGreaterThan(0);
 });
 
 test('entities that look alike get aliases that do not tell in which order they were made', async () => {

@@ -8,14 +8,18 @@ const SOURCES = ['src/**/*.{ts,tsx}'];
 /** The folders that `World` is assembled from. Their free functions find a world's engine in `world/internals.ts`. */
 const FEATURES = ['resources', 'indexes', 'relations', 'random', 'timers'];
 
+/** What the subpaths may import of the core. */
+const ENTRIES = ['index.ts', 'internal.ts'];
+
 /** The core, from the bottom up. Each part imports only from itself and those before it. */
 const CORE = [
   ...['common', 'define', 'store', 'query', 'systems', 'dispatch', 'structural', 'context'],
   ...FEATURES,
-  ...['world', 'reads', 'derived', 'persistence', 'history', 'tracing', 'blueprints', 'index.ts'],
+  ...['world', 'reads', 'derived', 'persistence', 'history', 'tracing', 'blueprints'],
+  ...ENTRIES,
 ];
 
-/** Any other folder may import `index.ts`, `common/`, and what is listed for it here. */
+/** Any other folder may import `ENTRIES`, `common/`, and what is listed for it here. */
 const BUILT_ON = {
   flow: ['client'],
   testing: ['flow'],
@@ -42,7 +46,7 @@ const BY_NAME = {
 };
 
 function allowedIn(part) {
-  if (!CORE.includes(part)) return ['index.ts', 'common', ...(BUILT_ON[part] ?? [])];
+  if (!CORE.includes(part)) return [...ENTRIES, 'common', ...(BUILT_ON[part] ?? [])];
   return [...CORE.slice(0, CORE.indexOf(part)), ...(FEATURES.includes(part) ? ['world/internals.ts'] : [])];
 }
 

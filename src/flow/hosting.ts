@@ -1,12 +1,22 @@
 import { checkPicks } from './picks';
-import { prompts } from './prompts';
-import { Alarm, Answer } from './state';
+import { prompts, storedPrompts, updatePrompts } from './prompts';
+import { Alarm, Answer, AskedBy, isOffered } from './state';
 import { flows } from './systems';
 
 /**
  * What a host needs to run flows. Each flow carries it, and the server imports only its type, so a game without
  * flows does not load this folder.
  */
-export const hosting = { systemsOf: flows, prompts, checkPicks, Answer, Alarm };
+export const hosting = {
+  systemsOf: flows,
+  prompts,
+  storedPrompts,
+  isOffered,
+  updatePrompts,
+  checkPicks,
+  Answer,
+  Alarm,
+  AskedBy,
+};
 
 export type FlowHosting = typeof hosting;

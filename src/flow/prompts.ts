@@ -1,10 +1,19 @@
 import type { CommandOutcome, Replica } from '../client/index';
 import { expectThat } from '../common/checks';
-import { type Entity, KnockonError, type Outcome, type Reader, type World, index } from '../index';
+import {
+  type Entity,
+  KnockonError,
+  type Outcome,
+  type Reader,
+  type World,
+  equalValues,
+  index,
+} from '../index';
+import { runAt } from '../internal';
 import { checkPrompt } from './check-state';
 import type { Choice, ChoiceMarker } from './choice';
 import { type PromptFields, type ReceivedPrompt, ReceivedPrompts } from './received';
-import { Answer, PromptState, isOffered } from './state';
+import { Answer, Changing, PromptState, type StoredPrompt, isOffered } from './state';
 
 /** A question that a flow is waiting for a player to answer. */
 export interface Prompt<Option = unknown, About = unknown> extends PromptFields<Option, About> {
@@ -33,17 +42,25 @@ export function prompts(source: Reader, player?: string | null): Prompt[] {
     source,
   );
   expectThat(player == null || typeof player === 'string', 'A player', 'a name', player);
-  const open = source.query(PromptState);
-  if (open.size === 0 && source.hasResource(ReceivedPrompts)) {
-    const received = source.resource(ReceivedPrompts) as readonly ReceivedPrompt[];
-    return received.filter(({ by }) => player === undefined || by === player).map(fromReceived);
-  }
+  if (source.query(PromptState).size > 0 || !source.hasResource(ReceivedPrompts))
+    return storedPrompts(source, player, isOffered);
+  const received = source.resource(ReceivedPrompts) as readonly ReceivedPrompt[];
+  return received.filter(({ by }) => player === undefined || by === player).map(fromReceived);
+}
+
+/** The prompts in a world that pass a test, in the order that they opened. */
+export function storedPrompts(
+  world: Reader,
+  player: string | null | undefined,
+  isWanted: (prompt: StoredPrompt) => boolean,
+): Prompt[] {
+  const open = world.query(PromptState);
   const many = player !== undefined && open.size > FEW;
-  const ids = many ? source.lookup(ByPlayer, player as string) : open.entities().sort((a, b) => a - b);
+  const ids = many ? world.lookup(ByPlayer, player as string) : open.entities().sort((a, b) => a - b);
   const found: Prompt[] = [];
   for (const id of ids) {
-    const stored = checkPrompt(source.get(id, PromptState));
-    if ((player !== undefined && stored.by !== player) || !isOffered(stored)) continue;
+    const stored = checkPrompt(world.get(id, PromptState));
+    if ((player !== undefined && stored.by !== player) || !isWanted(stored)) continue;
     const { kind, choice, by, options, min, max, about, deadline } = stored;
     found.push({
       id,
@@ -58,6 +75,22 @@ export function prompts(source: Reader, player?: string | null): Prompt[] {
     });
   }
   return found;
+}
+
+/**
+ * Brings the prompts up to date for `time`, and says whether any changed. Each transaction does that by itself, but
+ * time may have passed since the last one, and a loaded world may have other rules.
+ */
+export function updatePrompts(world: World, time = world.elapsed): boolean {
+  if (world.query(Changing).size === 0) return false;
+  const before = prompts(world);
+  try {
+    if (world.simulate(() => !runAt(world, time).ok || equalValues(prompts(world), before))) return false;
+  } catch {
+    // The next transaction meets the same error, and has a caller to tell.
+    return false;
+  }
+  return runAt(world, time).ok;
 }
 
 /**
@@ -95,5 +128,8 @@ export function answer(source: World | Replica, prompt: Prompt, ...picks: unknow
     return source.send(Answer, { prompt: prompt.by === source.viewer ? id : closed, picks });
   // An id can come back after a simulation or an undo, for another question.
   const sameChoice = (source.get(id, PromptState)?.choice.choice as unknown) === prompt.choice;
-  return source.send(Answer, { player: prompt.by, prompt: sameChoice ? id : closed, picks });
+  const outcome = source.send(Answer, { player: prompt.by, prompt: sameChoice ? id : closed, picks });
+  // An offer that was saved under other rules might otherwise refuse every answer for ever.
+  if (!outcome.ok && source.has(id, Changing)) updatePrompts(source);
+  return outcome;
 }

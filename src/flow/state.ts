@@ -99,7 +99,7 @@ export interface StoredPrompt {
 }
 
 /** A `choose` with no options stays in the world, since it may get some, but nobody is asked. */
-export function isOffered({ kind, options }: StoredPrompt): boolean {
+export function isOffered({ kind, options }: Pick<StoredPrompt, 'kind' | 'options'>): boolean {
   return kind !== 'choose' || options.length > 0;
 }
 

@@ -362,3 +362,19 @@ describe('among many prompts whose options can change', () => {
     expect(thrown(stuckAtTheEnd).code).toBe('flow/no-options');
   });
 });
+
+test('an offer that a migration has made wrong is replaced when it is rejected', () => {
+  const Allowed = resource('Allowed');
+  const effect = (ctx, pick) => pick !== ctx.resource(Allowed) && ctx.reject('not allowed');
+  const main = flow('main', function* () {
+    yield* choose(Pick, { by: 'ann', options: ['a', 'b'], effect });
+  });
+  const game = table('strict', [main]);
+  game.world.setResource(Allowed, 'a');
+  game.start(main());
+  const migrations = { 2: (old) => old.resource('Allowed').reshape(() => 'b') };
+  load(game.world, save(game.world), { migrations });
+  expect(game.pick('ann', 'a')).toMatchObject({ ok: false, reason: 'not allowed' });
+  expect(game.offers()).toEqual(['ann Pick b']);
+  expect(game.pick('ann', 'b').ok).toBe(true);
+});

@@ -53,3 +53,8 @@ export function manualClock(start = 0): ManualClock {
     },
   };
 }
+
+/** In whole microseconds, since a difference of fractional milliseconds has a rounding error. */
+export function secondsBetween(started: number, now: number): number {
+  return Math.round(Math.max(0, now - started) * 1000) / 1e6;
+}

@@ -56,7 +56,7 @@ function contextOf(game: Game<never>, options: HostOptions): HostContext {
   }
   return {
     name: crypto.getRandomValues(new Uint32Array(2)).join('-'),
-    worlds: new WorldFactory(game, options.world),
+    worlds: new WorldFactory(game, clock, options.world),
     store,
     clock,
     limits: withDefaults(options.limits),

@@ -4,7 +4,7 @@ import { Alarm } from './alarm';
 import { BotSeats } from './bot-seats';
 import type { HostContext } from './context';
 import type { LoadedMatch } from './loaded-match';
-import type { MatchChanges } from './match-state';
+import type { MatchChanges, SentOutcome } from './match-state';
 import { LEASE, MatchWriter } from './match-writer';
 import type { Peer } from './peer';
 import { Peers } from './peers';
@@ -14,7 +14,7 @@ import type { CommandRequest } from './validate-command';
 
 /** Something that the server itself does to a match. It is run again if another host writes first. */
 export interface Action {
-  play(match: LoadedMatch, now: number): Outcome<unknown>;
+  play(match: LoadedMatch, now: number): SentOutcome;
   /** Takes the changes once `play` is accepted, where there is more to that than `takeChanges`. */
   take?(match: LoadedMatch): MatchChanges;
 }
@@ -106,7 +106,7 @@ export class LiveMatch implements MatchParts {
         // The world has undone it, so the clients can stay.
         return void (failure = { error });
       }
-      if (played.ok) await writer.store([take ? take(match) : match.takeChanges()]);
+      if (played.ok || played.hasNewOffer) await writer.store([take ? take(match) : match.takeChanges()]);
       else if (wasLoaded) await writer.checkCurrent();
       outcome = played;
     };

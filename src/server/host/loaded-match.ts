@@ -1,19 +1,11 @@
 import { checkNotPromise } from '../../common/checks';
-import {
-  type AnyEvent,
-  type Entity,
-  type EntityEvent,
-  type GlobalEvent,
-  KnockonError,
-  type Outcome,
-  encodeValue,
-} from '../../index';
+import { type AnyEvent, type Entity, KnockonError, type Outcome, encodeValue } from '../../index';
 import { Connected, Disconnected, Seated, Unseated, receives } from '../game/events';
 import { hostingOf } from '../game/flows';
 import type { MatchSummary, StoredMatch } from '../match-stores/store';
 import type { HostContext } from './context';
 import { type LifeRecord, MatchLife } from './match-life';
-import { type MatchChanges, MatchState } from './match-state';
+import { type MatchChanges, MatchState, type SentOutcome } from './match-state';
 import { type Receipt, type Snapshot, readRecords } from './records';
 import { FORMER_SEATS, formerSeatOf, withSeat, withoutSeat } from './seats';
 import { type Details, decodeResult } from './summary';
@@ -74,15 +66,10 @@ export class LoadedMatch {
     return this.state.players.includes(player);
   }
 
-  /** Sends an event of the server's own, in a frame as a command is. */
-  send(event: AnyEvent, payload: unknown, now: number, entity?: Entity): Outcome<unknown> {
-    const { world, timers } = this.state;
-    const send = (): void => {
-      if (entity === undefined) world.send(event as GlobalEvent<unknown>, payload);
-      else world.sendTo(entity, event as EntityEvent<unknown>, payload);
-    };
+  /** Sends a command, or an event of the server's own, in a frame. */
+  send(event: AnyEvent, payload: unknown, now: number, entity?: Entity): SentOutcome {
     // A frame would fire the timers that the end has stopped.
-    return this.ended ? world.transaction(send) : timers.play(now, send);
+    return this.state.send(event, payload, entity, this.ended ? undefined : now);
   }
 
   /** Takes stock after the world has changed. */

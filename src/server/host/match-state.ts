@@ -1,20 +1,23 @@
 import {
+  type AnyEvent,
   type Entity,
   type EntityEvent,
   type GlobalEvent,
   KnockonError,
+  type Outcome,
   type World,
   encodeValue,
+  equalValues,
 } from '../../index';
-import type { CommandOutcome, EventMessage, Viewer } from '../../protocol/messages';
+import type { EventMessage, Viewer } from '../../protocol/messages';
 import { hostingOf } from '../game/flows';
+import { ForgottenAbout } from '../visibility/forgotten-about';
 import { type PendingChanges, collectChanges } from '../visibility/pending-changes';
 import { type StaleRecord, StaleReferences } from '../visibility/stale-references';
 import type { PromptRecord } from '../visibility/viewer-prompts';
 import { ViewerState } from '../visibility/viewer-state';
 import { type ErrorReporter, MatchTimers } from './match-timers';
 import { type ChangeRecord, type Receipt, type Snapshot, unlessEmpty } from './records';
-import type { ValidCommand } from './validate-command';
 import type { WorldFactory } from './world-factory';
 
 /** How many of a player's sessions are remembered, most recent first, to know a command that is sent again. */
@@ -28,6 +31,9 @@ export interface MatchChanges {
   readonly events: readonly (readonly [Viewer, readonly EventMessage[]])[];
 }
 
+/** With `hasNewOffer`, an answer was rejected, but its frame was kept and must be stored. */
+export type SentOutcome = Outcome<unknown> & { readonly hasNewOffer?: true };
+
 /** A match's world, and what each viewer knows of it. It does no input or output. */
 export class MatchState {
   /** One for each player, and one that all spectators share. They keep up whether or not anyone is connected. */
@@ -35,6 +41,7 @@ export class MatchState {
   readonly timers: MatchTimers;
   readonly #receipts = new Map<string, Map<string, number>>();
   #stale!: StaleReferences;
+  #forgottenAbout!: ForgottenAbout;
   readonly #takePendingChanges: () => PendingChanges;
 
   private constructor(
@@ -94,7 +101,7 @@ export class MatchState {
         viewerState.lastAlias = last;
       }
     }
-    match.#begin([snapshot, ...changes].flatMap(({ stale = [] }) => stale));
+    match.#begin([snapshot, ...changes]);
     return match;
   }
 
@@ -102,14 +109,27 @@ export class MatchState {
     return id <= (this.#receipts.get(player)!.get(session) ?? 0);
   }
 
-  play({ event, entity, payload }: ValidCommand, now: number): CommandOutcome {
-    const { world } = this;
-    const outcome = this.timers.play(now, () => {
-      if (entity === undefined) world.send(event as GlobalEvent<object>, payload);
-      else world.sendTo(entity, event as EntityEvent<object>, payload);
-    });
-    // A rejection's details and system were written with the whole world in view, so they stay here.
-    return outcome.ok ? { ok: true } : { ok: false, reason: outcome.reason };
+  /** Sends an event, after a frame at the time `now`. With no time, there is no frame. */
+  send(event: AnyEvent, payload: unknown, entity: Entity | undefined, now: number | undefined): SentOutcome {
+    const { world, timers } = this;
+    const send = (): void => {
+      if (entity === undefined) world.send(event as GlobalEvent<unknown>, payload);
+      else world.sendTo(entity, event as EntityEvent<unknown>, payload);
+    };
+    if (now === undefined) return world.transaction(send);
+    const outcome = timers.play(now, send);
+    const hosting = hostingOf(this.worlds.game);
+    if (outcome.ok || event !== hosting?.Answer) return outcome;
+    // The rejection has undone the frame too. If that frame changes the offer, it would reject every later answer.
+    const { player } = payload as { readonly player: string };
+    const offered = hosting.prompts(world, player);
+    const isKept = timers.playIf(now, () => !equalValues(hosting.prompts(world, player), offered));
+    return isKept ? { ...outcome, hasNewOffer: true } : outcome;
+  }
+
+  /** Brings the prompts up to date for a client that is about to see them. Says whether any changed. */
+  updatePrompts(now: number): boolean {
+    return hostingOf(this.worlds.game)?.updatePrompts(this.world, this.timers.elapsedAt(now)) ?? false;
   }
 
   /** Takes stock after the world has changed. */
@@ -119,19 +139,25 @@ export class MatchState {
     this.worlds.checkRestorable(world, [...pendingChanges.written]);
     for (const receipt of receipts) this.#keep(receipt);
     const stale = this.#updateStale(pendingChanges);
+    const about = this.#forgottenAbout.update(pendingChanges);
     const updates = new Map<Viewer, string>();
     const aliases: ChangeRecord['aliases'][number][] = [];
     const prompts: PromptRecord[] = [];
     const events: MatchChanges['events'][number][] = [];
     for (const [viewer, viewerState] of this.viewerStates) {
-      const { update, changes } = viewerState.refresh(world, pendingChanges, this.#stale);
+      const { update, changes, promptRecord } = viewerState.refresh(
+        world,
+        pendingChanges,
+        this.#stale,
+        this.#forgottenAbout,
+      );
       if (update !== undefined) updates.set(viewer, encodeValue(update));
       if (update?.events.length) events.push([viewer, update.events]);
-      if (update?.prompts !== undefined) prompts.push(viewerState.prompts!.record());
+      if (promptRecord) prompts.push(promptRecord);
       if (changes.length > 0) aliases.push([viewer, viewerState.lastAlias, changes]);
     }
     return {
-      change: { patches: pendingChanges.patches, aliases, stale, prompts, receipts },
+      change: { patches: pendingChanges.patches, aliases, stale, prompts, about, receipts },
       updates,
       events,
     };
@@ -152,6 +178,7 @@ export class MatchState {
       prompts: unlessEmpty(
         [...this.viewerStates.values()].flatMap(({ prompts }) => (prompts ? [prompts.record()] : [])),
       ),
+      about: unlessEmpty(this.#forgottenAbout.records()),
       receipts: [...this.#receipts].flatMap(([player, sessions]) =>
         Array.from(sessions, ([session, id]): Receipt => [player, session, id]),
       ),
@@ -159,9 +186,13 @@ export class MatchState {
   }
 
   /** Makes the first views. Nobody has watched the setup, so it leaves no stale reference. */
-  #begin(stale: readonly StaleRecord[]): void {
-    this.worlds.checkRestorable(this.world, [...this.#takePendingChanges().written]);
-    this.#stale = new StaleReferences(this.worlds.game, this.world, stale);
+  #begin(records: readonly (Snapshot | ChangeRecord)[]): void {
+    const { world, worlds } = this;
+    worlds.checkRestorable(world, [...this.#takePendingChanges().written]);
+    const stale = records.flatMap(({ stale = [] }) => stale);
+    const about = records.flatMap(({ about = [] }) => about);
+    this.#stale = new StaleReferences(worlds.game, world, stale);
+    this.#forgottenAbout = new ForgottenAbout(hostingOf(worlds.game), world, about);
     this.takeChanges();
   }
 

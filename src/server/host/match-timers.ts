@@ -8,6 +8,7 @@ import {
   nextDue,
   onTimerRejected,
 } from '../../index';
+import { secondsBetween } from './clock';
 import { type TimerFailure, errorOf, findFailingTimers, frameAt, isRunaway } from './failing-timers';
 
 export type ErrorReporter = (error: unknown) => void;
@@ -25,8 +26,8 @@ function millisecondOf(due: number): number {
 }
 
 /**
- * Runs a match's frames by the host's clock. There is one for each due time and one for each accepted command, and
- * no other, so nothing in the world depends on who is connected or on how late an alarm rings.
+ * Runs a match's frames by the host's clock. There is one for each due time and one for each command that changes
+ * something, and no other, so nothing in the world depends on who is connected or on how late an alarm rings.
  */
 export class MatchTimers {
   /** Those of the last frame. A repeating timer may be rejected very often in one, and is reported once. */
@@ -53,8 +54,7 @@ export class MatchTimers {
 
   /** In seconds. It is the clock's time and not the world's, which would tell when an unseen move was made. */
   elapsedAt(now: number): number {
-    // Whole microseconds, since a difference of fractional milliseconds has a rounding error.
-    return Math.round(Math.max(0, now - this.started) * 1000) / 1e6;
+    return secondsBetween(this.started, now);
   }
 
   /** When the next timer is due, by the host's clock. */
@@ -66,6 +66,11 @@ export class MatchTimers {
   /** Runs a frame and then a command, so that the timers that it sets count from now. A rejection undoes both. */
   play(now: number, command: () => void): Outcome<unknown> {
     return this.#frame(Math.max(this.world.elapsed, this.elapsedAt(now)), { command });
+  }
+
+  /** Runs a frame with no command, and keeps it only if `isNeeded` afterwards. Says whether it did. */
+  playIf(now: number, isNeeded: () => boolean): boolean {
+    return this.play(now, () => isNeeded() || this.world.run((ctx) => ctx.reject('knockon:not-needed'))).ok;
   }
 
   /** Fires the timers that are due by `now`, and pauses after each frame. A frame that fails is reported, and ends it. */

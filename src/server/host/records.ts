@@ -1,5 +1,6 @@
 import { KnockonError } from '../../index';
 import type { Viewer } from '../../protocol/messages';
+import type { AboutRecord } from '../visibility/forgotten-about';
 import type { StaleRecord } from '../visibility/stale-references';
 import type { PromptRecord } from '../visibility/viewer-prompts';
 import type { AliasChange } from '../visibility/viewer-state';
@@ -29,6 +30,8 @@ export interface Snapshot {
   readonly stale?: readonly StaleRecord[];
   /** Only for a game with flows. */
   readonly prompts?: readonly PromptRecord[];
+  /** Left out when there are none. */
+  readonly about?: readonly AboutRecord[];
   /** Oldest first. */
   readonly receipts: readonly Receipt[];
   readonly life?: LifeRecord;
@@ -43,6 +46,8 @@ export interface ChangeRecord {
   readonly stale?: readonly StaleRecord[];
   /** For the players whose prompts changed. Left out when there are none. */
   readonly prompts?: readonly PromptRecord[];
+  /** For the prompts whose `about` lost an entity. Left out when there are none. */
+  readonly about?: readonly AboutRecord[];
   readonly receipts: readonly Receipt[];
   readonly life?: LifeRecord;
   readonly unsent?: Unsent;
@@ -56,14 +61,22 @@ export const unlessEmpty = <T>(list: readonly T[]): readonly T[] | undefined =>
 export function mergeChanges(changes: readonly ChangeRecord[]): ChangeRecord {
   // A command has one change, and `flatMap` is slow.
   if (changes.length === 1) {
-    const [{ patches, aliases, stale = [], prompts = [], receipts }] = changes;
-    return { patches, aliases, stale: unlessEmpty(stale), prompts: unlessEmpty(prompts), receipts };
+    const [{ patches, aliases, stale = [], prompts = [], about = [], receipts }] = changes;
+    return {
+      patches,
+      aliases,
+      stale: unlessEmpty(stale),
+      prompts: unlessEmpty(prompts),
+      about: unlessEmpty(about),
+      receipts,
+    };
   }
   return {
     patches: changes.flatMap(({ patches }) => patches),
     aliases: changes.flatMap(({ aliases }) => aliases),
     stale: unlessEmpty(changes.flatMap(({ stale = [] }) => stale)),
     prompts: unlessEmpty(changes.flatMap(({ prompts = [] }) => prompts)),
+    about: unlessEmpty(changes.flatMap(({ about = [] }) => about)),
     receipts: changes.flatMap(({ receipts }) => receipts),
   };
 }
@@ -90,7 +103,7 @@ function readRecord(id: string, text: string, kind: keyof typeof FORMATS, lists:
     throw new KnockonError('newer-version', message);
   }
   if (record.knockon !== kind || !lists.every((list) => Array.isArray(record[list]))) throw damaged();
-  for (const list of [record.stale, record.prompts])
+  for (const list of [record.stale, record.prompts, record.about])
     if (list !== undefined && !Array.isArray(list)) throw damaged();
   for (const part of [record.life, record.unsent])
     if (part !== undefined && (typeof part !== 'object' || part === null)) throw damaged();

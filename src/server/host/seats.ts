@@ -38,7 +38,7 @@ export function withSeat(
     ...snapshot,
     players: [...snapshot.players, player],
     aliases: [...snapshot.aliases, [player, lastAlias, []]],
-    prompts: lastPrompt > 0 ? [...(snapshot.prompts ?? []), [player, lastPrompt, []]] : snapshot.prompts,
+    prompts: lastPrompt > 0 ? [...(snapshot.prompts ?? []), [player, lastPrompt, [], []]] : snapshot.prompts,
     receipts: [...snapshot.receipts, ...receipts],
   };
 }

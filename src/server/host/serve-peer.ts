@@ -2,7 +2,7 @@
 import { KnockonError, encodeValue } from '../../index';
 import type { CommandOutcome, Feature } from '../../protocol/messages';
 import type { HostContext } from './context';
-import type { MatchChanges } from './match-state';
+import type { MatchChanges, SentOutcome } from './match-state';
 import type { MatchWriter } from './match-writer';
 import type { Peer } from './peer';
 import type { Peers } from './peers';
@@ -41,8 +41,12 @@ export async function addPeer({ context, id, peers, writer }: MatchParts, peer: 
   // Timers go first, so that a match which they block is not written to. Any write, even an empty one, shuts out
   // the last owner or proves that this is still the owner, and so knows of every command that was accepted.
   const now = clock.now();
-  const hasWritten = await writer.catchUp(now);
+  let hasWritten = await writer.catchUp(now);
   if (writer.stopped) return;
+  if (!match.ended && match.state.updatePrompts(now)) {
+    await writer.store([match.takeOwnChanges('the options of its prompts')]);
+    hasWritten = true;
+  }
   const players = peers.players(match.life.fields.present ?? []);
   if (tracksPresence && !match.knowsPresent(players)) await writer.store(match.setPresent(players, now));
   else if (!hasWritten) await writer.store([]);
@@ -84,23 +88,28 @@ export async function runCommand(
   if (match.ended) return answer({ ok: false, reason: 'knockon:ended' });
 
   let outcome: CommandOutcome;
+  let sent: SentOutcome | undefined;
   try {
     const viewerState = match.state.viewerStates.get(peer.viewer)!;
     const validated = await validateCommand(worlds.game, viewerState, request, limits.maxNesting);
     if (writer.closing) return;
-    outcome = validated.ok ? match.state.play(validated, now) : validated;
+    if (validated.ok) {
+      sent = match.send(validated.event, validated.payload, now, validated.entity);
+      // A rejection's details and system were written with the whole world in view, so they stay here.
+      outcome = sent.ok ? { ok: true } : { ok: false, reason: sent.reason };
+    } else outcome = validated;
   } catch (error) {
     answer(FAILED);
     return report(error, id);
   }
-  if (!outcome.ok) {
+  if (!outcome.ok && !sent?.hasNewOffer) {
     // What another host has just written may make the command legal.
     if (store.versions) await writer.checkCurrent();
     return answer(outcome);
   }
   let changes: MatchChanges;
   try {
-    changes = match.takeChanges(receipt);
+    changes = outcome.ok ? match.takeChanges(receipt) : match.takeChanges();
   } catch (error) {
     answer(FAILED);
     // The world undoes a system that throws. Once it has committed, only the store has the state from before.

@@ -9,7 +9,9 @@ import {
   load,
   save,
 } from '../../index';
+import { runAt } from '../../internal';
 import type { Game } from '../game/game';
+import { type Clock, secondsBetween } from './clock';
 import type { ChangeRecord, Snapshot } from './records';
 
 export type WorldSettings = Pick<WorldOptions, 'strict' | 'compile' | 'maxDepth' | 'maxEvents'>;
@@ -22,6 +24,7 @@ export class WorldFactory {
 
   constructor(
     readonly game: Game<never>,
+    private readonly clock: Clock,
     private readonly settings: WorldSettings = {},
   ) {
     this.#version = Math.max(1, ...Object.keys(game.migrations ?? {}).map(Number));
@@ -60,12 +63,15 @@ export class WorldFactory {
     return world;
   }
 
-  #finishMigration(world: World, { save: text, players }: Snapshot): void {
+  #finishMigration(world: World, { save: text, players, started }: Snapshot): void {
     const { game } = this;
     if (game.afterMigration === undefined) return;
     const { version: from } = JSON.parse(text) as { version: number };
     if (from === this.#version) return;
-    const outcome = world.run((ctx) => game.afterMigration!(ctx, { from, players }));
+    // The timers that it sets count from now. It still comes before any rule, so it cannot wait for a frame.
+    const outcome = runAt(world, secondsBetween(started, this.clock.now()), (ctx) =>
+      game.afterMigration!(ctx, { from, players }),
+    );
     if (outcome.ok) return;
     const message = `The afterMigration of ${game.name} was rejected: ${outcome.reason}.`;
     throw new KnockonError('migration-failed', message, { cause: outcome, system: outcome.system });

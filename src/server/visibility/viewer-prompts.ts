@@ -3,16 +3,26 @@ import type { ChoiceSpec } from '../../flow/choice';
 import type { FlowHosting } from '../../flow/hosting';
 import type { Prompt } from '../../flow/prompts';
 import type { SentPrompt } from '../../flow/received';
-import { type Entity, KnockonError, type Reader, encodeValue } from '../../index';
+import type { StoredPrompt } from '../../flow/state';
+import { type Entity, KnockonError, type Reader, encodeValue, equalValues } from '../../index';
 import type { AliasOrder } from './alias-order';
+import type { ForgottenAbout } from './forgotten-about';
 
 type AliasOf = (entity: Entity) => Entity;
 
 /** A prompt's entity, its id for the viewer, and the viewer's last alias when it opened. */
 type PromptId = readonly [entity: number, id: number, lastAlias: number];
 
-/** A player's last prompt id, and the ids of their open prompts. Stored matches hold it. */
-export type PromptRecord = readonly [player: string, last: number, open: readonly PromptId[]];
+/**
+ * A player's last prompt id, their prompts that are on offer, and those with no options, whose id is 0. Stored
+ * matches hold it. Release 0.2.0 did not write the last part.
+ */
+export type PromptRecord = readonly [
+  player: string,
+  last: number,
+  open: readonly PromptId[],
+  withheld?: readonly PromptId[],
+];
 
 interface OpenPrompt {
   readonly entity: Entity;
@@ -52,6 +62,12 @@ function compareOptions(a: Option, b: Option): number {
   return first < second ? -1 : first > second ? 1 : 0;
 }
 
+function aboutOf(prompt: Prompt, forgotten: ForgottenAbout): unknown {
+  const gone = new Set<unknown>(forgotten.of(prompt.id as Entity));
+  if (gone.size === 0) return prompt.about;
+  return mapEntities(prompt.about, choiceOf(prompt).aboutEntities, (one) => (gone.has(one) ? UNSEEN : one));
+}
+
 function optionsOf(prompt: Prompt, aliasOf: AliasOf): Option[] {
   const { name, entities: shape } = choiceOf(prompt);
   const options = prompt.options.map((own): Option => {
@@ -75,6 +91,8 @@ export class ViewerPrompts {
   text = NO_PROMPTS;
   #last = 0;
   #ids: readonly PromptId[] = [];
+  /** The prompts with no options and with entities in `about`. They are not known if an older release stored them. */
+  #withheld: readonly PromptId[] | undefined = [];
   #open: readonly OpenPrompt[] = [];
 
   constructor(
@@ -83,15 +101,15 @@ export class ViewerPrompts {
   ) {}
 
   record(): PromptRecord {
-    return [this.player, this.#last, this.#ids];
+    return [this.player, this.#last, this.#ids, this.#withheld];
   }
 
-  restore([, last, open]: PromptRecord): void {
-    [this.#last, this.#ids] = [last, open];
+  restore([, last, open, withheld]: PromptRecord): void {
+    [this.#last, this.#ids, this.#withheld] = [last, open, withheld];
   }
 
   /** Tells `aliasOrder` which of the entities that become visible are in which prompt. */
-  describe(world: Reader, aliasOrder: AliasOrder, aliasOf: AliasOf): void {
+  describe(world: Reader, aliasOrder: AliasOrder, aliasOf: AliasOf, forgotten: ForgottenAbout): void {
     const scan = (label: string, value: unknown, shape: Shape | undefined): void => {
       const [seen, entities] = translate(value, shape, aliasOf);
       entities
@@ -101,25 +119,42 @@ export class ViewerPrompts {
           if (place > 0) aliasOrder.join(first, `${label} ${place}`, entity);
         });
     };
+    const known = this.#known();
     this.hosting.prompts(world, this.player).forEach((prompt, at) => {
       const { entities, aboutEntities } = choiceOf(prompt);
       for (const option of prompt.options) scan(`option of ${at}`, option, entities);
-      scan(`about of ${at}`, prompt.about, aboutEntities);
+      // An earlier prompt shows no new alias, so it must not decide their order.
+      if (!known.has(prompt.id)) scan(`about of ${at}`, aboutOf(prompt, forgotten), aboutEntities);
     });
   }
 
-  /** Catches up with the world. Returns the text of the prompts, if that has changed. */
-  refresh(world: Reader, aliasOf: AliasOf, lastAlias: number): string | undefined {
-    const prompts = this.hosting.prompts(world, this.player);
-    if (prompts.length + this.#ids.length === 0) return undefined;
-    const known = new Map(this.#ids.map((one) => [one[0], one]));
-    this.#ids = prompts.map(({ id: entity }) => known.get(entity) ?? [entity, ++this.#last, lastAlias]);
+  /** Catches up with the world. Gives the text of the prompts and their record, each only if it has changed. */
+  refresh(
+    world: Reader,
+    aliasOf: AliasOf,
+    lastAlias: number,
+    forgotten: ForgottenAbout,
+  ): { text?: string; record?: PromptRecord } {
+    const { storedPrompts, isOffered } = this.hosting;
+    const matters = (one: StoredPrompt): boolean => isOffered(one) || !!one.choice.choice.aboutEntities;
+    const all = storedPrompts(world, this.player, matters);
+    const withheldBefore = this.#withheld;
+    if (all.length + this.#ids.length === 0 && withheldBefore?.length === 0) return {};
+    const known = this.#known();
+    const prompts = all.filter(isOffered);
+    this.#ids = prompts.map(({ id: entity }) => {
+      const [, id, lastAliasThen = lastAlias] = known.get(entity) ?? [];
+      return [entity, id || ++this.#last, lastAliasThen];
+    });
+    this.#withheld = all
+      .filter((prompt) => !isOffered(prompt))
+      .map(({ id: entity }) => [entity, 0, known.get(entity)?.[2] ?? (withheldBefore ? lastAlias : 0)]);
     this.#open = prompts.map((prompt, at): OpenPrompt => {
       const [entity, id, lastAliasThen] = this.#ids[at];
       const { name, aboutEntities } = choiceOf(prompt);
       const options = optionsOf(prompt, aliasOf);
-      // If `about` followed an entity to its next alias, it would tell where a forgotten card went.
-      const [about] = translate(prompt.about, aboutEntities, (one) =>
+      // If `about` followed an entity to its next alias, it would tell where a card went while it was hidden.
+      const [about] = translate(aboutOf(prompt, forgotten), aboutEntities, (one) =>
         aliasOf(one) > lastAliasThen ? UNSEEN : aliasOf(one),
       );
       return {
@@ -130,7 +165,8 @@ export class ViewerPrompts {
     });
     const before = this.text;
     this.text = encodeValue(this.#open.map(({ sent }) => sent));
-    return this.text === before ? undefined : this.text;
+    if (this.text !== before) return { text: this.text, record: this.record() };
+    return equalValues(this.#withheld, withheldBefore) ? {} : { record: this.record() };
   }
 
   /** The world's terms for an answer. The picks are only compared with what was sent, and go no further. */
@@ -153,5 +189,9 @@ export class ViewerPrompts {
         picks: sent.kind === 'chooseNumber' ? chosen : chosen.map(own),
       },
     };
+  }
+
+  #known(): Map<number, PromptId> {
+    return new Map([...this.#ids, ...(this.#withheld ?? [])].map((one) => [one[0], one]));
   }
 }

@@ -5,10 +5,11 @@ import { hostingOf } from '../game/flows';
 import type { Game } from '../game/game';
 import { AliasOrder } from './alias-order';
 import { type AliasOf, NO_ALIAS_YET, type VisibleEvent, describeArrivals } from './describe-arrivals';
+import type { ForgottenAbout } from './forgotten-about';
 import type { PendingChanges } from './pending-changes';
 import { SentView, translate } from './sent-view';
 import type { StaleReferences } from './stale-references';
-import { ViewerPrompts } from './viewer-prompts';
+import { type PromptRecord, ViewerPrompts } from './viewer-prompts';
 import { VisibleState, visibleValueOf } from './visible-state';
 
 /** An entity and its new alias, or `UNSEEN` if it has lost the one it had. */
@@ -69,7 +70,8 @@ export class ViewerState {
     world: Reader,
     pendingChanges: PendingChanges,
     stale: StaleReferences,
-  ): { update?: Update; changes: AliasChange[] } {
+    forgottenAbout: ForgottenAbout,
+  ): { update?: Update; changes: AliasChange[]; promptRecord?: PromptRecord } {
     const { events, forgotten } = pendingChanges;
     const visible = this.look(world, pendingChanges, stale);
     // At first, the stored aliases may be those of other shares.
@@ -102,7 +104,7 @@ export class ViewerState {
     if (newlyVisible.length > 1) {
       const aliasOrder = new AliasOrder(newlyVisible);
       describeArrivals(aliasOrder, newlyVisible, visible, visibleEvents, aliasOf);
-      this.prompts?.describe(world, aliasOrder, aliasOf);
+      this.prompts?.describe(world, aliasOrder, aliasOf, forgottenAbout);
       newlyVisible = aliasOrder.inOrder();
     }
     for (const entity of newlyVisible) this.setAlias(entity, (this.lastAlias + 1) as Entity);
@@ -115,13 +117,14 @@ export class ViewerState {
       const payload = translate(event, (entity) => aliasOf(entity, event.at));
       return [event.share.definition.name, payload, event.entity && aliasOf(event.entity, event.at)];
     });
-    const prompts = this.prompts?.refresh(world, aliasOf, this.lastAlias);
+    const { text: prompts, record: promptRecord } =
+      this.prompts?.refresh(world, aliasOf, this.lastAlias, forgottenAbout) ?? {};
     const update =
       prompts === undefined ? { patch, events: seenEvents } : { patch, events: seenEvents, prompts };
     const changes: AliasChange[] = [];
     for (const entity of lost.keys()) if (!this.aliases.has(entity)) changes.push([entity, UNSEEN]);
     for (const entity of newlyVisible) changes.push([entity, aliasOf(entity)]);
     const hasNews = prompts !== undefined || visibleEvents.length + Object.keys(patch).length > 0;
-    return { update: hasNews ? update : undefined, changes };
+    return { update: hasNews ? update : undefined, changes, promptRecord };
   }
 }

@@ -1,0 +1,63 @@
+import type { ChoiceSpec } from '../../flow/choice';
+import type { FlowHosting } from '../../flow/hosting';
+import type { StoredPrompt } from '../../flow/state';
+import type { Entity, Reader } from '../../index';
+import type { PendingChanges } from './pending-changes';
+import { referencesIn } from './references';
+
+/** A prompt, and the entities in its `about` that have been forgotten since it opened. Stored matches hold it. */
+export type AboutRecord = readonly [prompt: Entity, forgotten: readonly Entity[]];
+
+const NONE: readonly Entity[] = [];
+
+const hasAboutEntities = ({ choice }: StoredPrompt): boolean => choice.choice.aboutEntities !== undefined;
+
+/**
+ * The entities that each prompt's `about` must no longer show. If it followed one to its next alias, it would tell
+ * where a shuffled card went. It covers the prompts that have no options, and those of a player with no seat.
+ */
+export class ForgottenAbout {
+  readonly #byPrompt: Map<Entity, readonly Entity[]>;
+
+  /** Records are oldest first. */
+  constructor(
+    private readonly hosting: FlowHosting | undefined,
+    private readonly world: Reader,
+    records: readonly AboutRecord[],
+  ) {
+    this.#byPrompt = new Map(records);
+  }
+
+  of(prompt: Entity): readonly Entity[] {
+    return this.#byPrompt.get(prompt) ?? NONE;
+  }
+
+  records(): AboutRecord[] {
+    return [...this.#byPrompt].filter(([prompt]) => this.world.isAlive(prompt));
+  }
+
+  /** Returns the records that changed. */
+  update({ timeline, forgotten }: PendingChanges): AboutRecord[] {
+    const { hosting, world } = this;
+    if (hosting === undefined || forgotten.size === 0) return [];
+    const openedAt = new Map<unknown, number>();
+    const forgottenAt = new Map<Entity, number>();
+    timeline.forEach((change, at) => {
+      if (change.kind === 'forget') forgottenAt.set(change.entity, at);
+      else if (change.kind === 'set' && change.definition === hosting.AskedBy && !openedAt.has(change.entity))
+        openedAt.set(change.entity, at);
+    });
+    for (const prompt of this.#byPrompt.keys()) if (!world.isAlive(prompt)) this.#byPrompt.delete(prompt);
+
+    const changed: AboutRecord[] = [];
+    for (const { id, choice, about } of hosting.storedPrompts(world, undefined, hasAboutEntities)) {
+      const prompt = id as Entity;
+      const entities = new Set(this.of(prompt));
+      for (const { entity } of referencesIn(about, (choice as unknown as ChoiceSpec).aboutEntities))
+        if ((forgottenAt.get(entity) ?? -1) > (openedAt.get(prompt) ?? -1)) entities.add(entity);
+      if (entities.size > this.of(prompt).length) changed.push([prompt, [...entities]]);
+    }
+    for (const [prompt, entities] of changed) this.#byPrompt.set(prompt, entities);
+    return changed;
+  }
+}
