@@ -8,6 +8,8 @@ const app = await Application.bootstrap({
   readme: 'none',
   excludeInternal: true,
   disableSources: true,
+  // `npm run typecheck` does that.
+  skipErrorChecking: true,
 });
 const project = await app.convert();
 if (!project) throw new Error('TypeDoc could not read the sources.');

@@ -1,32 +1,56 @@
 import { join } from 'node:path';
+import { parseArgs } from 'node:util';
 import { check, run } from './outside';
 import { checkApi } from './release/api';
-import { buildRelease, buildToday, sideOf } from './release/builds';
+import { LATEST, buildRelease, buildToday, sideOf } from './release/builds';
 import { checkTests } from './release/tests';
 
-// Both promises of CONTRIBUTING.md, checked against the release's own code. `--services` adds its tests that need
-// PostgreSQL, Redis and Chromium.
+// Both promises of CONTRIBUTING.md, checked against the releases' own code.
 
-const release = buildRelease();
+const flag = { type: 'boolean', default: false } as const;
+const { values: flags } = parseArgs({ options: { services: flag, changed: flag } });
+
 const today = buildToday();
-const [released, current] = [sideOf(release), sideOf(today)];
+const builds = { '0.1.0': buildRelease('0.1.0'), '0.2.0': buildRelease('0.2.0') };
 
 /** Each runs in its own process, because Colyseus allows only one server in a process. */
-function program(name: string, ...args: string[]): void {
+function program(title: string, name: string, ...args: string[]): void {
   const file = join(import.meta.dirname, 'release', `${name}.ts`);
-  run(import.meta.dirname, [process.execPath, '--import', 'tsx', file, ...args]);
+  check(title, () => run(import.meta.dirname, [process.execPath, '--import', 'tsx', file, ...args]));
 }
 
-check("the release's API is still offered", () => checkApi(release, today));
-for (const transport of ['in-process', 'colyseus']) {
-  check(`the release's client plays against today's server (${transport})`, () => {
-    program('play', current, released, transport);
-  });
-  check(`today's client plays against the release's server (${transport})`, () => {
-    program('play', released, current, transport);
-  });
+check(`the API of ${LATEST} is still offered`, () => checkApi(builds[LATEST], today));
+
+const current = sideOf(today, 'side');
+for (const [version, build] of Object.entries(builds)) {
+  const released = sideOf(build, 'side');
+  for (const transport of ['in-process', 'colyseus']) {
+    program(
+      `a client of ${version} plays on today's server (${transport})`,
+      'play',
+      current,
+      released,
+      transport,
+    );
+    program(
+      `today's client plays on a server of ${version} (${transport})`,
+      'play',
+      released,
+      current,
+      transport,
+    );
+  }
+  program(`the saves, recordings and stored matches of ${version} open`, 'open', released, current);
 }
-check("the release's client follows a game with flows", () => program('flows', released));
-check('the release works beside seats, presence and history', () => program('life', released));
-check("the release's saves, recordings and stored matches open", () => program('open', released, current));
-await checkTests(today, process.argv.includes('--services'));
+
+const oldest = sideOf(builds['0.1.0'], 'side');
+program('a client of 0.1.0 follows a game with flows', 'flows', oldest);
+program('0.1.0 works beside seats, presence and history', 'life', oldest);
+
+const [then, now] = [sideOf(builds['0.2.0'], 'side-flows'), sideOf(today, 'side-flows')];
+program('the running flows of 0.2.0 go on today, with its clients', 'auction', then, now, then);
+program("today's running flows go on in 0.2.0, with today's clients", 'auction', now, then, now);
+program("a client of 0.2.0 answers today's prompts (colyseus)", 'auction', now, now, then, 'colyseus');
+program("today's client answers the prompts of 0.2.0 (colyseus)", 'auction', then, then, now, 'colyseus');
+
+await checkTests(today, flags);

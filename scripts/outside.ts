@@ -23,8 +23,9 @@ export function run(cwd: string, command: string[], env: Record<string, string> 
   return stdout;
 }
 
-/** Builds and packs the library. Returns the path of the tarball. */
+/** Builds and packs the library. Returns the path of the tarball. CI packs it once, and names it in KNOCKON_TARBALL. */
 export function pack(): string {
+  if (process.env.KNOCKON_TARBALL) return process.env.KNOCKON_TARBALL;
   run(root, ['npm', 'pack', '--pack-destination', scratch]);
   const tarball = readdirSync(scratch).find((name) => name.endsWith('.tgz'))!;
   return join(scratch, tarball);

@@ -22,6 +22,9 @@ const WRITTEN =
  */
 const INCOMPARABLE = ['Entity', 'TimerId', 'EntityShape', 'ShareOptions', 'command'];
 
+/** For the same reason, these are compared only with their default type arguments. */
+const NOT_GENERIC = ['Job', 'WorkerPool'];
+
 const isType = (node: ts.Node): node is ts.InterfaceDeclaration | ts.TypeAliasDeclaration =>
   ts.isInterfaceDeclaration(node) || ts.isTypeAliasDeclaration(node);
 
@@ -35,7 +38,7 @@ function comparisons(name: string, declaration: ts.Declaration): string[] {
   const released = `Released_${name}`;
   if (!isType(declaration)) return [assignable(`value_${name}`, `typeof ${name}`, `typeof ${released}`)];
 
-  const list = declaration.typeParameters;
+  const list = NOT_GENERIC.includes(name) ? undefined : declaration.typeParameters;
   const parameters = list
     ? `<${list.map((each) => each.getText().replace(/^((in|out) )+/, '')).join()}>`
     : '';

@@ -1,23 +1,34 @@
-import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { type Entry, type Manifest, entriesOf, root } from '../entries';
-import { run, scratch } from '../outside';
+import { pack, run, scratch } from '../outside';
 
-/** The commit of release 0.1.0. */
-const COMMIT = '804075d89d0e759feea9d2c7031f90db9d1af92d';
+const COMMITS = {
+  '0.1.0': '804075d89d0e759feea9d2c7031f90db9d1af92d',
+  '0.2.0': '59b71c81ef60cad731984759838bce499eb16415',
+};
 
-/** Writes the release's files to a new folder. They find our development packages through the folder above. */
-export function checkOut(name: string): string {
+type Version = keyof typeof COMMITS;
+
+/** The release whose API and tests are checked. It has passed the same check against the one before it. */
+export const LATEST = '0.2.0' satisfies Version;
+
+// The copies find our development packages through the folder above them.
+symlinkSync(join(root, 'node_modules'), join(scratch, 'node_modules'));
+
+/** Writes a release's files to a new folder. */
+export function checkOut(version: Version, name: string): string {
+  const commit = COMMITS[version];
   try {
-    run(root, ['git', 'cat-file', '-e', `${COMMIT}^{commit}`]);
+    run(root, ['git', 'cat-file', '-e', `${commit}^{commit}`]);
   } catch {
-    console.error(`Commit ${COMMIT} is not in this clone. If it is shallow, run \`git fetch --unshallow\`.`);
+    console.error(`Commit ${commit} is not in this clone. If it is shallow, run \`git fetch --unshallow\`.`);
     process.exit(1);
   }
   const folder = join(scratch, name);
   mkdirSync(folder);
-  run(root, ['git', 'archive', '--output', `${folder}.tar`, COMMIT]);
+  run(root, ['git', 'archive', '--output', `${folder}.tar`, commit]);
   run(folder, ['tar', '-xf', `${folder}.tar`]);
   return folder;
 }
@@ -27,10 +38,9 @@ export function entriesIn(folder: string): Entry[] {
   return entriesOf(JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as Manifest, folder);
 }
 
-/** Builds the release with the run-time dependencies that it had. Returns the folder of the package. */
-export function buildRelease(): string {
-  const folder = checkOut('release');
-  symlinkSync(join(root, 'node_modules'), join(scratch, 'node_modules'));
+/** Builds a release with the run-time dependencies that it had. Returns the folder of the package. */
+export function buildRelease(version: Version): string {
+  const folder = checkOut(version, version);
   const omit = ['dev', 'peer', 'optional'].map((kind) => `--omit=${kind}`);
   run(folder, ['npm', 'ci', ...omit, '--ignore-scripts', '--no-audit', '--no-fund', '--prefer-offline']);
   buildSync({
@@ -45,20 +55,17 @@ export function buildRelease(): string {
   return folder;
 }
 
-/** Builds today's source. Returns the folder of a copy of the package. */
+/** Unpacks today's package. Returns its folder. */
 export function buildToday(): string {
-  const folder = join(scratch, 'today');
-  run(root, ['npm', 'run', 'build']);
-  for (const name of ['package.json', 'dist'])
-    cpSync(join(root, name), join(folder, name), { recursive: true });
-  return folder;
+  run(scratch, ['tar', '-xf', pack()]);
+  return join(scratch, 'package');
 }
 
-/** Writes a copy of side.ts that imports the package in `folder`. Returns its path. */
-export function sideOf(folder: string): string {
-  const path = join(folder, 'side.ts');
+/** Writes a copy of one of our programs that imports the package in `folder`. Returns its path. */
+export function sideOf(folder: string, name: 'side' | 'side-flows'): string {
+  const path = join(folder, `${name}.ts`);
   // By path, because tsx would follow tsconfig.json from the package's name to src/.
-  const code = readFileSync(join(import.meta.dirname, 'side.ts'), 'utf8');
+  const code = readFileSync(join(import.meta.dirname, `${name}.ts`), 'utf8');
   writeFileSync(path, code.replace(/from 'knockon(\/\w+)?'/g, "from './dist$1/index.js'"));
   return path;
 }

@@ -1,4 +1,4 @@
-// A client of the release takes a seat in a game with flows. It knows nothing of prompts, and must still see the shares.
+// A client of 0.1.0 takes a seat in a game with flows. It knows nothing of prompts, and must still see the shares.
 import assert from 'node:assert/strict';
 import { resource, tag } from 'knockon';
 import { act, again, autoAnswer, choice, choose, flow, start } from 'knockon/flow';

@@ -1,4 +1,4 @@
-// The release's host and today's share one database, and the release's client plays a game with seats and a history.
+// A host of 0.1.0 and today's share one database, and a client of 0.1.0 plays a game with seats and a history.
 import assert from 'node:assert/strict';
 import { globalEvent, resource, system } from 'knockon';
 import { Connected, createHost, game, manualClock, share, sqliteStore } from 'knockon/server';

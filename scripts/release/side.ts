@@ -1,4 +1,4 @@
-// One program, which is run on both the release and today's package. So it may use only what the release has.
+// One program, which is run on each release and on today's package. So it may use only what release 0.1.0 has.
 import { Client } from '@colyseus/sdk';
 import * as core from 'knockon';
 import { type Connection, connect } from 'knockon/client';
@@ -77,8 +77,13 @@ export const listen = (host: server.Host) =>
     colyseus: { gracefullyShutdown: false },
   });
 
-export function connectionTo(url: string, match: string, viewer: string | null): Connection {
+export function connectionTo(
+  url: string,
+  match: string,
+  viewer: string | null,
+  name = game.name,
+): Connection {
   const client = new Client(url);
   if (viewer !== null) client.auth.token = viewer;
-  return colyseusConnection(client, { game: game.name, match });
+  return colyseusConnection(client, { game: name, match });
 }

@@ -1,25 +1,45 @@
 import assert from 'node:assert/strict';
-import { cpSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { cpSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { type Reporter, createVitest } from 'vitest/node';
 import { check } from '../outside';
-import { checkOut, entriesIn } from './builds';
+import { LATEST, checkOut, entriesIn } from './builds';
 import { corrected } from './corrected';
+import { unchangedTests } from './unchanged';
 
-/** These test the repository, not the product. */
-const LEFT_OUT = ['tests/docs', 'tests/tooling', 'tests/projects.test.ts'];
+/** These test the repository or the inside of the source, not the product. */
+const LEFT_OUT = [
+  'tests/docs',
+  'tests/tooling',
+  'tests/projects.test.ts',
+  'tests/server/visibility/model.test.ts',
+];
+
+/** The same, for single tests. */
+const ABOUT_THE_SOURCE = [
+  'tests/server/host/flows.test.ts > a server or a client that uses no flow does not bundle the code that runs them',
+];
+
+interface Choices {
+  /** Adds the tests that need PostgreSQL, Redis and Chromium. */
+  readonly services: boolean;
+  /** Leaves out the test files that today's suite still holds. Type tests always run, on the built declarations. */
+  readonly changed: boolean;
+}
 
 const progress: Reporter = {
   onTestModuleEnd: (module) => console.log(`      ${module.state()} ${module.relativeModuleId}`),
 };
 
 /** A copy of the release in which each entry only exports today's. */
-function releaseOn(today: string): string {
-  const folder = checkOut('tests');
-  for (const path of ['src', ...LEFT_OUT]) rmSync(join(folder, path), { recursive: true });
+function releaseOn(today: string, { changed }: Choices): string {
+  const folder = checkOut(LATEST, 'tests');
+  const unchanged = changed ? unchangedTests(folder) : [];
+  if (changed) console.log(`      ${unchanged.length} test files are unchanged, and run in today's suite`);
+  for (const path of [...unchanged, ...LEFT_OUT])
+    rmSync(join(folder, path), { recursive: true, force: true });
   cpSync(today, join(folder, 'node_modules/knockon-today'), { recursive: true });
   for (const { specifier, source } of entriesIn(folder)) {
-    mkdirSync(dirname(source), { recursive: true });
     writeFileSync(source, `export * from '${specifier.replace('knockon', 'knockon-today')}';\n`);
   }
   // A test looks for this file in a bundle, before it checks that no server package is there.
@@ -59,17 +79,17 @@ async function runTests(folder: string, project: string[]) {
 }
 
 /** Runs the release's own tests and type tests on today's package. */
-export async function checkTests(today: string, withServices: boolean): Promise<void> {
-  const projects = ['compiled', 'types', ...(withServices ? ['services'] : [])];
-  const { passed, failures } = await runTests(releaseOn(today), projects);
-  check(`the release's tests pass (${passed}), except for corrected results`, () => {
-    const broken = [...failures].filter(([name]) => !(name in corrected));
+export async function checkTests(today: string, choices: Choices): Promise<void> {
+  const projects = ['compiled', 'types', 'slow', ...(choices.services ? ['services'] : [])];
+  const { passed, failures } = await runTests(releaseOn(today, choices), projects);
+  check(`the tests of ${LATEST} pass (${passed}), except for corrected results`, () => {
+    const broken = [...failures].filter(([name]) => !(name in corrected || ABOUT_THE_SOURCE.includes(name)));
     assert.ok(broken.length === 0, broken.map(([name, errors]) => `${name}\n  ${errors}`).join('\n\n'));
     assert.ok(passed > 0, 'No test ran.');
   });
   check('each test in scripts/release/corrected.ts still fails', () => {
     const stale = Object.keys(corrected)
-      .filter((name) => withServices || !name.startsWith('tests/services/'))
+      .filter((name) => choices.services || !name.startsWith('tests/services/'))
       .filter((name) => !failures.has(name));
     assert.ok(stale.length === 0, `Remove these from the list:\n${stale.join('\n')}`);
   });
