@@ -6,25 +6,39 @@ const sources = aliases((entry) => entry.source);
 const built = aliases((entry) => join(root, 'dist', `${entry.stem}.js`));
 
 const tests = ['tests/**/*.test.{ts,tsx}', 'property-tests/**/*.test.ts'];
+const examples = 'examples/**/*.test.{ts,tsx}';
+const manual = 'tests/docs/docs.test.ts';
 const slow = '{tests,property-tests,examples}/**/*.slow.test.ts';
 const except = (...folders: string[]): string[] => [
   ...configDefaults.exclude,
   slow,
-  ...folders.map((folder) => `tests/${folder}/**`),
+  manual,
+  ...['services', ...folders].map((folder) => `tests/${folder}/**`),
 ];
-const core = {
-  include: tests,
-  exclude: [
-    ...except('services', 'server', 'client', 'colyseus', 'react', 'inspector', 'api', 'docs', 'tooling'),
-  ],
-};
+
+/** `npm test` tries only a few random inputs. The other projects try as many as each test asks for. */
+const { PROPERTY_RUNS = '6', FUZZ_RUNS = '100' } = process.env;
 
 function project(
   test: TestProjectInlineConfiguration['test'],
   alias = sources,
 ): TestProjectInlineConfiguration {
-  // No test measures time, so the limit only has to catch a hang, even on a busy machine.
-  return { resolve: { alias }, test: { testTimeout: 60_000, hookTimeout: 60_000, ...test } };
+  return {
+    resolve: { alias },
+    test: {
+      // No test measures time, so the limit only has to catch a hang, even on a busy machine.
+      testTimeout: 120_000,
+      hookTimeout: 120_000,
+      // Test files share a process, so that the library is loaded once.
+      isolate: false,
+      setupFiles: ['tests/restore-globals.ts'],
+      tags: [
+        { name: 'long', description: 'Takes too long for npm test. test:dist runs it.' },
+        { name: 'program', description: 'Runs an example or a block of the manual. test:programs runs it.' },
+      ],
+      ...test,
+    },
+  };
 }
 
 export default defineConfig({
@@ -35,10 +49,16 @@ export default defineConfig({
     projects: [
       project({
         name: 'compiled',
-        include: [...tests, 'examples/**/*.test.{ts,tsx}'],
-        exclude: except('services'),
+        include: [...tests, examples],
+        exclude: except(),
+        env: { PROPERTY_RUNS, FUZZ_RUNS },
       }),
-      project({ name: 'plain', ...core, execArgv: ['--disallow-code-generation-from-strings'] }),
+      project({
+        name: 'plain',
+        include: tests,
+        exclude: except('server', 'client', 'colyseus', 'react', 'inspector', 'api', 'docs', 'tooling'),
+        execArgv: ['--disallow-code-generation-from-strings'],
+      }),
       project({
         name: 'types',
         typecheck: {
@@ -48,15 +68,24 @@ export default defineConfig({
           tsconfig: 'tests/tsconfig.json',
         },
       }),
-      project({ name: 'slow', include: [slow], testTimeout: 300_000 }),
-      // Node loads the built files itself, untouched by Vite, as it does for users.
-      project({ name: 'dist', ...core, server: { deps: { external: [join(root, 'dist/')] } } }, built),
+      project({ name: 'programs', include: [manual, examples], exclude: [...configDefaults.exclude, slow] }),
+      project({ name: 'slow', include: [slow], isolate: true, testTimeout: 300_000 }),
+      project(
+        {
+          name: 'dist',
+          include: [...tests, examples],
+          exclude: except(),
+          // Node loads the built files itself, untouched by Vite, as it does for users.
+          server: { deps: { external: [join(root, 'dist/')] } },
+        },
+        built,
+      ),
       project({
         name: 'services',
         include: ['tests/services/**/*.test.{ts,tsx}'],
+        isolate: true,
         fileParallelism: false,
         testTimeout: 300_000,
-        hookTimeout: 120_000,
       }),
     ],
   },

@@ -1,3 +1,4 @@
+// @module-tag program
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { brokenLinks } from '../../scripts/docs/links';
 import { pagePaths, readPage } from '../../scripts/docs/page';
