@@ -3,6 +3,18 @@
 export const sleep = (milliseconds: number): Promise<void> =>
   new Promise((resolve) => setTimeout(resolve, milliseconds));
 
+/** A `setTimeout` that does not keep a process running. */
+function setBackgroundTimeout(action: () => void, milliseconds: number): ReturnType<typeof setTimeout> {
+  const timer = setTimeout(action, milliseconds);
+  // In a browser a timer is a number.
+  (timer as { unref?(): void }).unref?.();
+  return timer;
+}
+
+/** A `sleep` that does not keep a process running. */
+export const sleepInBackground = (milliseconds: number): Promise<void> =>
+  new Promise((resolve) => setBackgroundTimeout(resolve, milliseconds));
+
 /** Resolves once the event loop has seen to its input and output. */
 export const nextTurn = (): Promise<void> =>
   new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(() => resolve()));
@@ -23,10 +35,7 @@ export function poll(milliseconds: number, look: () => Promise<void>): () => voi
   let stopped = false;
   let timer: ReturnType<typeof setTimeout>;
   function wait(): void {
-    if (stopped) return;
-    timer = setTimeout(() => void look().then(wait), milliseconds);
-    // In a browser a timer is a number.
-    (timer as { unref?(): void }).unref?.();
+    if (!stopped) timer = setBackgroundTimeout(() => void look().then(wait), milliseconds);
   }
   wait();
   return () => {

@@ -1,13 +1,16 @@
 import { execFile, fork } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { RedisDriver } from '@colyseus/redis-driver';
 import { RedisPresence } from '@colyseus/redis-presence';
 import { buildSync } from 'esbuild';
-import { postgresStore } from 'knockon/server';
+import { postgresStore, sqliteStore } from 'knockon/server';
+import Database from 'libsql';
 import pg from 'pg';
 import { beforeEach, onTestFinished } from 'vitest';
 
@@ -17,7 +20,7 @@ function required(name) {
 }
 
 const POSTGRES_SERVER = required('KNOCKON_POSTGRES_URL');
-const REDIS = required('KNOCKON_REDIS_URL');
+export const REDIS = required('KNOCKON_REDIS_URL');
 
 /** The URL of this test's own database. A host lists and wakes every match in its store, so tests cannot share one. */
 export let POSTGRES;
@@ -37,13 +40,23 @@ buildSync({
   bundle: true,
   format: 'esm',
   platform: 'node',
-  external: ['@colyseus/*', 'libsql', 'pg'],
+  external: ['@colyseus/*', 'ioredis', 'libsql', 'pg'],
 });
+
+export const postgresSeat = (key) => `sha256(convert_to(${key}, 'UTF8'))`;
 
 export function openPostgres() {
   const pool = new pg.Pool({ connectionString: POSTGRES, max: 2 }).on('error', () => {});
   onTestFinished(() => pool.end());
   return postgresStore(pool);
+}
+
+export function openSqlite() {
+  const folder = mkdtempSync(join(tmpdir(), 'knockon-'));
+  const file = join(folder, 'matches.db');
+  const database = new Database(file);
+  onTestFinished(() => (database.close(), rmSync(folder, { recursive: true })));
+  return { file, store: sqliteStore(database) };
 }
 
 /** Stops the tests' own `redis` or `postgres`. Gives a function that starts it again. */
@@ -57,7 +70,7 @@ export async function stopService(name) {
   return start;
 }
 
-async function freePort() {
+export async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');
   const { port } = probe.address();
@@ -92,6 +105,11 @@ export async function startServer(env) {
     /** Asks it to stop, and gives its exit code. */
     async stop() {
       child.kill('SIGTERM');
+      return (await once(child, 'exit'))[0];
+    },
+    /** Has it call `close`, and gives its exit code once nothing keeps it running. */
+    async close() {
+      child.send('close');
       return (await once(child, 'exit'))[0];
     },
     /** Runs `action` while the process is suspended. */

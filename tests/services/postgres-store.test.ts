@@ -3,11 +3,27 @@ import { readFileSync } from 'node:fs';
 import { postgresStore } from 'knockon/server';
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
+import { growthContract } from '../server/match-stores/growth-contract';
 import { storeContract } from '../server/match-stores/store-contract';
 import { fixture, upgradeContract } from '../server/life/upgrade-contract';
-import { POSTGRES, openPostgres } from './cluster';
+import { POSTGRES, openPostgres, postgresSeat } from './cluster';
 
 storeContract(openPostgres);
+
+growthContract(async () => {
+  const client = new pg.Client({ connectionString: POSTGRES });
+  onTestFinished(() => client.end());
+  await client.connect();
+  // The counters are those of one transaction: the rows that its scans of tables and of indexes have passed.
+  await client.query('BEGIN');
+  const counted = `SELECT sum(pg_stat_get_xact_tuples_returned(oid)) AS count FROM pg_class WHERE relname LIKE 'knockon%'`;
+  return {
+    store: postgresStore(client),
+    run: (sql) => client.query(sql),
+    seat: postgresSeat,
+    work: async () => Number((await client.query(counted)).rows[0].count),
+  };
+});
 
 async function poolInNewSchema() {
   const schema = `s${randomUUID().slice(0, 8)}`;
@@ -88,6 +104,51 @@ test.each(['an empty database', 'the tables of release 0.1.0'])(
     expect([written, await store.read('m')]).toEqual([[true, true, true], { version: 3, records: ['c'] }]);
     await store.remove('m');
     expect(await store.read('m')).toBeUndefined();
+  },
+);
+
+/** A role whose own schema comes first in its search path, and a match in the schema after it. */
+async function startBehindOwnSchema() {
+  const role = `r${randomUUID().slice(0, 8)}`;
+  const owner = poolWith((url) => url.searchParams.set('options', '-c search_path="Old.games"'));
+  await owner.query(`CREATE SCHEMA "Old.games"; CREATE ROLE ${role} LOGIN; CREATE SCHEMA AUTHORIZATION ${role};
+    ALTER ROLE ${role} SET search_path = "$user", "Old.games"`);
+  await postgresStore(owner).replace('old', 0, 'kept');
+  const tables = "SELECT schemaname FROM pg_tables WHERE tablename LIKE 'knockon%'";
+  return {
+    role,
+    owner,
+    store: postgresStore(poolWith((url) => (url.username = role))),
+    schemas: async () => (await owner.query(tables)).rows.map(({ schemaname }) => schemaname),
+  };
+}
+
+test.each(['knockon_summaries, knockon_seats', 'knockon_seats'])(
+  'without %s, only that is made, beside the other tables and not in the first schema of the search path',
+  async (missing) => {
+    const { role, owner, store, schemas } = await startBehindOwnSchema();
+    await owner.query(`DROP TABLE ${missing};
+      GRANT ALL ON SCHEMA "Old.games" TO ${role}; GRANT ALL ON ALL TABLES IN SCHEMA "Old.games" TO ${role}`);
+    expect(await store.read('old')).toEqual({ version: 1, records: ['kept'] });
+    expect(await schemas()).toEqual(Array(4).fill('Old.games'));
+  },
+);
+
+test.each([
+  ['create tables in', 'CREATE TABLE'],
+  ['use', 'GRANT USAGE'],
+])(
+  'a role that may not %s the schema of the tables makes none elsewhere, and is told what to run',
+  async (_, word) => {
+    const { role, owner, store, schemas } = await startBehindOwnSchema();
+    if (word === 'CREATE TABLE')
+      await owner.query(`DROP TABLE knockon_seats; GRANT USAGE ON SCHEMA "Old.games" TO ${role}`);
+    const { code, message } = await store.read('old').catch((error) => error);
+    expect(code).toBe('server/bad-database');
+    // The advice must not depend on the search path of whoever follows it.
+    await poolWith(() => {}).query(message.slice(message.indexOf(word)).replaceAll('your_role', role));
+    expect(await store.read('old')).toEqual({ version: 1, records: ['kept'] });
+    expect(await schemas()).toEqual(Array(4).fill('Old.games'));
   },
 );
 

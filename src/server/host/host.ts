@@ -7,10 +7,11 @@ import type { DueReason } from '../match-stores/store';
 import { settlesWithin } from '../timeouts';
 import { accept } from './accept';
 import { checkBots } from './bot-seats';
-import { Catalog, expectMethod } from './catalog';
+import { expectMethod, listMatches } from './catalog';
 import { systemClock } from './clock';
 import type { HostContext } from './context';
 import type { Host, HostOptions, HostOutcome } from './host-types';
+import { Indexer } from './indexer';
 import { withDefaults } from './limits';
 import type { Action } from './live-match';
 import { LiveMatches } from './live-matches';
@@ -54,8 +55,12 @@ function contextOf(game: Game<never>, options: HostOptions): HostContext {
     );
     expectMethod(store, 'due', 'onEnd');
   }
+  let name: string | undefined;
   return {
-    name: crypto.getRandomValues(new Uint32Array(2)).join('-'),
+    // Cloudflare Workers forbid random bytes at the top of a module.
+    get name() {
+      return (name ??= crypto.getRandomValues(new Uint32Array(2)).join('-'));
+    },
     worlds: new WorldFactory(game, clock, options.world),
     store,
     clock,
@@ -90,16 +95,18 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
   const context = contextOf(game, options);
   const { worlds, store, clock, limits, bots, report } = context;
   const liveMatches = new LiveMatches(context, (due) => waker?.expect(due));
-  const catalog = new Catalog(context);
+  const indexer = new Indexer(context, (due) => waker?.expect(due));
   const reasons = reasonsToWake(context, options.wake);
   const wake = async (id: string, force: boolean): Promise<void> => liveMatches.open(id)?.wake(force);
   const waker: Waker | undefined =
-    reasons.length > 0 ? new Waker(context, reasons, catalog, wake) : undefined;
+    reasons.length > 0 ? new Waker(context, reasons, indexer, wake) : undefined;
+  waker?.start();
   const silent = new Set<Peer>();
   /** What `close` must wait for, each with the id of its match. */
   const underWay = new Map<Promise<unknown>, string>();
 
   async function track<T>(id: string, call: Promise<T>): Promise<T> {
+    waker?.start();
     underWay.set(call, id);
     try {
       return await call;
@@ -110,6 +117,7 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
 
   async function act(id: string, action: Action): Promise<HostOutcome> {
     checkId(id);
+    waker?.start();
     const outcome = await liveMatches.act(id, action);
     return outcome.ok ? { ok: true } : outcome;
   }
@@ -169,7 +177,12 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
         viewer === null || typeof viewer === 'string',
         "A viewer is a player's name, or null for a spectator.",
       );
-      return { open: async (client) => accept(context, viewer, client, silent, () => liveMatches.open(id)) };
+      return {
+        async open(client) {
+          waker?.start();
+          return accept(context, viewer, client, silent, () => liveMatches.open(id));
+        },
+      };
     },
     async read(id) {
       checkId(id);
@@ -201,7 +214,7 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
         take: (match) => match.takeUnseat(player),
       });
     },
-    list: (given = {}) => track('', catalog.list(given)) as ReturnType<Host<O, R>['list']>,
+    list: (given = {}) => track('', listMatches(context, indexer, given)) as ReturnType<Host<O, R>['list']>,
     stats() {
       const live = [...liveMatches.all.values()].filter(({ ended }) => !ended);
       const connections = live.reduce((count, { peers }) => count + peers.size, 0);
@@ -210,8 +223,8 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
     async close() {
       for (const peer of silent) peer.close();
       liveMatches.close();
-      catalog.stop();
       if (waker) void track('', waker.stop());
+      void track('', indexer.stop());
       for (const { id, finished } of liveMatches.all.values()) void track(id, finished);
       if (await settlesWithin(CLOSE_WAIT, Promise.allSettled(underWay.keys()))) return;
       for (const id of new Set(underWay.values())) {

@@ -1,8 +1,8 @@
 import type { DueReason, MatchSummary } from '../match-stores/store';
 import { poll } from '../timeouts';
 import { Alarm } from './alarm';
-import type { Catalog } from './catalog';
 import type { HostContext } from './context';
+import type { Indexer } from './indexer';
 
 /** The milliseconds between looks at the store, for the matches that other processes have left. */
 const POLL_PERIOD = 1000;
@@ -17,8 +17,8 @@ const RETRY_AFTER = 60_000;
 export class Waker {
   /** The matches that were opened lately, each with the time for which it was due. */
   readonly #opened = new Map<string, { readonly time: number; readonly retryAt: number }>();
-  readonly #stopPolling: () => void;
   readonly #alarm: Alarm;
+  #stopPolling: (() => void) | undefined;
   #sweep = Promise.resolve();
   #isFirst = true;
   #isFailing = false;
@@ -28,12 +28,23 @@ export class Waker {
   constructor(
     private readonly context: HostContext,
     private readonly reasons: readonly DueReason[],
-    private readonly catalog: Catalog,
+    private readonly indexer: Indexer,
     private readonly open: (id: string, force: boolean) => Promise<void>,
   ) {
-    this.#alarm = new Alarm(context.clock, () => this.#run());
-    this.#stopPolling = poll(POLL_PERIOD, () => this.#run());
-    this.#setAlarm(context.clock.now());
+    // Only a manual clock waits for this, so that its `advance` also fires the timers of a small old store.
+    const ring = (): Promise<void> => this.#run().then(() => indexer.firstPage());
+    this.#alarm = new Alarm(context.clock, ring);
+  }
+
+  /** Starts, if it has not yet. Cloudflare Workers forbid timers at the top of a module, so a later call may be needed. */
+  start(): void {
+    if (this.#stopPolling || this.#stopped) return;
+    try {
+      this.#stopPolling = poll(POLL_PERIOD, () => this.#run());
+    } catch {
+      return;
+    }
+    this.#setAlarm(this.context.clock.now());
   }
 
   /** Takes note of a match that this host has just left in the store, so as to wake it on time. */
@@ -43,7 +54,7 @@ export class Waker {
 
   stop(): Promise<void> {
     this.#stopped = true;
-    this.#stopPolling();
+    this.#stopPolling?.();
     this.#alarm.set(undefined);
     return this.#sweep;
   }
@@ -55,7 +66,7 @@ export class Waker {
   #run(): Promise<void> {
     return (this.#sweep = this.#sweep.then(async () => {
       try {
-        if (!this.#stopped) await this.catalog.complete();
+        this.indexer.update();
         for (const reason of this.reasons) while (!this.#stopped && (await this.#openBatch(reason)));
         this.#isFirst = this.#isFailing = false;
       } catch (error) {

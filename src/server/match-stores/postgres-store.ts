@@ -1,19 +1,9 @@
 import { checkArgument } from '../../common/checks';
 import { KnockonError } from '../../index';
 import { sleep } from '../timeouts';
-import { GRANT, isOneOf, setUp } from './postgres-schema';
-import {
-  type Dialect,
-  UNSUMMARIZED,
-  dueQuery,
-  listQuery,
-  seatKey,
-  summaryColumns,
-  toDue,
-  toIds,
-  toListed,
-  toVersions,
-} from './sql';
+import { grant, isOneOf, setUp } from './postgres-schema';
+import { type Dialect, rangeOf, seatKey, summaryColumns, toVersions } from './sql';
+import { sqlSearches } from './sql-searches';
 import type { MatchStore, MatchSummary } from './store';
 
 /** The one call of a `pg` pool that the store makes. */
@@ -31,8 +21,25 @@ const CREATE = 'INSERT INTO knockon_matches VALUES ($1, $2::bigint + 1) ON CONFL
 const LOCK = 'SELECT * FROM knockon_matches WHERE id = $1 AND version = $2 FOR UPDATE';
 const CLEAR = ', cleared AS (DELETE FROM knockon_records WHERE id IN (SELECT id FROM owned))';
 
-// A name is hashed, since an index refuses long text.
-const DIALECT: Dialect = { parameter: (n) => `$${n}`, seat: (key) => `sha256(convert_to(${key}, 'UTF8'))` };
+const DIALECT: Dialect = {
+  // A subquery hides the value from the planner, which could otherwise expect few rows and choose to sort them all.
+  parameter: (n, value) => `(SELECT $${n}::${typeof value === 'number' ? 'bigint' : 'text'})`,
+  // A name is hashed, since an index refuses long text.
+  seat: (key) => `sha256(convert_to(${key}, 'UTF8'))`,
+  // Given the plain condition, the planner may walk another index and skip most of its rows. Only one index has the
+  // order of the inner query. The `LIMIT 1` keeps it from making the lookup a join of whole tables.
+  scan(scan) {
+    const { select, index, values, limit, lookup } = scan;
+    const order = index.columns.join(', ');
+    const join =
+      lookup &&
+      `LEFT JOIN LATERAL (SELECT * FROM ${lookup.table} AS other WHERE ${lookup.on} LIMIT 1) AS other ON true`;
+    return `SELECT ${select} FROM (
+        SELECT * FROM ${index.table} WHERE ${index.where ?? 'true'} AND (${order}) > (${values.join(', ')})
+        ORDER BY ${order} LIMIT ${Number(limit)}
+      ) AS page ${join ?? ''} WHERE ${rangeOf(scan)} ORDER BY page.${index.columns.at(-1)}`;
+  },
+};
 
 /** The part of a write that sets the summary. It takes the parameters from `$first` on. */
 function summarizing(first: number): string {
@@ -71,7 +78,7 @@ async function run(pool: PostgresPool, sql: string, values: unknown[]): ReturnTy
         throw new KnockonError('server/bad-database', message, { cause });
       }
       if (isOneOf(NO_PRIVILEGE, cause)) {
-        const message = `This role may not use Knockon's tables. Run this as their owner:\n${GRANT}`;
+        const message = `This role may not use Knockon's tables. Run this as their owner:\n${grant()}`;
         throw new KnockonError('server/bad-database', message, { cause });
       }
       if (tries === MAX_TRIES || !isOneOf(ROLLED_BACK, cause)) throw cause;
@@ -134,11 +141,9 @@ export function postgresStore(pool: PostgresPool): MatchStore {
     async remove(id) {
       await query('DELETE FROM knockon_matches WHERE id = $1', id);
     },
-    list: async (game, options) => toListed(await select(...listQuery(game, options, DIALECT))),
-    due: async (game, reason, limit) => toDue(await select(dueQuery(DIALECT), [game, reason, limit])),
+    ...sqlSearches(DIALECT, select),
     versions: async (ids) =>
       toVersions(await select('SELECT id, version FROM knockon_matches WHERE id = ANY($1)', [ids])),
-    unsummarized: async () => toIds(await select(UNSUMMARIZED, [])),
     async summarize(id, version, summary) {
       const sql = `WITH owned AS (${LOCK})${summarizing(3)} SELECT 1 FROM owned`;
       return (await query(sql, id, version, ...summaryValues(summary))).rowCount === 1;

@@ -1,19 +1,8 @@
 import { checkArgument } from '../../common/checks';
 import { nextTurn, sleep } from '../timeouts';
 import { SqliteLocks, isLocked } from './sqlite-locks';
-import {
-  type Dialect,
-  INDEXES,
-  UNSUMMARIZED,
-  dueQuery,
-  listQuery,
-  seatKey,
-  summaryColumns,
-  toDue,
-  toIds,
-  toListed,
-  toVersions,
-} from './sql';
+import { type Dialect, type Value, createIndexes, rangeOf, seatKey, summaryColumns, toVersions } from './sql';
+import { sqlSearches } from './sql-searches';
 import type { MatchStore, MatchSummary } from './store';
 
 /** The calls that libsql, better-sqlite3 and `node:sqlite` have in common. */
@@ -38,7 +27,7 @@ const SCHEMA = `
     player_count INTEGER NOT NULL, due INTEGER NOT NULL, reason TEXT NOT NULL, details TEXT NOT NULL
   );
   CREATE TABLE IF NOT EXISTS knockon_seats (id TEXT NOT NULL, player TEXT NOT NULL, PRIMARY KEY (id, player));
-  ${INDEXES}`;
+  ${createIndexes('knockon_summaries')}${createIndexes('knockon_seats')}`;
 
 interface PendingWrite {
   readonly id: string;
@@ -134,7 +123,22 @@ function addRecord(
   return statements.insert.run(id, version, record).changes > 0;
 }
 
-const DIALECT: Dialect = { parameter: () => '?', seat: (key) => key };
+const DIALECT: Dialect = {
+  parameter: (n) => `$${n}`,
+  seat: (key) => key,
+  scan(scan, bind) {
+    const { select, index, limit, lookup } = scan;
+    return `SELECT ${select} FROM ${index.table} AS page INDEXED BY ${index.name}
+      ${lookup ? `LEFT JOIN ${lookup.table} AS other ON ${lookup.on}` : ''}
+      WHERE ${index.where ?? 'true'} AND ${rangeOf(scan)} ORDER BY page.${index.columns.at(-1)} LIMIT ${bind(limit)}`;
+  },
+};
+
+/** The drivers agree only on `?`, so each `$n` becomes one, with the values in the order of the text. */
+function toPositional(sql: string, values: Value[]): [sql: string, values: Value[]] {
+  const ordered: Value[] = [];
+  return [sql.replace(/\$(\d+)/g, (_, n) => (ordered.push(values[n - 1]), '?')), ordered];
+}
 
 const VERSIONS = 'SELECT id, version FROM knockon_matches WHERE id IN (SELECT value FROM json_each(?))';
 
@@ -203,10 +207,8 @@ export function sqliteStore(database: SqliteDatabase): MatchStore {
         return forget.run(id).changes > 0;
       });
     },
-    list: async (game, options) => toListed(await select(...listQuery(game, options, DIALECT))),
-    due: async (game, reason, limit) => toDue(await select(dueQuery(DIALECT), [game, reason, limit])),
+    ...sqlSearches(DIALECT, (sql, values) => select(...toPositional(sql, values))),
     versions: async (ids) => toVersions(await select(VERSIONS, [JSON.stringify(ids)])),
-    unsummarized: async () => toIds(await select(UNSUMMARIZED, [])),
     summarize: (id, version, summary) =>
       write(id, (statements) => {
         if (statements.isAt.all(id, version).length === 0) return false;

@@ -66,6 +66,13 @@ export interface MatchStore {
   versions?(ids: readonly string[]): Promise<ReadonlyMap<string, number>>;
   /** The ids of the matches whose last `replace` had no summary, as in release 0.1.0, and that have had none since. */
   unsummarized?(): Promise<readonly string[]>;
+  /**
+   * The same in pages, for a large store. It looks at about a thousand matches whose ids follow `after`, which is
+   * `''` at first. `last` is the `after` of the next page, or `undefined` if there is none.
+   */
+  unsummarizedAfter?(
+    after: string,
+  ): Promise<{ readonly ids: readonly string[]; readonly last: string | undefined }>;
   /** Sets the summary of a match, only if it is at `version`. The version stays as it is. */
   summarize?(id: string, version: number, summary: MatchSummary): Promise<boolean>;
 }

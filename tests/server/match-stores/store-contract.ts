@@ -1,6 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { expect, test } from 'vitest';
 
+/** Every object that has one of the listed values under each key. */
+export const combinations = (lists) =>
+  Object.entries(lists).reduce(
+    (all, [key, values]) => all.flatMap((one) => values.map((value) => ({ ...one, [key]: value }))),
+    [{}],
+  );
+
 /** What every store must do. `open` gives a handle on one and the same store each time. */
 export function storeContract(open) {
   async function created() {
@@ -112,6 +119,35 @@ export function storeContract(open) {
     ]).toEqual(['Cab', 'C', '']);
     expect([await list({ ended: true }), await list({ playerCount: 2, ended: false })]).toEqual(['b', 'C']);
     expect(await list({ player: 'ann', ended: false, after: id('C') })).toBe('a');
+  });
+
+  test('pages of any size, with any options, give the same matches as filtering them all', async () => {
+    const { store, game, summary, id } = summaries();
+    const matches = Array.from({ length: 60 }, (_, at) => ({
+      id: id(`${100 + at}`),
+      players: ['ann', 'bob', 'cy'].filter((_, seat) => at % [2, 3, 17][seat] === 1),
+      ended: at % 7 !== 0 && at < 55,
+      game: at % 5 === 0 ? `${game}2` : game,
+    }));
+    await Promise.all(matches.map(({ id, ...more }) => store.replace(id, 0, 'x', summary([], more))));
+    for (const options of combinations({
+      player: [undefined, 'ann', 'cy'],
+      ended: [undefined, false, true],
+      playerCount: [undefined, 1, 2],
+      limit: [1, 7],
+    })) {
+      const listed = [];
+      for (let page; page?.length !== 0; listed.push(...page.map((row) => row.id)))
+        page = await store.list(game, { ...options, after: listed.at(-1) });
+      const expected = matches.filter(
+        (match) =>
+          match.game === game &&
+          (options.player === undefined || match.players.includes(options.player)) &&
+          match.ended === (options.ended ?? match.ended) &&
+          match.players.length === (options.playerCount ?? match.players.length),
+      );
+      expect(listed, JSON.stringify(options)).toEqual(expected.map((match) => match.id));
+    }
   });
 
   test('a summary changes with the write that gives it, and goes with its match', async () => {

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { memoryStore, sqliteStore } from 'knockon/server';
 import Database from 'libsql';
 import { afterAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { growthContract } from './growth-contract';
 import { storeContract } from './store-contract';
 import { settle } from '../table';
 
@@ -22,6 +23,19 @@ describe('the SQLite store', () => {
   });
 
   storeContract(() => sqliteStore(open()));
+
+  growthContract(() => {
+    const database = new Database(':memory:');
+    const steps = database.prepare(
+      "SELECT total(nstep) AS count FROM sqlite_stmt WHERE sql NOT LIKE '%sqlite_stmt%' AND sql LIKE '%knockon%'",
+    );
+    return {
+      store: sqliteStore(database),
+      run: (sql) => database.exec(sql),
+      seat: (key) => key,
+      work: () => steps.all()[0].count,
+    };
+  });
 
   test('lets the writes of several matches share a commit, and never makes a lone match wait', async () => {
     vi.useFakeTimers({ toFake: ['setTimeout', 'performance'] });
