@@ -69,6 +69,7 @@ export class Session {
       const channel = await this.connection.open({
         send: (text) => void (current() && this.#receive(text, count++)),
         close: () => void (current() && this.#retry()),
+        progress: () => void (current() && this.#awaitAnswer()),
       });
       if (!current()) return channel.close();
       this.#channel = channel;

@@ -1,7 +1,7 @@
 import type { Client } from '@colyseus/sdk';
 import type { Connection } from '../client/index';
 import { KnockonError } from '../index';
-import { MESSAGE } from './message-type';
+import { MESSAGE, PIECE } from './message-type';
 
 /** The options of `colyseusConnection`. */
 export interface ColyseusConnectionOptions {
@@ -56,13 +56,19 @@ export function colyseusConnection(
   return {
     async open(replica) {
       const room = await clients[tries++ % clients.length]
-        .joinOrCreate(game, { match })
+        .joinOrCreate(game, { match, pieces: true })
         .catch((error: unknown) => {
           throw explain(error, options);
         });
       // The SDK would go back to the same room, which may have died with its process, and lose what it missed.
       room.reconnection.enabled = false;
-      room.onMessage(MESSAGE, (text: string) => replica.send(text));
+      const decoder = new TextDecoder();
+      const pieces: string[] = [];
+      room.onMessage(PIECE, (bytes: Uint8Array) => {
+        pieces.push(decoder.decode(bytes, { stream: true }));
+        replica.progress?.();
+      });
+      room.onMessage(MESSAGE, (text: string) => replica.send(pieces.splice(0).join('') + text));
       room.onDrop(() => replica.close());
       room.onLeave(() => replica.close());
       const encoder = new TextEncoder();

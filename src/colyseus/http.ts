@@ -1,13 +1,14 @@
 import type { IncomingMessage, RequestListener, Server, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { forwardedProtocol, mayUseCookies } from './origins';
+import type { RedisWatch } from './redis-watch';
 
 export interface RouteOptions {
   readonly onRequest?: (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
   readonly origins?: readonly string[];
   /** Whether a room of this name applies `origins` of its own. */
   readonly isMatchRoom: (name: string) => boolean;
-  readonly canMatchmake: () => boolean;
+  readonly redis: RedisWatch | undefined;
   readonly report: (error: unknown) => void;
 }
 
@@ -37,6 +38,9 @@ function headersOf(request: IncomingMessage): Headers | undefined {
   }
 }
 
+const isMatchmaking = (request: IncomingMessage): boolean =>
+  pathOf(request)?.includes('/matchmake/') === true;
+
 function isSmall({ headers }: IncomingMessage): boolean {
   return headers['transfer-encoding'] === undefined && Number(headers['content-length'] ?? 0) <= MAX_REQUEST;
 }
@@ -48,11 +52,7 @@ function prepare(request: IncomingMessage, options: RouteOptions): number | unde
   if (request.method === 'OPTIONS' && request.url === '*') return undefined;
   const headers = headersOf(request);
   if (headers === undefined) return 400;
-  const path = pathOf(request)!;
-  if (path.includes('/matchmake/')) {
-    if (!isSmall(request)) return 413;
-    if (request.method === 'POST' && !options.canMatchmake()) return 503;
-  }
+  if (isMatchmaking(request) && !isSmall(request)) return 413;
   const protocol = headers.get('x-forwarded-proto');
   if (protocol !== null) request.headers['x-forwarded-proto'] = forwardedProtocol(protocol);
   const room = request.method === 'POST' && /^\/matchmake\/joinOrCreate\/([^/]+)$/.exec(request.url!)?.[1];
@@ -69,12 +69,29 @@ function refuse(socket: Duplex, status: number): void {
   );
 }
 
+/** Gives 503 if a request needs Redis and that is away. Otherwise each try of each client would wait in memory. */
+function checkRedis(
+  request: IncomingMessage,
+  response: ServerResponse,
+  redis?: RedisWatch,
+): number | undefined {
+  if (redis === undefined || request.method !== 'POST' || !isMatchmaking(request)) return undefined;
+  if (redis.isAway) return 503;
+  // Colyseus still has the response, and will write to it when Redis is back. So this answers on the socket.
+  const stopListening = redis.onAway(() => {
+    stopListening();
+    if (!response.headersSent) refuse(request.socket, 503);
+  });
+  response.once('close', stopListening);
+  return undefined;
+}
+
 function routeRequests(http: Server, options: RouteOptions): void {
   const { onRequest, report } = options;
   const listeners = http.listeners('request') as RequestListener[];
   http.removeAllListeners('request').on('request', async (request, response) => {
     const next = async (): Promise<void> => {
-      const status = prepare(request, options);
+      const status = prepare(request, options) ?? checkRedis(request, response, options.redis);
       if (status !== undefined) response.writeHead(status, { connection: 'close' }).end();
       else for (const listener of listeners) await listener(request, response);
     };

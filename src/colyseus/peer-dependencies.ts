@@ -15,7 +15,9 @@ export async function loadPeerDependency<N extends keyof PeerDependencies>(
   try {
     return (await import(/* @vite-ignore */ /* webpackIgnore: true */ name)) as PeerDependencies[N];
   } catch (cause) {
-    const message = `${name} could not be loaded. Install it: npm install ${name}`;
+    const message =
+      `${name} could not be loaded. Install it: npm install ${name}\n` +
+      "A bundled server needs it installed too, and left out of the bundle: in esbuild, with '--external:@colyseus/*'.";
     throw new KnockonError('colyseus/missing-peer', message, { cause });
   }
 }

@@ -7,6 +7,7 @@ import { Backlog } from './backlog';
 import { MESSAGE } from './message-type';
 import { checkOrigins, mayUseCookies } from './origins';
 import { loadPeerDependency } from './peer-dependencies';
+import { pingWhileSending, sendInPieces } from './slow-links';
 
 /** Someone who asks to join a match. Nothing in it has been checked. */
 export interface JoinRequest {
@@ -134,16 +135,18 @@ export async function defineMatchRoom(
       await this.presence.publish(topic, this.roomId);
     }
 
-    override async onJoin(client: Client): Promise<void> {
+    override async onJoin(client: Client, { pieces }: { pieces?: unknown }): Promise<void> {
       const joinInfo = client.auth as JoinInfo | undefined;
       if (joinInfo?.match !== this.#match)
         throw new ServerError(ErrorCode.AUTH_FAILED, 'This seat is for another match.');
+      pingWhileSending(client);
       const backlog = new Backlog(client);
       this.#backlogs.set(client, backlog);
       const channel = await host.connection(this.#match, joinInfo.viewer).open({
         send(text) {
           backlog.add(text);
-          client.send(MESSAGE, text);
+          if (pieces === true) sendInPieces(client, text);
+          else client.send(MESSAGE, text);
         },
         close: () => void (this.#channels.delete(client) && client.leave(CloseCode.WITH_ERROR)),
       });

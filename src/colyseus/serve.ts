@@ -2,10 +2,12 @@ import type { IncomingMessage, Server as HttpServer, ServerResponse } from 'node
 import type { AddressInfo } from 'node:net';
 import type { Server, ServerOptions } from '@colyseus/core';
 import { checkOptions } from '../common/checks';
+import { settlesWithin } from '../server/timeouts';
 import { closeBeforeExit } from './exit';
 import { routeHttp } from './http';
 import { loadPeerDependency } from './peer-dependencies';
-import { waitThroughOutages } from './redis';
+import { watchRedis } from './redis';
+import type { RedisWatch } from './redis-watch';
 import { type AnyHost, type MatchRoomOptions, checkRoomOptions, defineMatchRoom, isMatchRoom } from './room';
 
 /** The options of `serve`. */
@@ -35,14 +37,15 @@ function orFailure(http: HttpServer, listening: Promise<unknown>): Promise<unkno
   return Promise.race([listening, new Promise((_, reject) => http.once('error', reject))]);
 }
 
-/** Colyseus starts its shutdown by writing to Redis, so this stops waiting for it when Redis is away. */
-async function shutDown(server: Server, isRedisAway: () => boolean): Promise<void> {
-  let timer: ReturnType<typeof setInterval> | undefined;
-  const away = new Promise<void>((resolve) => {
-    timer = setInterval(() => isRedisAway() && resolve(), 1000);
-  });
-  await Promise.race([server.gracefullyShutdown(false), away]);
-  clearInterval(timer);
+/** The milliseconds that rooms get to close once Redis is away. */
+const ROOMS_WAIT = 1000;
+
+/** Colyseus starts its shutdown by writing to Redis. If that is away, it goes on without. */
+async function shutDown(server: Server, redis: RedisWatch | undefined): Promise<void> {
+  const finished = server.gracefullyShutdown(false);
+  if (!redis?.isAway) await Promise.race([finished, new Promise<void>((resolve) => redis?.onAway(resolve))]);
+  redis?.stop();
+  await settlesWithin(ROOMS_WAIT, finished);
 }
 
 /**
@@ -75,20 +78,22 @@ export async function serve(host: AnyHost, options: ServeOptions): Promise<Serve
   // The port is tried before there is a Colyseus server, which would take over from one that is running.
   await orFailure(http, new Promise((resolve) => http.listen(port, hostname, () => http.close(resolve))));
   const server = new core.Server({ greet: false, ...colyseus, transport, gracefullyShutdown: false });
-  server.onShutdown(() => host.close());
+  let hostClosing: Promise<void> | undefined;
+  // Each call of `close` would wait anew for a store that hangs.
+  const closeHost = (): Promise<void> => (hostClosing ??= host.close());
+  server.onShutdown(closeHost);
   await defineMatchRoom(server, host, options);
   await orFailure(http, server.listen(port, hostname));
 
   const report = (error: unknown): void => core.logger.error(error);
   http.on('error', report);
-  const isRedisAway = waitThroughOutages(core);
+  const redis = watchRedis(core);
   routeHttp(http, {
     onRequest,
     origins,
     report,
     isMatchRoom: (name) => isMatchRoom(core.matchMaker.getRoomClass(name)),
-    // Otherwise each try of each client would wait in memory until Redis is back.
-    canMatchmake: () => !isRedisAway(),
+    redis,
   });
 
   let closing: Promise<void> | undefined;
@@ -97,8 +102,8 @@ export async function serve(host: AnyHost, options: ServeOptions): Promise<Serve
 
   async function stop(): Promise<void> {
     try {
-      await shutDown(server, isRedisAway);
-      await host.close();
+      await shutDown(server, redis);
+      await closeHost();
     } finally {
       if (http.listening) http.close();
       http.closeAllConnections();

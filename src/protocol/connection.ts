@@ -4,6 +4,8 @@ export interface Channel {
   send(text: string): void;
   /** Tells this end that the stream is over. It may be called more than once. */
   close(): void;
+  /** Tells this end that a part of a long message has arrived, so that it goes on waiting for the rest. */
+  progress?(): void;
 }
 
 /** A way to reach one seat of one match, which can be opened again after it drops. A transport implements it. */

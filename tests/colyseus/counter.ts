@@ -58,5 +58,12 @@ export function join(
   });
 }
 
+/** Asks for a seat, without taking it, and gives the status of the answer. */
+export async function matchmake(url, match, token = `${match}.ann`) {
+  const headers = { 'content-type': 'application/json', authorization: `Bearer ${token}` };
+  const body = JSON.stringify({ match });
+  return (await fetch(`${url}/matchmake/joinOrCreate/counter`, { method: 'POST', headers, body })).status;
+}
+
 /** A logger for Colyseus. */
 export const quiet = { debug() {}, error() {}, info() {}, trace() {}, warn() {} };

@@ -1,32 +1,35 @@
 // One server process, set up by its environment. It ends when the test that started it does.
 import { appendFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { RedisDriver } from '@colyseus/redis-driver';
-import { RedisPresence } from '@colyseus/redis-presence';
 import { defineMatchRoom, serve } from 'knockon/colyseus';
 import { createHost, postgresStore, sqliteStore } from 'knockon/server';
 import Database from 'libsql';
 import pg from 'pg';
 import { duel } from '../../examples/duel/game';
 import { authenticate, counter } from '../colyseus/counter';
+import { fuse } from './fuse';
+import { redisClients } from './redis-clients';
 import { counting, relay } from './relay';
 
-const { PORT, SQLITE, POSTGRES, REDIS, ENDS } = process.env;
+const { PORT, SQLITE, POSTGRES, REDIS, REDIS_CLIENT = 'url', ENDS, FUSE } = process.env;
+const poolOptions = { connectionString: POSTGRES, connectionTimeoutMillis: 5000, query_timeout: 5000 };
 const store = SQLITE
   ? sqliteStore(new Database(SQLITE))
-  : postgresStore(new pg.Pool({ connectionString: POSTGRES }).on('error', () => {}));
+  : postgresStore(new pg.Pool(poolOptions).on('error', () => {}));
 const onError = (error) => process.send({ error: error.code ?? error.message });
-const cluster = REDIS && {
-  presence: new RedisPresence(REDIS),
-  driver: new RedisDriver(REDIS),
-  publicAddress: `127.0.0.1:${PORT}`,
-};
+const cluster = REDIS && { ...redisClients(REDIS_CLIENT, REDIS), publicAddress: `127.0.0.1:${PORT}` };
+const fuses = FUSE && createHost(fuse, { store, onError, wake: true });
 
 const options = { authenticate, maxMessagesPerSecond: 1000 };
-const { server } = await serve(createHost(counter, { store, onError }), {
+const { server, close } = await serve(createHost(counter, { store, onError }), {
   ...options,
   port: Number(PORT),
   colyseus: { ...cluster },
+  async onRequest({ url }, response, next) {
+    const query = new URL(url, 'http://host').searchParams.get('list');
+    if (query) response.end(JSON.stringify(await fuses.list(JSON.parse(query))));
+    else next();
+  },
 });
 await defineMatchRoom(server, createHost(duel, { store, onError }), options);
 if (ENDS) {
@@ -42,5 +45,6 @@ if (ENDS) {
     options,
   );
 }
+process.once('message', () => close().then(() => process.channel.unref()));
 process.on('disconnect', () => process.exit());
 process.send({ ready: true });

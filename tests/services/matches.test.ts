@@ -1,7 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
-import { connect as connectSocket, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join as joinPath } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -14,53 +12,10 @@ import { playAtRandom } from '../../examples/duel/play-at-random';
 import { Turn, Winner } from '../../examples/duel/state';
 import { clientOf, counter, itemsOf, join, push } from '../colyseus/counter';
 import { POSTGRES, openPostgres, startCluster, startServer, stopService } from './cluster';
+import { startProxy } from './proxy';
+import { PLAYERS, startPushing, until } from './pushing';
 
-const PLAYERS = ['ann', 'bob'];
 const KILLS = 20;
-const until = (holds) => expect.poll(holds, { timeout: 90_000, interval: 10 }).toBeTruthy();
-
-/** Players in several matches who each push 0, 1, 2 and so on, as fast as they are acknowledged. */
-async function startPushing(host, urls, count) {
-  const matches = Array.from({ length: count }, () => randomUUID());
-  const seats = [];
-  let running = true;
-  for (const match of matches) {
-    await host.create(match, { players: PLAYERS });
-    for (const player of PLAYERS) {
-      const replica = await join(urls, match, player, { retryDelay: () => 100 + Math.random() * 100 });
-      onTestFinished(() => replica.close());
-      seats.push({ match, player, replica, acknowledged: 0, drops: 0 });
-    }
-  }
-  const loops = seats.map(async (seat) => {
-    seat.replica.onStatus((status) => (seat.drops += Number(status === 'reconnecting')));
-    for (; running; seat.acknowledged++)
-      expect(await push(seat.replica, seat.acknowledged)).toEqual({ ok: true });
-  });
-  const finished = Promise.all(loops);
-  finished.catch(() => {});
-  return {
-    matches,
-    seats,
-    /** Waits until every player has had more commands acknowledged. */
-    async progress() {
-      const before = seats.map(({ acknowledged }) => acknowledged);
-      await Promise.race([
-        finished,
-        until(() => seats.every(({ acknowledged }, at) => acknowledged > before[at] + 1)),
-      ]);
-    },
-    async expectEachOnce() {
-      running = false;
-      await finished;
-      for (const { match, player, replica, acknowledged } of seats) {
-        const sent = Array.from({ length: acknowledged }, (_, at) => at);
-        expect(itemsOf(await host.read(match), player)).toEqual(sent);
-        expect(itemsOf(replica, player)).toEqual(sent);
-      }
-    },
-  };
-}
 
 const dice = new World({ seed: 6 });
 const aRandomMoment = () => sleep(dice.run((ctx) => ctx.random.int(0, 150)).value);
@@ -132,55 +87,27 @@ test(`players move to the other process in ${KILLS} kills on PostgreSQL, with no
   for (const { drops } of load.seats) expect(drops).toBeGreaterThanOrEqual(KILLS / 2);
 }, 900_000);
 
-/** A way to the tests' PostgreSQL that can be cut, even between a write and its answer. */
-async function startRelay() {
-  const target = new URL(POSTGRES);
-  const sockets = new Set();
-  const relay = createServer((near) => {
-    const far = connectSocket(Number(target.port), target.hostname);
-    for (const [from, to] of [
-      [near, far],
-      [far, near],
-    ]) {
-      sockets.add(from);
-      from
-        .on('error', () => {})
-        .on('close', () => (sockets.delete(from), to.destroy()))
-        .pipe(to);
-    }
-  });
-  const listen = (port) => once(relay.listen(port, '127.0.0.1'), 'listening');
-  await listen(0);
-  const url = Object.assign(new URL(POSTGRES), { host: `127.0.0.1:${relay.address().port}` });
-  const cut = () => {
-    relay.close();
-    for (const socket of sockets) socket.destroy();
-  };
-  onTestFinished(cut);
-  return { url: url.href, cut, mend: () => listen(Number(url.port)) };
-}
-
 test('while the database is away nothing is acknowledged, and when it is back play goes on', async () => {
-  const relay = await startRelay();
-  const server = await startServer({ POSTGRES: relay.url });
+  const proxy = await startProxy(POSTGRES);
+  const server = await startServer({ POSTGRES: proxy.url });
   const load = await startPushing(createHost(counter, { store: openPostgres() }), server.url, 2);
   const counts = () => load.seats.map(({ acknowledged }) => acknowledged);
   for (let outage = 0; outage < 5; outage++) {
     await aRandomMoment();
-    relay.cut();
+    proxy.cut();
     await until(() => load.seats.every(({ replica }) => replica.status === 'reconnecting'));
     const during = counts();
     await sleep(700);
     expect(counts()).toEqual(during);
-    await relay.mend();
+    await proxy.mend();
     await load.progress();
   }
   await load.expectEachOnce();
   expect(server.errors).toContain('ECONNREFUSED');
 });
 
-test('a cluster recovers by itself when Redis is away for 35 seconds and PostgreSQL restarts', async () => {
-  const { servers, urls } = await startCluster();
+test('a cluster recovers by itself when Redis is away for many retries and PostgreSQL restarts', async () => {
+  const { servers, urls } = await startCluster({ REDIS_CLIENT: 'options' });
   const host = createHost(counter, { store: openPostgres() });
   const load = await startPushing(host, urls, 2);
   const watch = async (url, match) => {
@@ -191,7 +118,8 @@ test('a cluster recovers by itself when Redis is away for 35 seconds and Postgre
   const leaver = await watch(urls, load.matches[0]);
 
   const startRedis = await stopService('redis');
-  const outage = sleep(35_000);
+  // These clients retry every 20 ms. By default, ioredis fails its waiting commands after 20 tries.
+  const outage = sleep(2000);
   // Colyseus writes to Redis when someone leaves, and does not handle a failure of that write.
   leaver.close();
   await load.progress();
