@@ -9,6 +9,8 @@ export interface RedisClient {
   sendCommand(...args: unknown[]): unknown;
   connect(): Promise<void>;
   disconnect(reconnect?: boolean): void;
+  readonly stream?: { destroy(): void };
+  nodes?(): RedisClient[];
 }
 
 export interface WatchOptions {
@@ -44,7 +46,11 @@ const isReady = ({ status }: RedisClient): boolean => status === 'ready' || stat
 
 /** After a failover, the same address may lead to another server. A silent connection would never close by itself. */
 function reconnect(client: RedisClient): void {
-  if (client.status === 'ready' || client.status === 'connect') client.disconnect(true);
+  if (client.status !== 'ready' && client.status !== 'connect') return;
+  const connections = client.nodes?.() ?? [client];
+  client.disconnect(true);
+  // ioredis would wait two seconds for the other end, and a cluster then loses track of the connection that it has made since.
+  for (const { stream } of connections) stream?.destroy();
 }
 
 /**

@@ -160,6 +160,21 @@ export async function defineMatchRoom(
       channel?.close();
     }
 
+    // A room that still has clients would wait up to 15 seconds for the seats that were reserved and never taken.
+    override onBeforeShutdown(): void {
+      for (const { sessionId } of [...this.clients]) this.kickClient(sessionId, CloseCode.SERVER_SHUTDOWN);
+      super.onBeforeShutdown();
+    }
+
+    // The timers of those seats would keep the process running.
+    override onDispose(): void {
+      const { _reservedSeatTimeouts: timers = {} } = this as unknown as Record<
+        string,
+        Record<string, number>
+      >;
+      for (const timer of Object.values(timers)) clearTimeout(timer);
+    }
+
     // Without this, one throw ends the process.
     override onUncaughtException(error: Error): void {
       logger.error(error);

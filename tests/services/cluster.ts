@@ -87,7 +87,7 @@ export async function startServer(env) {
     errors: [],
     async start() {
       // Colyseus waits this long for a dead process, twice, before it gives that one's rooms up.
-      const settings = { ...process.env, ...env, PORT: `${port}`, COLYSEUS_PRESENCE_SHORT_TIMEOUT: '750' };
+      const settings = { ...process.env, COLYSEUS_PRESENCE_SHORT_TIMEOUT: '750', ...env, PORT: `${port}` };
       child = fork(program, { env: settings, execArgv: [], stdio: ['ignore', 'ignore', 'pipe', 'ipc'] });
       let log = '';
       child.stderr.on('data', (text) => (log += text));

@@ -72,7 +72,8 @@ test(`no acknowledged command is lost or applied twice in ${KILLS} kills of a se
 }, 600_000);
 
 test(`players move to the other process in ${KILLS} kills on PostgreSQL, with no command lost or applied twice`, async () => {
-  const { urls, serverOf } = await startCluster();
+  // Most of the time goes to waiting for dead processes. To give up on a live one too soon must lose nothing either.
+  const { urls, serverOf } = await startCluster({ COLYSEUS_PRESENCE_SHORT_TIMEOUT: '250' });
   const load = await startPushing(createHost(counter, { store: openPostgres() }), urls, 2);
   for (let kill = 0; kill < KILLS; kill++) {
     let victim;

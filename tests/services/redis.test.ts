@@ -4,12 +4,14 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join as joinPath } from 'node:path';
 import { Redis } from 'ioredis';
-import { createHost } from 'knockon/server';
+import { serve } from 'knockon/colyseus';
+import { createHost, memoryStore } from 'knockon/server';
 import { expect, onTestFinished, test } from 'vitest';
-import { counter, itemsOf, join, matchmake, push } from '../colyseus/counter';
+import { authenticate, counter, itemsOf, join, matchmake, push, quiet } from '../colyseus/counter';
 import { freePort, openSqlite, startServer } from './cluster';
 import { startProxy } from './proxy';
 import { PLAYERS, until } from './pushing';
+import { redisClients } from './redis-clients';
 
 /** A Redis of the test's own, which may be a cluster of one node. */
 async function startRedis(isCluster) {
@@ -71,16 +73,24 @@ async function start(kind) {
   return { admin, proxy, server, ann, sit, survives };
 }
 
+const listingOf = async (admin, match) =>
+  (await admin.hvals('roomcaches'))
+    .map((text) => JSON.parse(text))
+    .find(({ metadata }) => metadata.match === match);
+
 // They run side by side, since most of the time is spent waiting.
 test('a server with any kind of Redis client survives refusals, silence and loss, and closes during a silence', async () => {
   async function check(kind) {
-    const { admin, proxy, server, survives } = await start(kind);
+    const { admin, proxy, server, ann, survives } = await start(kind);
     const require = (count) => () => admin.config('SET', 'min-replicas-to-write', count);
     await survives('no replicas', require(1), require(0));
     await survives('silent', proxy.silence, proxy.mend);
     await survives('gone', proxy.cut, proxy.mend);
-    // Other processes reach this one and its two rooms by these channels.
-    await until(async () => (await admin.pubsub('CHANNELS', '[p$]*')).length === 3);
+    // Other processes reach this one and its room by these channels.
+    const { processId, roomId } = await listingOf(admin, ann.match);
+    expect(await admin.pubsub('CHANNELS'), kind).toEqual(
+      expect.arrayContaining([`p:${processId}`, `$${roomId}`]),
+    );
     proxy.silence();
     expect(await server.close(), kind).toBe(0);
   }
@@ -100,11 +110,22 @@ test('a server survives each kind of error that Redis gives, and a list of rooms
   );
 
   // A replica that takes over may have missed the removal of a room.
-  const live = (await admin.hvals('roomcaches')).map((text) => JSON.parse(text));
-  const room = live.find(({ metadata }) => metadata.match === ann.match);
+  const room = await listingOf(admin, ann.match);
   await admin.hset('roomcaches', 'closed', JSON.stringify({ ...room, roomId: 'closed' }));
   proxy.cut();
   await proxy.mend();
   await until(async () => (await admin.hexists('roomcaches', 'closed')) === 0);
   expect([(await sit(ann.match, 'bob')).status, server.errors]).toEqual(['connected', []]);
+});
+
+test('a call to the presence that is wrong in itself fails for its caller, and is not an outage', async () => {
+  const { admin, proxy } = await startRedis(false);
+  const colyseus = { ...redisClients('url', proxy.url), logger: quiet, gracefullyShutdown: false };
+  const host = createHost(counter, { store: memoryStore() });
+  const { url, close } = await serve(host, { port: 0, authenticate, colyseus });
+  onTestFinished(close);
+  await admin.set('mine', 'text');
+  await expect(colyseus.presence.hget('mine', 'field')).rejects.toThrow('WRONGTYPE');
+  await expect(colyseus.presence.publish('topic', 1n)).rejects.toThrow(TypeError);
+  expect(await matchmake(url, 'm')).toBe(200);
 });
