@@ -85,16 +85,18 @@ export async function startServer(env) {
   const server = {
     url: `http://127.0.0.1:${port}`,
     errors: [],
-    async start() {
+    /** With `allowed`, the process loads its code at once, and starts the server when that resolves. */
+    async start(allowed) {
       // Colyseus waits this long for a dead process, twice, before it gives that one's rooms up.
       const settings = { ...process.env, COLYSEUS_PRESENCE_SHORT_TIMEOUT: '750', ...env, PORT: `${port}` };
       child = fork(program, { env: settings, execArgv: [], stdio: ['ignore', 'ignore', 'pipe', 'ipc'] });
       let log = '';
       child.stderr.on('data', (text) => (log += text));
-      await new Promise((resolve, reject) => {
+      const started = new Promise((resolve, reject) => {
         child.on('message', ({ error }) => (error ? server.errors.push(error) : resolve()));
         child.on('exit', () => reject(new Error(`The server did not start: ${log}`)));
       });
+      await Promise.all([started, Promise.resolve(allowed).then(() => child.send('start'))]);
     },
     get alive() {
       return child.exitCode === null && child.signalCode === null;

@@ -1,4 +1,5 @@
 // One server process, set up by its environment. It ends when the test that started it does.
+import { once } from 'node:events';
 import { appendFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { defineMatchRoom, serve } from 'knockon/colyseus';
@@ -10,6 +11,9 @@ import { authenticate, counter } from '../colyseus/counter';
 import { fuse } from './fuse';
 import { redisClients } from './redis-clients';
 import { counting, relay } from './relay';
+
+process.on('disconnect', () => process.exit());
+await Promise.all([once(process, 'message'), import('@colyseus/ws-transport')]);
 
 const { PORT, SQLITE, POSTGRES, REDIS, REDIS_CLIENT = 'url', ENDS, FUSE } = process.env;
 const poolOptions = { connectionString: POSTGRES, connectionTimeoutMillis: 5000, query_timeout: 5000 };
@@ -46,5 +50,4 @@ if (ENDS) {
   );
 }
 process.once('message', () => close().then(() => process.channel.unref()));
-process.on('disconnect', () => process.exit());
 process.send({ ready: true });

@@ -72,7 +72,7 @@ test(`no acknowledged command is lost or applied twice in ${KILLS} kills of a se
 }, 600_000);
 
 test(`players move to the other process in ${KILLS} kills on PostgreSQL, with no command lost or applied twice`, async () => {
-  // Most of the time goes to waiting for dead processes. To give up on a live one too soon must lose nothing either.
+  // This shortens the waits for dead processes. To give up on a live one too soon must lose nothing either.
   const { urls, serverOf } = await startCluster({ COLYSEUS_PRESENCE_SHORT_TIMEOUT: '250' });
   const load = await startPushing(createHost(counter, { store: openPostgres() }), urls, 2);
   for (let kill = 0; kill < KILLS; kill++) {
@@ -81,8 +81,7 @@ test(`players move to the other process in ${KILLS} kills on PostgreSQL, with no
     await aRandomMoment();
     await victim.kill();
     // It stays dead until play has gone on without it.
-    await load.progress();
-    await victim.start();
+    await victim.start(load.progress());
   }
   await load.expectEachOnce();
   for (const { drops } of load.seats) expect(drops).toBeGreaterThanOrEqual(KILLS / 2);
