@@ -6,7 +6,7 @@ import { firstExample } from './docs/page';
 import { root } from './entries';
 
 /** Bytes, minified and gzipped. */
-const LIMIT = 34_000;
+const LIMIT = 35_000;
 /** Before gzip. */
 const MAX_STRAY = 200;
 

@@ -1,4 +1,5 @@
 import { type Entity, NO_ENTITY } from '../common/definition';
+import { getOrCreate } from '../common/get-or-create';
 import type { ComponentChange, ResourceChange } from '../define/outcome';
 import type { AnyResource } from '../define/resource';
 import type { Engine } from '../dispatch/engine';
@@ -23,7 +24,7 @@ export interface ValueChange {
 /** An entity that gained or lost derived components. */
 interface Moved {
   /** Its table before the update. */
-  table: Table;
+  readonly table: Table;
   /** What each of its changed values was. */
   readonly previous: Map<unknown, unknown>;
   readonly announced: Set<EventRoute>;
@@ -33,16 +34,14 @@ const isMove = ({ entity, previous, value }: ValueChange): boolean =>
   entity !== NO_ENTITY && (previous === ABSENT || value === ABSENT);
 
 function movedEntities({ store }: Engine, changes: readonly ValueChange[]): Map<Entity, Moved> {
-  const all = new Map<Entity, Moved>();
+  const statesBefore = new Map<Entity, Set<ComponentState>>();
   for (const { entity, state } of changes.filter(isMove)) {
-    const moved = all.get(entity) ?? {
-      table: store.tableOf(entity),
-      previous: new Map(),
-      announced: new Set(),
-    };
-    moved.table = store.toggleComponent(moved.table, state);
-    all.set(entity, moved);
+    const states = getOrCreate(statesBefore, entity, () => new Set(store.tableOf(entity).states));
+    if (!states.delete(state)) states.add(state);
   }
+  const all = new Map<Entity, Moved>();
+  for (const [entity, states] of statesBefore)
+    all.set(entity, { table: store.tableFor([...states]), previous: new Map(), announced: new Set() });
   for (const { entity, state, previous } of changes) all.get(entity)?.previous.set(state.spec, previous);
   return all;
 }

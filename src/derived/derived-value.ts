@@ -103,6 +103,16 @@ export class DerivedSet implements ColumnObserver {
     value.markStale(cause, cause === undefined && entity === NO_ENTITY ? undefined : entity);
   }
 
+  /** Forgets a dead entity at once. One rollback may take any number of them through life and death. */
+  drop(entity: Entity): void {
+    const value = this.values.get(entity);
+    if (value === undefined) return;
+    value.clear();
+    value.stale = false;
+    this.values.delete(entity);
+    if (this.stale.at(-1) === value) this.stale.pop();
+  }
+
   markAll(): void {
     const { query, state } = this;
     if (query === undefined) return this.mark(NO_ENTITY);

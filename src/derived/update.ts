@@ -69,6 +69,7 @@ export class Update {
   readonly #failed = new Set<DerivedValue>();
   #written: DerivedValue[] = [];
   #unmatched: DerivedValue[] = [];
+  /** The tables whose rows have moved, if they still have any. */
   readonly #movedTables = new Set<Table>();
   #lastMoved: DerivedValue | undefined;
   #inOrder = true;
@@ -139,7 +140,10 @@ export class Update {
       if (stale.length === 0) continue;
       any = true;
       set.stale = [];
-      for (const value of stale.sort(inOrder)) if (value.stale) this.#compute(value);
+      for (const value of stale.sort(inOrder)) {
+        if (value.stale) this.#compute(value);
+        this.#store.sweeper.check();
+      }
     }
     return any;
   }
@@ -217,7 +221,9 @@ export class Update {
   #noteMove(value: DerivedValue): void {
     if (++value.moves > 1 || (this.#lastMoved && inOrder(this.#lastMoved, value) > 0)) this.#inOrder = false;
     else this.#lastMoved = value;
-    this.#movedTables.add(this.#store.tableOf(value.entity));
+    const table = this.#store.tableOf(value.entity);
+    if (table.entities.length > 1) this.#movedTables.add(table);
+    else this.#movedTables.delete(table);
   }
 
   /** Goes back to the start and writes the net changes. Only the order of rows differs afterwards. */
@@ -227,7 +233,10 @@ export class Update {
     const setOf = new Map(this.#written.map(({ set }) => [set.state, set]));
     store.muted = true;
     rewind(store, this.#top, this.#refCount);
-    for (const { state, entity, value } of changes) setOf.get(state)!.write(entity, value);
+    for (const { state, entity, value } of changes) {
+      setOf.get(state)!.write(entity, value);
+      store.sweeper.check();
+    }
     store.muted = false;
     for (const table of this.#movedTables) this.reader.index.reordered(table);
     this.#lastMoved = this.#written.at(-1);

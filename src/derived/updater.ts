@@ -90,6 +90,10 @@ export class Updater implements DerivedValues, Owner, IndexUser {
     for (const set of this.#sets) {
       const { query, state } = set;
       if (query === undefined) continue;
+      if (to === store.deadTable) {
+        set.drop(entity);
+        continue;
+      }
       const crossed = (query.match(from) === undefined) !== (query.match(to) === undefined);
       if (crossed || (!writing && differs(from, to, state))) set.mark(entity, causeOf(set, from, to));
     }

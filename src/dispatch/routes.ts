@@ -7,7 +7,7 @@ import type { QueryCache } from '../query/fetcher';
 import type { Query } from '../query/query';
 import type { ComponentState } from '../store/column';
 import type { Store } from '../store/store';
-import { type Table, byName, setAt } from '../store/table';
+import { type Table, byName, cacheFor } from '../store/table';
 import type { BoundSystem, SystemRoutes } from '../systems/system-registry';
 import { type Action, DROPPED, type Result } from './action';
 import { deliverAndPost } from './deliver';
@@ -71,6 +71,10 @@ export class EventRoute implements Action {
 
   reset(): void {
     this.boundSystems = [];
+    this.forgetTables();
+  }
+
+  forgetTables(): void {
     this.#byTable = [];
   }
 
@@ -79,7 +83,7 @@ export class EventRoute implements Action {
       const match = bound.target.match(table);
       return match ? { bound, call: bindCall(bound.target, match, bound.run) } : [];
     });
-    return setAt(this.#byTable, table.id, receivers);
+    return cacheFor(this.#byTable, table, receivers);
   }
 }
 
@@ -110,6 +114,10 @@ export class EventRoutes implements SystemRoutes {
     private readonly queries: QueryCache,
   ) {
     store.onState = (state) => this.#resetFlags(state);
+    store.sweeper.onSweep.push(() => {
+      this.#watchersByTable = [];
+      for (const route of this.all.values()) route.forgetTables();
+    });
   }
 
   get(event: unknown): EventRoute {
@@ -128,9 +136,9 @@ export class EventRoutes implements SystemRoutes {
     const known = table.id < this.#watchersByTable.length && this.#watchersByTable[table.id];
     return (
       known ||
-      setAt(
+      cacheFor(
         this.#watchersByTable,
-        table.id,
+        table,
         this.watchers.filter(({ query }) => query!.match(table)),
       )
     );

@@ -9,11 +9,12 @@ import { LONG_CHAIN, countQueued } from './runaway';
 /** Runs a step for the queue's present item and for each of its consequences. Gives the first one's result. */
 function runSteps(engine: Engine, floor: number): Result {
   const { queue, tracer, maxEvents } = engine;
-  const { drafts, budget, strict } = engine.store;
+  const { drafts, budget, strict, sweeper } = engine.store;
   const deepest = floor + 2 * (engine.maxDepth - 1);
   let first: Result | undefined;
   const spare = strict || tracer !== undefined ? undefined : new engine.Ctx(engine);
   do {
+    sweeper.check();
     const { items, place } = queue;
     const action = items[place] as Action;
     if (queue.depth > deepest) refuseRunaway(engine, 'maxDepth');

@@ -82,6 +82,7 @@ function reportCommit({ store, callObservers, listeners }: Engine, cause: Commit
 function commit(engine: Engine, cause: Commit['cause']): void {
   if (engine.listeners.commits > 0 || engine.callObservers.length > 0) reportCommit(engine, cause);
   engine.store.journal.truncate(0, 0);
+  engine.store.sweeper.check();
   engine.events = 0;
   engine.irreversible = false;
 }
@@ -270,6 +271,7 @@ export function simulate<R>(engine: Engine, body: (world: World) => R, options?:
   const { group, rejection, store, depth, tracer } = engine;
   const start = savepoint(engine);
   const resume = store.drafts.step === 0 ? undefined : store.drafts.suspend();
+  const release = resume && store.sweeper.hold();
   engine.depth += resume ? SYSTEM_DEPTH : 1;
   engine.simulations++;
   engine.group = engine.rejection = undefined;
@@ -283,6 +285,7 @@ export function simulate<R>(engine: Engine, body: (world: World) => R, options?:
     return value;
   } finally {
     rollBack(engine, start);
+    release?.();
     resume?.();
     engine.simulations--;
     if (engine.deferredAt >= 0) engine.tracer = tracer;

@@ -36,12 +36,22 @@ export function isSaved(spec: ComponentSpec): boolean {
   return !spec.opaque && spec.kind !== 'eventComponent';
 }
 
+const savedStatesOf = (table: Table): ComponentState[] => table.states.filter(({ spec }) => isSaved(spec));
+
+/** What the tables of one group have in common. */
+export function groupKeyOf(table: Table): string {
+  return savedStatesOf(table)
+    .map(({ index }) => index)
+    .join();
+}
+
 export function tableGroupsOf(tables: readonly Table[]): TableGroup[] {
   const tableGroups = new Map<string, TableGroup>();
   for (const table of [...tables].sort((a, b) => byComponents(a.components, b.components))) {
-    const states = table.states.filter(({ spec }) => isSaved(spec));
-    const key = states.map(({ index }) => index).join();
-    getOrCreate(tableGroups, key, () => ({ states, tables: [] })).tables.push(table);
+    getOrCreate(tableGroups, groupKeyOf(table), () => ({
+      states: savedStatesOf(table),
+      tables: [],
+    })).tables.push(table);
   }
   const specsOf = ({ states }: TableGroup): Definition[] => states.map(({ spec }) => spec);
   return [...tableGroups.values()].sort((a, b) => byComponents(specsOf(a), specsOf(b)));

@@ -2,7 +2,8 @@ import { getOrCreate } from '../common/get-or-create';
 import type { Engine } from '../dispatch/engine';
 import type { ComponentState } from '../store/column';
 import { CELL, COLUMN, MAP_ENTRY, MOVE, MOVE_ALL, STRIDE, SWAP, VALUE } from '../store/journal';
-import { ResourceColumn } from '../store/plain-column';
+import { tableKeyIn } from '../store/journal-places';
+import type { ResourceColumn } from '../store/plain-column';
 import type { Table } from '../store/table';
 import {
   type TableGroup,
@@ -13,6 +14,7 @@ import {
   captureRows,
   captureSystems,
   captureTimer,
+  groupKeyOf,
   isSaved,
   tableGroupsOf,
 } from './capture';
@@ -69,8 +71,8 @@ class Marks {
   /** The size of the table at the point that a backward walk over the journal has reached. */
   size: number;
 
-  constructor(table: Table) {
-    this.size = table.entities.length;
+  constructor(readonly finalSize: number) {
+    this.size = finalSize;
   }
 
   mark(row: number): void {
@@ -85,9 +87,8 @@ class Marks {
 
 /** Makes patches from the journal of one world. */
 export class Patcher {
-  readonly #tableGroupOf = new Map<Table, TableGroup>();
-  /** A column knows its table only by the list of entities that they share. */
-  readonly #tableOf = new Map<unknown, Table>();
+  /** The first `count` tables of the store's list, by group. A sweep replaces that list, and so drops this. */
+  readonly #indexes = new WeakMap<readonly Table[], { count: number; groups: Map<string, Table[]> }>();
 
   constructor(private readonly engine: Engine) {}
 
@@ -95,12 +96,14 @@ export class Patcher {
   make(): Patch {
     const { engine } = this;
     const { store, features, systemRegistry } = engine;
-    const { numbers, refs, top } = store.journal;
-    const marks = new Map<Table, Marks>();
-    const marksOf = (table: Table): Marks => getOrCreate(marks, table, () => new Marks(table));
+    const { journal } = store;
+    const { numbers, refs, places, top } = journal;
+    /** By the key of the table, which may have been freed. */
+    const marks = new Map<string, Marks>();
+    const marksOf = (key: string): Marks =>
+      getOrCreate(marks, key, () => new Marks(store.tablesByKey.get(key)?.entities.length ?? 0));
     const resources = new Set<ResourceColumn>();
     const keys = new Map<unknown, Set<number>>();
-    this.#catchUp();
 
     for (let at = top - STRIDE; at >= 0; at -= STRIDE) {
       const kind = numbers[at];
@@ -108,42 +111,42 @@ export class Patcher {
       const b = numbers[at + 2];
       const c = numbers[at + 3];
       const d = numbers[at + 4];
-      if (kind === MOVE) {
-        const to = marksOf(store.tables[d]);
-        to.mark(--to.size);
-        const from = marksOf(store.tables[b]);
-        from.mark(c);
-        from.size++;
-      } else if (kind === MOVE_ALL) {
-        const [from, to] = [marksOf(store.tables[b]), marksOf(store.tables[d])];
-        for (let left = (refs[a] as unknown[]).length; left > 0; left--) {
+      if (kind === MOVE || kind === MOVE_ALL) {
+        const toKey = tableKeyIn(store, journal, d);
+        const to = marksOf(toKey);
+        const from = marksOf(tableKeyIn(store, journal, b));
+        for (let left = kind === MOVE ? 1 : (refs[a] as unknown[]).length; left > 0; left--) {
           to.mark(--to.size);
-          from.mark(from.size++);
+          from.mark(kind === MOVE ? c : from.size);
+          from.size++;
         }
+        // Entities that only passed through a table have not changed it.
+        if (to.size === 0 && to.finalSize === 0) marks.delete(toKey);
       } else if (kind === SWAP) {
-        for (const row of [b, c]) marksOf(store.tables[a]).mark(row);
+        for (const row of [b, c]) marksOf(tableKeyIn(store, journal, a)).mark(row);
       } else if (kind === MAP_ENTRY) {
         (keys.get(refs[a]) ?? keys.set(refs[a], new Set()).get(refs[a])!).add(refs[b] as number);
       } else if (kind === VALUE || kind === CELL || kind === COLUMN) {
-        const column = store.columns[a];
-        if (!isSaved(column.state.spec)) continue;
-        if (column instanceof ResourceColumn) {
-          resources.add(column);
+        const { key, state } = a >= 0 ? store.columns[a] : places[~a];
+        if (!isSaved(state!.spec)) continue;
+        if (key === undefined) {
+          resources.add(store.resources.get(state!.spec)!);
           continue;
         }
-        const table = marksOf(this.#tableOf.get(column.entities)!);
-        const cells = table.cellsOf(column.state);
+        const table = marksOf(key);
+        const cells = table.cellsOf(state!);
         if (kind !== COLUMN) cells.add(b);
         else for (let row = 0; row < table.size; row++) cells.add(row);
       }
     }
 
-    marks.delete(store.deadTable);
+    marks.delete(store.deadTable.key);
     const { timers, frames } = features;
     const [timerIds, pushIds] = [timers.byId, frames.pushes].map((byId) => [...(keys.get(byId) ?? [])]);
-    const tableGroups = new Set([...marks.keys()].map((table) => this.#tableGroupOf.get(table)!));
+    const groupKeys = new Set([...marks.keys()].map((key) => groupKeyOf(store.tableWithKey(key))));
+    const groups = this.#groups();
     const slices: Slice[] = [];
-    for (const tableGroup of tableGroups) slices.push(...slicesOf(tableGroup, marks));
+    for (const key of groupKeys) slices.push(...slicesOf(tableGroupsOf(groups.get(key)!)[0], marks));
     return {
       head: captureHead(engine),
       slices,
@@ -163,19 +166,21 @@ export class Patcher {
     };
   }
 
-  #catchUp(): void {
+  #groups(): Map<string, Table[]> {
     const { tables } = this.engine.store;
-    if (this.#tableOf.size === tables.length) return;
-    for (const table of tables) this.#tableOf.set(table.entities, table);
-    for (const tableGroup of tableGroupsOf(tables.slice(1)))
-      for (const table of tableGroup.tables) this.#tableGroupOf.set(table, tableGroup);
+    // The first table is that of dead entities.
+    const index = getOrCreate(this.#indexes, tables, () => ({ count: 1, groups: new Map() }));
+    for (const table of tables.slice(index.count))
+      getOrCreate(index.groups, groupKeyOf(table), () => []).push(table);
+    index.count = tables.length;
+    return index.groups;
   }
 }
 
 /** For a few ids, a plain array is much quicker to write than a typed one. */
 const newIds = (size: number): SavedArray => (size > 16 ? new Float64Array(size) : []);
 
-function slicesOf({ states, tables }: TableGroup, marks: ReadonlyMap<Table, Marks>): Slice[] {
+function slicesOf({ states, tables }: TableGroup, marks: ReadonlyMap<string, Marks>): Slice[] {
   const size = tables.reduce((sum, { entities }) => sum + entities.length, 0);
   const slice = (rows: number[], content: SavedTable): Slice => ({
     names: states.map(({ spec }) => spec.name),
@@ -183,9 +188,9 @@ function slicesOf({ states, tables }: TableGroup, marks: ReadonlyMap<Table, Mark
     rows,
     content,
   });
-  const used = tables.filter((table) => table.entities.length > 0 || marks.has(table));
+  const used = tables.filter((table) => table.entities.length > 0 || marks.has(table.key));
   // Tables that differ by an opaque component are saved end to end, so a move in one shifts all the rest.
-  if (used.length > 1 && used.some((table) => marks.get(table)?.moved)) {
+  if (used.length > 1 && used.some((table) => marks.get(table.key)?.moved)) {
     return [
       slice(
         Array.from({ length: size }, (_, row) => row),
@@ -198,7 +203,7 @@ function slicesOf({ states, tables }: TableGroup, marks: ReadonlyMap<Table, Mark
   for (const table of used) {
     const start = offset;
     offset += table.entities.length;
-    const marked = marks.get(table);
+    const marked = marks.get(table.key);
     if (marked === undefined) continue;
     const cut = (rows: number[], which: readonly ComponentState[]): Slice =>
       slice(

@@ -1,7 +1,8 @@
+import type { ComponentSpec } from '../define/component';
 import { type TermSpec, checkDrafts, keyOfTerms, nameOfTerms } from '../define/term';
 import type { Column } from '../store/column';
 import type { Store } from '../store/store';
-import { type Table, byComponents, setAt } from '../store/table';
+import { type Table, byComponents, cacheFor } from '../store/table';
 
 /** A table that a query matches, with the column behind each value that the query passes. */
 export interface TableMatch {
@@ -17,7 +18,10 @@ export class Query {
   readonly outputs: readonly TermSpec[];
   readonly drafts: boolean;
   #matches: readonly TableMatch[] = [];
-  readonly #byTable: (TableMatch | undefined)[] = [undefined];
+  /** How many of the store's tables `#matches` has been given. */
+  #listed = 0;
+  /** It has `null` for a table that is known not to match. */
+  #byTable: (TableMatch | null | undefined)[] = [null];
 
   constructor(
     readonly store: Store,
@@ -29,18 +33,23 @@ export class Query {
     this.outputs = terms.filter((term) => term.outputComponent);
     this.drafts = terms.some((term) => term.drafts);
     for (const term of terms) for (const component of term.uses) store.component(component);
+    store.sweeper.onSweep.push(() => {
+      this.#matches = [];
+      this.#listed = 0;
+      this.#byTable = [null];
+    });
   }
 
   /** In the order of the contract. A new table makes a new list, so a loop over this one is undisturbed. */
   get matches(): readonly TableMatch[] {
     this.store.readDirectly = true;
-    if (this.#byTable.length !== this.store.tables.length) this.#catchUp();
+    if (this.#listed !== this.store.tables.length) this.#catchUp();
     return this.#matches;
   }
 
   match(table: Table): TableMatch | undefined {
-    if (table.id >= this.#byTable.length) this.#catchUp();
-    return this.#byTable[table.id];
+    const known = table.id < this.#byTable.length ? this.#byTable[table.id] : undefined;
+    return (known === undefined ? this.#test(table) : known) ?? undefined;
   }
 
   value({ columns }: TableMatch, output: number, row: number): unknown {
@@ -56,24 +65,19 @@ export class Query {
     return list;
   }
 
+  #test(table: Table): TableMatch | null {
+    const { components, states } = table;
+    const has = (component: ComponentSpec): boolean => components.includes(component);
+    const columnOf = ({ outputComponent }: TermSpec): Column | undefined =>
+      has(outputComponent!) ? table.column(states[components.indexOf(outputComponent!)]) : undefined;
+    const matches = this.terms.every((term) => term.matches(has));
+    return cacheFor(this.#byTable, table, matches ? { table, columns: this.outputs.map(columnOf) } : null);
+  }
+
   #catchUp(): void {
     const { tables } = this.store;
-    const found: TableMatch[] = [];
-    for (const table of tables.slice(this.#byTable.length)) {
-      const matches = this.terms.every((term) =>
-        term.matches((component) => table.components.includes(component)),
-      );
-      const columnOf = ({ outputComponent }: TermSpec): Column | undefined => {
-        const state = table.states.find(({ spec }) => spec === outputComponent);
-        return state && table.column(state);
-      };
-      const match = setAt(
-        this.#byTable,
-        table.id,
-        matches ? { table, columns: this.outputs.map(columnOf) } : undefined,
-      );
-      if (match) found.push(match);
-    }
+    const found = tables.slice(this.#listed).flatMap((table) => this.match(table) ?? []);
+    this.#listed = tables.length;
     if (found.length === 0) return;
     this.#matches = [...this.#matches, ...found].sort((a, b) =>
       byComponents(a.table.components, b.table.components),

@@ -5,7 +5,7 @@ import type { Grouping } from '../indexes/grouping';
 import type { Query } from '../query/query';
 import type { ColumnObserver, ComponentState } from '../store/column';
 import { FRAME, type StoreObserver } from '../store/store';
-import { type Table, setAt } from '../store/table';
+import { type Table, cacheFor, setAt } from '../store/table';
 import { Dependencies, Dependency, type Dependent } from './dependency';
 
 /** What has been read of one component, or of one resource. */
@@ -58,7 +58,9 @@ export class ReadIndex implements StoreObserver {
   constructor(
     readonly engine: Engine,
     readonly replica: Reader | undefined,
-  ) {}
+  ) {
+    engine.store.sweeper.onSweep.push(() => (this.#queriesByTable = []));
+  }
 
   /** Follows the world's writes until the last user has called the function that this returns. */
   use(user: IndexUser): () => void {
@@ -159,7 +161,7 @@ export class ReadIndex implements StoreObserver {
     const matches = ({ query }: QueryReads): boolean => query.match(table) !== undefined;
     return (
       this.#queriesByTable[table.id] ??
-      setAt(this.#queriesByTable, table.id, [...this.#queries.values()].filter(matches))
+      cacheFor(this.#queriesByTable, table, [...this.#queries.values()].filter(matches))
     );
   }
 

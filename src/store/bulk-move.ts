@@ -50,6 +50,8 @@ export class BulkMove {
     store.journal.epoch++;
     store.moves++;
     for (let at = 0; store.observer && at < count; at++) store.observer.moved(this.moving[at], from, to);
+    // A table that has been freed must not be kept from here.
+    this.from = this.to = store.deadTable;
     return count;
   }
 

@@ -36,7 +36,12 @@ export interface ComponentState {
 
 /** How a packed component is stored. */
 export interface PackedStorage {
-  readonly Column: new (host: ColumnHost, state: ComponentState, entities: readonly Entity[]) => Column;
+  readonly Column: new (
+    host: ColumnHost,
+    state: ComponentState,
+    entities: readonly Entity[],
+    key: string,
+  ) => Column;
   readonly codec: (compiler: Compiler, spec: PackedSpec) => PackedCodec;
 }
 
@@ -57,16 +62,21 @@ export interface ColumnHost {
 /** Past this share of a column, copying it whole is cheaper than an entry for each row. */
 export const WHOLE_COLUMN_SHARE = 0.25;
 const MANY = 8;
+/** Most columns of a world with many tables never get a draft, so they share this. It is never written. */
+const NO_DRAFTS = /* @__PURE__ */ new Overlay();
 
 /** The values of one component in one table, with this step's drafts laid over them. */
 export abstract class Column {
-  readonly id: number;
-  overlay = new Overlay();
+  /** Its place in the store's list. A sweep may change it. */
+  id: number;
+  overlay = NO_DRAFTS;
 
   constructor(
     readonly host: ColumnHost,
     readonly state: ComponentState,
     readonly entities: readonly Entity[],
+    /** That of its table. A resource has none. */
+    readonly key?: string,
   ) {
     this.id = host.columns.push(this) - 1;
   }
@@ -131,18 +141,17 @@ export abstract class Column {
 
   /** Makes `draft` the draft of a row that has none. */
   adopt(row: number, draft: object): object {
-    const { overlay } = this;
-    if (overlay.count === 0) this.host.drafts.open(this);
-    else if (overlay.count > MANY && overlay.count >= this.entities.length * WHOLE_COLUMN_SHARE)
-      this.draftAll();
-    overlay.set(row, draft);
+    const { count } = this.overlay;
+    if (count === 0) this.openDrafts();
+    else if (count > MANY && count >= this.entities.length * WHOLE_COLUMN_SHARE) this.draftAll();
+    this.overlay.set(row, draft);
     if (this.state.watched) this.note(row);
     return draft;
   }
 
   /** Prepares a draft for each row. Gives the array that a loop may put them in, unless each must be noted. */
   draftAll(): (object | undefined)[] | undefined {
-    if (!this.open) this.host.drafts.open(this);
+    if (!this.open) this.openDrafts();
     this.overlay.widen(this.entities.length);
     return this.state.watched ? undefined : this.overlay.drafts;
   }
@@ -150,7 +159,7 @@ export abstract class Column {
   /** Sets the drafts aside, and returns a function to bring them back. */
   suspendDrafts(): () => void {
     const { overlay } = this;
-    this.overlay = new Overlay();
+    this.overlay = NO_DRAFTS;
     return () => void (this.overlay = overlay);
   }
 
@@ -165,7 +174,7 @@ export abstract class Column {
 
   /** Gives back the room that no row uses. */
   compact(): void {
-    this.overlay = new Overlay();
+    this.overlay = NO_DRAFTS;
   }
 
   touch(row: number): void {
@@ -174,6 +183,11 @@ export abstract class Column {
 
   touchAll(): void {
     if (this.state.observers.length > 0) for (let row = 0; row < this.entities.length; row++) this.touch(row);
+  }
+
+  private openDrafts(): void {
+    this.host.drafts.open(this);
+    if (this.overlay === NO_DRAFTS) this.overlay = new Overlay();
   }
 
   private notifyObservers(entity: Entity): void {

@@ -1,3 +1,5 @@
+import type { ComponentState } from './column';
+
 // The kinds of journal entry, each with the four numbers that follow it.
 /** entity, old table, old row, new table. The entity went to the last row of the new table. */
 export const MOVE = 0;
@@ -25,10 +27,18 @@ const IDLE_BEFORE_SHRINK = 8;
 /** One that grew past this (21 MB) is dropped at once. */
 const HUGE = 524_288 * STRIDE;
 
+/** A table by its key, or with a state, one of its columns. A resource's column has no key. */
+export interface Place {
+  readonly key: string | undefined;
+  readonly state: ComponentState | undefined;
+}
+
 /** A run of journal entries: enough to take a world back to where the run began. */
 export interface JournalSlice {
   readonly numbers: Float64Array;
   readonly refs: readonly unknown[];
+  /** The tables and columns that its entries cannot give by id. `journal-places.ts` reads them. */
+  readonly places: Place[];
   readonly top: number;
 }
 
@@ -38,6 +48,7 @@ export class Journal implements JournalSlice {
   top = 0;
   refs: unknown[] = [];
   refCount = 0;
+  places: Place[] = [];
   /** Set during a rollback, whose own writes need no undoing. */
   paused = false;
   /** Moves on whenever a saved column stops being enough to undo further writes to that column. */
@@ -93,6 +104,7 @@ export class Journal implements JournalSlice {
     const { refs } = this;
     for (let at = refCount; at < this.refCount; at++) refs[at] = undefined;
     if (top === 0 && this.numbers.length > LARGE) this.#shrink();
+    if (top === 0 && this.places.length > 0) this.places = [];
     this.top = top;
     this.refCount = refCount;
     this.mark();

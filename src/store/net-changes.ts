@@ -6,6 +6,7 @@ import type { Commit, ComponentChange, LinkChange, ResourceChange } from '../def
 import type { AnyResource } from '../define/resource';
 import type { ComponentState } from './column';
 import { CELL, COLUMN, COUNTER, MAP_ENTRY, MOVE, MOVE_ALL, STRIDE, VALUE } from './journal';
+import { columnIn, tableIn } from './journal-places';
 import { ABSENT, type Link, PlainColumn } from './plain-column';
 import { revertEntry, rewind, unbox } from './revert';
 import type { Store } from './store';
@@ -34,7 +35,7 @@ export function changeOf(previous: unknown, value: unknown): Omit<ResourceChange
 
 /** Undoes the writes to values in a part of the journal, and gives the components that they touched, by entity. */
 export function goBack(store: Store, from = 0, to = store.journal.top): Map<Entity, Set<ComponentState>> {
-  const { journal, tables, columns } = store;
+  const { journal } = store;
   const touched = new Map<Entity, Set<ComponentState>>();
   const statesOf = (entity: Entity): Set<ComponentState> => getOrCreate(touched, entity, () => new Set());
   for (let at = to - STRIDE; at >= from; at -= STRIDE) {
@@ -43,17 +44,19 @@ export function goBack(store: Store, from = 0, to = store.journal.top): Map<Enti
     if (kind === MAP_ENTRY || kind === COUNTER) continue;
     const a = numbers[at + 1];
     const b = numbers[at + 2];
-    const d = numbers[at + 4];
     if (kind === MOVE || kind === MOVE_ALL) {
+      const left = tableIn(store, journal, b);
+      const entered = tableIn(store, journal, numbers[at + 4]);
       for (const entity of (kind === MOVE ? [unbox(a)] : journal.refs[a]) as Entity[]) {
         const states = statesOf(entity);
-        for (const state of tables[b].states) if (!tables[d].column(state)) states.add(state);
-        for (const state of tables[d].states) if (!tables[b].column(state)) states.add(state);
+        for (const state of left.states) if (!entered.column(state)) states.add(state);
+        for (const state of entered.states) if (!left.column(state)) states.add(state);
       }
     } else if (kind === VALUE || kind === CELL) {
-      statesOf(columns[a].entities[b]).add(columns[a].state);
+      const { entities, state } = columnIn(store, journal, a);
+      statesOf(entities[b]).add(state);
     } else if (kind === COLUMN) {
-      const column = columns[a];
+      const column = columnIn(store, journal, a);
       // A whole column is journaled when many of its rows change. The others were not written.
       const values = column instanceof PlainColumn ? column.values : undefined;
       const before = journal.refs[b] as unknown[];

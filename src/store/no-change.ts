@@ -3,6 +3,7 @@ import { identical } from '../common/identical';
 import type { Cells } from './cells';
 import type { Column } from './column';
 import { CELL, COLUMN, COUNTER, MAP_ENTRY, STRIDE, VALUE } from './journal';
+import { columnIn } from './journal-places';
 import type { Journaled } from './journaled-map';
 import type { PackedColumn } from './packed-column';
 import { type ResourceColumn, UNSET } from './plain-column';
@@ -46,7 +47,7 @@ export function changedNothing(store: Store, ignored: readonly unknown[]): boole
       const map = refs[a] as Journaled;
       return ignored.includes(map) || !isFirst(map, refs[b]) || map.get(refs[b]) === refs[c];
     }
-    const column = store.columns[a];
+    const column = columnIn(store, store.journal, a);
     if (wholeColumns.has(column)) return true;
     if (kind === COLUMN) return hasSameColumn(column, refs[b]);
     if (kind === VALUE) return !isFirst(column, b) || hasSameValue(column, b, refs[c]);

@@ -13,6 +13,7 @@ import { Drafts } from './drafts';
 import { EntityLocations } from './entity-locations';
 import { COUNTER, Journal, MOVE, SWAP } from './journal';
 import { ResourceColumn } from './plain-column';
+import { Sweeper } from './sweeper';
 import { Table, byName, setAt } from './table';
 
 // The counters, by their place in `Store.counters`.
@@ -40,16 +41,20 @@ export class Store implements ColumnHost {
   readonly registry = new DefinitionRegistry();
   readonly compiler: Compiler;
   readonly counters = [0, 0, 0, 0, 0, 0];
-  readonly columns: Column[] = [];
+  /** By id. A sweep replaces this list. */
+  columns: Column[] = [];
   readonly states: ComponentState[] = [];
   /** By name, so that nothing depends on the order in which the world met them. */
   relations: readonly ComponentState[] = [];
   readonly resources = new Map<Spec, ResourceColumn>();
   /** Where dead entities are said to be. It has no rows and matches no query. */
-  readonly deadTable = new Table(this, 0, []);
+  readonly deadTable = new Table(this, 0, 'dead', []);
   /** The table of entities with no components. */
-  readonly empty = new Table(this, 1, []);
-  readonly tables = [this.deadTable, this.empty];
+  readonly empty = new Table(this, 1, '', []);
+  /** By id. A sweep replaces this list. */
+  tables = [this.deadTable, this.empty];
+  readonly tablesByKey = new Map(this.tables.map((table) => [table.key, table]));
+  readonly sweeper: Sweeper = new Sweeper(this);
   bulk: BulkMove = new BulkMove(this);
   /** Counts the moves of rows. */
   moves = 0;
@@ -61,7 +66,6 @@ export class Store implements ColumnHost {
   /** Runs for each new state, so that its flags can be set. */
   onState: ((state: ComponentState) => void) | undefined = undefined;
   readonly #countedAt = this.counters.map(() => -1);
-  readonly #tablesByKey = new Map([['', this.empty]]);
   /** By the id of the definition. */
   readonly #statesById: (ComponentState | undefined)[] = [];
   readonly #resourcesById: (ResourceColumn | undefined)[] = [];
@@ -114,12 +118,18 @@ export class Store implements ColumnHost {
   tableFor(states: readonly ComponentState[]): Table {
     const sorted = [...states].sort((a, b) => byName(a.spec, b.spec));
     const key = sorted.map((state) => state.index).join();
-    if (!this.#tablesByKey.has(key)) {
-      const table = new Table(this, this.tables.length, sorted);
-      this.tables.push(table);
-      this.#tablesByKey.set(key, table);
-    }
-    return this.#tablesByKey.get(key)!;
+    return this.tablesByKey.get(key) ?? this.#addTable(key, sorted);
+  }
+
+  /** The table that had this key, made again if it has been freed. */
+  tableWithKey(key: string): Table {
+    return (
+      this.tablesByKey.get(key) ??
+      this.#addTable(
+        key,
+        key.split(',').map((index) => this.states[+index]),
+      )
+    );
   }
 
   /**
@@ -175,6 +185,7 @@ export class Store implements ColumnHost {
   }
 
   compact(): void {
+    this.sweeper.sweep();
     this.journal.release();
     this.bulk = new BulkMove(this);
     this.entities.compact();
@@ -196,6 +207,14 @@ export class Store implements ColumnHost {
     if (row === last) return;
     from.entities[row] = moved;
     this.entities.rows[this.entities.slotOf(moved)] = row;
+  }
+
+  #addTable(key: string, states: readonly ComponentState[]): Table {
+    const table = new Table(this, this.tables.length, key, states);
+    this.tables.push(table);
+    this.tablesByKey.set(key, table);
+    this.sweeper.added(table);
+    return table;
   }
 
   #addEdge(table: Table, state: ComponentState): Table {

@@ -12,6 +12,9 @@ function columnType(spec: ComponentSpec): PackedStorage['Column'] {
   );
 }
 
+/** The id of a table or a column that a sweep has freed. Such a table still tells which components it had. */
+export const FREED = -1;
+
 /** The entities that have exactly one set of components, with a column for each. */
 export class Table {
   readonly entities: Entity[] = [];
@@ -25,12 +28,15 @@ export class Table {
 
   constructor(
     host: ColumnHost,
-    readonly id: number,
+    /** Its place in the store's list. A sweep may change it. */
+    public id: number,
+    /** The indexes of its states. Unlike its id, this outlasts a sweep. */
+    readonly key: string,
     readonly states: readonly ComponentState[],
   ) {
     this.components = Object.freeze(states.map((state) => state.spec));
     for (const state of states) {
-      const column = new (columnType(state.spec))(host, state, this.entities);
+      const column = new (columnType(state.spec))(host, state, this.entities, key);
       setAt(this.byComponent, state.index, column);
       if (state.spec.kind !== 'tag') this.columns.push(column);
     }
@@ -58,6 +64,11 @@ export class Table {
 export function setAt<T>(array: (T | undefined)[], index: number, item: T): T {
   while (array.length < index) array.push(undefined);
   return (array[index] = item);
+}
+
+/** Puts an item in a cache that goes by the ids of tables. */
+export function cacheFor<T>(cache: (T | undefined)[], { id }: Table, item: T): T {
+  return id === FREED ? item : setAt(cache, id, item);
 }
 
 /** By code unit, which is the same in every locale. */

@@ -1,11 +1,7 @@
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import { World, derived, index, watch } from 'knockon';
 import { expect, test } from 'vitest';
+import { heapUsed } from '../heap';
 import { Gold, Likes } from '../support';
-
-setFlagsFromString('--expose-gc');
-const collect = runInNewContext('gc') as () => void;
 
 test('the memory for recorded reads follows what is alive', () => {
   const ByGold = index('ByGold', Gold, (gold) => gold);
@@ -25,8 +21,7 @@ test('the memory for recorded reads follows what is alive', () => {
       world.despawn(entity);
       stop();
     }
-    collect();
-    return process.memoryUsage().heapUsed;
+    return heapUsed();
   };
   const before = heapAfter(3000);
   // One record that stayed for each entity would take several times this.
