@@ -9,7 +9,7 @@ const FRAME_TIME = 1 / 60;
 
 /** Runs the next frame of a world in which nobody can answer. Says whether there was anything to wait for. */
 export function passTime(world: World): boolean {
-  const timers = world.timers();
+  const timers = world.timers().filter(({ entity }) => entity === undefined || world.isAlive(entity));
   if (timers.length === 0 && world.query(FlowState).size === 0) return false;
   const due = nextDue(world);
   // A timer that repeats never goes away, so it must not keep the clock from jumping.

@@ -15,7 +15,7 @@ import { engineOf } from '../world/internals';
 
 /** Where `advance` takes the clock, and in which frames. */
 export interface AdvanceOptions {
-  /** The value of `elapsed` to stop at. With `Infinity`, it stops when no timer is left. */
+  /** The value of `elapsed` to stop at. With `Infinity`, it stops when no timer can fire. */
   readonly to: number;
   /** Stops after this many frames, even if the clock has not reached `to`. Call it again to go on. */
   readonly maxFrames?: number;
@@ -72,6 +72,13 @@ function refuseNoProgress({ features, maxDepth }: Engine): never {
   );
 }
 
+/** No frame will come to drop the timers of dead entities, and a run to the end must leave no timer in `time`. */
+function dropDeadTimers({ features: { timers, world } }: Engine): void {
+  if (timers.earliest('time') === Infinity) return;
+  const dead = timers.all().filter((timer) => timer.clock === 'time' && !timers.canFire(timer));
+  if (dead.length > 0) world.transaction(() => dead.forEach(({ id }) => world.unschedule(id)));
+}
+
 /** Gives the last frame's outcome, if a frame was needed. */
 function runFrames(
   engine: Engine,
@@ -86,8 +93,9 @@ function runFrames(
   let lastTimer = 0;
   for (let count = 0; count < maxFrames; count++) {
     const now = frames.elapsed.value;
-    const due = timers.earliest('time');
+    const due = timers.nextFiring(to);
     const time = Math.max(now, Math.min(due, to));
+    if (time === Infinity) dropDeadTimers(engine);
     if (time === Infinity || (due > to && now >= to)) break;
     const arrives = count === 0 || time > now;
     const timersSet = store.counters[LAST_TIMER] - lastTimer;
@@ -136,9 +144,9 @@ export function advance(world: World, target: number | AdvanceOptions): FrameOut
   return { ok: true, value, handled: false, cancelled: false };
 }
 
-/** The earliest time at which a timer is due, or `undefined`. Timers set in `frames` have no due time. */
+/** The earliest time at which a timer is due, or `undefined`. Timers set in `frames`, or for a dead entity, do not count. */
 export function nextDue(world: World): number | undefined {
-  const due = engineOf(world).features.timers.earliest('time');
+  const due = engineOf(world).features.timers.nextFiring();
   return due === Infinity ? undefined : due;
 }
 

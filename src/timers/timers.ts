@@ -112,7 +112,7 @@ export class Timers {
     return [...this.byId.items.values()].sort((a, b) => a.id - b.id);
   }
 
-  /** The earliest `due` on one clock, or `Infinity`. */
+  /** The earliest `due` on one clock, or `Infinity`. It counts the timers that cannot fire, which a frame must drop. */
   earliest(clock: Timer['clock']): number {
     const heap = this.#heaps[clock];
     while (heap.items.length > 0) {
@@ -121,6 +121,17 @@ export class Timers {
       heap.take();
     }
     return Infinity;
+  }
+
+  /** The earliest time up to `limit` at which a timer will fire, or `Infinity`. */
+  nextFiring(limit = Infinity): number {
+    if (this.earliest('time') > limit) return Infinity;
+    return this.#firstFiring(0, limit, Infinity);
+  }
+
+  /** Whether its entity, if it has one, is alive. If not, it waits all the same, since a rollback may revive that. */
+  canFire({ entity }: Timer): boolean {
+    return entity === undefined || this.engine.store.entities.slotOf(entity) !== 0;
   }
 
   /** The timers of a frame at the time `now`, if it has any. Those in time are due up to `limit`. */
@@ -160,8 +171,16 @@ export class Timers {
     else this.byId.put(id, undefined);
     const rejection = nested(engine, engine.routes.get(event), entity, payload);
     if (rejection) for (const report of this.onRejected) report(rejection, timer);
-    if (next && entity !== NO_ENTITY && engine.store.entities.slotOf(entity) === 0) this.unschedule(id);
+    if (next && !this.canFire(next)) this.unschedule(id);
     return next && this.#isWaiting(next) ? next : undefined;
+  }
+
+  /** Searches the heap from `at` down. It goes past only the timers that will not fire. */
+  #firstFiring(at: number, limit: number, best: number): number {
+    const { items } = this.#heaps.time;
+    if (at >= items.length || items[at].due > limit || items[at].due >= best) return best;
+    if (this.#isWaiting(items[at]) && this.canFire(items[at])) return items[at].due;
+    return this.#firstFiring(2 * at + 2, limit, this.#firstFiring(2 * at + 1, limit, best));
   }
 
   #isWaiting(timer: Timer): boolean {
