@@ -47,14 +47,17 @@ export interface ResourceChange extends Change {
   readonly resource: AnyResource;
 }
 
-/** A change to a derived value, with the write that made it be computed again. */
+/** A change to a derived value, with the writes that made it be computed again. */
 export type DerivedChange = (ComponentChange | ResourceChange) & {
+  /** The first of `causes`. */
   readonly because: {
     /** A component, a resource or the clock. It is `undefined` for a spawn or a despawn, and for a first value. */
     readonly written: Definition | 'frame' | 'elapsed' | undefined;
     /** The entity that was written, spawned or despawned. */
     readonly entity: Entity | undefined;
   };
+  /** Each thing that it read and that changed. */
+  readonly causes: readonly DerivedChange['because'][];
 };
 
 /** A link that was made, made again, or given another `order` to make room for one at a position. */

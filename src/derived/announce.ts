@@ -1,11 +1,10 @@
 import { type Entity, NO_ENTITY } from '../common/definition';
 import { getOrCreate } from '../common/get-or-create';
-import type { ComponentChange, ResourceChange } from '../define/outcome';
+import type { ComponentChange, DerivedChange, ResourceChange } from '../define/outcome';
 import type { AnyResource } from '../define/resource';
 import type { Engine } from '../dispatch/engine';
 import type { EventRoute } from '../dispatch/routes';
 import type { Query } from '../query/query';
-import type { Cause } from '../reads/dependency';
 import type { ComponentState } from '../store/column';
 import { changeOf, same, storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
@@ -17,8 +16,8 @@ export interface ValueChange {
   readonly entity: Entity;
   readonly previous: unknown;
   readonly value: unknown;
-  readonly cause: Cause;
-  readonly causeEntity: Entity | undefined;
+  /** The writes that made it stale, if the world is being traced. */
+  readonly causes: DerivedChange['causes'];
 }
 
 /** An entity that gained or lost derived components. */
@@ -112,9 +111,6 @@ export function announce(
   tracer?.derived(
     changes
       .filter(({ state, previous, value }) => !same(state, previous, value))
-      .map((change) => ({
-        ...toTraced(change),
-        because: { written: change.cause, entity: change.causeEntity || undefined },
-      })),
+      .map((change) => ({ ...toTraced(change), causes: change.causes })),
   );
 }

@@ -9,6 +9,7 @@ import { type Cause, Dependent } from '../reads/dependency';
 import type { ColumnObserver, ComponentState } from '../store/column';
 import { ABSENT, UNSET } from '../store/plain-column';
 import { byName } from '../store/table';
+import type { Causes } from './causes';
 
 /** A derived component or resource as the engine sees it. A resource has no terms. */
 export interface DerivedSpec extends ComponentSpec {
@@ -22,6 +23,7 @@ export interface Owner {
   /** Set while it writes derived values itself. */
   readonly writing: boolean;
   hasStale: boolean;
+  readonly causes: Causes;
   beforeRead(reader: DerivedValue, definition: Definition, entity: Entity | undefined): void;
 }
 
@@ -32,9 +34,6 @@ export type Input = readonly [set: DerivedSet, entity: Entity | undefined];
 export class DerivedValue extends Dependent {
   /** The derived values that it read in its last run. */
   inputs: Input[] | undefined = undefined;
-  /** The write that made it stale. */
-  cause: Cause = undefined;
-  causeEntity: Entity | undefined = undefined;
   /** Why its last run failed. */
   error: KnockonError | undefined = undefined;
   /** Whether the present update has written it, and what it was before that. */
@@ -58,9 +57,11 @@ export class DerivedValue extends Dependent {
     return fail('wrong-kind', `It read ${name}, which is opaque and can change unseen. Read plain data.`);
   }
 
-  protected onStale(cause: Cause, entity: Entity | undefined): void {
-    this.cause = cause;
-    this.causeEntity = entity;
+  override noteCause(cause: Cause, entity: Entity | undefined): boolean {
+    return this.set.owner.causes.note(this, cause, entity);
+  }
+
+  protected onStale(): void {
     this.set.stale.push(this);
     this.set.owner.hasStale = true;
   }
@@ -97,10 +98,11 @@ export class DerivedSet implements ColumnObserver {
 
   forget(): void {}
 
-  mark(entity: Entity, cause?: Cause): void {
+  mark(entity: Entity): DerivedValue {
     let value = this.values.get(entity);
     if (value === undefined) this.values.set(entity, (value = new DerivedValue(this, entity)));
-    value.markStale(cause, cause === undefined && entity === NO_ENTITY ? undefined : entity);
+    value.markStale();
+    return value;
   }
 
   /** Forgets a dead entity at once. One rollback may take any number of them through life and death. */
@@ -115,7 +117,7 @@ export class DerivedSet implements ColumnObserver {
 
   markAll(): void {
     const { query, state } = this;
-    if (query === undefined) return this.mark(NO_ENTITY);
+    if (query === undefined) return void this.mark(NO_ENTITY);
     for (const table of query.store.tables)
       if (query.match(table) || table.column(state)) for (const entity of table.entities) this.mark(entity);
   }

@@ -9,6 +9,7 @@ import { rewind } from '../store/revert';
 import type { Store } from '../store/store';
 import type { Table } from '../store/table';
 import type { ValueChange } from './announce';
+import type { Causes } from './causes';
 import { cycleError, nameOf, unstableError } from './cycles';
 import { type DerivedSet, type DerivedValue, type Input, inOrder } from './derived-value';
 
@@ -81,7 +82,10 @@ export class Update {
   #top = 0;
   #refCount = 0;
 
-  constructor(private readonly reader: RecordingReader) {
+  constructor(
+    private readonly reader: RecordingReader,
+    private readonly causes: Causes,
+  ) {
     this.#store = reader.index.engine.store;
   }
 
@@ -122,7 +126,7 @@ export class Update {
       if (this.#failed.size > 0) {
         if (retriedAt === this.#progress) throw this.#firstError();
         retriedAt = this.#progress;
-        for (const value of this.#failed) value.markStale(value.cause, value.causeEntity);
+        for (const value of this.#failed) value.markStale();
       } else if (this.#inOrder) {
         return;
       } else {
@@ -245,10 +249,11 @@ export class Update {
 
   #changes(): ValueChange[] {
     const changes: ValueChange[] = [];
-    for (const { set, entity, previous, cause, causeEntity } of this.#written.sort(inOrder)) {
+    for (const written of this.#written.sort(inOrder)) {
+      const { set, entity, previous } = written;
       const value = storedValue(this.#store, entity, set.state);
       if (!identical(previous, value))
-        changes.push({ state: set.state, entity, previous, value, cause, causeEntity });
+        changes.push({ state: set.state, entity, previous, value, causes: this.causes.of(written) });
     }
     return changes;
   }
@@ -271,6 +276,7 @@ export class Update {
       set.values.delete(entity);
     }
     this.#written = [];
+    this.causes.clear();
     if (this.#unmatched.length > 0) this.#unmatched = [];
     if (this.#failed.size > 0) this.#failed.clear();
     if (this.#movedTables.size > 0) this.#movedTables.clear();

@@ -3,10 +3,11 @@ import { type Action, UNHANDLED, action } from '../dispatch/action';
 import type { Engine } from '../dispatch/engine';
 import type { DerivedValues } from '../dispatch/hooks';
 import { cascade } from '../dispatch/step';
-import type { IndexUser } from '../reads/read-index';
+import { type IndexUser, toggledTerms } from '../reads/read-index';
 import { type RecordingReader, recordingReaderOf } from '../reads/recording-reader';
 import type { Table } from '../store/table';
 import { type ValueChange, announce } from './announce';
+import { Causes } from './causes';
 import { noteReach } from './cycles';
 import { declaredIn, refuseReads } from './declarations';
 import { DerivedSet, type DerivedSpec, type DerivedValue, type Owner, bySet } from './derived-value';
@@ -17,6 +18,7 @@ const NO_CHANGES: readonly ValueChange[] = [];
 /** Keeps the derived values of one world up to date. A world has it only while it has some. */
 export class Updater implements DerivedValues, Owner, IndexUser {
   hasStale = false;
+  readonly causes: Causes;
   /** In the order of `bySet`. */
   #sets: DerivedSet[] = [];
   readonly #byDefinition = new Map<Definition, DerivedSet>();
@@ -34,7 +36,8 @@ export class Updater implements DerivedValues, Owner, IndexUser {
 
   constructor(readonly engine: Engine) {
     this.#reader = recordingReaderOf(engine.features.world)!;
-    this.#update = new Update(this.#reader);
+    this.causes = new Causes(engine);
+    this.#update = new Update(this.#reader, this.causes);
     this.#stops = [
       this.#reader.index.use(this),
       engine.observeCalls({ commit: () => this.#dropUndeclared() }),
@@ -84,7 +87,7 @@ export class Updater implements DerivedValues, Owner, IndexUser {
   moved(entity: Entity, from: Table, to: Table): void {
     if (from === to) return;
     const { writing } = this;
-    const { routes, store } = this.engine;
+    const { routes, store, tracer } = this.engine;
     if (!writing && !store.journal.paused && routes.watchers.length > 0 && !this.#origins.has(entity))
       this.#origins.set(entity, from);
     for (const set of this.#sets) {
@@ -95,7 +98,9 @@ export class Updater implements DerivedValues, Owner, IndexUser {
         continue;
       }
       const crossed = (query.match(from) === undefined) !== (query.match(to) === undefined);
-      if (crossed || (!writing && differs(from, to, state))) set.mark(entity, causeOf(set, from, to));
+      if (!crossed && (writing || !differs(from, to, state))) continue;
+      const value = set.mark(entity);
+      if (tracer) for (const used of toggledTerms(query, from, to)) this.causes.note(value, used, entity);
     }
   }
 
@@ -159,11 +164,4 @@ const isDeclared = ({ declared }: DerivedSet): boolean => declared;
 
 function differs(a: Table, b: Table, state: DerivedSet['state']): boolean {
   return (a.column(state) === undefined) !== (b.column(state) === undefined);
-}
-
-/** The component among a set's terms that an entity gained or lost. */
-function causeOf({ spec }: DerivedSet, from: Table, to: Table): Definition | undefined {
-  for (const { uses } of spec.terms!)
-    for (const used of uses) if (from.components.includes(used) !== to.components.includes(used)) return used;
-  return undefined;
 }

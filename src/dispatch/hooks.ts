@@ -1,7 +1,7 @@
 import type { Entity } from '../common/definition';
 import type { ComponentSpec } from '../define/component';
 import type { Roll } from '../define/context';
-import type { Commit, DerivedChange, Outcome } from '../define/outcome';
+import type { Commit, ComponentChange, DerivedChange, Outcome, ResourceChange } from '../define/outcome';
 import type { Table } from '../store/table';
 import type { Action, Result } from './action';
 import type { Delivery } from './delivery';
@@ -53,6 +53,9 @@ export interface CallObserver {
 /** What a tracer may read of a delivery. */
 export type ObservedDelivery = Result & Readonly<Pick<Delivery, 'event' | 'entity'>>;
 
+/** Its causes are all the writes that made it stale, including those that changed nothing. */
+export type RawDerivedChange = (ComponentChange | ResourceChange) & Pick<DerivedChange, 'causes'>;
+
 /** Follows what happens inside a call. Where a hook returns a function, call that afterwards. */
 export interface Tracer {
   /** The step of the queue's present item is about to run its systems and apply its change. */
@@ -65,7 +68,7 @@ export interface Tracer {
   /** The link that has just been made goes at this index among its target's sources. */
   positioned(source: Entity, relation: ComponentSpec, position: number): void;
   /** These derived values have just changed. */
-  derived(changes: readonly DerivedChange[]): void;
+  derived(changes: readonly RawDerivedChange[]): void;
   /** Part of a step was dropped because this entity is dead. */
   dropped(name: string, entity: Entity): void;
   /** Cascades are about to run inside the present step, and may be rolled back while it goes on. */

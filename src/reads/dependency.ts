@@ -66,23 +66,27 @@ export abstract class Dependent {
   private grew = false;
 
   /** Is called when it becomes stale. */
-  protected abstract onStale(cause: Cause, entity: Entity | undefined): void;
+  protected abstract onStale(): void;
 
   /** Is called before a read of a definition's value, for one entity or, without one, for all. */
   beforeRead?(definition: Definition, entity: Entity | undefined): void;
 
+  /** Is called for a write to what it has read. Says whether it wants to be told of further ones, though it is stale. */
+  noteCause?(cause: Cause, entity: Entity | undefined): boolean;
+
   /** Is called before a read of an opaque value, which can change with no write. */
   abstract onOpaque(definition: Definition): void;
 
-  markStale(cause?: Cause, entity?: Entity): void {
+  markStale(): void {
     if (this.stale) return;
     this.stale = true;
-    this.onStale(cause, entity);
+    this.onStale();
   }
 
   onWrite(dependency: Dependency, cause: Cause, entity: Entity | undefined): void {
+    if (this.noteCause?.(cause, entity)) dependency.written = false;
     // A run under way is not affected by a write to what it has yet to read.
-    if (dependency.readIn >= this.run) this.markStale(cause, entity);
+    if (dependency.readIn >= this.run) this.markStale();
   }
 
   begin(run: number): void {

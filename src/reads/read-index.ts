@@ -31,6 +31,13 @@ export interface IndexUser {
   rolledBack?(top: number): void;
 }
 
+/** The components among a query's terms that only one of two tables has. */
+export function toggledTerms({ terms }: Query, a: Table, b: Table): Definition[] {
+  return terms
+    .flatMap(({ uses }) => uses)
+    .filter((used) => a.components.includes(used) !== b.components.includes(used));
+}
+
 /**
  * Takes each write in one world to the dependents that read what it wrote. It is told of the writes of a rollback,
  * an undo and a load too, so it needs no journal. It may mark too much as stale, but never too little.
@@ -118,11 +125,11 @@ export class ReadIndex implements StoreObserver {
     if (whole) {
       this.size.invalidate(undefined, entity);
       this.alive.get(entity)?.invalidate(undefined, entity);
+      this.componentLists.get(entity)?.invalidate(undefined, entity);
     }
     const lost = this.#toggled(entity, from, to);
     const gained = this.#toggled(entity, to, from);
     const cause = whole ? undefined : (gained ?? lost);
-    if (from !== to) this.componentLists.get(entity)?.invalidate(cause, entity);
     this.#rowsChanged(from, to, cause, entity);
     this.#rowsChanged(to, from, cause, entity);
     for (const user of this.#users) user.moved?.(entity, from, to);
@@ -144,6 +151,7 @@ export class ReadIndex implements StoreObserver {
       if (other.column(state) !== undefined) continue;
       found = state.spec;
       const reads = this.#components[state.index];
+      if (this.componentLists.size > 0) this.componentLists.get(entity)?.invalidate(found, entity);
       reads?.presence.get(entity)?.invalidate(found, entity);
       reads?.values.get(entity)?.invalidate(found, entity);
     }
@@ -152,8 +160,16 @@ export class ReadIndex implements StoreObserver {
 
   #rowsChanged(table: Table, other: Table, cause: Definition | undefined, entity: Entity | undefined): void {
     for (const { query, rows, size } of this.#queriesOf(table)) {
-      rows.invalidate(cause, entity);
-      if (query.match(other) === undefined) size.invalidate(cause, entity);
+      if (query.match(other) !== undefined) {
+        rows.invalidate(cause, entity);
+      } else if (cause === undefined || this.engine.tracer === undefined) {
+        rows.invalidate(cause, entity);
+        size.invalidate(cause, entity);
+      } else {
+        // Several components may have come or gone together, and a trace names those that the query asks about.
+        for (const used of toggledTerms(query, table, other))
+          for (const dependency of [rows, size]) dependency.invalidate(used, entity);
+      }
     }
   }
 

@@ -147,13 +147,14 @@ class TraceFormatter {
     return [{ text: `${printable(system)}${hook} ${did.join(' and ') || 'ran'}${at}`, below }];
   }
 
-  #because({ because }: TracedStep['changes'][number]): string {
-    const { written, entity } = because ?? {};
-    const words = [
-      entity && this.#label(entity),
-      written && shortName((written as Definition).name ?? written),
-    ];
-    return written || entity ? ` (because of ${words.filter(Boolean).join(' ')})` : '';
+  #because({ because, causes = because ? [because] : [] }: TracedStep['changes'][number]): string {
+    const names = some(causes, ({ written, entity }) =>
+      [entity && this.#label(entity), written && shortName((written as Definition).name ?? written)]
+        .filter(Boolean)
+        .join(' '),
+    );
+    const text = names.map((name) => name.text).join(', ');
+    return text && ` (because of ${text})`;
   }
 
   #timer({ event, payload, entity, ...when }: Timer): string {

@@ -2,18 +2,19 @@ import { type Entity, NO_ENTITY, isDefinition } from '../common/definition';
 import { copy } from '../common/plain-data';
 import { type ComponentSpec, Name } from '../define/component';
 import type { Roll } from '../define/context';
-import type { ComponentChange, DerivedChange, Outcome } from '../define/outcome';
+import type { ComponentChange, Outcome, ResourceChange } from '../define/outcome';
 import type { AnyResource } from '../define/resource';
 import type { Timer } from '../define/world';
 import { type Action, DROPPED, type Result, UNHANDLED } from '../dispatch/action';
 import type { Engine } from '../dispatch/engine';
-import type { CallObserver, ObservedDelivery, Tracer } from '../dispatch/hooks';
+import type { CallObserver, ObservedDelivery, RawDerivedChange, Tracer } from '../dispatch/hooks';
 import { ITEM } from '../dispatch/queue';
 import { EventRoute } from '../dispatch/routes';
 import type { ComponentState } from '../store/column';
 import { MAP_ENTRY, STRIDE } from '../store/journal';
 import { changeOf, same, storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
+import { explain } from './explain';
 import type { TracedCall, TracedRun, TracedStep } from './trace-types';
 
 type Building<T> = { -readonly [K in keyof T]: T[K] extends readonly (infer Item)[] ? Item[] : T[K] };
@@ -64,6 +65,8 @@ export class TraceBuilder implements Tracer, CallObserver {
   #event:
     { delivery: ObservedDelivery; node: TraceNode; seen: number; watches: Map<string, Watch> } | undefined;
   #running: { run: Building<TracedRun>; simulations: number; finish: () => void } | undefined;
+  /** What the present step has changed since derived values last did. */
+  #changed: (ComponentChange | ResourceChange)[] = [];
   /** The steps of the present call, those left out included. */
   #count = 0;
 
@@ -116,6 +119,7 @@ export class TraceBuilder implements Tracer, CallObserver {
   }
 
   step(): (result: Result) => void {
+    this.#changed = [];
     if (++this.#count > this.limit) return () => undefined;
     const { items, place, path, depth } = this.engine.queue;
     const [action, entity, payload] = items.slice(place, place + ITEM) as [Action, Entity, unknown];
@@ -200,7 +204,9 @@ export class TraceBuilder implements Tracer, CallObserver {
         const [previous, value] = [before, after].map((side) => (side.has(state) ? side.get(state) : ABSENT));
         if (same(state, previous, value)) continue;
         if (state.spec.kind === 'relation') for (const target of [previous, value]) this.#note(target);
-        node.changes.push({ entity, component: state.spec, ...changeOf(previous, value) });
+        const change = { entity, component: state.spec, ...changeOf(previous, value) };
+        node.changes.push(change);
+        this.#changed.push(change);
       }
     };
   }
@@ -215,15 +221,16 @@ export class TraceBuilder implements Tracer, CallObserver {
     else changes[at] = { ...(changes[at] as ComponentChange), position };
   }
 
-  derived(changes: readonly DerivedChange[]): void {
-    if (changes.length === 0) return;
+  derived(raw: readonly RawDerivedChange[]): void {
+    if (raw.length === 0) return;
+    const changes = explain(raw, this.#changed.splice(0));
     for (const change of changes) {
-      this.#note(change.because.entity);
+      for (const { entity } of change.causes) this.#note(entity);
       if ('entity' in change) this.#note(change.entity);
     }
     const node = this.#present();
-    if (node.name === 'derive' && !node.event && node.changes.length === 0) node.changes = [...changes];
-    else node.children.push(newNode({ name: 'derive', changes: [...changes] }));
+    if (node.name === 'derive' && !node.event && node.changes.length === 0) node.changes = changes;
+    else node.children.push(newNode({ name: 'derive', changes }));
   }
 
   dropped(name: string, entity: Entity): void {
@@ -272,7 +279,9 @@ export class TraceBuilder implements Tracer, CallObserver {
       const subject = this.#note(entity)
         ? { entity, component: spec }
         : { resource: spec as unknown as AnyResource };
-      return { ...subject, ...changeOf(last, watch.last) };
+      const change = { ...subject, ...changeOf(last, watch.last) };
+      this.#changed.push(change);
+      return change;
     });
   }
 

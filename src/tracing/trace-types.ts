@@ -42,10 +42,10 @@ export interface TracedStep {
   readonly runs: readonly TracedRun[];
   /**
    * The changes that were applied. A link made by `at` has the `position` that it took, counted from 0.
-   * In a step named `derive`, each has a `because`: the write that made it change.
+   * In a step named `derive`, each has its `causes`, and comes after the changes that are among them.
    */
   readonly changes: readonly (((ComponentChange & { readonly position?: number }) | ResourceChange) &
-    Partial<Pick<DerivedChange, 'because'>>)[];
+    Partial<Pick<DerivedChange, 'because' | 'causes'>>)[];
   readonly despawned: readonly Entity[];
   /** Whether it was dropped because its entity was dead. */
   readonly dropped: boolean;
