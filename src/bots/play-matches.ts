@@ -1,4 +1,5 @@
 import { checkArgument, checkOptions, expectThat } from '../common/checks';
+import { expectWorld } from '../common/wrong-world';
 import { answer, prompts } from '../flow/index';
 import { KnockonError, type World } from '../index';
 import { failNoAnswer } from './answers';
@@ -203,7 +204,7 @@ export async function playMatches<Name extends string>(
     const seats = Object.fromEntries(players.map((player, seat) => [player, nameAt(seat)]));
     const seated = new Map(players.map((player, seat) => [player, bots[nameAt(seat)]]));
     const world = await setup(game);
-    expectThat(isWorld(world), 'What setup gives', 'a world', world);
+    expectWorld(isWorld(world), 'What setup gives', 'a world', world);
     const { scores, answers } = await playGame(world, game, seated, options, slices);
     if (scores !== undefined) finished.push({ seats, scores, answers });
     onProgress?.({ played: game + 1, games, world, seats, scores, answers });

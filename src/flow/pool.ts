@@ -1,4 +1,5 @@
 import { checkDefinition, expectThat } from '../common/checks';
+import { expectWorld } from '../common/wrong-world';
 import {
   Enter,
   type Entity,
@@ -97,7 +98,7 @@ export function pool(name: string, options: { readonly capacity: number }): Pool
 
 /** How many places of a pool are held, and how many flows wait for one. */
 export function poolState(reader: Reader, pool: Pool): { readonly held: number; readonly waiting: number } {
-  expectThat(typeof reader?.resource === 'function', 'The reader of poolState', 'a world or a ctx', reader);
+  expectWorld(typeof reader?.resource === 'function', 'The reader of poolState', 'a world or a ctx', reader);
   expectThat(pool instanceof PoolSpec, 'The pool of poolState', 'made by pool', pool);
   const { held, queues, served } = reader.resource(pool.occupancy);
   const waiting = queues.reduce((sum, [, length]) => sum + length, served === undefined ? 0 : -1);

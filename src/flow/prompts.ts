@@ -1,5 +1,6 @@
 import type { CommandOutcome, Replica } from '../client/index';
 import { expectThat } from '../common/checks';
+import { expectWorld } from '../common/wrong-world';
 import {
   type Entity,
   KnockonError,
@@ -35,7 +36,7 @@ function fromReceived({ marker, ...prompt }: ReceivedPrompt): Prompt {
 
 /** The open prompts, or those of one player, in the order that they opened. */
 export function prompts(source: Reader, player?: string | null): Prompt[] {
-  expectThat(
+  expectWorld(
     typeof source?.query === 'function',
     'The source of prompts',
     'a world, a ctx or a replica',
@@ -118,7 +119,7 @@ export function answer<Option>(
 ): Outcome<unknown> | Promise<CommandOutcome>;
 export function answer(source: World | Replica, prompt: Prompt, ...picks: unknown[]): unknown {
   const isSource = typeof source?.send === 'function' && typeof source.onCommit === 'function';
-  expectThat(isSource, 'The source of answer', 'a world or a replica', source);
+  expectWorld(isSource, 'The source of answer', 'a world or a replica', source);
   expectThat(typeof prompt?.id === 'number', 'The prompt to answer', 'one that prompts gave', prompt);
   const id = prompt.id as Entity;
   // No prompt has the id 0, so it is rejected as closed, and a transaction around it fails too.

@@ -1,6 +1,7 @@
 import { checkSynchronous, expectThat } from '../common/checks';
 import { fail } from '../common/errors';
 import { getOrCreate } from '../common/get-or-create';
+import { expectWorld } from '../common/wrong-world';
 import type { Reader } from '../define/reader';
 import { Dependent } from './dependency';
 import { RecordingReader, recordingReaderOf } from './recording-reader';
@@ -155,6 +156,6 @@ class Tracker<K> implements ReadTracker<K> {
  */
 export function trackReads<K>(source: Reader): ReadTracker<K> {
   const reader = recordingReaderOf(source);
-  expectThat(reader, 'The source of trackReads', 'a world or a replica', source);
+  expectWorld(reader, 'The source of trackReads', 'a world or a replica', source);
   return new Tracker(source, reader);
 }

@@ -1,5 +1,6 @@
 import { checkSynchronous, expectThat } from '../common/checks';
 import { identical } from '../common/identical';
+import { expectWorld } from '../common/wrong-world';
 import type { Reader } from '../define/reader';
 import type { Listenable } from '../define/world';
 import { type RecordingReader, recordingReaderOf } from './recording-reader';
@@ -61,7 +62,7 @@ export function watch<T>(
   selector: (reader: Reader) => T,
   listener: (value: T, previous: T) => void,
 ): () => void {
-  expectThat(typeof source?.onCommit === 'function', 'The source of watch', 'a world or a replica', source);
+  expectWorld(typeof source?.onCommit === 'function', 'The source of watch', 'a world or a replica', source);
   checkSynchronous(selector, 'The selector given to watch');
   expectThat(typeof listener === 'function', 'A listener', 'a function', listener);
   let select = (): T => selector(source);

@@ -1,5 +1,5 @@
-import { expectThat } from '../common/checks';
 import type { Entity } from '../common/definition';
+import { expectWorld } from '../common/wrong-world';
 import { ReaderBase } from '../context/reader';
 import type { Relation } from '../define/component';
 import type { Reader } from '../define/reader';
@@ -13,7 +13,7 @@ type Recording = { recordSources?(target: Entity, relation: Relation): Grouping 
 
 /** What a reader's `related` lists from, unless that method is the user's own. */
 function groupingOf(reader: Reader & Recording, target: Entity, relation: Relation): Grouping | undefined {
-  expectThat(typeof reader?.related === 'function', 'The reader', 'a world, a ctx or a replica', reader);
+  expectWorld(typeof reader?.related === 'function', 'The reader', 'a world, a ctx or a replica', reader);
   if (reader.recordSources) return reader.recordSources(target, relation);
   const source = (reader.related as { [WORLD]?: Reader })[WORLD] ?? reader;
   if (source.related !== ReaderBase.prototype.related) return undefined;

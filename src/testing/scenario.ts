@@ -1,4 +1,5 @@
 import { messageOf } from '../common/errors';
+import { expectWorld } from '../common/wrong-world';
 import {
   type AnyComponent,
   type AnyEvent,
@@ -195,7 +196,7 @@ function checkAlone(world: World): void {
  *   .thenHas(knight, Health, { hp: 7 });
  */
 export function when<R>(world: World, act: (world: World) => R): Aftermath<R> {
-  if (!(world instanceof World)) refuseArgument('when takes a world first', world);
+  expectWorld(world instanceof World, 'The first argument of when', 'a world', world);
   if (typeof act !== 'function') refuseArgument('when takes a function after the world', act);
   checkAlone(world);
   const events: Aftermath<R>['events'][number][] = [];

@@ -1,5 +1,6 @@
 import { checkOptions, expectThat } from '../common/checks';
 import { clampDelay } from '../common/event-loop';
+import { expectWorld } from '../common/wrong-world';
 import { Dispose, Halt } from '../define/built-in-events';
 import type { Outcome } from '../define/outcome';
 import type { World } from '../define/world';
@@ -19,6 +20,7 @@ export interface LoopOptions {
  * A rejected tick ends it with that outcome, and one that throws rejects the promise.
  */
 export function loop(world: World, options: LoopOptions): Promise<Outcome> {
+  expectWorld(typeof world?.tick === 'function', 'The world', 'made by new World', world);
   checkOptions('loop', options, 'step, signal, maxCatchUp');
   const { step, signal, maxCatchUp = 5 } = options;
   expectThat(Number.isFinite(step) && step > 0, 'The step of a loop', 'a number of seconds above 0', step);

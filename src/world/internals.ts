@@ -1,4 +1,4 @@
-import { expectThat } from '../common/checks';
+import { expectWorld } from '../common/wrong-world';
 import { Ctx } from '../context/context';
 import type { World, WorldOptions } from '../define/world';
 import { Engine } from '../dispatch/engine';
@@ -31,6 +31,6 @@ export function createEngine(world: World, options: WorldOptions): Engine {
 
 export function engineOf(world: World): Engine {
   const engine = (world as { [ENGINE]?: Engine } | undefined)?.[ENGINE];
-  expectThat(engine, 'The world', 'made by new World', world);
+  expectWorld(engine, 'The world', 'made by new World', world);
   return engine;
 }
