@@ -1,6 +1,7 @@
 import { checkOptions, expectThat } from '../common/checks';
 import { fail } from '../common/errors';
 import { sha256, toHex } from '../common/hash';
+import { type Reload, reloads } from '../common/last-load';
 import type { World } from '../define/world';
 import type { Engine } from '../dispatch/engine';
 import { engineOf } from '../world/internals';
@@ -115,6 +116,18 @@ export function save(world: World, options: SaveOptions = {}): string {
   return writeSave(version, state).json;
 }
 
+/** From the next commit on, the hooks need `reload` to hydrate. A server does not pay to keep the text. */
+function keepForHydration(engine: Engine, reload: Reload): void {
+  const { world } = engine.features;
+  reloads.delete(world);
+  const stop = engine.observeCalls({
+    commit() {
+      stop();
+      reloads.set(world, reload);
+    },
+  });
+}
+
 /**
  * Replaces the state of a world with a save, all or nothing. No system runs, and the world then goes on
  * exactly as the saved one would. With neither `version` nor `migrations`, any version is taken as it is.
@@ -144,6 +157,7 @@ export function load(world: World, text: string, options: SaveOptions = {}): voi
     readState(nodes, resolverOf(engine.store.registry)),
     () => (engine.features.version.value = version),
   );
+  if ('document' in globalThis) keepForHydration(engine, (copy) => load(copy, text, options));
 }
 
 /** A digest of all that a save holds, row and link order included. It is the same in any process. */

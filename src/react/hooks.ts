@@ -9,6 +9,7 @@ import {
 } from 'react';
 import { type Prompt, prompts } from '../flow/prompts';
 import { identical } from '../common/identical';
+import { describeWrongWorld } from '../common/wrong-world';
 import {
   type AnyComponent,
   type AnyEvent,
@@ -25,6 +26,7 @@ import {
   watch,
 } from '../index';
 import { type Source, type Topic, watchCommits } from './commits';
+import { asRendered, useIsServerRender } from './hydration';
 import { queryStore } from './query-store';
 import { type ExternalStore, type LastValue, valueStore } from './value-store';
 
@@ -32,7 +34,7 @@ const NONE: readonly Entity[] = /* @__PURE__ */ Object.freeze([]);
 
 function checkSource(hook: string, source: Source): void {
   if (typeof source?.onCommit === 'function') return;
-  const message = `${hook} takes a world or a replica first, but got ${formatValue(source)}.`;
+  const message = `${hook} takes a world or a replica first, but got ${describeWrongWorld(source, formatValue(source))}`;
   throw new KnockonError('bad-argument', message);
 }
 
@@ -57,8 +59,23 @@ function watching(source: Source, select: (reader: Reader) => unknown): (onChang
   return (onChange) => watch(source, attempt, onChange);
 }
 
-function useStore<T>({ subscribe, snapshot }: ExternalStore<T>): T {
-  return useSyncExternalStore(subscribe, snapshot, snapshot);
+/** Reads the store that `create` makes for the source. That is made again when one of `deps` changes. */
+function useStore<T>(
+  source: Source,
+  create: (source: Source) => ExternalStore<T>,
+  deps: readonly unknown[],
+): T {
+  const isServerRender = useIsServerRender();
+  const { subscribe, snapshot, firstSnapshot } = useMemo(() => {
+    const store = create(source);
+    let first: ExternalStore<T> | undefined;
+    const firstSnapshot = (): T => {
+      const rendered = asRendered(source, isServerRender);
+      return (rendered === source ? store : (first ??= create(rendered))).snapshot();
+    };
+    return { subscribe: store.subscribe, snapshot: store.snapshot, firstSnapshot };
+  }, [source, ...deps]);
+  return useSyncExternalStore(subscribe, snapshot, firstSnapshot);
 }
 
 /**
@@ -73,7 +90,9 @@ export function useQuery<const T extends readonly ReadTerm[]>(
   ...terms: T
 ): readonly (readonly [Entity, ...Values<T>])[] {
   checkSource('useQuery', source);
-  return useStore(queryStore(source, terms)) as readonly (readonly [Entity, ...Values<T>])[];
+  // Equal terms give the same fetcher.
+  const rows = useStore(source, (source) => queryStore(source, terms), [source.query(...terms)]);
+  return rows as readonly (readonly [Entity, ...Values<T>])[];
 }
 
 /** The value of a component, or `undefined` if the entity lacks it, is dead or is itself `undefined`. */
@@ -84,14 +103,16 @@ export function useComponent<V>(
 ): V | undefined {
   checkSource('useComponent', source);
   return useStore(
-    useMemo(() => {
+    source,
+    (source) => {
       const read = (): V | undefined => (entity === undefined ? undefined : source.get(entity, component));
       return valueStore(
         following(source, [component, entity]),
         read,
         component?.opaque ? Object.is : equalValues,
       );
-    }, [source, entity, component]),
+    },
+    [entity, component],
   );
 }
 
@@ -99,10 +120,12 @@ export function useComponent<V>(
 export function useResource<V>(source: Source, resource: AnyResource<V>): V {
   checkSource('useResource', source);
   return useStore(
-    useMemo(() => {
+    source,
+    (source) => {
       const read = (): V => source.resource(resource);
       return valueStore(following(source, [resource]), read, resource?.opaque ? Object.is : equalValues);
-    }, [source, resource]),
+    },
+    [resource],
   );
 }
 
@@ -114,10 +137,12 @@ export function useRelated(
 ): readonly Entity[] {
   checkSource('useRelated', source);
   return useStore(
-    useMemo(() => {
+    source,
+    (source) => {
       const read = (): readonly Entity[] => (target === undefined ? NONE : source.related(target, relation));
       return valueStore(following(source, [relation, target]), read, equalValues);
-    }, [source, target, relation]),
+    },
+    [target, relation],
   );
 }
 
@@ -131,7 +156,8 @@ export function useRelated(
 export function usePrompts(source: Source, player?: string | null): readonly Prompt[] {
   checkSource('usePrompts', source);
   return useStore(
-    useMemo(() => {
+    source,
+    (source) => {
       let known = new Map<number, Prompt>();
       const reuse = (prompt: Prompt): Prompt =>
         equalValues(known.get(prompt.id), prompt) ? known.get(prompt.id)! : prompt;
@@ -141,7 +167,8 @@ export function usePrompts(source: Source, player?: string | null): readonly Pro
         return open;
       };
       return valueStore(following(source, []), read, equalValues);
-    }, [source, player]),
+    },
+    [player],
   );
 }
 
@@ -158,10 +185,9 @@ export function useSelector<T>(source: Source, select: (reader: Reader) => T): T
   // An inline `select` is new at each render, but an equal result should not be.
   const [memory] = useState<LastValue<T>>({});
   return useStore(
-    useMemo(
-      () => valueStore(watching(source, select), () => select(source), identical, memory),
-      [source, select, memory],
-    ),
+    source,
+    (source) => valueStore(watching(source, select), () => select(source), identical, memory),
+    [select],
   );
 }
 
@@ -178,10 +204,25 @@ export function useEvent<E extends AnyEvent>(
   checkFunction('useEvent', listener);
   const latest = useRef(listener);
   useInsertionEffect(() => void (latest.current = listener));
+  const { start, stop } = useMemo(() => {
+    let unsubscribe: (() => void) | undefined;
+    return {
+      start: () =>
+        void (unsubscribe ??= source.on(event, (payload, entity) => latest.current(payload, entity))),
+      stop() {
+        unsubscribe?.();
+        unsubscribe = undefined;
+      },
+    };
+  }, [source, event]);
   // A layout effect is in time for what a child sends on mounting, but React 18 warns of one on a server.
   const useEarlyEffect = typeof document === 'undefined' ? useEffect : useLayoutEffect;
-  useEarlyEffect(
-    () => source.on(event, (payload, entity) => latest.current(payload, entity)),
-    [source, event],
-  );
+  useEarlyEffect(start, [start]);
+  // Suspense cleans up layout effects while it shows its fallback, so only the other two kinds may stop listening.
+  // This one stops at once on unmounting, and the next when an Activity hides the component.
+  useInsertionEffect(() => stop, [stop]);
+  useEffect(() => {
+    start();
+    return stop;
+  }, [start, stop]);
 }

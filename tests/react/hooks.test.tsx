@@ -3,7 +3,16 @@ import { act, cleanup, render, renderHook } from '@testing-library/react';
 import fc from 'fast-check';
 import { Changed, Enter, World, component, index, mut, optional, undoHistory, without } from 'knockon';
 import { useComponent, useEvent, useQuery, useRelated, useResource, useSelector } from 'knockon/react';
-import { StrictMode, Suspense, startTransition, useCallback, useEffect, useState } from 'react';
+import {
+  Activity,
+  StrictMode,
+  Suspense,
+  lazy,
+  startTransition,
+  useCallback,
+  useEffect,
+  useState,
+} from 'react';
 import { describe, expect, it } from 'vitest';
 import { Damage, Ghost, Health, InHand, Mesh, Position, Score, change, renders, setUp } from './fixture';
 
@@ -219,5 +228,32 @@ describe('useEvent', () => {
     };
     render(<Parent />);
     expect(heard).toEqual([{ hp: 9 }, a]);
+  });
+
+  it('loses no event while a sibling suspends, and listens only while an Activity shows it', async () => {
+    const { world, a } = setUp();
+    const heard: number[] = [];
+    const Log = () => void useEvent(world, Damage, (amount) => heard.push(amount));
+    const Dialog = lazy(() => new Promise<never>(() => {}));
+    const page = (mode, dialog) => (
+      <Activity mode={mode}>
+        <Suspense fallback="loading">
+          <Log />
+          {dialog && <Dialog />}
+        </Suspense>
+      </Activity>
+    );
+    const { container, rerender, unmount } = render(page('visible', false));
+    await act(async () => rerender(page('visible', true)));
+    expect(container.textContent).toBe('loading');
+    world.sendTo(a, Damage, 1);
+    rerender(page('hidden', false));
+    world.sendTo(a, Damage, 2);
+    rerender(page('visible', false));
+    world.sendTo(a, Damage, 3);
+    await act(async () => rerender(page('visible', true)));
+    unmount();
+    world.sendTo(a, Damage, 4);
+    expect(heard).toEqual([1, 3]);
   });
 });
