@@ -1,5 +1,9 @@
+import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { join, relative } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import { serve, useChromium } from './chromium';
+import { readPage, sourceOf } from '../../../scripts/docs/page';
+import { root } from '../../../scripts/entries';
+import { serve, soon, useChromium } from './chromium';
 
 const newPage = useChromium();
 
@@ -32,4 +36,28 @@ it('with cross-origin isolation, uses threads from a worker, and one thread from
 it('without isolation, runs on the calling thread', async () => {
   const page = await open(POLICY);
   expect(await page.evaluate('playInWorker()')).toEqual(ONE_THREAD);
+});
+
+it("runs the manual's files in a production build of Vite, with the manual's headers", async () => {
+  mkdirSync(join(root, '.tmp'), { recursive: true });
+  const folder = mkdtempSync(join(root, '.tmp', 'threads-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  cpSync(new URL('threads/index.html', import.meta.url), join(folder, 'index.html'));
+  const { programs, assets } = readPage('docs/threads.md');
+  for (const { file, blocks } of programs)
+    writeFileSync(join(folder, file), sourceOf(blocks, 'console.log(`${pool.threads} threads`);'));
+  const headers = assets.get('headers.txt')!.trim().toLowerCase().split('\n');
+  const { default: config } = await import(join(folder, 'vite.config.ts'));
+
+  const site = await serve(
+    relative(root, folder),
+    Object.fromEntries(headers.map((line) => line.split(': '))),
+    config,
+  );
+  onTestFinished(site.close);
+  const page = await newPage();
+  const printed: string[] = [];
+  page.on('console', (message) => printed.push(message.text()));
+  await page.goto(site.url);
+  await soon(async () => printed).toEqual(['{x: 2}', '2 threads', '{x: 6} {x: 80}']);
 });
