@@ -4,12 +4,19 @@ export interface PerftCase {
   counts: { depth: number; expected: number }[];
 }
 
-/** The lines of a file in UTF-8, or in the UTF-16 that Windows tools write. */
-export function readLines(bytes: Uint8Array): string[] {
+/** UTF-8, or the UTF-16 that Windows tools write. With no byte-order mark, nearly every other byte of that is 0. */
+function encodingOf(bytes: Uint8Array): string {
   const [first, second] = bytes;
-  const little = (first === 0xff && second === 0xfe) || second === 0;
-  const big = (first === 0xfe && second === 0xff) || first === 0;
-  return new TextDecoder(little ? 'utf-16le' : big ? 'utf-16be' : 'utf-8').decode(bytes).split(/\r\n|\r|\n/);
+  const oddZeros = bytes.reduce((lead, byte, at) => (byte === 0 ? lead + (at % 2 === 1 ? 1 : -1) : lead), 0);
+  if ((first === 0xff && second === 0xfe) || oddZeros > bytes.length / 4) return 'utf-16le';
+  return (first === 0xfe && second === 0xff) || -oddZeros > bytes.length / 4 ? 'utf-16be' : 'utf-8';
+}
+
+/** The lines of a file. A C program may end each with a NUL, and a DOS program may end the last with Ctrl-Z. */
+export function readLines(bytes: Uint8Array): string[] {
+  const text = new TextDecoder(encodingOf(bytes)).decode(bytes).replaceAll('\x1a', '');
+  // A NUL ends a line only where no line break is next to it.
+  return text.split(/\0*(?:\r\0*\n|\r|\n)\0*|\0+/);
 }
 
 /** The operations of the EPD standard, which say nothing of counts. */

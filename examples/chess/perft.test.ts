@@ -44,6 +44,12 @@ test('a file reads the same with a byte-order mark, in UTF-16 and with any line 
   for (const bytes of files) expect(readLines(bytes)).toEqual(['a', 'b']);
 });
 
+test.each(['\0\n', '\0\r\n', '\r\0\n', '\n\0', '\0\0\0\n', '\0'])('lines that end in %j are read', (end) => {
+  const lines = ['#', `${START} ;D1 20`, `${START} ;D2 400;`];
+  for (const encoding of ['utf8', 'utf16le'] as const)
+    expect(readLines(Buffer.from(`${lines.join(end)}${end}\x1a`, encoding))).toEqual([...lines, '']);
+});
+
 test('semicolons may begin or end the counts, and labels are skipped', () => {
   const counts = [
     { depth: 1, expected: 20 },
