@@ -8,6 +8,8 @@ const nodeOnlyGlobals = Object.keys(globals.node)
   .filter((name) => !(name in globals.browser))
   .map((name) => ({ name, message: 'This code runs in browsers too, so it can use nothing from Node.' }));
 
+const TYPE_TESTS = 'tests/**/*.test-d.ts';
+
 export default defineConfig(
   globalIgnores(['**/dist/', '**/fixtures/', 'coverage/', 'api-reference/', '.tmp/']),
   js.configs.recommended,
@@ -39,9 +41,26 @@ export default defineConfig(
     files: ['{tests,property-tests}/**/*.{ts,tsx}', '**/*.test.{ts,tsx}'],
     rules: {
       '@typescript-eslint/no-explicit-any': 'off',
-      // A type test is often a bare expression under a bare `@ts-expect-error`.
       '@typescript-eslint/no-unused-expressions': 'off',
-      '@typescript-eslint/ban-ts-comment': ['error', { 'ts-expect-error': false }],
     },
+  },
+  {
+    // The compiler checks no other test, so an assertion about types could never fail there.
+    ignores: [TYPE_TESTS],
+    rules: {
+      '@typescript-eslint/ban-ts-comment': ['error', { 'ts-expect-error': true }],
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        {
+          name: 'vitest',
+          importNames: ['expectTypeOf', 'assertType'],
+          message: `Nothing checks the types here. Move it to a file that matches ${TYPE_TESTS}.`,
+        },
+      ],
+    },
+  },
+  {
+    files: [TYPE_TESTS],
+    rules: { '@typescript-eslint/ban-ts-comment': ['error', { 'ts-expect-error': false }] },
   },
 );

@@ -1,4 +1,4 @@
-import { describe, expect, expectTypeOf, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { Insert, World, component, fork, load, resource, save, tag, undoHistory } from 'knockon';
 import { Gold, failure, on, valueOf } from '../support';
 
@@ -20,7 +20,6 @@ describe("an opaque component's create", () => {
     });
     expect(new Set(meshes).size).toBe(40);
     expect(meshes.every((mesh) => mesh instanceof Mesh)).toBe(true);
-    expectTypeOf(meshes).toEqualTypeOf<Mesh[]>();
   });
 
   test('runs once for an insert, and not where a value is given or present', () => {
@@ -63,7 +62,6 @@ describe("an opaque resource's create", () => {
     const world = new World();
     const scene = world.simulate(() => world.resource(Scene));
     load(world, save(world));
-    expectTypeOf(scene).toEqualTypeOf<Mesh>();
     expect(world.resource(Scene)).toBe(scene);
     expect(new World().resource(Scene)).not.toBe(scene);
     world.removeResource(Scene);
@@ -77,12 +75,8 @@ describe("an opaque resource's create", () => {
 });
 
 test('create must be a function, on an opaque definition with no default', () => {
-  // @ts-expect-error It is not opaque.
   failure('bad-argument', () => component('A', { create: () => 1 }));
-  // @ts-expect-error It is not opaque.
   failure('bad-argument', () => resource('A', { create: () => 1 }));
-  // @ts-expect-error It has a default.
   failure('bad-argument', () => component('A', { opaque: true, default: 1, create: () => 1 }));
-  // @ts-expect-error It is no function.
   failure('bad-argument', () => resource('A', { opaque: true, create: 1 }));
 });

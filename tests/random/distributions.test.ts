@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { describe, expect, expectTypeOf, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { type Random, World, exponential, normal, weighted } from 'knockon';
 import { failure, valueOf } from '../support';
 
@@ -86,7 +86,6 @@ describe('weighted', () => {
         ['c', 3],
       ]),
     );
-    expectTypeOf(picks).toEqualTypeOf<('a' | 'b' | 'c')[]>();
     const shares = ['a', 'b', 'c'].map((item) => picks.filter((pick) => pick === item).length / picks.length);
     [0.1, 0.6, 0.3].forEach((share, at) => expect(Math.abs(shares[at] - share)).toBeLessThan(0.012));
   });

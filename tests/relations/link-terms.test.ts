@@ -107,16 +107,10 @@ test('equal terms share a fetcher, but a world keeps only so many, and a dropped
 test('a link is refused where it cannot be a term', () => {
   const world = new World();
   const link = Likes(world.spawn());
-  // @ts-expect-error Enter cannot name a target.
   expect(failure('wrong-kind', () => Enter(link)).message).toContain('cannot name a target');
-  // @ts-expect-error Nor can Exit, even inside a filter.
   failure('wrong-kind', () => Exit(Gold, having(without(link))));
-  // @ts-expect-error The sources of one target are not a whole table.
   failure('wrong-kind', () => world.query(Position, link).chunks(() => {}));
-  // @ts-expect-error It has no value.
   failure('wrong-kind', () => optional(link));
-  // @ts-expect-error A term has no position.
   failure('wrong-kind', () => world.query(Likes.at(link.value, 0)));
-  // @ts-expect-error Other entries are not terms.
   failure('wrong-kind', () => world.query(Gold(1)));
 });

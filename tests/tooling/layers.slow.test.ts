@@ -78,3 +78,14 @@ test.each([
   expect(await brokenRules('server/a.ts', code)).toEqual([]);
   expect(await brokenRules('world/a.ts', code)).toEqual([rule]);
 });
+
+test.each([
+  ["import { expectTypeOf } from 'vitest'; expectTypeOf(1).toBeNumber();", 'no-restricted-imports'],
+  ["import { assertType as check } from 'vitest'; check<number>(1);", 'no-restricted-imports'],
+  ['// @ts-expect-error It is no string.\nexport const a: string = 1;', 'ban-ts-comment'],
+])('only a type test may say %j', async (code, rule) => {
+  expect(await brokenRules('../tests/types/a.test-d.ts', code)).toEqual([]);
+  const unchecked = ['tests/a.test.ts', 'tests/a.test.tsx', 'tests/support.ts', 'property-tests/a.test.ts'];
+  for (const file of [...unchecked, 'examples/a/a.test.ts', 'examples/a/a.test-d.ts'])
+    expect(await brokenRules(`../${file}`, code), file).toEqual([`@typescript-eslint/${rule}`]);
+});

@@ -2,6 +2,7 @@ import { expectTypeOf, test } from 'vitest';
 import {
   Enter,
   type Entity,
+  Exit,
   type Filter,
   type LinkFilter,
   type ReadTerm,
@@ -9,6 +10,8 @@ import {
   anyOf,
   component,
   having,
+  optional,
+  packed,
   relation,
   without,
 } from 'knockon';
@@ -32,4 +35,21 @@ test('a filter names a target only if one of its terms does', () => {
 test('a helper can pass any read-only terms on to Enter', () => {
   const entering = <const T extends readonly ReadTerm[]>(...terms: T) => Enter(...terms);
   expectTypeOf(entering(Cost, without(InDeck))).toEqualTypeOf(Enter(Cost));
+});
+
+test('a link is refused where it cannot be a term', () => {
+  const Position = packed('Position', { x: 'f32' });
+  const link = InDeck(hero);
+  // @ts-expect-error Enter cannot name a target.
+  Enter(link);
+  // @ts-expect-error Nor can Exit, even inside a filter.
+  Exit(Cost, having(without(link)));
+  // @ts-expect-error The sources of one target are not a whole table.
+  world.query(Position, link).chunks(() => {});
+  // @ts-expect-error It has no value.
+  optional(link);
+  // @ts-expect-error A term has no position.
+  world.query(InDeck.at(hero, 0));
+  // @ts-expect-error Other entries are not terms.
+  world.query(Cost(1));
 });
