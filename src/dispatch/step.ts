@@ -14,7 +14,7 @@ function runSteps(engine: Engine, floor: number): Result {
   let first: Result | undefined;
   const spare = strict || tracer !== undefined ? undefined : new engine.Ctx(engine);
   do {
-    sweeper.check();
+    if (sweeper.crowded) sweeper.check();
     const { items, place } = queue;
     const action = items[place] as Action;
     if (queue.depth > deepest) refuseRunaway(engine, 'maxDepth');

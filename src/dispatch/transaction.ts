@@ -82,7 +82,7 @@ function reportCommit({ store, callObservers, listeners }: Engine, cause: Commit
 function commit(engine: Engine, cause: Commit['cause']): void {
   if (engine.listeners.commits > 0 || engine.callObservers.length > 0) reportCommit(engine, cause);
   engine.store.journal.truncate(0, 0);
-  engine.store.sweeper.check();
+  if (engine.store.sweeper.crowded) engine.store.sweeper.check();
   engine.events = 0;
   engine.irreversible = false;
 }

@@ -19,9 +19,10 @@ export function revertEntry(store: Store, log: JournalSlice, at: number): void {
   const a = unbox(numbers[at + 1]);
   const b = unbox(numbers[at + 2]);
   const c = numbers[at + 3] | 0;
+  // The two most common kinds look up an id in place, since a simulation spends much of its time here.
   switch (numbers[at]) {
     case MOVE: {
-      const home = tableIn(store, log, b);
+      const home = b >= 0 ? store.tables[b] : tableIn(store, log, b);
       const row = store.move(a as Entity, store.entities.slotOf(a), home);
       if (home !== store.deadTable && row !== c) store.swap(home, c, row);
       break;
@@ -34,7 +35,7 @@ export function revertEntry(store: Store, log: JournalSlice, at: number): void {
       store.swap(tableIn(store, log, a), b, c);
       break;
     case VALUE:
-      columnIn(store, log, a).write(b, refs[c]);
+      (a >= 0 ? store.columns[a] : columnIn(store, log, a)).write(b, refs[c]);
       break;
     case CELL: {
       const column = columnIn(store, log, a) as PackedColumn;
@@ -55,7 +56,7 @@ export function revertEntry(store: Store, log: JournalSlice, at: number): void {
     default:
       (refs[a] as Journaled).put(refs[b], refs[c]);
   }
-  store.sweeper.check();
+  if (store.sweeper.crowded) store.sweeper.check();
 }
 
 /** Undoes the entries of a log, latest first, down to `floor`. */

@@ -18,6 +18,8 @@ const weightOf = ({ states }: Table): number => states.length + 4;
 export class Sweeper {
   /** Each drops a cache that goes by the ids of tables. */
   readonly onSweep: (() => void)[] = [];
+  /** Whether there are enough tables for `check` to have anything to do. Hot code tests this, to spare the call. */
+  crowded = false;
   /** That of all tables. */
   #weight = 0;
   #made = 0;
@@ -30,12 +32,13 @@ export class Sweeper {
 
   added(table: Table): void {
     this.#weight += weightOf(table);
+    this.crowded = this.#weight > SPARE;
     this.#made++;
   }
 
   /** Call it only where no caller holds an id, or an empty table that it may yet put a row in. */
   check(): void {
-    if (this.#weight > SPARE) this.#weigh();
+    if (this.crowded) this.#weigh();
   }
 
   /** Keeps every present table, for a system that is set aside, until the function that this returns is called. */
@@ -73,6 +76,7 @@ export class Sweeper {
     renumber(store, store.journal, stays);
     for (const { edges } of store.tables)
       edges.forEach((edge, at) => edge?.id === FREED && (edges[at] = undefined));
+    this.crowded = this.#weight > SPARE;
     store.tables = tables;
     store.columns = store.columns.filter(stays);
     for (const forget of this.onSweep) forget();
