@@ -17,7 +17,7 @@ const except = (...folders: string[]): string[] => [
 ];
 
 /** `npm test` tries only a few random inputs. The other projects try as many as each test asks for. */
-const { PROPERTY_RUNS = '6', FUZZ_RUNS = '100' } = process.env;
+const { PROPERTY_RUNS = '6' } = process.env;
 
 function project(
   test: TestProjectInlineConfiguration['test'],
@@ -51,7 +51,7 @@ export default defineConfig({
         name: 'compiled',
         include: [...tests, examples],
         exclude: except(),
-        env: { PROPERTY_RUNS, FUZZ_RUNS },
+        env: { PROPERTY_RUNS },
       }),
       project({
         name: 'plain',

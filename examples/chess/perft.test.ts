@@ -72,7 +72,7 @@ test.each([
   ['a wrong count', `${START} ;D1 21 ;D2 400\n`, '1 passed, 1 failed', 1, /^$/],
   ['a malformed line', `${START} ;D1 20\nnonsense ;D1 1\n`, '1 passed, 0 failed', 1, /Line 2 is malformed/],
   ['nothing', '', '0 passed, 0 failed', 1, /no counts to check/],
-])('the program sums up a file with %s', (_, text, summary, code, complaint) => {
+])('the program sums up a file with %s', { tags: 'program' }, (_, text, summary, code, complaint) => {
   const folder = mkdtempSync(join(tmpdir(), 'perft-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   writeFileSync(join(folder, 'test.epd'), text);

@@ -67,7 +67,7 @@ test('the balance report counts the cards that were bought, and not those that b
   expect(drawBalance(report)).toMatch(/^Lighthouse +7 +\d\.\d +\d/m);
 });
 
-test('at least one seat is left for a person', () => {
+test('at least one seat is left for a person', { tags: 'program' }, () => {
   expect(runExample('deckbuilder/main.ts', '--bots', '2')).toMatchObject({
     status: 2,
     stderr: expect.stringContaining('--bots takes a number from 0 to 1'),

@@ -122,7 +122,7 @@ test('a person plays to the end against a bot that the host seats', async () => 
 });
 
 describe('the program', () => {
-  test('plays a whole game with no terminal', () => {
+  test('plays a whole game with no terminal', { tags: 'program' }, () => {
     const { status, stdout } = runExample('deckbuilder/main.ts', '--players', '4');
     expect(stdout).toContain("Round 8 of 8: Di's market");
     expect(stdout).toContain('The game is won by');
@@ -130,7 +130,7 @@ describe('the program', () => {
     expect(status).toBe(0);
   });
 
-  test('explains itself, and refuses a wrong number of players', () => {
+  test('explains itself, and refuses a wrong number of players', { tags: 'program' }, () => {
     expect(runExample('deckbuilder/main.ts', '--help').stdout).toContain('Usage:');
     expect(runExample('deckbuilder/main.ts', '--players', '5')).toMatchObject({
       status: 2,

@@ -67,10 +67,14 @@ test('explain shows the causes of the last turn, even a rejected one, but not of
   expect(type('ue')).toBe('Take a turn first.');
 });
 
-test('with no terminal, the program plays a scripted game that shows each kind of rule', () => {
-  const { status, stdout } = runExample('dungeon/main.ts');
-  expect(stdout).toMatch(
-    /A wall.*poisoned.*absorb.*spider dies.*picks up.*Undone.*Loaded.*blocks with a shield/s,
-  );
-  expect(status).toBe(0);
-});
+test(
+  'with no terminal, the program plays a scripted game that shows each kind of rule',
+  { tags: 'program' },
+  () => {
+    const { status, stdout } = runExample('dungeon/main.ts');
+    expect(stdout).toMatch(
+      /A wall.*poisoned.*absorb.*spider dies.*picks up.*Undone.*Loaded.*blocks with a shield/s,
+    );
+    expect(status).toBe(0);
+  },
+);

@@ -11,15 +11,11 @@ test.each([
   ['diehard', 129, 2],
   ['diehard', 130, 0],
   ['acorn', 5206, 633],
-])(
-  '%s at generation %i has %i cells',
-  (name, generations, cells) => {
-    const world = createLife(PATTERNS[name].cells);
-    for (let generation = 0; generation < generations; generation++) world.tick();
-    expect(world.query(Cell).size).toBe(cells);
-  },
-  300_000,
-);
+])('%s at generation %i has %i cells', { tags: 'long', timeout: 300_000 }, (name, generations, cells) => {
+  const world = createLife(PATTERNS[name].cells);
+  for (let generation = 0; generation < generations; generation++) world.tick();
+  expect(world.query(Cell).size).toBe(cells);
+});
 
 test('a still life does no work, even beside a blinker', () => {
   const world = createLife('oo....ooo/oo');
@@ -56,7 +52,7 @@ test('a drawing has two cells to a character', () => {
   expect(draw(world, 6, 2)).toBe('    ▄\n    █');
 });
 
-test('with no terminal, the program prints the last generation', () => {
+test('with no terminal, the program prints the last generation', { tags: 'program' }, () => {
   expect(runExample('life/main.ts', 'diehard').stdout).toContain('diehard: 0 cells at generation 130');
   expect(runExample('life/main.ts', 'oak')).toMatchObject({
     status: 2,

@@ -155,7 +155,7 @@ test('whatever happens, the account is the sum of its receipts, and the bills eq
   });
 });
 
-test('the program prints bills, and conclusions as they come and go', () => {
+test('the program prints bills, and conclusions as they come and go', { tags: 'program' }, () => {
   const { status, stdout } = runExample('pricing/main.ts');
   expect(stdout).toMatch(/sale applies.*sale is withdrawn.*credit limit.*Ann owes 57.80.*Total +692.80/s);
   expect(status).toBe(0);

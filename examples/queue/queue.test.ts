@@ -85,16 +85,20 @@ test.each([
   expect(() => readOptions(line.split(' '))).toThrow(message);
 });
 
-test('the program prints intervals beside the formula, and writes a row of CSV for each replication', () => {
-  const folder = mkdtempSync(join(tmpdir(), 'queue-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  const file = join(folder, 'out.csv');
-  const args = '--patience Infinity --customers 100 --warm-up 0 --replications 3 --seed s --csv'.split(' ');
-  const { status, stdout } = runExample('queue/main.ts', ...args, file);
-  expect(stdout).toMatch(/Erlang C\nMean wait +[\d.]+ +-?[\d.]+ to [\d.]+ +1\.0787\n/);
-  expect(status).toBe(0);
+test(
+  'the program prints intervals beside the formula, and writes a row of CSV for each replication',
+  { tags: 'program' },
+  () => {
+    const folder = mkdtempSync(join(tmpdir(), 'queue-'));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    const file = join(folder, 'out.csv');
+    const args = '--patience Infinity --customers 100 --warm-up 0 --replications 3 --seed s --csv'.split(' ');
+    const { status, stdout } = runExample('queue/main.ts', ...args, file);
+    expect(stdout).toMatch(/Erlang C\nMean wait +[\d.]+ +-?[\d.]+ to [\d.]+ +1\.0787\n/);
+    expect(status).toBe(0);
 
-  const { wait, delayed } = replicate({ ...patient, customers: 100, warmUp: 0 }, 's/3');
-  const rows = readFileSync(file, 'utf8').trimEnd().split('\n');
-  expect([rows[0], ...rows.slice(3)]).toEqual(['replication,wait,delayed,left', `3,${wait},${delayed},0`]);
-});
+    const { wait, delayed } = replicate({ ...patient, customers: 100, warmUp: 0 }, 's/3');
+    const rows = readFileSync(file, 'utf8').trimEnd().split('\n');
+    expect([rows[0], ...rows.slice(3)]).toEqual(['replication,wait,delayed,left', `3,${wait},${delayed},0`]);
+  },
+);

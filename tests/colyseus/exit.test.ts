@@ -52,7 +52,7 @@ test.each([
   ['error after close', 1, 'shut down'],
   ['error during close', 1, ''],
   ['error after a signal', 1, ''],
-])('a process that ends by "%s" exits with %i', (ending, code, printed) => {
+])('a process that ends by "%s" exits with %i', { tags: 'long' }, (ending, code, printed) => {
   const options = { encoding: 'utf8', timeout: 50_000, killSignal: 'SIGKILL' };
   const { status, stdout } = spawnSync(process.execPath, [program, ending], options);
   expect([status, stdout.trim()]).toEqual([code, printed]);

@@ -211,7 +211,7 @@ test.each([
   expect(workerPool(MODULE, options)).rejects.toThrow(withCode('bad-argument')),
 );
 
-test('a pool that is never closed keeps no process alive', () => {
+test('a pool that is never closed keeps no process alive', { tags: 'long' }, () => {
   const program = `
     import { workerPool } from ${JSON.stringify(new URL('../../src/parallel/index.ts', MODULE))};
     console.log(String((await workerPool(${JSON.stringify(MODULE)}, { threads: 2 })).threads));`;

@@ -200,7 +200,7 @@ describe('the checksum', () => {
   });
 });
 
-test('a save goes on alike in a process that made its definitions in another order', () => {
+test('a save goes on alike in a process that made its definitions in another order', { tags: 'long' }, () => {
   const script = fileURLToPath(new URL('other-process.ts', import.meta.url));
   const play = (order: string, input = '') =>
     JSON.parse(
