@@ -1,6 +1,7 @@
-import type { Prompt } from '../flow/index';
+import { unlessDeadEnd } from '../common/dead-end';
+import { type Prompt, answer } from '../flow/index';
 import { everyAnswer } from '../flow/picks';
-import { KnockonError, encodeValue } from '../index';
+import { KnockonError, type World, encodeValue, equalValues } from '../index';
 import type { Decision } from './bot';
 import type { Rng } from './rng';
 
@@ -26,6 +27,23 @@ export function keyOfPicks(picks: Picks): string {
   return picks.length === 1 ? keyOf(picks[0]) : picks.map(keyOf).join();
 }
 
+/** The indexes of the picked options, or the number itself for a `chooseNumber`. */
+export type Picked = readonly number[];
+
+export function toPicked({ kind, options }: Prompt, picks: Picks): Picked {
+  if (kind === 'chooseNumber') return picks as Picked;
+  return picks.map((pick) => options.findIndex((option) => equalValues(option, pick)));
+}
+
+export function toPicks({ kind, options }: Prompt, picked: Picked): Picks {
+  return kind === 'chooseNumber' ? picked : picked.map((index) => options[index]);
+}
+
+/** Gives an answer, and says whether the rules accepted it. It gives `undefined` for a dead end. */
+export function tryAnswer(world: World, prompt: Prompt, picks: Picks): boolean | undefined {
+  return unlessDeadEnd(() => answer(world, prompt, ...picks).ok);
+}
+
 function hasFewAnswers({ kind, options, min, max }: Prompt): boolean {
   if (kind === 'chooseNumber') return max - min < MAX_LISTED;
   let total = 0;
@@ -38,6 +56,13 @@ function hasFewAnswers({ kind, options, min, max }: Prompt): boolean {
 export function listAnswers(prompt: Prompt): Picks[] | undefined {
   if (prompt.kind === 'choose') return prompt.options.map((option) => [option]);
   return hasFewAnswers(prompt) ? [...everyAnswer(prompt)] : undefined;
+}
+
+/** The answer of a player who has one prompt with one option. */
+export function onlyAnswer(open: readonly Prompt[]): Decision | undefined {
+  const [prompt] = open;
+  const isOnly = open.length === 1 && prompt.kind === 'choose' && prompt.options.length === 1;
+  return isOnly ? { prompt, picks: [prompt.options[0]] } : undefined;
 }
 
 /** A number from 0 to `most`, where each number of digits is as likely as any other. */
@@ -89,7 +114,7 @@ function samplePrompt(open: readonly Prompt[], rng: Rng): Prompt {
 export function findAnswer(
   open: readonly Prompt[],
   rng: Rng,
-  accepts: (prompt: Prompt, picks: Picks) => boolean,
+  accepts: (prompt: Prompt, picks: Picks) => boolean | undefined,
 ): Decision | undefined {
   for (let tries = 0; tries < RANDOM_TRIES; tries++) {
     const prompt = samplePrompt(open, rng);
@@ -111,6 +136,7 @@ export function failNoAnswer(open: readonly Prompt[]): never {
   throw new KnockonError(
     'bots/no-answer',
     `The rules rejected every answer that the bot tried for ${open[0].by} to ${names}. ` +
+      'An answer that leads to a choose with no options counts as rejected. ' +
       'Offer less, so that more of what is offered is accepted, or add a way to pass.',
   );
 }

@@ -1,10 +1,10 @@
-import { type Prompt, answer, prompts } from '../flow/index';
+import { type Prompt, prompts } from '../flow/index';
 import { untilRejected } from '../flow/rejection';
 import { schedulerOf } from '../flow/scheduler';
 import { reopenSealed, sealedAnswers } from '../flow/sealed';
 import { AskedBy, FlowState, type SealedAnswer } from '../flow/state';
 import { type Context, type Entity, KnockonError, type World, defer, equalValues } from '../index';
-import { type Picks, findAnswer, keyOfPicks } from './answers';
+import { type Picks, findAnswer, keyOfPicks, tryAnswer } from './answers';
 import { MAX_FRAMES, passTime } from './pass-time';
 import { Rng } from './rng';
 
@@ -117,7 +117,7 @@ export class Guesses {
     const { world } = this;
     const scheduler = schedulerOf(world);
     const { acts } = scheduler;
-    const give = (): boolean => answer(world, prompt, ...picks).ok;
+    const give = (): boolean => tryAnswer(world, prompt, picks) === true;
     return world.simulate(give) && scheduler.acts === acts && give();
   }
 }

@@ -1,9 +1,9 @@
 import { checkArgument, checkOptions, expectThat } from '../common/checks';
 import { expectWorld } from '../common/wrong-world';
-import { answer, prompts } from '../flow/index';
+import { type Prompt, prompts } from '../flow/index';
 import { KnockonError, type World } from '../index';
-import { failNoAnswer } from './answers';
-import { type Bot, checkCount, checkFunction, checkSignal, isWorld } from './bot';
+import { failNoAnswer, findAnswer, tryAnswer } from './answers';
+import { type Bot, type Decision, checkCount, checkFunction, checkSignal, isWorld } from './bot';
 import { MAX_FRAMES, passTime } from './pass-time';
 import { Rng } from './rng';
 import { type Scores, checkScores, scoreOf } from './scores';
@@ -149,6 +149,14 @@ function checkSeats(scores: Scores, seated: ReadonlyMap<string, Bot>): Scores {
   throw new KnockonError('bots/bad-score', message);
 }
 
+/** Gives a bot's answer, and says whether the game went on. For a dead end, it gives another answer at random. */
+function giveAnswer(world: World, { prompt, picks }: Decision, asked: readonly Prompt[], rng: Rng): boolean {
+  const accepted = tryAnswer(world, prompt, picks);
+  if (accepted !== undefined) return accepted;
+  if (findAnswer(asked, rng, (other, picks) => tryAnswer(world, other, picks))) return true;
+  return failNoAnswer(asked);
+}
+
 async function playGame(
   world: World,
   game: number,
@@ -175,11 +183,12 @@ async function playGame(
     }
     // Without a seed of its own, a repeatable bot would play the same game every time.
     const decision = await bot.decide(world, player, { signal, seed: rng.word() });
-    if (decision !== undefined && answer(world, decision.prompt, ...decision.picks).ok) {
+    const asked = open.filter(({ by }) => by === player);
+    if (decision !== undefined && giveAnswer(world, decision, asked, rng)) {
       answers++;
       frames = rejections = 0;
     } else if (++rejections === MAX_REJECTIONS) {
-      failNoAnswer(open.filter(({ by }) => by === player));
+      failNoAnswer(asked);
     }
   }
 }

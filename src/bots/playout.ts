@@ -1,32 +1,24 @@
-import { type Prompt, answer, prompts } from '../flow/index';
+import { type Prompt, prompts } from '../flow/index';
 import { sealedAnswers } from '../flow/sealed';
 import { AskedBy } from '../flow/state';
-import type { Entity, World } from '../index';
-import { type Picks, findAnswer, keyOf } from './answers';
-import type { Chance } from './chance';
+import type { Entity } from '../index';
+import { type Picks, findAnswer, keyOf, toPicked, tryAnswer } from './answers';
 import type { GivenAnswer } from './guesses';
+import type { LineAnswer } from './lines';
 import { MAX_FRAMES, passTime } from './pass-time';
-import type { Rng } from './rng';
 import { type Scores, checkScores, scoreOf } from './scores';
-import type { Move, Position, Proof, Turn } from './tree';
+import type { Setting } from './setting';
+import { type Move, type Position, type Proof, type Turn, discount, valueOf } from './tree';
 
 /** What each player gets for a game that was cut short, if there is no `evaluate`. */
 const UNFINISHED = 0.5;
 
-/** What all the playouts of one search share. */
-export interface Setting {
-  readonly world: World;
-  readonly rng: Rng;
-  readonly chance: Chance;
-  readonly depth: number;
-  /** Whether the game has secrets other than sealed answers. Any roll may then be one. */
-  readonly hasSecrets: boolean;
-  readonly score: (world: World) => Scores | undefined;
-  readonly evaluate: ((world: World) => Scores) | undefined;
-}
-
 /** One game from a guess to its end: by the tree as far as that goes, and then at random. */
 export class Playout {
+  /** The answers that it gave in the tree. */
+  readonly answers: LineAnswer[] = [];
+  /** Its result for the player who decides. */
+  value = 0;
   readonly #path: { readonly turn: Turn; readonly move: Move }[] = [];
   /** Where it is in the tree, until it leaves. */
   #position: Position | undefined;
@@ -36,33 +28,58 @@ export class Playout {
   #certain: boolean;
   /** The known result of the turn that it came to. */
   #proof: Proof | undefined = undefined;
+  /** Whether an answer has been a dead end since the last one that was accepted. */
+  #metDeadEnd = false;
 
+  /** With `toBeat`, it ends as a loss once it cannot win in fewer answers than that. */
   constructor(
     private readonly setting: Setting,
     start: Position,
     drawn: GivenAnswer[],
+    private readonly toBeat: Proof | undefined,
   ) {
     this.#position = start;
     this.#unseen = drawn;
     this.#certain = !setting.hasSecrets && drawn.length === 0;
   }
 
-  /** Plays, and adds the result to the tree. `targets` are the prompts of this world that represent `asked`. */
-  run(root: Turn, asked: readonly Prompt[], targets: readonly Prompt[]): void {
-    const { world, score, evaluate, depth, chance } = this.setting;
-    if (!this.#playInTree(root, asked, targets)) return;
+  get firstMove(): Move | undefined {
+    return this.#path.at(0)?.move;
+  }
+
+  /** Plays, and adds the result to the tree. `targets` are the prompts of this world that represent the real ones. */
+  run(root: Turn, offered: Move[], targets: readonly Prompt[]): void {
+    const { world, score, evaluate, depth, guesses } = this.setting;
+    if (!this.#playInTree(root, guesses.asked, targets, offered)) return;
     for (let answers = 1, frames = 0; this.#proof === undefined;) {
       const scores = score(world);
-      if (scores !== undefined) {
-        const result = checkScores('score', scores);
-        const solved = this.#certain && !chance.rolled && answers === this.#path.length;
-        return this.#record(result, solved ? { scores: result, length: 0 } : undefined);
+      if (scores !== undefined) return this.#end(checkScores('score', scores), answers);
+      const isTooLate = this.toBeat !== undefined && answers + 1 >= this.toBeat.length;
+      if (isTooLate && prompts(world).length > 0) return this.#end(this.#scoresIfTooLate(), answers);
+      if (answers < depth && this.#answerNext()) {
+        answers++;
+      } else if (this.#metDeadEnd) {
+        this.firstMove!.laterDeadEnds++;
+        return this.#record({}, answers, undefined);
+      } else if (answers >= depth || ++frames > MAX_FRAMES || !passTime(world)) {
+        // A game that has not ended takes at least one more answer.
+        return this.#record(evaluate && checkScores('evaluate', evaluate(world)), answers + 1, undefined);
       }
-      if (answers < depth && this.#answerNext()) answers++;
-      else if (answers >= depth || ++frames > MAX_FRAMES || !passTime(world))
-        return this.#record(evaluate && checkScores('evaluate', evaluate(world)), undefined);
     }
-    this.#record(this.#proof.scores, this.#proof);
+    this.#record(this.#proof.scores, this.#path.length + this.#proof.length, this.#proof);
+  }
+
+  /** Those who would gain by the known win get nothing, and the others get everything. */
+  #scoresIfTooLate(): Scores {
+    const players = this.#path.map(({ turn }) => turn.player);
+    return Object.fromEntries(
+      players.map((player) => [player, scoreOf(this.toBeat!.scores, player) > 0.5 ? 0 : 1]),
+    );
+  }
+
+  #end(scores: Scores, answers: number): void {
+    const solved = this.#certain && !this.setting.chance.rolled && answers === this.#path.length;
+    this.#record(scores, answers, solved ? { scores, length: 0 } : undefined);
   }
 
   /** Has one player answer, and says whether any could. */
@@ -81,13 +98,19 @@ export class Playout {
   #answerFor(open: readonly Prompt[]): boolean {
     // A playout adds one move to the tree.
     if (this.#path[this.#path.length - 1].move.visits === 0) this.#position = undefined;
-    if (this.#position === undefined) return findAnswer(open, this.setting.rng, this.#give) !== undefined;
+    if (this.#position === undefined) return findAnswer(open, this.setting.playRng, this.#give) !== undefined;
     const turn = this.#turnFor(open);
     if (this.#certain) this.#proof = turn.proof;
-    return this.#proof !== undefined || this.#playInTree(turn, open, open);
+    return (
+      this.#proof !== undefined || this.#playInTree(turn, open, open, turn.offer(open, this.setting.rng))
+    );
   }
 
-  readonly #give = (prompt: Prompt, picks: Picks): boolean => answer(this.setting.world, prompt, ...picks).ok;
+  readonly #give = (prompt: Prompt, picks: Picks): boolean | undefined => {
+    const accepted = tryAnswer(this.setting.world, prompt, picks);
+    if (accepted !== false) this.#metDeadEnd = accepted === undefined;
+    return accepted;
+  };
 
   /** Follows the tree by what has become known since the last answer. A sealed answer is known only to its player. */
   #turnFor(open: readonly Prompt[]): Turn {
@@ -111,29 +134,43 @@ export class Playout {
     return this.#position!.turn(player, known);
   }
 
-  #playInTree(turn: Turn, open: readonly Prompt[], targets: readonly Prompt[]): boolean {
+  #playInTree(turn: Turn, open: readonly Prompt[], targets: readonly Prompt[], offered: Move[]): boolean {
     const { world, rng, chance } = this.setting;
+    let target!: Prompt;
     let flow!: Entity;
-    const move = turn.play(open, rng, (at, picks) => {
-      flow = world.get(targets[at].id as Entity, AskedBy)!;
-      if (this.#give(targets[at], picks)) return 'accepted';
-      this.#certain &&= !chance.rolled;
-      chance.clear();
-      return this.#certain ? 'illegal' : 'rejected';
+    const move = turn.play(open, offered, rng, (at, picks) => {
+      target = targets[at];
+      flow = world.get(target.id as Entity, AskedBy)!;
+      const accepted = this.#give(target, picks);
+      if (!accepted) {
+        this.#certain &&= !chance.rolled;
+        chance.clear();
+      }
+      return { accepted: accepted === true, isDeadEnd: accepted === undefined, isCertain: this.#certain };
     });
     if (move === undefined) return (this.#certain = false);
     this.#path.push({ turn, move });
     this.#unseen.push({ flow, by: turn.player, key: move.key });
+    const at = targets.filter(({ id }) => id < target.id).length;
+    this.answers.push({ by: turn.player, at, picked: toPicked(target, move.picks) });
     return true;
   }
 
-  #record(scores: Scores | undefined, proof: Proof | undefined): void {
-    for (const { turn, move } of this.#path.reverse()) {
-      move.visits++;
-      move.total += scores === undefined ? UNFINISHED : scoreOf(scores, turn.player);
-      if (proof === undefined) continue;
-      turn.prove(move, { scores: proof.scores, length: proof.length + 1 });
-      proof = turn.proof;
+  /** Adds an ending to each move of the path, from the last to the first. `length` counts from the first. */
+  #record(scores: Scores | undefined, length: number, proof: Proof | undefined): void {
+    for (let at = this.#path.length - 1; at >= 0; at--) {
+      const { turn, move } = this.#path[at];
+      const { player } = turn;
+      this.value = discount(scores === undefined ? UNFINISHED : scoreOf(scores, player), length - at);
+      move.addResult(this.value);
+      if (proof !== undefined) {
+        turn.prove(move, { scores: proof.scores, length: proof.length + 1 });
+        proof = turn.proof;
+      }
+      // A proven move is seldom played again. If it is the better one, the turns before this must get its result.
+      const { bestProof } = turn;
+      if (bestProof !== undefined && valueOf(bestProof, player) > move.mean)
+        [scores, length] = [bestProof.scores, at + bestProof.length];
     }
   }
 }

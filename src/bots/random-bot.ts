@@ -1,6 +1,5 @@
 import { checkOptions } from '../common/checks';
-import { answer } from '../flow/index';
-import { failNoAnswer, findAnswer } from './answers';
+import { failNoAnswer, findAnswer, tryAnswer } from './answers';
 import { type Bot, checkSeed, isWorld, promptsToDecide } from './bot';
 import { Rng, combineSeeds } from './rng';
 
@@ -24,7 +23,7 @@ export function randomBot(options: { readonly seed?: string | number } = {}): Bo
         rng,
         (prompt, picks) =>
           !isWorld(source) ||
-          source.simulate((world) => answer(world, prompt, ...picks).ok, { seed: rng.word() }),
+          source.simulate((world) => tryAnswer(world, prompt, picks), { seed: rng.word() }),
       );
       return found ?? failNoAnswer(open);
     },

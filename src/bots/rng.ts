@@ -3,7 +3,7 @@ import type { Random } from '../index';
 const WORD = 2 ** 32;
 
 /** Spreads every bit of a word over all the others. */
-function mix(word: number): number {
+export function mix(word: number): number {
   word = Math.imul(word ^ (word >>> 16), 0x21f0aaad);
   word = Math.imul(word ^ (word >>> 15), 0x735a2d97);
   return (word ^ (word >>> 15)) >>> 0;

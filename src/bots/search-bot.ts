@@ -1,11 +1,21 @@
 import { checkOptions, expectThat } from '../common/checks';
+import type { Prompt } from '../flow/index';
 import type { Context, World } from '../index';
-import { findAnswer } from './answers';
-import { bestAnswer } from './best-answer';
-import { type Bot, checkCount, checkFunction, checkSeed, isWorld, promptsToDecide } from './bot';
+import { type Picks, failNoAnswer, findAnswer, onlyAnswer, toPicks, tryAnswer } from './answers';
+import {
+  type Bot,
+  type Decision,
+  checkCount,
+  checkFunction,
+  checkSeed,
+  isWorld,
+  promptsToDecide,
+} from './bot';
+import { type Finding, bestOf, merge } from './findings';
 import { Rng, combineSeeds } from './rng';
 import type { Scores } from './scores';
-import { type Finding, search } from './search';
+import { type SearchRequest, search } from './search';
+import { Trail } from './trail';
 
 /** The options of `searchBot`. */
 export interface SearchOptions {
@@ -45,10 +55,17 @@ export function readSearchOptions(caller: string, options: SearchOptions): Searc
 
 export const mayCheat = ({ imagine, seesAll }: SearchOptions): boolean => imagine === undefined && !seesAll;
 
+/** A random answer that is not a dead end, for when no guess fits. A rejection is ignored, since it could show a secret. */
+function blindAnswer(world: World, open: readonly Prompt[], seed: number): Decision {
+  const leadsOn = (prompt: Prompt, picks: Picks): boolean =>
+    world.simulate(() => tryAnswer(world, prompt, picks) !== undefined, { seed });
+  return findAnswer(open, new Rng(seed), leadsOn) ?? failNoAnswer(open);
+}
+
 /** The `decide` of a bot that searches in this way. `find` must read the world before it first yields. */
 export function decideBy(
   botSeed: string | number | undefined,
-  find: (world: World, player: string, seed: number, signal?: AbortSignal) => Promise<Finding[] | undefined>,
+  find: (world: World, request: SearchRequest, signal?: AbortSignal) => Promise<Finding[] | undefined>,
 ): Bot['decide'] {
   return async (source, player, request = {}) => {
     const open = promptsToDecide(source, player, request);
@@ -59,13 +76,17 @@ export function decideBy(
       source,
     );
     if (open.length === 0) return undefined;
-    const [first] = open;
-    if (open.length === 1 && first.kind === 'choose' && first.options.length === 1)
-      return { prompt: first, picks: [first.options[0]] };
+    const only = onlyAnswer(open);
+    if (only !== undefined) return only;
     const seed = combineSeeds(botSeed, request.seed);
-    const findings = await find(source, player, seed, request.signal);
+    const trail = new Trail(source, open);
+    const findings = await find(source, { player, seed, past: trail.past() }, request.signal);
     request.signal?.throwIfAborted();
-    return findings ? bestAnswer(open, findings) : findAnswer(open, new Rng(seed), () => true);
+    if (findings === undefined) return blindAnswer(source, open, seed);
+    const best = bestOf(merge(findings)) ?? failNoAnswer(open);
+    const decision = { prompt: open[best.at], picks: toPicks(open[best.at], best.picked) };
+    if (best.step !== undefined) trail.add(best.step, decision);
+    return decision;
   };
 }
 
@@ -82,6 +103,6 @@ export function searchBot(options: SearchOptions): Bot {
   const own = readSearchOptions('searchBot', options);
   return {
     mayCheat: mayCheat(own),
-    decide: decideBy(own.seed, (world, player, seed, signal) => search(world, player, own, seed, signal)),
+    decide: decideBy(own.seed, (world, request, signal) => search(world, request, own, signal)),
   };
 }

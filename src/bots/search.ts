@@ -1,110 +1,110 @@
+import { getOrCreate } from '../common/get-or-create';
 import { type Prompt, prompts } from '../flow/index';
-import { type World, equalValues, fork } from '../index';
-import { Chance } from './chance';
-import { Guesses } from './guesses';
-import { Playout, type Setting } from './playout';
-import { Rng } from './rng';
+import type { World } from '../index';
+import { toPicked } from './answers';
+import { AVOID, type Finding } from './findings';
+import { Lines, type Seeds } from './lines';
+import { Playout } from './playout';
+import { type Candidate, review } from './review';
 import { scoreOf } from './scores';
 import type { SearchOptions } from './search-bot';
+import { Setting } from './setting';
 import { Slices } from './slices';
-import { type Move, Position, Turn } from './tree';
+import type { Past } from './trail';
+import { type Move, Position, type Proof, Turn, rankOf, valueOf } from './tree';
 
 const DEFAULT_ITERATIONS = 1000;
-const DEFAULT_DEPTH = 500;
-const DEFAULT_DEPTH_WITH_EVALUATE = 20;
 
 /** After so many guesses in a row that do not fit, an earlier one that did is used again. */
 const MISSES_BEFORE_REUSE = 8;
 /** After so many guesses of which none fits, the search asks for less, and after twice as many it gives up. */
 const MAX_MISSES = 500;
+/** To look for a sooner win, the search goes on for this many times as long as it took to prove the first. */
+const SOONER_WIN_FACTOR = 10;
 
-/** What a search found out about one answer. It is plain data, so it can come from another thread. */
-export interface Finding {
-  readonly key: string;
-  /** The index of the prompt among the player's. */
-  readonly at: number;
-  /** The indexes of the picked options, or the number itself for a `chooseNumber`. */
-  readonly picked: readonly number[];
-  readonly visits: number;
-  readonly total: number;
-  /** The player's score with best play, and the number of answers to the end, if they are known. */
-  readonly proof: { readonly score: number; readonly length: number } | undefined;
+/** One decision to search. It is plain data, so it can go to another thread. */
+export interface SearchRequest {
+  readonly player: string;
+  readonly seed: number;
+  readonly past: Past;
 }
 
-/** Information-set Monte Carlo tree search for one decision, in a copy of the world. */
+/** Information-set Monte Carlo tree search, with one tree. */
 class Search {
   playouts = 0;
-  readonly #setting: Setting;
-  readonly #guesses: Guesses;
+  readonly root: Turn;
   readonly #start = new Position();
-  readonly #root: Turn;
-  /** The seeds of guesses that fitted. */
-  readonly #fitting: number[] = [];
+  /**
+   * The nth playout of every first move has the nth seeds. So the moves are compared on the same secrets and rolls,
+   * and luck does not make a move that only delays another look better than it.
+   */
+  readonly #seeds: Seeds[] = [];
+  readonly #lines = new Map<Move, Lines>();
+  /** The first moves for the next playout. They are kept while no guess fits. */
+  #offered: Move[] | undefined;
   #misses = 0;
 
+  /** With `toBeat`, it looks only for a win in fewer answers than that one. */
   constructor(
-    source: World,
-    player: string,
-    { score, evaluate, imagine, depth }: SearchOptions,
-    seed: number,
+    private readonly setting: Setting,
+    private readonly toBeat?: Proof,
   ) {
-    const world = fork(source, { seed });
-    this.#setting = {
-      world,
-      rng: new Rng(seed),
-      chance: new Chance(world),
-      depth: depth ?? (evaluate ? DEFAULT_DEPTH_WITH_EVALUATE : DEFAULT_DEPTH),
-      hasSecrets: imagine !== undefined,
-      score,
-      evaluate,
-    };
-    this.#guesses = new Guesses(world, player, imagine);
-    this.#root = new Turn(player);
+    this.root = new Turn(setting.player);
   }
 
   /** Whether more playouts would tell nothing. */
   get isDone(): boolean {
-    return this.#root.proof !== undefined || this.#misses >= 2 * MAX_MISSES;
+    return this.root.proof !== undefined || this.#misses >= 2 * MAX_MISSES;
+  }
+
+  /** The proof that the player wins, if there is one. */
+  get win(): Proof | undefined {
+    const { proof, player } = this.root;
+    return proof && scoreOf(proof.scores, player) === 1 ? proof : undefined;
   }
 
   /** Makes a guess, and plays it out if it fits. */
   step(): void {
-    const { world, rng, chance } = this.#setting;
-    const guesses = this.#guesses;
-    const reuse = this.#misses >= MISSES_BEFORE_REUSE && this.#fitting.length > 0;
-    const seed = reuse ? rng.pick(this.#fitting) : rng.word();
-    world.simulate(() => {
-      chance.reseed(seed);
-      const drawn = guesses.make(seed);
-      if (drawn === undefined) {
-        if (++this.#misses === MAX_MISSES) guesses.exact = false;
-        return;
-      }
-      if (!reuse && this.#fitting.length < MAX_MISSES) this.#fitting.push(seed);
-      this.#misses = 0;
-      this.playouts++;
-      chance.reseed(rng.word());
-      const targets = guesses.find(prompts(world)) as Prompt[];
-      new Playout(this.#setting, this.#start, drawn).run(this.#root, guesses.asked, targets);
+    const { setting, root } = this;
+    const { world, rng, guesses } = setting;
+    const offered = (this.#offered ??= root.offer(guesses.asked, rng));
+    const known = this.#seeds.at(offered.at(0)?.tries ?? this.playouts);
+    const reuse = this.#misses >= MISSES_BEFORE_REUSE && this.#seeds.length > 0;
+    const seeds = known ?? { guess: reuse ? rng.pick(this.#seeds).guess : rng.word(), play: rng.word() };
+    const playout = setting.inGuess(seeds, (drawn) => {
+      const playout = new Playout(setting, this.#start, drawn, this.toBeat);
+      playout.run(root, offered, guesses.find(prompts(world)) as Prompt[]);
+      return playout;
     });
+    if (playout === undefined) {
+      // Seeds that fitted once fail later only if `imagine` has random numbers of its own.
+      if (known) this.#seeds[this.#seeds.indexOf(known)] = { guess: rng.word(), play: known.play };
+      if (++this.#misses === MAX_MISSES) guesses.exact = false;
+      return;
+    }
+    if (!known) this.#seeds.push(seeds);
+    this.#offered = undefined;
+    this.#misses = 0;
+    this.playouts++;
+    const { firstMove, answers, value } = playout;
+    if (firstMove) getOrCreate(this.#lines, firstMove, () => new Lines()).add({ seeds, answers, value });
   }
 
-  findings(): Finding[] {
-    const played = [...this.#root.moves.values()].filter(({ visits }) => visits > 0);
-    return played.map((move) => this.#finding(move));
+  candidates(): Candidate[] {
+    return Array.from(this.#lines, ([move, lines]) => ({ finding: this.#finding(move), lines }));
   }
 
-  #finding({ key, at, picks, visits, total, proof }: Move): Finding {
-    const { kind, options, by } = this.#guesses.asked[at];
-    const indexOf = (pick: unknown): number => options.findIndex((option) => equalValues(option, pick));
-    const picked = kind === 'chooseNumber' ? (picks as number[]) : picks.map(indexOf);
+  #finding({ key, at, picks, visits, mean, variance, proof, isDeadEnd }: Move): Finding {
+    const { player, guesses } = this.setting;
     return {
       key,
       at,
-      picked,
+      picked: toPicked(guesses.asked[at], picks),
       visits,
-      total,
-      proof: proof && { score: scoreOf(proof.scores, by), length: proof.length },
+      mean,
+      variance,
+      proof: proof && { value: valueOf(proof, player), rank: rankOf(proof, player) },
+      avoid: isDeadEnd ? AVOID.deadEnd : undefined,
     };
   }
 }
@@ -117,18 +117,31 @@ export function iterationsOf({ iterations, time }: Pick<SearchOptions, 'iteratio
 /** Searches until a limit is reached, or gives `undefined` if no guess fitted. It copies the world at once. */
 export async function search(
   world: World,
-  player: string,
+  { player, seed, past }: SearchRequest,
   options: SearchOptions,
-  seed: number,
   signal?: AbortSignal,
 ): Promise<Finding[] | undefined> {
   const end = performance.now() + (options.time ?? Infinity);
-  const iterations = iterationsOf(options);
   const slices = new Slices(signal);
-  const state = new Search(world, player, options, seed);
-  do {
-    state.step();
-    if (slices.isOver) await slices.next();
-  } while (!state.isDone && state.playouts < iterations && performance.now() < end);
-  return state.playouts > 0 ? state.findings() : undefined;
+  const setting = new Setting(world, player, options, seed);
+  let left = iterationsOf(options);
+  const grow = async (tree: Search): Promise<Search> => {
+    do {
+      tree.step();
+      if (slices.isOver) await slices.next();
+    } while (!tree.isDone && tree.playouts < left && performance.now() < end);
+    left -= tree.playouts;
+    return tree;
+  };
+
+  let best = await grow(new Search(setting));
+  if (best.playouts === 0) return undefined;
+  // The first win that is proven may begin with a needless move, and so may the one of the next decision.
+  left = Math.min(left, Math.max(DEFAULT_ITERATIONS, SOONER_WIN_FACTOR * best.playouts));
+  while (best.win !== undefined && best.win.length > 1 && left > 0 && performance.now() < end) {
+    const sooner = await grow(new Search(setting, best.win));
+    if (sooner.win === undefined) break;
+    best = sooner;
+  }
+  return review(setting, best.candidates(), past, slices);
 }

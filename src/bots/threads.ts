@@ -1,16 +1,17 @@
-import type { Tinypool } from 'tinypool';
 import { checkOptions, expectThat } from '../common/checks';
 import { type ErrorCode, KnockonError, type World, load, save } from '../index';
 import { type Bot, checkCount, checkFunction } from './bot';
 import { combineSeeds } from './rng';
-import { type Finding, iterationsOf, search } from './search';
+import type { Finding } from './findings';
+import { type SearchRequest, iterationsOf, search } from './search';
 import { type SearchOptions, decideBy, mayCheat, readSearchOptions } from './search-bot';
+import { ThreadPool } from './thread-pool';
 
 // Each thread searches a tree of its own, and their findings are added up.
 
 /** A search bot that thinks on worker threads. */
 export interface ThreadedBot extends Bot {
-  /** Ends the threads. */
+  /** Ends the threads. A `decide` that has not finished is rejected with the code `disposed`. */
   close(): Promise<void>;
 }
 
@@ -18,8 +19,7 @@ const MAX_THREADS = 256;
 
 interface Job {
   readonly saved: string;
-  readonly player: string;
-  readonly seed: number;
+  readonly request: SearchRequest;
   readonly iterations: number;
 }
 
@@ -51,10 +51,10 @@ export function searchWorker(
   let world: World | undefined;
   return async (job): Promise<Description | Reply> => {
     if (job === null) return { mayCheat: mayCheat(own), seed: own.seed, iterations: iterationsOf(own) };
-    const { saved, player, seed, iterations } = job as Job;
+    const { saved, request, iterations } = job as Job;
     try {
       load((world ??= createWorld()), saved);
-      return { findings: await search(world, player, { ...own, iterations }, seed) };
+      return { findings: await search(world, request, { ...own, iterations }) };
     } catch (error) {
       if (error instanceof KnockonError) return { error: { code: error.code, message: error.message } };
       throw error;
@@ -62,25 +62,17 @@ export function searchWorker(
   };
 }
 
-/** The name is in a variable so that bundlers leave it alone, and this subpath still works in a browser. */
-async function loadTinypool(name = 'tinypool'): Promise<typeof Tinypool> {
-  try {
-    return (await import(/* @vite-ignore */ /* webpackIgnore: true */ name)).Tinypool;
-  } catch (cause) {
-    const message = `threadedBot needs Node and ${name}, which could not be loaded. Install it: npm install ${name}`;
-    throw new KnockonError('bots/missing-peer', message, { cause });
-  }
-}
-
-async function describeWorker(pool: Tinypool, module: string): Promise<Description> {
+/** Loads the module with one call for each thread. */
+async function describeWorker(pool: ThreadPool, module: string, threads: number): Promise<Description> {
   let cause: unknown;
   try {
-    const description = await pool.run(null);
+    const replies = await Promise.all(Array.from({ length: threads }, () => pool.call(null)));
+    const description = replies[0] as Description | undefined;
     if (typeof description?.mayCheat === 'boolean') return description;
   } catch (error) {
     cause = error;
   }
-  await pool.destroy();
+  await pool.close();
   const message = `${module} must be a module that Node can load, with searchWorker(…) as its default export.`;
   throw new KnockonError('bots/bad-worker', message, { cause });
 }
@@ -101,33 +93,40 @@ export async function threadedBot(
   const { threads } = options;
   checkCount('threads', threads);
   expectThat(threads <= MAX_THREADS, 'threads', `at most ${MAX_THREADS}`, threads);
-  const Pool = await loadTinypool();
-  const pool = new Pool({ filename: String(module), minThreads: threads, maxThreads: threads });
-  const worker = await describeWorker(pool, String(module));
+  const pool = await ThreadPool.start(String(module), threads);
+  const worker = await describeWorker(pool, String(module), threads);
   const jobs = Math.min(threads, worker.iterations);
   const shareOf = (job: number): number => Math.ceil((worker.iterations - job) / jobs);
-  let closing: Promise<void> | undefined;
+  const checkOpen = (): void => {
+    if (pool.isClosed)
+      throw new KnockonError('disposed', 'This bot was closed before it had decided. Make a new bot.');
+  };
+
+  const decide = decideBy(worker.seed, async (world, request, signal) => {
+    const saved = save(world);
+    const run = (_: unknown, at: number): Promise<Reply> => {
+      const seed = combineSeeds(request.seed, at);
+      const job: Job = { saved, request: { ...request, seed }, iterations: shareOf(at) };
+      return pool.call(job, signal) as Promise<Reply>;
+    };
+    const replies = await Promise.all(Array.from({ length: jobs }, run)).catch((error: unknown) => {
+      signal?.throwIfAborted();
+      checkOpen();
+      throw error;
+    });
+    const error = replies.find((reply) => reply.error)?.error;
+    if (error) throw new KnockonError(error.code, error.message);
+    return replies.some(({ findings }) => findings)
+      ? replies.flatMap(({ findings = [] }) => findings)
+      : undefined;
+  });
 
   return {
     mayCheat: worker.mayCheat,
-    decide: decideBy(worker.seed, async (world, player, seed, signal) => {
-      if (closing) throw new KnockonError('disposed', 'decide was called after close. Make a new bot.');
-      const saved = save(world);
-      const run = (_: unknown, at: number): Promise<Reply> => {
-        const job: Job = { saved, player, seed: combineSeeds(seed, at), iterations: shareOf(at) };
-        // Node warns of more than ten listeners on one signal, so each job gets a signal of its own.
-        return pool.run(job, { signal: signal && AbortSignal.any([signal]) });
-      };
-      const replies = await Promise.all(Array.from({ length: jobs }, run)).catch((error: unknown) => {
-        signal?.throwIfAborted();
-        throw error;
-      });
-      const error = replies.find((reply) => reply.error)?.error;
-      if (error) throw new KnockonError(error.code, error.message);
-      return replies.some(({ findings }) => findings)
-        ? replies.flatMap(({ findings = [] }) => findings)
-        : undefined;
-    }),
-    close: () => (closing ??= pool.destroy()),
+    async decide(source, player, request) {
+      checkOpen();
+      return decide(source, player, request);
+    },
+    close: () => pool.close(),
   };
 }

@@ -2,6 +2,7 @@ import { getOrCreate } from '../common/get-or-create';
 import type { Prompt } from '../flow/index';
 import { checkPicks } from '../flow/picks';
 import { type Picks, findAnswer, keyOfPicks, listAnswers, sampleAnswer, varyAnswer } from './answers';
+import { byRank } from './findings';
 import type { Rng } from './rng';
 import { type Scores, scoreOf } from './scores';
 
@@ -10,10 +11,32 @@ import { type Scores, scoreOf } from './scores';
 /** How much a seldom tried move is favoured, for scores from 0 to 1. */
 const EXPLORATION = 0.7;
 
-/** How the game ends with best play, and after how many answers. Only a line with no chance or secret has one. */
-export interface Proof {
+/** How much a longer game lowers a score. It is so little that it only decides between equal scores. */
+const DELAY_COST = 1e-7;
+
+/** How a game ends, and after how many answers. */
+export interface Ending {
   readonly scores: Scores;
   readonly length: number;
+}
+
+/** The ending with best play, counted from one turn. Only a line with no chance or secret has one. */
+export type Proof = Ending;
+
+/** What an ending is worth to a player: their score, and a little less the later it comes. */
+export function valueOf({ scores, length }: Ending, player: string): number {
+  return discount(scoreOf(scores, player), length);
+}
+
+export function discount(score: number, length: number): number {
+  return score * (1 - DELAY_COST * Math.log(1 + length));
+}
+
+/** Orders proofs for a player. A win should come soon, and anything else late, so that the others can still go wrong. */
+export function rankOf({ scores, length }: Proof, player: string): number[] {
+  const own = scoreOf(scores, player);
+  const isAhead = Object.keys(scores).every((other) => other === player || scoreOf(scores, other) < own);
+  return [own, own > 0.5 || (own > 0 && isAhead) ? -length : length];
 }
 
 /** Names a prompt among those of one player, in a way that holds from one playout to the next. Ids do not. */
@@ -27,11 +50,15 @@ export function slotOf(open: readonly Prompt[], at: number): string {
 /** One answer at one turn. */
 export class Move {
   visits = 0;
-  /** The sum of its player's scores. */
-  total = 0;
+  /** The sums of its player's results, and of their squares. */
+  #total = 0;
+  #squares = 0;
   /** How often it was on offer. With secrets, that is not every time. */
   offers = 0;
   rejections = 0;
+  /** In how many playouts it led straight to a `choose` with no options, and in how many it did so later. */
+  deadEnds = 0;
+  laterDeadEnds = 0;
   /** Whether the rules reject it every time. */
   illegal = false;
   proof: Proof | undefined = undefined;
@@ -46,58 +73,81 @@ export class Move {
   ) {}
 
   get mean(): number {
-    return this.visits === 0 ? 0 : this.total / this.visits;
+    return this.visits === 0 ? 0 : this.#total / this.visits;
+  }
+
+  get variance(): number {
+    return Math.max(0, this.#squares / this.visits - this.mean ** 2);
+  }
+
+  get tries(): number {
+    return this.visits + this.rejections;
+  }
+
+  get isDeadEnd(): boolean {
+    return this.deadEnds > 0 || this.laterDeadEnds === this.visits;
+  }
+
+  addResult(value: number): void {
+    this.visits++;
+    this.#total += value;
+    this.#squares += value * value;
   }
 }
 
-/** Tries an answer to the prompt with this index. `'illegal'` is a rejection that no chance or secret had a part in. */
-export type Attempt = (at: number, picks: Picks) => 'accepted' | 'rejected' | 'illegal';
+/** Tries an answer to the prompt with this index. */
+export type Attempt = (
+  at: number,
+  picks: Picks,
+) => {
+  readonly accepted: boolean;
+  readonly isDeadEnd: boolean;
+  /** Whether no chance or secret had a part in it. */
+  readonly isCertain: boolean;
+};
 
 /** All the situations in which one player must answer, and which that player cannot tell apart. */
 export class Turn {
   readonly moves = new Map<string, Move>();
   proof: Proof | undefined = undefined;
+  /** The best proof among its moves, while others may still be better. */
+  bestProof: Proof | undefined = undefined;
   visits = 0;
   /** The moves so far of each prompt that has too many to list. */
   #sampled: Map<string, Move[]> | undefined = undefined;
 
   constructor(readonly player: string) {}
 
-  /** Plays the most promising move that the rules accept. */
-  play(open: readonly Prompt[], rng: Rng, attempt: Attempt): Move | undefined {
+  /** Begins a visit. It gives the moves that are on offer, with the most promising one first. */
+  offer(open: readonly Prompt[], rng: Rng): Move[] {
     this.visits++;
-    const offered = this.#offered(open, rng);
-    while (offered.length > 0) {
-      const [move] = offered.splice(this.#mostPromising(offered, rng), 1);
-      const result = attempt(move.at, move.picks);
-      if (result === 'accepted') return move;
+    return this.#promote(this.#offered(open, rng), rng);
+  }
+
+  /** Plays the most promising of the offered moves that the rules accept. */
+  play(open: readonly Prompt[], offered: Move[], rng: Rng, attempt: Attempt): Move | undefined {
+    for (let move = offered.shift(); move !== undefined; move = this.#promote(offered, rng).shift()) {
+      const { accepted, isDeadEnd, isCertain } = attempt(move.at, move.picks);
+      if (accepted) return move;
       move.rejections++;
-      move.illegal = result === 'illegal';
+      if (isDeadEnd) move.deadEnds++;
+      move.illegal = isCertain;
     }
     if (this.#sampled === undefined) return undefined;
-    const found = findAnswer(
-      open,
-      rng,
-      (prompt, picks) => attempt(open.indexOf(prompt), picks) === 'accepted',
-    );
+    const found = findAnswer(open, rng, (prompt, picks) => attempt(open.indexOf(prompt), picks).accepted);
     return found && this.#addSample(open, open.indexOf(found.prompt), found.picks);
   }
 
   /** Notes that a move is solved. The turn is too, if that move wins or if no other is left to solve. */
   prove(move: Move, proof: Proof): void {
     move.proof = proof;
-    if (scoreOf(proof.scores, this.player) < 1) {
+    const { player, bestProof } = this;
+    if (!bestProof || byRank(rankOf(bestProof, player), rankOf(proof, player)) > 0) this.bestProof = proof;
+    if (scoreOf(proof.scores, player) < 1) {
       if (this.#sampled !== undefined) return;
       for (const other of this.moves.values()) if (other.proof === undefined && !other.illegal) return;
     }
-    for (const other of this.moves.values()) {
-      if (
-        other.proof !== undefined &&
-        scoreOf(other.proof.scores, this.player) > scoreOf(proof.scores, this.player)
-      )
-        proof = other.proof;
-    }
-    this.proof = proof;
+    this.proof = this.bestProof;
   }
 
   #move(slot: string, at: number, picks: Picks): Move {
@@ -154,13 +204,13 @@ export class Turn {
   }
 
   /** UCB1, which counts how often a move was on offer in place of the visits of its turn. */
-  #priority({ proof, visits, rejections, offers, mean }: Move): number {
-    if (proof !== undefined) return scoreOf(proof.scores, this.player) || -1;
-    const tries = visits + rejections;
+  #priority({ proof, tries, offers, mean }: Move): number {
+    if (proof !== undefined) return valueOf(proof, this.player) || -1;
     return tries === 0 ? Infinity : mean + EXPLORATION * Math.sqrt(Math.log(offers) / tries);
   }
 
-  #mostPromising(offered: readonly Move[], rng: Rng): number {
+  /** Puts the most promising move first. */
+  #promote(offered: Move[], rng: Rng): Move[] {
     let best = 0;
     let highest = -Infinity;
     let ties = 0;
@@ -171,7 +221,8 @@ export class Turn {
       highest = priority;
       if (ties === 1 || rng.word() % ties === 0) best = at;
     }
-    return best;
+    if (best > 0) [offered[0], offered[best]] = [offered[best], offered[0]];
+    return offered;
   }
 }
 

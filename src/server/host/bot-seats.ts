@@ -1,5 +1,8 @@
 import type { Bot } from '../../bots/bot';
 import { checkArgument } from '../../common/checks';
+import { unlessDeadEnd } from '../../common/dead-end';
+import { setGameOf } from '../../common/game-identity';
+import { everyAnswer } from '../../flow/picks';
 import type { Prompt } from '../../flow/prompts';
 import { type Entity, KnockonError, type Outcome, equalValues, fork } from '../../index';
 import { hostingOf } from '../game/flows';
@@ -7,6 +10,9 @@ import type { Game } from '../game/game';
 import { nextTurn } from '../timeouts';
 import type { HostContext } from './context';
 import type { LoadedMatch } from './loaded-match';
+
+/** The most answers to try for one prompt, in place of a bot's answer that is a dead end. */
+const MAX_TRIES = 10_000;
 
 export function checkBots(game: Game<never>, given: Readonly<Record<string, Bot>> = {}): Map<string, Bot> {
   checkArgument(
@@ -106,6 +112,7 @@ export class BotSeats {
     const bot = this.context.bots.get(name);
     checkArgument(bot, `This host has no bot "${name}". Add it to the bots of createHost.`);
     const world = fork(this.#match!.state.world);
+    setGameOf(world, this);
     // Otherwise two quick bots could play a whole match without letting any input in.
     await nextTurn();
     signal.throwIfAborted();
@@ -121,13 +128,36 @@ export class BotSeats {
     const outcome = await this.play((match, now) => {
       this.#match = match;
       const isOpen = this.#botOf(player) === name && this.#promptsOf(player).length > 0;
-      return isOpen ? match.send(Answer, payload, now) : { ok: false, reason: 'knockon:closed-prompt' };
+      if (!isOpen) return { ok: false, reason: 'knockon:closed-prompt' };
+      return (
+        unlessDeadEnd(() => match.send(Answer, payload, now)) ?? this.#giveFirstAnswer(match, player, now)
+      );
     });
     if (outcome?.ok !== false) return;
     // If the match moved on while it thought, the bot is not at fault, and is asked again.
     if (this.#botOf(player) !== name || !isSame(asked, this.#promptsOf(player))) return;
-    if (this.#match!.state.world.frame !== world.frame && world.send(Answer, payload).ok) return;
+    if (
+      this.#match!.state.world.frame !== world.frame &&
+      unlessDeadEnd(() => world.send(Answer, payload))?.ok
+    )
+      return;
     throw new KnockonError('rejected', `Its answer was rejected: ${outcome.reason}.`, { cause: outcome });
+  }
+
+  /** A secret or a roll can hide a dead end from a bot, so asking it again could give the same answer for ever. */
+  #giveFirstAnswer(match: LoadedMatch, player: string, now: number): Outcome<unknown> {
+    const { Answer } = hostingOf(this.context.worlds.game)!;
+    for (const prompt of this.#promptsOf(player)) {
+      let tries = 0;
+      for (const picks of everyAnswer(prompt)) {
+        if (++tries > MAX_TRIES) break;
+        const outcome = unlessDeadEnd(() =>
+          match.send(Answer, { player, prompt: prompt.id as Entity, picks }, now),
+        );
+        if (outcome?.ok) return outcome;
+      }
+    }
+    return { ok: false, reason: 'it leads to a choose with no options, and no other answer is accepted' };
   }
 }
 

@@ -1,0 +1,70 @@
+import { prompts } from '../flow/index';
+import type { World } from '../index';
+import { type Picked, findAnswer, toPicked, toPicks, tryAnswer } from './answers';
+import { MAX_FRAMES, passTime } from './pass-time';
+import type { Rng } from './rng';
+
+// Playouts that are kept, so that they can be played again.
+
+/** How many of a move's latest playouts to keep. */
+const LATEST = 8;
+
+/** An answer by the places of its prompt and its options, since ids differ from one playout to another. */
+export interface LineAnswer {
+  readonly by: string;
+  /** The index of the prompt among the player's. */
+  readonly at: number;
+  readonly picked: Picked;
+}
+
+/** The seeds of a guess, and of all that is random in a playout from it. */
+export interface Seeds {
+  readonly guess: number;
+  readonly play: number;
+}
+
+/** One playout. It has only the answers in the tree, since the others follow from the seeds. */
+export interface Line {
+  readonly seeds: Seeds;
+  readonly answers: readonly LineAnswer[];
+  /** The result for the player who decides. */
+  readonly value: number;
+}
+
+/** The best and the latest playouts that began with one move. */
+export class Lines {
+  #best: Line | undefined;
+  readonly #latest: Line[] = [];
+
+  add(line: Line): void {
+    if (this.#best === undefined || line.value > this.#best.value) this.#best = line;
+    if (this.#latest.push(line) > LATEST) this.#latest.shift();
+  }
+
+  list(): Line[] {
+    return [...new Set([this.#best!, ...this.#latest])];
+  }
+}
+
+/** Lets time pass until someone is asked, and says whether the game goes on. */
+export function waitForPrompt(world: World, hasEnded: () => boolean): boolean {
+  for (let frames = 0; !hasEnded(); frames++) {
+    if (prompts(world).length > 0) return true;
+    if (frames === MAX_FRAMES || !passTime(world)) break;
+  }
+  return false;
+}
+
+/** Gives an answer again, and says whether it was accepted. */
+export function repeatAnswer(world: World, { by, at, picked }: LineAnswer): boolean {
+  const prompt = prompts(world, by).at(at);
+  return prompt !== undefined && tryAnswer(world, prompt, toPicks(prompt, picked)) === true;
+}
+
+/** Gives a random answer for the player who was asked first, as a playout does once it has left the tree. */
+export function answerAtRandom(world: World, rng: Rng): LineAnswer | undefined {
+  const [{ by }] = prompts(world);
+  const open = prompts(world, by);
+  const given = findAnswer(open, rng, (prompt, picks) => tryAnswer(world, prompt, picks));
+  return given && { by, at: open.indexOf(given.prompt), picked: toPicked(given.prompt, given.picks) };
+}

@@ -1,0 +1,54 @@
+import { type World, fork } from '../index';
+import { Chance } from './chance';
+import { type GivenAnswer, Guesses } from './guesses';
+import type { Seeds } from './lines';
+import { Rng } from './rng';
+import type { SearchOptions } from './search-bot';
+
+const DEFAULT_DEPTH = 500;
+const DEFAULT_DEPTH_WITH_EVALUATE = 20;
+
+/** What all the playouts of one search share. */
+export class Setting {
+  /** A copy of the real world. */
+  readonly world: World;
+  /** For the choices of the search itself. */
+  readonly rng: Rng;
+  /** For the random answers of a playout. */
+  readonly playRng = new Rng(0);
+  readonly chance: Chance;
+  readonly guesses: Guesses;
+  readonly depth: number;
+  /** Whether the game has secrets other than sealed answers. Any roll may then be one. */
+  readonly hasSecrets: boolean;
+  readonly score: SearchOptions['score'];
+  readonly evaluate: SearchOptions['evaluate'];
+
+  constructor(
+    source: World,
+    readonly player: string,
+    { score, evaluate, imagine, depth }: SearchOptions,
+    seed: number,
+  ) {
+    this.world = fork(source, { seed });
+    this.rng = new Rng(seed);
+    this.chance = new Chance(this.world);
+    this.guesses = new Guesses(this.world, player, imagine);
+    this.depth = depth ?? (evaluate ? DEFAULT_DEPTH_WITH_EVALUATE : DEFAULT_DEPTH);
+    this.hasSecrets = imagine !== undefined;
+    this.score = score;
+    this.evaluate = evaluate;
+  }
+
+  /** Makes a guess, calls `play` in it, and undoes both. It gives `undefined` if the guess does not fit. */
+  inGuess<T>(seeds: Seeds, play: (drawn: GivenAnswer[]) => T): T | undefined {
+    return this.world.simulate(() => {
+      this.chance.reseed(seeds.guess);
+      const drawn = this.guesses.make(seeds.guess);
+      if (drawn === undefined) return undefined;
+      this.chance.reseed(seeds.play);
+      this.playRng.restart(seeds.play, -1);
+      return play(drawn);
+    });
+  }
+}
