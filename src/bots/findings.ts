@@ -18,6 +18,8 @@ export const AVOID = {
 /** "Clearly better" means by two standard errors, and by more than the length of a game can cause. */
 const STANDARD_ERRORS = 2;
 const LEAST_DIFFERENCE = 1e-4;
+/** A worst case that rests on so many visits counts for more than a mean, which the player's own mistakes lower. */
+const TRUSTED_VISITS = 6;
 
 /** What a search found out about one answer. It is plain data, so it can come from another thread. */
 export interface Finding {
@@ -29,6 +31,8 @@ export interface Finding {
   /** The mean and the variance of the player's results. */
   readonly mean: number;
   readonly variance: number;
+  /** The player's result in the worst case that was seen, and on how many visits that rests, if it is known. */
+  readonly worstCase: { readonly value: number; readonly visits: number } | undefined;
   /** The player's result with best play, and its `rankOf`, if they are known. */
   readonly proof: { readonly value: number; readonly rank: readonly number[] } | undefined;
   /** From `AVOID`. It is `undefined` if the answer was not checked, because another was better. */
@@ -42,6 +46,8 @@ export function byRank(a: readonly number[], b: readonly number[]): number {
   return at < 0 ? 0 : b[at] - a[at];
 }
 
+const worstValue = ({ worstCase }: Finding): number => worstCase?.value ?? 0;
+
 function add(a: Finding, b: Finding): Finding {
   const visits = a.visits + b.visits;
   const between = (one: number, other: number): number => one + ((other - one) * b.visits) / visits;
@@ -51,6 +57,7 @@ function add(a: Finding, b: Finding): Finding {
     visits,
     mean: between(a.mean, b.mean),
     variance: between(a.variance, b.variance),
+    worstCase: worstValue(b) > worstValue(a) ? b.worstCase : a.worstCase,
     proof: hasBetterProof ? b.proof : a.proof,
     avoid: a.avoid === undefined ? b.avoid : Math.max(a.avoid, b.avoid ?? a.avoid),
     step: a.step ?? b.step,
@@ -79,7 +86,16 @@ function strongest(findings: readonly Finding[]): Finding | undefined {
     }
   }
   const sure = proven?.proof?.value ?? 0;
-  return likely && (sure === 0 || likely.mean > sure) ? likely : proven;
+  return likely && (sure === 0 || likely.mean > sure + LEAST_DIFFERENCE) ? soonest(findings, likely) : proven;
+}
+
+/** In place of the most visited answer: one that has done as well even in its worst case, in the fewest answers. */
+function soonest(findings: readonly Finding[], likely: Finding): Finding {
+  const least = Math.max(0, likely.mean - LEAST_DIFFERENCE);
+  return findings
+    .filter((found) => worstValue(found) > least)
+    .filter((found) => found.worstCase!.visits >= TRUSTED_VISITS || !isClearlyBetter(likely, found))
+    .reduce((best, found) => (worstValue(found) > worstValue(best) ? found : best), likely);
 }
 
 function isClearlyBetter(one: Finding, other: Finding): boolean {

@@ -12,6 +12,8 @@ import { type Move, type Position, type Proof, type Turn, discount, valueOf } fr
 
 /** What each player gets for a game that was cut short, if there is no `evaluate`. */
 const UNFINISHED = 0.5;
+/** Where all other moves are proven, the tree grows along one delay. At the default depth, that would score as unfinished. */
+const MAX_TREE_DEPTH = 100;
 
 /** One game from a guess to its end: by the tree as far as that goes, and then at random. */
 export class Playout {
@@ -62,6 +64,7 @@ export class Playout {
         this.firstMove!.laterDeadEnds++;
         return this.#record({}, answers, undefined);
       } else if (answers >= depth || ++frames > MAX_FRAMES || !passTime(world)) {
+        if (answers === this.#path.length) this.#path[answers - 1].move.wasCutShort = true;
         // A game that has not ended takes at least one more answer.
         return this.#record(evaluate && checkScores('evaluate', evaluate(world)), answers + 1, undefined);
       }
@@ -78,7 +81,11 @@ export class Playout {
   }
 
   #end(scores: Scores, answers: number): void {
-    const solved = this.#certain && !this.setting.chance.rolled && answers === this.#path.length;
+    const { chance, player } = this.setting;
+    const isInTree = answers === this.#path.length;
+    const { move } = this.#path[this.#path.length - 1];
+    if (isInTree) move.worstScore = Math.min(move.worstScore ?? 1, scoreOf(scores, player));
+    const solved = isInTree && this.#certain && !chance.rolled;
     this.#record(scores, answers, solved ? { scores, length: 0 } : undefined);
   }
 
@@ -96,10 +103,14 @@ export class Playout {
   }
 
   #answerFor(open: readonly Prompt[]): boolean {
+    const turn = this.#position && this.#turnFor(open);
+    const { move } = this.#path[this.#path.length - 1];
+    if (turn !== undefined) (move.nextTurns ??= new Set()).add(turn);
     // A playout adds one move to the tree.
-    if (this.#path[this.#path.length - 1].move.visits === 0) this.#position = undefined;
-    if (this.#position === undefined) return findAnswer(open, this.setting.playRng, this.#give) !== undefined;
-    const turn = this.#turnFor(open);
+    if (turn === undefined || move.visits === 0 || this.#path.length === MAX_TREE_DEPTH) {
+      this.#position = undefined;
+      return findAnswer(open, this.setting.playRng, this.#give) !== undefined;
+    }
     if (this.#certain) this.#proof = turn.proof;
     return (
       this.#proof !== undefined || this.#playInTree(turn, open, open, turn.offer(open, this.setting.rng))
@@ -148,7 +159,11 @@ export class Playout {
       }
       return { accepted: accepted === true, isDeadEnd: accepted === undefined, isCertain: this.#certain };
     });
-    if (move === undefined) return (this.#certain = false);
+    if (move === undefined) {
+      // A move that is known to be a dead end is not tried again.
+      this.#metDeadEnd ||= [...turn.moves.values()].some(({ deadEnds }) => deadEnds > 0);
+      return (this.#certain = false);
+    }
     this.#path.push({ turn, move });
     this.#unseen.push({ flow, by: turn.player, key: move.key });
     const at = targets.filter(({ id }) => id < target.id).length;

@@ -78,14 +78,14 @@ export function decideBy(
     if (open.length === 0) return undefined;
     const only = onlyAnswer(open);
     if (only !== undefined) return only;
-    const seed = combineSeeds(botSeed, request.seed);
     const trail = new Trail(source, open);
+    const seed = trail.vary(combineSeeds(botSeed, request.seed));
     const findings = await find(source, { player, seed, past: trail.past() }, request.signal);
     request.signal?.throwIfAborted();
     if (findings === undefined) return blindAnswer(source, open, seed);
     const best = bestOf(merge(findings)) ?? failNoAnswer(open);
     const decision = { prompt: open[best.at], picks: toPicks(open[best.at], best.picked) };
-    if (best.step !== undefined) trail.add(best.step, decision);
+    trail.add(decision, best.step, seed, findings);
     return decision;
   };
 }

@@ -11,7 +11,8 @@ import type { SearchOptions } from './search-bot';
 import { Setting } from './setting';
 import { Slices } from './slices';
 import type { Past } from './trail';
-import { type Move, Position, type Proof, Turn, rankOf, valueOf } from './tree';
+import { type Move, Position, type Proof, Turn, discount, rankOf, valueOf } from './tree';
+import { type Case, WorstCases } from './worst-case';
 
 const DEFAULT_ITERATIONS = 1000;
 
@@ -49,7 +50,7 @@ class Search {
     private readonly setting: Setting,
     private readonly toBeat?: Proof,
   ) {
-    this.root = new Turn(setting.player);
+    this.root = new Turn(setting.player, true);
   }
 
   /** Whether more playouts would tell nothing. */
@@ -91,10 +92,17 @@ class Search {
   }
 
   candidates(): Candidate[] {
-    return Array.from(this.#lines, ([move, lines]) => ({ finding: this.#finding(move), lines }));
+    const worstCases = new WorstCases(this.setting.player);
+    return Array.from(this.#lines, ([move, lines]) => ({
+      finding: this.#finding(move, worstCases.ofMove(move)),
+      lines,
+    }));
   }
 
-  #finding({ key, at, picks, visits, mean, variance, proof, isDeadEnd }: Move): Finding {
+  #finding(
+    { key, at, picks, visits, mean, variance, proof, isDeadEnd }: Move,
+    worstCase: Case | undefined,
+  ): Finding {
     const { player, guesses } = this.setting;
     return {
       key,
@@ -103,6 +111,10 @@ class Search {
       visits,
       mean,
       variance,
+      worstCase: worstCase && {
+        value: discount(worstCase.score, worstCase.length),
+        visits: worstCase.visits,
+      },
       proof: proof && { value: valueOf(proof, player), rank: rankOf(proof, player) },
       avoid: isDeadEnd ? AVOID.deadEnd : undefined,
     };

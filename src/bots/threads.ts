@@ -103,6 +103,7 @@ export async function threadedBot(
   };
 
   const decide = decideBy(worker.seed, async (world, request, signal) => {
+    checkOpen();
     const saved = save(world);
     const run = (_: unknown, at: number): Promise<Reply> => {
       const seed = combineSeeds(request.seed, at);
@@ -123,10 +124,7 @@ export async function threadedBot(
 
   return {
     mayCheat: worker.mayCheat,
-    async decide(source, player, request) {
-      checkOpen();
-      return decide(source, player, request);
-    },
+    decide,
     close: () => pool.close(),
   };
 }

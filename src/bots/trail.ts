@@ -4,12 +4,16 @@ import type { Prompt } from '../flow/index';
 import type { World } from '../index';
 import { type Picks, keyOf, keyOfPicks } from './answers';
 import type { Decision } from './bot';
-import { AVOID } from './findings';
+import { AVOID, type Finding } from './findings';
+import { combineSeeds } from './rng';
 
-// The positions that a player has just left. A world does not hold its past, so bots remember them.
+// A player's latest decisions in one game. A world does not hold its past, so bots remember it.
 
 /** The most steps to remember. */
 const MAX_STEPS = 1000;
+/** A bot is repeating itself if so many of its latest searches had exactly the same results. */
+const REPEATS = 3;
+const LATEST_SEARCHES = 16;
 
 /** An answer that leads straight to the same player's next prompt, with no roll. It has the digests of both positions. */
 export interface Step {
@@ -17,17 +21,31 @@ export interface Step {
   readonly to: string;
 }
 
-interface Entry extends Step {
-  /** The id of the newest prompt. Ids rise, so it tells which entries an undo has taken back. */
+interface Entry {
+  /** The id of the player's newest prompt. Ids rise, so it tells which entries an undo has taken back. */
   readonly prompt: number;
+}
+
+interface StepEntry extends Entry, Step {
   readonly given: string;
   readonly offered: readonly string[];
+}
+
+interface SearchEntry extends Entry {
+  /** A hash of what the search found. */
+  readonly results: number;
+  readonly seed: number;
+}
+
+interface Memory {
+  readonly steps: readonly StepEntry[];
+  readonly searches: readonly SearchEntry[];
 }
 
 /** What a search needs of a trail. It is plain data, so it can go to another thread. */
 export interface Past {
   /** Each step begins where the one before it ended. */
-  readonly steps: readonly (Step & Pick<Entry, 'given'>)[];
+  readonly steps: readonly (Step & Pick<StepEntry, 'given'>)[];
   /** Whether an earlier position offers an answer that has not been given, and that is not on offer now. */
   readonly offersMore: boolean;
 }
@@ -45,41 +63,67 @@ function namesOfAnswers(open: readonly Prompt[]): string[] {
 }
 
 /** By game and not by bot, since a wrapper may make a new bot for each decision. */
-const entriesByGame = new WeakMap<object, Map<string, readonly Entry[]>>();
+const memories = new WeakMap<object, Map<string, Memory>>();
 
-/** The steps by which a player came to the present decision. */
+/** How a player came to the present decision. */
 export class Trail {
-  readonly #byPlayer: Map<string, readonly Entry[]>;
-  readonly #entries: readonly Entry[];
+  readonly #byPlayer: Map<string, Memory>;
+  readonly #memory: Memory;
   readonly #prompt: number;
 
   constructor(
     world: World,
     private readonly open: readonly Prompt[],
   ) {
-    this.#byPlayer = getOrCreate(entriesByGame, gameOf(world), () => new Map());
+    this.#byPlayer = getOrCreate(memories, gameOf(world), () => new Map());
     this.#prompt = open[open.length - 1].id;
-    this.#entries = this.#byPlayer.get(open[0].by)?.filter(({ prompt }) => prompt < this.#prompt) ?? [];
+    const { steps = [], searches = [] } = this.#byPlayer.get(open[0].by) ?? {};
+    const isEarlier = ({ prompt }: Entry): boolean => prompt < this.#prompt;
+    const latest = searches.filter(isEarlier).slice(-LATEST_SEARCHES);
+    const taken = steps.filter(isEarlier);
+    // Any other decision ends a series of steps, even if a roll later brings the player back to where it ended.
+    this.#memory = { steps: taken.at(-1)?.prompt === latest.at(-1)?.prompt ? taken : [], searches: latest };
   }
 
   past(): Past {
-    const entries = this.#entries;
-    if (entries.length === 0) return { steps: [], offersMore: false };
-    const known = new Set([...namesOfAnswers(this.open), ...entries.map(({ given }) => given)]);
+    const { steps } = this.#memory;
+    if (steps.length === 0) return { steps, offersMore: false };
+    const known = new Set([...namesOfAnswers(this.open), ...steps.map(({ given }) => given)]);
     return {
-      steps: entries.map(({ from, to, given }) => ({ from, to, given })),
-      offersMore: entries.some(({ offered }) => offered.some((name) => !known.has(name))),
+      steps: steps.map(({ from, to, given }) => ({ from, to, given })),
+      offersMore: steps.some(({ offered }) => offered.some((name) => !known.has(name))),
     };
   }
 
-  /** Remembers a decision that is a step. If the game has gone another way since the last one, a new trail begins. */
-  add(step: Step, { prompt, picks }: Decision): void {
-    const earlier = this.#entries.at(-1)?.to === step.from ? this.#entries.slice(1 - MAX_STEPS) : [];
+  /**
+   * With one seed, a mistake that leads back to the same situation would be made for ever. In a game that counts its
+   * moves, only the results of the searches show that. So the seed changes while those repeat.
+   */
+  vary(seed: number): number {
+    const { searches } = this.#memory;
+    const isRepeated = (one: SearchEntry): boolean =>
+      searches.filter(({ results }) => results === one.results).length >= REPEATS;
+    return searches.some(isRepeated) ? combineSeeds(seed, searches[searches.length - 1].seed) : seed;
+  }
+
+  /** Remembers a decision, and the search that led to it. */
+  add(decision: Decision, step: Step | undefined, seed: number, findings: readonly Finding[]): void {
+    const results = findings.reduce((hash, { visits, mean }) => combineSeeds(hash, visits, mean), 0);
+    const search = { prompt: this.#prompt, seed, results };
+    this.#byPlayer.set(decision.prompt.by, {
+      steps: step ? this.#stepsWith(step, decision) : this.#memory.steps,
+      searches: [...this.#memory.searches, search],
+    });
+  }
+
+  /** If the game has gone another way since the last step, the earlier steps are forgotten. */
+  #stepsWith(step: Step, { prompt, picks }: Decision): StepEntry[] {
+    const { steps } = this.#memory;
+    const earlier = steps.at(-1)?.to === step.from ? steps.slice(1 - MAX_STEPS) : [];
     // Each name is kept only once, so a long trail does not hold many copies of a long list.
     const known = new Set(earlier.flatMap(({ offered }) => offered));
     const offered = namesOfAnswers(this.open).filter((name) => !known.has(name));
-    const entry = { ...step, prompt: this.#prompt, given: nameOfAnswer(prompt, picks), offered };
-    this.#byPlayer.set(prompt.by, [...earlier, entry]);
+    return [...earlier, { ...step, prompt: this.#prompt, given: nameOfAnswer(prompt, picks), offered }];
   }
 }
 

@@ -62,6 +62,10 @@ export class Move {
   /** Whether the rules reject it every time. */
   illegal = false;
   proof: Proof | undefined = undefined;
+  /** What has come straight after it: turns, an end with this lowest score for the deciding player, or the depth. */
+  nextTurns: Set<Turn> | undefined = undefined;
+  worstScore: number | undefined = undefined;
+  wasCutShort = false;
   /** The last visit of its turn in which it was on offer. */
   offeredIn = -1;
 
@@ -116,7 +120,14 @@ export class Turn {
   /** The moves so far of each prompt that has too many to list. */
   #sampled: Map<string, Move[]> | undefined = undefined;
 
-  constructor(readonly player: string) {}
+  constructor(
+    readonly player: string,
+    private readonly isRoot = false,
+  ) {}
+
+  get isSampled(): boolean {
+    return this.#sampled !== undefined;
+  }
 
   /** Begins a visit. It gives the moves that are on offer, with the most promising one first. */
   offer(open: readonly Prompt[], rng: Rng): Move[] {
@@ -206,7 +217,10 @@ export class Turn {
   /** UCB1, which counts how often a move was on offer in place of the visits of its turn. */
   #priority({ proof, tries, offers, mean }: Move): number {
     if (proof !== undefined) return valueOf(proof, this.player) || -1;
-    return tries === 0 ? Infinity : mean + EXPLORATION * Math.sqrt(Math.log(offers) / tries);
+    if (tries === 0) return Infinity;
+    // UCB1 gives up on a move after two or three losses if another always wins. Those losses may be bad luck.
+    if (this.isRoot && tries * tries * this.moves.size < offers) return Number.MAX_VALUE / tries;
+    return mean + EXPLORATION * Math.sqrt(Math.log(offers) / tries);
   }
 
   /** Puts the most promising move first. */

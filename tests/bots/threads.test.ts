@@ -1,29 +1,26 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { build } from 'esbuild';
 import { type ThreadedBot, threadedBot } from 'knockon/bots';
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { root } from '../../scripts/entries';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { bundle } from './bundle';
+import { chosenGame, playOut } from './games';
 import { begin, nim, pick, picksOf, range } from './support';
 
 let folder: string;
 let bot: ThreadedBot;
-const start = () => threadedBot(pathToFileURL(join(folder, 'worker.mjs')), { threads: 2 });
+
+/** A bot that is closed after the test. With `source`, it first writes the module. */
+async function start(name: string, source?: string): Promise<ThreadedBot> {
+  if (source !== undefined) writeFileSync(join(folder, name), source);
+  const started = await threadedBot(join(folder, name), { threads: 2 });
+  onTestFinished(() => started.close());
+  return started;
+}
 
 beforeAll(async () => {
-  mkdirSync(join(root, '.tmp'), { recursive: true });
-  folder = mkdtempSync(join(root, '.tmp/bots-'));
-  await build({
-    entryPoints: [join(import.meta.dirname, 'worker.ts')],
-    outfile: join(folder, 'worker.mjs'),
-    bundle: true,
-    format: 'esm',
-    // So this also fails if the subpath imports anything from Node.
-    platform: 'browser',
-    tsconfig: join(root, 'tsconfig.json'),
-  });
-  bot = await start();
+  folder = await bundle('worker.ts', 'games-worker.ts');
+  bot = await threadedBot(pathToFileURL(join(folder, 'worker.mjs')), { threads: 2 });
 });
 
 afterAll(async () => {
@@ -61,15 +58,37 @@ test('an error on a thread keeps its code', async () => {
   });
 });
 
-test('a module that is not a search worker is refused', async () => {
-  writeFileSync(join(folder, 'other.mjs'), 'export default () => 1;');
-  for (const name of ['other.mjs', 'absent.mjs'])
-    await expect(threadedBot(join(folder, name), { threads: 1 })).rejects.toMatchObject({
-      code: 'bots/bad-worker',
-    });
+test('it takes a sooner win, repeats no position, and skips an answer that leads to no options', async () => {
+  const other = await start('games-worker.mjs');
+  expect(await playOut(other, chosenGame('strike'))).toEqual(['strike']);
+  expect(await playOut(other, chosenGame('tower'))).toEqual(['pass']);
+  const given = await playOut(other, chosenGame('armoury'));
+  expect([given.at(-1), new Set(given).size]).toEqual(['end', given.length]);
 });
 
-test('it cannot decide after close', async () => {
+test.each([
+  ['is absent', undefined],
+  ['exports something else', 'export default () => 1;'],
+  ['throws', 'throw new Error("cards.json is missing");'],
+  ['exits', 'process.exit(1);'],
+])('a module that %s is refused', async (name, source) => {
+  await expect(start(`${name}.mjs`, source)).rejects.toMatchObject({ code: 'bots/bad-worker' });
+});
+
+test('a thread that exits in a search fails that decision, and the next one works', async () => {
+  const source = `
+    import worker from './worker.mjs';
+    export default (job) => (job?.request.player === 'bob' ? process.exit(3) : worker(job));`;
+  const other = await start('exits later.mjs', source);
+  await expect(other.decide(nim(6, ['bob', 'ann']), 'bob')).rejects.toMatchObject({
+    code: 'bots/bad-worker',
+  });
+  expect(await picksOf(other, nim(6))).toEqual([2]);
+});
+
+test('close rejects the decisions that are running or waiting, and all later ones', async () => {
+  const decide = (sticks: number) => bot.decide(nim(sticks), 'ann').catch((error) => error.code);
+  const deciding = [decide(400), decide(400)];
   await bot.close();
-  await expect(bot.decide(nim(5), 'ann')).rejects.toMatchObject({ code: 'disposed' });
+  expect(await Promise.all([...deciding, decide(5)])).toEqual(Array(3).fill('disposed'));
 });

@@ -1,8 +1,20 @@
+import { resource } from 'knockon';
 import { randomBot, searchBot } from 'knockon/bots';
-import { again, answer, autoAnswer, choice, choose, chooseNumber, flow, prompts, start } from 'knockon/flow';
+import {
+  act,
+  again,
+  answer,
+  autoAnswer,
+  choice,
+  choose,
+  chooseNumber,
+  flow,
+  prompts,
+  start,
+} from 'knockon/flow';
 import { expect, test, vi } from 'vitest';
 import { Add, Score, add } from '../table';
-import { beside, clubOf, startHost, until } from './club';
+import { Log, beside, clubOf, startHost, until } from './club';
 
 const Pick = choice('Pick');
 const turns = flow('turns', function* (players) {
@@ -113,6 +125,70 @@ test.each([
     1,
     3,
   ]);
+});
+
+/** A host on which the bot has played Bob's flow as far as it goes. */
+async function afterBotPlayed(easy, body, definitions = []) {
+  const main = flow('main', body);
+  const setup = (ctx) => void start(ctx, main());
+  const host = startHost(clubOf({ flows: [main, Pick], setup, definitions: [Score, Log, ...definitions] }), {
+    bots: { easy },
+  });
+  await host.create('m', againstBot);
+  await host.idle();
+  return host;
+}
+
+const ask = (...options) => choose(Pick, { by: 'bob', options });
+const finish = act((ctx) => ctx.setResource(Score, 100));
+const bobWins = (world) => (world.resource(Score) >= 100 ? { bob: 1 } : undefined);
+
+test.each([
+  ['a random bot', () => randomBot({ seed: 1 })],
+  ['a search bot', () => searchBot({ score: bobWins, iterations: 20, imagine() {}, seed: 1 })],
+  ['a bot that insists on it', () => picking('tower')],
+])('an answer that leads to no options is skipped for %s', async (_, makeBot) => {
+  const host = await afterBotPlayed(makeBot(), function* () {
+    for (let round = 0; round < 4; round++) if ((yield* ask('tower', 'pass')) === 'tower') yield* ask();
+    yield* finish;
+  });
+  expect([await host.stored(Score), host.errors]).toEqual([100, []]);
+});
+
+test('a bot whose every answer leads to no options is reported', async () => {
+  const host = await afterBotPlayed(picking('tower'), function* () {
+    yield* ask('tower', 'wall');
+    yield* ask();
+  });
+  expect(host.errors).toMatchObject([{ code: 'server/bot-failed' }]);
+});
+
+test('a search bot does not return to a position that it has just left', async () => {
+  const Weapon = resource('Weapon', { default: 'none' });
+  const score = (world) => (bobWins(world) ? { ann: 1 } : undefined);
+  const bot = searchBot({
+    score,
+    evaluate: () => ({ bob: 0.5 }),
+    depth: 1,
+    iterations: 9,
+    seesAll: true,
+    seed: 1,
+  });
+  const given = [];
+  const easy = {
+    async decide(...request) {
+      const decision = await bot.decide(...request);
+      given.push(...decision.picks);
+      return given.length < 9 ? decision : undefined;
+    },
+  };
+  function* equip() {
+    for (let move; (move = yield* ask('axe', 'bow', 'end')) !== 'end';)
+      yield* act((ctx) => ctx.setResource(Weapon, move));
+    yield* finish;
+  }
+  await afterBotPlayed(easy, equip, [Weapon]);
+  expect(given.toSorted()).toEqual(['axe', 'bow', 'end']);
 });
 
 /** A bot that decides on its copy at once, and gives that answer when it is let go. */
