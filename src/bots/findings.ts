@@ -1,5 +1,7 @@
 import type { Picked } from './answers';
+import { type Rank, discount, outranks } from './scores';
 import type { Step } from './trail';
+import type { Case } from './worst-case';
 
 // What searches have found out about each answer, and which answer is then the best.
 
@@ -31,27 +33,22 @@ export interface Finding {
   /** The mean and the variance of the player's results. */
   readonly mean: number;
   readonly variance: number;
-  /** The player's result in the worst case that was seen, and on how many visits that rests, if it is known. */
-  readonly worstCase: { readonly value: number; readonly visits: number } | undefined;
-  /** The player's result with best play, and its `rankOf`, if they are known. */
-  readonly proof: { readonly value: number; readonly rank: readonly number[] } | undefined;
+  /** The worst case that was seen, if the search has followed every case to its end. */
+  readonly worstCase: Case | undefined;
+  /** The player's result with best play, if it is known. */
+  readonly proof: { readonly value: number; readonly rank: Rank } | undefined;
   /** From `AVOID`. It is `undefined` if the answer was not checked, because another was better. */
   readonly avoid: number | undefined;
   readonly step?: Step;
 }
 
-/** Sorts lists of numbers, the highest first. */
-export function byRank(a: readonly number[], b: readonly number[]): number {
-  const at = a.findIndex((number, at) => number !== b[at]);
-  return at < 0 ? 0 : b[at] - a[at];
-}
-
-const worstValue = ({ worstCase }: Finding): number => worstCase?.value ?? 0;
+const worstValue = ({ worstCase }: Finding): number =>
+  worstCase ? discount(worstCase.score, worstCase.length) : 0;
 
 function add(a: Finding, b: Finding): Finding {
   const visits = a.visits + b.visits;
   const between = (one: number, other: number): number => one + ((other - one) * b.visits) / visits;
-  const hasBetterProof = b.proof !== undefined && (!a.proof || byRank(a.proof.rank, b.proof.rank) > 0);
+  const hasBetterProof = b.proof !== undefined && (!a.proof || outranks(b.proof.rank, a.proof.rank));
   return {
     ...a,
     visits,
@@ -81,7 +78,7 @@ function strongest(findings: readonly Finding[]): Finding | undefined {
   for (const found of findings) {
     if (found.proof === undefined) {
       if (!likely || (found.visits - likely.visits || found.mean - likely.mean) > 0) likely = found;
-    } else if (!proven || byRank(proven.proof!.rank, found.proof.rank) > 0) {
+    } else if (!proven || outranks(found.proof.rank, proven.proof!.rank)) {
       proven = found;
     }
   }

@@ -1,7 +1,6 @@
 import { prompts } from '../flow/index';
 import type { World } from '../index';
 import { type Picked, findAnswer, toPicked, toPicks, tryAnswer } from './answers';
-import { MAX_FRAMES, passTime } from './pass-time';
 import type { Rng } from './rng';
 
 // Playouts that are kept, so that they can be played again.
@@ -44,15 +43,6 @@ export class Lines {
   list(): Line[] {
     return [...new Set([this.#best!, ...this.#latest])];
   }
-}
-
-/** Lets time pass until someone is asked, and says whether the game goes on. */
-export function waitForPrompt(world: World, hasEnded: () => boolean): boolean {
-  for (let frames = 0; !hasEnded(); frames++) {
-    if (prompts(world).length > 0) return true;
-    if (frames === MAX_FRAMES || !passTime(world)) break;
-  }
-  return false;
 }
 
 /** Gives an answer again, and says whether it was accepted. */

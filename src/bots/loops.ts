@@ -1,8 +1,8 @@
 import { getOrCreate } from '../common/get-or-create';
-import { equalValues } from '../index';
+import { KnockonError, equalValues } from '../index';
 import type { RollCounts } from './chance';
 import { AVOID, type Finding } from './findings';
-import { type Line, type LineAnswer, type Seeds, answerAtRandom, repeatAnswer, waitForPrompt } from './lines';
+import { type Line, type LineAnswer, type Seeds, answerAtRandom, repeatAnswer } from './lines';
 import { notePosition } from './position';
 import { checkScores, scoreOf } from './scores';
 import type { Setting } from './setting';
@@ -26,6 +26,16 @@ interface Replay {
   readonly last: number;
   readonly rolls: RollCounts;
   readonly result: number | undefined;
+}
+
+/** Runs a test of whether some play can go on for ever. Play that fills a flow's log has passed it. */
+export function isEndless(setting: Setting, seeds: Seeds, test: () => boolean): boolean {
+  try {
+    return setting.inGuess(seeds, test) === true;
+  } catch (error) {
+    if (error instanceof KnockonError && error.code === 'flow/log-too-long') return true;
+    throw error;
+  }
 }
 
 /** Checks the playouts of one answer for loops. */
@@ -90,7 +100,7 @@ export class Loops {
       const given = known ? repeatAnswer(world, known) && known : answerAtRandom(world, playRng);
       if (!given) break;
       const count = answers.push(given);
-      if (!this.#goesOn()) break;
+      if (!this.setting.goesOn()) break;
       if (isBack()) returns = { first: returns?.first ?? count, last: count, rolls: chance.counts() };
     }
     return returns && { ...returns, answers, result: this.#result() };
@@ -103,15 +113,15 @@ export class Loops {
     const returns = (times: number) => (): boolean => {
       const isBack = notePosition(setting.world);
       for (let time = 0; time < times; time++) {
-        if (this.#play(loop) && this.#goesOn() && isBack()) continue;
+        if (this.#play(loop) && this.setting.goesOn() && isBack()) continue;
         // A limit on the number of moves is no reason to use them all.
-        if (time > 0 && !this.#goesOn() && this.#result() === 0) break;
+        if (time > 0 && !this.setting.goesOn() && this.#result() === 0) break;
         this.hasHiddenEffect ||= time > 0;
         return false;
       }
       return true;
     };
-    if (!setting.inGuess(seeds, returns(repeats))) return false;
+    if (!isEndless(setting, seeds, returns(repeats))) return false;
     for (let guess = 0; setting.hasSecrets && guess < repeats; guess++)
       if (setting.inGuess({ ...seeds, guess: seeds.guess + guess + 1 }, returns(1)) === false) return false;
     return true;
@@ -119,17 +129,12 @@ export class Loops {
 
   /** Gives these answers, and says whether all were accepted. */
   #play(answers: readonly LineAnswer[]): boolean {
-    return answers.every((answer) => this.#goesOn() && repeatAnswer(this.setting.world, answer));
-  }
-
-  #goesOn(): boolean {
-    const { world, score } = this.setting;
-    return waitForPrompt(world, () => score(world) !== undefined);
+    return answers.every((answer) => this.setting.goesOn() && repeatAnswer(this.setting.world, answer));
   }
 
   #result(): number | undefined {
     const { world, score, evaluate, player } = this.setting;
-    const goesOn = this.#goesOn();
+    const goesOn = this.setting.goesOn();
     const scores = goesOn ? undefined : score(world);
     if (scores !== undefined) return scoreOf(checkScores('score', scores), player);
     return evaluate && scoreOf(checkScores('evaluate', evaluate(world)), player);

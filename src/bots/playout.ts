@@ -6,9 +6,9 @@ import { type Picks, findAnswer, keyOf, toPicked, tryAnswer } from './answers';
 import type { GivenAnswer } from './guesses';
 import type { LineAnswer } from './lines';
 import { MAX_FRAMES, passTime } from './pass-time';
-import { type Scores, checkScores, scoreOf } from './scores';
+import { type Proof, type Scores, checkScores, discount, scoreOf, valueOf } from './scores';
 import type { Setting } from './setting';
-import { type Move, type Position, type Proof, type Turn, discount, valueOf } from './tree';
+import type { Move, Position, Turn } from './tree';
 
 /** What each player gets for a game that was cut short, if there is no `evaluate`. */
 const UNFINISHED = 0.5;

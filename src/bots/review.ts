@@ -5,14 +5,13 @@ import { AVOID, type Finding, bestOf } from './findings';
 import type { Lines } from './lines';
 import { Loops } from './loops';
 import { digestOf } from './position';
-import type { Setting } from './setting';
+import { FIXED_SEEDS, type Setting } from './setting';
 import type { Slices } from './slices';
 import { type Past, type Step, avoidStep, nameOfAnswer } from './trail';
+import { unavoidableLosses } from './unavoidable-losses';
 
 // After a search: does its best answer only go round in a loop, or back to where the player came from?
 
-/** Positions are compared in the same guess for every decision, so the comparison uses no secret. */
-const FIXED_SEEDS = { guess: 0, play: 0 };
 /** The most prompts with only one option that a step may pass through. A bot does not search those. */
 const MAX_FORCED = 8;
 
@@ -24,13 +23,13 @@ export interface Candidate {
 
 /** The digest of the position that an answer leads to, if it is a step. */
 function digestAfter(setting: Setting, at: number, picks: Picks): string | undefined {
-  const { world, guesses, chance, player, score } = setting;
+  const { world, guesses, chance, player } = setting;
   return setting.inGuess(FIXED_SEEDS, () => {
     let next: Decision | undefined = { prompt: guesses.find(prompts(world))[at]!, picks };
     for (let forced = 0; next !== undefined; forced++) {
       if (forced > MAX_FORCED || !tryAnswer(world, next.prompt, next.picks)) return undefined;
-      const open = prompts(world, player);
-      if (open.length === 0 || chance.rolled || score(world) !== undefined) return undefined;
+      const open = setting.goesOn() ? prompts(world, player) : [];
+      if (open.length === 0 || chance.rolled) return undefined;
       next = onlyAnswer(open);
     }
     return digestOf(world);
@@ -45,6 +44,8 @@ export async function review(
   slices: Slices,
 ): Promise<Finding[]> {
   const findings = candidates.map(({ finding }) => finding);
+  const lost = unavoidableLosses(setting, findings);
+  if (lost.length > 0) return lost.map((found) => ({ ...found, avoid: AVOID.none }));
   let from: string | undefined;
   const stepOf = (at: number, picks: Picks): Step | undefined => {
     const to = digestAfter(setting, at, picks);
@@ -55,7 +56,8 @@ export async function review(
   for (let best = bestOf(findings); best && best.avoid === undefined; best = bestOf(findings)) {
     const place = findings.indexOf(best);
     const loops = new Loops(setting, best);
-    for (const line of candidates[place].lines.list()) {
+    // Playouts of one answer are all loops, or none is.
+    for (const line of candidates[place].lines.list().slice(0, setting.depth === 1 ? 1 : undefined)) {
       loops.check(line);
       if (slices.isOver) await slices.next();
     }

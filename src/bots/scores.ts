@@ -22,3 +22,35 @@ export function checkScores(from: 'score' | 'evaluate', scores: unknown): Scores
   }
   return { ...scores };
 }
+
+/** How much a longer game lowers a score. It is so little that it only decides between equal scores. */
+const DELAY_COST = 1e-7;
+
+/** What a score is worth if it comes after so many answers. */
+export function discount(score: number, length: number): number {
+  return score * (1 - DELAY_COST * Math.log(1 + length));
+}
+
+/** How the game ends with best play, and after how many answers. Only a line with no chance or secret has one. */
+export interface Proof {
+  readonly scores: Scores;
+  readonly length: number;
+}
+
+export function valueOf({ scores, length }: Proof, player: string): number {
+  return discount(scoreOf(scores, player), length);
+}
+
+/** A player's score, and then a number that is higher for a better length. */
+export type Rank = readonly [score: number, timing: number];
+
+/** A win should come soon, and anything else late, so that the others can still go wrong. */
+export function rankOf({ scores, length }: Proof, player: string): Rank {
+  const own = scoreOf(scores, player);
+  const isAhead = Object.keys(scores).every((other) => other === player || scoreOf(scores, other) < own);
+  return [own, own > 0.5 || (own > 0 && isAhead) ? -length : length];
+}
+
+export function outranks(one: Rank, other: Rank): boolean {
+  return (one[0] - other[0] || one[1] - other[1]) > 0;
+}

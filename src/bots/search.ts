@@ -6,12 +6,12 @@ import { AVOID, type Finding } from './findings';
 import { Lines, type Seeds } from './lines';
 import { Playout } from './playout';
 import { type Candidate, review } from './review';
-import { scoreOf } from './scores';
+import { type Proof, rankOf, scoreOf, valueOf } from './scores';
 import type { SearchOptions } from './search-bot';
 import { Setting } from './setting';
 import { Slices } from './slices';
 import type { Past } from './trail';
-import { type Move, Position, type Proof, Turn, discount, rankOf, valueOf } from './tree';
+import { type Move, Position, Turn } from './tree';
 import { type Case, WorstCases } from './worst-case';
 
 const DEFAULT_ITERATIONS = 1000;
@@ -111,10 +111,7 @@ class Search {
       visits,
       mean,
       variance,
-      worstCase: worstCase && {
-        value: discount(worstCase.score, worstCase.length),
-        visits: worstCase.visits,
-      },
+      worstCase,
       proof: proof && { value: valueOf(proof, player), rank: rankOf(proof, player) },
       avoid: isDeadEnd ? AVOID.deadEnd : undefined,
     };

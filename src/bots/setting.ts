@@ -1,12 +1,17 @@
+import { prompts } from '../flow/index';
 import { type World, fork } from '../index';
 import { Chance } from './chance';
 import { type GivenAnswer, Guesses } from './guesses';
 import type { Seeds } from './lines';
+import { MAX_FRAMES, passTime } from './pass-time';
 import { Rng } from './rng';
 import type { SearchOptions } from './search-bot';
 
 const DEFAULT_DEPTH = 500;
 const DEFAULT_DEPTH_WITH_EVALUATE = 20;
+
+/** A guess that is the same for every decision. Positions can be compared in it without using a secret. */
+export const FIXED_SEEDS: Seeds = { guess: 0, play: 0 };
 
 /** What all the playouts of one search share. */
 export class Setting {
@@ -38,6 +43,16 @@ export class Setting {
     this.hasSecrets = imagine !== undefined;
     this.score = score;
     this.evaluate = evaluate;
+  }
+
+  /** Lets time pass until someone is asked, and says whether the game goes on. */
+  goesOn(): boolean {
+    const { world, score } = this;
+    for (let frames = 0; score(world) === undefined; frames++) {
+      if (prompts(world).length > 0) return true;
+      if (frames === MAX_FRAMES || !passTime(world)) break;
+    }
+    return false;
   }
 
   /** Makes a guess, calls `play` in it, and undoes both. It gives `undefined` if the guess does not fit. */

@@ -16,7 +16,7 @@ const INPUT_TYPE = /^--input[-_]type\b/;
 
 /** A thread inherits Node's options, and with `--input-type` it can load no file. An empty value turns that off. */
 function threadOptions(): string[] | undefined {
-  const { execArgv, env } = (globalThis as { process: NodeJS.Process }).process;
+  const { execArgv, env } = (globalThis as { process: typeof process }).process;
   if (![...execArgv, ...(env.NODE_OPTIONS ?? '').split(' ')].some((option) => INPUT_TYPE.test(option)))
     return undefined;
   const isInputType = (option: string, at: number): boolean =>

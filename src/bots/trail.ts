@@ -15,7 +15,7 @@ const MAX_STEPS = 1000;
 const REPEATS = 3;
 const LATEST_SEARCHES = 16;
 
-/** An answer that leads straight to the same player's next prompt, with no roll. It has the digests of both positions. */
+/** An answer after which its player is asked again, with no roll in between. It has the digests of both positions. */
 export interface Step {
   readonly from: string;
   readonly to: string;

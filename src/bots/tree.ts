@@ -2,42 +2,13 @@ import { getOrCreate } from '../common/get-or-create';
 import type { Prompt } from '../flow/index';
 import { checkPicks } from '../flow/picks';
 import { type Picks, findAnswer, keyOfPicks, listAnswers, sampleAnswer, varyAnswer } from './answers';
-import { byRank } from './findings';
 import type { Rng } from './rng';
-import { type Scores, scoreOf } from './scores';
+import { type Proof, outranks, rankOf, scoreOf, valueOf } from './scores';
 
 // What a search has learnt. Nothing here touches a world.
 
 /** How much a seldom tried move is favoured, for scores from 0 to 1. */
 const EXPLORATION = 0.7;
-
-/** How much a longer game lowers a score. It is so little that it only decides between equal scores. */
-const DELAY_COST = 1e-7;
-
-/** How a game ends, and after how many answers. */
-export interface Ending {
-  readonly scores: Scores;
-  readonly length: number;
-}
-
-/** The ending with best play, counted from one turn. Only a line with no chance or secret has one. */
-export type Proof = Ending;
-
-/** What an ending is worth to a player: their score, and a little less the later it comes. */
-export function valueOf({ scores, length }: Ending, player: string): number {
-  return discount(scoreOf(scores, player), length);
-}
-
-export function discount(score: number, length: number): number {
-  return score * (1 - DELAY_COST * Math.log(1 + length));
-}
-
-/** Orders proofs for a player. A win should come soon, and anything else late, so that the others can still go wrong. */
-export function rankOf({ scores, length }: Proof, player: string): number[] {
-  const own = scoreOf(scores, player);
-  const isAhead = Object.keys(scores).every((other) => other === player || scoreOf(scores, other) < own);
-  return [own, own > 0.5 || (own > 0 && isAhead) ? -length : length];
-}
 
 /** Names a prompt among those of one player, in a way that holds from one playout to the next. Ids do not. */
 export function slotOf(open: readonly Prompt[], at: number): string {
@@ -153,7 +124,7 @@ export class Turn {
   prove(move: Move, proof: Proof): void {
     move.proof = proof;
     const { player, bestProof } = this;
-    if (!bestProof || byRank(rankOf(bestProof, player), rankOf(proof, player)) > 0) this.bestProof = proof;
+    if (!bestProof || outranks(rankOf(proof, player), rankOf(bestProof, player))) this.bestProof = proof;
     if (scoreOf(proof.scores, player) < 1) {
       if (this.#sampled !== undefined) return;
       for (const other of this.moves.values()) if (other.proof === undefined && !other.illegal) return;

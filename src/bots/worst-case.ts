@@ -38,9 +38,9 @@ export class WorstCases {
   constructor(private readonly player: string) {}
 
   /** It gives `undefined` unless the tree has all of those games up to their end. */
-  ofMove({ worstScore, nextTurns = [], wasCutShort, visits }: Move, depth = 1): Case | undefined {
+  ofMove({ worstScore, nextTurns, wasCutShort, visits }: Move, depth = 1): Case | undefined {
     if (wasCutShort || depth > MAX_LENGTH) return undefined;
-    const cases = [...nextTurns].map((turn) => () => this.#ofTurn(turn, depth + 1));
+    const cases = [...(nextTurns ?? [])].map((turn) => () => this.#ofTurn(turn, depth + 1));
     if (worstScore !== undefined) cases.push(() => ({ score: worstScore, length: 0, visits }));
     const worst = worstOf(cases);
     return worst && { ...worst, length: worst.length + 1 };

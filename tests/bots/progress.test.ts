@@ -104,6 +104,15 @@ describe.each([
       },
     );
 
+    test('it ends a lost turn although its free moves are counted', async () => {
+      function* game() {
+        while ((yield* pick('ann', 'equip', 'end')) !== 'end') yield* act(countTurn);
+        yield* end({ bob: 1 });
+      }
+      for (const seed of SEEDS)
+        expect(await picksOf(bot(seed, { iterations: 10 }), begin(game, quick))).toEqual(['end']);
+    });
+
     test('it equips no weapon twice to put off a loss', async () => {
       for (const seed of SEEDS) {
         const given = await playOut(bot(seed), chosenGame('armoury'));
@@ -206,4 +215,15 @@ describe.each([
       expect(await playTwice(world)).toEqual(first);
     });
   });
+});
+
+test('it does not resign a long game in which it has found no win', async () => {
+  function* game() {
+    for (const _ of range(60)) {
+      if ((yield* pick('ann', 'play', 'resign')) === 'resign') break;
+      yield* act(countTurn);
+    }
+    yield* end((ctx) => ({ ann: +(ctx.resource(Turns) === 60) }));
+  }
+  expect(await picksOf(searchBot({ score, iterations: 10, seed: 1 }), begin(game, quick))).toEqual(['play']);
 });
