@@ -44,6 +44,7 @@ class Search {
   /** The first moves for the next playout. They are kept while no guess fits. */
   #offered: Move[] | undefined;
   #misses = 0;
+  #nextMarking = 16;
 
   /** With `toBeat`, it looks only for a win in fewer answers than that one. */
   constructor(
@@ -86,7 +87,7 @@ class Search {
     if (!known) this.#seeds.push(seeds);
     this.#offered = undefined;
     this.#misses = 0;
-    this.playouts++;
+    if (++this.playouts >= this.#nextMarking) this.#markPromising();
     const { firstMove, answers, value } = playout;
     if (firstMove) getOrCreate(this.#lines, firstMove, () => new Lines()).add({ seeds, answers, value });
   }
@@ -97,6 +98,15 @@ class Search {
       finding: this.#finding(move, worstCases.ofMove(move)),
       lines,
     }));
+  }
+
+  /** It reads the whole tree, so it runs less and less often. */
+  #markPromising(): void {
+    this.#nextMarking *= 1.5;
+    const moves = [...this.root.moves.values()];
+    const best = moves.reduce((most, { mean }) => Math.max(most, mean), 0);
+    const worstCases = new WorstCases(this.setting.player);
+    for (const move of moves) move.isPromising = (worstCases.ofMove(move)?.score ?? 0) > best;
   }
 
   #finding(

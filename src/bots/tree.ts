@@ -37,6 +37,8 @@ export class Move {
   nextTurns: Set<Turn> | undefined = undefined;
   worstScore: number | undefined = undefined;
   wasCutShort = false;
+  /** Whether even its worst case so far is as good as the best mean. It needs visits, to show if that is luck. */
+  isPromising = false;
   /** The last visit of its turn in which it was on offer. */
   offeredIn = -1;
 
@@ -186,11 +188,13 @@ export class Turn {
   }
 
   /** UCB1, which counts how often a move was on offer in place of the visits of its turn. */
-  #priority({ proof, tries, offers, mean }: Move): number {
+  #priority({ proof, tries, offers, mean, isPromising }: Move): number {
     if (proof !== undefined) return valueOf(proof, this.player) || -1;
     if (tries === 0) return Infinity;
-    // UCB1 gives up on a move after two or three losses if another always wins. Those losses may be bad luck.
-    if (this.isRoot && tries * tries * this.moves.size < offers) return Number.MAX_VALUE / tries;
+    // UCB1 alone gives up on a first move after two or three unlucky playouts.
+    const share = offers / this.moves.size;
+    if (this.isRoot && tries < Math.max(Math.sqrt(share), isPromising ? share / 2 : 0))
+      return Number.MAX_VALUE / tries;
     return mean + EXPLORATION * Math.sqrt(Math.log(offers) / tries);
   }
 
