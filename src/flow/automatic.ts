@@ -1,6 +1,6 @@
-import { type Entity, KnockonError, type World } from '../index';
+import { isDeadEnd } from '../common/dead-end';
+import type { Entity, World } from '../index';
 import { checkPrompt, damaged } from './check-state';
-import { EmptyRange } from './check-step';
 import { isBlocked, listOptions, promptTask, updateOffers } from './offers';
 import { checkPicks, everyAnswer } from './picks';
 import { attempt } from './rejection';
@@ -115,7 +115,7 @@ class AnswerSearch {
         if (attempt(world, play)) return true;
       } catch (error) {
         // An answer that is only tried in place of another must not add an error of its own.
-        if (round === 0 && !isEmptyRange(error)) throw error;
+        if (round === 0 && !isDeadEnd(error)) throw error;
       }
       while (decisions.length > 0 && !next(decisions.at(-1)!)) decisions.pop();
       if (decisions.length === 0 || this.tries > MAX_SEARCH) return false;
@@ -155,10 +155,6 @@ class AnswerSearch {
 
 function next(decision: Decision): boolean {
   return (decision.answer = decision.others.next().value) !== undefined;
-}
-
-function isEmptyRange(error: unknown): boolean {
-  return error instanceof EmptyRange || (error instanceof KnockonError && isEmptyRange(error.cause));
 }
 
 /** Answers the prompts of a flow whose time is up, until it has none. */

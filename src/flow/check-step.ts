@@ -6,14 +6,12 @@ import {
   describe,
   expectThat,
 } from '../common/checks';
+import { EmptyRange } from '../common/dead-end';
 import { isRecord } from '../common/plain-data';
 import { KnockonError, isDefinition } from '../index';
 import type { Catalog } from './catalog';
 import { type AnyStep, type PromptKind, StepOf } from './step';
 import type { Task } from './task';
-
-/** The error of a `chooseNumber` that has no number to offer. */
-export class EmptyRange extends KnockonError {}
 
 const QUESTIONS: Record<PromptKind, string> = {
   choose: 'by, options, effect, fallback, about',

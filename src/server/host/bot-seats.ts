@@ -2,7 +2,6 @@ import type { Bot } from '../../bots/bot';
 import { checkArgument } from '../../common/checks';
 import { unlessDeadEnd } from '../../common/dead-end';
 import { setGameOf } from '../../common/game-identity';
-import { everyAnswer } from '../../flow/picks';
 import type { Prompt } from '../../flow/prompts';
 import { type Entity, KnockonError, type Outcome, equalValues, fork } from '../../index';
 import { hostingOf } from '../game/flows';
@@ -10,6 +9,7 @@ import type { Game } from '../game/game';
 import { nextTurn } from '../timeouts';
 import type { HostContext } from './context';
 import type { LoadedMatch } from './loaded-match';
+import type { SentOutcome } from './match-state';
 
 /** The most answers to try for one prompt, in place of a bot's answer that is a dead end. */
 const MAX_TRIES = 10_000;
@@ -36,7 +36,7 @@ export function checkBots(game: Game<never>, given: Readonly<Record<string, Bot>
 
 /** Runs a function in the match's next turn, and stores what it did. It gives `undefined` if the match has closed. */
 type Play = (
-  play: (match: LoadedMatch, now: number) => Outcome<unknown>,
+  play: (match: LoadedMatch, now: number) => SentOutcome,
 ) => Promise<Outcome<unknown> | undefined>;
 
 /** The bots of one live match. They think outside its queue, on a copy of its world, so nothing waits for them. */
@@ -145,8 +145,8 @@ export class BotSeats {
   }
 
   /** A secret or a roll can hide a dead end from a bot, so asking it again could give the same answer for ever. */
-  #giveFirstAnswer(match: LoadedMatch, player: string, now: number): Outcome<unknown> {
-    const { Answer } = hostingOf(this.context.worlds.game)!;
+  #giveFirstAnswer(match: LoadedMatch, player: string, now: number): SentOutcome {
+    const { Answer, everyAnswer } = hostingOf(this.context.worlds.game)!;
     for (const prompt of this.#promptsOf(player)) {
       let tries = 0;
       for (const picks of everyAnswer(prompt)) {
@@ -154,7 +154,7 @@ export class BotSeats {
         const outcome = unlessDeadEnd(() =>
           match.send(Answer, { player, prompt: prompt.id as Entity, picks }, now),
         );
-        if (outcome?.ok) return outcome;
+        if (outcome?.ok || outcome?.hasNewOffer) return outcome;
       }
     }
     return { ok: false, reason: 'it leads to a choose with no options, and no other answer is accepted' };
