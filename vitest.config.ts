@@ -17,7 +17,7 @@ const except = (...folders: string[]): string[] => [
 ];
 
 /** `npm test` tries only a few random inputs. The other projects try as many as each test asks for. */
-const { PROPERTY_RUNS = '6' } = process.env;
+const { PROPERTY_RUNS = '4' } = process.env;
 
 function project(
   test: TestProjectInlineConfiguration['test'],

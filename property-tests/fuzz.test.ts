@@ -84,35 +84,47 @@ function tryLoad(text: () => string, options?: LoadOptions): string {
   return code;
 }
 
-test('a mutated save is refused with the world untouched, or gives a consistent world', () => {
-  fuzz(start, numRuns, (mutant) => tryLoad(() => mutant));
-});
+test(
+  'a mutated save is refused with the world untouched, or gives a consistent world',
+  { tags: 'long' },
+  () => {
+    fuzz(start, numRuns, (mutant) => tryLoad(() => mutant));
+  },
+);
 
-test('a mutated save that is migrated is refused with the world untouched, or gives a consistent world', () => {
-  const migrations = {
-    2(old: OldSave) {
-      for (const name of ['Health', 'Position', 'Carried', 'Hit'])
-        old.component(name).reshape((value) => value);
-    },
-  };
-  fuzz(start, numRuns / 2, (mutant) => tryLoad(() => mutant, { migrations }));
-});
+test(
+  'a mutated save that is migrated is refused with the world untouched, or gives a consistent world',
+  { tags: 'long' },
+  () => {
+    const migrations = {
+      2(old: OldSave) {
+        for (const name of ['Health', 'Position', 'Carried', 'Hit'])
+          old.component(name).reshape((value) => value);
+      },
+    };
+    fuzz(start, numRuns / 2, (mutant) => tryLoad(() => mutant, { migrations }));
+  },
+);
 
-test('a mutated patch is refused, or gives a save that is refused or consistent', () => {
+test('a mutated patch is refused, or gives a save that is refused or consistent', { tags: 'long' }, () => {
   for (const at of [0, 4])
     fuzz(patches[at], numRuns / 2, (mutant) =>
       tryLoad(() => applyPatches(start, [...patches.slice(0, at), mutant, patches[at + 1]])),
     );
 });
 
-test('a mutated recording is refused, diverges or replays, and leaves a consistent world', () => {
-  // Without checksums, most damage gets as far as the calls.
-  const text = recorder.text().replace(/,"checksum":"\w+"/g, '');
-  fuzz(text, numRuns, (mutant) => {
-    const world = empty();
-    const code = codeOf(() => replay(world, mutant));
-    if (code === 'ok' || code === 'diverged') expectConsistent(world);
-    else expect(save(world)).toBe(save(empty()));
-    return code;
-  });
-});
+test(
+  'a mutated recording is refused, diverges or replays, and leaves a consistent world',
+  { tags: 'long' },
+  () => {
+    // Without checksums, most damage gets as far as the calls.
+    const text = recorder.text().replace(/,"checksum":"\w+"/g, '');
+    fuzz(text, numRuns, (mutant) => {
+      const world = empty();
+      const code = codeOf(() => replay(world, mutant));
+      if (code === 'ok' || code === 'diverged') expectConsistent(world);
+      else expect(save(world)).toBe(save(empty()));
+      return code;
+    });
+  },
+);

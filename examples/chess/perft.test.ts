@@ -12,14 +12,18 @@ const cases = readLines(readFileSync(new URL('perft.epd', import.meta.url))).fla
   (line) => parseLine(line) ?? [],
 );
 
-test.each(cases)('the shallow counts of $fen are right, and the search leaves no mark', ({ fen, counts }) => {
-  const world = createGame(fen);
-  const before = checksum(world);
-  const shallow = counts.filter(({ expected }) => expected < 10_000);
-  expect(shallow.map(({ depth }) => ({ depth, expected: perft(world, depth) }))).toEqual(shallow);
-  expect(legalMoves(world)).toHaveLength(counts[0].expected);
-  expect(checksum(world)).toBe(before);
-});
+test.each(cases)(
+  'the shallow counts of $fen are right, and the search leaves no mark',
+  { tags: 'long' },
+  ({ fen, counts }) => {
+    const world = createGame(fen);
+    const before = checksum(world);
+    const shallow = counts.filter(({ expected }) => expected < 10_000);
+    expect(shallow.map(({ depth }) => ({ depth, expected: perft(world, depth) }))).toEqual(shallow);
+    expect(legalMoves(world)).toHaveLength(counts[0].expected);
+    expect(checksum(world)).toBe(before);
+  },
+);
 
 test.each([
   'id "start"; D1 20;',

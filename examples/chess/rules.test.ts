@@ -102,7 +102,7 @@ test.each([
   expect(() => createGame(fen)).toThrow(fault);
 });
 
-test('random games keep both kings, and one piece to a square', () => {
+test('random games keep both kings, and one piece to a square', { tags: 'long' }, () => {
   fuzz(fc, {
     setup: (seed) => createGame('r3k2r/1P4p1/8/3pP3/8/8/1p4P1/R3K2R w KQkq d6', { seed }),
     command: fc.nat(200),

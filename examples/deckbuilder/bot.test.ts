@@ -33,7 +33,7 @@ test('a bot keeps the cards that its Lookout is showing', () => {
   expect(ann.deck.slice(0, 3)).toEqual(deck.slice(0, 3));
 });
 
-test('a bot beats a player who always buys the most expensive card', async () => {
+test('a bot beats a player who always buys the most expensive card', { tags: 'long' }, async () => {
   const greedy = {
     async decide(world, player) {
       const { first, parse } = menu(prompts(world, player));
@@ -51,21 +51,25 @@ test('a bot beats a player who always buys the most expensive card', async () =>
   expect(byBot.search.wins).toBe(2);
 });
 
-test('the balance report counts the cards that were bought, and not those that bots only tried', async () => {
-  const played: number[] = [];
-  const players = ['ann', 'bob'];
-  const report = await measureBalance({
-    players,
-    games: 2,
-    iterations: 3,
-    onProgress: (n) => played.push(n),
-  });
-  const stock = newGame(players).resource(Stock);
-  expect(played).toEqual([1, 2]);
-  expect(report.rows.some(({ copies }) => copies > 0)).toBe(true);
-  for (const { card, copies } of report.rows) expect(copies).toBeLessThanOrEqual(2 * stock[card]);
-  expect(drawBalance(report)).toMatch(/^Lighthouse +7 +\d\.\d +\d/m);
-});
+test(
+  'the balance report counts the cards that were bought, and not those that bots only tried',
+  { tags: 'long' },
+  async () => {
+    const played: number[] = [];
+    const players = ['ann', 'bob'];
+    const report = await measureBalance({
+      players,
+      games: 2,
+      iterations: 3,
+      onProgress: (n) => played.push(n),
+    });
+    const stock = newGame(players).resource(Stock);
+    expect(played).toEqual([1, 2]);
+    expect(report.rows.some(({ copies }) => copies > 0)).toBe(true);
+    for (const { card, copies } of report.rows) expect(copies).toBeLessThanOrEqual(2 * stock[card]);
+    expect(drawBalance(report)).toMatch(/^Lighthouse +7 +\d\.\d +\d/m);
+  },
+);
 
 test('at least one seat is left for a person', { tags: 'program' }, () => {
   expect(runExample('deckbuilder/main.ts', '--bots', '2')).toMatchObject({

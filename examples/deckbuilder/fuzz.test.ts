@@ -16,7 +16,7 @@ function countCards(world: World, kind: CardName): number {
   return owned.filter((card) => card === kind).length + world.resource(Stock)[kind];
 }
 
-test.each([2, 4])('random answers and timeouts break no rule in a game for %i', (count) => {
+test.each([2, 4])('random answers and timeouts break no rule in a game for %i', { tags: 'long' }, (count) => {
   function setup(seed: number): World {
     const players = ['ann', 'bob', 'cy', 'di'].slice(0, count);
     const world = newGame(players, { seed });

@@ -83,25 +83,29 @@ test('nobody is told of a discard until all have chosen', async () => {
   expect(pilesOf(cy, 'bob').discard).toEqual(['Pearl']);
 });
 
-test('when the clock runs out in a nested choice, the keyboard goes to the next player', async () => {
-  const { seats, clock } = await hosted({ ann: ['Parrot', 'Lookout'], bob: [] });
-  const shown: string[] = [];
-  const terminal = {
-    show: (text: string) => shown.push(text),
-    passTo: async (player: string) => shown.push(`Pass to ${player}`),
-    async read(first: string, signal: AbortSignal) {
-      if (shown.length === 4) await clock.advance(SECONDS_PER_TURN * 1000);
-      signal.throwIfAborted();
-      return first;
-    },
-  };
-  await playHotSeat(seats, terminal, () => seats[0].elapsed);
-  expect(shown[3]).toContain('Put these in order');
-  expect(shown[4]).toBe('Pass to bob');
-  expect(shown.filter((text) => text.includes('Your time ran out'))).toHaveLength(1);
-});
+test(
+  'when the clock runs out in a nested choice, the keyboard goes to the next player',
+  { tags: 'long' },
+  async () => {
+    const { seats, clock } = await hosted({ ann: ['Parrot', 'Lookout'], bob: [] });
+    const shown: string[] = [];
+    const terminal = {
+      show: (text: string) => shown.push(text),
+      passTo: async (player: string) => shown.push(`Pass to ${player}`),
+      async read(first: string, signal: AbortSignal) {
+        if (shown.length === 4) await clock.advance(SECONDS_PER_TURN * 1000);
+        signal.throwIfAborted();
+        return first;
+      },
+    };
+    await playHotSeat(seats, terminal, () => seats[0].elapsed);
+    expect(shown[3]).toContain('Put these in order');
+    expect(shown[4]).toBe('Pass to bob');
+    expect(shown.filter((text) => text.includes('Your time ran out'))).toHaveLength(1);
+  },
+);
 
-test('a person plays to the end against a bot that the host seats', async () => {
+test('a person plays to the end against a bot that the host seats', { tags: 'long' }, async () => {
   const errors: unknown[] = [];
   const bots = { search: harbourBot(3) };
   const host = createHost(harbour, { store: memoryStore(), bots, onError: (error) => errors.push(error) });

@@ -138,7 +138,7 @@ test('a minion that Gust shuffles away and draws again cannot be followed', asyn
   expect(faces(ann, 'bob', InHand)).toEqual([undefined]);
 });
 
-test('the bot finds a win that takes two moves', async () => {
+test('the bot finds a win that takes two moves', { tags: 'long' }, async () => {
   const { host } = await staged({
     ann: { hand: ['Ogre', 'Fireball'], board: ['Knight'] },
     bob: { health: 8 },
@@ -200,22 +200,30 @@ test('the log names minions that have died, for a player who connects later', as
   bob.close();
 });
 
-test('the clock starts when both players are connected, and a duel that nobody joins is closed', async () => {
-  const { host, clock } = await seat();
-  const enter = (id, player) => connect(host.connection(id, player), { definitions: duel.shared });
-  for (const id of ['joined', 'ignored']) await host.create(id, { players: ['ann'] });
-  await host.seat('joined', 'bob');
-  expect(await host.seat('joined', 'cy')).toMatchObject({ ok: false });
-  const [ann, alone] = [await enter('joined', 'ann'), await enter('ignored', 'ann')];
-  await clock.advance(OPEN_SECONDS * 1000);
-  expect([ann.hasResource(Turn), ann.resource(Closed), alone.resource(Closed)]).toEqual([false, false, true]);
-  const bob = await enter('joined', 'bob');
-  await expect.poll(() => bob.hasResource(Turn)).toBe(true);
-  expect(bob.resource(Turn)).toMatchObject({ number: 1, ends: OPEN_SECONDS + TURN_SECONDS });
-  for (const replica of [ann, bob, alone]) replica.close();
-});
+test(
+  'the clock starts when both players are connected, and a duel that nobody joins is closed',
+  { tags: 'long' },
+  async () => {
+    const { host, clock } = await seat();
+    const enter = (id, player) => connect(host.connection(id, player), { definitions: duel.shared });
+    for (const id of ['joined', 'ignored']) await host.create(id, { players: ['ann'] });
+    await host.seat('joined', 'bob');
+    expect(await host.seat('joined', 'cy')).toMatchObject({ ok: false });
+    const [ann, alone] = [await enter('joined', 'ann'), await enter('ignored', 'ann')];
+    await clock.advance(OPEN_SECONDS * 1000);
+    expect([ann.hasResource(Turn), ann.resource(Closed), alone.resource(Closed)]).toEqual([
+      false,
+      false,
+      true,
+    ]);
+    const bob = await enter('joined', 'bob');
+    await expect.poll(() => bob.hasResource(Turn)).toBe(true);
+    expect(bob.resource(Turn)).toMatchObject({ number: 1, ends: OPEN_SECONDS + TURN_SECONDS });
+    for (const replica of [ann, bob, alone]) replica.close();
+  },
+);
 
-test('every move that is offered is accepted, to the end of a duel', async () => {
+test('every move that is offered is accepted, to the end of a duel', { tags: 'long' }, async () => {
   const seed = 1;
   const { ann, bob, host } = await seat(duel, seed);
   const random = new World({ seed });

@@ -46,7 +46,7 @@ async function enter({ match, tokens }, seat = 'you') {
   return replica;
 }
 
-test('the bot plays on in a duel that release 0.1.0 stored', async () => {
+test('the bot plays on in a duel that release 0.1.0 stored', { tags: 'long' }, async () => {
   const south = await enter({ match: 'old', tokens: { you: 'old-token' } });
   await soon(() => south.resource(Turn).player).toBe('South');
   await answer(south, prompts(south).find(EndTurn.is), true);
@@ -82,19 +82,23 @@ test('the lobby lists an open duel while its player waits, and gives its seat to
     await expect(acceptDuel(server.url, match)).rejects.toThrow('no longer open');
 });
 
-test('both players of a finished duel get the same rematch, and nobody else gets one', async () => {
-  const first = await newDuel(server.url, 'friend');
-  const ask = (token) => rematchDuel(server.url, first.match, token);
-  const south = await enter(first);
-  await enter(first, 'friend');
-  await expect(ask(first.tokens.you)).rejects.toThrow('finished duel');
-  await south.send(Concede);
-  for (const token of [first.tokens.spectator, 'wrong'])
-    await expect(ask(token)).rejects.toThrow('Only a player');
+test(
+  'both players of a finished duel get the same rematch, and nobody else gets one',
+  { tags: 'long' },
+  async () => {
+    const first = await newDuel(server.url, 'friend');
+    const ask = (token) => rematchDuel(server.url, first.match, token);
+    const south = await enter(first);
+    await enter(first, 'friend');
+    await expect(ask(first.tokens.you)).rejects.toThrow('finished duel');
+    await south.send(Concede);
+    for (const token of [first.tokens.spectator, 'wrong'])
+      await expect(ask(token)).rejects.toThrow('Only a player');
 
-  const invitations = await Promise.all([ask(first.tokens.you), ask(first.tokens.friend)]);
-  const seats = await Promise.all(invitations.map((invitation) => enter(invitation)));
-  expect(seats.map(({ viewer }) => viewer)).toEqual(['South', 'North']);
-  await soon(() => seats.every((seat) => seat.hasResource(Turn))).toBe(true);
-  expect(south.resource(Challenger)).not.toBeNull();
-});
+    const invitations = await Promise.all([ask(first.tokens.you), ask(first.tokens.friend)]);
+    const seats = await Promise.all(invitations.map((invitation) => enter(invitation)));
+    expect(seats.map(({ viewer }) => viewer)).toEqual(['South', 'North']);
+    await soon(() => seats.every((seat) => seat.hasResource(Turn))).toBe(true);
+    expect(south.resource(Challenger)).not.toBeNull();
+  },
+);

@@ -111,7 +111,7 @@ test.each([
   east().thenRejected('The game is over.');
 });
 
-test('random games keep the dungeon sound', () => {
+test('random games keep the dungeon sound', { tags: 'long' }, () => {
   const moves = Object.keys(DIRECTIONS).map((direction) => [Go, { direction }]);
   fuzz(fc, {
     setup: (seed) => createDungeon({ seed, level: ['#####', '#@!s#', '#g.o#', '#####'] }),

@@ -119,41 +119,45 @@ test('a new price changes open orders but no receipt, and a product that goes ta
   checkOut(order).thenRejected(/no longer sold/);
 });
 
-test('whatever happens, the account is the sum of its receipts, and the bills equal those of a new world', () => {
-  const bills = (world) => new Map([...world.query(Bill)]);
-  const nth = (world, Component, at) => world.query(Component).entities()[at % 3];
-  const actions = {
-    open: (world, customer, n) => openOrder(world, customer, { [['tea', 'kettle', 'urn'][n % 3]]: n }),
-    checkOut: (world, _, n) => nth(world, Basket, n) && world.sendTo(nth(world, Basket, n), CheckOut),
-    promote: (world, _, n) => world.spawn(sale(n, 1000 * n)),
-    dispute: (world, customer) => world.spawn(DisputeWith(customer)),
-    settle: (world) => world.query(DisputeWith).each((dispute) => world.despawn(dispute)),
-  };
-  fuzz(fc, {
-    setup(seed) {
-      const world = createShop({ seed });
-      world.spawn(Account(), Region('north'), Member, TaxRate(7.5));
-      return world;
-    },
-    command: fc.tuple(fc.constantFrom(...Object.keys(actions)), fc.nat(12)),
-    play: (world, [action, n]) => void actions[action](world, world.query(Account).single()[0], n),
-    invariants: {
-      'the account is in order'(world) {
-        const [customer, { owed, limit }] = world.query(Account).single();
-        const receipts = [...world.query(Receipt, PlacedBy(customer))];
-        return owed <= limit && owed === receipts.reduce((sum, [, { total }]) => sum + total, 0);
+test(
+  'whatever happens, the account is the sum of its receipts, and the bills equal those of a new world',
+  { tags: 'long' },
+  () => {
+    const bills = (world) => new Map([...world.query(Bill)]);
+    const nth = (world, Component, at) => world.query(Component).entities()[at % 3];
+    const actions = {
+      open: (world, customer, n) => openOrder(world, customer, { [['tea', 'kettle', 'urn'][n % 3]]: n }),
+      checkOut: (world, _, n) => nth(world, Basket, n) && world.sendTo(nth(world, Basket, n), CheckOut),
+      promote: (world, _, n) => world.spawn(sale(n, 1000 * n)),
+      dispute: (world, customer) => world.spawn(DisputeWith(customer)),
+      settle: (world) => world.query(DisputeWith).each((dispute) => world.despawn(dispute)),
+    };
+    fuzz(fc, {
+      setup(seed) {
+        const world = createShop({ seed });
+        world.spawn(Account(), Region('north'), Member, TaxRate(7.5));
+        return world;
       },
-      'the bills are up to date'(world) {
-        // `load` computes every derived value again.
-        const fresh = createShop();
-        load(fresh, save(world, { check: true }));
-        expect(bills(world)).toEqual(bills(fresh));
+      command: fc.tuple(fc.constantFrom(...Object.keys(actions)), fc.nat(12)),
+      play: (world, [action, n]) => void actions[action](world, world.query(Account).single()[0], n),
+      invariants: {
+        'the account is in order'(world) {
+          const [customer, { owed, limit }] = world.query(Account).single();
+          const receipts = [...world.query(Receipt, PlacedBy(customer))];
+          return owed <= limit && owed === receipts.reduce((sum, [, { total }]) => sum + total, 0);
+        },
+        'the bills are up to date'(world) {
+          // `load` computes every derived value again.
+          const fresh = createShop();
+          load(fresh, save(world, { check: true }));
+          expect(bills(world)).toEqual(bills(fresh));
+        },
       },
-    },
-    games: 10,
-    maxCommands: 15,
-  });
-});
+      games: 10,
+      maxCommands: 15,
+    });
+  },
+);
 
 test('the program prints bills, and conclusions as they come and go', { tags: 'program' }, () => {
   const { status, stdout } = runExample('pricing/main.ts');

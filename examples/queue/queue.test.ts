@@ -46,13 +46,13 @@ test("the confidence interval uses Student's t", () => {
   expect([mean, high]).toEqual([2, expect.closeTo(2 + 4.303 / Math.sqrt(3), 3)]);
 });
 
-test('with no impatience, the simulated mean wait is near 1.079', () => {
+test('with no impatience, the simulated mean wait is near 1.079', { tags: 'long' }, () => {
   const results = replications(10, { ...patient, customers: 5000, warmUp: 200 });
   expectWithin(results, 'wait', 1.079, 0.35);
   expect(results.every(({ left }) => left === 0)).toBe(true);
 });
 
-test('with impatience, the simulation agrees with Erlang A', () => {
+test('with impatience, the simulation agrees with Erlang A', { tags: 'long' }, () => {
   const run = { ...short, customers: 1500 };
   const results = replications(8, run);
   for (const [key, exact] of Object.entries(erlang(run))) expectWithin(results, key, exact, 0.3 * exact);

@@ -162,7 +162,7 @@ afterAll(() => {
 });
 
 const modules = await Promise.all(
-  entries.map(async ({ specifier, source }) => [specifier, (await import(source)) as object] as const),
+  entries.map(async ({ specifier }) => [specifier, (await import(specifier)) as object] as const),
 );
 
 describe.each(modules)('given wrong arguments, in %s,', (_, exported) => {

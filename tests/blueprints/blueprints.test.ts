@@ -222,14 +222,18 @@ describe('a file', () => {
       expect(failure(() => blueprints(file, all)).code).toBe('too-large');
   });
 
-  test('with many blueprints that extend one large blueprint pays only for those that are used', () => {
-    const heirs = Array.from({ length: 20_000 }, (_, at) => [`b${at}`, { extends: 'base', Extra: { at } }]);
-    const file = JSON.stringify({
-      base: { Extra: { big: Array(100_000).fill(0) } },
-      ...Object.fromEntries(heirs),
-    });
-    expect(spawned(file, 'b7').Extra).toMatchObject({ at: 7, big: { length: 100_000 } });
-  });
+  test(
+    'with many blueprints that extend one large blueprint pays only for those that are used',
+    { tags: 'long' },
+    () => {
+      const heirs = Array.from({ length: 20_000 }, (_, at) => [`b${at}`, { extends: 'base', Extra: { at } }]);
+      const file = JSON.stringify({
+        base: { Extra: { big: Array(100_000).fill(0) } },
+        ...Object.fromEntries(heirs),
+      });
+      expect(spawned(file, 'b7').Extra).toMatchObject({ at: 7, big: { length: 100_000 } });
+    },
+  );
 });
 
 test('$schema is for editors, unless it is a blueprint', () => {

@@ -72,7 +72,7 @@ describe.each(Object.entries(searchBots))('%s', (_, bot) => {
     expect(await picksOf(bot(0), give(begin(game), 'bob', 'pass'))).toEqual(['b']);
   });
 
-  test('skips such an answer when no guess fits', async () => {
+  test('skips such an answer when no guess fits', { tags: 'long' }, async () => {
     function* game() {
       const number = yield* chooseNumber(Count, { by: 'bob', min: 0, max: 1e12 });
       if (number !== 123_456_789_012) return;

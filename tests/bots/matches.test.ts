@@ -19,7 +19,7 @@ describe('randomBot', () => {
     expect(await series(randomBot({ seed: 2 }))).not.toEqual(first);
   });
 
-  test('gives only answers that the rules accept', async () => {
+  test('gives only answers that the rules accept', { tags: 'long' }, async () => {
     const world = begin(function* () {
       yield* race({
         many: chooseMany(Count, {
@@ -108,7 +108,7 @@ describe('playMatches', () => {
     ]);
   });
 
-  test('a search bot beats a random one, and the report is repeatable', async () => {
+  test('a search bot beats a random one, and the report is repeatable', { tags: 'long' }, async () => {
     const play = () =>
       playMatches({ setup: () => nim(9), score, players, bots: { perfect, random: randomBot() }, games: 20 });
     const report = await play();
@@ -117,7 +117,7 @@ describe('playMatches', () => {
     expect(await play()).toEqual(report);
   });
 
-  test('plays three seats at once, runs timers, and counts draws', async () => {
+  test('plays three seats at once, runs timers, and counts draws', { tags: 'long' }, async () => {
     const setup = () =>
       begin(function* () {
         yield* all(['ann', 'bob', 'cy'].map((by) => pick(by, 'a', 'b')));

@@ -34,15 +34,19 @@ describe.each([
       Object.keys(strikes).map((strike) => [strike, delay]),
     );
 
-    test.each(cases)('it takes a strike that %s, and not a move that %s', async (strike, delay) => {
-      function* game() {
-        while ((yield* pick('ann', 'rearrange', 'strike')) === 'rearrange') yield* delays[delay]();
-        yield* end(strikes[strike]);
-      }
-      for (const seed of SEEDS) expect(await picksOf(bot(seed), begin(game, quick))).toEqual(['strike']);
-    });
+    test.each(cases)(
+      'it takes a strike that %s, and not a move that %s',
+      { tags: 'long' },
+      async (strike, delay) => {
+        function* game() {
+          while ((yield* pick('ann', 'rearrange', 'strike')) === 'rearrange') yield* delays[delay]();
+          yield* end(strikes[strike]);
+        }
+        for (const seed of SEEDS) expect(await picksOf(bot(seed), begin(game, quick))).toEqual(['strike']);
+      },
+    );
 
-    test.each([1, 0.7])('it wastes no move on the way to a score of %f', async (ann) => {
+    test.each([1, 0.7])('it wastes no move on the way to a score of %f', { tags: 'long' }, async (ann) => {
       function* game() {
         for (let steps = 0; steps < 3; yield* act(countTurn))
           if ((yield* pick('ann', 'wait', 'step')) === 'step') steps++;
@@ -52,7 +56,7 @@ describe.each([
         expect(await playOut(bot(seed), begin(game, quick))).toEqual(['step', 'step', 'step']);
     });
 
-    test('it does not put off a low score to reach the depth', async () => {
+    test('it does not put off a low score to reach the depth', { tags: 'long' }, async () => {
       function* game() {
         while ((yield* pick('ann', 'wait', 'strike')) === 'wait') yield* act(countTurn);
         yield* end({ ann: 0.3 });
@@ -70,7 +74,7 @@ describe.each([
         expect(await picksOf(bot(seed, options), begin(game, quick))).toEqual(['strike']);
     });
 
-    test('it does not count on the opponent to make a win quick', async () => {
+    test('it does not count on the opponent to make a win quick', { tags: 'long' }, async () => {
       function* game() {
         if ((yield* pick('ann', 'ask', 'force')) === 'force')
           for (const _ of range(3)) yield* choose(Pick, { by: 'ann', options: ['on'], effect() {} });
@@ -93,6 +97,7 @@ describe.each([
   describe('loops', () => {
     test.each([{}, { depth: 1, evaluate: () => ({ ann: 0.5 }) }, { depth: 4 }])(
       'it ends a lost turn, and not a free move that changes nothing (%j)',
+      { tags: 'long' },
       async (options) => {
         function* game() {
           while ((yield* pick('ann', 'equip', 'look', 'end')) !== 'end')
@@ -113,7 +118,7 @@ describe.each([
         expect(await picksOf(bot(seed, { iterations: 10 }), begin(game, quick))).toEqual(['end']);
     });
 
-    test('it equips no weapon twice to put off a loss', async () => {
+    test('it equips no weapon twice to put off a loss', { tags: 'long' }, async () => {
       for (const seed of SEEDS) {
         const given = await playOut(bot(seed), chosenGame('armoury'));
         expect([given.at(-1), new Set(given).size]).toEqual(['end', given.length]);
@@ -130,13 +135,19 @@ describe.each([
         }
       }, quick);
 
-    test('it does not go back out of a menu that it has just opened, even as a new bot each time', async () => {
-      const wrapper = (seed: number): Bot => ({ decide: (world, player) => bot(seed).decide(world, player) });
-      for (const seed of range(12))
-        expect(await playOut(wrapper(seed), shopping({ end: 0.5, hat: 0.49, cap: 0.51 }))).not.toContain(
-          'back',
-        );
-    });
+    test(
+      'it does not go back out of a menu that it has just opened, even as a new bot each time',
+      { tags: 'long' },
+      async () => {
+        const wrapper = (seed: number): Bot => ({
+          decide: (world, player) => bot(seed).decide(world, player),
+        });
+        for (const seed of range(12))
+          expect(await playOut(wrapper(seed), shopping({ end: 0.5, hat: 0.49, cap: 0.51 }))).not.toContain(
+            'back',
+          );
+      },
+    );
 
     test.each([{ end: 0.9 }, { end: 0.9, junk: 0.1 }])(
       'it does not open a menu for nothing (%j)',
@@ -168,7 +179,7 @@ describe.each([
         expect(await playOut(bot(seed), begin(game, quick))).toEqual(['charge', 'charge', 'charge', 'fire']);
     });
 
-    test('it tries again after a roll that changed nothing', async () => {
+    test('it tries again after a roll that changed nothing', { tags: 'long' }, async () => {
       function* game() {
         while ((yield* pick('ann', 'pick the lock', 'leave')) !== 'leave')
           if (yield* act((ctx) => ctx.random.chance(0.2))) return yield* end({ ann: 1 });
@@ -197,7 +208,7 @@ describe.each([
         expect(await playOut(bot(seed, { iterations: 1 }), begin(game, quick))).toContain('strike');
     });
 
-    test('it decides the same when it is asked twice, and after an undo', async () => {
+    test('it decides the same when it is asked twice, and after an undo', { tags: 'long' }, async () => {
       const playTwice = async (world: World) => {
         const given = [];
         while (given.at(-1) !== 'end') {

@@ -21,9 +21,13 @@ import { Count, begin, end, give, nim, pick, picksOf, range, score } from './sup
 const bot = (more: Partial<SearchOptions> = {}) => searchBot({ score, iterations: 300, seed: 1, ...more });
 
 describe('solved games', () => {
-  test.each([5, 6, 7, 9, 10, 11, 13])('it finds the forced win from %i sticks', async (sticks) => {
-    expect(await picksOf(bot({ iterations: 5000 }), nim(sticks))).toEqual([sticks % 4]);
-  });
+  test.each([5, 6, 7, 9, 10, 11, 13])(
+    'it finds the forced win from %i sticks',
+    { tags: 'long' },
+    async (sticks) => {
+      expect(await picksOf(bot({ iterations: 5000 }), nim(sticks))).toEqual([sticks % 4]);
+    },
+  );
 
   test('it stops as soon as it has solved the game', async () => {
     let ends = 0;
@@ -83,7 +87,7 @@ describe('solved games', () => {
       yield* end({ x: 0.5, o: 0.5 });
     }
 
-    test.each(range(6))('it does not lose to a perfect player (game %i)', async (seed) => {
+    test.each(range(6))('it does not lose to a perfect player (game %i)', { tags: 'long' }, async (seed) => {
       const world = begin(game, { strict: false });
       const moves: number[] = [];
       const side = seed % 2 === 0 ? 'x' : 'o';
@@ -107,7 +111,7 @@ describe('chance', () => {
   test.each([
     [0.25, 'sure'],
     [0.75, 'gamble'],
-  ])('with odds of %f against a sure half, it picks %s', async (odds, best) => {
+  ])('with odds of %f against a sure half, it picks %s', { tags: 'long' }, async (odds, best) => {
     const world = begin(function* () {
       const move = yield* pick('ann', 'sure', 'gamble');
       yield* end((ctx) => ({ ann: move === 'sure' ? 0.5 : +ctx.random.chance(odds) }));
@@ -135,7 +139,7 @@ describe('large prompts', () => {
     expect(Math.abs((bid as number) - 7e8)).toBeLessThan(3e7);
   });
 
-  test('it picks a good five of forty', async () => {
+  test('it picks a good five of forty', { tags: 'long' }, async () => {
     const world = begin(function* () {
       const picks = yield* chooseMany(Count, { by: 'ann', options: range(40), min: 5, max: 5 });
       yield* end({ ann: picks.reduce((sum, value) => sum + value) / 185 });
@@ -208,7 +212,7 @@ describe('waiting', () => {
     expect(await picksOf(bot(), begin(game, { rules: [ring], waitsFor: [Rang] }))).toEqual(['later']);
   });
 
-  test('a wait that never ends counts as an unfinished game', async () => {
+  test('a wait that never ends counts as an unfinished game', { tags: 'long' }, async () => {
     function* game() {
       if ((yield* pick('ann', 'lose', 'wait')) === 'lose') return yield* end({ ann: 0 });
       yield* until(Rang);

@@ -31,7 +31,7 @@ async function expectSameGuesses(worlds: World[], options?: Partial<SearchOption
   for (const world of worlds.slice(1)) expect(await decisions(world, options)).toEqual(first);
 }
 
-test('the decision is the same in worlds that differ only in their seed', async () => {
+test('the decision is the same in worlds that differ only in their seed', { tags: 'long' }, async () => {
   function* game() {
     const guess = yield* pick('ann', ...SIDES);
     yield* end((ctx) => ({ ann: +(ctx.random.pick(SIDES) === guess) }));
@@ -129,7 +129,7 @@ describe('sealed answers', () => {
         side,
       );
 
-    test('the decision is the same whatever the other player answered', async () => {
+    test('the decision is the same whatever the other player answered', { tags: 'long' }, async () => {
       const worlds = SIDES.map((side) => worldAfter(side, (bob, ann) => +(bob === ann), side !== 'b'));
       load(worlds[2], save(worlds[2]));
       const before = worlds.map(checksum);
@@ -137,7 +137,7 @@ describe('sealed answers', () => {
       expect(worlds.map(checksum)).toEqual(before);
     });
 
-    test('the bot still finds the answer that is best against all', async () => {
+    test('the bot still finds the answer that is best against all', { tags: 'long' }, async () => {
       const world = worldAfter('a', (_, ann) => +(ann === 'c'));
       expect(await decisions(world)).toEqual(Array(6).fill('c'));
     });
@@ -168,7 +168,7 @@ describe('sealed answers', () => {
     expect(await decisions(give(begin(game), 'bob', 'b'))).toEqual(Array(6).fill('b'));
   });
 
-  test('a sealed answer stays secret when the next prompt tries its effect', async () => {
+  test('a sealed answer stays secret when the next prompt tries its effect', { tags: 'long' }, async () => {
     function* game() {
       const bob = yield* pick('bob', ...SIDES);
       const ann = yield* choose(Pick, { by: 'ann', options: [...SIDES, 'sure'], effect() {} });
@@ -215,7 +215,7 @@ describe('sealed answers', () => {
     expect(await picksOf(searchBot({ score, iterations: 30, seed: 1 }), world)).toEqual(['7']);
   });
 
-  test('the bot does not expect others to see its own sealed answer', async () => {
+  test('the bot does not expect others to see its own sealed answer', { tags: 'long' }, async () => {
     function* game() {
       const [ann, bob] = yield* all([pick('ann', 'safe', ...SIDES), pick('bob', ...SIDES)]);
       const won = ann === 'safe' ? 0.3 : +(ann !== bob);

@@ -41,7 +41,7 @@ test('an object with no prototype keeps that in a replica, also where it holds e
   }
 });
 
-test('a replica equals a fresh joiner and the server, key order included', async () => {
+test('a replica equals a fresh joiner and the server, key order included', { tags: 'long' }, async () => {
   const objectOf = (part) =>
     fc
       .tuple(fc.shuffledSubarray(['ann', 'bob'], { minLength: 2 }), part)

@@ -168,7 +168,7 @@ test.each([
   expect(ann.resource(Score)).toBe(11);
 });
 
-test('a connection that falls silent is replaced', async () => {
+test('a connection that falls silent is replaced', { tags: 'long' }, async () => {
   const at = await table();
   const ann = await at.join('ann', { timeout: 300 });
   const { opened } = ann.wire;

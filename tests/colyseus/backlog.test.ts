@@ -61,28 +61,36 @@ async function watchThenStopReading(socket) {
   socket.pause();
 }
 
-test('a client that never reads is dropped when 4 MB wait for it, and the others play on', async () => {
-  const { ann, socket, far } = await start();
-  await watchThenStopReading(socket);
-  let most = 0;
-  for (let n = 100; n < 400 && far.readyState === WebSocket.OPEN; n++) {
-    most = Math.max(most, far.bufferedAmount);
-    expect(await ann.send(Fill, { text: `${n}.`, count: MEGABYTE / 16 })).toEqual({ ok: true });
-  }
-  expect(far.readyState).not.toBe(WebSocket.OPEN);
-  expect(most / MEGABYTE).toBeGreaterThan(3.5);
-  expect(most / MEGABYTE).toBeLessThan(5);
-  expect(ann.status).toBe('connected');
-});
+test(
+  'a client that never reads is dropped when 4 MB wait for it, and the others play on',
+  { tags: 'long' },
+  async () => {
+    const { ann, socket, far } = await start();
+    await watchThenStopReading(socket);
+    let most = 0;
+    for (let n = 100; n < 400 && far.readyState === WebSocket.OPEN; n++) {
+      most = Math.max(most, far.bufferedAmount);
+      expect(await ann.send(Fill, { text: `${n}.`, count: MEGABYTE / 16 })).toEqual({ ok: true });
+    }
+    expect(far.readyState).not.toBe(WebSocket.OPEN);
+    expect(most / MEGABYTE).toBeGreaterThan(3.5);
+    expect(most / MEGABYTE).toBeLessThan(5);
+    expect(ann.status).toBe('connected');
+  },
+);
 
-test('a slow client is not dropped for one message that is larger than the limit', async () => {
-  const { ann, socket, far } = await start();
-  await watchThenStopReading(socket);
-  await ann.send(Fill, { text: 'a', count: 12 * MEGABYTE });
-  await ann.send(Fill, { text: 'b', count: 1 });
-  expect(far.bufferedAmount).toBeGreaterThan(4 * MEGABYTE);
-  expect(far.readyState).toBe(WebSocket.OPEN);
-});
+test(
+  'a slow client is not dropped for one message that is larger than the limit',
+  { tags: 'long' },
+  async () => {
+    const { ann, socket, far } = await start();
+    await watchThenStopReading(socket);
+    await ann.send(Fill, { text: 'a', count: 12 * MEGABYTE });
+    await ann.send(Fill, { text: 'b', count: 1 });
+    expect(far.bufferedAmount).toBeGreaterThan(4 * MEGABYTE);
+    expect(far.readyState).toBe(WebSocket.OPEN);
+  },
+);
 
 test('a client that sends pings and never reads the answers is dropped', async () => {
   const { socket, far } = await start();

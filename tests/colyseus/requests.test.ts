@@ -64,43 +64,64 @@ test('a room of your own that refuses with a code that is no HTTP status does no
   expect(await post('/matchmake/joinOrCreate/strict', '{}')).toBeGreaterThanOrEqual(400);
 });
 
-test('every one of 1,500 random request heads and upgrades is answered, and play goes on', async () => {
-  const [{ roomId }] = await matchMaker.query({ match: 'm' });
-  const pieces = [
-    ...'/\\:@?#%[]*.,;="= \t\x00\x7f\xe9\xff',
-    ...['..', '%2e', '%00', '%ff', '//', '://', 'http', 'https', 'localhost', '::1', '99999', 'xn--', '0x'],
-    ...['matchmake', 'joinOrCreate', 'counter', '__proto__', 'constructor', 'sessionId=', 'Bearer ', roomId],
-  ];
-  const noise = fc.array(fc.constantFrom(...pieces), { maxLength: 5 }).map((parts) => parts.join(''));
-  const starts = ['', '/', '*', 'http://', '/matchmake/', '/matchmake/joinById/', '/matchmake/reconnect/'];
-  starts.push('/matchmake/joinOrCreate/counter?', '/a/', `/a/${roomId}?sessionId=`);
-  const names = ['Host', 'X-Forwarded-Proto', 'X-Forwarded-For', 'Origin', 'Cookie', 'Set-Cookie', 'Expect'];
-  names.push('Authorization', 'Content-Type', 'Sec-WebSocket-Protocol', 'Sec-WebSocket-Extensions');
-  names.push('Upgrade', '__proto__', 'constructor');
-  const request = fc.record({
-    method: fc.constantFrom('GET', 'POST', 'POST', 'POST', 'HEAD', 'OPTIONS', 'TRACE', 'CONNECT', 'PURGE'),
-    start: fc.constantFrom(...starts),
-    rest: noise,
-    headers: fc.array(fc.tuple(fc.constantFrom(...names), noise), { maxLength: 3 }),
-    body: fc.constantFrom('', '{}', 'null', '[]', '{"match":"m"}', '{"reconnectionToken":"__proto__"}'),
-    upgrade: fc.boolean(),
-  });
-  const statuses = new Set();
-  const changes = [];
-  ann.onStatus((status) => changes.push(status));
-  for (const { method, start, rest, headers, body, upgrade } of fc.sample(request, {
-    seed: 11,
-    numRuns: 1500,
-  })) {
-    const given = Object.fromEntries(headers);
-    const text = upgrade
-      ? requestText(`GET ${start}${rest}`, { ...UPGRADE, ...given })
-      : requestText(`${method} ${start}${rest}`, { 'Content-Type': 'application/json', ...given }, body);
-    const status = await sendRaw(port, text);
-    expect(status, JSON.stringify(text)).toBeDefined();
-    statuses.add(status);
-  }
-  expect([...statuses]).toEqual(expect.arrayContaining([101, 204, 400, 404, 405, 522, 525]));
-  expect(await push(ann, 1)).toEqual({ ok: true });
-  expect(changes).toEqual([]);
-});
+test(
+  'every one of 1,500 random request heads and upgrades is answered, and play goes on',
+  { tags: 'long' },
+  async () => {
+    const [{ roomId }] = await matchMaker.query({ match: 'm' });
+    const pieces = [
+      ...'/\\:@?#%[]*.,;="= \t\x00\x7f\xe9\xff',
+      ...['..', '%2e', '%00', '%ff', '//', '://', 'http', 'https', 'localhost', '::1', '99999', 'xn--', '0x'],
+      ...[
+        'matchmake',
+        'joinOrCreate',
+        'counter',
+        '__proto__',
+        'constructor',
+        'sessionId=',
+        'Bearer ',
+        roomId,
+      ],
+    ];
+    const noise = fc.array(fc.constantFrom(...pieces), { maxLength: 5 }).map((parts) => parts.join(''));
+    const starts = ['', '/', '*', 'http://', '/matchmake/', '/matchmake/joinById/', '/matchmake/reconnect/'];
+    starts.push('/matchmake/joinOrCreate/counter?', '/a/', `/a/${roomId}?sessionId=`);
+    const names = [
+      'Host',
+      'X-Forwarded-Proto',
+      'X-Forwarded-For',
+      'Origin',
+      'Cookie',
+      'Set-Cookie',
+      'Expect',
+    ];
+    names.push('Authorization', 'Content-Type', 'Sec-WebSocket-Protocol', 'Sec-WebSocket-Extensions');
+    names.push('Upgrade', '__proto__', 'constructor');
+    const request = fc.record({
+      method: fc.constantFrom('GET', 'POST', 'POST', 'POST', 'HEAD', 'OPTIONS', 'TRACE', 'CONNECT', 'PURGE'),
+      start: fc.constantFrom(...starts),
+      rest: noise,
+      headers: fc.array(fc.tuple(fc.constantFrom(...names), noise), { maxLength: 3 }),
+      body: fc.constantFrom('', '{}', 'null', '[]', '{"match":"m"}', '{"reconnectionToken":"__proto__"}'),
+      upgrade: fc.boolean(),
+    });
+    const statuses = new Set();
+    const changes = [];
+    ann.onStatus((status) => changes.push(status));
+    for (const { method, start, rest, headers, body, upgrade } of fc.sample(request, {
+      seed: 11,
+      numRuns: 1500,
+    })) {
+      const given = Object.fromEntries(headers);
+      const text = upgrade
+        ? requestText(`GET ${start}${rest}`, { ...UPGRADE, ...given })
+        : requestText(`${method} ${start}${rest}`, { 'Content-Type': 'application/json', ...given }, body);
+      const status = await sendRaw(port, text);
+      expect(status, JSON.stringify(text)).toBeDefined();
+      statuses.add(status);
+    }
+    expect([...statuses]).toEqual(expect.arrayContaining([101, 204, 400, 404, 405, 522, 525]));
+    expect(await push(ann, 1)).toEqual({ ok: true });
+    expect(changes).toEqual([]);
+  },
+);

@@ -101,14 +101,18 @@ test("a seat in one match opens no other match's room, and nobody can make a sec
   await expect(client.consumeSeatReservation(unchecked)).rejects.toThrow(/another match/);
 });
 
-test('when a match comes to have two rooms, the older one sends its players to the newer', async () => {
-  const match = await newMatch();
-  const ann = await sit(match, 'ann');
-  const back = reaches(ann, 'connected');
-  const { roomId } = await matchMaker.createRoom('counter', { match });
-  await back;
-  expect(await matchMaker.query({ match })).toMatchObject([{ roomId, clients: 1 }]);
-});
+test(
+  'when a match comes to have two rooms, the older one sends its players to the newer',
+  { tags: 'long' },
+  async () => {
+    const match = await newMatch();
+    const ann = await sit(match, 'ann');
+    const back = reaches(ann, 'connected');
+    const { roomId } = await matchMaker.createRoom('counter', { match });
+    await back;
+    expect(await matchMaker.query({ match })).toMatchObject([{ roomId, clients: 1 }]);
+  },
+);
 
 test.each([
   ['text that is no message', (room) => room.sendBytes(0, new Uint8Array([255, 0, 1]))],
@@ -132,12 +136,16 @@ test.each([
   expect(changes).toEqual([]);
 });
 
-test('a replica that outruns the rate limit is slowed down, and loses nothing', async () => {
-  const ann = await sit(await newMatch(), 'ann');
-  const items = Array.from({ length: 120 }, (_, at) => at);
-  await Promise.all(items.map((item) => push(ann, item)));
-  expect(itemsOf(ann, 'ann')).toEqual(items);
-});
+test(
+  'a replica that outruns the rate limit is slowed down, and loses nothing',
+  { tags: 'long' },
+  async () => {
+    const ann = await sit(await newMatch(), 'ann');
+    const items = Array.from({ length: 120 }, (_, at) => at);
+    await Promise.all(items.map((item) => push(ann, item)));
+    expect(itemsOf(ann, 'ann')).toEqual(items);
+  },
+);
 
 test('an oversized matchmaking request is refused, and other requests reach the routes', async () => {
   const body = JSON.stringify({ match: 'x'.repeat(5000) });
@@ -146,17 +154,21 @@ test('an oversized matchmaking request is refused, and other requests reach the 
   expect(await (await fetch(`${url}/__healthcheck`)).text()).toBe('OK');
 });
 
-test('a game and its Colyseus connection bundle for a browser, with no server package', async () => {
-  const entryPoints = ['examples/duel/join.ts'];
-  const { metafile } = await build({
-    entryPoints,
-    bundle: true,
-    format: 'esm',
-    platform: 'browser',
-    write: false,
-    metafile: true,
-  });
-  const inputs = Object.keys(metafile.inputs).join();
-  expect(inputs).toContain('src/colyseus/connection.ts');
-  expect(inputs).not.toMatch(/@colyseus\/(core|ws-transport)/);
-});
+test(
+  'a game and its Colyseus connection bundle for a browser, with no server package',
+  { tags: 'long' },
+  async () => {
+    const entryPoints = ['examples/duel/join.ts'];
+    const { metafile } = await build({
+      entryPoints,
+      bundle: true,
+      format: 'esm',
+      platform: 'browser',
+      write: false,
+      metafile: true,
+    });
+    const inputs = Object.keys(metafile.inputs).join();
+    expect(inputs).toContain('src/colyseus/connection.ts');
+    expect(inputs).not.toMatch(/@colyseus\/(core|ws-transport)/);
+  },
+);

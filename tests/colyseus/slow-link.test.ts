@@ -69,6 +69,7 @@ async function firstMessage({ url, match }) {
 
 test.concurrent(
   "a view arrives that takes longer than the transport's pings and the replica's timeout allow",
+  { tags: 'long' },
   async (t) => {
     const { url, match } = await start(t.onTestFinished);
     const ann = await join(url, match, 'ann', { rules, timeout: 2000 });
@@ -77,11 +78,15 @@ test.concurrent(
   },
 );
 
-test.concurrent('an older client gets such a view as one message', async (t) => {
+test.concurrent('an older client gets such a view as one message', { tags: 'long' }, async (t) => {
   t.expect((await firstMessage(await start(t.onTestFinished)))?.includes(TEXT)).toBe(true);
 });
 
-test.concurrent('a client whose link dies in the middle of a view is still dropped', async (t) => {
-  const link = Object.assign(await start(t.onTestFinished), { budget: 50_000 });
-  t.expect([await firstMessage(link), link.budget]).toEqual([undefined, 0]);
-});
+test.concurrent(
+  'a client whose link dies in the middle of a view is still dropped',
+  { tags: 'long' },
+  async (t) => {
+    const link = Object.assign(await start(t.onTestFinished), { budget: 50_000 });
+    t.expect([await firstMessage(link), link.budget]).toEqual([undefined, 0]);
+  },
+);

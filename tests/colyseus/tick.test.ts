@@ -78,27 +78,31 @@ afterAll(close);
 const xOf = (reader) => [...reader.query(Ship)].find(([, { player }]) => player === 'ann')[1].x;
 const until = (holds) => expect.poll(holds, { timeout: 10_000, interval: 5 }).toBeTruthy();
 
-test('a steady tick reaches each client once for each period, and pauses while nobody is connected', async () => {
-  await host.create('m', { players: ['ann', 'bob'] });
-  const [ann, bob] = [await join(url, 'm', 'ann', { rules }), await join(url, 'm', 'bob', { rules })];
-  onTestFinished(() => [ann, bob].forEach(({ close }) => close()));
-  await ann.send(Steer, { speed: 20 });
-  await until(() => [...bob.query(Ship)].some(([, { speed }]) => speed === 20));
-  const seen = [];
-  bob.onCommit(() => seen.push([bob.elapsed, xOf(bob)]));
-  await clock.advance(2000);
-  await until(() => seen.length === 40);
-  expect(seen).toEqual(Array.from({ length: 40 }, (_, at) => [(at + 1) / 20, at + 1]));
+test(
+  'a steady tick reaches each client once for each period, and pauses while nobody is connected',
+  { tags: 'long' },
+  async () => {
+    await host.create('m', { players: ['ann', 'bob'] });
+    const [ann, bob] = [await join(url, 'm', 'ann', { rules }), await join(url, 'm', 'bob', { rules })];
+    onTestFinished(() => [ann, bob].forEach(({ close }) => close()));
+    await ann.send(Steer, { speed: 20 });
+    await until(() => [...bob.query(Ship)].some(([, { speed }]) => speed === 20));
+    const seen = [];
+    bob.onCommit(() => seen.push([bob.elapsed, xOf(bob)]));
+    await clock.advance(2000);
+    await until(() => seen.length === 40);
+    expect(seen).toEqual(Array.from({ length: 40 }, (_, at) => [(at + 1) / 20, at + 1]));
 
-  for (const replica of [ann, bob]) replica.close();
-  await until(() => host.stats().matches === 0);
-  const { commits } = host.stats();
-  await clock.advance(3_600_000);
-  expect(host.stats().commits).toBe(commits);
-  const back = await join(url, 'm', 'ann', { rules });
-  onTestFinished(back.close);
-  expect(xOf(back)).toBe(40);
-  await clock.advance(100);
-  await until(() => xOf(back) === 42);
-  expect(errors).toEqual([]);
-});
+    for (const replica of [ann, bob]) replica.close();
+    await until(() => host.stats().matches === 0);
+    const { commits } = host.stats();
+    await clock.advance(3_600_000);
+    expect(host.stats().commits).toBe(commits);
+    const back = await join(url, 'm', 'ann', { rules });
+    onTestFinished(back.close);
+    expect(xOf(back)).toBe(40);
+    await clock.advance(100);
+    await until(() => xOf(back) === 42);
+    expect(errors).toEqual([]);
+  },
+);

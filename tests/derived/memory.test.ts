@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { heapUsed } from '../heap';
 import { Gold, Likes } from '../support';
 
-test('the memory for recorded reads follows what is alive', () => {
+test('the memory for recorded reads follows what is alive', { tags: 'long' }, () => {
   const ByGold = index('ByGold', Gold, (gold) => gold);
   const Rivals = derived('Rivals', [Gold], (world, entity, gold) => {
     return world.lookup(ByGold, gold + 1).length + world.related(entity, Likes).length;

@@ -110,7 +110,7 @@ describe.each(MODES)('%s', (mode) => {
     ]);
   });
 
-  test('when no answer is accepted, that is an error and the prompt stays', () => {
+  test('when no answer is accepted, that is an error and the prompt stays', { tags: 'long' }, () => {
     const main = flow('main', function* () {
       yield* autoAnswer(
         { time: 1 },
@@ -127,7 +127,7 @@ describe.each(MODES)('%s', (mode) => {
   });
 });
 
-test('automatic answers that never end the step are a runaway', () => {
+test('automatic answers that never end the step are a runaway', { tags: 'long' }, () => {
   const endless = flow('endless', function* () {
     yield* choose(Pick, { by: 'ann', options });
     yield* again();

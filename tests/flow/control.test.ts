@@ -211,7 +211,7 @@ describe.each(MODES)('%s', (mode) => {
     expect(game.notes).toEqual([2, 3]);
   });
 
-  test('a long chain of flows that wake each other does not use the call stack', () => {
+  test('a long chain of flows that wake each other does not use the call stack', { tags: 'long' }, () => {
     const domino = flow(
       'domino',
       function* (entity: ReturnType<typeof game.start>) {

@@ -191,7 +191,7 @@ test('a branch that is added to a race diverges, even if a step inside that race
   expect(thrown(() => edited.pick('ann', 'a')).code).toBe('flow/diverged');
 });
 
-test('an endless loop is an error, which names again if the log grows', () => {
+test('an endless loop is an error, which names again if the log grows', { tags: 'long' }, () => {
   const long = flow('long', function* () {
     for (;;) yield* act(() => {});
   });

@@ -66,7 +66,7 @@ describe.each(MODES)('%s', (mode) => {
     );
   });
 
-  test('a long queue of flows that do not wait drains without using the call stack', () => {
+  test('a long queue of flows that do not wait drains without using the call stack', { tags: 'long' }, () => {
     const quick = flow('quick', function* () {
       yield* acquire(Till);
     });

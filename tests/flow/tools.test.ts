@@ -100,7 +100,7 @@ test('fuzz plays from prompts alone', () => {
   expect(report.rejected).toBe(0);
 });
 
-test('a failure from prompts is shown as code that makes it happen again', () => {
+test('a failure from prompts is shown as code that makes it happen again', { tags: 'long' }, () => {
   const holds = (world: World) =>
     world.elapsed < 6 ||
     !world.resource(Notes).some(({ bid, picks }: any) => bid === 1e9 && picks.length === 2);

@@ -21,7 +21,7 @@ describe('stepping through time', () => {
     expect([hp(), ...walk('Live')]).toEqual(['7', '4']);
   });
 
-  it('gives onTravel the exact state of every moment of any history', () => {
+  it('gives onTravel the exact state of every moment of any history', { tags: 'long' }, () => {
     const steps = fc.array(fc.tuple(fc.nat(6), fc.integer({ min: 1, max: 4 })), { maxLength: 12 });
     const property = fc.property(steps, (calls) => {
       const { world } = battle();
@@ -59,7 +59,7 @@ describe('stepping through time', () => {
     expect(seen).toEqual([10, 7, 6]);
   });
 
-  it('still reaches the oldest moment after thousands have been let go', () => {
+  it('still reaches the oldest moment after thousands have been let go', { tags: 'long' }, () => {
     const world = new World();
     const frames: unknown[] = [];
     const panel = inspect(world, { limit: 10, onTravel: (past) => frames.push(past?.frame) });
@@ -107,7 +107,7 @@ describe('stepping through time', () => {
 });
 
 describe('the table of entities', () => {
-  it('searches names, components and values, and follows the world', () => {
+  it('searches names, components and values, and follows the world', { tags: 'long' }, () => {
     const { world, knight } = battle();
     world.spawnMany(4999, (at) => Health({ hp: at + 100 }));
     const panel = inspect(world);

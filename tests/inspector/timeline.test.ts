@@ -167,7 +167,7 @@ describe('the timeline', () => {
     expect(panel.rows()).toEqual(['30 tick', '31 tick']);
   });
 
-  it('keeps only the start of a runaway cascade, and says so', () => {
+  it('keeps only the start of a runaway cascade, and says so', { tags: 'long' }, () => {
     const Echo = globalEvent('Echo');
     const echo = system({ name: 'echo', on: Echo, run: (_, ctx) => ctx.send(Echo) });
     const world = new World({ systems: [echo], maxDepth: 30_000 });

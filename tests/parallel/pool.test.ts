@@ -126,20 +126,24 @@ test.each([
   ['throw', 'parallel/kernel-threw', 'The kernel fail threw: größer'],
   ['exit', 'parallel/worker-died', 'code 3'],
   ['hang', 'parallel/timeout', 'the kernel fail in 1000 ms'],
-])('a failure (%s) rolls the transaction back, and the pool stays usable', async (how, code, text) => {
-  const pool = how === 'hang' ? await ownPool({ threads: 2, timeout: 1000 }) : pair;
-  const [world, twin] = [particles(100), particles(100)];
-  const failing = (ctx) => {
-    ctx.spawn(Odd);
-    pool.run(ctx.query(mut(Position), Odd, Heat), 'fail', how);
-  };
-  expect(() => world.run(failing)).toThrow(withCode(code, text));
-  expect(checksum(world)).toBe(checksum(twin));
-  world.run((ctx) => pool.runAll(jobsOf(ctx)));
-  twin.run((ctx) => jobsOf(ctx).forEach((job) => byChunks(...job)));
-  expect(checksum(world)).toBe(checksum(twin));
-  expect(pool.threads).toBe(2);
-});
+])(
+  'a failure (%s) rolls the transaction back, and the pool stays usable',
+  { tags: 'long' },
+  async (how, code, text) => {
+    const pool = how === 'hang' ? await ownPool({ threads: 2, timeout: 1000 }) : pair;
+    const [world, twin] = [particles(100), particles(100)];
+    const failing = (ctx) => {
+      ctx.spawn(Odd);
+      pool.run(ctx.query(mut(Position), Odd, Heat), 'fail', how);
+    };
+    expect(() => world.run(failing)).toThrow(withCode(code, text));
+    expect(checksum(world)).toBe(checksum(twin));
+    world.run((ctx) => pool.runAll(jobsOf(ctx)));
+    twin.run((ctx) => jobsOf(ctx).forEach((job) => byChunks(...job)));
+    expect(checksum(world)).toBe(checksum(twin));
+    expect(pool.threads).toBe(2);
+  },
+);
 
 test('a system that catches a failure sees none of its writes, for any number of threads', () => {
   for (const pool of pools) {

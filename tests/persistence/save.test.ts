@@ -142,7 +142,7 @@ describe('a loaded world', () => {
     expect(loaded(save(midGame())).resources()).toEqual([Gold]);
   });
 
-  test('can be large', () => {
+  test('can be large', { tags: 'long' }, () => {
     const world = empty();
     world.spawnMany(20_000, (at) => [Health({ hp: at + 1 }), Position({ x: at })]);
     expect(loaded(save(world)).inspect(20_000 as Entity)).toEqual({

@@ -212,7 +212,7 @@ describe('moveEntities', () => {
       expect(failure(() => world.transaction(() => moveEntities(from, to, [rat]))).code).toBe('busy');
   });
 
-  test('moves a chain far deeper than the call stack', () => {
+  test('moves a chain far deeper than the call stack', { tags: 'long' }, () => {
     const [from, to] = [empty(), empty()];
     let last = from.spawn();
     for (let made = 1; made < 20_000; made++) last = from.spawn(Carried(last));

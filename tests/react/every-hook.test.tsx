@@ -146,7 +146,7 @@ describe('every hook', () => {
     );
   });
 
-  it('reads only what a commit changed, with a thousand others mounted', () => {
+  it('reads only what a commit changed, with a thousand others mounted', { tags: 'long' }, () => {
     const world = new World({ systems: [hurt] });
     const entities = world.spawnMany(1000, Health());
     const rendered = vi.fn();

@@ -85,7 +85,7 @@ describe('useQuery', () => {
     expect(seen).toEqual([[], [[1]], []]);
   });
 
-  it('renders exactly when a fresh read would differ, over any history', () => {
+  it('renders exactly when a fresh read would differ, over any history', { tags: 'long' }, () => {
     const step = fc.tuple(fc.nat(7), fc.integer({ min: 1, max: 6 }), fc.integer({ min: 1, max: 3 }));
     const steps = fc.array(fc.option(fc.array(step, { maxLength: 4 })), { maxLength: 15 });
     const property = fc.property(steps, (transactions) => {

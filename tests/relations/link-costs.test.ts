@@ -44,7 +44,7 @@ describe('among ten times as many, it costs less than twice as much', () => {
     'to take the first that has a key': (world) => world.insert(world.find(ByGold, 1)!, Gold(2)),
   };
 
-  test.each(Object.keys(rounds))('%s', (name) => {
+  test.each(Object.keys(rounds))('%s', { tags: 'long' }, (name) => {
     const [small, large] = [600, 6000].map((size) => {
       const world = new World();
       const star = world.spawn();
@@ -64,13 +64,17 @@ test.each([
   ['second', () => 1, 30],
   ['last but one', () => -2, 30],
   ['in the middle', (size: number) => size >> 1, 30],
-])('building two decks with each card %s renumbers few links for each card', (_, positionAt, limit) => {
-  const world = new World();
-  const heroes = world.spawnMany(2);
-  const count = 1000;
-  let written = 0;
-  world.onCommit(({ links }) => (written += links.length));
-  for (let size = 0; size < count; size++)
-    for (const hero of heroes) world.spawn(Likes.at(hero, positionAt(size)));
-  expect(written / (2 * count)).toBeLessThan(limit);
-});
+])(
+  'building two decks with each card %s renumbers few links for each card',
+  { tags: 'long' },
+  (_, positionAt, limit) => {
+    const world = new World();
+    const heroes = world.spawnMany(2);
+    const count = 1000;
+    let written = 0;
+    world.onCommit(({ links }) => (written += links.length));
+    for (let size = 0; size < count; size++)
+      for (const hero of heroes) world.spawn(Likes.at(hero, positionAt(size)));
+    expect(written / (2 * count)).toBeLessThan(limit);
+  },
+);

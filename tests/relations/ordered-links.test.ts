@@ -132,27 +132,35 @@ describe('a link at a position', () => {
     expect(text).toContain('#5 gained InDeck #1 at position 0');
   });
 
-  test('agrees with an array over many moves among three long lists, and so do the orders in commits', () => {
-    const world = blank();
-    const orders = new Map<Entity, number>();
-    world.onCommit(({ links }: Commit) => links.forEach(({ source, order }) => orders.set(source, order)));
-    const heroes = world.spawnMany(3);
-    const cards = world.spawnMany(1200);
-    const decks = heroes.map((): Entity[] => []);
-    const dice = new World({ seed: 2 });
-    for (let move = 0; move < 2500; move++) {
-      dice.run(({ random }) => {
-        const [card, seat] = [random.pick(cards), random.pick([0, 0, 0, 1, 2])];
-        for (const deck of decks) if (deck.includes(card)) deck.splice(deck.indexOf(card), 1);
-        const position = random.pick([0, 1, -1, -2, random.int(0, decks[seat].length)]);
-        decks[seat].splice(position < 0 ? Math.max(0, decks[seat].length + 1 + position) : position, 0, card);
-        world.insert(card, InDeck.at(heroes[seat], position));
-      });
-    }
-    expect(heroes.map((hero) => world.related(hero, InDeck))).toEqual(decks);
-    expect(decks.map((deck) => [...deck].sort((a, b) => orders.get(a)! - orders.get(b)!))).toEqual(decks);
-    expect(new Set(orders.values()).size).toBe(orders.size);
-  });
+  test(
+    'agrees with an array over many moves among three long lists, and so do the orders in commits',
+    { tags: 'long' },
+    () => {
+      const world = blank();
+      const orders = new Map<Entity, number>();
+      world.onCommit(({ links }: Commit) => links.forEach(({ source, order }) => orders.set(source, order)));
+      const heroes = world.spawnMany(3);
+      const cards = world.spawnMany(1200);
+      const decks = heroes.map((): Entity[] => []);
+      const dice = new World({ seed: 2 });
+      for (let move = 0; move < 2500; move++) {
+        dice.run(({ random }) => {
+          const [card, seat] = [random.pick(cards), random.pick([0, 0, 0, 1, 2])];
+          for (const deck of decks) if (deck.includes(card)) deck.splice(deck.indexOf(card), 1);
+          const position = random.pick([0, 1, -1, -2, random.int(0, decks[seat].length)]);
+          decks[seat].splice(
+            position < 0 ? Math.max(0, decks[seat].length + 1 + position) : position,
+            0,
+            card,
+          );
+          world.insert(card, InDeck.at(heroes[seat], position));
+        });
+      }
+      expect(heroes.map((hero) => world.related(hero, InDeck))).toEqual(decks);
+      expect(decks.map((deck) => [...deck].sort((a, b) => orders.get(a)! - orders.get(b)!))).toEqual(decks);
+      expect(new Set(orders.values()).size).toBe(orders.size);
+    },
+  );
 });
 
 describe('firstRelated, lastRelated and countRelated', () => {

@@ -45,7 +45,7 @@ function churn(world: World, first = 0, count = 100): void {
 test.each<[string, (world: World, at: number) => Entity]>([
   ['derived values', (world, at) => world.spawn(Facts(factsOf(at)))],
   ['tags', (world, at) => world.spawn(tagsOf(at))],
-])('the empty tables that %s make are freed, with no call of compact', (_, spawn) => {
+])('the empty tables that %s make are freed, with no call of compact', { tags: 'long' }, (_, spawn) => {
   const world = new World({ definitions: rules });
   const before = heapUsed();
   for (let at = 0; at < 600; at++) world.despawn(spawn(world, at));
@@ -81,7 +81,7 @@ describe('while empty tables are being freed', () => {
     world.sendTo(all[1], Damage, { amount: 1 });
   }
 
-  test('a simulation and a rejected transaction leave no mark', () => {
+  test('a simulation and a rejected transaction leave no mark', { tags: 'long' }, () => {
     const { world, all } = setUp();
     const before = stateOf(world);
     world.simulate(() => play(world, all));
@@ -101,7 +101,7 @@ describe('while empty tables are being freed', () => {
     expect(all.map((entity) => world.get(entity, Position))).toEqual(all.map((_, x) => ({ x, y: 11 })));
   });
 
-  test('undo and redo give the same saves as before', () => {
+  test('undo and redo give the same saves as before', { tags: 'long' }, () => {
     const { world, all } = setUp();
     const history = undoHistory(world);
     const saves = [save(world)];
@@ -115,7 +115,7 @@ describe('while empty tables are being freed', () => {
     for (const at of [1, 2, 3]) expect([history.redo(), save(world)]).toEqual([true, saves[at]]);
   });
 
-  test('patches, commits, writes and a recording tell what happened', () => {
+  test('patches, commits, writes and a recording tell what happened', { tags: 'long' }, () => {
     const { world, all } = setUp();
     world.insert(all[3], Mesh({}));
     const [start, recorder] = [save(world), record(world)];
@@ -151,7 +151,7 @@ describe('while empty tables are being freed', () => {
     expect([save(forked), save(loaded)]).toEqual([save(world), save(world)]);
   });
 
-  test('fetchers, indexes, notifications and watchers miss nothing', () => {
+  test('fetchers, indexes, notifications and watchers miss nothing', { tags: 'long' }, () => {
     const [Rule] = rules;
     const ByFacts = index('ByFacts', Facts, (facts) => facts);
     const counts = { entered: 0, left: 0, watched: 0 };

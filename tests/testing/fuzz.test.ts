@@ -71,7 +71,7 @@ test.each([0, 1, 2])('a planted off-by-one is found, shrunk and traced, from see
   );
 });
 
-test('commands that can be dropped only in pairs are dropped', () => {
+test('commands that can be dropped only in pairs are dropped', { tags: 'long' }, () => {
   const steps = { work: 1, sell: -1, rest: 0, buy: 0 };
   const rule = () => (command, ctx) => {
     const purse = ctx.mutResource(Purse);

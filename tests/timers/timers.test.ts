@@ -138,7 +138,7 @@ describe('in a long run of ticks', () => {
     // Further short than a fixed relative tolerance of 1e-12 would allow.
     expect(world.elapsed * (1 + 1e-12)).toBeLessThan(1260);
     expect(log).toEqual(['repeat@60480', 'repeat@120960', 'between@181440', 'repeat@181440', 'once@181440']);
-  }, 30_000);
+  });
 
   test.each([
     [1.7e9, 0.001],
@@ -217,30 +217,34 @@ test('timers fire as a plain list says, whatever is set, stopped, simulated or u
   assert(holds, { seed: 1, numRuns: 50 });
 });
 
-test('a queue with three servers, 2.4 arrivals and 1 service per unit of time has a mean wait of 1.079', () => {
-  const [Arrive, Leave] = [globalEvent('Arrive'), globalEvent('Leave')];
-  const Shop = resource('Shop', { default: { busy: 0, line: [] as number[], served: 0, waited: 0 } });
-  const serve = system({
-    name: 'serve',
-    on: [Arrive, Leave],
-    run(_, ctx) {
-      const shop = ctx.mutResource(Shop);
-      if (ctx.event === Leave) shop.busy--;
-      else {
-        shop.line.push(ctx.elapsed);
-        ctx.schedule({ time: exponential(ctx.random, 2.4) }, Arrive);
-      }
-      if (shop.busy === 3 || shop.line.length === 0) return;
-      shop.busy++;
-      shop.waited += ctx.elapsed - shop.line.shift()!;
-      ctx.schedule({ time: exponential(ctx.random, 1) }, Leave);
-      if (++shop.served === 100_000) ctx.send(Halt);
-    },
-  });
-  const world = new World({ seed: 1, systems: [serve], strict: false });
-  world.send(Arrive);
-  valueOf(advance(world, Infinity));
-  const { waited, served } = world.resource(Shop);
-  // Erlang's C formula gives 1.079. The standard error of so many customers is about 0.04.
-  expect(Math.abs(waited / served - 1.079)).toBeLessThan(0.12);
-}, 30_000);
+test(
+  'a queue with three servers, 2.4 arrivals and 1 service per unit of time has a mean wait of 1.079',
+  { tags: 'long' },
+  () => {
+    const [Arrive, Leave] = [globalEvent('Arrive'), globalEvent('Leave')];
+    const Shop = resource('Shop', { default: { busy: 0, line: [] as number[], served: 0, waited: 0 } });
+    const serve = system({
+      name: 'serve',
+      on: [Arrive, Leave],
+      run(_, ctx) {
+        const shop = ctx.mutResource(Shop);
+        if (ctx.event === Leave) shop.busy--;
+        else {
+          shop.line.push(ctx.elapsed);
+          ctx.schedule({ time: exponential(ctx.random, 2.4) }, Arrive);
+        }
+        if (shop.busy === 3 || shop.line.length === 0) return;
+        shop.busy++;
+        shop.waited += ctx.elapsed - shop.line.shift()!;
+        ctx.schedule({ time: exponential(ctx.random, 1) }, Leave);
+        if (++shop.served === 100_000) ctx.send(Halt);
+      },
+    });
+    const world = new World({ seed: 1, systems: [serve], strict: false });
+    world.send(Arrive);
+    valueOf(advance(world, Infinity));
+    const { waited, served } = world.resource(Shop);
+    // Erlang's C formula gives 1.079. The standard error of so many customers is about 0.04.
+    expect(Math.abs(waited / served - 1.079)).toBeLessThan(0.12);
+  },
+);

@@ -230,7 +230,7 @@ run
     expect(text).toMatch(/… \d+ more/);
   });
 
-  test('a very long chain in text that is in proportion to it', () => {
+  test('a very long chain in text that is in proportion to it', { tags: 'long' }, () => {
     const Count = globalEvent<number>('Count');
     const down = system({
       name: 'down',

@@ -221,23 +221,27 @@ test('aliases and random numbers go on after a restart as they would have', asyn
   expect(await play(true)).toEqual(await play(false));
 });
 
-test('a command writes what it changed, whatever the size of the match, with a snapshot now and then', async () => {
-  async function writes(entities, commands) {
-    const store = faultyStore();
-    const setup = (ctx) => Array.from({ length: entities }, (_, at) => ctx.spawn(Face(at)));
-    const at = await table({ setup }, { store });
-    const ann = await at.join('ann');
-    store.written.length = 0;
-    for (let sent = 0; sent < commands; sent++) await ann.send(Add, { amount: 1 });
-    expect((await at.host.read('m')).resource(Score)).toBe(commands);
-    return store.written;
-  }
-  const [small, [large]] = [await writes(1, 300), await writes(5000, 1)];
-  expect(large[1]).toBeLessThan(small[0][1] + 20);
-  const snapshots = small.filter(([method]) => method === 'replace').length;
-  expect(snapshots).toBeGreaterThan(0);
-  expect(snapshots).toBeLessThan(10);
-});
+test(
+  'a command writes what it changed, whatever the size of the match, with a snapshot now and then',
+  { tags: 'long' },
+  async () => {
+    async function writes(entities, commands) {
+      const store = faultyStore();
+      const setup = (ctx) => Array.from({ length: entities }, (_, at) => ctx.spawn(Face(at)));
+      const at = await table({ setup }, { store });
+      const ann = await at.join('ann');
+      store.written.length = 0;
+      for (let sent = 0; sent < commands; sent++) await ann.send(Add, { amount: 1 });
+      expect((await at.host.read('m')).resource(Score)).toBe(commands);
+      return store.written;
+    }
+    const [small, [large]] = [await writes(1, 300), await writes(5000, 1)];
+    expect(large[1]).toBeLessThan(small[0][1] + 20);
+    const snapshots = small.filter(([method]) => method === 'replace').length;
+    expect(snapshots).toBeGreaterThan(0);
+    expect(snapshots).toBeLessThan(10);
+  },
+);
 
 test('a command that would make the match impossible to open fails at once', async () => {
   const at = await table();

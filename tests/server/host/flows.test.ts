@@ -329,24 +329,28 @@ test.each([
   },
 );
 
-test('a flow that sleeps for no time without end is stopped, and keeps its timer', async () => {
-  function* body() {
-    yield* sleep({ time: 1 });
-    return yield* spin();
-  }
-  const spin = flow('spin', function* () {
-    yield* sleep({ time: 0 });
-    return yield* again();
-  });
-  const rules = rulesOf(body);
-  const at = await table({ ...rules, flows: [...rules.flows, spin] }, { world: { strict: false } });
-  await at.join('ann');
-  await at.clock.advance(1000);
-  const reported = at.errors.length;
-  await at.clock.advance(60_000);
-  expect([at.errors[0].code, at.errors.length]).toEqual(['runaway', reported]);
-  expect((await at.host.read('m')).timers()).toHaveLength(1);
-});
+test(
+  'a flow that sleeps for no time without end is stopped, and keeps its timer',
+  { tags: 'long' },
+  async () => {
+    function* body() {
+      yield* sleep({ time: 1 });
+      return yield* spin();
+    }
+    const spin = flow('spin', function* () {
+      yield* sleep({ time: 0 });
+      return yield* again();
+    });
+    const rules = rulesOf(body);
+    const at = await table({ ...rules, flows: [...rules.flows, spin] }, { world: { strict: false } });
+    await at.join('ann');
+    await at.clock.advance(1000);
+    const reported = at.errors.length;
+    await at.clock.advance(60_000);
+    expect([at.errors[0].code, at.errors.length]).toEqual(['runaway', reported]);
+    expect((await at.host.read('m')).timers()).toHaveLength(1);
+  },
+);
 
 test('afterMigration starts a flow in an old match, once', async () => {
   const at = await table();
@@ -427,11 +431,15 @@ async function bytesOf(script, side) {
   return [ann.wire.received, spectator.wire.received];
 }
 
-test("a viewer's bytes do not depend on other players' prompts or sealed answers", async () => {
-  await fc.assert(
-    fc.asyncProperty(fc.array(round, { minLength: 1, maxLength: 4 }), async (script) => {
-      expect(await bytesOf(script, 0)).toEqual(await bytesOf(script, 1));
-    }),
-    { seed: 7, numRuns: 8 },
-  );
-});
+test(
+  "a viewer's bytes do not depend on other players' prompts or sealed answers",
+  { tags: 'long' },
+  async () => {
+    await fc.assert(
+      fc.asyncProperty(fc.array(round, { minLength: 1, maxLength: 4 }), async (script) => {
+        expect(await bytesOf(script, 0)).toEqual(await bytesOf(script, 1));
+      }),
+      { seed: 7, numRuns: 8 },
+    );
+  },
+);

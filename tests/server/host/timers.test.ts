@@ -120,14 +120,18 @@ test('a timer is kept while a system throws on Tick, and fires once that is fixe
   expect(ann.resource(Score)).toBe(1);
 });
 
-test('by default timers go by the system clock, and a distant one does not fire early', async () => {
-  const { game } = (await table({ setup: (ctx) => [later(0.3, 1)(ctx), later(1e8, 100)(ctx)] })).host;
-  const host = createHost(game, { store: memoryStore() });
-  await host.create('m', { players: ['ann'] });
-  const ann = await connect(host.connection('m', 'ann'), { definitions: game.shared });
-  await expect.poll(() => ann.resource(Score), { timeout: 30_000 }).toBe(1);
-  ann.close();
-});
+test(
+  'by default timers go by the system clock, and a distant one does not fire early',
+  { tags: 'long' },
+  async () => {
+    const { game } = (await table({ setup: (ctx) => [later(0.3, 1)(ctx), later(1e8, 100)(ctx)] })).host;
+    const host = createHost(game, { store: memoryStore() });
+    await host.create('m', { players: ['ann'] });
+    const ann = await connect(host.connection('m', 'ann'), { definitions: game.shared });
+    await expect.poll(() => ann.resource(Score), { timeout: 30_000 }).toBe(1);
+    ann.close();
+  },
+);
 
 const Step = globalEvent('Step');
 const Times = resource('Times', { default: [] });
@@ -214,31 +218,39 @@ test.each([
 
 const everySecond = (ctx) => ctx.schedule({ time: 1, every: 1 }, Add, { amount: 1 });
 
-test('past 10,000 frames the rest fire together, within maxEvents, while other matches go on', async () => {
-  const at = await table({ setup: everySecond }, { world: { maxEvents: 1000 } });
-  await at.clock.advance(20_000_000);
-  await at.host.create('other', { players: ['ann'] });
-  const joining = at.join('ann', { timeout: Infinity });
-  await settle();
-  const other = await connect(at.host.connection('other', 'ann'), { definitions: [Score] });
-  expect(await other.send(Add, { amount: 1 })).toEqual({ ok: true });
-  other.close();
-  expect((await at.host.read('m')).frame).toBeLessThan(10_000);
+test(
+  'past 10,000 frames the rest fire together, within maxEvents, while other matches go on',
+  { tags: 'long' },
+  async () => {
+    const at = await table({ setup: everySecond }, { world: { maxEvents: 1000 } });
+    await at.clock.advance(20_000_000);
+    await at.host.create('other', { players: ['ann'] });
+    const joining = at.join('ann', { timeout: Infinity });
+    await settle();
+    const other = await connect(at.host.connection('other', 'ann'), { definitions: [Score] });
+    expect(await other.send(Add, { amount: 1 })).toEqual({ ok: true });
+    other.close();
+    expect((await at.host.read('m')).frame).toBeLessThan(10_000);
 
-  expect((await joining).resource(Score)).toBe(20_000);
-  const { frame, elapsed } = await at.host.read('m');
-  expect([frame, elapsed, at.errors]).toEqual([10_016, 20_000, []]);
-});
+    expect((await joining).resource(Score)).toBe(20_000);
+    const { frame, elapsed } = await at.host.read('m');
+    expect([frame, elapsed, at.errors]).toEqual([10_016, 20_000, []]);
+  },
+);
 
-test('a repeating timer that is too far behind to catch up is reported and dropped', async () => {
-  const setup = (ctx) => [everySecond(ctx), later(5e7, 0.5)(ctx)];
-  const at = await table({ setup }, { world: { maxEvents: 1000 } });
-  await at.clock.advance(1e11);
-  expect((await at.join('ann', { timeout: Infinity })).resource(Score)).toBe(10_000.5);
-  expect(at.errors).toMatchObject([{ code: 'runaway' }]);
-});
+test(
+  'a repeating timer that is too far behind to catch up is reported and dropped',
+  { tags: 'long' },
+  async () => {
+    const setup = (ctx) => [everySecond(ctx), later(5e7, 0.5)(ctx)];
+    const at = await table({ setup }, { world: { maxEvents: 1000 } });
+    await at.clock.advance(1e11);
+    expect((await at.join('ann', { timeout: Infinity })).resource(Score)).toBe(10_000.5);
+    expect(at.errors).toMatchObject([{ code: 'runaway' }]);
+  },
+);
 
-test('timers with no delay that never end are reported and dropped', async () => {
+test('timers with no delay that never end are reported and dropped', { tags: 'long' }, async () => {
   const again = system({ name: 'again', on: Step, run: (_, ctx) => void ctx.schedule({ time: 0 }, Step) });
   const setup = (ctx) => [ctx.schedule({ time: 1 }, Step), later(2, 1)(ctx)];
   const at = await table({ setup, systems: [add, again] });

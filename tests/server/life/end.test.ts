@@ -69,13 +69,17 @@ test('an onEnd that a crash cut short is called by the next host to start', asyn
   expect(onEnd.mock.calls).toMatchObject([[{ result: RESULT }]]);
 });
 
-test('a match that a host with no onEnd has ended is reported by one that has it', async () => {
-  const onEnd = vi.fn();
-  const host = await startMatch({}, { onEnd });
-  await host.clock.advance(0);
-  await beside(host).send('m', Add, { amount: 100 });
-  await until(() => onEnd.mock.calls.length === 1);
-});
+test(
+  'a match that a host with no onEnd has ended is reported by one that has it',
+  { tags: 'long' },
+  async () => {
+    const onEnd = vi.fn();
+    const host = await startMatch({}, { onEnd });
+    await host.clock.advance(0);
+    await beside(host).send('m', Add, { amount: 100 });
+    await until(() => onEnd.mock.calls.length === 1);
+  },
+);
 
 test.each([
   ['throws', () => JSON.parse('')],
@@ -101,7 +105,7 @@ test('with wake, a timer fires at its time although nobody is connected', async 
   expect([await host.stored(Score), host.stats().matches]).toEqual([1, 0]);
 });
 
-test('two waking hosts end many abandoned matches, each once', async () => {
+test('two waking hosts end many abandoned matches, each once', { tags: 'long' }, async () => {
   const host = startHost(clubOf());
   const ids = Array.from({ length: 40 }, (_, at) => `m${at}`);
   for (const id of ids) {

@@ -24,6 +24,7 @@ async function addMatch(store, id, isOld) {
 
 test.each(['unsummarized', 'summarize'])(
   'lists and timers do not wait for a store whose %s hangs',
+  { tags: 'long' },
   async (method) => {
     const store = memoryStore();
     await addMatch(store, 'new');

@@ -113,19 +113,23 @@ test('a player who is seated again gets no old alias or history, and no command 
   expect([bob.query(Hand).entities(), bob.resource(Score), bob.history()]).toEqual([[2], 1, []]);
 });
 
-test('players in another process are shown what the server sends, with no reconnect', async () => {
-  const host = await startMatch({ ...presence, history: 9 });
-  const [ann, bob] = [await host.join('ann'), await host.join('bob')];
-  const seen = [];
-  ann.on(Add, ({ amount }) => seen.push(amount));
-  const lobby = beside(host);
-  await Promise.all([1, 2].map((amount) => lobby.send('m', Add, { amount })));
-  await beside(host).send('m', Add, { amount: 3 });
-  await lobby.unseat('m', 'bob');
-  await until(() => ann.resource(Log).length === 3);
-  expect([seen, ann.history().length, ann.resource(Log)]).toEqual([[1, 2, 3], 3, ['+ann', '+bob', '-bob']]);
-  expect([ann.wire.opened, bob.status, host.errors, lobby.errors]).toEqual([1, 'closed', [], []]);
-});
+test(
+  'players in another process are shown what the server sends, with no reconnect',
+  { tags: 'long' },
+  async () => {
+    const host = await startMatch({ ...presence, history: 9 });
+    const [ann, bob] = [await host.join('ann'), await host.join('bob')];
+    const seen = [];
+    ann.on(Add, ({ amount }) => seen.push(amount));
+    const lobby = beside(host);
+    await Promise.all([1, 2].map((amount) => lobby.send('m', Add, { amount })));
+    await beside(host).send('m', Add, { amount: 3 });
+    await lobby.unseat('m', 'bob');
+    await until(() => ann.resource(Log).length === 3);
+    expect([seen, ann.history().length, ann.resource(Log)]).toEqual([[1, 2, 3], 3, ['+ann', '+bob', '-bob']]);
+    expect([ann.wire.opened, bob.status, host.errors, lobby.errors]).toEqual([1, 'closed', [], []]);
+  },
+);
 
 test('a join or a command is judged by what another process has just written', async () => {
   const host = await startMatch();

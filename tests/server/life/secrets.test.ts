@@ -75,9 +75,13 @@ async function bytesOf(steps, side) {
   return seen.map((texts) => [...texts]);
 }
 
-test('with server events, seats, presence, history and a result, secrets still change no byte that others are sent', async () => {
-  const property = fc.asyncProperty(fc.array(step, { minLength: 6, maxLength: 10 }), async (steps) => {
-    expect(await bytesOf(steps, 0)).toEqual(await bytesOf(steps, 1));
-  });
-  await fc.assert(property, { seed: 5, numRuns: 6, endOnFailure: true });
-});
+test(
+  'with server events, seats, presence, history and a result, secrets still change no byte that others are sent',
+  { tags: 'long' },
+  async () => {
+    const property = fc.asyncProperty(fc.array(step, { minLength: 6, maxLength: 10 }), async (steps) => {
+      expect(await bytesOf(steps, 0)).toEqual(await bytesOf(steps, 1));
+    });
+    await fc.assert(property, { seed: 5, numRuns: 6, endOnFailure: true });
+  },
+);

@@ -44,6 +44,7 @@ export function growthContract(open) {
 
   test.each(['no', 'old', 'fresh'])(
     'with %s statistics, no call does more work among three times as many finished matches',
+    { tags: 'long' },
     async (statistics) => {
       const { store, run, seat, work } = await open();
       // Ids that begin with a time put the matches in play after all the others.

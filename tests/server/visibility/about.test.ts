@@ -72,12 +72,16 @@ const cases = {
 };
 
 for (const [expected, byName] of Object.entries(cases)) {
-  test.each(Object.entries(byName))(`about shows ${expected} if its card is %s`, async (_, commands) => {
-    expect([await aboutAfter(commands, false), await aboutAfter(commands, true)]).toEqual([
-      expected,
-      expected,
-    ]);
-  });
+  test.each(Object.entries(byName))(
+    `about shows ${expected} if its card is %s`,
+    { tags: 'long' },
+    async (_, commands) => {
+      expect([await aboutAfter(commands, false), await aboutAfter(commands, true)]).toEqual([
+        expected,
+        expected,
+      ]);
+    },
+  );
 }
 
 test.each([

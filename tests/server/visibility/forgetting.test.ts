@@ -91,7 +91,7 @@ describe.each([
     ],
     ['when another system shuffles', [together(hold, (ctx, card) => ctx.send(Shuffle, card))]],
     ['when a second shuffle follows', [together(shuffle, (ctx) => draw(ctx, ACE), hold, shuffle, draw)]],
-  ])('does not follow it through a shuffle, %s', async (_, steps) => {
+  ])('does not follow it through a shuffle, %s', { tags: 'long' }, async (_, steps) => {
     for (const restarts of [false, true]) expect(read(await eitherWay(steps, { restarts }))).toBe(0);
   });
 
@@ -100,7 +100,7 @@ describe.each([
     ['by the command that draws', [hold, shuffle, together(draw, store)]],
     ['by the command that shuffles and draws', [hold, together(shuffle, draw, store)]],
     ['for the second time in one command', [together(hold, shuffle, draw, store)]],
-  ])('shows the drawn card when it is stored %s', async (_, steps) => {
+  ])('shows the drawn card when it is stored %s', { tags: 'long' }, async (_, steps) => {
     for (const restarts of [false, true]) {
       const ann = await eitherWay(steps, { restarts });
       expect(read(ann)).toBe(faceDown(ann));

@@ -63,18 +63,22 @@ test.each([
   ['moves a link to a long list', (ctx) => ctx.insert(OTHER_BOARD, On(BOARD))],
   ['shuffles a card away', (ctx) => ctx.insert(CARD, InDeck)],
   ['adds two cards', (ctx) => [1, 2].forEach((face) => ctx.spawn(Owner('ann'), Face(face), On(BOARD)))],
-])('a command that %s reads the world as often among 10 cards as among 300', async (_, rules) => {
-  const counts = [];
-  const spies = ['get', 'has', 'query', 'related', 'timers'].map((name) => vi.spyOn(World.prototype, name));
-  onTestFinished(() => spies.forEach((spy) => spy.mockRestore()));
-  for (const size of [10, 300]) {
-    const { callsOf } = await counted(size);
-    for (const spy of spies) spy.mockClear();
-    counts.push([(await callsOf(rules)).length, ...spies.map(({ mock }) => mock.calls.length)]);
-  }
-  expect(counts[1]).toEqual(counts[0]);
-  expect(Math.max(...counts[0])).toBeGreaterThan(0);
-});
+])(
+  'a command that %s reads the world as often among 10 cards as among 300',
+  { tags: 'long' },
+  async (_, rules) => {
+    const counts = [];
+    const spies = ['get', 'has', 'query', 'related', 'timers'].map((name) => vi.spyOn(World.prototype, name));
+    onTestFinished(() => spies.forEach((spy) => spy.mockRestore()));
+    for (const size of [10, 300]) {
+      const { callsOf } = await counted(size);
+      for (const spy of spies) spy.mockClear();
+      counts.push([(await callsOf(rules)).length, ...spies.map(({ mock }) => mock.calls.length)]);
+    }
+    expect(counts[1]).toEqual(counts[0]);
+    expect(Math.max(...counts[0])).toBeGreaterThan(0);
+  },
+);
 
 test('a share that reads world.frame follows a variable outside the world', async () => {
   let allowed = false;

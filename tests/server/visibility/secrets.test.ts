@@ -87,7 +87,7 @@ async function bytesOf(steps, side) {
   return [ann.wire.received, spectator.wire.received];
 }
 
-test('two matches that differ only in secrets send the same bytes', async () => {
+test('two matches that differ only in secrets send the same bytes', { tags: 'long' }, async () => {
   const property = fc.asyncProperty(
     fc.array(step, { minLength: 8, maxLength: 20, size: 'max' }),
     async (steps) => {
