@@ -33,7 +33,7 @@ function project(
       isolate: false,
       setupFiles: ['tests/restore-globals.ts'],
       tags: [
-        { name: 'long', description: 'Takes too long for npm test. test:dist runs it.' },
+        { name: 'long', description: 'Takes over a quarter of a second. test:dist runs it.' },
         { name: 'program', description: 'Runs an example or a block of the manual. test:programs runs it.' },
       ],
       ...test,
@@ -52,6 +52,7 @@ export default defineConfig({
         include: [...tests, examples],
         exclude: except(),
         env: { PROPERTY_RUNS },
+        pool: 'threads',
       }),
       project({
         name: 'plain',

@@ -26,6 +26,15 @@ describe.each(Object.entries({ ...searchBots, 'a random bot': (seed: number) => 
       expect(await picksOf(bot(0), world)).toEqual([0]);
     });
 
+    test('skips an answer that leads to no number', async () => {
+      const world = begin(function* () {
+        const max = (yield* pick('ann', 'tower', 'pass')) === 'tower' ? 1 : 5;
+        yield* chooseNumber(Count, { by: 'ann', min: 2, max });
+        yield* end({ ann: 0 });
+      });
+      for (const seed of range(4)) expect(await picksOf(bot(seed), world)).toEqual(['pass']);
+    });
+
     test('says so if every answer leads to no options', async () => {
       const world = begin(function* () {
         yield* pick('ann', 'a', 'b');

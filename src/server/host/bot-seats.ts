@@ -35,9 +35,7 @@ export function checkBots(game: Game<never>, given: Readonly<Record<string, Bot>
 }
 
 /** Runs a function in the match's next turn, and stores what it did. It gives `undefined` if the match has closed. */
-type Play = (
-  play: (match: LoadedMatch, now: number) => SentOutcome,
-) => Promise<Outcome<unknown> | undefined>;
+type Play = (play: (match: LoadedMatch, now: number) => SentOutcome) => Promise<Outcome<unknown> | undefined>;
 
 /** The bots of one live match. They think outside its queue, on a copy of its world, so nothing waits for them. */
 export class BotSeats {
