@@ -4,6 +4,8 @@ import { aliases, root } from './scripts/entries.ts';
 
 const sources = aliases((entry) => entry.source);
 const built = aliases((entry) => join(root, 'dist', `${entry.stem}.js`));
+/** Node loads the built files itself, untouched by Vite, as it does for users. */
+const server = { deps: { external: [join(root, 'dist/')] } };
 
 const tests = ['tests/**/*.test.{ts,tsx}', 'property-tests/**/*.test.ts'];
 const examples = 'examples/**/*.test.{ts,tsx}';
@@ -33,7 +35,7 @@ function project(
       isolate: false,
       setupFiles: ['tests/restore-globals.ts'],
       tags: [
-        { name: 'long', description: 'Takes over a quarter of a second. test:dist runs it.' },
+        { name: 'long', description: 'Takes over a quarter of a second. test:long runs it.' },
         { name: 'program', description: 'Runs an example or a block of the manual. test:programs runs it.' },
       ],
       ...test,
@@ -55,12 +57,6 @@ export default defineConfig({
         pool: 'threads',
       }),
       project({
-        name: 'plain',
-        include: tests,
-        exclude: except('server', 'client', 'colyseus', 'react', 'inspector', 'api', 'docs', 'tooling'),
-        execArgv: ['--disallow-code-generation-from-strings'],
-      }),
-      project({
         name: 'types',
         typecheck: {
           enabled: true,
@@ -71,13 +67,14 @@ export default defineConfig({
       }),
       project({ name: 'programs', include: [manual, examples], exclude: [...configDefaults.exclude, slow] }),
       project({ name: 'slow', include: [slow], isolate: true, testTimeout: 300_000 }),
+      project({ name: 'long', include: [...tests, examples], exclude: except(), server }, built),
       project(
         {
-          name: 'dist',
-          include: [...tests, examples],
-          exclude: except(),
-          // Node loads the built files itself, untouched by Vite, as it does for users.
-          server: { deps: { external: [join(root, 'dist/')] } },
+          name: 'plain',
+          include: tests,
+          exclude: except('server', 'client', 'colyseus', 'react', 'inspector', 'api', 'docs', 'tooling'),
+          execArgv: ['--disallow-code-generation-from-strings'],
+          server,
         },
         built,
       ),

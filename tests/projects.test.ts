@@ -6,10 +6,10 @@ test('code generation is forbidden in the plain project, and only there', ({ tas
   else expect(generate()).toBe(7);
 });
 
-test('the package name leads to the build in the dist project, and to the source elsewhere', async ({
+test('the package name leads to the build in the long and plain projects, and to the source elsewhere', async ({
   task,
 }) => {
-  const path = task.file.projectName === 'dist' ? '../dist/index.js' : '../src/index.ts';
+  const path = ['long', 'plain'].includes(task.file.projectName) ? '../dist/index.js' : '../src/index.ts';
   const byPath = await import(new URL(path, import.meta.url).href);
   const byName = await import('knockon');
   expect(byName.World).toBeTypeOf('function');

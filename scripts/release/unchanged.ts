@@ -51,7 +51,9 @@ function filesNamedIn(release: string, path: string, files: readonly string[]): 
   const names: string[] = [];
   const visit = (node: ts.Node): void => {
     if (ts.isStringLiteralLike(node)) names.push(node.text);
-    else if (ts.isTemplateHead(node)) names.push(node.text.replace(/[^/]*$/, ''));
+    // A path that is built may lead anywhere in its folder. The examples' programs are also named in full.
+    else if (ts.isTemplateHead(node) && node.text !== 'examples/')
+      names.push(node.text.replace(/[^/]*$/, ''));
     ts.forEachChild(node, visit);
   };
   visit(parse(join(release, path)));
