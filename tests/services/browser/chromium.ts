@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { delimiter, extname, join } from 'node:path';
 import { type Browser, type Page, chromium } from 'playwright-core';
-import { type UserConfig, build } from 'vite';
+import { build } from 'vite';
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
 import { root } from '../../../scripts/entries';
 
@@ -64,9 +64,8 @@ export function useChromium() {
 export const violations = (page: Page): Promise<string[]> => page.evaluate(() => (window as any).violations);
 
 /** Builds the page in a folder, and serves it on loopback under a strict content security policy, or `headers`. */
-export async function serve(folder: string, headers: Record<string, string> = {}, config: UserConfig = {}) {
+export async function serve(folder: string, headers: Record<string, string> = {}) {
   const { output } = (await build({
-    ...config,
     configFile: join(root, 'vite.config.ts'),
     root: join(root, folder),
     logLevel: 'error',

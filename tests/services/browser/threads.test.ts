@@ -1,8 +1,9 @@
 import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { join } from 'node:path';
+import { build, preview } from 'vite';
 import { expect, it, onTestFinished } from 'vitest';
 import { readPage, sourceOf } from '../../../scripts/docs/page';
-import { root } from '../../../scripts/entries';
+import { aliases, root } from '../../../scripts/entries';
 import { serve, soon, useChromium } from './chromium';
 
 const newPage = useChromium();
@@ -47,17 +48,21 @@ it("runs the manual's files in a production build of Vite, with the manual's hea
   for (const { file, blocks } of programs)
     writeFileSync(join(folder, file), sourceOf(blocks, 'console.log(`${pool.threads} threads`);'));
   const headers = assets.get('headers.txt')!.trim().toLowerCase().split('\n');
-  const { default: config } = await import(join(folder, 'vite.config.ts'));
-
-  const site = await serve(
-    relative(root, folder),
-    Object.fromEntries(headers.map((line) => line.split(': '))),
-    config,
-  );
-  onTestFinished(site.close);
+  // The folder has the manual's own vite.config.ts.
+  const project = { root: folder, logLevel: 'error', resolve: { alias: aliases(({ source }) => source) } };
+  await build(project);
+  const site = await preview({
+    ...project,
+    preview: {
+      host: '127.0.0.1',
+      port: 0,
+      headers: Object.fromEntries(headers.map((line) => line.split(': '))),
+    },
+  });
+  onTestFinished(() => site.close());
   const page = await newPage();
   const printed: string[] = [];
   page.on('console', (message) => printed.push(message.text()));
-  await page.goto(site.url);
+  await page.goto(site.resolvedUrls.local[0]);
   await soon(async () => printed).toEqual(['{x: 2}', '2 threads', '{x: 6} {x: 80}']);
 });
