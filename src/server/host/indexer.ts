@@ -45,7 +45,7 @@ export class Indexer {
   /** Starts a search if it is time for one, or goes on with one that failed. Says whether a first page is under way. */
   update(): boolean {
     const { store, clock } = this.context;
-    if (this.#stopped || !store.unsummarized || !store.summarize) return false;
+    if (this.#stopped || !(store.unsummarizedAfter ?? store.unsummarized) || !store.summarize) return false;
     if (!this.#isRunning) {
       const isNew = this.#isTimeToSearch();
       if (isNew) this.#search = { began: clock.now(), after: '', pages: 0, foundAny: false };

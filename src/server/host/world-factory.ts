@@ -69,8 +69,12 @@ export class WorldFactory {
     const { version: from } = JSON.parse(text) as { version: number };
     if (from === this.#version) return;
     // The timers that it sets count from now. It still comes before any rule, so it cannot wait for a frame.
-    const outcome = runAt(world, secondsBetween(started, this.clock.now()), (ctx) =>
-      game.afterMigration!(ctx, { from, players }),
+    const now = secondsBetween(started, this.clock.now());
+    const outcome = runAt(
+      world,
+      now,
+      (ctx) => game.afterMigration!(ctx, { from, players }),
+      'afterMigration',
     );
     if (outcome.ok) return;
     const message = `The afterMigration of ${game.name} was rejected: ${outcome.reason}.`;

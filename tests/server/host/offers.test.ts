@@ -119,6 +119,11 @@ describe('afterMigration', () => {
     expect(ann.resource(Score)).toBe(1);
   });
 
+  test('is named in an error that it throws', async () => {
+    const at = await migratedLate({}, { afterMigration: () => JSON.parse('{') });
+    await expect(at.host.read('m')).rejects.toThrow('"afterMigration" failed');
+  });
+
   test('comes before every rule, and the timers that were overdue keep their own times', async () => {
     const pay = system({
       name: 'pay',

@@ -86,6 +86,13 @@ test('an old match behind thousands of finished ones is found, listed and woken'
   expect([await host.stored(Score, 'old'), host.errors]).toEqual([5, []]);
 });
 
+test('a store that gives its old matches only in pages is searched', async () => {
+  const store = sqliteStore(new Database(':memory:'));
+  await addMatch(store, 'old', true);
+  const host = startHost(clubOf(), { store: { ...store, unsummarized: undefined } });
+  expect(await idsIn(host)).toEqual(['old']);
+});
+
 test('a search of 600 pages that finds nothing is repeated after an hour, and not after ten minutes', async () => {
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
   onTestFinished(() => void vi.useRealTimers());
