@@ -1,6 +1,6 @@
 import { getOrCreate } from '../common/get-or-create';
 import type { Column } from './column';
-import { COLUMN, type JournalSlice, MOVE, MOVE_ALL, STRIDE, SWAP } from './journal';
+import { COLUMN, type JournalSlice, MOVE, MOVE_ALL, type Place, STRIDE, SWAP } from './journal';
 import type { Store } from './store';
 import type { Table } from './table';
 
@@ -12,13 +12,27 @@ export function tableKeyIn(store: Store, { places }: JournalSlice, table: number
 }
 
 export function tableIn(store: Store, { places }: JournalSlice, table: number): Table {
-  return table >= 0 ? store.tables[table] : store.tableWithKey(places[~table].key!);
+  if (table >= 0) return store.tables[table];
+  const place = places[~table];
+  const last = store.tables[place.lastId];
+  return last?.key === place.key ? last : remember(place, store.tableWithKey(place.key!));
 }
 
 export function columnIn(store: Store, { places }: JournalSlice, column: number): Column {
   if (column >= 0) return store.columns[column];
-  const { key, state } = places[~column];
-  return key === undefined ? store.resources.get(state!.spec)! : store.tableWithKey(key).column(state!)!;
+  const place = places[~column];
+  const { key, state } = place;
+  const last = store.columns[place.lastId];
+  if (last?.state === state && last.key === key) return last;
+  return remember(
+    place,
+    key === undefined ? store.resources.get(state!.spec)! : store.tableWithKey(key).column(state!)!,
+  );
+}
+
+function remember<T extends Table | Column>(place: Place, item: T): T {
+  place.lastId = item.id;
+  return item;
 }
 
 /**
@@ -36,7 +50,11 @@ export function renumber(
     const item = list[numbers[at]];
     numbers[at] = hasId(item)
       ? item.id
-      : getOrCreate(placed, item, () => ~(places.push({ key: item.key, state: (item as Column).state }) - 1));
+      : getOrCreate(
+          placed,
+          item,
+          () => ~(places.push({ key: item.key, state: (item as Column).state, lastId: numbers[at] }) - 1),
+        );
   };
   for (let at = 0; at < top; at += STRIDE) {
     const kind = numbers[at];

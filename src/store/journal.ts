@@ -31,6 +31,8 @@ const HUGE = 524_288 * STRIDE;
 export interface Place {
   readonly key: string | undefined;
   readonly state: ComponentState | undefined;
+  /** The id that it last had. It is seldom out of date, and checking it costs less than a look-up by key. */
+  lastId: number;
 }
 
 /** A run of journal entries: enough to take a world back to where the run began. */
