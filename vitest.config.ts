@@ -1,4 +1,3 @@
-import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { configDefaults, defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
 import { aliases, root } from './scripts/entries.ts';
@@ -68,7 +67,10 @@ export default defineConfig({
       }),
       project({ name: 'programs', include: [manual, examples], exclude: [...configDefaults.exclude, slow] }),
       project({ name: 'slow', include: [slow], isolate: true, testTimeout: 300_000 }),
-      project({ name: 'long', include: [...tests, examples], exclude: except(), server }, built),
+      project(
+        { name: 'long', include: [...tests, examples], exclude: except(), server, pool: 'threads' },
+        built,
+      ),
       project(
         {
           name: 'plain',
