@@ -2,7 +2,7 @@ import { isDeadEnd } from '../common/dead-end';
 import type { Entity, World } from '../index';
 import { checkPrompt, damaged } from './check-state';
 import { isBlocked, listOptions, promptTask, updateOffers } from './offers';
-import { checkPicks, everyAnswer } from './picks';
+import { answersToTry, checkPicks } from './picks';
 import { attempt } from './rejection';
 import type { Run } from './run';
 import type { Scheduler } from './scheduler';
@@ -10,8 +10,7 @@ import { PromptState, isOffered } from './state';
 import type { PromptKind } from './step';
 import { type Task, isOverdue, tasksIn } from './task';
 
-/** The most answers to try for one prompt, and the most prompts to answer in a row. */
-const MAX_TRIES = 10_000;
+/** The most prompts to answer in a row. */
 const MAX_ANSWERS = 10_000;
 /** The most answers to try in all, to get round a dead end. */
 const MAX_SEARCH = 30_000;
@@ -56,11 +55,7 @@ function candidates(world: World, tasks: readonly Task<PromptKind>[]): Iterator<
       if (checked.ok) yield [entity, checked.value];
     }
     for (const { entity, offer } of new Set([...preferred, ...prompts])) {
-      let tries = 0;
-      for (const picks of everyAnswer(offer)) {
-        if (++tries > MAX_TRIES) break;
-        yield [entity, offer.kind === 'chooseMany' ? picks : picks[0]];
-      }
+      for (const picks of answersToTry(offer)) yield [entity, offer.kind === 'chooseMany' ? picks : picks[0]];
     }
   })();
 }

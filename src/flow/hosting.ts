@@ -1,4 +1,4 @@
-import { checkPicks, everyAnswer } from './picks';
+import { answersToTry, checkPicks } from './picks';
 import { prompts, storedPrompts, updatePrompts } from './prompts';
 import { Alarm, Answer, AskedBy, isOffered } from './state';
 import { flows } from './systems';
@@ -14,7 +14,7 @@ export const hosting = {
   isOffered,
   updatePrompts,
   checkPicks,
-  everyAnswer,
+  answersToTry,
   Answer,
   Alarm,
   AskedBy,

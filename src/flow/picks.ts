@@ -74,3 +74,14 @@ export function* everyAnswer({ kind, options, min, max }: Offer): Generator<read
     }
   }
 }
+
+const MAX_TRIES = 10_000;
+
+/** The answers that are tried for a player, in the order of `everyAnswer`. A prompt may have too many to try all. */
+export function* answersToTry(offer: Offer): Generator<readonly unknown[]> {
+  let tries = 0;
+  for (const picks of everyAnswer(offer)) {
+    if (++tries > MAX_TRIES) return;
+    yield picks;
+  }
+}

@@ -95,8 +95,8 @@ export function updatePrompts(world: World, time = world.elapsed): boolean {
 }
 
 /**
- * Answers a prompt, and runs its flow up to the next waits, as one transaction. If that is rejected, nothing has
- * changed and the prompt is still open.
+ * Answers a prompt, and runs its flow up to the next waits, as one transaction. If that is rejected, the answer has
+ * changed nothing and the prompt is still open. Its options are then updated, if they were out of date.
  *
  * @example
  * const [prompt] = prompts(world, 'ann');

@@ -11,9 +11,6 @@ import type { HostContext } from './context';
 import type { LoadedMatch } from './loaded-match';
 import type { SentOutcome } from './match-state';
 
-/** The most answers to try for one prompt, in place of a bot's answer that is a dead end. */
-const MAX_TRIES = 10_000;
-
 export function checkBots(game: Game<never>, given: Readonly<Record<string, Bot>> = {}): Map<string, Bot> {
   checkArgument(
     typeof given === 'object' && given !== null,
@@ -144,11 +141,9 @@ export class BotSeats {
 
   /** A secret or a roll can hide a dead end from a bot, so asking it again could give the same answer for ever. */
   #giveFirstAnswer(match: LoadedMatch, player: string, now: number): SentOutcome {
-    const { Answer, everyAnswer } = hostingOf(this.context.worlds.game)!;
+    const { Answer, answersToTry } = hostingOf(this.context.worlds.game)!;
     for (const prompt of this.#promptsOf(player)) {
-      let tries = 0;
-      for (const picks of everyAnswer(prompt)) {
-        if (++tries > MAX_TRIES) break;
+      for (const picks of answersToTry(prompt)) {
         const outcome = unlessDeadEnd(() =>
           match.send(Answer, { player, prompt: prompt.id as Entity, picks }, now),
         );
