@@ -1,4 +1,4 @@
-import { settlesWithin, sleepInBackground } from '../server/timeouts';
+import { settlesWithin, sleepInBackground } from '../server/time/timeouts';
 
 /** What we use of an ioredis client, which may be a `Cluster`. */
 export interface RedisClient {

@@ -1,6 +1,6 @@
 // Colyseus leaves the failure of many calls to Redis unhandled, and sets no time limit on any. So the calls that it
 // makes to its presence and its driver go through a `RedisWatch`.
-import { settlesWithin, sleepInBackground } from '../server/timeouts';
+import { settlesWithin, sleepInBackground } from '../server/time/timeouts';
 import { restoreListing } from './listing';
 import { type RedisClient, RedisWatch } from './redis-watch';
 

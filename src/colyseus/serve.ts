@@ -2,7 +2,7 @@ import type { IncomingMessage, Server as HttpServer, ServerResponse } from 'node
 import type { AddressInfo } from 'node:net';
 import type { Server, ServerOptions } from '@colyseus/core';
 import { checkOptions } from '../common/checks';
-import { settlesWithin } from '../server/timeouts';
+import { settlesWithin } from '../server/time/timeouts';
 import { closeBeforeExit } from './exit';
 import { routeHttp } from './http';
 import { loadPeerDependency } from './peer-dependencies';

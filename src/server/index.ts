@@ -10,10 +10,10 @@ export type { Channel, Connection } from '../protocol/connection';
 export type { Viewer } from '../protocol/messages';
 export { createHost } from './host/host';
 export type { CreateOptions, Host, HostOptions, HostOutcome } from './host/host-types';
-export type { MatchInfo } from './host/summary';
+export type { MatchInfo } from './match/summary';
 export type { HostStats } from './host/stats';
 export type { Limits } from './host/limits';
-export { type Clock, type ManualClock, manualClock } from './host/clock';
+export { type Clock, type ManualClock, manualClock } from './time/clock';
 
 // Stores
 export type { ListOptions, MatchStore, MatchSummary, StoredMatch } from './match-stores/store';

@@ -3,8 +3,8 @@ import { KnockonError } from '../../index';
 import { isMatchId } from '../check';
 import type { ListOptions, MatchStore } from '../match-stores/store';
 import type { HostContext } from './context';
-import type { Indexer } from './indexer';
-import { type MatchInfo, infoOf } from './summary';
+import type { Indexer } from '../background/indexer';
+import { type MatchInfo, infoOf } from '../match/summary';
 
 const MAX_PAGE = 1000;
 

@@ -1,10 +1,10 @@
 import type { Bot } from '../../bots/bot';
 import type { MatchStore } from '../match-stores/store';
-import type { Clock } from './clock';
+import type { Clock } from '../time/clock';
 import type { Limits } from './limits';
 import type { CommitTimes } from './stats';
-import type { MatchInfo } from './summary';
-import type { WorldFactory } from './world-factory';
+import type { MatchInfo } from '../match/summary';
+import type { WorldFactory } from '../match/world-factory';
 
 /** What all the matches of one host have in common. */
 export interface HostContext {

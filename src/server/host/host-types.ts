@@ -4,11 +4,11 @@ import type { Connection } from '../../protocol/connection';
 import type { Viewer } from '../../protocol/messages';
 import type { Game } from '../game/game';
 import type { ListOptions, MatchStore } from '../match-stores/store';
-import type { Clock } from './clock';
+import type { Clock } from '../time/clock';
 import type { Limits } from './limits';
 import type { HostStats } from './stats';
-import type { MatchInfo } from './summary';
-import type { WorldSettings } from './world-factory';
+import type { MatchInfo } from '../match/summary';
+import type { WorldSettings } from '../match/world-factory';
 
 /** The options of `createHost`. `R` is what the game's `result` returns. */
 export interface HostOptions<R = unknown> {

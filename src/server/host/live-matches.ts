@@ -1,8 +1,8 @@
 import { KnockonError, type Outcome } from '../../index';
 import type { MatchSummary } from '../match-stores/store';
-import { poll } from '../timeouts';
+import { poll } from '../time/timeouts';
 import type { HostContext } from './context';
-import { type Action, LiveMatch } from './live-match';
+import { type Action, LiveMatch } from '../match/live-match';
 
 /** The milliseconds between looks at the store, for what other processes have written to the matches here. */
 const POLL_PERIOD = 500;

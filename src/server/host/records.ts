@@ -4,8 +4,8 @@ import type { AboutRecord } from '../visibility/forgotten-about';
 import type { StaleRecord } from '../visibility/stale-references';
 import type { PromptRecord } from '../visibility/viewer-prompts';
 import type { AliasChange } from '../visibility/viewer-state';
-import type { LifeRecord } from './match-life';
-import type { Unsent } from './unsent';
+import type { LifeRecord } from '../match/match-life';
+import type { Unsent } from '../match/unsent';
 
 /**
  * The newest format of each kind of record. Every older one must keep opening. A snapshot is in format 2 only if it

@@ -1,6 +1,6 @@
 import { checkArgument } from '../../common/checks';
 import { KnockonError } from '../../index';
-import { sleep } from '../timeouts';
+import { sleep } from '../time/timeouts';
 import { grant, isOneOf, setUp } from './postgres-schema';
 import { type Dialect, rangeOf, seatKey, summaryColumns, toVersions } from './sql';
 import { sqlSearches } from './sql-searches';

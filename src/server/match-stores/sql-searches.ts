@@ -1,5 +1,5 @@
 // The searches of the SQLite and PostgreSQL stores. Each query reads a bounded number of rows from one index.
-import { nextTurn } from '../timeouts';
+import { nextTurn } from '../time/timeouts';
 import { type Bind, type Dialect, INDEXES, type Scan, type Value, seatKey } from './sql';
 import type { ListOptions, MatchStore } from './store';
 

@@ -1,4 +1,4 @@
-import { sleep } from '../timeouts';
+import { sleep } from '../time/timeouts';
 import type { SqliteDatabase } from './sqlite-store';
 
 /** The milliseconds that a call waits for a lock, unless the handle's own `busy_timeout` is longer. */

@@ -1,5 +1,5 @@
 import { checkArgument } from '../../common/checks';
-import { nextTurn, sleep } from '../timeouts';
+import { nextTurn, sleep } from '../time/timeouts';
 import { SqliteLocks, isLocked } from './sqlite-locks';
 import { type Dialect, type Value, createIndexes, rangeOf, seatKey, summaryColumns, toVersions } from './sql';
 import { sqlSearches } from './sql-searches';

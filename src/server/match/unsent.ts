@@ -1,5 +1,5 @@
 import type { Viewer } from '../../protocol/messages';
-import type { ChangeRecord, Snapshot } from './records';
+import type { ChangeRecord, Snapshot } from '../host/records';
 
 /** With `null`, this viewer's updates were not kept, and their clients must reconnect. */
 export type UnsentUpdate = readonly [viewer: Viewer, update: string | null];

@@ -6,8 +6,8 @@ import type { Prompt } from '../../flow/prompts';
 import { type Entity, KnockonError, type Outcome, equalValues, fork } from '../../index';
 import { hostingOf } from '../game/flows';
 import type { Game } from '../game/game';
-import { nextTurn } from '../timeouts';
-import type { HostContext } from './context';
+import { nextTurn } from '../time/timeouts';
+import type { HostContext } from '../host/context';
 import type { LoadedMatch } from './loaded-match';
 import type { SentOutcome } from './match-state';
 

@@ -1,11 +1,11 @@
 import { KnockonError } from '../../index';
-import { sleep } from '../timeouts';
-import { catchUp } from './catch-up';
-import type { HostContext } from './context';
+import { sleep } from '../time/timeouts';
+import { catchUp } from '../time/catch-up';
+import type { HostContext } from '../host/context';
 import type { LoadedMatch } from './loaded-match';
 import { Conflict, MatchLog } from './match-log';
 import type { MatchChanges } from './match-state';
-import type { Peers } from './peers';
+import type { Peers } from '../connections/peers';
 
 /** The milliseconds that a lease lasts. It is renewed once half of them have passed. */
 export const LEASE = 30_000;

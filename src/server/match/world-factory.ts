@@ -11,8 +11,8 @@ import {
 } from '../../index';
 import { runAt } from '../../internal';
 import type { Game } from '../game/game';
-import { type Clock, secondsBetween } from './clock';
-import type { ChangeRecord, Snapshot } from './records';
+import { type Clock, secondsBetween } from '../time/clock';
+import type { ChangeRecord, Snapshot } from '../host/records';
 
 export type WorldSettings = Pick<WorldOptions, 'strict' | 'compile' | 'maxDepth' | 'maxEvents'>;
 

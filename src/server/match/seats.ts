@@ -1,4 +1,4 @@
-import type { Receipt, Snapshot } from './records';
+import type { Receipt, Snapshot } from '../host/records';
 
 /**
  * What is kept of a player who was unseated. If they are seated again, a replica that was away all that time

@@ -1,7 +1,7 @@
 import type { DueReason, MatchSummary } from '../match-stores/store';
-import { poll } from '../timeouts';
-import { Alarm } from './alarm';
-import type { HostContext } from './context';
+import { poll } from '../time/timeouts';
+import { Alarm } from '../time/alarm';
+import type { HostContext } from '../host/context';
 import type { Indexer } from './indexer';
 
 /** The milliseconds between looks at the store, for the matches that other processes have left. */

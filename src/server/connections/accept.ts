@@ -1,7 +1,7 @@
 import type { Channel } from '../../protocol/connection';
 import { PROTOCOL, type Viewer } from '../../protocol/messages';
-import type { HostContext } from './context';
-import type { LiveMatch } from './live-match';
+import type { HostContext } from '../host/context';
+import type { LiveMatch } from '../match/live-match';
 import { Peer, parseMessage } from './peer';
 
 /** A client of ours sends one command at a time, so more than a few unanswered is a flood. */

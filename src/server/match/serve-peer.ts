@@ -1,13 +1,13 @@
 // What a live match does for one client, each in a turn of its own.
 import { KnockonError, encodeValue } from '../../index';
 import type { CommandOutcome, Feature } from '../../protocol/messages';
-import type { HostContext } from './context';
+import type { HostContext } from '../host/context';
 import type { MatchChanges, SentOutcome } from './match-state';
 import type { MatchWriter } from './match-writer';
-import type { Peer } from './peer';
-import type { Peers } from './peers';
-import type { Receipt } from './records';
-import { type CommandRequest, validateCommand } from './validate-command';
+import type { Peer } from '../connections/peer';
+import type { Peers } from '../connections/peers';
+import type { Receipt } from '../host/records';
+import { type CommandRequest, validateCommand } from '../connections/validate-command';
 
 /** The parts of a live match. */
 export interface MatchParts {

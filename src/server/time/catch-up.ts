@@ -1,6 +1,6 @@
-import { nextTurn } from '../timeouts';
-import type { LoadedMatch } from './loaded-match';
-import type { MatchChanges } from './match-state';
+import { nextTurn } from './timeouts';
+import type { LoadedMatch } from '../match/loaded-match';
+import type { MatchChanges } from '../match/match-state';
 
 /** A catch-up is stored after this many frames, or once its updates hold this many characters. */
 const SLICE_FRAMES = 100;

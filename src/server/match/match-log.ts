@@ -1,9 +1,9 @@
 import type { MatchSummary } from '../match-stores/store';
-import { sleep } from '../timeouts';
-import type { HostContext } from './context';
+import { sleep } from '../time/timeouts';
+import type { HostContext } from '../host/context';
 import { LoadedMatch } from './loaded-match';
 import type { MatchChanges } from './match-state';
-import { mergeChanges, writeRecord } from './records';
+import { mergeChanges, writeRecord } from '../host/records';
 import { UNWATCHED, type Unsent, keptOf } from './unsent';
 
 /** Changes may add up to this many characters beyond twice the snapshot before a new one takes their place. */

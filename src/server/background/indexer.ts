@@ -1,8 +1,8 @@
 import { KnockonError } from '../../index';
 import type { MatchSummary } from '../match-stores/store';
-import { nextTurn, settlesWithin, sleepInBackground } from '../timeouts';
-import type { HostContext } from './context';
-import { LoadedMatch } from './loaded-match';
+import { nextTurn, settlesWithin, sleepInBackground } from '../time/timeouts';
+import type { HostContext } from '../host/context';
+import { LoadedMatch } from '../match/loaded-match';
 
 /** A server of release 0.1.0 may still be creating matches, so the search is repeated after this many milliseconds. */
 const SEARCH_PERIOD = 600_000;

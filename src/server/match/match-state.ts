@@ -16,8 +16,8 @@ import { type PendingChanges, collectChanges } from '../visibility/pending-chang
 import { type StaleRecord, StaleReferences } from '../visibility/stale-references';
 import type { PromptRecord } from '../visibility/viewer-prompts';
 import { ViewerState } from '../visibility/viewer-state';
-import { type ErrorReporter, MatchTimers } from './match-timers';
-import { type ChangeRecord, type Receipt, type Snapshot, unlessEmpty } from './records';
+import { type ErrorReporter, MatchTimers } from '../time/match-timers';
+import { type ChangeRecord, type Receipt, type Snapshot, unlessEmpty } from '../host/records';
 import type { WorldFactory } from './world-factory';
 
 /** How many of a player's sessions are remembered, most recent first, to know a command that is sent again. */

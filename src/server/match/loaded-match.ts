@@ -3,10 +3,10 @@ import { type AnyEvent, type Entity, KnockonError, type Outcome, encodeValue } f
 import { Connected, Disconnected, Seated, Unseated, receives } from '../game/events';
 import { hostingOf } from '../game/flows';
 import type { MatchSummary, StoredMatch } from '../match-stores/store';
-import type { HostContext } from './context';
+import type { HostContext } from '../host/context';
 import { type LifeRecord, MatchLife } from './match-life';
 import { type MatchChanges, MatchState, type SentOutcome } from './match-state';
-import { type Receipt, type Snapshot, readRecords } from './records';
+import { type Receipt, type Snapshot, readRecords } from '../host/records';
 import { FORMER_SEATS, formerSeatOf, withSeat, withoutSeat } from './seats';
 import { type Details, decodeResult } from './summary';
 import { type Unsent, keptOf, readUnsent } from './unsent';

@@ -1,16 +1,16 @@
 import { KnockonError, type Outcome } from '../../index';
 import type { MatchSummary } from '../match-stores/store';
-import { Alarm } from './alarm';
+import { Alarm } from '../time/alarm';
 import { BotSeats } from './bot-seats';
-import type { HostContext } from './context';
+import type { HostContext } from '../host/context';
 import type { LoadedMatch } from './loaded-match';
 import type { MatchChanges, SentOutcome } from './match-state';
 import { LEASE, MatchWriter } from './match-writer';
-import type { Peer } from './peer';
-import { Peers } from './peers';
+import type { Peer } from '../connections/peer';
+import { Peers } from '../connections/peers';
 import { type MatchParts, addPeer, runCommand } from './serve-peer';
 import { infoOf } from './summary';
-import type { CommandRequest } from './validate-command';
+import type { CommandRequest } from '../connections/validate-command';
 
 /** Something that the server itself does to a match. It is run again if another host writes first. */
 export interface Action {
