@@ -1,5 +1,5 @@
 import { execSync } from 'node:child_process';
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
@@ -18,6 +18,27 @@ export function buildPackage() {
   const inputs = [...sources, 'tsup.config.ts', 'package.json'];
   // The declarations take most of a build's time, and nothing here reads them.
   if (inputs.some((file) => modified(root, file) > built)) shell('npx tsup --silent --no-dts', root);
+}
+
+/** Builds a release from git history, as it was built then, and gives its folder. Later runs use that build. */
+export function buildRelease(version) {
+  const commits = JSON.parse(readFileSync(join(root, 'scripts/release/commits.json'), 'utf8'));
+  if (!Object.hasOwn(commits, version))
+    throw new Error(`There is no release "${version}". The releases are ${Object.keys(commits).join(', ')}.`);
+  const folder = join(root, '.tmp/releases', version);
+  if (existsSync(folder)) return folder;
+  const unfinished = `${folder}-unfinished`;
+  rmSync(unfinished, { recursive: true, force: true });
+  mkdirSync(unfinished, { recursive: true });
+  const files = 'src scripts package.json package-lock.json tsconfig.json tsup.config.ts';
+  shell(`git archive --output "${unfinished}/source.tar" ${commits[version]} ${files}`, root);
+  shell('tar -xf source.tar', unfinished);
+  // It finds tsup and the peers in our node_modules, above it.
+  const omit = '--omit=dev --omit=peer --omit=optional';
+  shell(`npm ci ${omit} --ignore-scripts --no-audit --no-fund --prefer-offline --silent`, unfinished);
+  shell('npx tsup --silent --no-dts', unfinished);
+  renameSync(unfinished, folder);
+  return folder;
 }
 
 export function installPeers() {

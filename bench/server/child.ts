@@ -39,3 +39,11 @@ export function processorTime(): number {
 export function finish(result: object): void {
   process.send!(result, () => process.exit());
 }
+
+/** Lets `run.js` call these functions, until it disconnects. */
+export function answerParent(functions: Record<string, (...args: never[]) => unknown>): void {
+  process.on('message', async ([name, ...args]: [string, ...never[]]) =>
+    process.send!(await functions[name](...args)),
+  );
+  process.on('disconnect', () => process.exit());
+}

@@ -6,20 +6,24 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
-import { tsImport } from 'tsx/esm/api';
-import { bench, buildPackage, installPeers, root } from '../harness/prepare.js';
+import { bench, buildPackage, buildRelease, installPeers, root } from '../harness/prepare.js';
 
-const PARTS = { sizes, duels, count };
+const RELEASE = '0.2.0';
+const WARM_UP_ROUNDS = 3;
+const PARTS = { answers, sizes, duels, count };
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     matches: { type: 'string', default: '500' },
     seconds: { type: 'string', default: '10' },
     rate: { type: 'string', default: '1000' },
+    rounds: { type: 'string', default: '6' },
+    game: { type: 'string', multiple: true, default: ['duel', 'deckbuilder'] },
+    'build-only': { type: 'boolean' },
     postgres: { type: 'string', default: '' },
   },
 });
-const { matches, seconds, rate, postgres } = values;
+const { matches, seconds, rate, rounds, postgres } = values;
 if (!(Number.isInteger(+matches) && matches > 0 && seconds > 0 && rate > 0))
   throw new Error('--matches, --seconds and --rate take numbers above 0.');
 if (!positionals.every((name) => Object.hasOwn(PARTS, name)))
@@ -62,12 +66,70 @@ async function measure(file, ...args) {
   return result;
 }
 
+/** Starts a program in a process of its own, which is idle except when one of its functions is called. */
+function start(file, ...args) {
+  const child = fork(join(outdir, file), args, { stdio: ['ignore', 2, 2, 'ipc'], execArgv: ['--expose-gc'] });
+  const exited = once(child, 'exit').then(() => []);
+  return {
+    async call(...message) {
+      child.send(message);
+      const [result] = await Promise.race([once(child, 'message'), exited]);
+      if (result === undefined) throw new Error(`${file} ended without a result.`);
+      return result;
+    },
+    stop: () => (child.disconnect(), exited),
+  };
+}
+
+/** Lets programs take turns to play the same matches. Gives the totals of each, without the warm-up. */
+async function takeTurns(programs, matchesPerRound) {
+  const totals = programs.map(() => ({}));
+  for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
+    const firstSeed = (round + WARM_UP_ROUNDS) * matchesPerRound;
+    const seen = new Set();
+    for (let turn = 0; turn < programs.length; turn++) {
+      // Each round begins with another program, so that none always follows the same one.
+      const at = (round + WARM_UP_ROUNDS + turn) % programs.length;
+      const { endings, ...figures } = await programs[at].call('playMatches', firstSeed, matchesPerRound);
+      seen.add(endings);
+      if (round < 0) continue;
+      for (const [name, figure] of Object.entries(figures))
+        totals[at][name] = (totals[at][name] ?? 0) + figure;
+    }
+    if (seen.size > 1) throw new Error(`The same matches ended differently:\n${[...seen].join('\n')}`);
+  }
+  return totals;
+}
+
 const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
 
 function table(title, ...columns) {
   console.log(`\n${title}\n`);
   row(...columns);
   row(...columns.map((_, at) => (at === 0 ? '---' : '--:')));
+}
+
+async function answers() {
+  await bundle(['answers'], 'release', buildRelease(RELEASE));
+  await bundle(['answers'], 'today', root);
+  if (values['build-only']) return;
+  table('Hosted answers, with every replica in the same process.', 'Measure', RELEASE, 'Today', 'Ratio');
+  for (const game of values.game) {
+    const programs = ['release', 'today'].map((build) => start(`${build}/answers.js`, game));
+    const results = await takeTurns(programs, 10);
+    for (const [at, program] of programs.entries()) {
+      results[at].bytes = await program.call('liveMatchBytes');
+      await program.stop();
+    }
+    const compare = (label, read) => {
+      const [before, now] = results.map(read);
+      row(`${game}: ${label}`, before.toFixed(0), now.toFixed(0), (now / before).toFixed(2));
+    };
+    compare('processor time for an answer, µs', (total) => total.answerTime / total.answers);
+    compare('to create, join and leave a match, µs', (total) => total.otherTime / total.matches);
+    compare('stored characters for an answer', (total) => total.stored / total.answers);
+    compare("host's memory for a live match, kB", ({ bytes }) => bytes / 1024);
+  }
 }
 
 async function sizes() {
@@ -79,8 +141,7 @@ async function sizes() {
 }
 
 async function duels() {
-  const { buildRelease } = await tsImport('../../scripts/release/builds.ts', import.meta.url);
-  const release = buildRelease();
+  const release = buildRelease('0.1.0');
   const results = [];
   for (const [name, library] of Object.entries({ release, today: root })) {
     // Only the server differs. The rules and the clients are those of the release.

@@ -3,11 +3,7 @@ import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { type Entry, type Manifest, entriesOf, root } from '../entries';
 import { pack, run, scratch } from '../outside';
-
-const COMMITS = {
-  '0.1.0': '804075d89d0e759feea9d2c7031f90db9d1af92d',
-  '0.2.0': '59b71c81ef60cad731984759838bce499eb16415',
-};
+import COMMITS from './commits.json';
 
 type Version = keyof typeof COMMITS;
 
