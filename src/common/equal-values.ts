@@ -1,11 +1,11 @@
-import { type Fields, classOf } from './plain-data';
+import { type Fields, classOf, compareOthers } from './plain-data';
 
 /** Whether two values hold the same data, by `Object.is`. Order counts in a `Map` or `Set`, but not among keys. */
 export function equalValues(a: unknown, b: unknown): boolean {
   if (Object.is(a, b)) return true;
   if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) return false;
   const kind = classOf(a);
-  if (kind === undefined || kind !== classOf(b)) return false;
+  if (kind === undefined || kind !== classOf(b)) return compareOthers(a, b, equalValues);
   if (kind === 'Date') return Object.is(+a, +b);
   if (kind === 'Map' || kind === 'Set')
     return equalValues([...(a as Set<unknown>)], [...(b as Set<unknown>)]);

@@ -1,12 +1,12 @@
 import { equalValues } from './equal-values';
-import { type Fields, classOf, hasNullPrototype } from './plain-data';
+import { type Fields, classOf, compareOthers, hasNullPrototype } from './plain-data';
 
 /** Whether no rule could tell two values apart. Unlike in `equalValues`, key order and prototypes count. */
 export function identical(a: unknown, b: unknown): boolean {
   if (Object.is(a, b)) return true;
   if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) return false;
   const kind = classOf(a);
-  if (kind !== classOf(b)) return false;
+  if (kind === undefined || kind !== classOf(b)) return compareOthers(a, b, identical);
   if (kind === 'Object')
     return (
       hasNullPrototype(a) === hasNullPrototype(b) &&

@@ -6,6 +6,20 @@ export type Fields = Record<string, unknown>;
 /** How deep a value may nest. It keeps every walk over a value well within the call stack. */
 export const MAX_NESTING = 200;
 
+type Same = (a: unknown, b: unknown) => boolean;
+
+/** An immutable object that stands for plain data. It is never copied, and it compares itself. */
+export abstract class SharedValue {
+  /** For the compiler only: `Immutable` leaves it as it is. */
+  declare readonly '~types': unknown;
+  abstract equals(other: unknown, same: Same): boolean;
+}
+
+/** Compares two objects that are not of one built-in class. */
+export function compareOthers(a: object, b: object, same: Same): boolean {
+  return a instanceof SharedValue ? a.equals(b, same) : b instanceof SharedValue && b.equals(a, same);
+}
+
 /** The built-in class of an object, or `undefined` for an instance of any other. Works across realms. */
 export function classOf(value: object): string | undefined {
   const prototype = Object.getPrototypeOf(value) as object | null;
@@ -108,7 +122,7 @@ function copyAt(value: unknown, depth: number): unknown {
     case 'Date':
       return new Date(+source);
     case undefined:
-      if (isDefinition(source)) return source;
+      if (isDefinition(source) || source instanceof SharedValue) return source;
       throw new InvalidValue(`an instance of ${source.constructor?.name || 'a class'}`);
     default:
       return (source as Uint8Array).slice();

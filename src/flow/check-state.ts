@@ -1,3 +1,4 @@
+import { isList } from '../common/append-list';
 import { KnockonError } from '../index';
 import {
   FLOW_FORMAT,
@@ -22,7 +23,7 @@ function areSealedAnswers(notes: readonly SealedAnswer[]): boolean {
     Number.isInteger(note?.step) &&
     typeof note.by === 'string' &&
     (note.inside === undefined ||
-      (isListOrAbsent(note.inside?.log) && areSealedAnswers(note.inside?.sealed)));
+      ((note.inside?.log === undefined || isList(note.inside.log)) && areSealedAnswers(note.inside?.sealed)));
   return Array.isArray(notes) && notes.every(isNote);
 }
 
@@ -46,7 +47,7 @@ function isSound(task: StoredTask, previous: StoredTask | undefined): boolean {
     isListOrAbsent(args) &&
     isListOrAbsent(places) &&
     (sealed === undefined || areSealedAnswers(sealed)) &&
-    (log === undefined || (Array.isArray(log) && log.length % LOG_ENTRY === 0 && args !== undefined)) &&
+    (log === undefined || (isList(log) && log.length % LOG_ENTRY === 0 && args !== undefined)) &&
     (result === undefined ? hasWait(task) : Array.isArray(result) && result.length === 1)
   );
 }

@@ -1,9 +1,10 @@
+import { AppendList, type List, itemsOf } from '../common/append-list';
 import { describe } from '../common/checks';
 import type { Catalog } from './catalog';
 import { checkState, damaged } from './check-state';
 import { FLOW_FORMAT, LOG_ENTRY, type StoredFlow, type StoredTask } from './state';
 import { type AnyStep, STOP, StepOf, describeStep, isPromptKind } from './step';
-import { NONE, Task, type TaskTree, branchesOf, listOf } from './task';
+import { NONE, Task, type TaskTree, branchesOf } from './task';
 
 // Between a flow in memory and its stored state, in both directions.
 
@@ -18,7 +19,7 @@ export function openBody(call: Task<'flow'>): void {
   } catch (error) {
     call.rethrow(error);
   }
-  call.log = listOf();
+  call.log = NONE;
   if (typeof call.generator?.next !== 'function')
     call.fail('flow/bad-step', `The body of ${name} must be a generator. Write function* () {}.`);
 }
@@ -82,16 +83,18 @@ function expectBranches(call: Task, step: AnyStep, result: unknown): void {
 }
 
 /** Feeds a call the first so many results of a log, and gives the step that comes next. */
-export function replayLog(call: Task<'flow'>, log: readonly unknown[], steps: number): AnyStep | undefined {
+export function replayLog(call: Task<'flow'>, list: List, steps: number): AnyStep | undefined {
+  const log = itemsOf(list);
   openBody(call);
   let next = runBody(call, undefined);
   for (let at = 0; at < steps * LOG_ENTRY; at += LOG_ENTRY) {
     const step = expectStep(call, next.done ? undefined : next.value, log[at], log[at + 1], log[at + 2]);
     const result = log[at + 3];
     expectBranches(call, step, result);
-    call.log!.push(step.kind, step.name, step.by, result);
+    call.log = new AppendList(call.log!, step.kind, step.name, step.by, result);
     next = runBody(call, result);
   }
+  if (steps * LOG_ENTRY === list.length) call.log = list;
   return next.done ? undefined : next.value;
 }
 
@@ -181,7 +184,7 @@ function storedTask(task: Task): StoredTask {
   if (task.args !== undefined) stored.args = task.args;
   if (task.log !== undefined) {
     stored.version = task.version;
-    stored.log = task.log.slice();
+    stored.log = task.log;
   }
   if (task.places.length > 0) stored.places = task.places;
   if (task.wait !== undefined) stored.wait = task.wait;

@@ -1,3 +1,4 @@
+import { AppendList } from '../common/append-list';
 import { copy, isLeaf } from '../common/plain-data';
 import type { Context, Entity, World } from '../index';
 import { checkEffectResult, checkStep } from './check-step';
@@ -93,7 +94,7 @@ export class Run {
     if (parent.is('flow')) {
       const { kind, name, by } = task.step;
       parent.children = NONE;
-      parent.log!.push(kind, name, by, value);
+      parent.log = new AppendList(parent.log!, kind, name, by, value);
       return this.next(() => this.continueCall(parent, value));
     }
     if (parent.is('all')) return this.finishBranch(task, parent, value);

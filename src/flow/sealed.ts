@@ -1,3 +1,4 @@
+import { itemsOf } from '../common/append-list';
 import type { Entity, Reader } from '../index';
 import { replayLog } from './rebuild';
 import type { Run } from './run';
@@ -91,7 +92,7 @@ class Reopening {
     for (const task of undone) task.generator = undefined;
     this.run.stop(call.children);
 
-    const log = call.log!;
+    const log = itemsOf(call.log!);
     const task = new Task(replayLog(call, log, step)!, call);
     call.children = [task];
     call.sealed = call.sealed.filter((note) => note.step <= step);
@@ -116,7 +117,7 @@ class Reopening {
     if (task.is('flow')) {
       task.args = inside.args;
       task.version = inside.version!;
-      task.log = inside.log!.slice();
+      task.log = inside.log;
       this.rewind(task);
     } else {
       this.reopenBranches(task, result);

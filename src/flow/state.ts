@@ -1,3 +1,4 @@
+import type { List } from '../common/append-list';
 import { FLOW_OWNER } from '../common/definition';
 import { type Entity, component, entityEvent, formatValue, globalEvent, relation, tag } from '../index';
 import type { ChoiceMarker } from './choice';
@@ -37,7 +38,7 @@ export interface StoredTask {
   /** For a call of a flow. One that has not begun has only `args`. */
   args?: readonly unknown[];
   version?: number;
-  log?: readonly unknown[];
+  log?: List;
   /** The names of the pools in which the call holds a place, once for each place. */
   places?: readonly string[];
   /** The timer or the entity that it waits on. */

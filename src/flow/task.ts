@@ -1,3 +1,4 @@
+import type { List } from '../common/append-list';
 import { messageOf } from '../common/errors';
 import { type ErrorCode, KnockonError } from '../index';
 import { LOG_ENTRY, type SealedAnswer } from './state';
@@ -20,7 +21,7 @@ export class Task<K extends StepKind = StepKind> {
   generator: Generator<unknown, unknown, unknown> | undefined = undefined;
   args: readonly unknown[] | undefined = undefined;
   version = 0;
-  log: unknown[] | undefined = undefined;
+  log: List | undefined = undefined;
   places: readonly string[] = NONE;
   wait: number | undefined = undefined;
   alarm: number | undefined = undefined;
