@@ -8,7 +8,7 @@ const SOURCES = ['src/**/*.{ts,tsx}'];
 /** The folders that `World` is assembled from. Their free functions find a world's engine in `world/internals.ts`. */
 const FEATURES = ['resources', 'indexes', 'relations', 'random', 'timers'];
 
-/** What the subpaths may import of the core. */
+/** What the subpaths may import of the core: the public API, and what only they need. */
 const ENTRIES = ['index.ts', 'internal.ts'];
 
 /** The core, from the bottom up. Each part imports only from itself and those before it. */

@@ -1,2 +1,9 @@
 // What the subpaths need from the core and users do not. The package does not export this module.
+export { isInternal, markInternal } from './common/definition';
+export { REPLICA, registerReplica } from './context/replicas';
+export type { EventSpec } from './define/event';
+export { type Reload, reloads } from './persistence/save';
+export { ROLLS } from './store/store';
 export { runAt } from './timers/run-at';
+export { gameOf, setGameOf } from './world/game-identity';
+export { engineOf } from './world/internals';

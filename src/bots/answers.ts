@@ -1,6 +1,6 @@
-import { unlessDeadEnd } from '../common/dead-end';
+import { unlessDeadEnd } from '../flow/dead-end';
 import { type Prompt, answer } from '../flow/index';
-import { everyAnswer } from '../flow/picks';
+import { answersToTry, everyAnswer } from '../flow/picks';
 import { KnockonError, type World, encodeValue, equalValues } from '../index';
 import type { Decision } from './bot';
 import type { Rng } from './rng';
@@ -11,9 +11,8 @@ export type Picks = readonly unknown[];
 
 /** A `chooseMany` or `chooseNumber` with more answers than this is sampled. */
 const MAX_LISTED = 128;
-/** In looking for an accepted answer: how many to draw at random, and then how many to try in order for each prompt. */
+/** In looking for an accepted answer: how many to draw at random, before trying them in order. */
 const RANDOM_TRIES = 100;
-const ORDERED_TRIES = 10_000;
 /** Among a player's prompts, one that can have very many answers counts as at most this many. */
 const MAX_WEIGHT = 16;
 
@@ -121,13 +120,8 @@ export function findAnswer(
     const picks = sampleAnswer(prompt, rng, tries % 2 === 1);
     if (accepts(prompt, picks)) return { prompt, picks };
   }
-  for (const prompt of open) {
-    let tries = 0;
-    for (const picks of everyAnswer(prompt)) {
-      if (++tries > ORDERED_TRIES) break;
-      if (accepts(prompt, picks)) return { prompt, picks };
-    }
-  }
+  for (const prompt of open)
+    for (const picks of answersToTry(prompt)) if (accepts(prompt, picks)) return { prompt, picks };
   return undefined;
 }
 

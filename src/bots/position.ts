@@ -2,15 +2,14 @@ import { sha256, toHex } from '../common/hash';
 import { type Prompt, prompts } from '../flow/index';
 import { Alarm, FlowState } from '../flow/state';
 import { type Definition, KnockonError, type World, encodeValue, equalValues } from '../index';
+import { isInternal } from '../internal';
 
 // A position is what a game looks like from outside its flows: the prompts, the flows' arguments, and the world's
 // values. It leaves out what every answer changes: ids and logs. It cannot include a flow's variables or an opaque
 // value, so equal positions may still be different situations.
 
-const FLOW_DATA = 'knockon/';
-
 function isGameData(definition: Definition): boolean {
-  return !definition.name.startsWith(FLOW_DATA) && !(definition as { opaque?: boolean }).opaque;
+  return !isInternal(definition) && !(definition as { opaque?: boolean }).opaque;
 }
 
 function offersOf(open: readonly Prompt[]): unknown[] {

@@ -1,7 +1,7 @@
-import { gameOf } from '../common/game-identity';
 import { getOrCreate } from '../common/get-or-create';
 import type { Prompt } from '../flow/index';
 import type { World } from '../index';
+import { gameOf } from '../internal';
 import { type Picks, keyOf, keyOfPicks } from './answers';
 import type { Decision } from './bot';
 import { AVOID, type Finding } from './findings';

@@ -8,6 +8,7 @@ import {
   decodeValue,
   isDefinition,
 } from '../index';
+import { registerReplica } from '../internal';
 import type { Connection } from '../protocol/connection';
 import type { CommandOutcome, Numbered, Update, Viewer, WholeView } from '../protocol/messages';
 import { History } from './history';
@@ -62,8 +63,7 @@ function readersOf({ world, resources, skipped }: Mirror) {
     isAlive: world.isAlive.bind(world),
     componentsOf: world.componentsOf.bind(world),
     query: world.query.bind(world),
-    // The key lets `firstRelated` and its like read the world, so that they need not build the list.
-    related: Object.assign(world.related.bind(world), { [Symbol.for('knockon.world')]: world }),
+    related: world.related.bind(world),
     lookup: world.lookup.bind(world),
     find: world.find.bind(world),
     named: world.named.bind(world),
@@ -171,6 +171,7 @@ export async function connect(
     },
     close: () => session.close(),
   };
+  registerReplica(replica, mirror.world);
 
   return new Promise((resolve, reject) => {
     const stop = replica.onStatus((status, error) => {

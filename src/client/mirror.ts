@@ -1,4 +1,4 @@
-import { REPLICA, familyOf } from '../common/definition';
+import { familyOf } from '../common/definition';
 import {
   type AnyComponent,
   type AnyResource,
@@ -13,6 +13,7 @@ import {
   type WorldOptions,
   entry,
 } from '../index';
+import { REPLICA } from '../internal';
 import type { EventMessage, Update } from '../protocol/messages';
 import { type ViewPatch, type WorldView, diff, emptyView } from '../protocol/view';
 

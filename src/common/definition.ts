@@ -31,6 +31,8 @@ export interface Spec extends Definition {
   readonly uses: readonly Spec[];
   /** Set if its value is computed from other values. */
   readonly derivation?: Derivation;
+  /** Set by `markInternal`. */
+  readonly internal?: true;
 }
 
 /** The code behind a derived value. Its definition carries it, so a program with none is built without it. */
@@ -44,11 +46,7 @@ export interface Derivation {
 }
 
 export const BRAND = /* @__PURE__ */ Symbol.for('knockon.definition');
-/** The option of `new World` that marks the world behind a replica. */
-export const REPLICA = /* @__PURE__ */ Symbol.for('knockon.replica');
 export const BUILT_IN = 'knockon:';
-/** The name of the relation from a flow to its owner. */
-export const FLOW_OWNER = 'knockon/Flow owner';
 
 /** Tells a definition from any other value. */
 export function isDefinition(value: unknown): value is Definition {
@@ -62,6 +60,18 @@ export function declaresDerived({ derivation, uses }: Spec): boolean {
 
 export function isBuiltIn(definition: Definition): boolean {
   return definition.name.startsWith(BUILT_IN);
+}
+
+/**
+ * Marks definitions that a subpath makes for its own use, such as the state of a flow. Tools do not count them
+ * among the user's rules and data, and `moveEntities` does not follow them.
+ */
+export function markInternal(definitions: readonly Definition[]): void {
+  for (const definition of definitions) Object.assign(definition, { internal: true });
+}
+
+export function isInternal(definition: Definition): boolean {
+  return (definition as Spec).internal === true;
 }
 
 /** Components of every kind share one set of names; each other kind has its own. */

@@ -1,5 +1,6 @@
-import { REPLICA, type Spec, keyOf } from '../common/definition';
+import { type Spec, keyOf } from '../common/definition';
 import { fail } from '../common/errors';
+import { REPLICA } from '../context/replicas';
 import type { EventSpec } from '../define/event';
 import type { Engine } from '../dispatch/engine';
 

@@ -1,6 +1,6 @@
-import { isDeadEnd } from '../common/dead-end';
 import type { Entity, World } from '../index';
 import { checkPrompt, damaged } from './check-state';
+import { isDeadEnd } from './dead-end';
 import { isBlocked, listOptions, promptTask, updateOffers } from './offers';
 import { answersToTry, checkPicks } from './picks';
 import { attempt } from './rejection';

@@ -6,10 +6,10 @@ import {
   describe,
   expectThat,
 } from '../common/checks';
-import { EmptyRange } from '../common/dead-end';
 import { isRecord } from '../common/plain-data';
 import { KnockonError, isDefinition } from '../index';
 import type { Catalog } from './catalog';
+import { EmptyRange } from './dead-end';
 import { type AnyStep, type PromptKind, StepOf } from './step';
 import type { Task } from './task';
 

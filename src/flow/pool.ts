@@ -11,6 +11,7 @@ import {
   resource,
   system,
 } from '../index';
+import { markInternal } from '../internal';
 
 /** A number of places that flows take turns to hold, such as the tills of a shop. */
 export interface Pool {
@@ -38,6 +39,7 @@ export class PoolSpec implements Pool {
     readonly capacity: number,
   ) {
     this.occupancy = resource<Occupancy>(`knockon/pool ${name}`, { default: { held: 0, queues: [] } });
+    markInternal([this.occupancy]);
   }
 }
 
@@ -49,6 +51,7 @@ export const Ticket = component<{ flow: Entity; pool: Resource<Occupancy>; prior
     format: ({ flow, pool, priority }) => `#${flow} waits for ${pool.name} at priority ${priority}`,
   },
 );
+markInternal([Ticket]);
 
 /** The usual priority needs no new string. */
 const queueKey = ({ name }: Resource<Occupancy>, priority: number): string =>

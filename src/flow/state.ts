@@ -1,6 +1,6 @@
 import type { List } from '../common/append-list';
-import { FLOW_OWNER } from '../common/definition';
 import { type Entity, component, entityEvent, formatValue, globalEvent, relation, tag } from '../index';
+import { markInternal } from '../internal';
 import type { ChoiceMarker } from './choice';
 import { ANSWER } from './received';
 import { type PromptKind, type StepKind, describeStep } from './step';
@@ -85,7 +85,7 @@ function describeFlow({ tasks }: StoredFlow): string {
 export const FlowState = component<StoredFlow>('knockon/Flow', { copy: false, format: describeFlow });
 
 /** From a flow to the entity that it stops with. */
-export const OwnedBy = relation(FLOW_OWNER, { onTargetDespawn: 'despawn' });
+export const OwnedBy = relation('knockon/Flow owner', { onTargetDespawn: 'despawn' });
 
 /** All that the player who is asked may know of a prompt. */
 export interface StoredPrompt {
@@ -126,3 +126,5 @@ export const Alarm = entityEvent<number>('knockon/Alarm', { immutable: true });
 export const Answer = globalEvent<{ player: string; prompt: Entity; picks: readonly unknown[] }>(ANSWER, {
   immutable: true,
 });
+
+markInternal([FlowState, OwnedBy, PromptState, AskedBy, Changing, Alarm, Answer]);

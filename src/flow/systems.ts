@@ -10,6 +10,7 @@ import {
   globalEvent,
   system,
 } from '../index';
+import { markInternal } from '../internal';
 import { giveAnswer } from './automatic';
 import { type Listed, listedBy } from './catalog';
 import { checkPrompt, damaged } from './check-state';
@@ -151,5 +152,7 @@ export function flows(definitions: readonly FlowDefinition[]): System[] {
   const listed = definitions.map(toListed);
   const events = listed.flatMap((item) => (item.kind === 'flow' ? item.waitsFor : []));
   const own = [...new Set([...listed, ...events])].map(systemFor);
-  return [takeAnswers, takeAlarms, stopDespawned, countTickets, ...own];
+  const all = [takeAnswers, takeAlarms, stopDespawned, countTickets, ...own];
+  markInternal(all);
+  return all;
 }

@@ -8,6 +8,7 @@ import {
   index,
   system,
 } from '../index';
+import { markInternal } from '../internal';
 import { Inbox, type Occurrence, listMessages, takeList } from './inbox';
 import type { Run } from './run';
 import type { Scheduler } from './scheduler';
@@ -18,6 +19,7 @@ export const EventWaiter = component<{ flow: Entity; event: string; entity?: Ent
   format: ({ flow, event, entity }) =>
     `#${flow} waits for ${event}${entity === undefined ? '' : ` on #${entity}`}`,
 });
+markInternal([EventWaiter]);
 
 const keyOf = (event: string, entity: Entity | undefined): string => `${entity ?? 'any'} ${event}`;
 const ByEvent = index('knockon/Listener by event', EventWaiter, ({ event, entity }) => keyOf(event, entity));

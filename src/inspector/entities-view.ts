@@ -1,5 +1,5 @@
 import { isRecord } from '../common/plain-data';
-import { FlowState, PromptState } from '../flow/state';
+import { Answer, FlowState, PromptState } from '../flow/state';
 import type { AnyComponent, AnyResource, Entity, Reader, World } from '../index';
 import type { Cursor } from './cursor';
 import { type TabView, button, h, searchBox } from './dom';
@@ -40,7 +40,7 @@ function describeResources(world: World): HTMLElement[] {
 }
 
 /** A query for flows would make any other world register their components. */
-const hasFlows = (world: World): boolean => world.systems().some(({ name }) => name === 'knockon/answers');
+const hasFlows = (world: World): boolean => world.systems().some(({ on }) => on.includes(Answer));
 
 /** Each flow with its call stack, and each prompt. A world with very many shows only the first. */
 function describeFlows(reader: Reader): HTMLElement[] {

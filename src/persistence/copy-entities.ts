@@ -1,6 +1,6 @@
 import { type EntryList, INSERT, SPAWN, toEntryList } from '../structural/insert';
 import { checkOptions, describe, expectThat } from '../common/checks';
-import { type Entity, FLOW_OWNER } from '../common/definition';
+import type { Entity } from '../common/definition';
 import { KnockonError, fail } from '../common/errors';
 import type { ComponentSpec } from '../define/component';
 import { type Entries, type Entry, entry } from '../define/entry';
@@ -109,12 +109,12 @@ export function copyEntities(
   );
 }
 
-/** Adds all that would be despawned along with these entities, except flows: they cannot run in another world. */
+/** Adds all that would be despawned along with these entities, except a subpath's own: a flow cannot run in another world. */
 function addDependants(world: World, entities: Set<Entity>): void {
   const { store, features } = engineOf(world);
   const owners = store.relations
     .map(({ spec }) => spec)
-    .filter(({ name, onTargetDespawn }) => onTargetDespawn === 'despawn' && name !== FLOW_OWNER);
+    .filter(({ internal, onTargetDespawn }) => onTargetDespawn === 'despawn' && !internal);
   // The new ids follow this order, which must not depend on which relation the world met first.
   owners.sort((a, b) => (a.name < b.name ? -1 : 1));
   for (const entity of entities)

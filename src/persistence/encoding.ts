@@ -34,13 +34,11 @@ export function builtInNamed(key: string): Definition | undefined {
 }
 
 function refuseUnknown(key: string): never {
-  // Users never hold the definitions that `flows` makes.
-  const fix = key.includes(' knockon/')
-    ? 'Give the world flows([…]) with every flow, choice and pool'
-    : 'List it in definitions';
   return fail(
     'unknown-definition',
-    `The data names the ${printable(key.slice(0, 200))}, which no system here declares. ${fix}; or, if it is gone, migrate the data.`,
+    `The data names the ${printable(key.slice(0, 200))}, which no system here declares. ` +
+      'List it in definitions; or, if it is gone, migrate the data. ' +
+      'Did a flow store it? Give the world flows([…]) with every flow, choice and pool.',
   );
 }
 

@@ -1,7 +1,6 @@
 import { checkOptions, expectThat } from '../common/checks';
 import { fail } from '../common/errors';
 import { sha256, toHex } from '../common/hash';
-import { type Reload, reloads } from '../common/last-load';
 import type { World } from '../define/world';
 import type { Engine } from '../dispatch/engine';
 import { engineOf } from '../world/internals';
@@ -115,6 +114,12 @@ export function save(world: World, options: SaveOptions = {}): string {
   if (options.check) checkDefinitions(engineOf(world), state);
   return writeSave(version, state).json;
 }
+
+/** Puts a copy of a world back to its last `load`. React hydrates from that state, which the server rendered. */
+export type Reload = (copy: World) => void;
+
+/** By world. It has an entry only on a page, and only once a commit has followed the load. */
+export const reloads = /* @__PURE__ */ new WeakMap<object, Reload>();
 
 /** From the next commit on, the hooks need `reload` to hydrate. A server does not pay to keep the text. */
 function keepForHydration(engine: Engine, reload: Reload): void {

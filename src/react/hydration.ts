@@ -1,6 +1,6 @@
 import { useTransition } from 'react';
-import { type Reload, reloads } from '../common/last-load';
 import { type World, fork } from '../index';
+import { type Reload, reloads } from '../internal';
 import type { Source } from './commits';
 
 /** Held weakly, since a copy is needed only while a part of the page hydrates. */
@@ -17,7 +17,7 @@ export function asRendered(source: Source, isServerRender: boolean): Source {
   if (reload === undefined) return source;
   let copy = copies.get(reload)?.deref();
   if (copy === undefined) {
-    reload((copy = fork(source as World)) as never);
+    reload((copy = fork(source as World)));
     copies.set(reload, new WeakRef(copy));
   }
   return copy;

@@ -1,6 +1,7 @@
 import { type Entity, NO_ENTITY } from '../common/definition';
 import { fail } from '../common/errors';
 import { ReaderBase } from '../context/reader';
+import { worldBehind } from '../context/replicas';
 import { type ComponentSpec, Name } from '../define/component';
 import type { IndexSpec } from '../define/index-definition';
 import type { Reader } from '../define/reader';
@@ -8,7 +9,6 @@ import type { AnyResource } from '../define/resource';
 import { toTerm } from '../define/term';
 import type { Engine } from '../dispatch/engine';
 import type { Grouping } from '../indexes/grouping';
-import { WORLD } from '../relations/related';
 import { ENGINE } from '../world/internals';
 import type { Dependent } from './dependency';
 import { ReadIndex } from './read-index';
@@ -173,8 +173,8 @@ type HasEngine = { readonly [ENGINE]?: Engine } | undefined;
 
 /** The one recording reader of a world or a replica. There is none for any other source. */
 export function recordingReaderOf(source: Reader): RecordingReader | undefined {
-  const mirror = (source?.related as { [WORLD]?: HasEngine } | undefined)?.[WORLD];
-  const engine = (mirror ?? (source as HasEngine))?.[ENGINE];
+  const mirror = worldBehind(source);
+  const engine = ((mirror ?? source) as HasEngine)?.[ENGINE];
   if (engine === undefined) return undefined;
   if (!readers.has(engine)) readers.set(engine, new RecordingReader(new ReadIndex(engine, mirror && source)));
   return readers.get(engine);

@@ -1,12 +1,10 @@
 import type { Entity } from '../common/definition';
 import { expectWorld } from '../common/wrong-world';
 import { ReaderBase } from '../context/reader';
+import { worldBehind } from '../context/replicas';
 import type { Relation } from '../define/component';
 import type { Reader } from '../define/reader';
 import type { Grouping } from '../indexes/grouping';
-
-/** A replica's `related` has the world behind it under this key. */
-export const WORLD = /* @__PURE__ */ Symbol.for('knockon.world');
 
 /** A reader that records its reads has this method. It records one target, and gives the grouping. */
 type Recording = { recordSources?(target: Entity, relation: Relation): Grouping };
@@ -15,7 +13,7 @@ type Recording = { recordSources?(target: Entity, relation: Relation): Grouping 
 function groupingOf(reader: Reader & Recording, target: Entity, relation: Relation): Grouping | undefined {
   expectWorld(typeof reader?.related === 'function', 'The reader', 'a world, a ctx or a replica', reader);
   if (reader.recordSources) return reader.recordSources(target, relation);
-  const source = (reader.related as { [WORLD]?: Reader })[WORLD] ?? reader;
+  const source = worldBehind(reader) ?? reader;
   if (source.related !== ReaderBase.prototype.related) return undefined;
   const engine = (source as unknown as ReaderBase)['readable']();
   return engine.features.relations.grouping(relation);

@@ -1,4 +1,6 @@
+import { isBuiltIn } from '../common/definition';
 import { type TracedStep, type World, onTrace } from '../index';
+import { isInternal } from '../internal';
 
 /** Counts what ran in any number of worlds. Rejected calls count; simulated ones do not. */
 export interface RuleCoverage {
@@ -10,11 +12,8 @@ export interface RuleCoverage {
   readonly eventsNeverReceived: readonly string[];
 }
 
-/** The systems and events of flows have such names. They are not the user's rules. */
-const isLibrary = (name: string): boolean => name.startsWith('knockon/');
-
 const missing = (all: Set<string>, found: Set<string>): string[] =>
-  [...all].filter((name) => !found.has(name) && !isLibrary(name)).sort();
+  [...all].filter((name) => !found.has(name)).sort();
 
 /**
  * Finds the rules that your tests never reach.
@@ -34,14 +33,16 @@ export function ruleCoverage(): RuleCoverage {
   function count({ name, event, runs }: TracedStep): void {
     // The other runs that have no event are `init`, `dispose` and one-offs.
     if (event || name === 'runSystem') for (const { system } of runs) ran.add(system);
-    if (!event?.sendable || name.startsWith('knockon:')) return;
+    if (!event?.sendable || isBuiltIn(event) || isInternal(event)) return;
     sent.add(name);
     if (runs.length > 0) received.add(name);
   }
 
   return {
     watch(world) {
-      const listSystems = (): void => world.systems().forEach(({ name }) => systems.add(name));
+      const listSystems = (): void => {
+        for (const system of world.systems()) if (!isInternal(system)) systems.add(system.name);
+      };
       onTrace(world, ({ steps }) => {
         listSystems();
         const nodes = [...steps];

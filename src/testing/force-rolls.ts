@@ -1,4 +1,6 @@
+import { checkArgument } from '../common/checks';
 import { KnockonError, type Roll, type World, equalValues, formatValue, interceptRandom } from '../index';
+import { ROLLS, engineOf } from '../internal';
 
 /** A script of rolls that a world is following. */
 export interface ForcedRolls {
@@ -56,23 +58,17 @@ function resultOf({ method, args }: Roll, value: unknown): unknown {
  * forceRolls(world, [20, true]); // int(1, 20) gives 20, and then chance(0.1) comes up
  */
 export function forceRolls(world: World, values: readonly unknown[]): ForcedRolls {
-  if (!Array.isArray(values)) {
-    throw new KnockonError(
-      'bad-argument',
-      `The rolls to force must be an array, not ${formatValue(values)}.`,
-    );
-  }
+  checkArgument(Array.isArray(values), `The rolls to force must be an array, not ${formatValue(values)}.`);
   const script = [...values];
   /** The roll that used each value. Those at or past the present position in the random stream were undone. */
   const used: Roll[] = [];
-  let next = 0;
-  let peeking = false;
+  const usedBefore = (end: number): number => used.filter(({ position }) => position < end).length;
   let active = true;
 
   scripts.get(world)?.stop();
   const release = interceptRandom(world, (roll) => {
-    next = used.filter(({ position }) => position < roll.position).length;
-    if (peeking || next === script.length) return roll.value;
+    const next = usedBefore(roll.position);
+    if (next === script.length) return roll.value;
     const result = resultOf(roll, script[next]);
     if (result === IMPOSSIBLE) {
       const call = `random.${roll.method}(${roll.args.map((arg) => formatValue(arg)).join(', ')})`;
@@ -90,15 +86,7 @@ export function forceRolls(world: World, values: readonly unknown[]): ForcedRoll
 
   const forced: ForcedRolls = {
     get remaining() {
-      if (!active) return 0;
-      // Only a roll tells the position in the random stream.
-      peeking = true;
-      try {
-        world.simulate(() => world.run((ctx) => ctx.random.float()));
-      } finally {
-        peeking = false;
-      }
-      return script.length - next;
+      return active ? script.length - usedBefore(engineOf(world).store.counters[ROLLS]) : 0;
     },
     stop() {
       active = false;

@@ -1,4 +1,5 @@
 import type * as FastCheck from 'fast-check';
+import { checkArgument, checkOptions } from '../common/checks';
 import { KnockonError, type Trace, formatValue } from '../index';
 import { type DescribedGame, type Failure, type Game, playGame } from './play-game';
 import { type PromptMove, callFor } from './prompt-moves';
@@ -36,8 +37,6 @@ interface Counterexample<C> {
   readonly failure: Failure;
 }
 
-const OPTIONS = ['setup', 'command', 'play', 'invariants', 'games', 'maxCommands', 'seed'];
-
 /** Up to this many commands, every pair of them is tried for removal. */
 const PAIRS_UP_TO = 16;
 
@@ -45,22 +44,18 @@ const playsPrompts = (options: { command?: unknown; play?: unknown }): options i
   options?.command === undefined && options?.play === undefined;
 
 function checkArguments<C>(fc: { check?: unknown }, options: FuzzOptions<C>): void {
-  const need = (holds: boolean, message: string): void => {
-    if (!holds) throw new KnockonError('bad-argument', message);
-  };
-  need(typeof fc?.check === 'function', "fuzz takes fast-check first: import fc from 'fast-check'.");
+  checkArgument(typeof fc?.check === 'function', "fuzz takes fast-check first: import fc from 'fast-check'.");
   const usesPrompts: boolean = playsPrompts(options);
-  const unknown = Object.keys(options ?? {}).find((key) => !OPTIONS.includes(key));
-  need(unknown === undefined, `fuzz has no option "${unknown}". Its options are: ${OPTIONS.join(', ')}.`);
-  need(
+  checkOptions('fuzz', options ?? {}, 'setup, command, play, invariants, games, maxCommands, seed');
+  checkArgument(
     usesPrompts || typeof options.command?.generate === 'function',
     'The command of fuzz must be a fast-check arbitrary.',
   );
   for (const key of usesPrompts ? (['setup'] as const) : (['setup', 'play'] as const)) {
-    need(typeof options?.[key] === 'function', `The ${key} of fuzz must be a function.`);
+    checkArgument(typeof options?.[key] === 'function', `The ${key} of fuzz must be a function.`);
   }
   const invariants = options.invariants ?? {};
-  need(
+  checkArgument(
     typeof invariants === 'object' &&
       !(invariants instanceof Map) &&
       Object.values(invariants).every((holds) => typeof holds === 'function'),
@@ -68,7 +63,10 @@ function checkArguments<C>(fc: { check?: unknown }, options: FuzzOptions<C>): vo
   );
   for (const key of ['games', 'maxCommands'] as const) {
     const count = options[key] ?? 1;
-    need(Number.isSafeInteger(count) && count >= 1, `The ${key} of fuzz must be a whole number from 1 up.`);
+    checkArgument(
+      Number.isSafeInteger(count) && count >= 1,
+      `The ${key} of fuzz must be a whole number from 1 up.`,
+    );
   }
 }
 

@@ -12,8 +12,8 @@ import {
   equalValues,
   formatValue,
   isDefinition,
-  onTrace,
 } from '../index';
+import { type EventSpec, engineOf } from '../internal';
 import { attempt, checkSettled, showTrace } from './attempt';
 import { hiddenMismatch } from './mismatch';
 
@@ -148,8 +148,8 @@ class ScenarioResult<R> implements Aftermath<R> {
   #occurrences(event: AnyEvent): Aftermath<R>['events'] {
     if (!isDefinition(event) || event.kind !== 'event')
       throw new KnockonError('wrong-kind', `Expected an event's definition, but got ${formatValue(event)}.`);
-    const derived = /^knockon:(Enter|Exit)\(/.test(event.name);
-    if (derived && !this.#received.includes(event)) {
+    const { role } = event as AnyEvent as EventSpec;
+    if ((role === 'Enter' || role === 'Exit') && !this.#received.includes(event)) {
       const message = `No system receives ${event.name}, so the world does not send it. Use thenHas or world.on.`;
       throw new KnockonError('bad-argument', message);
     }
@@ -173,19 +173,6 @@ class ScenarioResult<R> implements Aftermath<R> {
   }
 }
 
-/** Events are delivered only after a commit, so inside a transaction or simulation `thenNoEvent` would always hold. */
-function checkAlone(world: World): void {
-  try {
-    // Nothing tells whether one is open, but `onTrace` refuses to start in one.
-    onTrace(world, () => {})();
-  } catch (error) {
-    if (!(error instanceof KnockonError) || error.code !== 'busy') return;
-    const message =
-      'when cannot be part of a transaction or simulation, where no event is committed. Call it outside, or on a fork.';
-    throw new KnockonError('busy', message);
-  }
-}
-
 /**
  * Runs `act`, and keeps what it did to the world for the checks that follow. If `act` throws, so does this,
  * with the trace in the message and the original as `cause`.
@@ -198,7 +185,8 @@ function checkAlone(world: World): void {
 export function when<R>(world: World, act: (world: World) => R): Aftermath<R> {
   expectWorld(world instanceof World, 'The first argument of when', 'a world', world);
   if (typeof act !== 'function') refuseArgument('when takes a function after the world', act);
-  checkAlone(world);
+  // Events are delivered only after a commit, so in a transaction `thenNoEvent` would always hold.
+  engineOf(world).checkIdle('when');
   const events: Aftermath<R>['events'][number][] = [];
   const stop = world.on('*', (event, payload, entity) => void events.push({ event, payload, entity }));
   try {

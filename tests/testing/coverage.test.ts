@@ -1,4 +1,6 @@
 import { Halt, entityEvent, globalEvent, system, tag } from 'knockon';
+import { choice, choose, flow, flows, start, until } from 'knockon/flow';
+import { Connected } from 'knockon/server';
 import { given, ruleCoverage } from 'knockon/testing';
 import { expect, test } from 'vitest';
 
@@ -45,4 +47,23 @@ test('a system added later is not covered by its init, but is by runSystem', () 
   expect(coverage.systemsNeverRun).toEqual(['late']);
   world.runSystem(late);
   expect(coverage.systemsNeverRun).toEqual([]);
+});
+
+test("the library's own systems and events are left out, and yours count whatever their names", () => {
+  const Pick = choice<number>('Pick');
+  const wait = flow(
+    'wait',
+    function* () {
+      yield* choose(Pick, { by: 'ann', options: [1] });
+      yield* until(Creak);
+    },
+    { waitsFor: [Creak] },
+  );
+  const mine = system({ name: 'knockon/mine', on: Open, run() {} });
+  const coverage = ruleCoverage();
+  const world = coverage.watch(given({ systems: [mine, ...flows([wait, Pick])] }));
+  world.run((ctx) => start(ctx, wait()));
+  world.send(Connected, { player: 'ann' });
+  expect(coverage.systemsNeverRun).toEqual(['knockon/mine']);
+  expect(coverage.eventsNeverReceived).toEqual([]);
 });

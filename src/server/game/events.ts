@@ -1,4 +1,5 @@
 import { type AnyEvent, type System, globalEvent } from '../../index';
+import { markInternal } from '../../internal';
 import type { Game } from './game';
 
 interface AboutPlayer {
@@ -17,8 +18,10 @@ export const Seated = /* @__PURE__ */ globalEvent<AboutPlayer>('knockon/Seated')
 /** Sent by `host.unseat`. If the rules reject it, the player keeps the seat. */
 export const Unseated = /* @__PURE__ */ globalEvent<AboutPlayer>('knockon/Unseated');
 
-export const isHostEvent = (event: unknown): boolean =>
-  [Connected, Disconnected, Seated, Unseated].some((one) => one === event);
+const HOST_EVENTS = [Connected, Disconnected, Seated, Unseated];
+markInternal(HOST_EVENTS);
+
+export const isHostEvent = (event: unknown): boolean => HOST_EVENTS.some((one) => one === event);
 
 /** Whether a system or a share of the game could get this event. */
 export function receives({ systems, definitions = [], shares }: Game<never>, event: AnyEvent): boolean {

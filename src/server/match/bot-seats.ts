@@ -1,9 +1,9 @@
 import type { Bot } from '../../bots/bot';
 import { checkArgument } from '../../common/checks';
-import { unlessDeadEnd } from '../../common/dead-end';
-import { setGameOf } from '../../common/game-identity';
+import { unlessDeadEnd } from '../../flow/dead-end';
 import type { Prompt } from '../../flow/prompts';
 import { type Entity, KnockonError, type Outcome, equalValues, fork } from '../../index';
+import { setGameOf } from '../../internal';
 import { hostingOf } from '../game/flows';
 import type { Game } from '../game/game';
 import { nextTurn } from '../time/timeouts';

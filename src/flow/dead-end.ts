@@ -1,4 +1,4 @@
-import { KnockonError } from './errors';
+import { KnockonError } from '../index';
 
 /** The error of a `chooseNumber` that has no number to offer. */
 export class EmptyRange extends KnockonError {}
