@@ -2,6 +2,7 @@ import { USAGE, parseOptions } from './harness/options.js';
 import { prepare } from './harness/prepare.js';
 import { report } from './harness/report.js';
 import { runAlone, runInterleaved } from './harness/rounds.js';
+import { loadWorkloads } from './workloads/index.js';
 
 function quit(message) {
   console.error(message);
@@ -19,9 +20,9 @@ if (options.help) {
   process.exit();
 }
 
-await prepare();
+await prepare(options.beside);
 // The workloads import the build, so they cannot be loaded sooner.
-const { workloads } = await import('./workloads/index.js');
+const workloads = await loadWorkloads();
 
 function isAvailable(workload, name) {
   const reason = workload.optional?.[name]?.();
@@ -29,12 +30,18 @@ function isAvailable(workload, name) {
   return reason === undefined;
 }
 
+/** The contenders that run for this one. `npm run check:size` measures only today's bundle. */
+function runsOf(workload, name) {
+  if (options.beside === undefined) return isAvailable(workload, name) ? [name] : [];
+  return name.startsWith('knockon') && workload.name !== 'bundle' ? [name, `${name}@${options.beside}`] : [];
+}
+
 const chosen = workloads
   .map((workload) => ({
     workload,
-    names: Object.keys(workload.contenders).filter(
-      (name) => options.selects(`${workload.name}/${name}`) && isAvailable(workload, name),
-    ),
+    names: Object.keys(workload.contenders)
+      .filter((name) => options.selects(`${workload.name}/${name}`))
+      .flatMap((name) => runsOf(workload, name)),
   }))
   .filter(({ names }) => names.length > 0);
 const ids = chosen.flatMap(({ workload, names }) => names.map((name) => `${workload.name}/${name}`));

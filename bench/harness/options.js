@@ -8,6 +8,7 @@ export const USAGE = `Usage: npm run -s bench -- [pattern ...] [options]
   --rounds N   Timed rounds in each process (5).
   --time MS    The length of a round (100). The warm-up is three rounds long.
   --scale N    Multiply each size by N (1).
+  --beside V   Compare Knockon with its release V, by processor time, and not with other libraries.
   --quick      Three rounds of 50 ms, without the strict and uncompiled variants.
   --check      Time nothing: do each contender's work twice, and check the answers.
   --alone      Run one contender in this process, for a profiler.
@@ -30,6 +31,7 @@ export function parseOptions(args) {
       rounds: text,
       time: text,
       scale: text,
+      beside: text,
       quick: flag,
       check: flag,
       alone: flag,

@@ -1,5 +1,14 @@
 import { execSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
@@ -20,12 +29,17 @@ export function buildPackage() {
   if (inputs.some((file) => modified(root, file) > built)) shell('npx tsup --silent --no-dts', root);
 }
 
+const folderOf = (version) => join(root, '.tmp/releases', version);
+
+/** Today's benchmark has a copy in the folder of a release, where its imports lead to that release's build. */
+export const benchOf = (version) => join(folderOf(version), 'bench');
+
 /** Builds a release from git history, as it was built then, and gives its folder. Later runs use that build. */
 export function buildRelease(version) {
   const commits = JSON.parse(readFileSync(join(root, 'scripts/release/commits.json'), 'utf8'));
   if (!Object.hasOwn(commits, version))
     throw new Error(`There is no release "${version}". The releases are ${Object.keys(commits).join(', ')}.`);
-  const folder = join(root, '.tmp/releases', version);
+  const folder = folderOf(version);
   if (existsSync(folder)) return folder;
   const unfinished = `${folder}-unfinished`;
   rmSync(unfinished, { recursive: true, force: true });
@@ -64,9 +78,16 @@ function bundleExamples() {
   });
 }
 
-/** Brings the build, the peers and the examples up to date. */
-export async function prepare() {
+/** Brings the build, the peers and the examples up to date, and the copy for a release if one is named. */
+export async function prepare(release) {
   buildPackage();
   installPeers();
   await bundleExamples();
+  if (release === undefined) return;
+  buildRelease(release);
+  rmSync(benchOf(release), { recursive: true, force: true });
+  cpSync(bench, benchOf(release), {
+    recursive: true,
+    filter: (path) => path !== join(bench, 'node_modules'),
+  });
 }

@@ -54,6 +54,16 @@ function costs({ workload, figures }) {
   });
 }
 
+/** Each contender beside itself on a release. For a size too, a ratio above 1 means that today is better. */
+function changes({ workload, figures }, release) {
+  return [...figures.values()].flatMap((today) => {
+    const before = figures.get(`${today.name}@${release}`);
+    if (before === undefined) return [];
+    const ratio = workload.once ? before.value / today.value : today.value / before.value;
+    return [[workload.name, today.name, today.text, before.text, ratioText(ratio)]];
+  });
+}
+
 function table(head, rows) {
   if (rows.length === 0) return '';
   const widths = head.map((_, at) => Math.max(3, ...[head, ...rows].map((row) => row[at]?.length ?? 0)));
@@ -76,10 +86,17 @@ function conditions({ runs, rounds, time, scale }) {
 export function report(results, options) {
   const all = results.map((result) => ({ workload: result.workload, figures: figuresOf(result) }));
   const variantHeads = Object.values(VARIANTS).flatMap(({ label }) => [label, 'Ratio']);
-  const parts = [
-    table(['Work', 'Contender', 'Figure', 'Beside', 'Its figure', 'Ratio'], all.flatMap(comparisons)),
-    table(['Work', 'Contender', '`strict: false`', ...variantHeads], all.flatMap(costs)),
-    conditions(options),
-  ];
-  return parts.filter(Boolean).join('\n\n');
+  const { beside } = options;
+  const tables = beside
+    ? [
+        table(
+          ['Work', 'Contender', 'Today', beside, 'Ratio'],
+          all.flatMap((one) => changes(one, beside)),
+        ),
+      ]
+    : [
+        table(['Work', 'Contender', 'Figure', 'Beside', 'Its figure', 'Ratio'], all.flatMap(comparisons)),
+        table(['Work', 'Contender', '`strict: false`', ...variantHeads], all.flatMap(costs)),
+      ];
+  return [...tables, conditions(options)].filter(Boolean).join('\n\n');
 }

@@ -1,6 +1,8 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { totalmem } from 'node:os';
+import { join } from 'node:path';
+import { bench, benchOf } from './prepare.js';
 import { openSession } from './session.js';
 
 /** Node's default is too small for the largest worlds at `--scale 10`. */
@@ -35,13 +37,16 @@ async function runRounds(workload, contenders, { check, rounds, time }) {
 }
 
 /** The process starts with its first round, so that it never loads while another is being timed. */
-function inOwnProcess(workload, name, scale) {
+function inOwnProcess(workload, name, { scale, beside }) {
+  const [contender, release] = name.split('@');
+  const worker = join(release ? benchOf(release) : bench, 'harness/worker.js');
+  const args = [workload.file, workload.name, contender, scale, beside ? 'processor' : 'wall'];
   let child;
   let exited;
   return {
     name,
     async round(duration) {
-      child ??= fork(new URL('worker.js', import.meta.url), [workload.name, name, scale], {
+      child ??= fork(worker, args, {
         execArgv: [`--max-old-space-size=${HEAP_MEGABYTES}`],
         stdio: ['ignore', 2, 2, 'ipc'],
       });
@@ -68,7 +73,7 @@ export async function runInterleaved(workload, names, options) {
   const runs = workload.once || workload.slow || options.check ? 1 : options.runs;
   const pooled = new Map(names.map((name) => [name, { samples: [] }]));
   for (let run = 0; run < runs; run++) {
-    const contenders = names.map((name) => inOwnProcess(workload, name, options.scale));
+    const contenders = names.map((name) => inOwnProcess(workload, name, options));
     for (const [name, { samples, error }] of await runRounds(workload, contenders, options)) {
       pooled.get(name).samples.push(...samples);
       pooled.get(name).error ??= error;

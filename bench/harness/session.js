@@ -14,6 +14,15 @@
 /** Batches double until they take this many milliseconds, so that reading the clock costs nothing. */
 const BATCH_TIME = 5;
 
+/** Each gives milliseconds. Processor time is that of all threads, and leaves out the waits for a busy machine. */
+const CLOCKS = {
+  wall: () => performance.now(),
+  processor() {
+    const { user, system } = process.cpuUsage();
+    return (user + system) / 1000;
+  },
+};
+
 function repeat(run, count) {
   for (let done = 0; done < count; done++) run();
 }
@@ -22,7 +31,7 @@ async function repeatAsync(run, count) {
   for (let done = 0; done < count; done++) await run();
 }
 
-function timer({ run, async, units = 1, check, limit = Infinity, reset }) {
+function timer({ run, async, units = 1, check, limit = Infinity, reset }, now) {
   let sinceReset = 0;
   let batch = 1;
 
@@ -37,10 +46,10 @@ function timer({ run, async, units = 1, check, limit = Infinity, reset }) {
         sinceReset = 0;
       }
       const count = duration === 0 ? 1 : Math.min(batch, limit - sinceReset);
-      const start = performance.now();
+      const start = now();
       if (async) await repeatAsync(run, count);
       else repeat(run, count);
-      const took = performance.now() - start;
+      const took = now() - start;
       if (took < BATCH_TIME && count === batch) batch *= 2;
       elapsed += took;
       operations += count;
@@ -55,10 +64,10 @@ function timer({ run, async, units = 1, check, limit = Infinity, reset }) {
  * Sets a contender up in this process. The function that it gives runs for the given milliseconds (for 0, one
  * operation), checks the answer and returns the figure.
  */
-export async function openSession(workload, name, scale) {
+export async function openSession(workload, name, scale, clock = 'wall') {
   // Immer and boardgame.io drop their development checks.
   process.env.NODE_ENV = 'production';
   /** @type {Trial} */
   const trial = await workload.contenders[name](scale);
-  return trial.measure ? async () => ({ value: await trial.measure() }) : timer(trial);
+  return trial.measure ? async () => ({ value: await trial.measure() }) : timer(trial, CLOCKS[clock]);
 }

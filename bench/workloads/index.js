@@ -1,20 +1,3 @@
-import { bundle } from './bundle.js';
-import { cascade } from './cascade.js';
-import { chess } from './chess.js';
-import { childrenWorkloads } from './children.js';
-import { derivedWorkloads } from './derived.js';
-import { ecsWorkloads } from './ecs.js';
-import { flowWorkloads } from './flows.js';
-import { idleSystems } from './idle-systems.js';
-import { lookup } from './lookup.js';
-import { memoryWorkloads } from './memory.js';
-import { move } from './move.js';
-import { pricing } from './pricing.js';
-import { queue } from './queue.js';
-import { rollbackWorkloads } from './rollback.js';
-import { savingWorkloads } from './saving.js';
-import { threadWorkloads } from './threads.js';
-
 /**
  * @typedef {import('../harness/session.js').Trial} Trial
  *
@@ -24,6 +7,7 @@ import { threadWorkloads } from './threads.js';
  *
  * @typedef {object} Workload
  * @property {string} name
+ * @property {string} [file] Is set by `loadWorkloads`.
  * @property {Record<string, (scale: number) => Trial | Promise<Trial>>} contenders Each imports its own peer.
  * @property {Record<string, () => string | undefined>} [optional] For a contender that may be missing: why it is.
  * @property {Row[]} rows
@@ -32,22 +16,22 @@ import { threadWorkloads } from './threads.js';
  * @property {boolean} [once] The figure is a size, and is taken once.
  */
 
-/** @type {Workload[]} */
-export const workloads = [
-  ...ecsWorkloads,
-  ...threadWorkloads,
-  cascade,
-  move,
-  pricing,
-  chess,
-  ...flowWorkloads,
-  queue,
-  ...derivedWorkloads,
-  ...rollbackWorkloads,
-  idleSystems,
-  lookup,
-  ...childrenWorkloads,
-  ...savingWorkloads,
-  ...memoryWorkloads,
-  bundle,
+/** Each of these files exports workloads, or lists of them, and nothing else. */
+const FILES = [
+  ...['ecs', 'threads', 'cascade', 'move', 'pricing', 'chess', 'flows', 'queue', 'derived', 'rollback'],
+  ...['idle-systems', 'lookup', 'children', 'saving', 'memory', 'bundle'],
 ];
+
+/**
+ * A contender's process loads only its own file, since an old release lacks what the others import.
+ *
+ * @returns {Promise<Workload[]>}
+ */
+export async function loadWorkloads(files = FILES) {
+  const modules = await Promise.all(files.map((file) => import(`./${file}.js`)));
+  return modules.flatMap((module, at) =>
+    Object.values(module)
+      .flat()
+      .map((workload) => ({ ...workload, file: files[at] })),
+  );
+}
