@@ -2,6 +2,8 @@
 export { isInternal, markInternal } from './common/definition';
 export { REPLICA, registerReplica } from './context/replicas';
 export type { EventSpec } from './define/event';
+export { type NumberedPatch, type OpenCommit, beforeCommit } from './persistence/before-commit';
+export { applyCompactPatches } from './persistence/patch-stream';
 export { type Reload, reloads } from './persistence/save';
 export { ROLLS } from './store/store';
 export { runAt } from './timers/run-at';

@@ -27,6 +27,8 @@ export class Engine {
   readonly maxEvents: number;
   callObservers: readonly CallObserver[] = [];
   tracer: Tracer | undefined = undefined;
+  /** The last part of each transaction that is about to be committed. It writes nothing, and may throw. */
+  beforeCommit: (() => void) | undefined = undefined;
   derived: DerivedValues | undefined;
   disposed = false;
 

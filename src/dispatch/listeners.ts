@@ -11,11 +11,11 @@ const COMMIT = 'commit';
 
 type Listener = (...args: never[]) => void;
 
-/** Follows the order of writes, queued items and events, for `onWrite`. */
+/** Follows the order of writes, queued items and events, for `Timeline`. */
 export interface OrderObserver {
   queued(place: number, entity: Entity): void;
   /** An event is about to be kept for the listeners. */
-  posted(event: EventSpec, entity: Entity): void;
+  posted(event: EventSpec, entity: Entity, payload: unknown): void;
   /** The writes between these two may leave values as they were: drafts are stored, or links are renumbered. */
   beforeRewrite(): void;
   afterRewrite(): void;
@@ -67,7 +67,7 @@ export class Listeners {
     payload: unknown,
     forEvery = payload,
   ): void {
-    this.queue.order?.posted(event, entity);
+    this.queue.order?.posted(event, entity, payload);
     const target = event.targeted ? entity : undefined;
     // Another listener's `Enter` or `Exit` is not passed on, so what one receives does not depend on the others.
     const passedOn = !onRequest || boundSystems.length > 0;

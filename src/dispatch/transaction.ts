@@ -71,11 +71,8 @@ function rollBack(engine: Engine, to: Savepoint): void {
 
 /** An observer that fails, on data too large to write down, must not leave the commit half done. */
 function reportCommit({ store, callObservers, listeners }: Engine, cause: Commit['cause']): void {
-  // To find old values, these go back through the journal and forward again.
-  store.muted = true;
   if (listeners.commits > 0) listeners.postCommit(netChanges(store, cause));
   for (const observer of callObservers) listeners.guard(() => observer.commit?.(cause), []);
-  store.muted = false;
 }
 
 /** Makes what is in the journal final. The listeners are told at the next flush. */
@@ -121,6 +118,8 @@ function attempt(
     result = run(engine, action, entity, payload as never, start);
     if (engine.systemRegistry.settling.length > 0 && deferredAt !== engine.simulations && journal.top > top)
       settle(engine);
+    if (engine.beforeCommit && engine.depth === 1 && !engine.rejection && result !== DROPPED)
+      engine.beforeCommit();
   } catch (error) {
     rollBack(engine, start);
     if (group) group.failure = { error };
@@ -303,6 +302,7 @@ export function rewrite(engine: Engine, cause: Commit['cause'], write: () => voi
   try {
     write();
     engine.derived?.updateSilently();
+    engine.beforeCommit?.();
   } catch (error) {
     rollBack(engine, start);
     throw error;

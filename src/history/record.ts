@@ -3,7 +3,7 @@ import { type Fields, copy } from '../common/plain-data';
 import type { World } from '../define/world';
 import { TRANSACTION } from '../dispatch/transaction';
 import { field, formatOf, writeEnvelope } from '../persistence/envelope';
-import { Patcher } from '../persistence/patch';
+import { makePatch } from '../persistence/patch';
 import { captureWithinMemory, checksum, writeSave } from '../persistence/save';
 import { formatOfTimers } from '../persistence/saved-state';
 import { writeList, writeNames } from '../persistence/stored-list';
@@ -65,7 +65,6 @@ export function record(world: World, options: RecordOptions = {}): Recorder {
     'disabled',
     [...engine.systemRegistry.disabled.items.keys()].map(({ name }) => name).sort(),
   );
-  const patcher = new Patcher(engine);
   const steps: string[] = [];
   let format = 1;
   const calls: (RecordedCall | undefined)[] = [];
@@ -92,7 +91,7 @@ export function record(world: World, options: RecordOptions = {}): Recorder {
           ? [writeList('recording', 'calls', kept, kept.some(needsFormat2) ? 2 : 1)]
           : [];
       if (!whole) {
-        const patch = patcher.make();
+        const patch = makePatch(engine);
         parts.push(writeList('recording', 'changes', patch, formatOfTimers(patch)));
       }
       if ((steps.length + 1) % checksumEvery === 0) parts.push(field('checksum', `"${checksum(world)}"`));

@@ -1,4 +1,5 @@
 import { byComponents, byName } from '../store/table';
+import { Edit } from './compact-values';
 import { malformed } from './encoding';
 import type { Patch, Slice } from './patch';
 import type { SavedArray, SavedState, SavedTable } from './saved-state';
@@ -12,6 +13,9 @@ function refuse(): never {
   return malformed('patch', 'it does not follow from the save and the patches before it');
 }
 
+const over = (value: unknown, previous: unknown): unknown =>
+  value instanceof Edit ? value.apply(previous) : value;
+
 /** Writes `source` to some rows, in `target` or in a larger copy of it. */
 function write(target: SavedArray, source: SavedArray, { rows, size }: Slice): SavedArray {
   const ids =
@@ -22,7 +26,7 @@ function write(target: SavedArray, source: SavedArray, { rows, size }: Slice): S
     cells = new (target.constructor as Float64ArrayConstructor)(size * 2);
     (cells as Float64Array).set(target as Float64Array);
   }
-  rows.forEach((row, at) => (cells[row] = source[at]));
+  rows.forEach((row, at) => (cells[row] = over(source[at], cells[row])));
   return cells;
 }
 
@@ -70,10 +74,14 @@ export function patchState(state: SavedState, patches: Iterable<Patch>): SavedSt
     head = patch.head;
     systems = patch.systems ?? systems;
     for (const slice of patch.slices) applySlice(tables, slice);
+    const changed = patch.resources.map(({ name, held }) => ({
+      name,
+      held: held.map((value) => over(value, resources.get(name)?.held[0])),
+    }));
     for (const name of patch.written.resources) resources.delete(name);
     for (const id of patch.written.timers) timers.delete(id);
     for (const id of patch.written.pushes) pushes.delete(id);
-    for (const resource of patch.resources) resources.set(resource.name, resource);
+    for (const resource of changed) resources.set(resource.name, resource);
     for (const timer of patch.timers) timers.set(timer.id, timer);
     for (const push of patch.pushes) pushes.set(push.id, push);
   }

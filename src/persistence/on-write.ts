@@ -6,7 +6,7 @@ import type { AnyEvent } from '../define/event';
 import type { AnyResource } from '../define/resource';
 import type { Timer, World } from '../define/world';
 import { engineOf } from '../world/internals';
-import { WriteRecorder } from './write-recorder';
+import { timelineOf } from './timeline';
 
 /** One write to a component, a resource or a timer, as `onWrite` reports it. */
 export type Write = (
@@ -40,6 +40,5 @@ export type Write = (
  */
 export function onWrite(world: World, listener: (write: Write) => void): () => void {
   expectThat(typeof listener === 'function', 'A listener', 'a function', listener);
-  const engine = engineOf(world);
-  return ((engine.queue.order as WriteRecorder | undefined) ?? new WriteRecorder(engine)).subscribe(listener);
+  return timelineOf(engineOf(world)).subscribe(listener);
 }

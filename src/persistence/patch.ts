@@ -1,26 +1,27 @@
+import { NO_ENTITY } from '../common/definition';
 import { getOrCreate } from '../common/get-or-create';
 import type { Engine } from '../dispatch/engine';
 import type { ComponentState } from '../store/column';
-import { CELL, COLUMN, MAP_ENTRY, MOVE, MOVE_ALL, STRIDE, SWAP, VALUE } from '../store/journal';
-import { tableKeyIn } from '../store/journal-places';
-import type { ResourceColumn } from '../store/plain-column';
-import type { Table } from '../store/table';
+import { type CommitRecord, commitRecord, lastOf } from '../store/commit-record';
+import { ABSENT, UNSET } from '../store/plain-column';
+import type { Store } from '../store/store';
+import { type Table, byName } from '../store/table';
 import {
-  type TableGroup,
   allRows,
   captureHead,
   capturePush,
-  captureResources,
   captureRows,
   captureSystems,
   captureTimer,
   groupKeyOf,
   isSaved,
+  savedStatesOf,
   tableGroupsOf,
 } from './capture';
 import { type Resolve, revive } from './encoding';
 import {
   type SavedArray,
+  type SavedResource,
   type SavedState,
   type SavedTable,
   checkParts,
@@ -52,9 +53,13 @@ export interface Patch extends Pick<SavedState, 'head' | 'resources' | 'timers' 
 }
 
 export function readPatch(nodes: unknown, resolve: Resolve): Patch {
+  return checkPatch(revive('patch', nodes, resolve));
+}
+
+export function checkPatch(data: unknown): Patch {
   const { tables: _, ...parts } = partsOfState();
   const isSlice = shaped({ names: listOf(isText), size: isCount, rows: listOf(isCount), content: isTable });
-  return checkParts('patch', revive('patch', nodes, resolve), {
+  return checkParts('patch', data, {
     ...parts,
     slices: listOf(isSlice),
     written: shaped({ resources: listOf(isText), timers: listOf(isCount), pushes: listOf(isCount) }),
@@ -62,161 +67,131 @@ export function readPatch(nodes: unknown, resolve: Resolve): Patch {
   });
 }
 
-/** Where the open transaction wrote in one table. */
-class Marks {
-  /** The rows that another entity may have come to hold. */
-  readonly rows = new Set<number>();
-  readonly cells = new Map<ComponentState, Set<number>>();
-  moved = false;
-  /** The size of the table at the point that a backward walk over the journal has reached. */
-  size: number;
-
-  constructor(readonly finalSize: number) {
-    this.size = finalSize;
-  }
-
-  mark(row: number): void {
-    this.moved = true;
-    this.rows.add(row);
-  }
-
-  cellsOf(state: ComponentState): Set<number> {
-    return getOrCreate(this.cells, state, () => new Set());
-  }
+/** Where a transaction wrote in one table. */
+interface Marks {
+  /** The rows that another entity has come to hold. */
+  readonly rows: Set<number>;
+  /** Whether there are any, or the table has become shorter. */
+  readonly moved: boolean;
+  /** In the other rows: the values that were written, each as it was before. */
+  readonly cells: Map<ComponentState, Map<number, unknown>>;
 }
 
-/** Makes patches from the journal of one world. */
-export class Patcher {
-  /** The first `count` tables of the store's list, by group. A sweep replaces that list, and so drops this. */
-  readonly #indexes = new WeakMap<readonly Table[], { count: number; groups: Map<string, Table[]> }>();
+/** Gives what a patch holds for the value of a plain component or a resource. `previous` may be `ABSENT` or `UNSET`. */
+export type WriteValue = (value: unknown, previous: unknown) => unknown;
 
-  constructor(private readonly engine: Engine) {}
+/** The first `count` tables of a store's list, by group. A sweep replaces that list, and so drops this. */
+const indexes = /* @__PURE__ */ new WeakMap<
+  readonly Table[],
+  { count: number; groups: Map<string, Table[]> }
+>();
 
-  /** The patch of the transaction that is being committed. */
-  make(): Patch {
-    const { engine } = this;
-    const { store, features, systemRegistry } = engine;
-    const { journal } = store;
-    const { numbers, refs, places, top } = journal;
-    /** By the key of the table, which may have been freed. */
-    const marks = new Map<string, Marks>();
-    const marksOf = (key: string): Marks =>
-      getOrCreate(marks, key, () => new Marks(store.tablesByKey.get(key)?.entities.length ?? 0));
-    const resources = new Set<ResourceColumn>();
-    const keys = new Map<unknown, Set<number>>();
+function groupsOf({ tables }: Store): Map<string, Table[]> {
+  // The first table is that of dead entities.
+  const index = getOrCreate(indexes, tables, () => ({ count: 1, groups: new Map() }));
+  for (; index.count < tables.length; index.count++)
+    getOrCreate(index.groups, groupKeyOf(tables[index.count]), () => []).push(tables[index.count]);
+  return index.groups;
+}
 
-    for (let at = top - STRIDE; at >= 0; at -= STRIDE) {
-      const kind = numbers[at];
-      const a = numbers[at + 1];
-      const b = numbers[at + 2];
-      const c = numbers[at + 3];
-      const d = numbers[at + 4];
-      if (kind === MOVE || kind === MOVE_ALL) {
-        const toKey = tableKeyIn(store, journal, d);
-        const to = marksOf(toKey);
-        const from = marksOf(tableKeyIn(store, journal, b));
-        for (let left = kind === MOVE ? 1 : (refs[a] as unknown[]).length; left > 0; left--) {
-          to.mark(--to.size);
-          from.mark(kind === MOVE ? c : from.size);
-          from.size++;
-        }
-        // Entities that only passed through a table have not changed it.
-        if (to.size === 0 && to.finalSize === 0) marks.delete(toKey);
-      } else if (kind === SWAP) {
-        for (const row of [b, c]) marksOf(tableKeyIn(store, journal, a)).mark(row);
-      } else if (kind === MAP_ENTRY) {
-        (keys.get(refs[a]) ?? keys.set(refs[a], new Set()).get(refs[a])!).add(refs[b] as number);
-      } else if (kind === VALUE || kind === CELL || kind === COLUMN) {
-        const { key, state } = a >= 0 ? store.columns[a] : places[~a];
-        if (!isSaved(state!.spec)) continue;
-        if (key === undefined) {
-          resources.add(store.resources.get(state!.spec)!);
-          continue;
-        }
-        const table = marksOf(key);
-        const cells = table.cellsOf(state!);
-        if (kind !== COLUMN) cells.add(b);
-        else for (let row = 0; row < table.size; row++) cells.add(row);
-      }
+function marksOf(store: Store, { tables, firstValues }: CommitRecord): Map<Table, Marks> {
+  const marks = new Map<Table, Marks>();
+  for (const [key, { size, rows: before, entities }] of tables) {
+    // Entities that only passed through a table have not changed it.
+    if (key === undefined || key === store.deadTable.key || size + entities.length === 0) continue;
+    const rows = new Set<number>();
+    for (const [row, entity] of before)
+      if (row < entities.length && (row >= size || entity !== entities[row])) rows.add(row);
+    marks.set(store.tableWithKey(key), {
+      rows,
+      moved: rows.size > 0 || size !== entities.length,
+      cells: new Map(),
+    });
+  }
+  for (const [state, writes] of firstValues) {
+    if (!isSaved(state.spec) || state.spec.kind === 'tag') continue;
+    for (const { entity, previous } of writes.values()) {
+      const table = store.tableOf(entity);
+      if (table.column(state) === undefined) continue;
+      const { rows, cells } = marks.get(table)!;
+      const row = store.rowOf(entity);
+      if (!rows.has(row)) getOrCreate(cells, state, () => new Map()).set(row, previous);
     }
+  }
+  return marks;
+}
 
-    marks.delete(store.deadTable.key);
-    const { timers, frames } = features;
-    const [timerIds, pushIds] = [timers.byId, frames.pushes].map((byId) => [...(keys.get(byId) ?? [])]);
-    const groupKeys = new Set([...marks.keys()].map((key) => groupKeyOf(store.tableWithKey(key))));
-    const groups = this.#groups();
-    const slices: Slice[] = [];
-    for (const key of groupKeys) slices.push(...slicesOf(tableGroupsOf(groups.get(key)!)[0], marks));
-    return {
-      head: captureHead(engine),
-      slices,
-      written: {
-        resources: [...resources].map(({ state }) => state.spec.name),
-        timers: timerIds,
-        pushes: pushIds,
-      },
-      resources: captureResources(resources),
-      timers: timerIds
-        .filter((id) => timers.byId.items.has(id))
-        .map((id) => captureTimer(timers.byId.items.get(id)!)),
-      pushes: pushIds
-        .filter((id) => frames.pushes.items.has(id))
-        .map((id) => capturePush(id, frames.pushes.items.get(id)!)),
-      systems: keys.has(systemRegistry.systemRecords) ? captureSystems(engine) : undefined,
-    };
+/** The patch of the transaction that is being committed. Unless `writeValue` copies them, it shares the world's values. */
+export function makePatch(engine: Engine, writeValue: WriteValue = (value) => value): Patch {
+  const { store, features, systemRegistry } = engine;
+  const record = commitRecord(store);
+  const marks = marksOf(store, record);
+  const groups = groupsOf(store);
+  const slices: Slice[] = [];
+  for (const key of new Set(Array.from(marks.keys(), groupKeyOf))) {
+    const tables = groups.get(key)!;
+    addSlices(slices, tables.length === 1 ? tables : tableGroupsOf(tables)[0].tables, marks, writeValue);
   }
 
-  #groups(): Map<string, Table[]> {
-    const { tables } = this.engine.store;
-    // The first table is that of dead entities.
-    const index = getOrCreate(this.#indexes, tables, () => ({ count: 1, groups: new Map() }));
-    for (const table of tables.slice(index.count))
-      getOrCreate(index.groups, groupKeyOf(table), () => []).push(table);
-    index.count = tables.length;
-    return index.groups;
+  const names: string[] = [];
+  const resources: SavedResource[] = [];
+  for (const [{ spec }, writes] of record.firstValues) {
+    const write = writes.get(NO_ENTITY);
+    if (write === undefined || spec.opaque) continue;
+    const { value } = lastOf(write);
+    names.push(spec.name);
+    if (value !== UNSET)
+      resources.push({ name: spec.name, held: value === ABSENT ? [] : [writeValue(value, write.previous)] });
   }
+
+  const keysOf = (map: unknown): number[] => [...(record.firstEntries.get(map)?.keys() ?? [])] as number[];
+  const [timers, pushes] = [features.timers.byId, features.frames.pushes];
+  const written = { resources: names, timers: keysOf(timers), pushes: keysOf(pushes) };
+  return {
+    head: captureHead(engine),
+    slices,
+    written,
+    resources: resources.sort(byName),
+    timers: written.timers.filter((id) => timers.get(id)).map((id) => captureTimer(timers.get(id)!)),
+    pushes: written.pushes.filter((id) => pushes.get(id)).map((id) => capturePush(id, pushes.get(id)!)),
+    systems: record.firstEntries.has(systemRegistry.systemRecords) ? captureSystems(engine) : undefined,
+  };
 }
 
 /** For a few ids, a plain array is much quicker to write than a typed one. */
 const newIds = (size: number): SavedArray => (size > 16 ? new Float64Array(size) : []);
 
-function slicesOf({ states, tables }: TableGroup, marks: ReadonlyMap<string, Marks>): Slice[] {
+/** Adds the slices of one group of tables. */
+function addSlices(
+  slices: Slice[],
+  tables: readonly Table[],
+  marks: Map<Table, Marks>,
+  writeValue: WriteValue,
+): void {
+  const states = savedStatesOf(tables[0]);
+  const names = states.map(({ spec }) => spec.name);
   const size = tables.reduce((sum, { entities }) => sum + entities.length, 0);
-  const slice = (rows: number[], content: SavedTable): Slice => ({
-    names: states.map(({ spec }) => spec.name),
-    size,
-    rows,
-    content,
-  });
-  const used = tables.filter((table) => table.entities.length > 0 || marks.has(table.key));
+  const used = tables.filter((table) => table.entities.length > 0 || marks.has(table));
+  const whole = (value: unknown): unknown => writeValue(value, ABSENT);
   // Tables that differ by an opaque component are saved end to end, so a move in one shifts all the rest.
-  if (used.length > 1 && used.some((table) => marks.get(table.key)?.moved)) {
-    return [
-      slice(
-        Array.from({ length: size }, (_, row) => row),
-        captureRows(used.map(allRows), states),
-      ),
-    ];
+  if (used.length > 1 && used.some((table) => marks.get(table)?.moved)) {
+    const rows = Array.from({ length: size }, (_, row) => row);
+    return void slices.push({ names, size, rows, content: captureRows(used.map(allRows), states, whole) });
   }
-  let offset = 0;
-  const found: Slice[] = [];
+  let start = 0;
   for (const table of used) {
-    const start = offset;
-    offset += table.entities.length;
-    const marked = marks.get(table.key);
-    if (marked === undefined) continue;
-    const cut = (rows: number[], which: readonly ComponentState[]): Slice =>
-      slice(
-        rows.map((row) => start + row),
-        captureRows([[table, rows]], which, newIds),
-      );
-    const existingRows = (rows: Set<number>): number[] =>
-      [...rows].filter((row) => row < table.entities.length);
-    if (marked.moved) found.push(cut(existingRows(marked.rows), states));
-    for (const [state, cells] of marked.cells) {
-      const rows = existingRows(cells).filter((row) => !marked.rows.has(row));
-      if (rows.length > 0) found.push(cut(rows, [state]));
-    }
+    const add = (
+      rows: number[],
+      which: readonly ComponentState[],
+      write: (value: unknown, row: number) => unknown,
+    ): void => {
+      const content = captureRows([[table, rows]], which, write, newIds);
+      slices.push({ names, size, rows: start > 0 ? rows.map((row) => start + row) : rows, content });
+    };
+    const { moved, rows = [], cells = [] } = marks.get(table) ?? {};
+    if (moved) add([...rows], states, whole);
+    for (const [state, before] of cells)
+      add([...before.keys()], [state], (value, row) => writeValue(value, before.get(row)));
+    start += table.entities.length;
   }
-  return found;
 }

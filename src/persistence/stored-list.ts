@@ -24,6 +24,8 @@ interface Hints {
 /** JSON text has escapes like these only for NUL and for lone surrogates, both of which jsonb refuses. */
 const REFUSED = /\\u(?:0000|d[89a-f])/;
 
+export const isRefusedByJsonb = (json: string): boolean => json.includes('\\') && REFUSED.test(json);
+
 function withHints(name: string, list: string, order: readonly KeyOrder[], format: number): StoredPart {
   let escaped: true | undefined;
   const escape = (json: string): string =>
@@ -31,7 +33,7 @@ function withHints(name: string, list: string, order: readonly KeyOrder[], forma
       if (unit !== undefined) escaped = true;
       return unit !== undefined ? `%${unit}` : found === '%' ? '%0025' : found;
     });
-  const safe = list.includes('\\') && REFUSED.test(list) ? escape(list) : list;
+  const safe = isRefusedByJsonb(list) ? escape(list) : list;
   const hints: Hints = { order, escaped, replacement: list.includes('\uFFFD') || undefined };
   const json = JSON.stringify(hints);
   return escaped

@@ -11,6 +11,14 @@ export function tableKeyIn(store: Store, { places }: JournalSlice, table: number
   return table >= 0 ? store.tables[table].key : places[~table].key!;
 }
 
+export function placeIn(
+  store: Store,
+  { places }: JournalSlice,
+  column: number,
+): Pick<Column, 'key' | 'state'> {
+  return column >= 0 ? store.columns[column] : (places[~column] as Pick<Column, 'key' | 'state'>);
+}
+
 export function tableIn(store: Store, { places }: JournalSlice, table: number): Table {
   if (table >= 0) return store.tables[table];
   const place = places[~table];

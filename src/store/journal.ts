@@ -1,4 +1,5 @@
 import type { ComponentState } from './column';
+import type { CommitRecord } from './commit-record';
 
 // The kinds of journal entry, each with the four numbers that follow it.
 /** entity, old table, old row, new table. The entity went to the last row of the new table. */
@@ -57,6 +58,8 @@ export class Journal implements JournalSlice {
   epoch = 0;
   /** Counts the savepoints. Unlike `epoch`, it stays as it is when rows move. */
   savepoints = 0;
+  /** What `commitRecord` has decoded. */
+  record: CommitRecord | undefined = undefined;
   #idle = 0;
 
   /** Notes that the store may have to come back to this point. */
@@ -108,6 +111,7 @@ export class Journal implements JournalSlice {
     if (top === 0 && this.numbers.length > LARGE) this.#shrink();
     if (top === 0 && this.places.length > 0) this.places = [];
     this.top = top;
+    this.record = undefined;
     this.refCount = refCount;
     this.mark();
   }

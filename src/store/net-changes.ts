@@ -1,14 +1,11 @@
 import { type Entity, NO_ENTITY } from '../common/definition';
 import { equalValues } from '../common/equal-values';
-import { getOrCreate } from '../common/get-or-create';
 import type { Relation } from '../define/component';
 import type { Commit, ComponentChange, LinkChange, ResourceChange } from '../define/outcome';
 import type { AnyResource } from '../define/resource';
 import type { ComponentState } from './column';
-import { CELL, COLUMN, COUNTER, MAP_ENTRY, MOVE, MOVE_ALL, STRIDE, VALUE } from './journal';
-import { columnIn, tableIn } from './journal-places';
-import { ABSENT, type Link, PlainColumn } from './plain-column';
-import { revertEntry, rewind, unbox } from './revert';
+import { commitRecord, lastOf } from './commit-record';
+import { ABSENT, type Link, UNSET } from './plain-column';
 import type { Store } from './store';
 import { byName } from './table';
 
@@ -33,81 +30,40 @@ export function changeOf(previous: unknown, value: unknown): Omit<ResourceChange
     : { kind: 'changed', previous, value };
 }
 
-/** Undoes the writes to values in a part of the journal, and gives the components that they touched, by entity. */
-export function goBack(store: Store, from = 0, to = store.journal.top): Map<Entity, Set<ComponentState>> {
-  const { journal } = store;
-  const touched = new Map<Entity, Set<ComponentState>>();
-  const statesOf = (entity: Entity): Set<ComponentState> => getOrCreate(touched, entity, () => new Set());
-  for (let at = to - STRIDE; at >= from; at -= STRIDE) {
-    const { numbers } = journal;
-    const kind = numbers[at];
-    if (kind === MAP_ENTRY || kind === COUNTER) continue;
-    const a = numbers[at + 1];
-    const b = numbers[at + 2];
-    if (kind === MOVE || kind === MOVE_ALL) {
-      const left = tableIn(store, journal, b);
-      const entered = tableIn(store, journal, numbers[at + 4]);
-      for (const entity of (kind === MOVE ? [unbox(a)] : journal.refs[a]) as Entity[]) {
-        const states = statesOf(entity);
-        for (const state of left.states) if (!entered.column(state)) states.add(state);
-        for (const state of entered.states) if (!left.column(state)) states.add(state);
-      }
-    } else if (kind === VALUE || kind === CELL) {
-      const { entities, state } = columnIn(store, journal, a);
-      statesOf(entities[b]).add(state);
-    } else if (kind === COLUMN) {
-      const column = columnIn(store, journal, a);
-      // A whole column is journaled when many of its rows change. The others were not written.
-      const values = column instanceof PlainColumn ? column.values : undefined;
-      const before = journal.refs[b] as unknown[];
-      for (let row = 0; row < column.entities.length; row++)
-        if (!values || !Object.is(values[row], before[row])) statesOf(column.entities[row]).add(column.state);
-    }
-    revertEntry(store, journal, at);
-  }
-  return touched;
+/** The value that a reader would get for one side of a `ValueWrite`. */
+export function readable(store: Store, { spec, codec }: ComponentState, data: unknown): unknown {
+  if (data === UNSET) return store.resources.get(spec)!.defaultValue();
+  if (data === ABSENT || !codec)
+    return spec.kind === 'relation' && data !== ABSENT ? (data as Link).target : data;
+  const value = codec.read(
+    (data as number[]).map((cell) => [cell] as never),
+    0,
+  );
+  return store.strict ? Object.freeze(value) : value;
 }
 
-/**
- * The net changes of the open transaction. It finds the old values by going back to them and forward again,
- * so that writes pay nothing for it in a world where nobody asks.
- */
+/** The net changes of the transaction that is being committed. */
 export function netChanges(store: Store, cause: Commit['cause']): Commit {
-  const { top, refCount } = store.journal;
-  const linkOf = (entity: Entity, state: ComponentState): Link | undefined =>
-    state.spec.kind === 'relation'
-      ? (store.tableOf(entity).column(state)?.data(store.rowOf(entity)) as Link)
-      : undefined;
-
-  store.journal.mark();
-  const past = [...goBack(store)]
-    .sort(([a], [b]) => a - b)
-    .map(([entity, states]) => ({
-      entity,
-      lived: store.entities.slotOf(entity) !== 0,
-      values: [...states]
-        .sort((a, b) => byName(a.spec, b.spec))
-        .map((state) => [state, storedValue(store, entity, state), linkOf(entity, state)] as const),
-    }));
-  rewind(store, top, refCount);
-
+  const { moved, firstValues } = commitRecord(store);
   const spawned: Entity[] = [];
   const despawned: Entity[] = [];
   const components: ComponentChange[] = [];
   const resources: ResourceChange[] = [];
   const links: LinkChange[] = [];
-  for (const { entity, lived, values } of past) {
+  for (const [entity, lived] of [...moved].sort(([a], [b]) => a - b))
     if (lived !== (store.entities.slotOf(entity) !== 0)) (lived ? despawned : spawned).push(entity);
-    for (const [state, previous, oldLink] of values) {
-      const link = linkOf(entity, state);
-      if (link && !equalValues(link, oldLink))
-        links.push({ relation: state.spec as unknown as Relation, source: entity, ...link });
-      const value = storedValue(store, entity, state);
-      if (same(state, previous, value)) continue;
-      const change = changeOf(previous, value);
-      if (entity === NO_ENTITY) resources.push({ resource: state.spec as unknown as AnyResource, ...change });
-      else components.push({ entity, component: state.spec, ...change });
-    }
+  const writes = [...firstValues.values()].flatMap((byEntity) => [...byEntity.values()]);
+  for (const write of writes.sort((a, b) => a.entity - b.entity || byName(a.state.spec, b.state.spec))) {
+    const { entity, state } = write;
+    const data = lastOf(write).value;
+    if (state.spec.kind === 'relation' && data !== ABSENT && !equalValues(data, write.previous))
+      links.push({ relation: state.spec as unknown as Relation, source: entity, ...(data as Link) });
+    const previous = readable(store, state, write.previous);
+    const value = readable(store, state, data);
+    if (same(state, previous, value)) continue;
+    const change = changeOf(previous, value);
+    if (entity === NO_ENTITY) resources.push({ resource: state.spec as unknown as AnyResource, ...change });
+    else components.push({ entity, component: state.spec, ...change });
   }
   return { cause, spawned, despawned, components, resources, links: links.sort((a, b) => a.order - b.order) };
 }

@@ -236,7 +236,10 @@ export class ResourceColumn extends PlainColumn {
   protected override count(): void {}
 
   override stored(): unknown {
-    if (this.values[0] !== UNSET) return this.values[0];
+    return this.values[0] !== UNSET ? this.values[0] : this.defaultValue();
+  }
+
+  defaultValue(): unknown {
     // A created default is not state: it is made once, and a rollback does not take it back.
     if (this.fallback === ABSENT && this.state.spec.create) this.fallback = this.state.spec.create();
     return this.fallback;

@@ -123,13 +123,12 @@ export class Store implements ColumnHost {
 
   /** The table that had this key, made again if it has been freed. */
   tableWithKey(key: string): Table {
-    return (
-      this.tablesByKey.get(key) ??
-      this.#addTable(
-        key,
-        key.split(',').map((index) => this.states[+index]),
-      )
-    );
+    return this.tablesByKey.get(key) ?? this.#addTable(key, this.statesOf(key));
+  }
+
+  /** The components of the table with this key. */
+  statesOf(key: string | undefined): ComponentState[] {
+    return key ? key.split(',').map((index) => this.states[+index]) : [];
   }
 
   /**

@@ -11,7 +11,7 @@ import type { CallObserver, ObservedDelivery, RawDerivedChange, Tracer } from '.
 import { ITEM } from '../dispatch/queue';
 import { EventRoute } from '../dispatch/routes';
 import type { ComponentState } from '../store/column';
-import { MAP_ENTRY, STRIDE } from '../store/journal';
+import { lastOf, readJournal } from '../store/commit-record';
 import { changeOf, same, storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
 import { explain } from './explain';
@@ -286,12 +286,12 @@ export class TraceBuilder implements Tracer, CallObserver {
   }
 
   #noteTimers(run: Building<TracedRun>, floor: number): void {
-    const { numbers, refs, top } = this.engine.store.journal;
-    const { byId } = this.engine.features.timers;
-    for (let at = floor; at < top; at += STRIDE) {
-      if (numbers[at] !== MAP_ENTRY || refs[numbers[at + 1]] !== byId) continue;
-      const old = refs[numbers[at + 3]] as Timer | undefined;
-      const timer = old ?? byId.items.get(refs[numbers[at + 2]] as number);
+    const { store, features } = this.engine;
+    if (store.journal.top === floor) return;
+    for (const write of readJournal(store, floor).entries) {
+      if (write.map !== features.timers.byId) continue;
+      const old = write.previous as Timer | undefined;
+      const timer = old ?? (lastOf(write).value as Timer | undefined);
       if (timer !== undefined) run[old ? 'unscheduled' : 'scheduled'].push(timer);
       this.#note(timer?.entity);
     }

@@ -89,7 +89,7 @@ test('a patch that is damaged, newer or asks for rows that it does not give is r
     JSON.stringify({ ...file, changes: pack(vast) }),
   ])
     expect(codeOf(patch)).toBe('bad-data');
-  expect(codeOf(JSON.stringify({ ...file, format: 3 }))).toBe('newer-version');
+  expect(codeOf(JSON.stringify({ ...file, format: 4 }))).toBe('newer-version');
 });
 
 test('patches with a gap, a repeat or a swap are refused', () => {

@@ -1,89 +1,108 @@
-import { KnockonError } from '../../index';
-import type { Viewer } from '../../protocol/messages';
-import type { AboutRecord } from '../visibility/forgotten-about';
-import type { StaleRecord } from '../visibility/stale-references';
-import type { PromptRecord } from '../visibility/viewer-prompts';
-import type { AliasChange } from '../visibility/viewer-state';
+import { KnockonError, applyPatches } from '../../index';
+import { type NumberedPatch, applyCompactPatches } from '../../internal';
 import type { LifeRecord } from '../match/match-life';
 import type { Unsent } from '../match/unsent';
+import type { ViewsRecord } from '../visibility/views';
 
 /**
- * The newest format of each kind of record. Every older one must keep opening. A snapshot is in format 2 only if it
- * has `life`, which release 0.1.0 would lose. A change has `life` only after such a snapshot, which that release refuses.
+ * The formats of each kind of record. Every one must keep opening, and a record is written in the lowest that will do.
+ * A snapshot needs format 2 if it has `life`. A change needs format 3 if it has a patch or history.
  */
-const FORMATS = { match: 2, 'match-change': 1 };
+const FORMATS = { match: [1, 2], 'match-change': [1, 3] };
+const COMPACT = 3;
 
 /** Says that a player's session has had its commands up to this one processed, and this one accepted. */
 export type Receipt = readonly [player: string, session: string, id: number];
 
-type Aliases = readonly (readonly [viewer: Viewer, last: number, changes: readonly AliasChange[]])[];
-
-/** The first record of a match: all of it. */
-export interface Snapshot {
-  readonly game: string;
-  readonly players: readonly string[];
-  /** When the match began, by the host's clock. */
-  readonly started: number;
-  readonly save: string;
-  readonly aliases: Aliases;
-  /** Left out when there are none. */
-  readonly stale?: readonly StaleRecord[];
-  /** Only for a game with flows. */
-  readonly prompts?: readonly PromptRecord[];
-  /** Left out when there are none. */
-  readonly about?: readonly AboutRecord[];
+/** What both kinds of record hold. A change has only what changed. */
+interface MatchRecord extends ViewsRecord {
   /** Oldest first. */
   readonly receipts: readonly Receipt[];
   readonly life?: LifeRecord;
   readonly unsent?: Unsent;
 }
 
+/** The first record of a match: all of it. */
+export interface Snapshot extends MatchRecord {
+  readonly game: string;
+  readonly players: readonly string[];
+  /** When the match began, by the host's clock. */
+  readonly started: number;
+  readonly save: string;
+}
+
 /** Each later record: what one command, or one round of timers, changed. */
-export interface ChangeRecord {
-  readonly patches: readonly string[];
-  readonly aliases: Aliases;
-  /** The holders whose stale references changed. Left out when there are none. */
-  readonly stale?: readonly StaleRecord[];
-  /** For the players whose prompts changed. Left out when there are none. */
-  readonly prompts?: readonly PromptRecord[];
-  /** For the prompts whose `about` lost an entity. Left out when there are none. */
-  readonly about?: readonly AboutRecord[];
-  readonly receipts: readonly Receipt[];
-  readonly life?: LifeRecord;
-  readonly unsent?: Unsent;
+export interface ChangeRecord extends MatchRecord {
+  readonly patches: readonly NumberedPatch[];
   /** Marks a record that changes nothing, by which a host asks a busy one for a turn to write. */
   readonly waiting?: true;
 }
 
-export const unlessEmpty = <T>(list: readonly T[]): readonly T[] | undefined =>
-  list.length > 0 ? list : undefined;
+/** A change as it is read. In format 1 its patches are text. In format 3 they are compact, and `number` is the first one's. */
+export interface StoredChange extends Omit<ChangeRecord, 'patches'> {
+  readonly patches: readonly unknown[];
+  readonly number?: number;
+  /** That of the record's text. */
+  readonly length: number;
+}
+
+/** In format 3, an event that is in the record already is its number among the record's distinct events. */
+type CompactHistory = readonly (readonly [viewer: string | null, events: readonly (string | number)[]])[];
+
+const unlessEmpty = <T>(list: readonly T[] | undefined): readonly T[] | undefined =>
+  list?.length ? list : undefined;
 
 export function mergeChanges(changes: readonly ChangeRecord[]): ChangeRecord {
-  // A command has one change, and `flatMap` is slow.
-  if (changes.length === 1) {
-    const [{ patches, aliases, stale = [], prompts = [], about = [], receipts }] = changes;
-    return {
-      patches,
-      aliases,
-      stale: unlessEmpty(stale),
-      prompts: unlessEmpty(prompts),
-      about: unlessEmpty(about),
-      receipts,
-    };
-  }
+  if (changes.length === 1) return changes[0];
   return {
     patches: changes.flatMap(({ patches }) => patches),
     aliases: changes.flatMap(({ aliases }) => aliases),
-    stale: unlessEmpty(changes.flatMap(({ stale = [] }) => stale)),
-    prompts: unlessEmpty(changes.flatMap(({ prompts = [] }) => prompts)),
-    about: unlessEmpty(changes.flatMap(({ about = [] }) => about)),
+    stale: changes.flatMap(({ stale = [] }) => stale),
+    prompts: changes.flatMap(({ prompts = [] }) => prompts),
+    about: changes.flatMap(({ about = [] }) => about),
     receipts: changes.flatMap(({ receipts }) => receipts),
   };
 }
 
+function compactHistory(history: CompactHistory): CompactHistory {
+  const numbers = new Map<unknown, number>();
+  const once = (event: string | number): string | number =>
+    numbers.get(event) ?? (numbers.set(event, numbers.size), event);
+  return history.map(([viewer, events]) => [viewer, events.map(once)]);
+}
+
+function expandHistory(history: CompactHistory): LifeRecord['history'] {
+  const texts: string[] = [];
+  const textOf = (event: string | number): string =>
+    typeof event === 'number' ? texts[event] : texts[texts.push(event) - 1];
+  return history.map(([viewer, events]) => [viewer, events.map(textOf)]);
+}
+
 export function writeRecord(record: Snapshot | ChangeRecord): string {
-  const [knockon, format] = 'save' in record ? ['match', record.life ? 2 : 1] : ['match-change', 1];
-  return JSON.stringify({ knockon, format, ...record });
+  const { aliases, receipts, life, unsent } = record;
+  const [stale, prompts, about] = [
+    unlessEmpty(record.stale),
+    unlessEmpty(record.prompts),
+    unlessEmpty(record.about),
+  ];
+  if ('save' in record)
+    return JSON.stringify({ knockon: 'match', format: life ? 2 : 1, ...record, stale, prompts, about });
+  const { patches } = record;
+  if (patches.length === 0 && !life?.history)
+    return JSON.stringify({ knockon: 'match-change', format: 1, ...record, stale, prompts, about });
+  const fields = JSON.stringify({
+    knockon: 'match-change',
+    format: COMPACT,
+    number: patches[0]?.number,
+    aliases: unlessEmpty(aliases),
+    stale,
+    prompts,
+    about,
+    receipts: unlessEmpty(receipts),
+    life: life?.history ? { ...life, history: compactHistory(life.history) } : life,
+    unsent,
+  });
+  return `${fields.slice(0, -1)},"patches":[${patches.map(({ text }) => text).join()}]}`;
 }
 
 function readRecord(id: string, text: string, kind: keyof typeof FORMATS, lists: readonly string[]): unknown {
@@ -98,23 +117,45 @@ function readRecord(id: string, text: string, kind: keyof typeof FORMATS, lists:
     throw damaged(error);
   }
   if (typeof record?.format !== 'number') throw damaged();
-  if (record.format > FORMATS[kind]) {
-    const message = `Match "${id}" is in format ${record.format}, and this release reads up to ${FORMATS[kind]}. Upgrade Knockon.`;
+  if (!FORMATS[kind].includes(record.format)) {
+    const message = `Match "${id}" is in format ${record.format}, which this release does not know. Upgrade Knockon.`;
     throw new KnockonError('newer-version', message);
   }
+  if (record.format === COMPACT) record = { aliases: [], receipts: [], ...record };
   if (record.knockon !== kind || !lists.every((list) => Array.isArray(record[list]))) throw damaged();
   for (const list of [record.stale, record.prompts, record.about])
     if (list !== undefined && !Array.isArray(list)) throw damaged();
   for (const part of [record.life, record.unsent])
     if (part !== undefined && (typeof part !== 'object' || part === null)) throw damaged();
+  const life = record.life as LifeRecord | undefined;
+  if (life?.history) life.history = expandHistory(life.history);
   return record;
 }
 
-export function readRecords(id: string, [first, ...rest]: readonly string[]): [Snapshot, ChangeRecord[]] {
+export function readRecords(id: string, [first, ...rest]: readonly string[]): [Snapshot, StoredChange[]] {
+  const readChange = (text: string): StoredChange => ({
+    ...(readRecord(id, text, 'match-change', ['patches', 'aliases', 'receipts']) as StoredChange),
+    length: text.length,
+  });
   return [
     readRecord(id, first, 'match', ['players', 'aliases', 'receipts']) as Snapshot,
-    rest.map(
-      (text) => readRecord(id, text, 'match-change', ['patches', 'aliases', 'receipts']) as ChangeRecord,
-    ),
+    rest.map(readChange),
   ];
+}
+
+/** The save that the records add up to. A host begins with a snapshot, so the patches after one are all in one format. */
+export function saveOf({ save }: Snapshot, changes: readonly StoredChange[]): string {
+  const written = changes.filter(({ patches }) => patches.length > 0);
+  if (written.length === 0) return save;
+  if (written[0].number === undefined)
+    return applyPatches(
+      save,
+      written.flatMap(({ patches }) => patches as string[]),
+    );
+  return applyCompactPatches(
+    save,
+    written.flatMap(({ patches, number, length }) =>
+      patches.map((changes, at) => ({ number: number! + at, changes, length: length / patches.length })),
+    ),
+  );
 }

@@ -25,6 +25,7 @@ export class LoadedMatch {
   /** Whether the players who are listed as present were connected to an earlier host. */
   inheritsPresence = true;
   #details: string | undefined;
+  #leaving: ReturnType<typeof formerSeatOf> | undefined;
 
   constructor(
     private readonly context: HostContext,
@@ -97,7 +98,13 @@ export class LoadedMatch {
     if (this.ended) return { ok: false, reason: 'knockon:ended' };
     if (this.hasSeat(player) === seated)
       return { ok: false, reason: seated ? 'knockon:already-seated' : 'knockon:not-seated' };
-    return this.send(seated ? Seated : Unseated, { player }, now);
+    this.state.seatChange = seated ? undefined : { leaves: player };
+    if (!seated) this.#leaving = formerSeatOf(this.state.snapshot(), player);
+    try {
+      return this.send(seated ? Seated : Unseated, { player }, now);
+    } finally {
+      this.state.seatChange = undefined;
+    }
   }
 
   takeSeat(player: string, bot: string | undefined): MatchChanges {
@@ -119,9 +126,7 @@ export class LoadedMatch {
 
   takeUnseat(player: string): MatchChanges {
     const { former = [], bots = [] } = this.life.fields;
-    const seat = formerSeatOf(this.state.snapshot(), player);
-    // The game's shares are not asked about a player whom its rules have just removed.
-    this.state.viewerStates.delete(player);
+    const seat = this.#leaving!;
     const changes = this.takeChanges();
     this.life.set({
       former: [...former, seat].slice(-FORMER_SEATS),

@@ -1,5 +1,4 @@
-import { encodeValue } from '../../index';
-import type { EventMessage, Viewer } from '../../protocol/messages';
+import type { Viewer } from '../../protocol/messages';
 import type { FormerSeat } from './seats';
 
 /** A host's claim that it looks after a match. Once `until` has passed, that host is taken to have crashed. */
@@ -54,9 +53,8 @@ export class MatchLife {
     return this.#history.get(viewer) ?? [];
   }
 
-  recordEvents(viewer: Viewer, events: readonly EventMessage[]): void {
-    if (this.historyLength === 0 || events.length === 0) return;
-    const encoded = events.slice(-this.historyLength).map((event) => encodeValue(event));
+  recordEvents(viewer: Viewer, encoded: readonly string[]): void {
+    if (this.historyLength === 0 || encoded.length === 0) return;
     this.#addHistory(viewer, encoded);
     const change = (this.#change ??= {});
     change.history = [...(change.history ?? []), [viewer, encoded]];

@@ -6,18 +6,20 @@ import {
   KnockonError,
   type Outcome,
   type World,
-  encodeValue,
   equalValues,
 } from '../../index';
-import type { EventMessage, Viewer } from '../../protocol/messages';
+import { beforeCommit } from '../../internal';
+import type { Viewer } from '../../protocol/messages';
 import { hostingOf } from '../game/flows';
-import { ForgottenAbout } from '../visibility/forgotten-about';
-import { type PendingChanges, collectChanges } from '../visibility/pending-changes';
-import { type StaleRecord, StaleReferences } from '../visibility/stale-references';
-import type { PromptRecord } from '../visibility/viewer-prompts';
-import { ViewerState } from '../visibility/viewer-state';
+import { type SeatChange, type ViewChanges, Views, eventsToFollow } from '../visibility/views';
 import { type ErrorReporter, MatchTimers } from '../time/match-timers';
-import { type ChangeRecord, type Receipt, type Snapshot, unlessEmpty } from '../host/records';
+import {
+  type ChangeRecord,
+  type Receipt,
+  type Snapshot,
+  type StoredChange,
+  mergeChanges,
+} from '../host/records';
 import type { WorldFactory } from './world-factory';
 
 /** How many of a player's sessions are remembered, most recent first, to know a command that is sent again. */
@@ -28,7 +30,7 @@ export interface MatchChanges {
   readonly change: ChangeRecord;
   readonly updates: ReadonlyMap<Viewer, string>;
   /** The shared events in those updates. */
-  readonly events: readonly (readonly [Viewer, readonly EventMessage[]])[];
+  readonly events: ViewChanges['events'];
 }
 
 /** With `hasNewOffer`, an answer was rejected, but its frame was kept and must be stored. */
@@ -36,13 +38,11 @@ export type SentOutcome = Outcome<unknown> & { readonly hasNewOffer?: true };
 
 /** A match's world, and what each viewer knows of it. It does no input or output. */
 export class MatchState {
-  /** One for each player, and one that all spectators share. They keep up whether or not anyone is connected. */
-  readonly viewerStates: Map<Viewer, ViewerState>;
+  views!: Views;
+  seatChange: SeatChange | undefined;
   readonly timers: MatchTimers;
   readonly #receipts = new Map<string, Map<string, number>>();
-  #stale!: StaleReferences;
-  #forgottenAbout!: ForgottenAbout;
-  readonly #takePendingChanges: () => PendingChanges;
+  readonly #changes: MatchChanges[] = [];
 
   private constructor(
     private readonly worlds: WorldFactory,
@@ -52,11 +52,7 @@ export class MatchState {
     report: ErrorReporter,
   ) {
     this.timers = new MatchTimers(world, started, report, hostingOf(worlds.game)?.Alarm);
-    this.viewerStates = new Map(
-      [...players, null].map((viewer) => [viewer, new ViewerState(worlds.game, viewer)]),
-    );
     for (const player of players) this.#receipts.set(player, new Map());
-    this.#takePendingChanges = collectChanges(worlds.game, world);
   }
 
   static create(
@@ -69,12 +65,13 @@ export class MatchState {
     const world = worlds.make(seed);
     // No frame runs before the match is stored, so there is nothing to report.
     const match = new MatchState(worlds, world, players, now, () => {});
+    match.#follow();
     const outcome = world.run((ctx) => worlds.game.setup(ctx, players, options as never));
     if (!outcome.ok) {
       const message = `The setup of ${worlds.game.name} was rejected: ${outcome.reason}.`;
       throw new KnockonError('rejected', message, { cause: outcome, system: outcome.system });
     }
-    match.#begin([]);
+    match.views = new Views(worlds.game, world, players, []);
     return match;
   }
 
@@ -82,7 +79,7 @@ export class MatchState {
     worlds: WorldFactory,
     id: string,
     snapshot: Snapshot,
-    changes: readonly ChangeRecord[],
+    changes: readonly StoredChange[],
     report: ErrorReporter,
   ): MatchState {
     const match = new MatchState(
@@ -92,16 +89,9 @@ export class MatchState {
       snapshot.started,
       report,
     );
-    for (const { aliases, receipts, prompts = [] } of [snapshot, ...changes]) {
-      for (const record of prompts) match.viewerStates.get(record[0])!.prompts?.restore(record);
-      for (const receipt of receipts) match.#keep(receipt);
-      for (const [viewer, last, list] of aliases) {
-        const viewerState = match.viewerStates.get(viewer)!;
-        for (const [entity, alias] of list) viewerState.setAlias(entity, alias);
-        viewerState.lastAlias = last;
-      }
-    }
-    match.#begin([snapshot, ...changes]);
+    for (const { receipts } of [snapshot, ...changes]) for (const receipt of receipts) match.#keep(receipt);
+    match.#follow();
+    match.views = new Views(worlds.game, match.world, snapshot.players, [snapshot, ...changes]);
     return match;
   }
 
@@ -134,32 +124,12 @@ export class MatchState {
 
   /** Takes stock after the world has changed. */
   takeChanges(...receipts: Receipt[]): MatchChanges {
-    const { world } = this;
-    const pendingChanges = this.#takePendingChanges();
-    this.worlds.checkRestorable(world, [...pendingChanges.written]);
+    const all = this.#changes.splice(0);
     for (const receipt of receipts) this.#keep(receipt);
-    const stale = this.#updateStale(pendingChanges);
-    const about = this.#forgottenAbout.update(pendingChanges);
-    const updates = new Map<Viewer, string>();
-    const aliases: ChangeRecord['aliases'][number][] = [];
-    const prompts: PromptRecord[] = [];
-    const events: MatchChanges['events'][number][] = [];
-    for (const [viewer, viewerState] of this.viewerStates) {
-      const { update, changes, promptRecord } = viewerState.refresh(
-        world,
-        pendingChanges,
-        this.#stale,
-        this.#forgottenAbout,
-      );
-      if (update !== undefined) updates.set(viewer, encodeValue(update));
-      if (update?.events.length) events.push([viewer, update.events]);
-      if (promptRecord) prompts.push(promptRecord);
-      if (changes.length > 0) aliases.push([viewer, viewerState.lastAlias, changes]);
-    }
     return {
-      change: { patches: pendingChanges.patches, aliases, stale, prompts, about, receipts },
-      updates,
-      events,
+      change: { ...mergeChanges(all.map(({ change }) => change)), receipts },
+      updates: all.length === 1 ? all[0].updates : new Map(all.flatMap(({ updates }) => [...updates])),
+      events: all.flatMap(({ events }) => events),
     };
   }
 
@@ -169,42 +139,26 @@ export class MatchState {
       players: this.players,
       started: this.started,
       save: this.worlds.save(this.world),
-      aliases: Array.from(this.viewerStates, ([viewer, viewerState]) => [
-        viewer,
-        viewerState.lastAlias,
-        [...viewerState.aliases],
-      ]),
-      stale: unlessEmpty(this.#stale.records()),
-      prompts: unlessEmpty(
-        [...this.viewerStates.values()].flatMap(({ prompts }) => (prompts ? [prompts.record()] : [])),
-      ),
-      about: unlessEmpty(this.#forgottenAbout.records()),
+      ...this.views.snapshot(),
       receipts: [...this.#receipts].flatMap(([player, sessions]) =>
         Array.from(sessions, ([session, id]): Receipt => [player, session, id]),
       ),
     };
   }
 
-  /** Makes the first views. Nobody has watched the setup, so it leaves no stale reference. */
-  #begin(records: readonly (Snapshot | ChangeRecord)[]): void {
+  #follow(): void {
     const { world, worlds } = this;
-    worlds.checkRestorable(world, [...this.#takePendingChanges().written]);
-    const stale = records.flatMap(({ stale = [] }) => stale);
-    const about = records.flatMap(({ about = [] }) => about);
-    this.#stale = new StaleReferences(worlds.game, world, stale);
-    this.#forgottenAbout = new ForgottenAbout(hostingOf(worlds.game), world, about);
-    this.takeChanges();
-  }
-
-  #updateStale(pendingChanges: PendingChanges): StaleRecord[] {
-    const viewerStates = [...this.viewerStates.values()];
-    let visibleStates: { sees(entity: Entity): boolean }[] | undefined;
-    return this.#stale.update(pendingChanges, {
-      before: (entity) => viewerStates.some(({ aliases }) => aliases.has(entity)),
-      after: (entity) => {
-        visibleStates ??= viewerStates.map((one) => one.look(this.world, pendingChanges, this.#stale));
-        return visibleStates.some((visible) => visible.sees(entity));
-      },
+    beforeCommit(world, eventsToFollow(worlds.game), (commit) => {
+      const { patch } = commit;
+      if (patch) worlds.checkRestorable(world, patch.named);
+      // The setup comes before the views.
+      if (!this.views) return;
+      const { record, updates, events } = this.views.update(commit, this.seatChange);
+      this.#changes.push({
+        change: { ...record, patches: patch ? [patch] : [], receipts: [] },
+        updates,
+        events,
+      });
     });
   }
 

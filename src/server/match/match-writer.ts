@@ -131,7 +131,7 @@ export class MatchWriter {
   #refuseUnseated(): void {
     const match = this.match!;
     for (const peer of this.peers.admitted)
-      if (!match.state.viewerStates.has(peer.viewer))
+      if (!match.state.views.get(peer.viewer))
         peer.refuse('server/no-seat', `"${peer.viewer}" is no longer a player of match "${this.id}".`);
   }
 

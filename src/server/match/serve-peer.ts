@@ -55,7 +55,7 @@ export async function addPeer({ context, id, peers, writer }: MatchParts, peer: 
 
   peers.following.add(peer);
   const { flows, history } = worlds.game;
-  const { viewerStates, timers } = match.state;
+  const { views, timers } = match.state;
   peer.send(
     {
       type: 'view',
@@ -65,7 +65,7 @@ export async function addPeer({ context, id, peers, writer }: MatchParts, peer: 
       features: flows ? [...FEATURES, 'flows'] : FEATURES,
       history: history ? { length: history, events: match.life.historyOf(viewer) } : undefined,
     },
-    encodeValue(viewerStates.get(viewer)!.wholeView()),
+    encodeValue(views.get(viewer)!.wholeView()),
   );
 }
 
@@ -90,7 +90,7 @@ export async function runCommand(
   let outcome: CommandOutcome;
   let sent: SentOutcome | undefined;
   try {
-    const viewerState = match.state.viewerStates.get(peer.viewer)!;
+    const viewerState = match.state.views.get(peer.viewer)!;
     const validated = await validateCommand(worlds.game, viewerState, request, limits.maxNesting);
     if (writer.closing) return;
     if (validated.ok) {

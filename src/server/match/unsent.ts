@@ -1,5 +1,5 @@
 import type { Viewer } from '../../protocol/messages';
-import type { ChangeRecord, Snapshot } from '../host/records';
+import type { Snapshot, StoredChange } from '../host/records';
 
 /** With `null`, this viewer's updates were not kept, and their clients must reconnect. */
 export type UnsentUpdate = readonly [viewer: Viewer, update: string | null];
@@ -34,7 +34,7 @@ export function keptOf({ since, updates }: Unsent, more: readonly UnsentUpdate[]
     .slice(updates.length);
 }
 
-export function readUnsent(version: number, snapshot: Snapshot, changes: readonly ChangeRecord[]): Unsent {
+export function readUnsent(version: number, snapshot: Snapshot, changes: readonly StoredChange[]): Unsent {
   // Nobody can be connected to a match that has only been created.
   const noneAt = (since: number): Unsent => (since > 1 ? { since, updates: [] } : UNWATCHED);
   const first = version - changes.length;

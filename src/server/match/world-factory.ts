@@ -3,7 +3,6 @@ import {
   KnockonError,
   World,
   type WorldOptions,
-  applyPatches,
   decodeValue,
   encodeValue,
   load,
@@ -12,7 +11,7 @@ import {
 import { runAt } from '../../internal';
 import type { Game } from '../game/game';
 import { type Clock, secondsBetween } from '../time/clock';
-import type { ChangeRecord, Snapshot } from '../host/records';
+import { type Snapshot, type StoredChange, saveOf } from '../host/records';
 
 export type WorldSettings = Pick<WorldOptions, 'strict' | 'compile' | 'maxDepth' | 'maxEvents'>;
 
@@ -47,15 +46,14 @@ export class WorldFactory {
   }
 
   /** No rule is run again, so it does not matter if they have changed. Patches go on before migrations. */
-  restore(id: string, snapshot: Snapshot, changes: readonly ChangeRecord[]): World {
+  restore(id: string, snapshot: Snapshot, changes: readonly StoredChange[]): World {
     const { name, migrations } = this.game;
     if (snapshot.game !== name) {
       const message = `Match "${id}" is a game of ${snapshot.game}, not of ${name}. Open it with that game's host.`;
       throw new KnockonError('server/other-game', message);
     }
-    const patches = changes.flatMap((change) => change.patches);
     const world = this.make();
-    load(world, patches.length > 0 ? applyPatches(snapshot.save, patches) : snapshot.save, {
+    load(world, saveOf(snapshot, changes), {
       version: this.#version,
       migrations,
     });

@@ -37,7 +37,7 @@ export class ForgottenAbout {
   }
 
   /** Returns the records that changed. */
-  update({ timeline, forgotten }: PendingChanges): AboutRecord[] {
+  update({ timeline, forgotten, undo }: PendingChanges): AboutRecord[] {
     const { hosting, world } = this;
     if (hosting === undefined || forgotten.size === 0) return [];
     const openedAt = new Map<unknown, number>();
@@ -47,7 +47,8 @@ export class ForgottenAbout {
       else if (change.kind === 'set' && change.definition === hosting.AskedBy && !openedAt.has(change.entity))
         openedAt.set(change.entity, at);
     });
-    for (const prompt of this.#byPrompt.keys()) if (!world.isAlive(prompt)) this.#byPrompt.delete(prompt);
+    for (const prompt of this.#byPrompt.keys())
+      if (!world.isAlive(prompt)) undo.delete(this.#byPrompt, prompt);
 
     const changed: AboutRecord[] = [];
     for (const { id, choice, about } of hosting.storedPrompts(world, undefined, hasAboutEntities)) {
@@ -57,7 +58,7 @@ export class ForgottenAbout {
         if ((forgottenAt.get(entity) ?? -1) > (openedAt.get(prompt) ?? -1)) entities.add(entity);
       if (entities.size > this.of(prompt).length) changed.push([prompt, [...entities]]);
     }
-    for (const [prompt, entities] of changed) this.#byPrompt.set(prompt, entities);
+    for (const [prompt, entities] of changed) undo.set(this.#byPrompt, prompt, entities);
     return changed;
   }
 }

@@ -3,6 +3,7 @@ import { getOrCreate } from '../../common/get-or-create';
 import { type Entity, type Relation, lastRelated } from '../../index';
 import type { ViewPatch, WorldView } from '../../protocol/view';
 import type { ShareSpec } from '../game/share';
+import type { UndoLog } from './undo-log';
 import type { Slot, VisibleState } from './visible-state';
 
 /** A link as a viewer has it, in aliases. */
@@ -52,6 +53,7 @@ export class SentLinks {
   update(
     slots: Iterable<Slot>,
     aliasOf: (entity: Entity) => Entity,
+    undo: UndoLog,
   ): Required<Pick<ViewPatch, 'remove' | 'link'>> {
     const { name } = this.share.definition;
     const removed: SentLink[] = [];
@@ -63,7 +65,7 @@ export class SentLinks {
       if (target !== undefined && aliasOf(target) !== UNSEEN) {
         getOrCreate(changed, target, () => new Set()).add(slot);
       } else if (old !== undefined) {
-        this.#links.delete(entity);
+        undo.delete(this.#links, entity);
         if (old.source === aliasOf(entity)) removed.push(old);
       }
     }
@@ -71,7 +73,7 @@ export class SentLinks {
     for (const [target, moved] of changed) {
       for (const entity of this.#sourcesToSend(target, moved, aliasOf)) {
         const link = { source: aliasOf(entity), target: aliasOf(target), number: ++this.#count };
-        this.#links.set(entity, link);
+        undo.set(this.#links, entity, link);
         linked.push(link);
       }
     }

@@ -14,6 +14,7 @@ import type { ShareSpec } from '../game/share';
 import { MultiMap } from './multi-map';
 import type { PendingChanges, SharedEvent } from './pending-changes';
 import { type Reference, continued, countLeaves, hideStale, referencesIn } from './references';
+import type { UndoLog } from './undo-log';
 
 /** The stale references that a holder now has, as they are stored. */
 export type StaleRecord = readonly [
@@ -50,6 +51,7 @@ interface Pass {
   readonly touched: Map<string, StaleRecord>;
   /** The timers that have fired or stopped since the last shared event. */
   fired: Holder[];
+  readonly undo: UndoLog;
 }
 
 /** The path of the entity at which a timer is aimed. */
@@ -122,7 +124,7 @@ export class StaleReferences {
   }
 
   /** Follows the changes in order. It marks the events of stale timers, and adds to the changed values. Returns the records that changed. */
-  update({ timeline, values, forgotten }: PendingChanges, visibility: Visibility): StaleRecord[] {
+  update({ timeline, values, forgotten, undo }: PendingChanges, visibility: Visibility): StaleRecord[] {
     if (this.#shares.size === 0) return [];
     const pass: Pass = {
       forgetsAny: forgotten.size > 0,
@@ -131,7 +133,9 @@ export class StaleReferences {
       expired: new Set(),
       touched: new Map(),
       fired: [],
+      undo,
     };
+    undo.add(() => pass.expired.forEach((reference) => (reference.stale = false)));
     for (const change of timeline) {
       if (change.kind === 'forget') this.#forget(pass, change.entity);
       else if (change.kind === 'event') markEvent(change, pass.fired.splice(0));
@@ -184,6 +188,7 @@ export class StaleReferences {
     const old = this.#holders.get(key);
     if (old === undefined && !holder?.references.length) return;
     if (old?.timer) pass.fired.push(old);
+    pass.undo.add(() => this.#put(key, old));
     if (!pass.forgetsAny && !old?.references.some(({ stale }) => stale)) return this.#put(key, holder);
     this.#touch(pass, key);
     const countOf = (entity: Entity): number =>

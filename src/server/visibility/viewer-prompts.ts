@@ -7,6 +7,7 @@ import type { StoredPrompt } from '../../flow/state';
 import { type Entity, KnockonError, type Reader, encodeValue, equalValues } from '../../index';
 import type { AliasOrder } from './alias-order';
 import type { ForgottenAbout } from './forgotten-about';
+import type { UndoLog } from './undo-log';
 
 type AliasOf = (entity: Entity) => Entity;
 
@@ -134,6 +135,7 @@ export class ViewerPrompts {
     aliasOf: AliasOf,
     lastAlias: number,
     forgotten: ForgottenAbout,
+    undo: UndoLog,
   ): { text?: string; record?: PromptRecord } {
     const { storedPrompts, isOffered } = this.hosting;
     const matters = (one: StoredPrompt): boolean => isOffered(one) || !!one.choice.choice.aboutEntities;
@@ -141,6 +143,11 @@ export class ViewerPrompts {
     const withheldBefore = this.#withheld;
     if (all.length + this.#ids.length === 0 && withheldBefore?.length === 0) return {};
     const known = this.#known();
+    const [record, before, open] = [this.record(), this.text, this.#open];
+    undo.add(() => {
+      this.restore(record);
+      [this.text, this.#open] = [before, open];
+    });
     const prompts = all.filter(isOffered);
     this.#ids = prompts.map(({ id: entity }) => {
       const [, id, lastAliasThen = lastAlias] = known.get(entity) ?? [];
@@ -163,7 +170,6 @@ export class ViewerPrompts {
         options: options.map(({ own }) => own),
       };
     });
-    const before = this.text;
     this.text = encodeValue(this.#open.map(({ sent }) => sent));
     if (this.text !== before) return { text: this.text, record: this.record() };
     return equalValues(this.#withheld, withheldBefore) ? {} : { record: this.record() };

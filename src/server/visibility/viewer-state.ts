@@ -1,6 +1,7 @@
 import { UNSEEN } from '../../common/entity-shape';
 import type { Entity, Reader } from '../../index';
 import type { EventMessage, Update, Viewer, WholeView } from '../../protocol/messages';
+import { type ViewPatch, diff } from '../../protocol/view';
 import { hostingOf } from '../game/flows';
 import type { Game } from '../game/game';
 import { AliasOrder } from './alias-order';
@@ -9,6 +10,7 @@ import type { ForgottenAbout } from './forgotten-about';
 import type { PendingChanges } from './pending-changes';
 import { SentView, translate } from './sent-view';
 import type { StaleReferences } from './stale-references';
+import { UndoLog } from './undo-log';
 import { type PromptRecord, ViewerPrompts } from './viewer-prompts';
 import { VisibleState, visibleValueOf } from './visible-state';
 
@@ -19,7 +21,7 @@ export type AliasChange = readonly [entity: Entity, alias: Entity];
 export class ViewerState {
   /** Aliases count up, and none is given twice. */
   lastAlias = 0;
-  /** For each visible entity, by ascending alias. */
+  /** For each visible entity. */
   readonly aliases = new Map<Entity, Entity>();
   /** Only for a player of a game with flows. */
   readonly prompts: ViewerPrompts | undefined;
@@ -57,6 +59,12 @@ export class ViewerState {
     this.lastAlias = Math.max(this.lastAlias, alias);
   }
 
+  /** Drops what it has worked out of the world, so that the next look starts from nothing. */
+  lookAgain(): void {
+    this.#visible?.stop();
+    this.#visible = undefined;
+  }
+
   /** Finds what the viewer may see now. It changes no alias, and may be called again before `refresh`. */
   look(world: Reader, { values }: PendingChanges, stale: StaleReferences): VisibleState {
     if (this.#visible === undefined) this.#visible = new VisibleState(this.game, world, this.viewer, stale);
@@ -72,10 +80,11 @@ export class ViewerState {
     stale: StaleReferences,
     forgottenAbout: ForgottenAbout,
   ): { update?: Update; changes: AliasChange[]; promptRecord?: PromptRecord } {
-    const { events, forgotten } = pendingChanges;
+    const { events, forgotten, undo } = pendingChanges;
     const visible = this.look(world, pendingChanges, stale);
+    const isFirstLook = this.#sent?.visible !== visible;
     // At first, the stored aliases may be those of other shares.
-    const candidates = new Set(this.#sent ? forgotten.keys() : this.aliases.keys());
+    const candidates = new Set(isFirstLook ? this.aliases.keys() : forgotten.keys());
     for (const { entity } of visible.changedEntities) candidates.add(entity);
     const lost = new Map<Entity, Entity>();
     for (const entity of candidates) {
@@ -84,6 +93,13 @@ export class ViewerState {
       lost.set(entity, alias);
       this.setAlias(entity, UNSEEN);
     }
+    const { lastAlias } = this;
+    let newlyVisible: Entity[] = [];
+    undo.add(() => {
+      for (const entity of newlyVisible) this.setAlias(entity, UNSEEN);
+      for (const [entity, alias] of lost) this.setAlias(entity, alias);
+      this.lastAlias = lastAlias;
+    });
 
     // No event may tie the alias that an entity had before it was forgotten to the one that it has after.
     const aliasOf: AliasOf = (entity, at) => {
@@ -100,7 +116,7 @@ export class ViewerState {
         visibleEvents.push({ share, value: hideStale ? hideStale(seen.value) : seen.value, entity, at });
     });
 
-    let newlyVisible = [...candidates].filter((entity) => visible.sees(entity) && !this.aliases.has(entity));
+    newlyVisible = [...candidates].filter((entity) => visible.sees(entity) && !this.aliases.has(entity));
     if (newlyVisible.length > 1) {
       const aliasOrder = new AliasOrder(newlyVisible);
       describeArrivals(aliasOrder, newlyVisible, visible, visibleEvents, aliasOf);
@@ -109,8 +125,9 @@ export class ViewerState {
     }
     for (const entity of newlyVisible) this.setAlias(entity, (this.lastAlias + 1) as Entity);
 
-    const arrived = this.#sent ? newlyVisible : [...this.aliases.keys()];
-    const patch = (this.#sent ??= new SentView(visible, this.game.shares)).update(lost, arrived, aliasOf);
+    const patch = isFirstLook
+      ? this.#sendAll(visible, aliasOf, undo)
+      : this.#sent!.update(lost, newlyVisible, aliasOf, undo);
     visible.clearChanges();
     this.#taken = 0;
     const seenEvents = visibleEvents.map((event): EventMessage => {
@@ -118,7 +135,7 @@ export class ViewerState {
       return [event.share.definition.name, payload, event.entity && aliasOf(event.entity, event.at)];
     });
     const { text: prompts, record: promptRecord } =
-      this.prompts?.refresh(world, aliasOf, this.lastAlias, forgottenAbout) ?? {};
+      this.prompts?.refresh(world, aliasOf, this.lastAlias, forgottenAbout, undo) ?? {};
     const update =
       prompts === undefined ? { patch, events: seenEvents } : { patch, events: seenEvents, prompts };
     const changes: AliasChange[] = [];
@@ -126,5 +143,15 @@ export class ViewerState {
     for (const entity of newlyVisible) changes.push([entity, aliasOf(entity)]);
     const hasNews = prompts !== undefined || visibleEvents.length + Object.keys(patch).length > 0;
     return { update: hasNews ? update : undefined, changes, promptRecord };
+  }
+
+  /** Works out the whole view, and gives how it differs from the last one. */
+  #sendAll(visible: VisibleState, aliasOf: AliasOf, undo: UndoLog): ViewPatch {
+    const last = this.#sent;
+    undo.add(() => (this.#sent = last));
+    this.#sent = new SentView(visible, this.game.shares);
+    const all = [...this.aliases.keys()].sort((a, b) => aliasOf(a) - aliasOf(b));
+    this.#sent.update(new Map(), all, aliasOf, new UndoLog());
+    return last ? diff(last.whole(), this.#sent.whole()) : {};
   }
 }

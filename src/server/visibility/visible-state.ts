@@ -94,7 +94,12 @@ export class VisibleState {
         for (const entity of world.query(definition as AnyComponent).entities())
           all.push({ share, entity, written: true });
     }
-    this.update(all);
+    try {
+      this.update(all);
+    } catch (error) {
+      this.stop();
+      throw error;
+    }
   }
 
   sees(entity: Entity): boolean {
@@ -121,6 +126,10 @@ export class VisibleState {
     const doubtful = new Set<SharedEntity>();
     for (const slot of slots) this.#look(slot, doubtful);
     if (doubtful.size > 0) this.#updateSight(doubtful);
+  }
+
+  stop(): void {
+    this.#tracker.stop();
   }
 
   clearChanges(): void {

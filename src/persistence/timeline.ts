@@ -3,15 +3,25 @@ import { getOrCreate } from '../common/get-or-create';
 import { identical } from '../common/identical';
 import type { AnyComponent } from '../define/component';
 import type { TimerId } from '../define/context';
+import type { AnyEvent, EventSpec } from '../define/event';
 import type { Timer } from '../define/world';
 import type { Engine } from '../dispatch/engine';
 import type { OrderObserver } from '../dispatch/listeners';
 import type { ComponentState } from '../store/column';
-import { MAP_ENTRY, STRIDE } from '../store/journal';
-import { goBack, storedValue } from '../store/net-changes';
+import { type ValueWrite, commitRecord, lastOf } from '../store/commit-record';
+import { readable } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
-import { rewind } from '../store/revert';
 import type { Write } from './on-write';
+
+/** An event that listeners will get. */
+export interface PostedEvent {
+  readonly kind: 'event';
+  readonly event: AnyEvent;
+  readonly payload: unknown;
+  readonly entity: Entity | undefined;
+  /** The position in the journal up to which the transaction had written. */
+  readonly at: number;
+}
 
 /** The systems of one event, once they have queued something for an entity. */
 interface Sender {
@@ -35,7 +45,10 @@ interface Segment {
   /** Its place in the outbox. A rollback cuts the outbox, and so shows that the segment is gone. */
   readonly place: number;
   readonly deliver: () => void;
+  /** They are filled in at the commit. */
   readonly writes: Write[];
+  /** The event that comes after it. */
+  readonly event: PostedEvent | undefined;
   readonly sender: Sender | undefined;
   /** How many items the sender had queued. */
   readonly items: number;
@@ -59,9 +72,9 @@ function queuedBefore({ sender, items, drafted }: Segment, state?: ComponentStat
     sender.events.get(entity)?.filter((sent) => sent.event === event && isBefore(sent.item)).length ?? 0;
 }
 
-/** Divides the journal at each event and queued item, and at the commit reads what each part wrote. */
-export class WriteRecorder implements OrderObserver {
-  readonly #listeners = new Set<{ readonly listener: (write: Write) => void }>();
+/** Puts a commit's writes in order with its events. It notes where in the journal each event and queued item came. */
+export class Timeline implements OrderObserver {
+  readonly #users = new Set<{ readonly listener?: (write: Write) => void }>();
   readonly #stopObserving: () => void;
   readonly #segments: Segment[] = [];
   /** By place in the queue. */
@@ -72,14 +85,16 @@ export class WriteRecorder implements OrderObserver {
 
   constructor(private readonly engine: Engine) {
     engine.queue.order = this;
-    this.#stopObserving = engine.observeCalls({ commit: () => this.#commit() });
+    // A hook from `beforeCommit` has taken the timeline already.
+    this.#stopObserving = engine.observeCalls({ commit: () => void (engine.beforeCommit || this.take()) });
   }
 
-  subscribe(listener: (write: Write) => void): () => void {
+  /** Keeps it going until the function that this returns is called. */
+  subscribe(listener?: (write: Write) => void): () => void {
     const entry = { listener };
-    this.#listeners.add(entry);
+    this.#users.add(entry);
     return () => {
-      if (!this.#listeners.delete(entry) || this.#listeners.size > 0) return;
+      if (!this.#users.delete(entry) || this.#users.size > 0) return;
       this.engine.queue.order = undefined;
       this.#stopObserving();
     };
@@ -95,8 +110,16 @@ export class WriteRecorder implements OrderObserver {
     this.#items[place] = { sender, index: sender.items++, drafted: columns.length };
   }
 
-  posted(event: unknown, entity: Entity): void {
-    this.#endSegment();
+  posted(event: EventSpec, entity: Entity, payload: unknown): void {
+    const at = this.engine.store.journal.top;
+    const target = event.targeted ? entity : undefined;
+    this.#endSegment(undefined, undefined, {
+      kind: 'event',
+      event: event as unknown as AnyEvent,
+      payload,
+      entity: target,
+      at,
+    });
     const item = this.#items[this.engine.queue.place];
     if (item === undefined) return;
     const { events } = item.sender;
@@ -119,57 +142,73 @@ export class WriteRecorder implements OrderObserver {
     return this.#sender?.step === this.engine.store.drafts.step ? this.#sender : undefined;
   }
 
-  #endSegment(sender?: Sender, drafted?: readonly ComponentState[]): void {
+  #endSegment(sender?: Sender, drafted?: readonly ComponentState[], event?: PostedEvent): void {
     const { journal } = this.engine.store;
     const { outbox } = this.engine.listeners;
     const segments = this.#segments;
     let last;
     while ((last = segments.at(-1)) && outbox[last.place] !== last.deliver) segments.pop();
     if (segments.length < MAX_MARKS) journal.mark();
-    if (journal.top === (last?.top ?? 0)) return;
+    if (journal.top === (last?.top ?? 0) && !event) return;
     const writes: Write[] = [];
     const deliver = (): void => {
       for (const write of writes)
-        for (const { listener } of this.#listeners) this.engine.listeners.guard(listener, [write]);
+        for (const { listener } of this.#users) if (listener) this.engine.listeners.guard(listener, [write]);
     };
     const place = outbox.push(deliver) - 1;
-    segments.push({ top: journal.top, place, deliver, writes, sender, items: sender?.items ?? 0, drafted });
+    segments.push({
+      top: journal.top,
+      place,
+      deliver,
+      writes,
+      event,
+      sender,
+      items: sender?.items ?? 0,
+      drafted,
+    });
   }
 
-  /** Goes back through the segments to find what each wrote, then forward again to read the values. */
-  #commit(): void {
+  /** The writes and events of the transaction that is being committed. */
+  take(): (Write | PostedEvent)[] {
+    const { store, features } = this.engine;
     this.#endSegment();
-    const { store } = this.engine;
-    const { journal } = store;
+    const { values, entries } = commitRecord(store);
+    const timeline: (Write | PostedEvent)[] = [];
+    /** Several writes to one value in a segment count as one. These are the later ones. */
+    const merged = new Set<ValueWrite>();
+    let nextValue = 0;
+    let nextEntry = 0;
     // The lists are emptied, not replaced: a dropped list that has grown old keeps its items alive for a long time.
-    const segments = this.#segments.splice(0);
+    for (const segment of this.#segments.splice(0)) {
+      const { top, writes, event } = segment;
+      for (; entries[nextEntry]?.at < top; nextEntry++) {
+        const { map, key, value } = entries[nextEntry];
+        if (map !== features.timers.byId) continue;
+        const timer = value as Timer | undefined;
+        writes.push({ kind: 'timer', id: key as TimerId, timer, queuedBefore: queuedBefore(segment) });
+      }
+      for (; values[nextValue]?.at < top; nextValue++) {
+        const write = values[nextValue];
+        if (write.later && write.later.at < top) merged.add(write.later);
+        if (!merged.has(write)) this.#addValue(segment, write);
+      }
+      for (const write of writes) timeline.push(write);
+      if (event) timeline.push(event);
+    }
     this.#items.length = 0;
     this.#sender = undefined;
-    const timersBefore = new Map<TimerId, Timer | undefined>();
-    const readers: (() => void)[] = [];
-    for (let at = segments.length - 1; at >= 0; at--) {
-      const segment = segments[at];
-      const from = segments[at - 1]?.top ?? 0;
-      const { top, refCount } = journal;
-      this.#readTimers(segment, from, timersBefore);
-      journal.mark();
-      const touched: [Entity, ComponentState, unknown][] = [];
-      for (const [entity, states] of goBack(store, from, segment.top))
-        for (const state of states) touched.push([entity, state, storedValue(store, entity, state)]);
-      readers.push(() => {
-        rewind(store, top, refCount);
-        for (const [entity, state, previous] of touched) this.#readValue(segment, entity, state, previous);
-      });
-    }
-    while (readers.length > 0) readers.pop()!();
+    return timeline;
   }
 
-  #readValue(segment: Segment, entity: Entity, state: ComponentState, previous: unknown): void {
-    const value = storedValue(this.engine.store, entity, state);
+  #addValue(segment: Segment, write: ValueWrite): void {
+    const { store } = this.engine;
+    const { state, entity } = write;
     const { spec } = state;
+    const value = readable(store, state, lastOf(write, segment.top).value);
     // `chunks` journals a packed column as a whole, so only the values show which rows it wrote.
     const mustDiffer = segment.drafted !== undefined || state.codec !== undefined || value === ABSENT;
-    if (mustDiffer && (spec.opaque ? Object.is(previous, value) : identical(previous, value))) return;
+    if (mustDiffer && (spec.opaque ? Object.is : identical)(readable(store, state, write.previous), value))
+      return;
     segment.writes.push({
       kind: value === ABSENT ? 'removed' : 'set',
       definition: spec as AnyComponent,
@@ -178,18 +217,8 @@ export class WriteRecorder implements OrderObserver {
       queuedBefore: queuedBefore(segment, state),
     });
   }
+}
 
-  /** `before` has the timers that later segments wrote, as those found them. */
-  #readTimers(segment: Segment, from: number, before: Map<TimerId, Timer | undefined>): void {
-    const { numbers, refs } = this.engine.store.journal;
-    const { byId } = this.engine.features.timers;
-    for (let at = segment.top - STRIDE; at >= from; at -= STRIDE) {
-      if (numbers[at] !== MAP_ENTRY || refs[numbers[at + 1]] !== byId) continue;
-      const id = refs[numbers[at + 2]] as TimerId;
-      const timer = before.has(id) ? before.get(id) : byId.items.get(id);
-      before.set(id, refs[numbers[at + 3]] as Timer | undefined);
-      segment.writes.push({ kind: 'timer', id, timer, queuedBefore: queuedBefore(segment) });
-    }
-    segment.writes.reverse();
-  }
+export function timelineOf(engine: Engine): Timeline {
+  return (engine.queue.order as Timeline | undefined) ?? new Timeline(engine);
 }
