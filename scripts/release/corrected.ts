@@ -5,4 +5,10 @@
 export const corrected: Record<string, string> = {
   'tests/persistence/patches.test.ts > a patch that is damaged, newer or asks for rows that it does not give is refused':
     'It takes format 3 for one that does not exist yet.',
+  'tests/server/host/flows.test.ts > offering an unseen entity is an error that names it, and a share can reveal what is on offer':
+    'It relies on every replica reconnecting after an answer that cannot be shared. Only that answer should fail.',
+  'tests/server/host/timers.test.ts > a timer whose result makes a share throw blocks its match, and fires once the game is fixed':
+    'It expects every replica to be cut off when a share throws. Only the frame should fail.',
+  'tests/server/host/timers.test.ts > a timer whose result cannot be stored blocks its match, and fires once the game is fixed':
+    'It expects every replica to be cut off when a frame cannot be stored. Only the frame should fail.',
 };

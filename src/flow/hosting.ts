@@ -1,3 +1,4 @@
+import { unlessDeadEnd } from './dead-end';
 import { answersToTry, checkPicks } from './picks';
 import { prompts, storedPrompts, updatePrompts } from './prompts';
 import { Alarm, Answer, AskedBy, isOffered } from './state';
@@ -15,6 +16,7 @@ export const hosting = {
   updatePrompts,
   checkPicks,
   answersToTry,
+  unlessDeadEnd,
   Answer,
   Alarm,
   AskedBy,

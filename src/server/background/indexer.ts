@@ -2,7 +2,9 @@ import { KnockonError } from '../../index';
 import type { MatchSummary } from '../match-stores/store';
 import { nextTurn, settlesWithin, sleepInBackground } from '../time/timeouts';
 import type { HostContext } from '../host/context';
-import { LoadedMatch } from '../match/loaded-match';
+import { readRecords } from '../match/records';
+import { dueOf } from '../match/lease';
+import { Match } from '../match/match';
 
 /** A server of release 0.1.0 may still be creating matches, so the search is repeated after this many milliseconds. */
 const SEARCH_PERIOD = 600_000;
@@ -112,7 +114,8 @@ export class Indexer {
       if (stored === undefined) return;
       let summary;
       try {
-        summary = LoadedMatch.load(this.context, id, stored).match.summary(false);
+        const match = Match.load(this.context, id, ...readRecords(id, stored.records));
+        summary = match.summary(dueOf(this.context, match, false));
       } catch (error) {
         if (!(error instanceof KnockonError && error.code === 'server/other-game')) report(error, id);
         return void this.#skipped.add(id);

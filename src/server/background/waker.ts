@@ -1,105 +1,103 @@
-import type { DueReason, MatchSummary } from '../match-stores/store';
-import { poll } from '../time/timeouts';
-import { Alarm } from '../time/alarm';
 import type { HostContext } from '../host/context';
+import type { Runners } from '../host/runners';
+import type { MatchSummary } from '../match-stores/store';
+import { MAX_END_CALLS } from '../match/duties';
+import { LEASE, leaseEndOf } from '../match/lease';
+import type { MatchRunner } from '../match/match-runner';
+import { poll } from '../time/timeouts';
+import { DueList, type Work } from './due-list';
 import type { Indexer } from './indexer';
 
 /** The milliseconds between looks at the store, for the matches that other processes have left. */
 const POLL_PERIOD = 1000;
 
-/** How many matches are opened together. */
-const BATCH = 16;
+/** How many matches may be in memory after being opened for their bots. One counts for a lease at most, as it may never end. */
+const MAX_BOT_MATCHES = 64;
 
-/** A match that is still due after it was opened has a fault. It is left alone for this many milliseconds. */
-const RETRY_AFTER = 60_000;
+/** What this host opens matches for. */
+function workOf(context: HostContext, runners: Runners, wakes: boolean): Work[] {
+  const { clock, onEnd, endCalls, bots, tracksPresence, worlds } = context;
+  const plain = {
+    timeOf: (listed: number) => listed,
+    room: () => Infinity,
+    open: async (id: string) => runners.open(id)?.wake(false),
+  };
+  const work: Work[] = [];
+  if (onEnd) {
+    let lastOldLease: number | undefined;
+    work.push({
+      reason: 'end',
+      // A host that has just started may be the one whose crash cut `onEnd` short, so it does not wait for old leases.
+      timeOf: (listed, isStart) =>
+        isStart && listed <= (lastOldLease ??= clock.now() + LEASE + 1) ? -Infinity : listed,
+      room: () => MAX_END_CALLS - endCalls.size,
+      open: async (id, listed) => runners.open(id)?.wake(listed > clock.now()),
+    });
+  } else if (wakes && tracksPresence && worlds.game.result)
+    work.push({ ...plain, reason: 'end', timeOf: leaseEndOf });
+  if (wakes) work.push({ ...plain, reason: 'timer' });
+  if (bots.size > 0) {
+    const opened = new Map<MatchRunner, number>();
+    work.push({
+      ...plain,
+      reason: 'bot',
+      room() {
+        for (const [runner, time] of opened)
+          if (runner.isClosed || clock.now() >= time + LEASE) opened.delete(runner);
+        return MAX_BOT_MATCHES - opened.size;
+      },
+      async open(id) {
+        const runner = runners.open(id);
+        await runner?.wake(false);
+        if (runner?.isClosed === false) opened.set(runner, clock.now());
+      },
+    });
+  }
+  return work;
+}
 
 /** Opens the matches that are due. If two hosts open one, the store lets only one of them write. */
 export class Waker {
-  /** The matches that were opened lately, each with the time for which it was due. */
-  readonly #opened = new Map<string, { readonly time: number; readonly retryAt: number }>();
-  readonly #alarm: Alarm;
+  readonly #lists: readonly DueList[];
   #stopPolling: (() => void) | undefined;
-  #sweep = Promise.resolve();
-  #isFirst = true;
-  #isFailing = false;
-  #stopped = false;
 
-  /** `open` resolves once a match has had its turn. With `force`, it does not wait for another host's lease. */
   constructor(
     private readonly context: HostContext,
-    private readonly reasons: readonly DueReason[],
+    runners: Runners,
     private readonly indexer: Indexer,
-    private readonly open: (id: string, force: boolean) => Promise<void>,
+    wakes: boolean,
   ) {
+    // An outage is reported once, and not for every list.
+    const onError = (error: unknown): void => {
+      if (!this.#lists.some(({ isFailing }) => isFailing)) context.report(error, '');
+    };
     // Only a manual clock waits for this, so that its `advance` also fires the timers of a small old store.
-    const ring = (): Promise<void> => this.#run().then(() => indexer.firstPage());
-    this.#alarm = new Alarm(context.clock, ring);
+    const afterAlarm = (): Promise<void> => (indexer.update(), indexer.firstPage());
+    const work = context.store.due ? workOf(context, runners, wakes) : [];
+    this.#lists = work.map((one) => new DueList(context, one, onError, afterAlarm));
   }
 
   /** Starts, if it has not yet. Cloudflare Workers forbid timers at the top of a module, so a later call may be needed. */
   start(): void {
-    if (this.#stopPolling || this.#stopped) return;
+    if (this.#stopPolling || this.#lists.length === 0 || this.context.isClosed()) return;
     try {
-      this.#stopPolling = poll(POLL_PERIOD, () => this.#run());
+      this.#stopPolling = poll(POLL_PERIOD, async () => {
+        this.indexer.update();
+        for (const list of this.#lists) void list.run();
+      });
     } catch {
       return;
     }
-    this.#setAlarm(this.context.clock.now());
+    for (const list of this.#lists) list.runBy(this.context.clock.now());
   }
 
-  /** Takes note of a match that this host has just left in the store, so as to wake it on time. */
+  /** Takes note of a match that this host has just left in the store. */
   expect(due: MatchSummary['due']): void {
-    if (due !== undefined && this.reasons.includes(due.reason)) this.#setAlarm(due.time);
+    for (const list of this.#lists) list.expect(due);
   }
 
-  stop(): Promise<void> {
-    this.#stopped = true;
+  stop(): Promise<unknown> {
     this.#stopPolling?.();
-    this.#alarm.set(undefined);
-    return this.#sweep;
-  }
-
-  #setAlarm(time: number): void {
-    if (!this.#stopped) this.#alarm.set(Math.min(time, this.#alarm.time ?? time));
-  }
-
-  #run(): Promise<void> {
-    return (this.#sweep = this.#sweep.then(async () => {
-      try {
-        this.indexer.update();
-        for (const reason of this.reasons) while (!this.#stopped && (await this.#openBatch(reason)));
-        this.#isFirst = this.#isFailing = false;
-      } catch (error) {
-        // An outage is reported once, and not every second.
-        if (!this.#isFailing) this.context.report(error, '');
-        this.#isFailing = true;
-      }
-    }));
-  }
-
-  /** Says whether there was anything to open. */
-  async #openBatch(reason: DueReason): Promise<boolean> {
-    const { store, worlds, clock } = this.context;
-    const now = clock.now();
-    // A host that has just started may be the one whose crash cut `onEnd` short.
-    const force = this.#isFirst && reason === 'end';
-    const isHeldBack = ({ id, time }: { id: string; time: number }): boolean => {
-      const last = this.#opened.get(id);
-      return last !== undefined && (force || last.time === time) && now < last.retryAt;
-    };
-    for (const [id, { retryAt }] of this.#opened) if (now >= retryAt) this.#opened.delete(id);
-    let listed;
-    for (let limit = 2 * BATCH; ; limit *= 4) {
-      const rows = await store.due!(worlds.game.name, reason, limit);
-      listed = rows.filter((row) => !isHeldBack(row));
-      for (const { id } of rows.filter(isHeldBack)) this.#setAlarm(this.#opened.get(id)!.retryAt);
-      if (listed.length > 0 || rows.length < limit) break;
-    }
-    const due = listed.filter(({ time }) => force || time <= now).slice(0, BATCH);
-    if (due.length === 0 && listed.length > 0) this.#setAlarm(listed[0].time);
-    if (this.#stopped) return false;
-    for (const { id, time } of due) this.#opened.set(id, { time, retryAt: now + RETRY_AFTER });
-    await Promise.all(due.map(({ id }) => this.open(id, force)));
-    return due.length > 0;
+    return Promise.all(this.#lists.map((list) => list.stop()));
   }
 }

@@ -1,7 +1,7 @@
 import type { Channel } from '../../protocol/connection';
 import { PROTOCOL, type Viewer } from '../../protocol/messages';
 import type { HostContext } from '../host/context';
-import type { LiveMatch } from '../match/live-match';
+import type { MatchRunner } from '../match/match-runner';
 import { Peer, parseMessage } from './peer';
 
 /** A client of ours sends one command at a time, so more than a few unanswered is a flood. */
@@ -16,11 +16,11 @@ export function accept(
   viewer: Viewer,
   client: Channel,
   silent: Set<Peer>,
-  openMatch: () => LiveMatch | undefined,
+  openMatch: () => MatchRunner | undefined,
 ): Channel {
-  let liveMatch: LiveMatch | undefined;
+  let runner: MatchRunner | undefined;
   let unanswered = 0;
-  const peer: Peer = new Peer(viewer, client, () => (liveMatch ? liveMatch.leave(peer) : stopWaiting()));
+  const peer: Peer = new Peer(viewer, client, () => (runner ? runner.leave(peer) : stopWaiting()));
   const cancel = clock.at(clock.now() + HELLO_WAIT, async () => peer.close());
   silent.add(peer);
   const refuse = (why: string): void =>
@@ -36,22 +36,22 @@ export function accept(
     if (text?.length > limits.maxLength)
       return refuse(`takes no message of over ${limits.maxLength} characters`);
     const [header, body = ''] = parseMessage(text) ?? [];
-    if (header?.type === 'hello' && liveMatch === undefined) {
+    if (header?.type === 'hello' && runner === undefined) {
       if (header.protocol !== PROTOCOL) {
         const versions = `The host speaks protocol ${PROTOCOL}, and this client ${header.protocol}`;
         return peer.refuse('server/protocol', `${versions}. Use the same release of Knockon on both.`);
       }
       stopWaiting();
       peer.session = header.session;
-      liveMatch = openMatch();
-      return liveMatch ? liveMatch.join(peer) : peer.close();
+      runner = openMatch();
+      return runner ? runner.join(peer) : peer.close();
     }
     // A pong does not queue behind the match's work, or its delay would tell of unseen moves.
-    if (header?.type === 'ping' && liveMatch !== undefined) return peer.send({ type: 'pong' });
-    if (header?.type !== 'command' || liveMatch === undefined) return refuse('could not read a message');
+    if (header?.type === 'ping' && runner !== undefined) return peer.send({ type: 'pong' });
+    if (header?.type !== 'command' || runner === undefined) return refuse('could not read a message');
     if (++unanswered > MAX_UNANSWERED) return refuse('takes one command at a time');
     const { id, name, entity } = header;
-    void liveMatch.command(peer, { id, name, entity, body }).then(() => unanswered--);
+    void runner.command(peer, { id, name, entity, body }).then(() => unanswered--);
   }
 
   return { send, close: () => peer.close() };

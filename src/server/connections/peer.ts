@@ -1,16 +1,22 @@
-import type { ErrorCode } from '../../index';
+import { type ErrorCode, encodeValue } from '../../index';
 import type { Channel } from '../../protocol/connection';
 import {
   type ClientHeader,
+  type CommandOutcome,
+  type Feature,
   type HostHeader,
   type Viewer,
   encodeMessage,
   splitMessage,
 } from '../../protocol/messages';
+import type { HostContext } from '../host/context';
+import type { Match } from '../match/match';
+
+const FEATURES: readonly Feature[] = ['heartbeat', 'history'];
 
 /** The client at the far end of one channel. */
 export class Peer {
-  open = true;
+  #isOpen = true;
   /** What its hello named it. */
   session: string | undefined;
   #count = 0;
@@ -20,6 +26,10 @@ export class Peer {
     private readonly client: Channel,
     private readonly onClose: () => void,
   ) {}
+
+  get open(): boolean {
+    return this.#isOpen;
+  }
 
   send(header: HostHeader, body?: string): void {
     if (!this.open) return;
@@ -31,6 +41,31 @@ export class Peer {
     }
   }
 
+  /** Sends all that the viewer may see. The updates lead on from it. */
+  sendView({ worlds, clock, limits }: HostContext, match: Match): void {
+    const { viewer } = this;
+    const { flows, history } = worlds.game;
+    this.send(
+      {
+        type: 'view',
+        viewer,
+        elapsed: match.timers.elapsedAt(clock.now()),
+        maxLength: limits.maxLength,
+        features: flows ? [...FEATURES, 'flows'] : FEATURES,
+        history: history ? { length: history, events: match.life.historyOf(viewer) } : undefined,
+      },
+      encodeValue(match.viewOf(viewer).wholeView()),
+    );
+  }
+
+  /** A rejection's details, its system and an error were written with the whole world in view, so they are left out. */
+  answer(id: number, given: CommandOutcome): void {
+    const outcome = given.ok
+      ? { ok: given.ok }
+      : { ok: given.ok, reason: given.reason, issues: given.issues };
+    this.send({ type: 'outcome', id, outcome });
+  }
+
   /** Closes the channel, and tells the client not to come back. */
   refuse(code: ErrorCode, message: string): void {
     this.send({ type: 'refusal', code, message });
@@ -39,7 +74,7 @@ export class Peer {
 
   close(): void {
     if (!this.open) return;
-    this.open = false;
+    this.#isOpen = false;
     this.onClose();
     try {
       this.client.close();

@@ -1,6 +1,7 @@
 import type { Bot } from '../../bots/bot';
 import type { MatchStore } from '../match-stores/store';
 import type { Clock } from '../time/clock';
+import type { Failures } from './failures';
 import type { Limits } from './limits';
 import type { CommitTimes } from './stats';
 import type { MatchInfo } from '../match/summary';
@@ -18,6 +19,10 @@ export interface HostContext {
   readonly tracksPresence: boolean;
   readonly bots: ReadonlyMap<string, Bot>;
   readonly onEnd: ((match: MatchInfo) => unknown) | undefined;
+  /** One item for each call of `onEnd` that is under way. */
+  readonly endCalls: Set<object>;
+  readonly failures: Failures;
+  readonly isClosed: () => boolean;
   readonly commitTimes: CommitTimes;
   readonly report: (error: unknown, match: string) => void;
 }

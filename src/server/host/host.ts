@@ -3,7 +3,6 @@ import { type AnyEvent, type Entity, KnockonError, isDefinition } from '../../in
 import { checkId } from '../check';
 import { Connected, Disconnected, isHostEvent, receives } from '../game/events';
 import type { Game } from '../game/game';
-import type { DueReason } from '../match-stores/store';
 import { settlesWithin } from '../time/timeouts';
 import { accept } from '../connections/accept';
 import { checkBots } from '../match/bot-seats';
@@ -13,14 +12,14 @@ import type { HostContext } from './context';
 import type { Host, HostOptions, HostOutcome } from './host-types';
 import { Indexer } from '../background/indexer';
 import { withDefaults } from './limits';
-import type { Action } from '../match/live-match';
-import { LiveMatches } from './live-matches';
-import { LoadedMatch } from '../match/loaded-match';
-import { MatchState } from '../match/match-state';
+import { dueOf } from '../match/lease';
+import { Match } from '../match/match';
+import { ENDED, type Move } from '../match/move';
+import { Failures } from './failures';
+import { Runners } from './runners';
 import type { Peer } from '../connections/peer';
-import { readRecords, writeRecord } from './records';
+import { readRecords, writeRecord } from '../match/records';
 import { CommitTimes } from './stats';
-import { UNWATCHED } from '../match/unsent';
 import { Waker } from '../background/waker';
 import { WorldFactory } from '../match/world-factory';
 
@@ -33,7 +32,16 @@ function logError(error: unknown, match: string): void {
 
 const isName = (name: unknown): boolean => typeof name === 'string' && name !== '';
 
-function contextOf(game: Game<never>, options: HostOptions): HostContext {
+function seatMove(player: string, isSeated: boolean, bot?: string): Move {
+  return (match) => {
+    if (match.ended) return ENDED;
+    if (match.hasSeat(player) === isSeated)
+      return { ok: false, reason: isSeated ? 'knockon:already-seated' : 'knockon:not-seated' };
+    return (now) => (isSeated ? match.seat(player, bot, now) : match.unseat(player, now));
+  };
+}
+
+function contextOf(game: Game<never>, options: HostOptions, isClosed: () => boolean): HostContext {
   checkArgument(
     Array.isArray(game?.shared),
     'createHost takes a game, made by game(…), and then its options.',
@@ -55,6 +63,13 @@ function contextOf(game: Game<never>, options: HostOptions): HostContext {
     );
     expectMethod(store, 'due', 'onEnd');
   }
+  function report(error: unknown, match: string): void {
+    try {
+      onError(error, match);
+    } catch (thrown) {
+      logError(thrown, match);
+    }
+  }
   let name: string | undefined;
   return {
     // Cloudflare Workers forbid random bytes at the top of a module.
@@ -68,20 +83,12 @@ function contextOf(game: Game<never>, options: HostOptions): HostContext {
     tracksPresence: receives(game, Connected) || receives(game, Disconnected),
     bots: checkBots(game, options.bots),
     onEnd,
+    endCalls: new Set(),
+    failures: new Failures(clock, report),
     commitTimes: new CommitTimes(),
-    report(error, match) {
-      try {
-        onError(error, match);
-      } catch (thrown) {
-        logError(thrown, match);
-      }
-    },
+    isClosed,
+    report,
   };
-}
-
-function reasonsToWake({ store, onEnd, bots }: HostContext, wake = false): DueReason[] {
-  const wanted = { end: onEnd !== undefined, timer: wake, bot: bots.size > 0 };
-  return store.due ? (['end', 'timer', 'bot'] as const).filter((reason) => wanted[reason]) : [];
 }
 
 /**
@@ -92,21 +99,19 @@ function reasonsToWake({ store, onEnd, bots }: HostContext, wake = false): DueRe
  * await host.create('match-1', { players: ['ann', 'bob'] });
  */
 export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOptions<NoInfer<R>>): Host<O, R> {
-  const context = contextOf(game, options);
-  const { worlds, store, clock, limits, bots, report } = context;
-  const liveMatches = new LiveMatches(context, (due) => waker?.expect(due));
-  const indexer = new Indexer(context, (due) => waker?.expect(due));
-  const reasons = reasonsToWake(context, options.wake);
-  const wake = async (id: string, force: boolean): Promise<void> => liveMatches.open(id)?.wake(force);
-  const waker: Waker | undefined =
-    reasons.length > 0 ? new Waker(context, reasons, indexer, wake) : undefined;
-  waker?.start();
+  let isClosed = false;
+  const context = contextOf(game, options, () => isClosed);
+  const { worlds, store, limits, bots, report } = context;
+  const runners: Runners = new Runners(context, (due) => waker.expect(due));
+  const indexer: Indexer = new Indexer(context, (due) => waker.expect(due));
+  const waker = new Waker(context, runners, indexer, options.wake ?? false);
+  waker.start();
   const silent = new Set<Peer>();
   /** What `close` must wait for, each with the id of its match. */
   const underWay = new Map<Promise<unknown>, string>();
 
   async function track<T>(id: string, call: Promise<T>): Promise<T> {
-    waker?.start();
+    waker.start();
     underWay.set(call, id);
     try {
       return await call;
@@ -115,10 +120,10 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
     }
   }
 
-  async function act(id: string, action: Action): Promise<HostOutcome> {
+  async function play(id: string, move: Move): Promise<HostOutcome> {
     checkId(id);
-    waker?.start();
-    const outcome = await liveMatches.act(id, action);
+    waker.start();
+    const outcome = await runners.call(id, move);
     return outcome.ok ? { ok: true } : outcome;
   }
 
@@ -131,7 +136,7 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
       !isHostEvent(event),
       `Only the host sends ${event.name}. To change a seat, use seat or unseat.`,
     );
-    return act(id, { play: (match, now) => match.send(event, payload, now, entity) });
+    return play(id, (match) => (now) => match.send(event, payload, now, entity));
   }
 
   function checkBot(name: string): void {
@@ -160,16 +165,21 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
         );
         checkBot(bot);
       }
-      const state = MatchState.create(worlds, [...players], clock.now(), given.options, seed);
-      const match = new LoadedMatch(context, id, state, [seats.length > 0 ? { bots: seats } : {}], UNWATCHED);
-      if (liveMatches.closed)
+      const match = Match.create(
+        context,
+        id,
+        players,
+        seats,
+        worlds.setUp([...players], given.options, seed),
+      );
+      if (isClosed)
         throw new KnockonError('server/closed', `This host is closed. Create match "${id}" on another.`);
-      const summary = match.summary(false);
+      const summary = match.summary(dueOf(context, match, false));
       if (!(await track(id, store.replace(id, 0, writeRecord(match.snapshot()), summary))))
         throw new KnockonError('server/match-exists', `There is already a match "${id}". Use another id.`);
       const reason = summary.due?.reason;
-      if (reason === 'bot' || (reason === 'end' && context.onEnd)) void wake(id, false);
-      else waker?.expect(summary.due);
+      if (reason === 'bot' || (reason === 'end' && context.onEnd)) void runners.open(id)?.wake(false);
+      else waker.expect(summary.due);
     },
     connection(id, viewer) {
       checkId(id);
@@ -179,8 +189,8 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
       );
       return {
         async open(client) {
-          waker?.start();
-          return accept(context, viewer, client, silent, () => liveMatches.open(id));
+          waker.start();
+          return accept(context, viewer, client, silent, () => runners.open(id));
         },
       };
     },
@@ -202,30 +212,25 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
       checkOptions('seat', given, 'bot');
       const { bot } = given;
       if (bot !== undefined) checkBot(bot);
-      return act(id, {
-        play: (match, now) => match.offerSeat(player, true, now),
-        take: (match) => match.takeSeat(player, bot),
-      });
+      return play(id, seatMove(player, true, bot));
     },
     async unseat(id, player) {
       checkArgument(isName(player), "unseat takes the id of a match, and then a player's name.");
-      return act(id, {
-        play: (match, now) => match.offerSeat(player, false, now),
-        take: (match) => match.takeUnseat(player),
-      });
+      return play(id, seatMove(player, false));
     },
     list: (given = {}) => track('', listMatches(context, indexer, given)) as ReturnType<Host<O, R>['list']>,
     stats() {
-      const live = [...liveMatches.all.values()].filter(({ ended }) => !ended);
-      const connections = live.reduce((count, { peers }) => count + peers.size, 0);
+      const live = runners.all.filter((runner) => !runner.isClosed);
+      const connections = live.reduce((count, runner) => count + runner.connections, 0);
       return { matches: live.length, connections, ...context.commitTimes.stats() };
     },
     async close() {
+      isClosed = true;
       for (const peer of silent) peer.close();
-      liveMatches.close();
-      if (waker) void track('', waker.stop());
+      runners.stopPolling();
+      void track('', waker.stop());
       void track('', indexer.stop());
-      for (const { id, finished } of liveMatches.all.values()) void track(id, finished);
+      for (const runner of runners.all) void track(runner.id, runner.close());
       if (await settlesWithin(CLOSE_WAIT, Promise.allSettled(underWay.keys()))) return;
       for (const id of new Set(underWay.values())) {
         const message =
@@ -234,7 +239,7 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
         report(new KnockonError('server/close-timeout', message), id);
       }
       // The store may be closed from now on.
-      for (const { writer } of liveMatches.all.values()) writer.stopped = true;
+      for (const runner of runners.all) runner.abandon();
     },
   };
 }

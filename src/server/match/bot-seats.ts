@@ -1,15 +1,14 @@
 import type { Bot } from '../../bots/bot';
 import { checkArgument } from '../../common/checks';
-import { unlessDeadEnd } from '../../flow/dead-end';
 import type { Prompt } from '../../flow/prompts';
-import { type Entity, KnockonError, type Outcome, equalValues, fork } from '../../index';
+import { KnockonError, type World, equalValues, fork } from '../../index';
 import { setGameOf } from '../../internal';
 import { hostingOf } from '../game/flows';
 import type { Game } from '../game/game';
 import { nextTurn } from '../time/timeouts';
 import type { HostContext } from '../host/context';
-import type { LoadedMatch } from './loaded-match';
-import type { SentOutcome } from './match-state';
+import type { Match } from './match';
+import { type MoveOutcome, NO_MOVE, type Perform } from './move';
 
 export function checkBots(game: Game<never>, given: Readonly<Record<string, Bot>> = {}): Map<string, Bot> {
   checkArgument(
@@ -31,130 +30,139 @@ export function checkBots(game: Game<never>, given: Readonly<Record<string, Bot>
   return bots;
 }
 
-/** Runs a function in the match's next turn, and stores what it did. It gives `undefined` if the match has closed. */
-type Play = (play: (match: LoadedMatch, now: number) => SentOutcome) => Promise<Outcome<unknown> | undefined>;
+const CLOSED_PROMPT = { ok: false, reason: 'knockon:closed-prompt' } as const;
 
-/** The bots of one live match. They think outside its queue, on a copy of its world, so nothing waits for them. */
+/** One decision of a bot. */
+interface Turn {
+  readonly player: string;
+  readonly name: string;
+  readonly asked: readonly Prompt[];
+  readonly controller: AbortController;
+}
+
+/** The bots of one match. They think outside its queue, on a copy of its world, so nothing waits for them. */
 export class BotSeats {
-  readonly #thinking = new Map<
-    string,
-    { readonly name: string; readonly asked: readonly Prompt[]; readonly controller: AbortController }
-  >();
-  /** The prompts that each bot has failed on. It is not asked the same again. */
-  readonly #failed = new Map<string, readonly Prompt[]>();
-  #match: LoadedMatch | undefined;
+  readonly #turns = new Map<string, Turn>();
+  #retryAt: number | undefined;
 
   constructor(
     private readonly context: HostContext,
     private readonly id: string,
-    private readonly play: Play,
-    private readonly onDone: () => void,
+    private readonly perform: Perform,
   ) {}
 
-  get busy(): boolean {
-    return this.#thinking.size > 0;
+  get isBusy(): boolean {
+    return this.#turns.size > 0;
   }
 
-  /** Whether a bot has failed on a prompt that is still open. */
-  get isStuck(): boolean {
-    return [...this.#failed].some(([player, asked]) => isSame(asked, this.#promptsOf(player)));
+  /** When to ask again a bot that has failed on the prompts that it still has. */
+  get retryAt(): number | undefined {
+    return this.#retryAt;
   }
 
   /** Starts the bots that have a prompt, and stops those whose prompts have closed or whose seat has gone. */
-  update(match: LoadedMatch): void {
-    this.#match = match;
-    for (const [player, { name, asked, controller }] of this.#thinking) {
-      const isAsked = this.#promptsOf(player).some((open) => asked.some(({ id }) => id === open.id));
-      if (!isAsked || this.#botOf(player) !== name) controller.abort();
+  update(match: Match): void {
+    for (const turn of this.#turns.values()) {
+      const isAsked = promptsOf(match, turn).some((open) => turn.asked.some(({ id }) => id === open.id));
+      if (!isAsked) turn.controller.abort();
     }
+    this.#retryAt = undefined;
+    if (match.timers.blockedBy() !== undefined) return;
     for (const [player, name] of match.bots) {
-      if (this.#thinking.has(player)) continue;
-      const asked = this.#promptsOf(player);
-      if (asked.length > 0 && !isSame(asked, this.#failed.get(player))) void this.#run(player, name, asked);
+      const asked = this.#turns.has(player) ? [] : match.promptsOf(player);
+      if (asked.length === 0) continue;
+      const job = jobOf(player, name);
+      const isRepeat = isSame(asked, this.context.failures.last(this.id, job)?.input as Prompt[] | undefined);
+      const retryAt = isRepeat ? this.context.failures.retryAt(this.id, job) : undefined;
+      if (retryAt !== undefined) this.#retryAt = Math.min(retryAt, this.#retryAt ?? Infinity);
+      else void this.#run(match, { player, name, asked, controller: new AbortController() });
     }
   }
 
-  stop(): void {
-    for (const { controller } of this.#thinking.values()) controller.abort();
+  abort(): void {
+    for (const { controller } of this.#turns.values()) controller.abort();
   }
 
-  #botOf(player: string): string | undefined {
-    return this.#match!.bots.find(([seat]) => seat === player)?.[1];
-  }
-
-  #promptsOf(player: string): Prompt[] {
-    if (this.#botOf(player) === undefined) return [];
-    return hostingOf(this.context.worlds.game)?.prompts(this.#match!.state.world, player) ?? [];
-  }
-
-  async #run(player: string, name: string, asked: readonly Prompt[]): Promise<void> {
-    const controller = new AbortController();
-    this.#thinking.set(player, { name, asked, controller });
+  async #run(match: Match, turn: Turn): Promise<void> {
+    const { player, name, asked } = turn;
+    this.#turns.set(player, turn);
     try {
-      await this.#move(player, name, asked, controller.signal);
+      const world = fork(match.world);
+      const answer = await this.#decide(world, turn);
+      if (answer) await this.#give(answer, world, turn);
     } catch (cause) {
-      if (!controller.signal.aborted) {
-        this.#failed.set(player, asked);
-        const message = `The bot "${name}" could not move for ${player} in match "${this.id}". See \`cause\`.`;
-        this.context.report(new KnockonError('server/bot-failed', message, { cause }), this.id);
-      }
+      const message = `The bot "${name}" could not move for ${player} in match "${this.id}". See \`cause\`.`;
+      const error = new KnockonError('server/bot-failed', message, { cause });
+      this.context.failures.add(this.id, jobOf(player, name), error, asked);
+      this.context.report(error, this.id);
     }
-    this.#thinking.delete(player);
-    this.onDone();
+    this.#turns.delete(player);
+    await this.perform(NO_MOVE);
   }
 
-  async #move(player: string, name: string, asked: readonly Prompt[], signal: AbortSignal): Promise<void> {
+  /** Gives the payload of the bot's answer, or `undefined` if it was stopped. */
+  async #decide(world: World, { player, name, controller: { signal } }: Turn): Promise<object | undefined> {
     const bot = this.context.bots.get(name);
     checkArgument(bot, `This host has no bot "${name}". Add it to the bots of createHost.`);
-    const world = fork(this.#match!.state.world);
     setGameOf(world, this);
     // Otherwise two quick bots could play a whole match without letting any input in.
     await nextTurn();
-    signal.throwIfAborted();
-    // A bot of the user's own may ignore the signal.
+    if (signal.aborted) return undefined;
+    // A bot of the user's own may ignore the signal. One that heeds it throws, which comes too late to count.
     const aborted = new Promise<undefined>((resolve) =>
       signal.addEventListener('abort', () => resolve(undefined)),
     );
-    const decision = await Promise.race([bot.decide(world, player, { signal }), aborted]);
-    signal.throwIfAborted();
+    const decision = await Promise.race([aborted, bot.decide(world, player, { signal })]);
+    if (signal.aborted) return undefined;
     checkArgument(decision?.prompt, 'It gave no answer. Return { prompt, picks } from decide.');
-    const { Answer } = hostingOf(this.context.worlds.game)!;
-    const payload = { player, prompt: decision.prompt.id as Entity, picks: decision.picks };
-    const outcome = await this.play((match, now) => {
-      this.#match = match;
-      const isOpen = this.#botOf(player) === name && this.#promptsOf(player).length > 0;
-      if (!isOpen) return { ok: false, reason: 'knockon:closed-prompt' };
-      return (
-        unlessDeadEnd(() => match.send(Answer, payload, now)) ?? this.#giveFirstAnswer(match, player, now)
-      );
+    return { player, prompt: decision.prompt.id, picks: decision.picks };
+  }
+
+  /** Plays the answer, and throws if it fails by the bot's fault. `copy` is the world in which the bot decided. */
+  async #give(answer: object, copy: World, turn: Turn): Promise<void> {
+    const { Answer, unlessDeadEnd } = hostingOf(this.context.worlds.game)!;
+    let latest!: Match;
+    const outcome = await this.perform((match) => {
+      latest = match;
+      if (promptsOf(match, turn).length === 0) return CLOSED_PROMPT;
+      return (now) =>
+        unlessDeadEnd(() => match.send(Answer, answer, now)) ?? this.#giveFirstAnswer(match, turn, now);
     });
     if (outcome?.ok !== false) return;
+    if ('error' in outcome) {
+      // A timer that blocks the match has been reported, and is not the bot's fault.
+      if (outcome.error === latest.timers.blockedBy()) return;
+      throw outcome.error;
+    }
     // If the match moved on while it thought, the bot is not at fault, and is asked again.
-    if (this.#botOf(player) !== name || !isSame(asked, this.#promptsOf(player))) return;
-    if (
-      this.#match!.state.world.frame !== world.frame &&
-      unlessDeadEnd(() => world.send(Answer, payload))?.ok
-    )
+    if (!isSame(turn.asked, promptsOf(latest, turn))) return;
+    if (latest.world.frame !== copy.frame && unlessDeadEnd(() => copy.send(Answer, answer as never))?.ok)
       return;
     throw new KnockonError('rejected', `Its answer was rejected: ${outcome.reason}.`, { cause: outcome });
   }
 
   /** A secret or a roll can hide a dead end from a bot, so asking it again could give the same answer for ever. */
-  #giveFirstAnswer(match: LoadedMatch, player: string, now: number): SentOutcome {
-    const { Answer, answersToTry } = hostingOf(this.context.worlds.game)!;
-    for (const prompt of this.#promptsOf(player)) {
+  #giveFirstAnswer(match: Match, { player }: Turn, now: number): MoveOutcome {
+    const { Answer, answersToTry, unlessDeadEnd } = hostingOf(this.context.worlds.game)!;
+    for (const prompt of match.promptsOf(player)) {
       for (const picks of answersToTry(prompt)) {
-        const outcome = unlessDeadEnd(() =>
-          match.send(Answer, { player, prompt: prompt.id as Entity, picks }, now),
-        );
-        if (outcome?.ok || outcome?.hasNewOffer) return outcome;
+        const outcome = unlessDeadEnd(() => match.send(Answer, { player, prompt: prompt.id, picks }, now));
+        // A rejected answer changes the match too, if its frame changes the offer.
+        if (outcome && match.hasChanges) return outcome;
       }
     }
     return { ok: false, reason: 'it leads to a choose with no options, and no other answer is accepted' };
   }
 }
 
+const jobOf = (player: string, name: string): string => `bot ${name} for ${player}`;
+
+/** The prompts of a bot's seat, for as long as that bot has it. */
+function promptsOf(match: Match, { player, name }: Turn): Prompt[] {
+  return match.bots.some(([seat, bot]) => seat === player && bot === name) ? match.promptsOf(player) : [];
+}
+
 function isSame(prompts: readonly Prompt[], others: readonly Prompt[] = []): boolean {
   const partsOf = ({ id, options, min, max }: Prompt): unknown => [id, options, min, max];
-  return equalValues(prompts.map(partsOf), others.map(partsOf));
+  return prompts.length === others.length && equalValues(prompts.map(partsOf), others.map(partsOf));
 }

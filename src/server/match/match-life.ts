@@ -1,11 +1,6 @@
 import type { Viewer } from '../../protocol/messages';
+import type { Lease } from './lease';
 import type { FormerSeat } from './seats';
-
-/** A host's claim that it looks after a match. Once `until` has passed, that host is taken to have crashed. */
-export interface Lease {
-  readonly host: string;
-  readonly until: number;
-}
 
 /** A change holds the fields that changed, and of `history`, the events to add. */
 export interface LifeRecord {
@@ -42,6 +37,10 @@ export class MatchLife {
 
   get fields(): Readonly<Fields> {
     return this.#fields;
+  }
+
+  get hasChange(): boolean {
+    return this.#change !== undefined;
   }
 
   set(fields: Fields): void {

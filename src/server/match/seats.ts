@@ -1,4 +1,4 @@
-import type { Receipt, Snapshot } from '../host/records';
+import type { Receipt } from './records';
 
 /**
  * What is kept of a player who was unseated. If they are seated again, a replica that was away all that time
@@ -11,34 +11,43 @@ export type FormerSeat = readonly [
   receipts: readonly Receipt[],
 ];
 
-/** How many former seats are kept, most recent last. */
-export const FORMER_SEATS = 100;
+/** How many of a player's sessions are remembered, most recent first, to know a command that is sent again. */
+const SESSIONS = 32;
 
-export function formerSeatOf({ aliases, prompts = [], receipts }: Snapshot, player: string): FormerSeat {
-  const isTheirs = ([viewer]: readonly unknown[]): boolean => viewer === player;
-  return [player, aliases.find(isTheirs)![1], prompts.find(isTheirs)?.[1] ?? 0, receipts.filter(isTheirs)];
-}
+/** The players of a match, and the last command that was accepted from each of their sessions. */
+export class Seats {
+  readonly #sessions = new Map<string, Map<string, number>>();
 
-export function withoutSeat(snapshot: Snapshot, player: string): Snapshot {
-  const isOthers = ([viewer]: readonly unknown[]): boolean => viewer !== player;
-  return {
-    ...snapshot,
-    players: snapshot.players.filter((one) => one !== player),
-    aliases: snapshot.aliases.filter(isOthers),
-    prompts: snapshot.prompts?.filter(isOthers),
-    receipts: snapshot.receipts.filter(isOthers),
-  };
-}
+  constructor(players: readonly string[], receipts: readonly Receipt[]) {
+    for (const player of players) this.add(player, []);
+    for (const receipt of receipts) this.keep(receipt);
+  }
 
-export function withSeat(
-  snapshot: Snapshot,
-  [player, lastAlias, lastPrompt, receipts]: FormerSeat,
-): Snapshot {
-  return {
-    ...snapshot,
-    players: [...snapshot.players, player],
-    aliases: [...snapshot.aliases, [player, lastAlias, []]],
-    prompts: lastPrompt > 0 ? [...(snapshot.prompts ?? []), [player, lastPrompt, [], []]] : snapshot.prompts,
-    receipts: [...snapshot.receipts, ...receipts],
-  };
+  /** In the order that they were seated. */
+  get players(): string[] {
+    return [...this.#sessions.keys()];
+  }
+
+  add(player: string, receipts: readonly Receipt[]): void {
+    this.#sessions.set(player, new Map(receipts.map(([, session, id]) => [session, id])));
+  }
+
+  remove(player: string): void {
+    this.#sessions.delete(player);
+  }
+
+  hasAccepted([player, session, id]: Receipt): boolean {
+    return id <= (this.#sessions.get(player)!.get(session) ?? 0);
+  }
+
+  keep([player, session, id]: Receipt): void {
+    const sessions = this.#sessions.get(player)!;
+    sessions.delete(session);
+    sessions.set(session, id);
+    if (sessions.size > SESSIONS) sessions.delete(sessions.keys().next().value!);
+  }
+
+  receiptsOf(player: string): Receipt[] {
+    return Array.from(this.#sessions.get(player)!, ([session, id]) => [player, session, id]);
+  }
 }

@@ -1,5 +1,5 @@
 import type { Viewer } from '../../protocol/messages';
-import type { Snapshot, StoredChange } from '../host/records';
+import type { Snapshot, StoredChange } from './records';
 
 /** With `null`, this viewer's updates were not kept, and their clients must reconnect. */
 export type UnsentUpdate = readonly [viewer: Viewer, update: string | null];

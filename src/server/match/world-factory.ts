@@ -8,15 +8,17 @@ import {
   load,
   save,
 } from '../../index';
-import { runAt } from '../../internal';
+import { beforeCommit, runAt } from '../../internal';
 import type { Game } from '../game/game';
 import { type Clock, secondsBetween } from '../time/clock';
-import { type Snapshot, type StoredChange, saveOf } from '../host/records';
+import { type Snapshot, type StoredChange, saveOf } from './records';
 
 export type WorldSettings = Pick<WorldOptions, 'strict' | 'compile' | 'maxDepth' | 'maxEvents'>;
 
 /** Makes, saves and restores the worlds of one game. */
 export class WorldFactory {
+  /** All that the game lists. */
+  readonly definitions: readonly Definition[];
   readonly #version: number;
   /** The definitions that a save has been seen to name and still load. */
   readonly #restorable = new Set<Definition | string>();
@@ -26,10 +28,22 @@ export class WorldFactory {
     private readonly clock: Clock,
     private readonly settings: WorldSettings = {},
   ) {
+    this.definitions = [...game.shared, ...game.systems, ...(game.definitions ?? [])];
     this.#version = Math.max(1, ...Object.keys(game.migrations ?? {}).map(Number));
   }
 
-  make(seed?: string | number): World {
+  /** Creates the starting state of a match. */
+  setUp(players: readonly string[], options: unknown, seed?: string | number): World {
+    const { game } = this;
+    const world = this.#make(seed);
+    beforeCommit(world, [], ({ patch }) => this.checkRestorable(world, patch?.named ?? []));
+    const outcome = world.run((ctx) => game.setup(ctx, players, options as never));
+    if (outcome.ok) return world;
+    const message = `The setup of ${game.name} was rejected: ${outcome.reason}.`;
+    throw new KnockonError('rejected', message, { cause: outcome, system: outcome.system });
+  }
+
+  #make(seed?: string | number): World {
     const { systems, shared, definitions = [] } = this.game;
     // A runaway cascade holds up every match in the process, so it is stopped sooner than in a lone world.
     return new World({
@@ -52,7 +66,7 @@ export class WorldFactory {
       const message = `Match "${id}" is a game of ${snapshot.game}, not of ${name}. Open it with that game's host.`;
       throw new KnockonError('server/other-game', message);
     }
-    const world = this.make();
+    const world = this.#make();
     load(world, saveOf(snapshot, changes), {
       version: this.#version,
       migrations,
@@ -83,19 +97,18 @@ export class WorldFactory {
   checkRestorable(world: World, written: readonly (Definition | string)[]): void {
     if (written.every((definition) => this.#restorable.has(definition))) return;
     // A whole save is needed only to judge what the game does not list, since a save may leave it out.
-    if (!written.every((definition) => this.#isListed(definition))) load(this.make(), this.save(world));
+    if (!written.every((definition) => this.#isListed(definition))) load(this.#make(), this.save(world));
     for (const definition of written) this.#restorable.add(definition);
   }
 
   #isListed(definition: Definition | string): boolean {
     if (this.#restorable.has(definition)) return true;
-    const { systems, shared, definitions = [] } = this.game;
     const text =
       typeof definition === 'string'
         ? JSON.stringify([['Definition', 1], definition])
         : encodeValue(definition);
     try {
-      decodeValue(text, { definitions: [...systems, ...shared, ...definitions] });
+      decodeValue(text, { definitions: this.definitions });
       return true;
     } catch {
       return false;

@@ -1,17 +1,17 @@
 import { withRoundingError } from '../../common/rounding';
 import {
-  type AnyEvent,
   KnockonError,
   type Outcome,
+  type Timer,
   type TimerId,
   type World,
   nextDue,
   onTimerRejected,
 } from '../../index';
+import { hostingOf } from '../game/flows';
+import type { HostContext } from '../host/context';
 import { secondsBetween } from './clock';
 import { type TimerFailure, errorOf, findFailingTimers, frameAt, isRunaway } from './failing-timers';
-
-export type ErrorReporter = (error: unknown) => void;
 
 /** A catch-up runs this many frames at their own due times. It is also the most that may run at one instant. */
 const MAX_FRAMES = 10_000;
@@ -35,12 +35,11 @@ export class MatchTimers {
   /** Set when a flow is found to sleep for no time without end. No frame runs from then on. */
   #endlessFlow: KnockonError | undefined;
 
-  /** `flowAlarm` is the event of the flows' timers. Those are never dropped, or a flow would wait for ever. */
   constructor(
+    private readonly context: HostContext,
+    private readonly id: string,
     private readonly world: World,
     private readonly started: number,
-    private readonly report: ErrorReporter,
-    private readonly flowAlarm?: AnyEvent,
   ) {
     onTimerRejected(world, (rejection, { id, event }) => {
       if (this.#rejections.has(id)) return;
@@ -60,11 +59,28 @@ export class MatchTimers {
   /** When the next timer is due, by the host's clock. */
   nextAlarm(): number | undefined {
     const due = this.#endlessFlow ? undefined : nextDue(this.world);
-    return due === undefined ? undefined : this.started + millisecondOf(due);
+    return due === undefined ? undefined : (this.blockedUntil() ?? this.started + millisecondOf(due));
+  }
+
+  /** If the next frame has just failed, and no timer could be dropped to save it, when it may be tried again. */
+  blockedUntil(): number | undefined {
+    return this.context.failures.retryAt(this.id, this.#job);
+  }
+
+  /** Until then, every move fails at once with this error. */
+  blockedBy(): unknown {
+    return this.blockedUntil() === undefined
+      ? undefined
+      : this.context.failures.last(this.id, this.#job)!.error;
+  }
+
+  isDue(now: number): boolean {
+    return this.#dueBy(now) !== undefined && this.blockedUntil() === undefined;
   }
 
   /** Runs a frame and then a command, so that the timers that it sets count from now. A rejection undoes both. */
   play(now: number, command: () => void): Outcome<unknown> {
+    if (this.blockedUntil() !== undefined) throw this.blockedBy();
     return this.#frame(Math.max(this.world.elapsed, this.elapsedAt(now)), { command });
   }
 
@@ -73,7 +89,7 @@ export class MatchTimers {
     return this.play(now, () => isNeeded() || this.world.run((ctx) => ctx.reject('knockon:not-needed'))).ok;
   }
 
-  /** Fires the timers that are due by `now`, and pauses after each frame. A frame that fails is reported, and ends it. */
+  /** Fires the timers that are due by `now`, and pauses after each frame. A frame that fails blocks the match, and ends it. */
   *catchUp(now: number): Generator<void> {
     const { world } = this;
     const end = this.elapsedAt(now);
@@ -91,8 +107,20 @@ export class MatchTimers {
       const canShorten = isLong && parts < MAX_LONG_FRAMES;
       const error = errorOf(() => this.#frame(time, { canShorten }));
       if (canShorten && isRunaway(error)) parts *= 2;
-      else if (error !== undefined) return this.report(error);
+      else if (error !== undefined) return this.#block(error);
     }
+  }
+
+  get #job(): string {
+    return `frame ${this.world.frame}`;
+  }
+
+  #block(error: unknown): void {
+    if (error !== this.blockedBy()) this.context.failures.addAndReport(this.id, this.#job, error);
+  }
+
+  #report(error: unknown): void {
+    this.context.report(error, this.id);
   }
 
   /** The time of the next timer's frame, if that has come. */
@@ -122,8 +150,8 @@ export class MatchTimers {
         framed = frameAt(world, time).ok;
         if (framed) command?.();
       });
-      if (outcome.ok) for (const { error } of faults) this.report(error);
-      for (const error of this.#rejections.values()) this.report(error);
+      if (outcome.ok) for (const { error } of faults) this.#report(error);
+      for (const error of this.#rejections.values()) this.#report(error);
       if (this.#rejections.size > 0) this.#rejections.clear();
       return outcome;
     };
@@ -135,14 +163,22 @@ export class MatchTimers {
       if (framed || (canShorten && isRunaway(error))) throw error;
     }
     const faults = findFailingTimers(world, time);
-    for (const fault of faults) if (this.#concernsFlow(fault)) throw fault.error;
-    return runWithout(faults);
+    const kept = faults.find((fault) => this.#concernsFlow(fault));
+    if (kept === undefined) return runWithout(faults);
+    this.#block(kept.error);
+    throw kept.error;
   }
 
   /** Whether the timer is a flow's own, or has woken a flow that then failed. */
   #concernsFlow({ timers, error }: TimerFailure): boolean {
     const isOfFlow = error instanceof KnockonError && error.code.startsWith('flow/');
-    return isOfFlow || timers.some(({ event }) => event === this.flowAlarm);
+    return isOfFlow || this.#hasFlowTimer(timers);
+  }
+
+  /** A flow's timer is never dropped, or the flow would wait for ever. */
+  #hasFlowTimer(timers: readonly Timer[]): boolean {
+    const Alarm = hostingOf(this.context.worlds.game)?.Alarm;
+    return timers.some(({ event }) => event === Alarm);
   }
 
   /** Says whether it dropped them. */
@@ -151,7 +187,7 @@ export class MatchTimers {
     const endless = world
       .timers()
       .filter(({ clock, due }) => clock === 'time' && due <= withRoundingError(world.elapsed));
-    if (endless.some(({ event }) => event === this.flowAlarm)) {
+    if (this.#hasFlowTimer(endless)) {
       const message = `A flow kept waking with no delay for ${MAX_FRAMES} frames. Give that loop a delay or an end.`;
       this.#endlessFlow = new KnockonError('runaway', message);
       return false;
@@ -161,7 +197,7 @@ export class MatchTimers {
     const message =
       `Timers with no delay kept sending ${names} for ${MAX_FRAMES} frames, and were dropped. ` +
       'Give that loop a delay or an end.';
-    this.report(new KnockonError('runaway', message));
+    this.#report(new KnockonError('runaway', message));
     return true;
   }
 }

@@ -226,10 +226,8 @@ test('offering an unseen entity is an error that names it, and a share can revea
 
   const onOffer = ({ viewer, entity, world }) =>
     prompts(world, viewer).some(({ options }) => options.includes(entity));
-  at.host = createHost(
-    game({ name: 'test', ...rulesOf(body), shares: [share(Score), share(Face, { to: onOffer })] }),
-    { store: at.store, clock: at.clock },
-  );
+  expect([ann.wire.opened, bob.wire.opened]).toEqual([1, 1]);
+  await at.restart(rulesOf(body, { shares: [share(Face, { to: onOffer })] }));
   expect(await answer(ann, search, 'search')).toEqual({ ok: true });
   expect([ann.get(prompts(ann)[0].options[0], Face), bob.size]).toEqual(['a', 0]);
   await answer(ann, prompts(ann)[0], ...prompts(ann)[0].options);

@@ -84,18 +84,13 @@ test.each([
   const at = await table({ ...fault, setup: (ctx) => [ctx.spawn(Face(0)), later(1, 1)(ctx)] });
   const ann = await at.join('ann', { definitions: [Score, Face] });
   await at.clock.advance(1000);
-  const sent = ann.send(Add, { amount: 10 });
-  sent.catch(() => {});
-  const stored = await at.store.read('m');
-  await expect(at.join('bob')).rejects.toMatchObject({ code: 'client/unreachable' });
-  expect(await at.store.read('m')).toEqual(stored);
-  expect([ann.status, ann.resource(Score)]).toEqual(['reconnecting', 0]);
+  expect(await ann.send(Add, { amount: 10 })).toEqual({ ok: false, reason: 'knockon:error' });
+  expect([(await at.join('bob')).resource(Score), ann.wire.opened]).toEqual([0, 1]);
   expect((await at.host.read('m')).timers()).toHaveLength(1);
-  expect(at.errors.length).toBeGreaterThan(1);
-  for (const error of at.errors) expect(error).toMatchObject({ code: 'server/match-blocked', cause });
+  expect(at.errors).toMatchObject([{ code: 'server/match-blocked', cause }]);
 
   await at.restart({});
-  expect(await sent).toEqual({ ok: true });
+  expect(await ann.send(Add, { amount: 10 })).toEqual({ ok: true });
   expect(ann.resource(Score)).toBe(11);
 });
 

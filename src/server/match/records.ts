@@ -1,7 +1,7 @@
 import { KnockonError, applyPatches } from '../../index';
 import { type NumberedPatch, applyCompactPatches } from '../../internal';
-import type { LifeRecord } from '../match/match-life';
-import type { Unsent } from '../match/unsent';
+import type { LifeRecord } from './match-life';
+import type { Unsent } from './unsent';
 import type { ViewsRecord } from '../visibility/views';
 
 /**

@@ -1,0 +1,80 @@
+import { KnockonError } from '../../index';
+import type { MatchSummary } from '../match-stores/store';
+import { MatchRunner } from '../match/match-runner';
+import type { Move, MoveOutcome } from '../match/move';
+import { poll } from '../time/timeouts';
+import type { HostContext } from './context';
+
+/** The milliseconds between looks at the store, for what other processes have written to the matches here. */
+const POLL_PERIOD = 500;
+
+/** The runner of each match that a host has in memory. */
+export class Runners {
+  /** A runner that has closed stays here until its last task has ended. */
+  readonly #runners = new Map<string, MatchRunner>();
+  #isFailing = false;
+  #stopPolling: (() => void) | undefined;
+
+  /** `onLeft` is told when to open each match that leaves memory. */
+  constructor(
+    private readonly context: HostContext,
+    private readonly onLeft: (due: MatchSummary['due']) => void,
+  ) {}
+
+  get all(): MatchRunner[] {
+    return [...this.#runners.values()];
+  }
+
+  /** The caller must give it a task at once. It closes by itself when it has nothing left to do. */
+  open(id: string): MatchRunner | undefined {
+    if (this.context.isClosed()) return undefined;
+    const last = this.#runners.get(id);
+    if (last?.isClosed === false) return last;
+    const runner = new MatchRunner(this.context, id, last?.queue, this.#onClosed);
+    this.#runners.set(id, runner);
+    if (this.context.store.versions) this.#stopPolling ??= poll(POLL_PERIOD, () => this.#followOthers());
+    return runner;
+  }
+
+  /** Plays a move of the server's own. It throws what the rules or the store threw. */
+  async call(id: string, move: Move): Promise<MoveOutcome> {
+    for (let runner; (runner = this.open(id));) {
+      const outcome = await runner.call(move);
+      if (outcome && 'error' in outcome) throw outcome.error;
+      if (outcome) return outcome;
+    }
+    throw new KnockonError('server/closed', `This host is closed. Change match "${id}" through another.`);
+  }
+
+  stopPolling(): void {
+    this.#stopPolling?.();
+    this.#stopPolling = undefined;
+  }
+
+  readonly #onClosed = (runner: MatchRunner, due: MatchSummary['due']): void => {
+    this.onLeft(due);
+    void runner.queue.then(() => {
+      if (this.#runners.get(runner.id) === runner) this.#runners.delete(runner.id);
+      if (this.#runners.size === 0) this.stopPolling();
+    });
+  };
+
+  async #followOthers(): Promise<void> {
+    const watched = this.all.filter(({ watchedVersion }) => watchedVersion !== undefined);
+    if (watched.length === 0) return;
+    let versions;
+    try {
+      versions = await this.context.store.versions!(watched.map(({ id }) => id));
+      this.#isFailing = false;
+    } catch (error) {
+      // An outage is reported once, and not twice a second.
+      if (!this.#isFailing) this.context.report(error, '');
+      this.#isFailing = true;
+      return;
+    }
+    for (const runner of watched) {
+      const version = versions.get(runner.id) ?? 0;
+      if (version > (runner.watchedVersion ?? Infinity)) void runner.follow(version);
+    }
+  }
+}
