@@ -1,11 +1,16 @@
 // What the subpaths need from the core and users do not. The package does not export this module.
 export { isInternal, markInternal } from './common/definition';
+export { queueDeferred } from './context/defer';
 export { REPLICA, registerReplica } from './context/replicas';
 export type { EventSpec } from './define/event';
 export { type NumberedPatch, type OpenCommit, beforeCommit } from './persistence/before-commit';
 export { applyCompactPatches } from './persistence/patch-stream';
+export { deferredAction } from './dispatch/transaction';
+export { SortedList } from './indexes/sorted-list';
 export { type Reload, reloads } from './persistence/save';
+export { JournaledValue } from './store/journaled-map';
 export { ROLLS } from './store/store';
 export { runAt } from './timers/run-at';
 export { gameOf, setGameOf } from './world/game-identity';
-export { engineOf } from './world/internals';
+export { InnerCalls } from './world/inner-calls';
+export { engineOf, worldOf } from './world/internals';

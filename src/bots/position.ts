@@ -1,3 +1,4 @@
+import { itemsOf } from '../common/append-list';
 import { sha256, toHex } from '../common/hash';
 import { type Prompt, prompts } from '../flow/index';
 import { Alarm, FlowState } from '../flow/state';
@@ -27,7 +28,7 @@ function valuesOf(world: World): unknown[] {
         .flatMap((component) => [component.name, world.get(entity, component)]),
     );
   const calls = [...world.query(FlowState)].flatMap(([, { tasks }]) =>
-    tasks.flatMap(({ name, args }) => (args?.length ? [[name, args]] : [])),
+    itemsOf(tasks).flatMap(({ name, args }) => (args?.length ? [[name, args]] : [])),
   );
   const resources = world.resources().filter(isGameData);
   const timers = world.timers().filter(({ event }) => event !== Alarm);

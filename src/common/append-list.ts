@@ -1,63 +1,81 @@
 import { SharedValue } from './plain-data';
 
 /** A list that is either a plain array, as it is after a load, or has grown from one. */
-export type List = readonly unknown[] | AppendList;
+export type List<T = unknown> = readonly T[] | AppendList<T>;
 
 /**
- * An immutable list that shares all but its last items with the list that it grew from, so appending costs the same
- * at any length. It stands for the plain array of its items: it equals that array, and is written as that array.
- * Copying and freezing pass over it, so its items must be plain data that nothing will change.
- *
- * It grows by four items, which are one step of a flow's log. An array for each step would take twice the memory.
+ * An immutable list that shares its earlier items with the list that it grew from, so appending costs the same at any
+ * length. Copying and freezing pass over it, so its items must be plain data that nothing will change.
  */
-export class AppendList extends SharedValue {
+export class AppendList<T = unknown> extends SharedValue {
   readonly length: number;
-  readonly #earlier: List;
-  readonly #a: unknown;
-  readonly #b: unknown;
-  readonly #c: unknown;
-  readonly #d: unknown;
+  readonly #earlier: List<T>;
+  readonly #last: T;
 
-  constructor(earlier: List, a: unknown, b: unknown, c: unknown, d: unknown) {
+  constructor(earlier: List<T>, last: T, added = 1) {
     super();
-    this.length = earlier.length + 4;
+    this.length = earlier.length + added;
     this.#earlier = earlier;
-    this.#a = a;
-    this.#b = b;
-    this.#c = c;
-    this.#d = d;
+    this.#last = last;
   }
 
   /** The items that were appended since `earlier`, or `undefined` if this list did not grow from that very one. */
-  itemsAfter(earlier: List): unknown[] | undefined {
-    const items: unknown[] = [];
-    return AppendList.#goBack(this, earlier.length, items) === earlier ? items.reverse() : undefined;
+  itemsAfter(earlier: List<T>): T[] | undefined {
+    if (earlier.length > this.length) return undefined;
+    const items = new Array<T>(this.length - earlier.length);
+    return AppendList.#goBack(this, earlier.length, items) === earlier ? items : undefined;
   }
 
-  /** The plain array of its items. */
-  toJSON(): unknown[] {
-    const items: unknown[] = [];
-    const first = AppendList.#goBack(this, 0, items) as readonly unknown[];
-    items.reverse();
-    return first.length === 0 ? items : first.concat(items);
+  toJSON(): T[] {
+    const items = new Array<T>(this.length);
+    const first = AppendList.#goBack(this, 0, items) as readonly T[];
+    for (let at = 0; at < first.length; at++) items[at] = first[at];
+    return items;
   }
 
   /** Compares only the items that the two lists do not share. */
-  equals(other: unknown, same: (a: unknown, b: unknown) => boolean): boolean {
+  override equals(other: unknown, same: (a: unknown, b: unknown) => boolean): boolean {
     if (!isList(other) || other.length !== this.length) return false;
     let [left, right]: List[] = [this, other];
     while (left !== right && left instanceof AppendList && right instanceof AppendList) {
-      if (!same([left.#a, left.#b, left.#c, left.#d], [right.#a, right.#b, right.#c, right.#d])) return false;
+      if (left.#earlier.length !== right.#earlier.length) break;
+      if (!same(left.itemsAfter(left.#earlier), right.itemsAfter(right.#earlier))) return false;
       [left, right] = [left.#earlier, right.#earlier];
     }
     return left === right || same(itemsOf(left), itemsOf(right));
   }
 
-  /** Goes back to a length, or to the plain array, and collects the items on the way, last first. */
-  static #goBack(list: List, length: number, items: unknown[]): List {
+  /** Writes what this list added to the earlier one, so that it ends before `end`. */
+  protected write(items: T[], end: number): void {
+    items[end - 1] = this.#last;
+  }
+
+  /** Goes back to a length, or to the plain array, and fills in the items on the way. */
+  static #goBack<T>(list: List<T>, length: number, items: T[]): List<T> {
     for (; list instanceof AppendList && list.length > length; list = list.#earlier)
-      items.push(list.#d, list.#c, list.#b, list.#a);
+      list.write(items, list.length - length);
     return list;
+  }
+}
+
+/** A list with four more items, such as one step of a flow's log. One object for the four takes a third of the memory. */
+export class AppendFour extends AppendList {
+  readonly #first: unknown;
+  readonly #second: unknown;
+  readonly #third: unknown;
+
+  constructor(earlier: List, first: unknown, second: unknown, third: unknown, last: unknown) {
+    super(earlier, last, 4);
+    this.#first = first;
+    this.#second = second;
+    this.#third = third;
+  }
+
+  protected override write(items: unknown[], end: number): void {
+    super.write(items, end);
+    items[end - 4] = this.#first;
+    items[end - 3] = this.#second;
+    items[end - 2] = this.#third;
   }
 }
 
@@ -65,6 +83,7 @@ export function isList(value: unknown): value is List {
   return value instanceof AppendList || Array.isArray(value);
 }
 
-export function itemsOf(list: List): readonly unknown[] {
-  return list instanceof AppendList ? list.toJSON() : list;
+/** The plain array that a list of any kind stands for. */
+export function itemsOf<T>(list: readonly T[] | (SharedValue & { toJSON(): T[] })): readonly T[] {
+  return list instanceof SharedValue ? (list.toJSON() as T[]) : list;
 }

@@ -12,7 +12,12 @@ type Same = (a: unknown, b: unknown) => boolean;
 export abstract class SharedValue {
   /** For the compiler only: `Immutable` leaves it as it is. */
   declare readonly '~types': unknown;
-  abstract equals(other: unknown, same: Same): boolean;
+  /** The plain array that it stands for, which is what saves hold. */
+  abstract toJSON(): unknown[];
+
+  equals(other: unknown, same: Same): boolean {
+    return same(other, this.toJSON());
+  }
 }
 
 /** Compares two objects that are not of one built-in class. */

@@ -2,6 +2,7 @@ import { checkOptions, checkSynchronous, expectThat } from '../common/checks';
 import { NO_ENTITY } from '../common/definition';
 import type { Context } from '../define/context';
 import type { World } from '../define/world';
+import type { Action } from '../dispatch/action';
 import { deferredAction } from '../dispatch/transaction';
 import { Ctx } from './context';
 
@@ -19,5 +20,10 @@ export function defer(ctx: Context, fn: (world: World) => void, options?: { read
   expectThat(ctx instanceof Ctx, 'The first argument of defer', 'the ctx of a system', ctx);
   checkSynchronous(fn, 'The function given to defer');
   if (options !== undefined) checkOptions('defer', options, 'name');
-  ctx.writable().queue.push(deferredAction(String(options?.name ?? 'defer')), NO_ENTITY, fn);
+  queueDeferred(ctx, deferredAction(String(options?.name ?? 'defer')), fn);
+}
+
+/** `defer` with no checks, and with an action that the caller can make once. */
+export function queueDeferred(ctx: Context, action: Action, fn: (world: World) => void): void {
+  (ctx as unknown as Ctx).writable().queue.push(action, NO_ENTITY, fn);
 }

@@ -137,17 +137,17 @@ export function keepForListeners(engine: Engine, route: EventRoute, entity: Enti
 }
 
 /** Runs an `init`, a `dispose` or a one-off function with a `ctx` that has no event. */
-export function runWithoutEvent(engine: Engine, body: SystemBody, name: string, bound?: BoundSystem): Result {
+export function runWithoutEvent(engine: Engine, body: SystemBody, name: unknown, bound?: BoundSystem): Result {
   const ctx = new engine.Ctx(engine);
   ctx.open(undefined, undefined, undefined);
-  const done = engine.tracer?.system(name, ctx);
+  const done = engine.tracer?.system(`${name}`, ctx);
   ctx.bound = bound;
   let payload: unknown;
   try {
     payload = body(ctx);
     checkNotPromise(payload, 'Its function');
   } catch (error) {
-    throw locateSystemError(engine, error, ctx, name);
+    throw locateSystemError(engine, error, ctx, `${name}`);
   }
   done?.();
   closeObserved(engine);

@@ -1,79 +1,112 @@
-import type { Entity, World } from '../index';
-import { checkPrompt, damaged } from './check-state';
+import { type Entity, formatValue } from '../index';
+import { damaged } from './check-state';
 import { isDeadEnd } from './dead-end';
-import { isBlocked, listOptions, promptTask, updateOffers } from './offers';
 import { answersToTry, checkPicks } from './picks';
 import { attempt } from './rejection';
 import type { Run } from './run';
 import type { Scheduler } from './scheduler';
-import { PromptState, isOffered } from './state';
+import { type StoredPrompt, isOffered } from './state';
 import type { PromptKind } from './step';
-import { type Task, isOverdue, tasksIn } from './task';
+import { type Task, tasksIn } from './task';
+import { overdueIn } from './tree';
 
-/** The most prompts to answer in a row. */
+/** The most prompts to answer in a row. A flow with many branches may have a few for each instead. */
 const MAX_ANSWERS = 10_000;
+const ANSWERS_PER_TASK = 10;
 /** The most answers to try in all, to get round a dead end. */
 const MAX_SEARCH = 30_000;
-/** With more changing prompts than this, a clock checks only its own flow, or many clocks would cost their square. */
-const MAX_CHECKED = 100;
+/** After giving one question the same answer so many times, a clock takes it for a loop, and tries the others. */
+const MAX_REPEATS = 1000;
 
-type Candidate = readonly [prompt: Entity, value: unknown];
+/** All that is needed of an overdue prompt. A failed try spoils the tasks, so it is read from them beforehand. */
+interface Overdue {
+  readonly entity: Entity;
+  readonly offer: StoredPrompt;
+  readonly fallback: readonly unknown[] | undefined;
+  /** It is the same each time that a loop asks this question, and differs between the branches of an `all`. */
+  readonly question: string;
+  /** The outermost `race` that it is a branch of, or else its own task. */
+  readonly race: Task;
+}
+
+type Candidate = readonly [prompt: Overdue, value: unknown, isFallback?: true];
+type Candidates = Generator<Candidate, undefined>;
 
 /** The work of giving a checked answer to a prompt. */
 export function giveAnswer(prompt: Entity, value: unknown): (run: Run) => void {
   return (run) => {
-    const task = promptTask(run.tree.root, prompt);
-    if (task !== undefined) run.answer(task, run.scheduler.protect(value));
+    const task = run.tree.find(prompt);
+    if (task?.asks()) run.answer(task, run.scheduler.protect(value));
     else if (run.world.isAlive(prompt)) damaged(`it does not wait for its prompt #${prompt}`);
   };
 }
 
-function overduePrompts(scheduler: Scheduler, flow: Entity): Task<PromptKind>[] {
-  const tree = scheduler.treeOf(flow);
-  return (tree === undefined ? [] : tasksIn(tree.root)).filter(
-    (task): task is Task<PromptKind> => task.asks() && isOverdue(task),
-  );
+function describePrompt(task: Task<PromptKind>, offer: StoredPrompt): Overdue {
+  const { kind, name, by, details } = task.step;
+  const fallback =
+    details.fallback === undefined || kind === 'chooseMany' ? details.fallback : [details.fallback];
+  let question = `${name} ${by} ${task.key}`;
+  for (let outer: Task | undefined = task; outer !== undefined; outer = outer.parent)
+    if (outer.index > 0) question += ` ${outer.depth}:${outer.index}`;
+  let race: Task = task;
+  while (race.parent?.is('race') || race.parent?.is('autoAnswer')) race = race.parent;
+  return { entity: task.wait as Entity, offer, fallback: fallback as unknown[] | undefined, question, race };
+}
+
+function* everyCandidate(prompts: Iterable<Overdue>): Candidates {
+  for (const prompt of prompts) {
+    for (const picks of answersToTry(prompt.offer))
+      yield [prompt, prompt.offer.kind === 'chooseMany' ? picks : picks[0]];
+  }
+}
+
+/** Notices that a clock goes round a loop, and then has it take each answer of that question in turn. */
+class Repeats {
+  readonly #counts = new Map<string, number>();
+  /** For each question that is in a loop, the answers that are left of its present round. */
+  readonly #rounds = new Map<string, Candidates | undefined>();
+
+  count([{ question }, value, isFallback]: Candidate): void {
+    if (isFallback) return;
+    const key = `${question} ${formatValue(value)}`;
+    const count = (this.#counts.get(key) ?? 0) + 1;
+    this.#counts.set(key, count);
+    if (count === MAX_REPEATS && !this.#rounds.has(question)) this.#rounds.set(question, undefined);
+  }
+
+  /** What is left of the round of the first prompt that is in a loop. The other branches of its race take part. */
+  *nextInTurn(prompts: readonly Overdue[]): Candidates {
+    const looping = prompts.find(({ question }) => this.#rounds.has(question));
+    if (looping === undefined) return;
+    const rivals = prompts.filter(({ race }) => race === looping.race);
+    const round = this.#rounds.get(looping.question) ?? everyCandidate(rivals);
+    this.#rounds.set(looping.question, round);
+    // The round began at an earlier prompt, which may have had other options.
+    for (let next; (next = round.next().value) !== undefined;) {
+      const [{ question, offer }, value] = next;
+      const prompt = rivals.find((rival) => rival.question === question);
+      const checked =
+        prompt && checkPicks(prompt.offer, offer.kind === 'chooseMany' ? (value as unknown[]) : [value]);
+      if (checked?.ok) yield [prompt!, checked.value];
+    }
+    this.#rounds.set(looping.question, undefined);
+  }
 }
 
 /** The answers to try, in order: every fallback, and then the rest, first for the prompts that have a fallback. */
-function candidates(world: World, tasks: readonly Task<PromptKind>[]): Iterator<Candidate, undefined> {
-  // A failed try spoils the tasks, so all that is needed of them is read now.
-  const prompts = tasks.map(({ wait, step }) => {
-    const { fallback } = step.details;
-    const picks = step.kind === 'chooseMany' ? (fallback as unknown[]) : [fallback];
-    const entity = wait as Entity;
-    return {
-      entity,
-      offer: world.get(entity, PromptState)!,
-      fallback: fallback === undefined ? undefined : picks,
-    };
-  });
+function* candidates(prompts: readonly Overdue[], repeats: Repeats): Candidates {
   const preferred = prompts.filter(({ fallback }) => fallback !== undefined);
-  return (function* (): Generator<Candidate, undefined> {
-    for (const { entity, offer, fallback } of preferred) {
-      const checked = checkPicks(offer, fallback!);
-      if (checked.ok) yield [entity, checked.value];
-    }
-    for (const { entity, offer } of new Set([...preferred, ...prompts])) {
-      for (const picks of answersToTry(offer)) yield [entity, offer.kind === 'chooseMany' ? picks : picks[0]];
-    }
-  })();
-}
-
-/** The overdue prompts that have options now. */
-function offeredPrompts(scheduler: Scheduler, flow: Entity): Task<PromptKind>[] {
-  const overdue = overduePrompts(scheduler, flow);
-  if (overdue.length === 0) return overdue;
-  updateOffers(scheduler, flow, listOptions(scheduler, flow));
-  scheduler.changing.mark(flow);
-  const { world } = scheduler;
-  return overdue.filter(({ wait }) => isOffered(checkPrompt(world.get(wait as Entity, PromptState))));
+  for (const prompt of preferred) {
+    const checked = checkPicks(prompt.offer, prompt.fallback!);
+    if (checked.ok) yield [prompt, checked.value, true];
+  }
+  yield* repeats.nextInTurn(prompts);
+  yield* everyCandidate(new Set([...preferred, ...prompts]));
 }
 
 function isStuck(scheduler: Scheduler, flow: Entity): boolean {
-  const { changing } = scheduler;
   try {
-    return (changing.size > MAX_CHECKED ? [flow] : changing.all()).some((one) => isBlocked(scheduler, one));
+    return scheduler.offers.isAnyBlocked(flow);
   } catch {
     // The world may be half way through a change. An error that lasts is thrown at the end of the transaction.
     return false;
@@ -83,12 +116,15 @@ function isStuck(scheduler: Scheduler, flow: Entity): boolean {
 /** One of the automatic answers in a row, and the others that could take its place. */
 interface Decision {
   answer: Candidate | undefined;
-  readonly others: Iterator<Candidate, undefined>;
+  others: Candidates;
+  /** Whether it has looked at every branch of a wide `all`, and not only at the first. */
+  every: boolean;
 }
 
 /** A depth-first search for answers to a flow's overdue prompts that do not leave it stuck. */
 class AnswerSearch {
   private readonly decisions: Decision[] = [];
+  private readonly repeats = new Repeats();
   private tries = 0;
 
   constructor(
@@ -119,31 +155,54 @@ class AnswerSearch {
 
   /** Answers until no prompt is overdue. If it cannot, it gives the prompt for which no answer is accepted. */
   answerAll(): Task | undefined {
-    const { scheduler, flow, decisions } = this;
-    for (let at = 0; ; at++) {
-      const overdue = offeredPrompts(scheduler, flow);
-      const [first] = overdue;
-      if (first === undefined) return undefined;
-      if (at === MAX_ANSWERS)
-        first.fail(
-          'runaway',
-          `${MAX_ANSWERS} automatic answers did not end the step. Give it a fallback that does.`,
-        );
-      if (at === decisions.length) {
-        const others = candidates(scheduler.world, overdue);
-        decisions.push({ answer: others.next().value, others });
+    const { decisions, repeats } = this;
+    for (let at = 0, limit = MAX_ANSWERS; ; at++) {
+      let overdue = this.overdue(false);
+      const every = overdue.length === 0;
+      if (every) overdue = this.overdue(true);
+      if (overdue.length === 0) return undefined;
+      const first = this.scheduler.treeOf(this.flow)!.find(overdue[0].entity)!;
+      if (at === MAX_ANSWERS) limit = Math.max(limit, ANSWERS_PER_TASK * tasksIn(this.root!).length);
+      if (at === limit)
+        first.fail('runaway', `${at} automatic answers did not end the step. Give it a fallback that does.`);
+      const isNew = at === decisions.length;
+      if (isNew) {
+        const others = candidates(overdue, repeats);
+        decisions.push({ answer: others.next().value, others, every });
       }
       const decision = decisions[at];
-      while (decision.answer !== undefined && !this.isAccepted(decision.answer)) next(decision);
-      if (decision.answer === undefined) return first;
+      while (decision.answer === undefined || !this.isAccepted(decision.answer))
+        if (!next(decision) && !this.widen(decision, overdue)) return first;
+      if (isNew) repeats.count(decision.answer);
     }
   }
 
-  private isAccepted([prompt, value]: Candidate): boolean {
+  private get root(): Task | undefined {
+    return this.scheduler.treeOf(this.flow)?.root;
+  }
+
+  /** The overdue prompts that have options now. */
+  private overdue(every: boolean): Overdue[] {
+    const { scheduler, flow, root } = this;
+    return (root === undefined ? [] : overdueIn(root, every))
+      .map((task) => describePrompt(task, scheduler.offers.refresh(flow, task)))
+      .filter(({ offer }) => isOffered(offer));
+  }
+
+  /** Goes on to the other branches of a wide `all`, if the first accepts no answer. Says whether they have any. */
+  private widen(decision: Decision, tried: readonly Overdue[]): boolean {
+    if (decision.every || overdueIn(this.root!, true).length === overdueIn(this.root!).length) return false;
+    decision.every = true;
+    const others = this.overdue(true).filter(({ entity }) => !tried.some((one) => one.entity === entity));
+    decision.others = candidates(others, this.repeats);
+    return next(decision);
+  }
+
+  private isAccepted([{ entity }, value]: Candidate): boolean {
     const { scheduler, flow } = this;
     this.tries++;
     return attempt(scheduler.world, () =>
-      scheduler.answering(() => scheduler.advance(flow, giveAnswer(prompt, value))),
+      scheduler.answering('clock', () => scheduler.advance(flow, giveAnswer(entity, value))),
     );
   }
 }
@@ -154,7 +213,8 @@ function next(decision: Decision): boolean {
 
 /** Answers the prompts of a flow whose time is up, until it has none. */
 export function answerAutomatically(scheduler: Scheduler, flow: Entity): void {
-  if (scheduler.trying || overduePrompts(scheduler, flow).length === 0) return;
+  const tree = scheduler.offers.isTrying ? undefined : scheduler.treeOf(flow);
+  if (tree === undefined || overdueIn(tree.root).length === 0) return;
   if (new AnswerSearch(scheduler, flow).find()) return;
   // The first accepted answers will have to do. The rest of the transaction may still bring options.
   new AnswerSearch(scheduler, flow)

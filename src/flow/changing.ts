@@ -24,6 +24,11 @@ export class ChangingFlows {
     return this.prompts.size;
   }
 
+  /** Whether `list` has nothing to do. */
+  get isIdle(): boolean {
+    return this.tracker === undefined && this.prompts.size === 0;
+  }
+
   /** Has a flow looked at again, whatever it read. */
   mark(flow: Entity): void {
     if (this.tracker !== undefined) this.marked.add(flow);
@@ -35,7 +40,7 @@ export class ChangingFlows {
     if (this.tracker !== undefined && (size <= FEW / 4 || catalog !== this.catalog)) this.stop();
     if (size > FEW) this.tracker ??= trackReads(this.world);
     this.catalog = catalog;
-    if (this.tracker === undefined) return size === 0 ? [] : this.all().map((flow) => [flow, list(flow)]);
+    if (this.tracker === undefined) return this.all().map((flow) => [flow, list(flow)]);
 
     const listed = new Map<Entity, readonly T[]>();
     const visit = (flow: Entity): void => {

@@ -1,4 +1,4 @@
-import { isList } from '../common/append-list';
+import { AppendList, type List, isList, itemsOf } from '../common/append-list';
 import { KnockonError } from '../index';
 import {
   FLOW_FORMAT,
@@ -18,7 +18,8 @@ export function damaged(what: string): never {
 
 const isListOrAbsent = (value: unknown): boolean => value === undefined || Array.isArray(value);
 
-function areSealedAnswers(notes: readonly SealedAnswer[]): boolean {
+function areSealedAnswers(notes: List<SealedAnswer>): boolean {
+  if (notes instanceof AppendList) return true;
   const isNote = (note: SealedAnswer): boolean =>
     Number.isInteger(note?.step) &&
     typeof note.by === 'string' &&
@@ -52,17 +53,20 @@ function isSound(task: StoredTask, previous: StoredTask | undefined): boolean {
   );
 }
 
-export function checkState(state: StoredFlow): void {
+/** Gives its tasks. */
+export function checkState(state: StoredFlow): readonly StoredTask[] {
   if (state?.format > FLOW_FORMAT) {
     const message = `A flow is in format ${state.format}, and this release reads up to ${FLOW_FORMAT}. Upgrade Knockon.`;
     throw new KnockonError('newer-version', message);
   }
   if (state?.format !== FLOW_FORMAT || !Number.isInteger(state.alarms))
     damaged('it has no format or no alarms');
-  const { tasks } = state;
+  const tasks = itemsOf(state.tasks);
   if (!Array.isArray(tasks) || tasks.length === 0) damaged('it has no tasks');
   for (let at = 0; at < tasks.length; at++)
-    if (!isSound(tasks[at], tasks[at - 1])) damaged(`task ${at + 1} does not have the layout of a task`);
+    if (!isSound(tasks[at], at > 0 ? tasks[at - 1] : undefined))
+      damaged(`task ${at + 1} does not have the layout of a task`);
+  return tasks;
 }
 
 export function checkPrompt(prompt: StoredPrompt | undefined): StoredPrompt {

@@ -1,7 +1,7 @@
 import { checkOptions, describe, expectThat } from '../common/checks';
 import { type Context, type Entity, KnockonError, defer } from '../index';
 import type { FlowCall } from './flow';
-import { Inbox, takeList } from './inbox';
+import { addItem, takeList } from './inbox';
 import { untilRejected } from './rejection';
 import { argumentsOf, begin, firstState, schedulerOf } from './scheduler';
 import { FlowState, OwnedBy } from './state';
@@ -40,7 +40,7 @@ export function start(ctx: Context, call: FlowCall, options: { readonly owner?: 
     (world) => {
       const scheduler = schedulerOf(world);
       scheduler.catalog.check('flow', step.subject);
-      untilRejected(() => scheduler.enter(() => scheduler.send(flow, begin)));
+      untilRejected(() => scheduler.enter(flow, begin));
     },
     { name: `start ${step.name}` },
   );
@@ -64,16 +64,15 @@ export function stop(ctx: Context, flow: Entity): void {
  */
 export function followUp(ctx: Context, call: FlowCall): void {
   const step = checkCall('followUp', ctx, call);
-  const inbox = ctx.resource(Inbox);
-  ctx.setResource(Inbox, { ...inbox, followUps: [...inbox.followUps, step] });
+  addItem(ctx, 'followUps', step);
   defer(
     ctx,
     (world) => {
       const scheduler = schedulerOf(world);
       scheduler.catalog.check('flow', step.subject);
-      if (scheduler.running.some(({ acting }) => acting)) return;
+      if (scheduler.isActing) return;
       const calls = takeList(world, 'followUps');
-      untilRejected(() => scheduler.enter(() => calls.forEach((one) => scheduler.start(one))));
+      untilRejected(() => scheduler.enterWith(() => calls.forEach((one) => scheduler.start(one))));
     },
     { name: `follow up with ${step.name}` },
   );

@@ -1,4 +1,5 @@
-import { type AnyEvent, type Entity, type World, resource } from '../index';
+import { AppendList, type List } from '../common/append-list';
+import { type AnyEvent, type Context, type Entity, type World, resource } from '../index';
 import type { Run } from './run';
 import type { StoredFlow } from './state';
 import type { AnyStep } from './step';
@@ -34,8 +35,8 @@ function linkOf(message: Message, earlier: MessageLink | undefined): MessageLink
 }
 
 interface Lists {
-  readonly events: readonly Occurrence[];
-  readonly followUps: readonly AnyStep<'flow'>[];
+  readonly events: List<Occurrence>;
+  readonly followUps: List<AnyStep<'flow'>>;
 }
 
 /**
@@ -44,17 +45,28 @@ interface Lists {
  */
 export const Inbox = resource<Lists & { readonly messages: MessageLink | undefined }>('knockon/Inbox', {
   opaque: true,
-  default: { events: [], messages: undefined, followUps: [] },
+  default: { events: NONE, messages: undefined, followUps: NONE },
   format: () => 'work for flows',
 });
 
-/** Takes the items of a list from `floor` on. */
-export function takeList<K extends keyof Lists>(world: World, key: K, floor = 0): Lists[K] {
-  const items: readonly unknown[] = world.resource(Inbox)[key];
-  if (items.length === 0) return items as Lists[K];
-  if (items.length > floor)
-    world.setResource(Inbox, { ...world.resource(Inbox), [key]: items.slice(0, floor) });
-  return items.slice(floor) as Lists[K];
+type ItemOf<K extends keyof Lists> = Lists[K] extends List<infer T> ? T : never;
+
+export function addItem<K extends keyof Lists>(ctx: Context, key: K, item: ItemOf<K>): void {
+  const inbox = ctx.resource(Inbox);
+  ctx.setResource(Inbox, { ...inbox, [key]: new AppendList<unknown>(inbox[key], item) });
+}
+
+/** Takes the items that were added to a list since it was `earlier`. */
+export function takeList<K extends keyof Lists>(
+  world: World,
+  key: K,
+  earlier: Lists[K] = NONE,
+): readonly ItemOf<K>[] {
+  const inbox = world.resource(Inbox);
+  const list = inbox[key] as AppendList<ItemOf<K>>;
+  if (list.length <= earlier.length) return NONE;
+  world.setResource(Inbox, { ...inbox, [key]: earlier });
+  return list.itemsAfter(earlier as List<ItemOf<K>>)!;
 }
 
 export function addMessage(world: World, message: Message): void {

@@ -1,24 +1,21 @@
 import { expectThat } from '../common/checks';
 import { copy, isLeaf } from '../common/plain-data';
-import { type Entity, type Reader, type World, equalValues } from '../index';
+import { type Entity, type Reader, equalValues } from '../index';
+import { JournaledValue, engineOf } from '../internal';
+import { answerAutomatically } from './automatic';
+import { ChangingFlows } from './changing';
 import { checkPrompt } from './check-state';
-import { rebuild } from './rebuild';
-import { accepted, attempt } from './rejection';
+import { checkPicks } from './picks';
+import { accepted } from './rejection';
 import type { Run } from './run';
 import type { Scheduler } from './scheduler';
-import { AskedBy, Changing, FlowState, PromptState, type StoredPrompt, isOffered } from './state';
+import { AskedBy, Changing, PromptState, type StoredPrompt, isOffered } from './state';
 import type { PromptKind } from './step';
-import { NONE, Task, clocksOf, rivalsOf, tasksIn } from './task';
+import { NONE, type Task, deadlineOf, isOverdue, rivalsOf, tasksIn } from './task';
+import { tryOptions } from './trials';
 
-// What each open prompt offers.
-
-/** A trial has random numbers of its own, or the offer would reveal the next real ones. */
-const TRIAL = { seed: 'knockon/trial' };
-
-/** The prompt of a flow that has this entity. */
-export function promptTask(root: Task, prompt: Entity): Task<PromptKind> | undefined {
-  return tasksIn(root).find((task): task is Task<PromptKind> => task.asks() && task.wait === prompt);
-}
+/** With more changing prompts than this, a clock checks only its own flow, or many clocks would cost their square. */
+const MAX_CHECKED = 100;
 
 function isTried({ step }: Task<PromptKind>): boolean {
   return step.kind === 'choose' && step.details.effect !== undefined;
@@ -38,14 +35,20 @@ function promptOf(task: Task<PromptKind>, options: readonly unknown[], about: un
   let { min = 0, max = Infinity } = details;
   if (kind === 'choose') min = max = 1;
   if (kind === 'chooseMany') [min, max] = [Math.min(min, options.length), Math.min(max, options.length)];
-  let deadline: number | undefined;
-  for (const clock of clocksOf(task))
-    if (clock.deadline !== undefined) deadline = Math.min(deadline ?? Infinity, clock.deadline);
-  return { kind, choice: subject.marker, by: details.by, options, min, max, about, deadline };
+  return {
+    kind,
+    choice: subject.marker,
+    by: details.by,
+    options,
+    min,
+    max,
+    about,
+    deadline: deadlineOf(task),
+  };
 }
 
 /** Spawns a prompt. If its options depend on the world, it gets them at the end of the call. */
-export function openPrompt(world: World, flow: Entity, task: Task<PromptKind>): Entity {
+export function openPrompt({ world, scheduler, entity: flow }: Run, task: Task<PromptKind>): Entity {
   const { options = NONE, about } = task.step.details;
   const fixed = typeof options !== 'function' && !isTried(task);
   const prompt = promptOf(
@@ -54,8 +57,11 @@ export function openPrompt(world: World, flow: Entity, task: Task<PromptKind>): 
     copyOf(task, 'about', about),
   );
   // One with no options counts as changing too, so that the end of the call sees if the flow is stuck.
-  if (fixed && isOffered(prompt)) return world.spawn(PromptState(prompt), AskedBy(flow));
-  return world.spawn(PromptState(prompt), AskedBy(flow), Changing);
+  const entries =
+    fixed && isOffered(prompt)
+      ? [PromptState(prompt), AskedBy(flow)]
+      : [PromptState(prompt), AskedBy(flow), Changing];
+  return scheduler.calls.trySpawn(entries) ?? world.spawn(entries);
 }
 
 function optionsOf(world: Reader, task: Task<PromptKind>): readonly unknown[] {
@@ -69,107 +75,183 @@ function optionsOf(world: Reader, task: Task<PromptKind>): readonly unknown[] {
   }
 }
 
-/** The options whose effect the rules accept. Each is tried as it would run: after its rivals have stopped. */
-function tryOptions(
-  scheduler: Scheduler,
-  flow: Entity,
-  task: Task<PromptKind>,
-  listed: readonly unknown[],
-): unknown[] {
-  const { world } = scheduler;
-  const rivals = rivalsOf(task);
-  const closePrompts = (): void => {
-    for (const one of [task, ...rivals])
-      if (one.asks() && world.isAlive(one.wait as Entity)) accepted(world.despawn(one.wait as Entity));
-    if (rivals.every((rival) => rival.asks() || rival.is('sleep'))) return;
-    const tree = rebuild(world.get(flow, FlowState)!, scheduler.catalog);
-    scheduler.run(flow, tree, (run) => run.stop(rivalsOf(promptTask(tree.root, task.wait as Entity)!)));
-  };
-  // A follow-up of the effect may give back a place that the calls around it hold.
-  let places: readonly string[] = NONE;
-  for (let call = task.caller; call !== undefined; call = call.caller)
-    if (call.places.length > 0) places = places.concat(call.places);
-  const accepts = (option: unknown): boolean => {
-    // A tree of this one task ends with the effect, and spares rebuilding the flow for each option.
-    const root = new Task(task.step, undefined, undefined, task);
-    const answer = (run: Run): void => {
-      run.answer(root, option);
-      root.places = places;
-    };
-    return world.simulate(() => attempt(world, () => scheduler.run(flow, { root, alarms: 0 }, answer)));
-  };
-
-  scheduler.trying = true;
-  try {
-    return world.simulate(
-      () => (attempt(world, closePrompts) ? scheduler.protect(listed).filter(accepts) : []),
-      TRIAL,
-    );
-  } finally {
-    scheduler.trying = false;
-  }
-}
-
 /** Of a flow's prompts that have no options, the first that is not in a race with something else to wait for. */
-export function blockedAmong(empty: readonly Task[]): Task | undefined {
+function blockedAmong(tasks: readonly Task[]): Task | undefined {
+  if (tasks.length === 0) return undefined;
+  const empty = new Set(tasks);
   const isEmpty = (other: Task): boolean =>
-    other.is('race') || other.is('autoAnswer') ? other.children.every(isEmpty) : empty.includes(other);
-  return empty.find((task) => rivalsOf(task).every(isEmpty));
-}
-
-/** A prompt whose options can change, and what its `options` lists now. */
-export class Offer {
-  constructor(
-    readonly task: Task<PromptKind>,
-    readonly listed: readonly unknown[],
-  ) {}
-}
-
-/** Asks each changing prompt of a flow for its options. */
-export function listOptions(scheduler: Scheduler, flow: Entity): readonly Offer[] {
-  const { world } = scheduler;
-  const tree = scheduler.treeOf(flow);
-  if (tree === undefined) return NONE;
-  const tasks = tasksIn(tree.root).filter(
-    (task): task is Task<PromptKind> => task.asks() && world.has(task.wait as Entity, Changing),
-  );
-  return scheduler.changing.read(flow, (reader) =>
-    tasks.map((task) => new Offer(task, optionsOf(reader, task))),
+    other.is('race') || other.is('autoAnswer') ? other.children.every(isEmpty) : empty.has(other);
+  // The branches of one race have the same result.
+  const seen = new Set<Task | undefined>();
+  return tasks.find(
+    (task) => !seen.has(task.parent) && seen.add(task.parent) && rivalsOf(task).every(isEmpty),
   );
 }
 
-/** Those of the listed options that the player would be offered now. */
-function offeredOf(scheduler: Scheduler, flow: Entity, { task, listed }: Offer): readonly unknown[] {
-  if (!isTried(task)) return listed;
-  const options = tryOptions(scheduler, flow, task, listed);
-  // What the systems read in a trial is not recorded.
-  scheduler.changing.mark(flow);
-  return options;
+function failStuck(task: Task): never {
+  const tried = task.is('choose') && task.step.details.effect ? ' whose effect the rules accept' : '';
+  return task.fail(
+    'flow/no-options',
+    `${task.step.name} has no options${tried}, so the flow would wait for ever. Check for that before the step, ` +
+      'or make it a direct branch of a race that has a way to pass.',
+  );
 }
 
-/** Brings these prompts of a flow up to date, and gives those that have no options. */
-export function updateOffers(scheduler: Scheduler, flow: Entity, offers: readonly Offer[]): Task[] {
-  const { world } = scheduler;
-  const empty: Task[] = [];
-  for (const offer of offers) {
-    const { task } = offer;
-    const entity = task.wait as Entity;
-    const options = offeredOf(scheduler, flow, offer);
-    const old = checkPrompt(world.get(entity, PromptState));
-    if (!equalValues(options, old.options))
-      accepted(world.insert(entity, PromptState(promptOf(task, options, old.about))));
-    if (options.length === 0 && task.is('choose')) empty.push(task);
+/** A prompt whose options can change, and what its `options` lists now. There is no list if its trials are put off. */
+interface Offer {
+  readonly task: Task<PromptKind>;
+  readonly listed: readonly unknown[] | undefined;
+}
+
+/**
+ * Keeps the options of a world's prompts up to date. Trials are costly, so they wait for the end of the transaction,
+ * or for something to read the prompt.
+ */
+export class Offers {
+  readonly #scheduler: Scheduler;
+  readonly #changing: ChangingFlows;
+  /** Set while trials are put off. It holds the prompts that were read since the last call, as the reader got them. */
+  readonly #putOff: JournaledValue<Map<Entity, StoredPrompt> | undefined>;
+  #isTrying = false;
+
+  constructor(scheduler: Scheduler) {
+    this.#scheduler = scheduler;
+    this.#changing = new ChangingFlows(scheduler.world);
+    this.#putOff = new JournaledValue(engineOf(scheduler.world).store.journal, undefined);
   }
-  return empty;
-}
 
-/** Whether a flow would throw `flow/no-options` if the transaction ended now. It changes nothing. */
-export function isBlocked(scheduler: Scheduler, flow: Entity): boolean {
-  const offers = listOptions(scheduler, flow);
-  // Its reads have been recorded again, but its prompts have yet to be updated.
-  scheduler.changing.mark(flow);
-  const empty = offers.filter(
-    (offer) => offer.task.is('choose') && offeredOf(scheduler, flow, offer).length === 0,
-  );
-  return blockedAmong(empty.map(({ task }) => task)) !== undefined;
+  /** Whether the effect of an option is being tried. */
+  get isTrying(): boolean {
+    return this.#isTrying;
+  }
+
+  /** Has the prompts of a flow looked at again, whatever they read. */
+  mark(flow: Entity): void {
+    this.#changing.mark(flow);
+  }
+
+  /** Runs at the end of each call that changed the world. With `final`, no more of the transaction is to come. */
+  settle(final: boolean): void {
+    const scheduler = this.#scheduler;
+    const changing = this.#changing;
+    if (this.#isTrying) return;
+    if (this.#putOff.value !== undefined) this.#putOff.value = undefined;
+    while (!changing.isIdle) {
+      // All are listed before any is written, so that it does not matter which were left out.
+      const listed = changing.list(scheduler.catalog, (flow) => this.#list(flow, final));
+      let stuck: Task | undefined;
+      let late: Entity | undefined;
+      // A throw or a rejection rolls back, which makes the records of all these flows stale again.
+      for (const [flow, offers] of listed) {
+        let empty: Task[] | undefined;
+        let overdue = false;
+        for (const { task, listed } of offers) {
+          if (listed === undefined) this.#putOff.value ??= new Map();
+          else if (!isOffered(this.#update(flow, task, listed))) (empty ??= []).push(task);
+          // A `choose` may get its first options after its time is up.
+          else overdue ||= isOverdue(task);
+          if (listed === undefined) changing.mark(flow);
+        }
+        const blocked = blockedAmong(empty ?? NONE);
+        if (blocked !== undefined || overdue) changing.mark(flow);
+        stuck ??= blocked;
+        if (overdue) late ??= flow;
+      }
+      if (!final) return;
+      if (late === undefined) return stuck && failStuck(stuck);
+      scheduler.enterWith(() => answerAutomatically(scheduler, late));
+    }
+  }
+
+  /** Brings one prompt up to date, and gives it. */
+  refresh(flow: Entity, task: Task<PromptKind>): StoredPrompt {
+    const { world } = this.#scheduler;
+    const entity = task.wait as Entity;
+    if (!world.has(entity, Changing)) return checkPrompt(world.get(entity, PromptState));
+    this.mark(flow);
+    return this.#update(flow, task, optionsOf(world, task));
+  }
+
+  /** A stored prompt, with the options that it would have if its trials had not been put off. */
+  current(entity: Entity, stored: StoredPrompt, picks?: readonly unknown[]): StoredPrompt {
+    const read = this.#putOff.value;
+    if (read === undefined || this.#isTrying) return stored;
+    const known = read.get(entity);
+    if (known !== undefined) return known;
+    const { world, calls } = this.#scheduler;
+    const flow = world.get(entity, AskedBy)!;
+    const task = world.has(entity, Changing) ? this.#scheduler.treeOf(flow)?.find(entity) : undefined;
+    if (!task?.asks() || !isTried(task)) return stored;
+    // Its `options` may read the prompts too.
+    let kept: StoredPrompt | undefined;
+    read.set(entity, stored);
+    try {
+      const listed = this.#scheduler.protect(optionsOf(world, task));
+      // An answer that was on offer needs no trial, since its effect is about to run.
+      const untried = { ...stored, options: listed };
+      if (picks && checkPicks(stored, picks).ok && checkPicks(untried, picks).ok) return untried;
+      const options = this.#scheduler.protect(calls.simulate(() => this.#offered(flow, task, listed)));
+      const tried = { ...stored, options };
+      // Half way through a call, the world may still change with no `settle` to say so.
+      if (calls.isBetweenCalls) kept = tried;
+      return tried;
+    } finally {
+      if (kept === undefined) read.delete(entity);
+      else read.set(entity, kept);
+    }
+  }
+
+  /** Whether a flow would throw `flow/no-options` if the transaction ended now. It changes nothing. */
+  isAnyBlocked(own: Entity): boolean {
+    const changing = this.#changing;
+    return (changing.size > MAX_CHECKED ? [own] : changing.all()).some((flow) => {
+      const offers = this.#list(flow, true);
+      // Its reads have been recorded again, but its prompts have yet to be updated.
+      changing.mark(flow);
+      const empty = offers.filter(
+        ({ task, listed }) => task.is('choose') && this.#offered(flow, task, listed!).length === 0,
+      );
+      return blockedAmong(empty.map(({ task }) => task)) !== undefined;
+    });
+  }
+
+  /** Asks each changing prompt of a flow for its options. */
+  #list(flow: Entity, withTrials: boolean): readonly Offer[] {
+    const { world } = this.#scheduler;
+    const tree = this.#scheduler.treeOf(flow);
+    if (tree === undefined) return NONE;
+    const tasks = tasksIn(tree.root).filter(
+      (task): task is Task<PromptKind> => task.asks() && world.has(task.wait as Entity, Changing),
+    );
+    return this.#changing.read(flow, (reader) =>
+      tasks.map((task) => ({
+        task,
+        listed: withTrials || !isTried(task) ? optionsOf(reader, task) : undefined,
+      })),
+    );
+  }
+
+  /** Those of the listed options that the player would be offered now. */
+  #offered(flow: Entity, task: Task<PromptKind>, listed: readonly unknown[]): readonly unknown[] {
+    if (!isTried(task)) return listed;
+    // What the systems read in a trial is not recorded.
+    this.mark(flow);
+    this.#isTrying = true;
+    try {
+      return tryOptions(this.#scheduler, flow, task, listed);
+    } finally {
+      this.#isTrying = false;
+    }
+  }
+
+  #update(flow: Entity, task: Task<PromptKind>, listed: readonly unknown[]): StoredPrompt {
+    const { world, calls } = this.#scheduler;
+    const entity = task.wait as Entity;
+    const options = this.#offered(flow, task, listed);
+    const old = checkPrompt(world.get(entity, PromptState));
+    if (equalValues(options, old.options)) return old;
+    const prompt = promptOf(task, options, old.about);
+    accepted(calls.replace(entity, PromptState(prompt)));
+    return prompt;
+  }
 }

@@ -12,6 +12,7 @@ import {
   system,
 } from '../index';
 import { markInternal } from '../internal';
+import { type QueueLengths, topPriority, totalLength, withChange } from './queue-lengths';
 
 /** A number of places that flows take turns to hold, such as the tills of a shop. */
 export interface Pool {
@@ -23,11 +24,10 @@ export interface Pool {
 }
 
 interface Occupancy {
-  held: number;
-  /** How many flows wait at each priority, highest first. */
-  queues: [priority: number, length: number][];
+  readonly held: number;
+  readonly queues: QueueLengths;
   /** A ticket that has its place and is about to despawn. It counts in `held`, and still in `queues`. */
-  served?: Entity;
+  readonly served?: Entity;
 }
 
 export class PoolSpec implements Pool {
@@ -43,14 +43,17 @@ export class PoolSpec implements Pool {
   }
 }
 
+export interface StoredTicket {
+  readonly flow: Entity;
+  readonly pool: Resource<Occupancy>;
+  readonly priority: number;
+}
+
 /** An entity that is one flow's place in a queue. Entity ids rise, so the lowest came first. */
-export const Ticket = component<{ flow: Entity; pool: Resource<Occupancy>; priority: number }>(
-  'knockon/Ticket',
-  {
-    copy: false,
-    format: ({ flow, pool, priority }) => `#${flow} waits for ${pool.name} at priority ${priority}`,
-  },
-);
+export const Ticket = component<StoredTicket>('knockon/Ticket', {
+  copy: false,
+  format: ({ flow, pool, priority }) => `#${flow} waits for ${pool.name} at priority ${priority}`,
+});
 markInternal([Ticket]);
 
 /** The usual priority needs no new string. */
@@ -61,28 +64,34 @@ const ByQueue = index('knockon/Ticket by queue', Ticket, ({ pool, priority }) =>
 
 const Joined = Enter(Ticket);
 
+/** A pool after a ticket has joined its queue or left it. */
+export function withTicket(
+  { held, queues, served }: Occupancy,
+  ticket: Entity,
+  priority: number,
+  change: 1 | -1,
+): Occupancy {
+  queues = withChange(queues, priority, change);
+  return served === undefined || served === ticket ? { held, queues } : { held, queues, served };
+}
+
 /** A system, so that the counts stay right whatever despawns a ticket. */
 export const countTickets = system({
   name: 'knockon/count tickets',
   on: [Joined, Exit(Ticket)],
   run([{ pool, priority }], ctx) {
-    const occupancy = ctx.mutResource(pool);
-    const { queues } = occupancy;
-    if (occupancy.served === ctx.entity) delete occupancy.served;
-    let at = 0;
-    while (at < queues.length && queues[at][0] > priority) at++;
-    if (queues[at]?.[0] !== priority) queues.splice(at, 0, [priority, 0]);
-    queues[at][1] += ctx.event === Joined ? 1 : -1;
-    if (queues[at][1] === 0) queues.splice(at, 1);
+    ctx.setResource(
+      pool,
+      withTicket(ctx.resource(pool), ctx.entity, priority, ctx.event === Joined ? 1 : -1),
+    );
   },
 });
 
 /** The ticket whose turn it is, if the pool has a free place. */
 export function nextTicket(world: Reader, { occupancy, capacity }: PoolSpec): Entity | undefined {
   const { held, queues } = world.resource(occupancy);
-  return held < capacity && queues.length > 0
-    ? world.find(ByQueue, queueKey(occupancy, queues[0][0]))
-    : undefined;
+  const priority = held < capacity ? topPriority(queues) : undefined;
+  return priority === undefined ? undefined : world.find(ByQueue, queueKey(occupancy, priority));
 }
 
 /**
@@ -104,7 +113,7 @@ export function poolState(reader: Reader, pool: Pool): { readonly held: number; 
   expectWorld(typeof reader?.resource === 'function', 'The reader of poolState', 'a world or a ctx', reader);
   expectThat(pool instanceof PoolSpec, 'The pool of poolState', 'made by pool', pool);
   const { held, queues, served } = reader.resource(pool.occupancy);
-  const waiting = queues.reduce((sum, [, length]) => sum + length, served === undefined ? 0 : -1);
+  const waiting = totalLength(queues) - (served === undefined ? 0 : 1);
   // A place that was just given back already belongs to the next in the queue, who has yet to continue.
   const passing = Math.max(0, Math.min(waiting, pool.capacity - held));
   return { held: held + passing, waiting: waiting - passing };

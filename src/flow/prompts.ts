@@ -10,11 +10,15 @@ import {
   equalValues,
   index,
 } from '../index';
-import { runAt } from '../internal';
+import { runAt, worldOf } from '../internal';
 import { checkPrompt } from './check-state';
 import type { Choice, ChoiceMarker } from './choice';
+import type { Offers } from './offers';
 import { type PromptFields, type ReceivedPrompt, ReceivedPrompts } from './received';
 import { Answer, Changing, PromptState, type StoredPrompt, isOffered } from './state';
+
+/** The offers of each world that has run a flow. A client reads prompts too, and should not load the code behind them. */
+export const offersOf = new WeakMap<World, Offers>();
 
 /** A question that a flow is waiting for a player to answer. */
 export interface Prompt<Option = unknown, About = unknown> extends PromptFields<Option, About> {
@@ -58,10 +62,14 @@ export function storedPrompts(
   const open = world.query(PromptState);
   const many = player !== undefined && open.size > FEW;
   const ids = many ? world.lookup(ByPlayer, player as string) : open.entities().sort((a, b) => a - b);
+  const owner = worldOf(world);
+  const offers = owner && offersOf.get(owner);
   const found: Prompt[] = [];
   for (const id of ids) {
-    const stored = checkPrompt(world.get(id, PromptState));
-    if ((player !== undefined && stored.by !== player) || !isWanted(stored)) continue;
+    let stored = checkPrompt(world.get(id, PromptState));
+    if (player !== undefined && stored.by !== player) continue;
+    if (offers !== undefined) stored = offers.current(id, stored);
+    if (!isWanted(stored)) continue;
     const { kind, choice, by, options, min, max, about, deadline } = stored;
     found.push({
       id,

@@ -1,12 +1,25 @@
-import { AppendList, type List, itemsOf } from '../common/append-list';
+import { type List, itemsOf } from '../common/append-list';
 import { describe } from '../common/checks';
 import type { Catalog } from './catalog';
 import { checkState, damaged } from './check-state';
-import { FLOW_FORMAT, LOG_ENTRY, type StoredFlow, type StoredTask } from './state';
+import { LOG_ENTRY, type StoredFlow, type StoredTask } from './state';
 import { type AnyStep, STOP, StepOf, describeStep, isPromptKind } from './step';
-import { NONE, Task, type TaskTree, branchesOf } from './task';
+import { NONE, Task, branchesOf, tasksIn } from './task';
+import { TaskTree } from './tree';
+import { MAX_NARROW } from './wide-all';
 
-// Between a flow in memory and its stored state, in both directions.
+// From the stored state of a flow to its tasks and generators.
+
+/** A log of up to this many steps is simply replayed. For a longer one, it is worth looking for its generator. */
+const SHORT_LOG = 32;
+/** A strict world replays a long log each time that it has grown by this factor, so the total cost stays linear. */
+const CHECK_GROWTH = 1.125;
+
+/**
+ * What to do with the generators of an earlier tree: `move` them to the new one, leave them there since the new one
+ * is a `copy`, or move only those that are not due for a `check` of purity.
+ */
+type Reuse = 'move' | 'copy' | 'check';
 
 /** Makes the generator of a call, on the version of the flow that the call began with. */
 export function openBody(call: Task<'flow'>): void {
@@ -20,6 +33,7 @@ export function openBody(call: Task<'flow'>): void {
     call.rethrow(error);
   }
   call.log = NONE;
+  call.finishedSteps = call.replayedSteps = 0;
   if (typeof call.generator?.next !== 'function')
     call.fail('flow/bad-step', `The body of ${name} must be a generator. Write function* () {}.`);
 }
@@ -48,7 +62,7 @@ export function interruptBody(call: Task<'flow'>): IteratorResult<AnyStep, unkno
   if (next.done || /\bcatch\s*[({]/.test(String(call.step.subject.bodies.get(call.version)))) return next;
   // JavaScript forgets a `return` once a `finally` block takes a step inside a plain generator that the body called,
   // and the body goes on. It never forgets a `throw`, but that is slow, and a `catch` would take it.
-  replayLog(call, call.log!, call.finishedSteps);
+  replayLog(call, call.log!);
   return runBody(call, STOP, 'throw');
 }
 
@@ -82,20 +96,51 @@ function expectBranches(call: Task, step: AnyStep, result: unknown): void {
     diverged(call, `a race with the key ${(result as { key: string }).key}`, 'one without it');
 }
 
-/** Feeds a call the first so many results of a log, and gives the step that comes next. */
-export function replayLog(call: Task<'flow'>, list: List, steps: number): AnyStep | undefined {
-  const log = itemsOf(list);
+/** Feeds a call the results of a log, and gives the step that comes next. */
+export function replayLog(call: Task<'flow'>, log: List): AnyStep | undefined {
+  const items = itemsOf(log);
   openBody(call);
   let next = runBody(call, undefined);
-  for (let at = 0; at < steps * LOG_ENTRY; at += LOG_ENTRY) {
-    const step = expectStep(call, next.done ? undefined : next.value, log[at], log[at + 1], log[at + 2]);
-    const result = log[at + 3];
-    expectBranches(call, step, result);
-    call.log = new AppendList(call.log!, step.kind, step.name, step.by, result);
-    next = runBody(call, result);
+  for (let at = 0; at < items.length; at += LOG_ENTRY) {
+    const step = expectStep(
+      call,
+      next.done ? undefined : next.value,
+      items[at],
+      items[at + 1],
+      items[at + 2],
+    );
+    expectBranches(call, step, items[at + 3]);
+    call.finishedSteps++;
+    next = runBody(call, items[at + 3]);
   }
-  if (steps * LOG_ENTRY === list.length) call.log = list;
+  call.log = log;
+  call.replayedSteps = call.finishedSteps;
   return next.done ? undefined : next.value;
+}
+
+/** The calls of an earlier tree whose generators still stand where their long logs say. */
+class KnownCalls {
+  #byLog: Map<List | undefined, Task> | undefined = undefined;
+
+  constructor(
+    private readonly tree: TaskTree | undefined,
+    private readonly reuse: Reuse,
+  ) {}
+
+  /** Brings a call to the end of its log, and gives the step that comes next. */
+  restore(call: Task<'flow'>, log: List): AnyStep | undefined {
+    if (this.tree === undefined || log.length <= SHORT_LOG * LOG_ENTRY) return replayLog(call, log);
+    this.#byLog ??= new Map(tasksIn(this.tree.root).map((task) => [task.log, task]));
+    const old = this.#byLog.get(log);
+    const isDue =
+      this.reuse === 'check' && old !== undefined && old.finishedSteps > old.replayedSteps * CHECK_GROWTH;
+    if (old === undefined || old.stopping || old.children.length === 0 || isDue) return replayLog(call, log);
+    call.log = log;
+    call.finishedSteps = old.finishedSteps;
+    call.replayedSteps = old.replayedSteps;
+    if (this.reuse !== 'copy') [call.generator, old.generator] = [old.generator, undefined];
+    return old.children[0].step;
+  }
 }
 
 /** A task whose stored children are still to come, with the tasks that the code gives for them. */
@@ -114,12 +159,12 @@ function match(stored: StoredTask, { task: parent, unmatched }: Opened, catalog:
   // A step that has its result has only follow-ups inside it, which come from no body.
   if (parent.result !== undefined) return callFrom(stored, parent, catalog);
   const at = stored.key === undefined ? 0 : unmatched.findIndex(({ key }) => key === stored.key);
-  const task = at < 0 ? undefined : unmatched.splice(at, 1)[0];
+  const task = at < 0 ? undefined : at === 0 ? unmatched.shift() : unmatched.splice(at, 1)[0];
   expectStep(parent, task?.step, stored.kind, stored.name, stored.by);
   return task!;
 }
 
-function open(task: Task, stored: StoredTask): Opened {
+function open(task: Task, stored: StoredTask, known: KnownCalls): Opened {
   task.args = stored.args;
   task.version = stored.version ?? 0;
   task.places = stored.places ?? NONE;
@@ -132,7 +177,7 @@ function open(task: Task, stored: StoredTask): Opened {
   task.closed = stored.result !== undefined;
   if (task.closed) return { task, unmatched: [] };
   if (!task.is('flow')) return { task, unmatched: branchesOf(task) };
-  const step = stored.log && replayLog(task, stored.log, stored.log.length / LOG_ENTRY);
+  const step = stored.log && known.restore(task, stored.log);
   return { task, unmatched: step ? [new Task(step, task)] : [] };
 }
 
@@ -156,12 +201,22 @@ function isDecided(task: Task): boolean {
 }
 
 /** Makes a flow's generators again, by running them on the results in its logs. */
-export function rebuild(state: StoredFlow, catalog: Catalog): TaskTree {
-  checkState(state);
-  const root = callFrom(state.tasks[0], undefined, catalog);
-  const path = [open(root, state.tasks[0])];
-  for (let at = 1; at < state.tasks.length; at++) {
-    const stored = state.tasks[at];
+export function rebuild(
+  state: StoredFlow,
+  catalog: Catalog,
+  earlier?: TaskTree,
+  reuse: Reuse = 'move',
+): TaskTree {
+  const tasks = checkState(state);
+  const root = callFrom(tasks[0], undefined, catalog);
+  if (tasks.length === 1 && tasks[0].log === undefined) {
+    root.args = tasks[0].args;
+    return new TaskTree(root, state.alarms);
+  }
+  const known = new KnownCalls(earlier, reuse);
+  const path = [open(root, tasks[0], known)];
+  for (let at = 1; at < tasks.length; at++) {
+    const stored = tasks[at];
     while (path.length > stored.depth) checkMatched(path.pop()!);
     const parent = path[path.length - 1];
     const task = match(stored, parent, catalog);
@@ -169,34 +224,11 @@ export function rebuild(state: StoredFlow, catalog: Catalog): TaskTree {
     parent.task.closed = false;
     if (parent.task.children === NONE) parent.task.children = [task];
     else (parent.task.children as Task[]).push(task);
-    path.push(open(task, stored));
+    path.push(open(task, stored, known));
   }
   while (path.length > 0) checkMatched(path.pop()!);
-  return { root, alarms: state.alarms };
-}
-
-function storedTask(task: Task): StoredTask {
-  const { kind, name, by } = task.step;
-  const stored: StoredTask = { depth: task.depth, kind };
-  if (name !== undefined) stored.name = name;
-  if (by !== undefined) stored.by = by;
-  if (task.key !== undefined) stored.key = task.key;
-  if (task.args !== undefined) stored.args = task.args;
-  if (task.log !== undefined) {
-    stored.version = task.version;
-    stored.log = task.log;
-  }
-  if (task.places.length > 0) stored.places = task.places;
-  if (task.wait !== undefined) stored.wait = task.wait;
-  if (task.alarm !== undefined) stored.alarm = task.alarm;
-  if (task.deadline !== undefined) stored.deadline = task.deadline;
-  if (task.result !== undefined) stored.result = task.result;
-  if (task.sealed.length > 0) stored.sealed = task.sealed;
-  if (task.acted) stored.acted = true;
-  return stored;
-}
-
-/** The state of a flow whose tasks are these, as `tasksIn` lists them. */
-export function storedFlow(tasks: readonly Task[], alarms: number): StoredFlow {
-  return { format: FLOW_FORMAT, alarms, tasks: tasks.map(storedTask) };
+  const tree = new TaskTree(root, state.alarms);
+  // A wide `all` is indexed as it is stored.
+  if (tasks.length > MAX_NARROW) tree.store();
+  return tree;
 }

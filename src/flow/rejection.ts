@@ -5,9 +5,9 @@ export class Rejection {
   constructor(readonly outcome: Rejected) {}
 }
 
-/** The value of a call that must be accepted for the flow to go on. */
-export function accepted<T>(outcome: Outcome<T>): T {
-  if (outcome.ok) return outcome.value;
+/** The value of a call that must be accepted for the flow to go on. A call with no outcome was. */
+export function accepted<T>(outcome: Outcome<T> | undefined): T | undefined {
+  if (outcome === undefined || outcome.ok) return outcome?.value;
   throw new Rejection(outcome);
 }
 

@@ -1,17 +1,19 @@
-import { AppendList } from '../common/append-list';
+import { AppendFour } from '../common/append-list';
 import { copy, isLeaf } from '../common/plain-data';
 import type { Context, Entity, World } from '../index';
 import { checkEffectResult, checkStep } from './check-step';
 import { Inbox, takeList, takeMessages } from './inbox';
-import { interruptBody, openBody, runBody } from './rebuild';
+import { openPrompt } from './offers';
+import { interruptBody, openBody, replayLog, runBody } from './rebuild';
 import { accepted } from './rejection';
 import type { Scheduler } from './scheduler';
 import { noteActed, passSealed } from './sealed';
+import { FlowState, type StoredFlow } from './state';
 import { type PromptKind, STOP, StepOf } from './step';
-import { NONE, Task, type TaskTree, branchesOf, innermostFirst, listOf, rivalsOf } from './task';
+import { NONE, Task, branchesOf, innermostFirst, listOf, rivalsOf } from './task';
+import type { TaskTree } from './tree';
 import { beginWait, endWait, givePlaceBack } from './waits';
 
-const MAX_LOG = 10_000;
 const MAX_DEPTH = 10_000;
 /** A loop of `again` that neither waits nor acts sends no event, so the world's own limits would not end it. */
 const MAX_STEPS = 1_000_000;
@@ -23,11 +25,13 @@ const isArmedFirst = ({ step: { kind }, parent }: Task): boolean =>
 export class Run {
   readonly world: World;
   /** Whether an `act` or an `effect` of this flow, or its cascade, is running. */
-  acting = false;
+  private acting = false;
   /** The prompt whose answer began this run, if one did. */
   private answered: Task | undefined = undefined;
   /** What is left to do, last first. It takes the place of the call stack, which a flow could overflow. */
   private readonly agenda: (() => void)[] = [];
+  /** The calls that a player's answer has taken past the limit of their logs. */
+  private overfull: Set<Task> | undefined = undefined;
   private stops = 0;
   private steps = 0;
 
@@ -37,6 +41,10 @@ export class Run {
     readonly tree: TaskTree,
   ) {
     this.world = scheduler.world;
+  }
+
+  get isActing(): boolean {
+    return this.acting;
   }
 
   /** Does some work, and all that follows from it. */
@@ -54,10 +62,10 @@ export class Run {
 
   begin(task: Task): void {
     if (task.closed) return;
-    if (++this.steps > MAX_STEPS) task.fail('runaway', `It took ${MAX_STEPS} steps and never waited.`);
+    if (this.steps++ > MAX_STEPS) task.fail('runaway', `It took ${MAX_STEPS} steps and never waited.`);
     checkStep(task, this.scheduler.catalog);
     if (task.is('flow')) {
-      const args = task.args ? this.protect(task.args) : this.keep(task, 'arguments', task.step.details);
+      const args = task.args ? this.protect(task.args) : this.keepArguments(task, task.step.details);
       return this.beginCall(task, args);
     }
     if (task.is('act')) return this.act(task, task.step.subject);
@@ -68,6 +76,40 @@ export class Run {
     }
     beginWait(this, task);
     if (task.is('all') || task.is('race') || task.is('autoAnswer')) this.beginBranches(task);
+  }
+
+  /** Writes the flow to the world, and gives its state. A flow that has ended is despawned. */
+  store(): StoredFlow | undefined {
+    const { world, entity, scheduler } = this;
+    if (this.tree.root.closed) {
+      const isGone = !world.isAlive(entity) || scheduler.calls.tryDespawn(entity, scheduler.stopSystem);
+      if (!isGone) accepted(world.despawn(entity));
+      return undefined;
+    }
+    if (
+      this.overfull &&
+      [...this.overfull].some((call) => !call.closed && call.finishedSteps >= scheduler.maxSteps)
+    )
+      accepted(world.run((ctx) => ctx.reject('knockon:log-too-long'), { name: 'refuse answer' }));
+    const state = this.tree.store(this);
+    accepted(scheduler.calls.replace(entity, FlowState(state)));
+    scheduler.offers.mark(entity);
+    return state;
+  }
+
+  openPrompt(task: Task<PromptKind>): Entity {
+    return openPrompt(this, task);
+  }
+
+  /** Ends the `sleep`, or the time of the `autoAnswer`, that set this alarm. */
+  fireAlarm(alarm: number): void {
+    const { tree } = this;
+    const task = tree.find(-alarm);
+    if (task === undefined) return;
+    tree.endWait(task);
+    task.wait = task.alarm = undefined;
+    if (task.is('sleep')) this.finish(task, undefined);
+    else tree.forget(task);
   }
 
   /** Gives a prompt its answer, which has been checked. */
@@ -94,7 +136,9 @@ export class Run {
     if (parent.is('flow')) {
       const { kind, name, by } = task.step;
       parent.children = NONE;
-      parent.log = new AppendList(parent.log!, kind, name, by, value);
+      if (parent.generator === undefined) replayLog(parent, parent.log!);
+      parent.log = new AppendFour(parent.log!, kind, name, by, value);
+      parent.finishedSteps++;
       return this.next(() => this.continueCall(parent, value));
     }
     if (parent.is('all')) return this.finishBranch(task, parent, value);
@@ -111,8 +155,12 @@ export class Run {
         if (task.is('flow') && !task.closed) this.runFinally(task);
         this.close(task);
       }
-      if (top.parent !== undefined)
-        top.parent.children = top.parent.children.filter((other) => other !== top);
+    }
+    // Those that have the same parent come together.
+    for (let at = 0; at < tasks.length; at++) {
+      const { parent } = tasks[at];
+      if (parent !== undefined && (at === 0 || parent !== tasks[at - 1].parent))
+        parent.children = parent.children.filter((other) => !other.closed);
     }
     this.readMessages();
   }
@@ -127,6 +175,11 @@ export class Run {
     } catch (error) {
       return task.rethrow(error);
     }
+  }
+
+  /** No user's code holds the array itself, so it needs a copy only if it has objects in it. */
+  private keepArguments(task: Task, args: readonly unknown[]): readonly unknown[] {
+    return args.every(isLeaf) ? this.protect(args) : this.keep(task, 'arguments', args);
   }
 
   private protect<T>(value: T): T {
@@ -163,11 +216,9 @@ export class Run {
         );
       return;
     }
-    if (call.finishedSteps >= MAX_LOG && next.value.kind !== 'again' && !call.stopping)
-      call.fail(
-        'flow/log-too-long',
-        `Its log is past ${MAX_LOG} steps. End each round of a long loop with again.`,
-      );
+    const isFull =
+      call.finishedSteps >= this.scheduler.maxSteps && next.value.kind !== 'again' && !call.stopping;
+    if (isFull && this.scheduler.checkFullLog(call)) (this.overfull ??= new Set()).add(call);
     const task = new Task(next.value, call);
     call.children = listOf(task);
     this.next(() => this.begin(task));
@@ -186,10 +237,10 @@ export class Run {
 
   private finishBranch(branch: Task, all: Task, value: unknown): void {
     branch.result = [value];
-    // Branches mostly finish in order, so the search for one that has not begins at the end.
-    for (let at = all.children.length - 1; at >= 0; at--) if (!all.children[at].closed) return;
+    for (; all.finishedBranches < all.children.length; all.finishedBranches++)
+      if (!all.children.at(-1 - all.finishedBranches)!.closed) return;
     for (let outer = this.answered; outer !== undefined; outer = outer.parent)
-      if (outer === all) this.scheduler.unsealed = all;
+      if (outer === all) this.scheduler.noteUnsealed(all);
     const results = this.protect(all.children.map(({ result }) => result![0]));
     this.next(() => this.finish(all, results));
   }
@@ -197,17 +248,15 @@ export class Run {
   /** Runs an `act` or an `effect` with its cascade, and then the follow-ups that it caused. */
   private act(task: Task, fn: (ctx: Context) => unknown): void {
     const { world, scheduler } = this;
-    const floor = world.resource(Inbox).followUps.length;
-    const name = task.is('act') ? 'act' : `${task.step.name} effect`;
-    const step = (task.caller?.finishedSteps ?? 0) + 1;
+    const earlier = world.resource(Inbox).followUps;
     this.acting = true;
-    const value = accepted(world.run(fn, { name: `${task.stack}, step ${step}: ${name}` }));
+    const value = accepted(scheduler.calls.run(fn, task));
     this.acting = false;
-    if (!scheduler.trying && !task.stopping) scheduler.acts++;
+    scheduler.noteAct(task);
     noteActed(task);
     task.result ??= [this.keep(task, 'result', value)];
 
-    const followUps = takeList(world, 'followUps', floor);
+    const followUps = takeList(world, 'followUps', earlier);
     scheduler.countChildren(task, followUps.length);
     if (task.stopping) for (const call of followUps) scheduler.start(call);
     else if (followUps.length > 0) task.children = followUps.map((call) => this.followUp(task, call));
@@ -237,7 +286,7 @@ export class Run {
   private restart(again: Task<'again'>): void {
     const call = again.caller!;
     if (again.stopping) again.fail('flow/bad-step', 'A flow that is stopping cannot restart.');
-    const args = this.keep(again, 'arguments', again.step.details);
+    const args = this.keepArguments(again, again.step.details);
     this.runFinally(call);
     call.stopping = false;
     call.sealed = NONE;
@@ -246,7 +295,8 @@ export class Run {
   }
 
   private runFinally(call: Task<'flow'>): void {
-    if (call.generator === undefined) return;
+    if (call.log === undefined) return;
+    if (call.generator === undefined) replayLog(call, call.log);
     call.stopping = true;
     call.children = NONE;
     this.stops++;
@@ -258,7 +308,7 @@ export class Run {
     if (task.closed) return;
     task.closed = true;
     task.children = NONE;
-    task.generator = undefined;
+    task.generator = task.wide = undefined;
     endWait(this, task);
   }
 }

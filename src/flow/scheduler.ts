@@ -1,20 +1,24 @@
+import { itemsOf } from '../common/append-list';
 import { freeze } from '../common/freeze';
-import { copy } from '../common/plain-data';
-import { type Entity, KnockonError, type World } from '../index';
+import { copy, isLeaf } from '../common/plain-data';
+import { type Entity, Exit, KnockonError, type World, system } from '../index';
+import { InnerCalls, deferredAction, engineOf, queueDeferred, worldOf } from '../internal';
 import { answerAutomatically } from './automatic';
 import { Catalog } from './catalog';
-import { ChangingFlows } from './changing';
-import { type Message, type Occurrence, addMessage, takeMessages } from './inbox';
-import { openPrompt } from './offers';
+import { type Message, addMessage, takeMessages } from './inbox';
+import { Offers } from './offers';
 import { type PoolSpec, Ticket, nextTicket } from './pool';
-import { rebuild, storedFlow } from './rebuild';
-import { Rejection, accepted } from './rejection';
+import { offersOf } from './prompts';
+import { rebuild } from './rebuild';
+import { Rejection, accepted, untilRejected } from './rejection';
 import { Run } from './run';
 import { FLOW_FORMAT, FlowState, type StoredFlow } from './state';
 import type { AnyStep } from './step';
-import { type Task, type TaskTree, tasksIn } from './task';
-import { deliverEvents } from './until';
+import { type Task, isUnderClock } from './task';
+import type { TaskTree } from './tree';
+import { EventDelivery } from './until';
 import { takeQueuedPlace } from './waits';
+import { MAX_NARROW } from './wide-all';
 
 /** A flow that another one wakes runs on the call stack, up to this depth. Past it, it waits its turn. */
 const MAX_NESTING = 32;
@@ -22,6 +26,20 @@ const MAX_NESTING = 32;
 /** Flows that cause each other without end always get past this depth. From there on, their work is counted. */
 const LONG_CHAIN = 16;
 const MAX_DEEP_WORK = 50_000;
+
+/** A clock may take a log this many steps past its limit, so that a full log does not keep a turn from ending. */
+const EXTRA_STEPS = 100_000;
+
+/** Who gave the answer that flows are running for. */
+type Answerer = 'player' | 'clock';
+
+/** A tree is good only while the world holds the very state that it was made from. */
+interface CachedTree {
+  state: StoredFlow | undefined;
+  tree: TaskTree;
+  /** In a strict world, how many more waits may pass before the flow is rebuilt. */
+  waitsToCheck: number;
+}
 
 const schedulers = new WeakMap<World, Scheduler>();
 
@@ -38,57 +56,93 @@ export function firstState({ name, details }: AnyStep<'flow'>): StoredFlow {
 
 export const begin = (run: Run): void => run.begin(run.tree.root);
 
+const END = deferredAction('end flow');
+
+/** Stops a flow whose entity has despawned. One that is running sees that for itself. */
+export const stopDespawned = system({
+  name: 'knockon/stops',
+  on: Exit(FlowState),
+  run([state], ctx) {
+    const flow = ctx.entity;
+    const scheduler = schedulerOf(worldOf(ctx)!);
+    const stop = (run: Run): void => run.stop([run.tree.root]);
+    if (!scheduler.isRunning(flow))
+      queueDeferred(ctx, END, () => untilRejected(() => scheduler.enter(flow, stop, state)));
+  },
+});
+
 /** Decides when each flow of one world runs. Between transactions it holds only a cache. */
 export class Scheduler {
-  /** The flows that are running, each inside the cascade of the one before it. */
-  readonly running: Run[] = [];
-  /** The pools that may have both a free place and a queue. */
-  readonly poolsToServe = new Set<PoolSpec>();
-  /** The events that are being given to flows, oldest first, each with the last `until` that was waiting for it. */
-  readonly delivering: { readonly occurrence: Occurrence; readonly newest: number }[] = [];
-  /** Whether the effect of an option is being tried. */
-  trying = false;
-  /** Whether a flow from a pool's queue is being given its place. */
-  serving = false;
-  /** The `all` that the present answer has completed, if any. */
-  unsealed: Task | undefined = undefined;
-  /** Counts each `act` and `effect` that could show an answer, those that were undone included. */
-  acts = 0;
-  private listed = new Catalog([]);
-  private strict: boolean | undefined = undefined;
-  /** A tree is good only while the world holds the very state that it was made from. */
-  private readonly trees = new Map<Entity, { state: StoredFlow | undefined; tree: TaskTree }>();
-  private sweepAt = 64;
-  private deepWork = 0;
+  readonly calls: InnerCalls;
+  readonly offers: Offers;
+  readonly stopSystem = stopDespawned;
+  readonly #events = new EventDelivery(this);
+  readonly #strict: boolean;
+  #catalog = new Catalog([]);
+  #maxSteps = 1_000_000;
+  readonly #trees = new Map<Entity, CachedTree>();
+  #sweepAt = 64;
 
-  readonly changing: ChangingFlows;
+  /** The flows that are running, each inside the cascade of the one before it. */
+  readonly #running: Run[] = [];
+  /** The pools that may have both a free place and a queue. */
+  readonly #poolsToServe: PoolSpec[] = [];
+  /** Whether a flow from a pool's queue is being given its place. */
+  #serving = false;
+  #answerer: Answerer | undefined = undefined;
+  /** The `all` that the present answer has completed, if any. */
+  #unsealed: Task | undefined = undefined;
+  #acts = 0;
+  #deepWork = 0;
 
   constructor(readonly world: World) {
-    this.changing = new ChangingFlows(world);
+    this.calls = new InnerCalls(world);
+    offersOf.set(world, (this.offers = new Offers(this)));
+    this.#strict = engineOf(world).store.strict;
   }
 
   get catalog(): Catalog {
     const systems = this.world.systems();
-    if (systems !== this.listed.systems) {
-      this.listed = new Catalog(systems);
-      this.trees.clear();
+    if (systems !== this.#catalog.systems) {
+      this.#catalog = new Catalog(systems);
+      this.#trees.clear();
     }
-    return this.listed;
+    return this.#catalog;
+  }
+
+  /** Counts each `act` and `effect` that could show an answer, those that were undone included. */
+  get acts(): number {
+    return this.#acts;
+  }
+
+  /** Whether the present cascade comes from an `act` or an `effect`. */
+  get isActing(): boolean {
+    return this.#running.some(({ isActing }) => isActing);
+  }
+
+  /** How many steps a log may hold. */
+  get maxSteps(): number {
+    return this.#maxSteps;
+  }
+
+  limitSteps(maxSteps: number): void {
+    this.#maxSteps = maxSteps;
   }
 
   /** Makes a value read-only, in a strict world. */
   protect<T>(value: T): T {
-    return this.strict ? freeze(value) : value;
+    return this.#strict ? freeze(value) : value;
   }
 
   isRunning(flow: Entity): boolean {
-    for (const run of this.running) if (run.entity === flow) return true;
+    const running = this.#running;
+    for (let at = 0; at < running.length; at++) if (running[at].entity === flow) return true;
     return false;
   }
 
   /** Whether work for a flow must wait in the inbox. */
   isBusy(flow: Entity): boolean {
-    return this.running.length >= MAX_NESTING || this.isRunning(flow);
+    return this.#running.length >= MAX_NESTING || this.isRunning(flow);
   }
 
   /** The tasks of a flow that waits, to read only. */
@@ -96,53 +150,95 @@ export class Scheduler {
     const state = this.world.get(flow, FlowState);
     if (state === undefined || this.isRunning(flow)) return undefined;
     const { catalog } = this;
-    const known = this.trees.get(flow);
-    return known?.state === state ? known.tree : this.remember(flow, state, rebuild(state, catalog));
+    const known = this.#trees.get(flow);
+    if (known?.state === state) return known.tree;
+    return this.#remember(flow, known, state, rebuild(state, catalog, known?.tree)).tree;
   }
 
   /** The way in from a system. Events that came earlier go first, and what had to wait its turn goes last. */
-  enter(work?: () => void): void {
-    if (this.running.length === 0) this.deepWork = 0;
-    deliverEvents(this);
-    work?.();
-    if (this.running.length === 0 && !this.trying) this.catchUp();
+  enter(flow?: Entity, work?: Message['work'], lastState?: StoredFlow): void {
+    const isOutermost = this.#running.length === 0;
+    if (isOutermost) this.#deepWork = 0;
+    this.#events.deliver();
+    if (work !== undefined) this.send(flow!, work, lastState);
+    if (isOutermost && !this.offers.isTrying) this.#catchUp();
+  }
+
+  /** Like `enter`, for work that is not that of one flow. */
+  enterWith(work: () => void): void {
+    if (this.#running.length === 0) this.#deepWork = 0;
+    this.#events.deliver();
+    work();
+    if (this.#running.length === 0 && !this.offers.isTrying) this.#catchUp();
   }
 
   /** Counts the branches or follow-ups of a task that is deep in a chain. Each link is a call and one of its steps. */
   countChildren(task: Task, count: number): void {
-    if (task.depth > 2 * LONG_CHAIN) this.countWork(task, count);
+    if (task.depth > 2 * LONG_CHAIN) this.#countWork(task, count);
   }
 
-  /** Counts work of a chain that may have no end. The world's own limit on memory sees only one act at a time. */
-  countWork(cause: Task, count: number): void {
-    this.deepWork += count;
-    if (this.deepWork <= MAX_DEEP_WORK) return;
-    const message = `A chain of flows caused over ${MAX_DEEP_WORK} more at once. Give that loop an end, or a wait.`;
-    cause.fail('runaway', message);
+  /** Flows that are served from a queue, and then fill it again, make a chain that never nests. */
+  noteQueued(task: Task): void {
+    if (this.#serving) this.#countWork(task, 1);
   }
 
-  /** Turns a rejection into an error, if `explain` gives a reason why it must not be one. */
-  forbidRejection(work: () => void, explain: () => string | undefined): void {
-    const outer = this.unsealed;
-    this.unsealed = undefined;
-    try {
-      work();
-    } catch (thrown) {
-      const why = thrown instanceof Rejection ? explain() : undefined;
-      if (why === undefined) throw thrown;
-      const { outcome } = thrown as Rejection;
-      const message = `${why} The reason was "${outcome.reason}". Check that before the step, in the flow.`;
-      throw new KnockonError('flow/failed', message, { cause: outcome, system: outcome.system });
-    } finally {
-      this.unsealed = outer;
-    }
+  /** A pool may now have both a free place and a queue. */
+  noteFreePlace(pool: PoolSpec): void {
+    if (!this.#poolsToServe.includes(pool)) this.#poolsToServe.push(pool);
+  }
+
+  noteAct(task: Task): void {
+    if (!this.offers.isTrying && !task.stopping) this.#acts++;
+  }
+
+  /** The present answer was the last that an `all` waited for. */
+  noteUnsealed(all: Task): void {
+    this.#unsealed = all;
+  }
+
+  /** Throws if a call whose log is full may not take another step. Says whether a player's answer led to that step. */
+  checkFullLog(call: Task<'flow'>): boolean {
+    const mayGoOn = this.#answerer !== undefined || this.offers.isTrying || isUnderClock(call);
+    if (mayGoOn && call.finishedSteps < this.#maxSteps + EXTRA_STEPS) return this.#answerer === 'player';
+    const message = `Its log is past ${this.#maxSteps} steps. End each round of a long loop with again.`;
+    return call.fail('flow/log-too-long', message);
   }
 
   /** Runs the work of an answer. */
-  answering(work: () => void): void {
-    const why =
-      'the rules rejected what followed the last answer, which would let a player probe sealed answers.';
-    this.forbidRejection(work, () => this.unsealed && `${this.unsealed.place}: ${why}`);
+  answering(answerer: Answerer, work: () => void): void {
+    const [outerAnswerer, outerUnsealed] = [this.#answerer, this.#unsealed];
+    this.#answerer = answerer;
+    this.#unsealed = undefined;
+    try {
+      work();
+    } catch (thrown) {
+      const all = this.#unsealed as Task | undefined;
+      if (all === undefined || !(thrown instanceof Rejection)) throw thrown;
+      const why =
+        'the rules rejected what followed the last answer, which would let a player probe sealed answers.';
+      throw forbidden(thrown, `${all.place}: ${why}`);
+    } finally {
+      this.#answerer = outerAnswerer;
+      this.#unsealed = outerUnsealed;
+    }
+  }
+
+  /** Continues a flow whose timer has fired. */
+  fireAlarm(flow: Entity, alarm: number): void {
+    const outer = this.#unsealed;
+    try {
+      this.enter(flow, (run) => run.fireAlarm(alarm));
+    } catch (thrown) {
+      if (!(thrown instanceof Rejection)) throw thrown;
+      // The rejection has rolled the flow back to its wait.
+      const place = this.treeOf(flow)?.find(-alarm)?.place ?? 'A flow';
+      throw forbidden(
+        thrown,
+        `${place}: the rules rejected what followed its timer, which would leave it waiting for ever.`,
+      );
+    } finally {
+      this.#unsealed = outer;
+    }
   }
 
   start(call: AnyStep<'flow'>): void {
@@ -151,103 +247,123 @@ export class Scheduler {
 
   /** Has a flow do some work: now if it can, and otherwise as soon as it can. */
   send(flow: Entity, work: Message['work'], lastState?: StoredFlow): void {
+    const running = this.#running;
     const busy = this.isBusy(flow);
     // Flows that wake each other in turn make a chain that never nests.
-    if (busy || this.running.length > LONG_CHAIN) this.countWork(this.running.at(-1)!.tree.root, 1);
+    if (busy || running.length > LONG_CHAIN) this.#countWork(running.at(-1)!.tree.root, 1);
     if (busy) return addMessage(this.world, { flow, work, lastState });
     if (this.advance(flow, work, lastState)) answerAutomatically(this, flow);
   }
 
-  /** Runs a flow up to its next waits, and stores it. Says whether a clock in it has run out. */
+  /** Runs a flow up to its next waits, and stores it. Says whether a clock in it may have run out. */
   advance(flow: Entity, work: Message['work'], state = this.world.get(flow, FlowState)): boolean {
     if (state === undefined) return false;
     const { catalog } = this;
+    const known = this.#trees.get(flow);
     // A trial leaves the cached tree as it is, since the offers that are still to be tried hold its tasks.
-    const known = this.trying ? undefined : this.trees.get(flow);
-    const tree = known?.state === state ? known.tree : rebuild(state, catalog);
-    // The run changes the tree. Deleting the entry would make V8 rebuild the map again and again.
-    if (known !== undefined) known.state = undefined;
-    this.strict ??= Object.isFrozen(state);
-    return this.run(flow, tree, work, true);
+    const { isTrying } = this.offers;
+    const isCurrent = known?.state === state && !isTrying;
+    const tree = isCurrent ? known.tree : rebuild(state, catalog, known?.tree, isTrying ? 'copy' : 'move');
+    if (known !== undefined && !isTrying) {
+      // The run changes the tree. Deleting the entry would make V8 rebuild the map again and again.
+      known.state = undefined;
+      known.tree = tree;
+    }
+    const stored = this.run(flow, tree, work, true);
+    if (stored !== undefined && !isTrying) this.#keep(flow, known, stored, tree);
+    return stored !== undefined && tree.mayBeOverdue;
   }
 
-  /** Runs work on a tree. A trial does not `store` it. */
-  run(flow: Entity, tree: TaskTree, work: Message['work'], store = false): boolean {
-    if (this.trying && this.running.length === 0) this.deepWork = 0;
+  /** A tree of a flow that a trial may change. */
+  copyOfTree(flow: Entity): TaskTree {
+    return rebuild(this.world.get(flow, FlowState)!, this.catalog, this.#trees.get(flow)?.tree, 'copy');
+  }
+
+  /** Runs work on a tree. A trial does not `store` it. Gives the state that it stored, if the flow goes on. */
+  run(flow: Entity, tree: TaskTree, work: Message['work'], store = false): StoredFlow | undefined {
+    const running = this.#running;
+    if (running.length === 0 && this.offers.isTrying) this.#deepWork = 0;
     const run = new Run(this, flow, tree);
-    this.running.push(run);
+    running.push(run);
     try {
       run.perform(work);
-      return store && this.store(run);
+      return store ? run.store() : undefined;
     } finally {
-      this.running.pop();
+      running.pop();
     }
   }
 
-  private store(run: Run): boolean {
-    const { world } = this;
-    const { entity, tree } = run;
-    if (tree.root.closed) {
-      if (world.isAlive(entity)) accepted(world.despawn(entity));
-      return false;
-    }
-    const tasks = tasksIn(tree.root);
-    let expired = false;
-    for (const task of tasks) {
-      if (task.asks()) task.wait ??= openPrompt(world, entity, task);
-      else if (task.is('autoAnswer')) expired ||= !task.closed && task.wait === undefined;
-    }
-    const state = storedFlow(tasks, tree.alarms);
-    accepted(world.insert(entity, FlowState(state)));
-    this.changing.mark(entity);
+  /** Counts work of a chain that may have no end. The world's own limit on memory sees only one act at a time. */
+  #countWork(cause: Task, count: number): void {
+    this.#deepWork += count;
+    if (this.#deepWork <= MAX_DEEP_WORK) return;
+    const message = `A chain of flows caused over ${MAX_DEEP_WORK} more at once. Give that loop an end, or a wait.`;
+    cause.fail('runaway', message);
+  }
+
+  #keep(flow: Entity, known: CachedTree | undefined, state: StoredFlow, tree: TaskTree): void {
+    const cached = this.#remember(flow, known, state, tree);
+    if (!this.#strict || cached.waitsToCheck-- > 0) return;
     // Rebuilding at once shows an impure body in its first test, and not after a restart.
-    this.remember(entity, state, this.strict ? rebuild(state, this.catalog) : tree);
-    return expired;
+    cached.state = undefined;
+    cached.tree = rebuild(state, this.catalog, tree, 'check');
+    cached.state = state;
+    const { length } = itemsOf(state.tasks);
+    cached.waitsToCheck = length > MAX_NARROW ? length / 4 : 0;
   }
 
-  private remember(flow: Entity, state: StoredFlow, tree: TaskTree): TaskTree {
-    const { trees, world } = this;
-    const known = trees.get(flow);
+  #remember(flow: Entity, known: CachedTree | undefined, state: StoredFlow, tree: TaskTree): CachedTree {
     if (known !== undefined) {
       known.state = state;
       known.tree = tree;
-    } else if (trees.set(flow, { state, tree }).size > this.sweepAt) {
-      for (const other of trees.keys()) if (!world.has(other, FlowState)) trees.delete(other);
-      this.sweepAt = 2 * trees.size + 64;
+      return known;
     }
-    return tree;
+    const trees = this.#trees;
+    const cached = { state, tree, waitsToCheck: 0 };
+    if (trees.set(flow, cached).size > this.#sweepAt) {
+      for (const other of trees.keys()) if (!this.world.has(other, FlowState)) trees.delete(other);
+      this.#sweepAt = 2 * trees.size + 64;
+    }
+    return cached;
   }
 
-  private catchUp(): void {
-    const { world, poolsToServe } = this;
+  #catchUp(): void {
+    const { world } = this;
+    const pools = this.#poolsToServe;
     for (;;) {
       const messages = takeMessages(world);
       for (const { flow, work, lastState } of messages) this.send(flow, work, lastState);
       if (messages.length > 0) continue;
-      if (poolsToServe.size === 0) return;
-      // By name, since a simulation may have added to the set.
-      const pool = [...poolsToServe].reduce((a, b) => (a.name < b.name ? a : b));
-      const ticket = nextTicket(world, pool);
-      if (ticket === undefined) poolsToServe.delete(pool);
-      else this.serve(ticket);
+      if (pools.length === 0) return;
+      // By name, since a simulation may have added to the list.
+      if (pools.length > 1) pools.sort((a, b) => (a.name < b.name ? 1 : -1));
+      const ticket = nextTicket(world, pools[pools.length - 1]);
+      if (ticket === undefined) pools.pop();
+      else this.#serve(ticket);
     }
   }
 
-  private serve(ticket: Entity): void {
+  #serve(ticket: Entity): void {
     const { flow } = this.world.get(ticket, Ticket)!;
     // The place is taken before the ticket goes, so that no rule that sees it go finds the place free.
-    this.serving = true;
+    this.#serving = true;
     try {
       this.send(flow, (run) => takeQueuedPlace(run, ticket));
     } finally {
-      this.serving = false;
+      this.#serving = false;
     }
     // Its flow has despawned, and has yet to stop.
     if (this.world.isAlive(ticket)) accepted(this.world.despawn(ticket));
   }
 }
 
+/** The error for a rejection that must not be one. */
+function forbidden({ outcome }: Rejection, why: string): KnockonError {
+  const message = `${why} The reason was "${outcome.reason}". Check that before the step, in the flow.`;
+  return new KnockonError('flow/failed', message, { cause: outcome, system: outcome.system });
+}
+
 /** Checks and copies the arguments of a call that begins later. */
 export function argumentsOf({ name, details }: AnyStep<'flow'>): readonly unknown[] {
-  return copy(details, { name: `The arguments of the flow ${name}` });
+  return details.every(isLeaf) ? details : copy(details, { name: `The arguments of the flow ${name}` });
 }

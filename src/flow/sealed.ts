@@ -1,4 +1,4 @@
-import { itemsOf } from '../common/append-list';
+import { AppendList, type List, itemsOf } from '../common/append-list';
 import type { Entity, Reader } from '../index';
 import { replayLog } from './rebuild';
 import type { Run } from './run';
@@ -27,22 +27,20 @@ export function passSealed(task: Task, parent: Task): void {
   task.sealed = NONE;
   task.log = task.args = undefined;
   if (sealed.length === 0 || (task.acted && task.depth > MAX_DEPTH)) return;
-  const step = parent.is('all') ? parent.children.indexOf(task) : parent.finishedSteps;
-  const notes = parent.sealed.slice();
-  for (const { by, choice, value } of sealed) notes.push({ step, by, choice, value });
+  const step = parent.is('all') ? task.index : parent.finishedSteps;
   // A step that acted cannot be taken again from its start, so its first note says how to go back into it.
-  const first = parent.sealed.length;
-  if (task.acted)
-    notes[first] = { ...notes[first], inside: log ? { sealed, args, version, log } : { sealed } };
-  parent.sealed = notes;
+  let inside = !task.acted ? undefined : log ? { sealed, args, version, log } : { sealed };
+  for (const { by, choice, value } of itemsOf(sealed)) {
+    const note = inside ? { step, by, choice, value, inside } : { step, by, choice, value };
+    parent.sealed = new AppendList(parent.sealed, note);
+    inside = undefined;
+  }
 }
 
 /** The answers that a flow holds under seal. */
 export function sealedAnswers(world: Reader, flow: Entity): readonly SealedAnswer[] {
   const state = world.get(flow, FlowState);
-  let found: readonly SealedAnswer[] = NONE;
-  for (const { sealed } of state?.tasks ?? NONE) if (sealed) found = found.concat(sealed);
-  return found;
+  return state ? itemsOf(state.tasks).flatMap(({ sealed = NONE }) => itemsOf(sealed)) : NONE;
 }
 
 /** Takes a flow back to before the sealed answers of all players but one. */
@@ -65,6 +63,7 @@ class Reopening {
       }
       left.push(...task.children);
       if (!task.is('all')) continue;
+      task.finishedBranches = 0;
       const fresh = branchesOf(task);
       task.children = task.children.map((old, at) =>
         this.reopen(fresh[at], at, old.result?.[0]) ? fresh[at] : old,
@@ -72,8 +71,8 @@ class Reopening {
     }
   }
 
-  private isSecret(notes: readonly SealedAnswer[]): boolean {
-    return notes.some(({ by }) => by !== this.player);
+  private isSecret(notes: List<SealedAnswer>): boolean {
+    return itemsOf(notes).some(({ by }) => by !== this.player);
   }
 
   private lose(notes: readonly SealedAnswer[]): void {
@@ -82,20 +81,21 @@ class Reopening {
 
   /** Takes a call back to its first step that holds a secret. */
   private rewind(call: Task<'flow'>): void {
-    const { step } = call.sealed.find(({ by }) => by !== this.player)!;
-    const undone = call.children.flatMap(tasksIn);
+    const notes = itemsOf(call.sealed);
+    const { step } = notes.find(({ by }) => by !== this.player)!;
+    const undone = call.children.flatMap((child) => tasksIn(child));
     const later = [
-      ...call.sealed.filter((note) => note.step > step),
-      ...undone.flatMap(({ sealed }) => sealed),
+      ...notes.filter((note) => note.step > step),
+      ...undone.flatMap(({ sealed }) => itemsOf(sealed)),
     ];
     // These steps have never happened, so their `finally` blocks must not run.
-    for (const task of undone) task.generator = undefined;
+    for (const task of undone) task.log = undefined;
     this.run.stop(call.children);
 
     const log = itemsOf(call.log!);
-    const task = new Task(replayLog(call, log, step)!, call);
+    const task = new Task(replayLog(call, log.slice(0, step * LOG_ENTRY))!, call);
     call.children = [task];
-    call.sealed = call.sealed.filter((note) => note.step <= step);
+    call.sealed = notes.filter((note) => note.step <= step);
     this.reopen(task, step, log[(step + 1) * LOG_ENTRY - 1]);
     this.lose(later);
   }
@@ -103,9 +103,9 @@ class Reopening {
   /** Has a new task take the place of a finished step of its parent, if that step holds a secret. */
   private reopen(task: Task, step: number, result: unknown): boolean {
     const parent = task.parent!;
-    const notes = parent.sealed.filter((note) => note.step === step);
+    const notes = itemsOf(parent.sealed).filter((note) => note.step === step);
     if (!this.isSecret(notes)) return false;
-    parent.sealed = parent.sealed.filter((note) => note.step !== step);
+    parent.sealed = itemsOf(parent.sealed).filter((note) => note.step !== step);
     const [{ inside }] = notes;
     if (inside === undefined) {
       this.lose(notes);
@@ -152,6 +152,7 @@ class Reopening {
  */
 export function reopenSealed(run: Run, player: string): readonly SealedAnswer[] {
   const reopening = new Reopening(run, player);
+  run.tree.forget(run.tree.root);
   reopening.openTasks(run.tree.root);
   return reopening.lost;
 }

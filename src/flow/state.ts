@@ -1,7 +1,8 @@
-import type { List } from '../common/append-list';
+import { type List, itemsOf } from '../common/append-list';
 import { type Entity, component, entityEvent, formatValue, globalEvent, relation, tag } from '../index';
 import { markInternal } from '../internal';
 import type { ChoiceMarker } from './choice';
+import type { NestedList } from './nested-list';
 import { ANSWER } from './received';
 import { type PromptKind, type StepKind, describeStep } from './step';
 
@@ -22,7 +23,7 @@ export interface SealedAnswer {
   readonly value: unknown;
   /** On the first answer of a step that acted: what that step held when it finished. */
   readonly inside?: Pick<StoredTask, 'args' | 'version' | 'log'> & {
-    readonly sealed: readonly SealedAnswer[];
+    readonly sealed: List<SealedAnswer>;
   };
 }
 
@@ -49,7 +50,7 @@ export interface StoredTask {
   deadline?: number;
   /** For a finished step of an `all`, and for a step that waits only for its follow-ups. */
   result?: readonly [unknown];
-  sealed?: readonly SealedAnswer[];
+  sealed?: List<SealedAnswer>;
   /** Whether an `act` or an `effect` has run inside it. */
   acted?: true;
 }
@@ -59,11 +60,12 @@ export interface StoredFlow {
   /** How many timers the flow has set. */
   readonly alarms: number;
   /** Each task, and then those inside it. The first is the call that was started. */
-  readonly tasks: readonly StoredTask[];
+  readonly tasks: readonly StoredTask[] | NestedList<StoredTask>;
 }
 
 /** Each step that a flow waits on, after the calls that lead to it. */
-function describeFlow({ tasks }: StoredFlow): string {
+function describeFlow(state: StoredFlow): string {
+  const tasks = itemsOf(state.tasks);
   const calls: (string | undefined)[] = [];
   const lines: string[] = [];
   let lastStack = '';

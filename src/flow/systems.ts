@@ -1,16 +1,15 @@
+import { itemsOf } from '../common/append-list';
 import { describe, expectThat } from '../common/checks';
 import {
   type AnyEvent,
   type Context,
   type Entity,
-  Exit,
   KnockonError,
   type System,
-  defer,
   globalEvent,
   system,
 } from '../index';
-import { markInternal } from '../internal';
+import { deferredAction, markInternal, queueDeferred, worldOf } from '../internal';
 import { giveAnswer } from './automatic';
 import { type Listed, listedBy } from './catalog';
 import { checkPrompt, damaged } from './check-state';
@@ -20,24 +19,19 @@ import { Inbox } from './inbox';
 import { checkPicks } from './picks';
 import { type Pool, PoolSpec, countTickets } from './pool';
 import { untilRejected } from './rejection';
-import type { Run } from './run';
-import { type Scheduler, schedulerOf } from './scheduler';
-import { settleFlows } from './settle';
+import { schedulerOf, stopDespawned } from './scheduler';
 import { Alarm, Answer, AskedBy, Changing, FlowState, OwnedBy, PromptState, isOffered } from './state';
 import { isPromptKind } from './step';
-import { type Task, type TaskTree, tasksIn } from './task';
 import { EventWaiter, noticeEvent } from './until';
 
 /** Anything that `flows` takes. */
 export type FlowDefinition = Choice | Pool | { readonly kind: 'flow'; readonly name: string };
 
-function later(ctx: Context, name: string, work: (scheduler: Scheduler) => void): void {
-  defer(ctx, (world) => untilRejected(() => work(schedulerOf(world))), { name });
-}
+const CONTINUE = deferredAction('continue flow');
 
 function isAwaited(ctx: Context, prompt: Entity): boolean {
   return [...ctx.query(FlowState)].some(([, { tasks }]) =>
-    tasks.some(({ kind, wait }) => isPromptKind(kind) && wait === prompt),
+    itemsOf(tasks).some(({ kind, wait }) => isPromptKind(kind) && wait === prompt),
   );
 }
 
@@ -46,9 +40,11 @@ const takeAnswers = system({
   on: Answer,
   uses: [FlowState, OwnedBy, PromptState, AskedBy, Changing, EventWaiter, Inbox],
   run({ player, prompt, picks }, ctx) {
-    const offer = ctx.get(prompt, PromptState);
-    if (offer === undefined || offer?.by !== player || !isOffered(checkPrompt(offer)))
-      return ctx.reject('knockon:closed-prompt');
+    const stored = ctx.get(prompt, PromptState);
+    if (stored === undefined || stored?.by !== player) return ctx.reject('knockon:closed-prompt');
+    const scheduler = schedulerOf(worldOf(ctx)!);
+    const offer = scheduler.offers.current(prompt, checkPrompt(stored), picks);
+    if (!isOffered(offer)) return ctx.reject('knockon:closed-prompt');
     const checked = checkPicks(offer, picks);
     if (!checked.ok) return ctx.reject(checked.reason);
     const flow = ctx.get(prompt, AskedBy)!;
@@ -57,52 +53,18 @@ const takeAnswers = system({
       // The prompts of a flow that has despawned stay until it has stopped, and a simulation may come in between.
       return ctx.reject('knockon:closed-prompt');
     }
-    later(ctx, 'continue flow', (scheduler) =>
-      scheduler.answering(() =>
-        scheduler.enter(() => scheduler.send(flow, giveAnswer(prompt, checked.value))),
-      ),
-    );
+    const work = (): void => scheduler.enter(flow, giveAnswer(prompt, checked.value));
+    queueDeferred(ctx, CONTINUE, () => untilRejected(() => scheduler.answering('player', work)));
   },
-  settle: (world, final) => untilRejected(() => settleFlows(schedulerOf(world), final)),
+  settle: (world, final) => untilRejected(() => schedulerOf(world).offers.settle(final)),
 });
-
-function fireAlarm(scheduler: Scheduler, flow: Entity, alarm: number): void {
-  const taskIn = (tree: TaskTree | undefined): Task | undefined =>
-    tree && tasksIn(tree.root).find((task) => task.alarm === alarm);
-  const work = (run: Run): void => {
-    const task = taskIn(run.tree);
-    if (task === undefined) return;
-    task.wait = task.alarm = undefined;
-    if (task.is('sleep')) run.finish(task, undefined);
-  };
-  scheduler.forbidRejection(
-    () => scheduler.enter(() => scheduler.send(flow, work)),
-    // The rejection has rolled the flow back to its wait.
-    () =>
-      `${taskIn(scheduler.treeOf(flow))?.place ?? 'A flow'}: the rules rejected what followed its timer, ` +
-      'which would leave it waiting for ever.',
-  );
-}
 
 const takeAlarms = system({
   name: 'knockon/alarms',
   on: Alarm,
   run(alarm, ctx) {
     const flow = ctx.entity;
-    later(ctx, 'continue flow', (scheduler) => fireAlarm(scheduler, flow, alarm));
-  },
-});
-
-const stopDespawned = system({
-  name: 'knockon/stops',
-  on: Exit(FlowState),
-  run([state], ctx) {
-    const flow = ctx.entity;
-    later(ctx, 'end flow', (scheduler) => {
-      // One that is running sees for itself that its entity has gone.
-      if (scheduler.isRunning(flow)) return;
-      scheduler.enter(() => scheduler.send(flow, (run) => run.stop([run.tree.root]), state));
-    });
+    queueDeferred(ctx, CONTINUE, (world) => schedulerOf(world).fireAlarm(flow, alarm));
   },
 });
 

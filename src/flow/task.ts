@@ -1,8 +1,9 @@
 import type { List } from '../common/append-list';
 import { messageOf } from '../common/errors';
 import { type ErrorCode, KnockonError } from '../index';
-import { LOG_ENTRY, type SealedAnswer } from './state';
+import type { SealedAnswer } from './state';
 import { type AnyStep, type PromptKind, type StepKind, describeStep, isPromptKind } from './step';
+import type { WideAll } from './wide-all';
 
 export const NONE: readonly never[] = [];
 
@@ -18,16 +19,20 @@ const CALLS_SHOWN = 8;
 /** A step in progress, with its generator and its functions. `StoredTask` says what the fields mean. */
 export class Task<K extends StepKind = StepKind> {
   children: readonly Task[] = NONE;
+  /** A call with a log may lack one. It is then made again when the call goes on. */
   generator: Generator<unknown, unknown, unknown> | undefined = undefined;
   args: readonly unknown[] | undefined = undefined;
   version = 0;
   log: List | undefined = undefined;
+  finishedSteps = 0;
+  /** How many steps the call had finished when its generator was made. */
+  replayedSteps = 0;
   places: readonly string[] = NONE;
   wait: number | undefined = undefined;
   alarm: number | undefined = undefined;
   deadline: number | undefined = undefined;
   result: readonly [unknown] | undefined = undefined;
-  sealed: readonly SealedAnswer[] = NONE;
+  sealed: List<SealedAnswer> = NONE;
   acted = false;
   /** Whether it has finished or was stopped. Work that is still queued for it is then skipped. */
   closed = false;
@@ -36,8 +41,11 @@ export class Task<K extends StepKind = StepKind> {
   readonly depth: number;
   /** The call whose body made this step. */
   readonly caller: Task<'flow'> | undefined;
-  /** The names of the calls that lead to it. */
-  readonly stack: string;
+  /** Its place among the branches of an `all`. */
+  index = 0;
+  /** For an `all`, how many of its last branches are known to have finished. */
+  finishedBranches = 0;
+  wide: WideAll | undefined = undefined;
 
   constructor(
     readonly step: AnyStep<K>,
@@ -45,13 +53,17 @@ export class Task<K extends StepKind = StepKind> {
     readonly key: string | undefined = undefined,
     outer: Task | undefined = parent,
   ) {
-    const { kind, name } = step as AnyStep;
     this.depth = parent === undefined ? 0 : parent.depth + 1;
     this.stopping = parent !== undefined && parent.stopping;
     this.caller = outer?.is('flow') ? outer : outer?.caller;
-    if (outer === undefined) this.stack = name!;
-    else if (kind !== 'flow') this.stack = outer.stack;
-    else this.stack = this.depth < 2 * CALLS_SHOWN ? `${outer.stack} > ${name}` : `… > ${name}`;
+  }
+
+  /** The names of the calls that lead to it. */
+  get stack(): string {
+    const { kind, name } = this.step as AnyStep;
+    if (this.caller === undefined) return name!;
+    if (kind !== 'flow') return this.caller.stack;
+    return `${this.depth < 2 * CALLS_SHOWN ? this.caller.stack : '…'} > ${name}`;
   }
 
   is<Kind extends StepKind>(kind: Kind): this is Task<Kind> {
@@ -63,9 +75,10 @@ export class Task<K extends StepKind = StepKind> {
     return isPromptKind((this.step as AnyStep).kind) && this.result === undefined;
   }
 
-  /** How many steps a call has finished. */
-  get finishedSteps(): number {
-    return (this.log?.length ?? 0) / LOG_ENTRY;
+  /** How traces and errors name its `act` or its `effect`. */
+  toString(): string {
+    const { kind, name } = this.step as AnyStep;
+    return `${this.stack}, step ${(this.caller?.finishedSteps ?? 0) + 1}: ${kind === 'act' ? kind : `${name} effect`}`;
   }
 
   /** Names the flow and the step. For a call, that is the step that it is about to take. */
@@ -88,26 +101,24 @@ export class Task<K extends StepKind = StepKind> {
   }
 }
 
-/** A running flow in memory. It can always be made again from the stored state. */
-export interface TaskTree {
-  readonly root: Task;
-  alarms: number;
-}
+const childrenOf = (task: Task): readonly Task[] => task.children;
 
 /** A task and all that are inside it, each before its children. It uses no recursion, since flows may. */
-export function tasksIn(root: Task): Task[] {
+export function tasksIn(root: Task, inside = childrenOf): Task[] {
   const found: Task[] = [];
-  const left = [root];
-  while (left.length > 0) {
-    const task = left.pop()!;
+  let left: Task[] | undefined;
+  for (let task: Task | undefined = root; task !== undefined;) {
     found.push(task);
-    for (let at = task.children.length - 1; at >= 0; at--) left.push(task.children[at]);
+    const children = inside(task);
+    for (let at = children.length - 1; at > 0; at--) (left ??= []).push(children[at]);
+    task = children.length > 0 ? children[0] : left?.pop();
   }
   return found;
 }
 
 /** A task and all that are inside it, each after its children. */
 export function innermostFirst(root: Task): Task[] {
+  if (root.children.length === 0) return [root];
   const found: Task[] = [];
   const left = [root];
   while (left.length > 0) {
@@ -120,7 +131,13 @@ export function innermostFirst(root: Task): Task[] {
 
 /** The tasks for the steps of an `all`, a `race` or an `autoAnswer`. */
 export function branchesOf(task: Task): Task[] {
-  if (task.is('all')) return task.step.subject.map((step) => new Task(step, task));
+  if (task.is('all')) {
+    return task.step.subject.map((step, at) => {
+      const branch = new Task(step, task);
+      branch.index = at;
+      return branch;
+    });
+  }
   if (task.is('race')) {
     const steps = task.step.subject;
     return Object.keys(steps).map((key) => new Task(steps[key], task, key));
@@ -136,17 +153,29 @@ export function rivalsOf(task: Task): readonly Task[] {
   return rivals;
 }
 
-/** The `autoAnswer` steps around a prompt that apply to its player. */
-export function clocksOf(prompt: Task<PromptKind>): readonly Task[] {
-  let clocks: readonly Task[] = NONE;
-  for (let outer = prompt.parent; outer !== undefined; outer = outer.parent) {
-    if (outer.is('autoAnswer') && (outer.step.details.options.by ?? prompt.step.by) === prompt.step.by)
-      clocks = [...clocks, outer];
-  }
-  return clocks;
+/** Whether a task is an `autoAnswer` that applies to the player of a prompt. */
+function isClockOf(outer: Task, { step: { by } }: Task<PromptKind>): boolean {
+  return outer.is('autoAnswer') && (outer.step.details.options.by ?? by) === by;
+}
+
+/** When the first clock in `time` around a prompt runs out. */
+export function deadlineOf(prompt: Task<PromptKind>): number | undefined {
+  let deadline: number | undefined;
+  for (let outer = prompt.parent; outer !== undefined; outer = outer.parent)
+    if (outer.deadline !== undefined && isClockOf(outer, prompt))
+      deadline = Math.min(deadline ?? Infinity, outer.deadline);
+  return deadline;
 }
 
 /** Whether the time is up for a prompt. */
 export function isOverdue(prompt: Task<PromptKind>): boolean {
-  return clocksOf(prompt).some(({ wait }) => wait === undefined);
+  for (let outer = prompt.parent; outer !== undefined; outer = outer.parent)
+    if (outer.wait === undefined && isClockOf(outer, prompt)) return true;
+  return false;
+}
+
+export function isUnderClock(task: Task): boolean {
+  for (let outer = task.parent; outer !== undefined; outer = outer.parent)
+    if (outer.is('autoAnswer')) return true;
+  return false;
 }

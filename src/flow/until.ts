@@ -9,10 +9,11 @@ import {
   system,
 } from '../index';
 import { markInternal } from '../internal';
-import { Inbox, type Occurrence, listMessages, takeList } from './inbox';
+import { Inbox, addItem, type Occurrence, listMessages, takeList } from './inbox';
 import type { Run } from './run';
 import type { Scheduler } from './scheduler';
-import { type Task, type TaskTree, tasksIn } from './task';
+import { type Task, tasksIn } from './task';
+import type { TaskTree } from './tree';
 
 /** An entity that is one `until` of one flow, so that an event finds its flows without looking at the others. */
 export const EventWaiter = component<{ flow: Entity; event: string; entity?: Entity }>('knockon/Listener', {
@@ -63,43 +64,56 @@ function finishAll(run: Run, tasks: Task[], payload: unknown): void {
   for (const task of tasks.reverse()) run.next(() => run.finish(task, run.keep(task, 'payload', payload)));
 }
 
-function deliver(scheduler: Scheduler, flow: Entity, occurrence: Occurrence, newest = Infinity): void {
-  scheduler.send(flow, (run) =>
-    finishAll(run, tasksFor(run.tree, run.world, occurrence, newest), occurrence.payload),
-  );
-}
-
-/** One flow's reaction to an event may send another. The flows that have yet to see the first get it first. */
-function deliverInOrder(scheduler: Scheduler, flow: Entity): void {
-  let continued = false;
-  for (const { occurrence, newest } of scheduler.delivering) {
-    const tree = scheduler.treeOf(flow);
-    const limit: number = continued ? Infinity : newest;
-    if (tree === undefined || tasksFor(tree, scheduler.world, occurrence, limit).length === 0) continue;
-    deliver(scheduler, flow, occurrence, limit);
-    continued = true;
-  }
-}
-
 /** Gives the events that have come to the flows that wait for them, in the order that they came. */
-export function deliverEvents(scheduler: Scheduler): void {
-  const { world, delivering } = scheduler;
-  for (const occurrence of takeList(world, 'events')) {
+export class EventDelivery {
+  /** The events that are being given to flows, oldest first, each with the last `until` that was waiting for it. */
+  readonly #delivering: { readonly occurrence: Occurrence; readonly newest: number }[] = [];
+
+  constructor(private readonly scheduler: Scheduler) {}
+
+  deliver(): void {
+    const { world } = this.scheduler;
+    if (world.resource(Inbox).events.length === 0) return;
+    for (const occurrence of takeList(world, 'events')) this.#deliverToAll(occurrence);
+  }
+
+  #deliverToAll(occurrence: Occurrence): void {
+    const { scheduler } = this;
+    const { world } = scheduler;
     const waiters = listenersOf(world, occurrence);
     // A flow that has yet to read an earlier message may be waiting for this event by then.
     const behind = new Set(listMessages(world).map(({ flow }) => flow));
     const flows = [...new Set([...waiters.map((waiter) => world.get(waiter, EventWaiter)!.flow), ...behind])];
-    for (const flow of flows) if (scheduler.isBusy(flow)) deliver(scheduler, flow, occurrence);
-    delivering.push({ occurrence, newest: waiters.at(-1) ?? 0 });
+    for (const flow of flows) if (scheduler.isBusy(flow)) this.#deliverTo(flow, occurrence);
+    this.#delivering.push({ occurrence, newest: waiters.at(-1) ?? 0 });
     try {
       for (const flow of flows) {
         if (scheduler.isBusy(flow)) continue;
-        if (behind.has(flow)) deliver(scheduler, flow, occurrence);
-        else deliverInOrder(scheduler, flow);
+        if (behind.has(flow)) this.#deliverTo(flow, occurrence);
+        else this.#deliverInOrder(flow);
       }
     } finally {
-      delivering.pop();
+      this.#delivering.pop();
     }
+  }
+
+  /** One flow's reaction to an event may send another. The flows that have yet to see the first get it first. */
+  #deliverInOrder(flow: Entity): void {
+    const { scheduler } = this;
+    let continued = false;
+    for (const { occurrence, newest } of this.#delivering) {
+      const tree = scheduler.treeOf(flow);
+      const limit: number = continued ? Infinity : newest;
+      if (tree === undefined || tasksFor(tree, scheduler.world, occurrence, limit).length === 0) continue;
+      this.#deliverTo(flow, occurrence, limit);
+      continued = true;
+    }
+  }
+
+  #deliverTo(flow: Entity, occurrence: Occurrence, newest = Infinity): void {
+    this.scheduler.send(flow, (run) =>
+      finishAll(run, tasksFor(run.tree, run.world, occurrence, newest), occurrence.payload),
+    );
   }
 }
 
@@ -113,7 +127,7 @@ export function noticeEvent(event: AnyEvent, later: Parameters<typeof defer>[1])
       const inbox = ctx.resource(Inbox);
       const occurrence = { event, payload, entity: ctx.entity, bubbled: ctx.entity !== ctx.origin };
       if (!inbox.messages && inbox.events.length + listenersOf(ctx, occurrence).length === 0) return;
-      ctx.setResource(Inbox, { ...inbox, events: [...inbox.events, occurrence] });
+      addItem(ctx, 'events', occurrence);
       defer(ctx, later, { name: 'continue flows' });
     },
   });

@@ -1,18 +1,19 @@
 import type { Delay, Entity, TimerId } from '../index';
 import { damaged } from './check-state';
-import { type PoolSpec, Ticket } from './pool';
+import { type PoolSpec, type StoredTicket, Ticket, countTickets, withTicket } from './pool';
+import { topPriority } from './queue-lengths';
 import { accepted } from './rejection';
 import type { Run } from './run';
 import { Alarm } from './state';
-import { NONE, type Task, tasksIn } from './task';
+import { NONE, type Task } from './task';
 import { listen } from './until';
 
 // What a waiting task holds in the world: a timer, an entity or a place in a pool.
 
-function setAlarm({ world, entity, tree }: Run, task: Task, delay: Delay): void {
+function setAlarm({ scheduler, entity, tree }: Run, task: Task, delay: Delay): void {
   task.alarm = ++tree.alarms;
   try {
-    task.wait = world.schedule(delay, Alarm, task.alarm, entity);
+    task.wait = scheduler.calls.schedule(delay, Alarm, task.alarm, entity);
   } catch (error) {
     task.rethrow(error);
   }
@@ -20,11 +21,21 @@ function setAlarm({ world, entity, tree }: Run, task: Task, delay: Delay): void 
 
 function changeHeld({ world, scheduler }: Run, pool: PoolSpec, change: number, ticket?: Entity): void {
   const { held, queues, served = ticket } = world.resource(pool.occupancy);
-  world.setResource(
+  scheduler.calls.setResource(
     pool.occupancy,
     served ? { held: held + change, queues, served } : { held: held + change, queues },
   );
-  if (queues.length > 0) scheduler.poolsToServe.add(pool);
+  if (topPriority(queues) !== undefined) scheduler.noteFreePlace(pool);
+}
+
+/** Does the work of `countTickets`, for a ticket whose coming or going was not sent to it. */
+function countTicket(
+  { world, scheduler }: Run,
+  ticket: Entity,
+  { pool, priority }: StoredTicket,
+  change: 1 | -1,
+): void {
+  scheduler.calls.writeResource(pool, withTicket(world.resource(pool), ticket, priority, change));
 }
 
 /** The place belongs to the call that asked for it. */
@@ -36,11 +47,8 @@ function takePlace(run: Run, task: Task<'acquire'>): void {
 }
 
 export function takeQueuedPlace(run: Run, ticket: Entity): void {
-  const task = tasksIn(run.tree.root).find((one) => one.is('acquire') && one.wait === ticket);
-  takePlace(
-    run,
-    (task as Task<'acquire'> | undefined) ?? damaged(`it does not wait for its ticket #${ticket}`),
-  );
+  const task = run.tree.find(ticket);
+  takePlace(run, task?.is('acquire') ? task : damaged(`it does not wait for its ticket #${ticket}`));
 }
 
 export function givePlaceBack(run: Run, task: Task<'release'>): void {
@@ -60,16 +68,19 @@ function checkMayWait(task: Task): void {
 }
 
 function acquire(run: Run, task: Task<'acquire'>): void {
-  const { subject: pool, details } = task.step;
-  const { held, queues } = run.world.resource(pool.occupancy);
-  if (held < pool.capacity && queues.length === 0) return takePlace(run, task);
+  const { world, scheduler } = run;
+  const { subject: pool } = task.step;
+  const { held, queues } = world.resource(pool.occupancy);
+  if (held < pool.capacity && topPriority(queues) === undefined) return takePlace(run, task);
   checkMayWait(task);
-  // Flows that are served from a queue, and then fill it again, make a chain that never nests.
-  if (run.scheduler.serving) run.scheduler.countWork(task, 1);
+  scheduler.noteQueued(task);
   // Adding 0 turns -0 into 0.
-  const priority = (details.priority ?? 0) + 0;
-  task.wait = run.world.spawn(Ticket({ flow: run.entity, pool: pool.occupancy, priority }));
-  if (held < pool.capacity) run.scheduler.poolsToServe.add(pool);
+  const stored = { flow: run.entity, pool: pool.occupancy, priority: (task.step.details.priority ?? 0) + 0 };
+  const entries = [Ticket(stored)];
+  const ticket = scheduler.calls.trySpawn(entries, countTickets);
+  if (ticket !== undefined) countTicket(run, ticket, stored, 1);
+  task.wait = ticket ?? world.spawn(entries);
+  if (held < pool.capacity) scheduler.noteFreePlace(pool);
 }
 
 /** A prompt gets its entity later, when the flow has nothing more to do. */
@@ -88,15 +99,25 @@ export function beginWait(run: Run, task: Task): void {
   }
 }
 
+/** Despawns the prompt, the listener or the ticket of a task. */
+function despawnWait(run: Run, entity: Entity): void {
+  const { world, scheduler } = run;
+  if (!world.isAlive(entity)) return;
+  const ticket = world.get(entity, Ticket);
+  if (!scheduler.calls.tryDespawn(entity, ticket && countTickets)) accepted(world.despawn(entity));
+  else if (ticket !== undefined) countTicket(run, entity, ticket, -1);
+}
+
 /** Gives up all that a task holds. */
 export function endWait(run: Run, task: Task): void {
-  const { world, scheduler } = run;
+  const { scheduler } = run;
   const { wait, alarm, places } = task;
-  task.wait = task.alarm = undefined;
   task.places = NONE;
   if (wait !== undefined) {
-    if (alarm !== undefined) world.unschedule(wait as TimerId);
-    else if (world.isAlive(wait as Entity)) accepted(world.despawn(wait as Entity));
+    run.tree.endWait(task);
+    task.wait = task.alarm = undefined;
+    if (alarm !== undefined) scheduler.calls.unschedule(wait as TimerId);
+    else despawnWait(run, wait as Entity);
   }
   for (let at = 0; at < places.length; at++) changeHeld(run, scheduler.catalog.pool(places[at]), -1);
 }

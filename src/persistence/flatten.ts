@@ -1,8 +1,7 @@
 import { stringify } from 'devalue';
-import { AppendList } from '../common/append-list';
 import { type Definition, isDefinition, keyOf } from '../common/definition';
 import { KnockonError, fail, messageOf } from '../common/errors';
-import { type Fields, classOf, hasNullPrototype } from '../common/plain-data';
+import { type Fields, SharedValue, classOf, hasNullPrototype } from '../common/plain-data';
 import { MemoryBudget, costOf } from './memory-budget';
 
 // This writes the same text as devalue, which reads it. A host writes a patch and each viewer's update for every
@@ -50,7 +49,7 @@ class Flattener {
   /** Adds a value, and gives its place or the negative number that represents it. `room` is the nesting still allowed. */
   add(value: unknown, room: number): number {
     if (value === undefined) return -1;
-    if (value instanceof AppendList) return this.add(value.toJSON(), room);
+    if (value instanceof SharedValue) return this.add(value.toJSON(), room);
     if (typeof value === 'number' && (!Number.isFinite(value) || Object.is(value, -0)))
       return value === 0 ? -6 : value < 0 ? -5 : value > 0 ? -4 : -3;
     const kind = typeof value === 'object' && value !== null ? classOf(value) : undefined;

@@ -16,7 +16,7 @@ import { UNSET } from '../store/plain-column';
 
 const resultWith = (payload: unknown): Result => ({ ...UNHANDLED, payload });
 
-export const RUN: Action = action('run', (engine, _, [body, name]: [SystemBody, string]) =>
+export const RUN: Action = action('run', (engine, _, [body, name]: [SystemBody, unknown]) =>
   runWithoutEvent(engine, body, name),
 );
 

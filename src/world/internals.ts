@@ -34,3 +34,8 @@ export function engineOf(world: World): Engine {
   expectWorld(engine, 'The world', 'made by new World', world);
   return engine;
 }
+
+/** The world of a `ctx`, or a world itself. A reader of any other kind has none. */
+export function worldOf(reader: object): World | undefined {
+  return (reader instanceof Ctx ? reader.engine : (reader as { [ENGINE]?: Engine })[ENGINE])?.features.world;
+}

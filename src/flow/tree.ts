@@ -1,0 +1,127 @@
+import { type Nested, NestedList } from './nested-list';
+import { FLOW_FORMAT, type StoredFlow, type StoredTask } from './state';
+import type { PromptKind } from './step';
+import { type Task, isOverdue, tasksIn } from './task';
+import { MAX_NARROW, WideAll } from './wide-all';
+
+const firstOverdueOf = (task: Task): readonly Task[] => task.wide?.firstOverdue ?? task.children;
+const changedOf = (task: Task): readonly Task[] => task.wide?.changed ?? task.children;
+
+/** The prompts in a task whose time is up. In a wide `all`, only those of the branch that comes first, unless `every`. */
+export function overdueIn(root: Task, every = false): Task<PromptKind>[] {
+  return tasksIn(root, every ? undefined : firstOverdueOf).filter(
+    (task): task is Task<PromptKind> => task.asks() && isOverdue(task),
+  );
+}
+
+/** What a task is found by: the entity that it waits on, or the negative of its alarm. */
+const keyOf = ({ alarm, wait }: Task): number | undefined => (alarm === undefined ? wait : -alarm);
+
+function storedTask(task: Task): StoredTask {
+  const { depth, key, log, wait, alarm } = task;
+  const { kind, name, by } = task.step;
+  // Adding fields one at a time is slow, so the usual tasks begin with all that they have.
+  let stored: StoredTask;
+  if (key === undefined && log !== undefined) {
+    stored = { depth, kind, name, args: task.args, version: task.version, log };
+  } else if (key === undefined && wait !== undefined && by !== undefined) {
+    stored = { depth, kind, name, by, wait };
+  } else if (key === undefined && alarm !== undefined) {
+    stored = { depth, kind, wait, alarm };
+  } else {
+    stored = { depth, kind };
+    if (name !== undefined) stored.name = name;
+    if (by !== undefined) stored.by = by;
+    if (key !== undefined) stored.key = key;
+    if (task.args !== undefined) stored.args = task.args;
+    if (log !== undefined) {
+      stored.version = task.version;
+      stored.log = log;
+    }
+    if (wait !== undefined) stored.wait = wait;
+    if (alarm !== undefined) stored.alarm = alarm;
+  }
+  if (task.places.length > 0) stored.places = task.places;
+  if (task.deadline !== undefined) stored.deadline = task.deadline;
+  if (task.result !== undefined) stored.result = task.result;
+  if (task.sealed.length > 0) stored.sealed = task.sealed;
+  if (task.acted) stored.acted = true;
+  return stored;
+}
+
+/** Gives a prompt its entity. */
+export interface PromptOpener {
+  openPrompt(task: Task<PromptKind>): number;
+}
+
+/** A running flow in memory. It can always be made again from the stored state. */
+export class TaskTree {
+  /** Whether a clock may have run out, as of the last `store`. */
+  mayBeOverdue = false;
+  /** The waiting tasks by their keys, once the flow has had a wide `all`. */
+  #waiting: Map<number, Task> | undefined = undefined;
+
+  constructor(
+    readonly root: Task,
+    /** How many timers the flow has set. */
+    public alarms: number,
+  ) {}
+
+  /** The task that waits on this entity, or on the alarm with the negative of this number. */
+  find(key: number): Task | undefined {
+    const known = this.#waiting?.get(key);
+    if (known !== undefined) return known;
+    let task = this.root;
+    for (; task.children.length === 1; task = task.children[0]) if (keyOf(task) === key) return task;
+    return keyOf(task) === key ? task : tasksIn(task, changedOf).find((one) => keyOf(one) === key);
+  }
+
+  /** Must be called before a waiting task goes on or stops. */
+  endWait(task: Task): void {
+    if (this.#waiting === undefined) return;
+    this.#waiting.delete(keyOf(task)!);
+    for (let inner = task; inner.parent !== undefined; inner = inner.parent) inner.parent.wide?.mark(inner);
+  }
+
+  /** Has the next `store` visit all that is inside a task. */
+  forget(root: Task): void {
+    if (this.#waiting !== undefined) for (const task of tasksIn(root)) task.wide = undefined;
+  }
+
+  /** The state of the flow. New prompts get their entities on the way. */
+  store(opener?: PromptOpener): StoredFlow {
+    this.mayBeOverdue = false;
+    const parts = this.#storeTasks(this.root, opener);
+    const isNested = this.#waiting !== undefined && parts.some(Array.isArray);
+    const tasks = isNested ? new NestedList(parts, Infinity) : (parts as readonly StoredTask[]);
+    return { format: FLOW_FORMAT, alarms: this.alarms, tasks };
+  }
+
+  #storeTasks(root: Task, opener: PromptOpener | undefined): Nested<StoredTask> {
+    const parts: (StoredTask | Nested<StoredTask>)[] = [];
+    let left: Task[] | undefined;
+    for (let task: Task | undefined = root; task !== undefined;) {
+      if (task.asks()) task.wait ??= opener!.openPrompt(task);
+      else if (task.is('autoAnswer')) this.mayBeOverdue ||= !task.closed && task.wait === undefined;
+      if (task.wait !== undefined) this.#waiting?.set(keyOf(task)!, task);
+      parts.push(storedTask(task));
+      const children: readonly Task[] = task.children;
+      if (children.length > MAX_NARROW && task.is('all')) {
+        parts.push(this.#storeWide(task, opener));
+        task = left?.pop();
+      } else {
+        for (let at = children.length - 1; at > 0; at--) (left ??= []).push(children[at]);
+        task = children.length > 0 ? children[0] : left?.pop();
+      }
+    }
+    return parts;
+  }
+
+  #storeWide(all: Task, opener: PromptOpener | undefined): Nested<StoredTask> {
+    this.#waiting ??= new Map();
+    all.wide ??= new WideAll(all.children);
+    const stored = all.wide.store((branch) => this.#storeTasks(branch, opener).slice(), overdueIn);
+    this.mayBeOverdue ||= all.wide.firstOverdue.length > 0;
+    return stored;
+  }
+}
