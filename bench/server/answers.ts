@@ -1,14 +1,17 @@
 // What a hosted answer costs. The host, a memory store and every player's replica share this process.
 // Alone, for a profiler: node --cpu-prof answers.js GAME MATCHES
+// With `local` in place of MATCHES, `run.js` gets the figures for a world with no host.
 import { setImmediate as nextTask, setTimeout as sleep } from 'node:timers/promises';
 import { type Channel, type Replica, connect } from 'knockon/client';
 import { answer, prompts } from 'knockon/flow';
-import { type Host, type MatchStore, createHost, memoryStore } from 'knockon/server';
+import { type Host as HostOf, type MatchStore, createHost, memoryStore } from 'knockon/server';
 import { answerParent, processorTime } from './child';
 import { GAMES } from './games';
 import { pickAnswer, seeded } from './picks';
 
-const { game, players, ending } = GAMES[process.argv[2]];
+type Host = HostOf<number | undefined>;
+
+const { game, players, ending, local } = GAMES[process.argv[2]];
 
 /** Memory is measured in this many matches, each after this many answers. */
 const [LIVE_MATCHES, LIVE_ANSWERS] = [100, 20];
@@ -34,7 +37,7 @@ function countingStore(count: (characters: number) => void): MatchStore {
 }
 
 async function open(host: Pick<Host, 'create' | 'connection'>, seed: number): Promise<Replica[]> {
-  await host.create(`m${seed}`, { players, seed });
+  await host.create(`m${seed}`, { players, seed, options: seed });
   const seats = [];
   for (const player of players)
     seats.push(await connect(host.connection(`m${seed}`, player), { definitions: game.shared }));
@@ -71,6 +74,23 @@ async function playMatches(firstSeed: number, matches: number) {
   }
   await host.close();
   totals.otherTime = processorTime() - start - totals.answerTime;
+  return totals;
+}
+
+/** The same matches with the same answers, each in a local world. */
+function playLocally(firstSeed: number, matches: number) {
+  const totals = { answers: 0, answerTime: 0, endings: '' };
+  for (let seed = firstSeed; seed < firstSeed + matches; seed++) {
+    const world = local!(seed);
+    const draw = seeded(seed);
+    const start = processorTime();
+    let answers = 0;
+    for (; ending(world) === undefined; answers++)
+      if (!answer(world, ...pickAnswer([prompts(world)[0]], draw)).ok) fail('An answer was rejected.');
+    totals.answerTime += processorTime() - start;
+    totals.answers += answers;
+    totals.endings += JSON.stringify([answers, ending(world)]);
+  }
   return totals;
 }
 
@@ -120,7 +140,8 @@ async function liveMatchBytes(): Promise<number> {
   return (live - closed) / LIVE_MATCHES;
 }
 
-if (process.send) answerParent({ playMatches, liveMatchBytes });
+if (process.send)
+  answerParent({ playMatches: process.argv[3] === 'local' ? playLocally : playMatches, liveMatchBytes });
 else {
   const { answers, answerTime, stored } = await playMatches(0, Number(process.argv[3] ?? 30));
   const each = (total: number): string => (total / answers).toFixed(0);

@@ -6,7 +6,6 @@ import { join } from 'node:path';
 export async function startServer<Q>(file: string, args: string[]) {
   const server = fork(join(import.meta.dirname, file), args, {
     execArgv: [...process.execArgv, '--expose-gc'],
-    env: { ...process.env, NODE_ENV: 'production' },
   });
   server.on('exit', () => {
     throw new Error('The server ended before the benchmark did.');

@@ -1,5 +1,4 @@
 // One small game, written for both servers: two players take turns to add one to a count.
-import { createRequire } from 'node:module';
 import { globalEvent, resource, system } from 'knockon';
 import { command, game, share } from 'knockon/server';
 import * as v from 'valibot';
@@ -32,6 +31,3 @@ export const forBoardgame = {
   moves: { add: { client: false, move: ({ G }: { G: { count: number } }) => void G.count++ } },
   turn: { minMoves: 1, maxMoves: 1 },
 };
-
-/** Loads a package of the benchmarks. This file runs from `.tmp/bench-server/today`. */
-export const requirePeer = createRequire(new URL('../../../bench/package.json', import.meta.url));

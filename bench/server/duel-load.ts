@@ -4,11 +4,12 @@ import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Replica } from 'knockon/client';
-import { joinDuel } from './duel/join';
-import { movesOf, sendMove } from './duel/moves';
-import { Turn, Winner } from './duel/state';
+import { answer, prompts } from 'knockon/flow';
+import { joinDuel } from '../../examples/duel/join';
+import { Turn, Winner } from '../../examples/duel/state';
 import { finish, startServer } from './child';
 import type { Question } from './duel-server';
+import { pickAnswer, seeded } from './picks';
 
 const [matches, seconds, rate] = process.argv.slice(2, 5).map(Number);
 const postgres = process.argv[5];
@@ -29,6 +30,7 @@ interface Table {
   seats: Replica[];
 }
 
+const draw = seeded(0);
 let drops = 0;
 
 async function newTable(): Promise<Table> {
@@ -47,12 +49,10 @@ async function move(table: Table): Promise<boolean> {
       Object.assign(table, await newTable());
     }
     for (const seat of table.seats) {
-      const moves = movesOf(seat, seat.viewer!);
-      // The turn ends when nothing else is left, or one time in ten.
-      const last = moves.at(-1)?.kind === 'end' && Math.random() > 0.1 ? moves.length - 1 : moves.length;
-      if (moves.length === 0) continue;
+      const open = prompts(seat);
+      if (open.length === 0) continue;
       const sent = performance.now();
-      const { ok } = await sendMove(seat, moves[Math.floor(Math.random() * last)]);
+      const { ok } = await answer(seat, ...pickAnswer(open, draw));
       if (ok) latencies.push(performance.now() - sent);
       return ok;
     }

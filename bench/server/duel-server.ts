@@ -3,8 +3,8 @@ import { serve } from 'knockon/colyseus';
 import { createHost, postgresStore, sqliteStore } from 'knockon/server';
 import Database from 'libsql';
 import pg from 'pg';
-import { duel } from './duel/game';
-import { Turn } from './duel/state';
+import { duel } from '../../examples/duel/game';
+import { Turn } from '../../examples/duel/state';
 import { answerLoad, processorTime } from './child';
 
 export type Question = { ask: 'create' | 'turn'; match: string } | { ask: 'memory' } | { ask: 'time' };

@@ -10,24 +10,32 @@ import { bench, buildPackage, buildRelease, installPeers, root } from '../harnes
 
 const RELEASE = '0.2.0';
 const WARM_UP_ROUNDS = 3;
-const PARTS = { answers, sizes, duels, count };
+/** How many matches make a round of about a thousand answers. */
+const GAMES = { duel: 15, deckbuilder: 10, hearts: 5 };
+const HEARTS_AT_ONCE = 10;
+const PARTS = { answers, hearts, count, sizes, duels };
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    matches: { type: 'string', default: '500' },
-    seconds: { type: 'string', default: '10' },
-    rate: { type: 'string', default: '1000' },
-    rounds: { type: 'string', default: '6' },
-    game: { type: 'string', multiple: true, default: ['duel', 'deckbuilder'] },
+    matches: { type: 'string', default: '200' },
+    seconds: { type: 'string', default: '4' },
+    rate: { type: 'string', default: '400' },
+    rounds: { type: 'string', default: '5' },
+    game: { type: 'string', multiple: true, default: Object.keys(GAMES) },
     'build-only': { type: 'boolean' },
     postgres: { type: 'string', default: '' },
   },
 });
 const { matches, seconds, rate, rounds, postgres } = values;
-if (!(Number.isInteger(+matches) && matches > 0 && seconds > 0 && rate > 0))
-  throw new Error('--matches, --seconds and --rate take numbers above 0.');
+if (!(Number.isInteger(+matches) && matches > 0 && seconds > 0 && rate > 0 && rounds > 0))
+  throw new Error('--matches, --seconds, --rate and --rounds take numbers above 0.');
+if (!values.game.every((name) => Object.hasOwn(GAMES, name)))
+  throw new Error(`The games are ${Object.keys(GAMES).join(', ')}.`);
 if (!positionals.every((name) => Object.hasOwn(PARTS, name)))
   throw new Error(`The parts are ${Object.keys(PARTS).join(', ')}.`);
+
+// boardgame.io and its libraries then drop their development checks, in the clients too.
+process.env.NODE_ENV = 'production';
 
 // Outside bench/, so that the peers resolve as they do for the project itself.
 const outdir = join(root, '.tmp/bench-server');
@@ -68,7 +76,11 @@ async function measure(file, ...args) {
 
 /** Starts a program in a process of its own, which is idle except when one of its functions is called. */
 function start(file, ...args) {
-  const child = fork(join(outdir, file), args, { stdio: ['ignore', 2, 2, 'ipc'], execArgv: ['--expose-gc'] });
+  const child = fork(join(outdir, file), args, {
+    stdio: ['ignore', 2, 2, 'ipc'],
+    execArgv: ['--expose-gc'],
+    timeout: 120_000 + 30_000 * rounds,
+  });
   const exited = once(child, 'exit').then(() => []);
   return {
     async call(...message) {
@@ -109,6 +121,14 @@ function table(title, ...columns) {
   row(...columns.map((_, at) => (at === 0 ? '---' : '--:')));
 }
 
+/** A row with one figure from each of the first two results, and the second as a share of the first. */
+function compare(results, label, read, digits = 0) {
+  const [first, second] = results.slice(0, 2).map(read);
+  row(label, first.toFixed(digits), second.toFixed(digits), first ? (second / first).toFixed(2) : '');
+}
+
+const perAnswer = ({ answerTime, answers }) => answerTime / answers;
+
 async function answers() {
   await bundle(['answers'], 'release', buildRelease(RELEASE));
   await bundle(['answers'], 'today', root);
@@ -116,20 +136,49 @@ async function answers() {
   table('Hosted answers, with every replica in the same process.', 'Measure', RELEASE, 'Today', 'Ratio');
   for (const game of values.game) {
     const programs = ['release', 'today'].map((build) => start(`${build}/answers.js`, game));
-    const results = await takeTurns(programs, 10);
-    for (const [at, program] of programs.entries()) {
-      results[at].bytes = await program.call('liveMatchBytes');
-      await program.stop();
-    }
-    const compare = (label, read) => {
-      const [before, now] = results.map(read);
-      row(`${game}: ${label}`, before.toFixed(0), now.toFixed(0), (now / before).toFixed(2));
-    };
-    compare('processor time for an answer, µs', (total) => total.answerTime / total.answers);
-    compare('to create, join and leave a match, µs', (total) => total.otherTime / total.matches);
-    compare('stored characters for an answer', (total) => total.stored / total.answers);
-    compare("host's memory for a live match, kB", ({ bytes }) => bytes / 1024);
+    const local =
+      game === 'hearts'
+        ? ['release', 'today'].map((build) => start(`${build}/answers.js`, game, 'local'))
+        : [];
+    const results = await takeTurns([...programs, ...local], GAMES[game]);
+    for (const [at, program] of programs.entries()) results[at].bytes = await program.call('liveMatchBytes');
+    for (const program of [...programs, ...local]) await program.stop();
+    compare(results, `${game}: processor time for an answer, µs`, perAnswer);
+    compare(
+      results,
+      `${game}: to create, join and leave a match, µs`,
+      (total) => total.otherTime / total.matches,
+    );
+    compare(results, `${game}: stored characters for an answer`, (total) => total.stored / total.answers);
+    compare(results, `${game}: host's memory for a live match, kB`, ({ bytes }) => bytes / 1024);
+    if (local.length === 0) continue;
+    const locally = (_, at) => perAnswer(results[at + 2]);
+    compare(results, `${game}: an answer in a local world that is not strict, µs`, locally, 1);
+    compare(
+      results,
+      `${game}: hosted, as a multiple of that`,
+      (total, at) => perAnswer(total) / locally(total, at),
+      1,
+    );
   }
+}
+
+async function hearts() {
+  installPeers();
+  await bundle(['socket-server', 'hearts-load'], 'today', root);
+  const programs = ['boardgame.io', 'Knockon'].map((library) => start('today/hearts-load.js', library));
+  const results = await takeTurns(programs, HEARTS_AT_ONCE);
+  for (const program of programs) await program.stop();
+  const title = `${HEARTS_AT_ONCE} matches of Hearts at once over WebSockets, in memory, flat out. Both had the same scores.`;
+  table(title, 'Measure', 'boardgame.io', 'Knockon', 'Ratio');
+  compare(
+    results,
+    'Processor time for a move, µs',
+    (total) => (total.serverTime + total.clientTime) / total.answers,
+  );
+  compare(results, 'Of that, the server', (total) => total.serverTime / total.answers);
+  compare(results, 'Of that, the four clients', (total) => total.clientTime / total.answers);
+  compare(results, 'Moves a second', (total) => (1e6 * total.answers) / total.elapsed);
 }
 
 async function sizes() {
@@ -141,44 +190,44 @@ async function sizes() {
 }
 
 async function duels() {
-  const release = buildRelease('0.1.0');
+  const release = buildRelease(RELEASE);
   const results = [];
   for (const [name, library] of Object.entries({ release, today: root })) {
-    // Only the server differs. The rules and the clients are those of the release.
-    await bundle(['duel-server'], name, library);
-    await bundle(['duel-load'], name, release);
+    await bundle(['duel-server', 'duel-load'], name, library);
     results.push(await measure(`${name}/duel-load.js`, matches, seconds, rate, postgres));
   }
   const title = `${matches} duels on ${postgres ? 'PostgreSQL' : 'SQLite'}, ${seconds} s for each load.`;
-  table(title, 'Measure', '0.1.0', 'Today', 'Ratio');
-  const compare = (label, read, digits = 0) => {
-    const [before, now] = results.map(read);
-    row(label, before.toFixed(digits), now.toFixed(digits), before ? (now / before).toFixed(2) : '');
-  };
+  table(title, 'Measure', RELEASE, 'Today', 'Ratio');
   for (const [load, label] of Object.entries({ paced: `At ${rate} a second`, flatOut: 'Flat out' })) {
-    compare(`${label}: durable commands a second`, (result) => result[load].rate);
-    compare(`${label}: server's processor time for a command, µs`, (result) => result[load].microseconds);
-    compare(`${label}: median, ms`, (result) => result[load].median, 1);
-    compare(`${label}: 99th percentile, ms`, (result) => result[load].percentile99, 1);
+    compare(results, `${label}: durable commands a second`, (result) => result[load].rate);
+    compare(
+      results,
+      `${label}: server's processor time for a command, µs`,
+      (result) => result[load].microseconds,
+    );
+    compare(results, `${label}: median, ms`, (result) => result[load].median, 1);
+    compare(results, `${label}: 99th percentile, ms`, (result) => result[load].percentile99, 1);
   }
-  if (matches > 1) compare('Memory for a match and its two sockets, kB', ({ memory }) => memory / 1024);
-  compare('Rejected', ({ paced, flatOut }) => paced.rejected + flatOut.rejected);
-  compare('Reconnects', ({ reconnects }) => reconnects);
+  if (matches > 1)
+    compare(results, 'Memory for a match and its two sockets, kB', ({ memory }) => memory / 1024);
+  compare(results, 'Rejected', ({ paced, flatOut }) => paced.rejected + flatOut.rejected);
+  compare(results, 'Reconnects', ({ reconnects }) => reconnects);
 }
 
 async function count() {
   installPeers();
-  await bundle(['count-server', 'count-load'], 'today', root);
+  await bundle(['socket-server', 'count-load'], 'today', root);
   const ours = await measure('today/count-load.js', 'Knockon', seconds);
   const theirs = await measure('today/count-load.js', 'boardgame.io', seconds);
   table(
     `${ours.matches} matches of a counting game, in memory, flat out.`,
-    'Server',
-    'Commands a second',
+    'Measure',
+    'boardgame.io',
+    'Knockon',
     'Ratio',
   );
-  row('boardgame.io', theirs.rate.toFixed(0), '1.00');
-  row('Knockon', ours.rate.toFixed(0), (ours.rate / theirs.rate).toFixed(2));
+  compare([theirs, ours], 'Processor time for a move, µs', ({ microseconds }) => microseconds);
+  compare([theirs, ours], 'Moves a second', ({ rate }) => rate);
 }
 
 buildPackage();
