@@ -40,7 +40,11 @@ function evaluate(reader: Reader, { set, entity }: DerivedValue): unknown {
   const slot = store.entities.slotOf(entity);
   const match = query.match(store.tableAt(slot));
   if (match === undefined) return NO_MATCH;
-  return spec.compute(reader, entity, ...query.values(match, store.entities.rows[slot]));
+  const row = store.entities.rows[slot];
+  // A spread is slow, and most have one term.
+  return match.columns.length === 1
+    ? spec.compute(reader, entity, query.value(match, 0, row))
+    : spec.compute(reader, entity, ...query.values(match, row));
 }
 
 function locate(error: unknown, value: DerivedValue): KnockonError {

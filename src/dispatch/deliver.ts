@@ -99,11 +99,12 @@ export function deliver(
   spare?: Delivery,
   slot?: number,
 ): Result {
-  const { boundSystems, targeted } = route;
+  const target = route.targeted ? entity : undefined;
   const ctx = spare ?? new engine.Ctx(engine);
-  ctx.open(route.event, targeted ? entity : undefined, payload);
+  ctx.open(route.event, target, payload);
   try {
-    if (!targeted) {
+    if (target === undefined) {
+      const { boundSystems } = route;
       for (let at = 0; at < boundSystems.length; at++)
         if (!runBoundSystem(engine, ctx, boundSystems[at], undefined, 0)) break;
     } else {

@@ -42,7 +42,7 @@ export class Queue {
     items[top] = action;
     items[top + 1] = entity;
     items[top + 2] = payload;
-    this.order?.queued(top, entity);
+    if (this.order !== undefined) this.order.queued(top, entity);
     if (((this.top = top + ITEM) & 4095) === 0) this.onLong();
   }
 

@@ -56,9 +56,9 @@ export class EventRoute implements Action {
   }
 
   perform(engine: Engine, entity: Entity, payload: unknown, spare: Delivery | undefined): Result {
-    this.onSend?.();
-    const slot = this.targeted ? engine.store.entities.slotOf(entity) : 0;
-    return this.targeted && slot === 0 ? DROPPED : deliverAndPost(engine, this, entity, payload, spare, slot);
+    if (this.onSend !== undefined) this.onSend();
+    const slot = this.targeted ? engine.store.entities.slotOf(entity) : undefined;
+    return slot === 0 ? DROPPED : deliverAndPost(engine, this, entity, payload, spare, slot);
   }
 
   /** Cached, so that a system whose target does not match costs nothing. */

@@ -6,20 +6,25 @@ import { locateError, refuseRunaway } from './error-location';
 import { notify } from './notify';
 import { LONG_CHAIN, countQueued } from './runaway';
 
+function checkLongChain(engine: Engine, deepest: number): void {
+  if (engine.queue.depth > deepest) refuseRunaway(engine, 'maxDepth');
+  engine.store.budget.startCounting();
+}
+
 /** Runs a step for the queue's present item and for each of its consequences. Gives the first one's result. */
 function runSteps(engine: Engine, floor: number): Result {
   const { queue, tracer, maxEvents } = engine;
   const { drafts, budget, strict, sweeper } = engine.store;
   const deepest = floor + 2 * (engine.maxDepth - 1);
+  const shallow = Math.min(deepest, 2 * LONG_CHAIN);
   let first: Result | undefined;
   const spare = strict || tracer !== undefined ? undefined : new engine.Ctx(engine);
   do {
     if (sweeper.crowded) sweeper.check();
     const { items, place } = queue;
     const action = items[place] as Action;
-    if (queue.depth > deepest) refuseRunaway(engine, 'maxDepth');
-    if (queue.depth > 2 * LONG_CHAIN) budget.startCounting();
-    else if (budget.counting) budget.counting = false;
+    if (queue.depth > shallow) checkLongChain(engine, deepest);
+    else budget.counting = false;
     if (action.directTarget !== undefined && engine.derived === undefined && applyBatch(engine)) continue;
     if (++engine.events > maxEvents) refuseRunaway(engine, 'maxEvents');
 
@@ -27,10 +32,11 @@ function runSteps(engine: Engine, floor: number): Result {
     const done = tracer === undefined ? undefined : tracer.step();
     const result = action.perform(engine, items[place + 1] as Entity, items[place + 2] as never, spare);
     if (done !== undefined) done(result);
-    first ??=
-      result === spare
-        ? { payload: spare.payload, handled: spare.handled, cancelled: spare.cancelled }
-        : result;
+    if (first === undefined)
+      first =
+        result === spare
+          ? { payload: spare.payload, handled: spare.handled, cancelled: spare.cancelled }
+          : result;
 
     // 3. The notifications of that change run.
     const uncounted =

@@ -52,8 +52,8 @@ export class Overlay {
 
   clear(): void {
     const { few } = this;
-    if (!this.whole) for (let place = 0; place < this.count; place++) few[place] = undefined;
-    this.drafts = few;
+    if (this.whole) this.drafts = few;
+    else for (let place = 0; place < this.count; place++) few[place] = undefined;
     this.count = 0;
     this.whole = false;
     this.places = this.clash = undefined;

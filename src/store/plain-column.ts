@@ -30,6 +30,12 @@ export class PlainColumn extends Column {
     this.touch(row);
   }
 
+  /** For a rollback. The value was in this column earlier in the transaction, so it is frozen, and its shape is known. */
+  putBack(row: number, data: unknown): void {
+    this.values[row] = data;
+    this.touch(row);
+  }
+
   journalRow(row: number): void {
     const { journal } = this.host;
     journal.add(VALUE, this.id, row, journal.keep(this.values[row]), 0);

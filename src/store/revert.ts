@@ -3,6 +3,7 @@ import { CELL, COLUMN, COUNTER, type JournalSlice, MOVE, MOVE_ALL, STRIDE, SWAP,
 import { columnIn, renumber, tableIn } from './journal-places';
 import type { Journaled } from './journaled-map';
 import type { PackedColumn } from './packed-column';
+import type { PlainColumn } from './plain-column';
 import type { Store } from './store';
 
 /** What comes out of a `Float64Array` is a boxed number to V8. This lets an id be a small integer again. */
@@ -35,7 +36,8 @@ export function revertEntry(store: Store, log: JournalSlice, at: number): void {
       store.swap(tableIn(store, log, a), b, c);
       break;
     case VALUE:
-      (a >= 0 ? store.columns[a] : columnIn(store, log, a)).write(b, refs[c]);
+      if (a < 0 || !store.journal.paused) columnIn(store, log, a).write(b, refs[c]);
+      else (store.columns[a] as PlainColumn).putBack(b, refs[c]);
       break;
     case CELL: {
       const column = columnIn(store, log, a) as PackedColumn;

@@ -55,7 +55,7 @@ function insertOne(engine: Engine, action: Action, entity: Entity, entryList: un
   if (result === DROPPED) return result;
   const value =
     entryList instanceof EntrySpec ? ((result.payload ?? entryList) as EntrySpec).value : undefined;
-  return { ...result, payload: value };
+  return { payload: value, handled: result.handled, cancelled: result.cancelled };
 }
 
 /** The untyped side of `World`. Each method checks its arguments and passes the work to the dispatcher. */
