@@ -1,5 +1,4 @@
-import type { Viewer } from '../../protocol/messages';
-import type { Updates } from '../match/match';
+import type { Match, Updates } from '../match/match';
 import type { Peer } from './peer';
 
 /**
@@ -59,18 +58,18 @@ export class Peers {
     return [...players];
   }
 
-  /** Closes the clients of the players who have lost their seats. */
-  refuseUnseated(id: string, seats: { hasSeat(viewer: Viewer): boolean }): void {
+  /** Sends the updates to those who follow the match. A player who has lost their seat gets nothing more. */
+  show(match: Match, updates: readonly Updates[], now: number): void {
     for (const [peer, stage] of this.#stages)
-      if (stage !== 'waiting' && !seats.hasSeat(peer.viewer))
-        peer.refuse('server/no-seat', `"${peer.viewer}" is no longer a player of match "${id}".`);
-  }
-
-  show(updates: Updates, elapsed: number): void {
-    for (const [peer, stage] of this.#stages) {
-      const update = stage === 'following' ? updates.get(peer.viewer) : undefined;
-      if (update === null) peer.close();
-      else if (update !== undefined) peer.send({ type: 'update', elapsed }, update);
+      if (stage !== 'waiting' && !match.hasSeat(peer.viewer))
+        peer.refuse('server/no-seat', `"${peer.viewer}" is no longer a player of match "${match.id}".`);
+    const elapsed = match.timers.elapsedAt(now);
+    for (const texts of updates) {
+      for (const [peer, stage] of this.#stages) {
+        const text = stage === 'following' ? texts.get(peer.viewer) : undefined;
+        if (text === null) peer.close();
+        else if (text !== undefined) peer.send({ type: 'update', elapsed }, text);
+      }
     }
   }
 

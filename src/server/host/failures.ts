@@ -1,12 +1,12 @@
 import type { Clock } from '../time/clock';
 
 /** The milliseconds before the host tries again a timer, a bot, an event or an `onEnd` that has failed. */
-export const RETRY_WAIT = 30_000;
+const RETRY_WAIT = 30_000;
 
 /** A failure is remembered for this many milliseconds, so that a repeat of it can be recognized. */
 const KEPT_FOR = 180_000;
 
-export interface Failure {
+interface Failure {
   readonly error: unknown;
   /** What the job was given, if another input may be tried at once. */
   readonly input?: unknown;
@@ -17,8 +17,8 @@ export interface Failure {
 
 /** The jobs that have failed lately in each match. The host keeps them, so a wait holds when a match is opened again. */
 export class Failures {
-  /** The match that failed last comes last. */
-  readonly #matches = new Map<string, Map<string, Failure>>();
+  /** By match and job. The latest comes last. */
+  readonly #failures = new Map<string, Failure>();
 
   constructor(
     private readonly clock: Clock,
@@ -26,14 +26,13 @@ export class Failures {
   ) {}
 
   add(id: string, job: string, error: unknown, input?: unknown): void {
-    const time = this.clock.now();
+    const [key, time] = [`${id} ${job}`, this.clock.now()];
     const count = (this.last(id, job)?.count ?? 0) + 1;
-    const jobs = [...(this.#matches.get(id) ?? [])].filter(([, failure]) => this.#isRecent(failure));
-    this.#matches.delete(id);
-    this.#matches.set(id, new Map(jobs).set(job, { error, input, time, count }));
-    for (const [oldest, failures] of this.#matches) {
-      if ([...failures.values()].some((failure) => this.#isRecent(failure))) break;
-      this.#matches.delete(oldest);
+    this.#failures.delete(key);
+    this.#failures.set(key, { error, input, time, count });
+    for (const [oldest, failure] of this.#failures) {
+      if (time - failure.time < KEPT_FOR) break;
+      this.#failures.delete(oldest);
     }
   }
 
@@ -46,17 +45,13 @@ export class Failures {
   }
 
   last(id: string, job: string): Failure | undefined {
-    const failure = this.#matches.get(id)?.get(job);
-    return failure && this.#isRecent(failure) ? failure : undefined;
+    const failure = this.#failures.size > 0 ? this.#failures.get(`${id} ${job}`) : undefined;
+    return failure && this.clock.now() - failure.time < KEPT_FOR ? failure : undefined;
   }
 
   /** When a job may be tried again, if it has to wait. */
   retryAt(id: string, job: string): number | undefined {
-    const time = (this.last(id, job)?.time ?? -Infinity) + RETRY_WAIT;
-    return time > this.clock.now() ? time : undefined;
-  }
-
-  #isRecent({ time }: Failure): boolean {
-    return this.clock.now() - time < KEPT_FOR;
+    const failure = this.last(id, job);
+    return failure && this.clock.now() < failure.time + RETRY_WAIT ? failure.time + RETRY_WAIT : undefined;
   }
 }

@@ -227,19 +227,17 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
     async close() {
       isClosed = true;
       for (const peer of silent) peer.close();
-      runners.stopPolling();
       void track('', waker.stop());
       void track('', indexer.stop());
-      for (const runner of runners.all) void track(runner.id, runner.close());
-      if (await settlesWithin(CLOSE_WAIT, Promise.allSettled(underWay.keys()))) return;
-      for (const id of new Set(underWay.values())) {
+      if (await settlesWithin(CLOSE_WAIT, Promise.allSettled([runners.close(), ...underWay.keys()]))) return;
+      for (const id of new Set([...underWay.values(), ...runners.all.map(({ id }) => id)])) {
         const message =
           `The host closed with work${id && ` on match "${id}"`} unfinished after ${CLOSE_WAIT / 1000} seconds. ` +
           "Nothing unfinished was acknowledged. Check the database, and set its driver's timeouts.";
         report(new KnockonError('server/close-timeout', message), id);
       }
       // The store may be closed from now on.
-      for (const runner of runners.all) runner.abandon();
+      for (const runner of runners.all) runner.enter('closed');
     },
   };
 }

@@ -12,6 +12,8 @@ const POLL_PERIOD = 500;
 export class Runners {
   /** A runner that has closed stays here until its last task has ended. */
   readonly #runners = new Map<string, MatchRunner>();
+  #emptied: Promise<void> | undefined;
+  #onEmpty: (() => void) | undefined;
   #isFailing = false;
   #stopPolling: (() => void) | undefined;
 
@@ -39,23 +41,30 @@ export class Runners {
   /** Plays a move of the server's own. It throws what the rules or the store threw. */
   async call(id: string, move: Move): Promise<MoveOutcome> {
     for (let runner; (runner = this.open(id));) {
-      const outcome = await runner.call(move);
+      const outcome = await runner.perform(move, true);
       if (outcome && 'error' in outcome) throw outcome.error;
       if (outcome) return outcome;
     }
     throw new KnockonError('server/closed', `This host is closed. Change match "${id}" through another.`);
   }
 
-  stopPolling(): void {
+  /** Drops every client. It resolves once each runner has finished its tasks and left its match in good order. */
+  close(): Promise<void> {
     this.#stopPolling?.();
-    this.#stopPolling = undefined;
+    for (const runner of this.all) runner.enter('closing');
+    return (this.#emptied ??= new Promise((resolve) =>
+      this.#runners.size === 0 ? resolve() : (this.#onEmpty = resolve),
+    ));
   }
 
   readonly #onClosed = (runner: MatchRunner, due: MatchSummary['due']): void => {
     this.onLeft(due);
     void runner.queue.then(() => {
       if (this.#runners.get(runner.id) === runner) this.#runners.delete(runner.id);
-      if (this.#runners.size === 0) this.stopPolling();
+      if (this.#runners.size > 0) return;
+      this.#stopPolling?.();
+      this.#stopPolling = undefined;
+      this.#onEmpty?.();
     });
   };
 

@@ -2,7 +2,7 @@ import type { Peers } from '../connections/peers';
 import type { HostContext } from '../host/context';
 import { Alarm } from '../time/alarm';
 import { BotSeats } from './bot-seats';
-import { LEASE, isFree, nextLease } from './lease';
+import { LEASE, isFree, renewLease } from './lease';
 import type { Match } from './match';
 import { ACCEPTED, type Move, NO_MOVE, type Perform } from './move';
 import { Presence } from './presence';
@@ -44,15 +44,14 @@ export class Duties {
     if (!this.mayTake(match)) return ACCEPTED;
     return (now) => {
       if (this.#presence?.isDue(now)) this.#presence.update(match, now);
-      const lease = nextLease(this.context, match);
-      if (lease !== undefined) match.life.set({ lease });
+      renewLease(this.context, match);
       return ACCEPTED;
     };
   };
 
   /** A host with clients takes the duties from any other. */
   mayTake(match: Match): boolean {
-    return this.peers.hasAdmitted || isFree(this.context, match.life.fields.lease);
+    return this.peers.hasAdmitted || isFree(this.context, match);
   }
 
   isPresenceDue(match: Match): boolean {
@@ -77,7 +76,7 @@ export class Duties {
   }
 
   setAlarm(match: Match): void {
-    if (!this.#areOurs(match)) return;
+    if (!this.#areOurs(match) || this.context.isClosed()) return;
     if (!match.ended) this.#alarm.ringBy(match.timers.nextAlarm());
     const { lease } = match.life.fields;
     if (lease) this.#alarm.ringBy(lease.until - LEASE / 2);
@@ -98,11 +97,8 @@ export class Duties {
     if (hasRoom && this.retryAt(match) === undefined) void this.#runOnEnd(onEnd, match.details);
   }
 
-  abortBots(): void {
+  stop(): void {
     this.#bots?.abort();
-  }
-
-  cancelAlarm(): void {
     this.#alarm.cancel();
   }
 

@@ -35,21 +35,19 @@ export function leaseUntil({ name, onEnd, worlds }: HostContext, time: number): 
 }
 
 /** Whether no other host has a claim. */
-export function isFree({ name, clock }: HostContext, lease: Lease | null | undefined): boolean {
+export function isFree({ name, clock }: HostContext, { life }: Match): boolean {
+  const { lease } = life.fields;
   return !lease || lease.host === name || lease.until <= clock.now();
 }
 
-/**
- * The lease that this host should write, `null` to remove it, or `undefined` to leave it as it is. A match has a lease
- * only while a crash of its host would leave something undone.
- */
-export function nextLease(context: HostContext, match: Match): Lease | null | undefined {
-  const { lease, present, reported } = match.life.fields;
-  const isNeeded = present?.length || match.bots.length > 0 || (match.ended && !reported && context.onEnd);
-  if (!isNeeded) return lease ? null : undefined;
-  const now = context.clock.now();
-  if (lease?.host === context.name && now < lease.until - LEASE / 2) return undefined;
-  return leaseUntil(context, now + LEASE);
+/** Takes, renews or removes the lease. A match has one only while a crash of its host would leave something undone. */
+export function renewLease(context: HostContext, { life, bots, ended }: Match): void {
+  const { lease, present, reported } = life.fields;
+  if (present?.length || bots.length > 0 || (ended && !reported && context.onEnd)) {
+    const now = context.clock.now();
+    if (lease?.host !== context.name || now >= lease.until - LEASE / 2)
+      life.set({ lease: leaseUntil(context, now + LEASE) });
+  } else if (lease) life.set({ lease: null });
 }
 
 /** When the match must next be opened, and why. `isLive` says that this host goes on holding it in memory. */

@@ -1,10 +1,10 @@
 import type { HostContext } from '../host/context';
-import { mergeChanges, readRecords, writeRecord } from './records';
-import type { MatchSummary, StoredMatch } from '../match-stores/store';
+import { type Snapshot, type StoredChange, mergeChanges, readRecords, writeRecord } from './records';
+import type { MatchSummary } from '../match-stores/store';
 import { sleep } from '../time/timeouts';
-import { dueOf, isFree, leaseUntil, nextLease } from './lease';
+import { dueOf, isFree, leaseUntil, renewLease } from './lease';
 import { Match, type Updates } from './match';
-import { UNWATCHED, type Unsent, keptOf, readUnsent } from './unsent';
+import { UNWATCHED, type Unsent, readUnsent, unsentOf } from './unsent';
 
 /** Changes may add up to this many characters beyond twice the snapshot before a new one takes their place. */
 const SLACK = 32_768;
@@ -21,57 +21,47 @@ export class Conflict extends Error {}
  */
 type Hold = 'watched' | 'unwatched' | 'left';
 
-/** The version in the store, or 0 if the match is gone. */
-async function versionOf({ store }: HostContext, id: string): Promise<number> {
-  return (store.versions ? (await store.versions([id])).get(id) : (await store.read(id))?.version) ?? 0;
+interface Stored {
+  readonly version: number;
+  readonly snapshot: Snapshot;
+  readonly changes: readonly StoredChange[];
+  readonly unsent: Unsent;
 }
 
-/** The records of a match, from one read onward. It can add to them for as long as no other host does. */
+/**
+ * Reads and writes the records of one match. Any host may write to a match, and a write succeeds only if no other
+ * host has written since this one read it.
+ */
 export class MatchLog {
-  readonly match: Match;
-  #version: number;
-  #unsent: Unsent;
-  /** Whether the last record is another host's request for a turn. */
-  readonly #isTurnWanted: boolean;
-  /** With none at the start, the first write is a snapshot. Patches fit only the world that they were made from. */
+  #match: Match | undefined;
+  #version = 0;
+  /** The version that the last write from here left, and so the last that the clients here have been shown. */
+  #shownVersion = 0;
+  #unsent = UNWATCHED;
+  /** The characters that may be added before the next snapshot. */
   #room = 0;
-  /** As last written from here. */
+  /** As last written from here, since the match was read. */
   #summary: MatchSummary | undefined;
+  /** What the present task has done. If it has read or written, it knows that the match is up to date. */
+  #access: 'none' | 'read' | 'written' = 'none';
 
-  private constructor(
+  constructor(
     private readonly context: HostContext,
     private readonly id: string,
-    { version, records }: StoredMatch,
-  ) {
-    const [snapshot, changes] = readRecords(id, records);
-    this.match = Match.load(context, id, snapshot, changes);
-    this.#version = version;
-    this.#unsent = readUnsent(version, snapshot, changes);
-    this.#isTurnWanted = changes.at(-1)?.waiting === true;
-  }
+  ) {}
 
-  static async open(context: HostContext, id: string): Promise<MatchLog | undefined> {
-    const stored = await context.store.read(id);
-    return stored && new MatchLog(context, id, stored);
-  }
-
-  /**
-   * Makes a busy host pause. It may write again in less time than this one needs to load the match, but a record
-   * that changes nothing needs no loading, and can be tried at one version after another.
-   */
-  static async askForTurn(context: HostContext, id: string): Promise<void> {
-    const text = writeRecord({ patches: [], aliases: [], receipts: [], waiting: true });
-    const first = await versionOf(context, id);
-    for (let version = first; version < first + 4; version++)
-      if (await context.store.append(id, version, text)) return;
+  /** It is `undefined` until it has been read, and is replaced each time that it is read again. */
+  get match(): Match | undefined {
+    return this.#match;
   }
 
   get version(): number {
     return this.#version;
   }
 
+  /** Whether the present task has written. */
   get hasWritten(): boolean {
-    return this.#summary !== undefined;
+    return this.#access === 'written';
   }
 
   /** When the match is due, as last written from here. */
@@ -79,95 +69,139 @@ export class MatchLog {
     return this.#summary?.due;
   }
 
-  async isOutdated(): Promise<boolean> {
-    return (await versionOf(this.context, this.id)) > this.#version;
+  beginTask(): void {
+    this.#access = 'none';
+  }
+
+  /** Gives `undefined` if there is no such match. */
+  async load(): Promise<Match | undefined> {
+    this.#match = undefined;
+    const stored = await this.#read();
+    if (stored) this.#adopt(stored);
+    return this.#match;
+  }
+
+  /** Throws a `Conflict` if the match has changed elsewhere. It comes before a refusal, which writes nothing. */
+  async checkCurrent(): Promise<void> {
+    if (this.#access === 'none' && (await this.#storedVersion()) > this.#version) throw new Conflict();
   }
 
   /**
-   * Reads the match again, with the updates that other hosts have left for the clients here. It gives `undefined` if
-   * one of those hosts has let a client in, since nobody kept the updates from then on.
+   * Reads the match again, with the updates that other hosts have left for the clients here. It cannot, and gives
+   * `false`, if one of those hosts has let a client in, since nobody kept the updates from then on.
    */
-  async takeBack(): Promise<[log: MatchLog, updates: Updates[]] | undefined> {
-    const { context, id } = this;
-    let log = await MatchLog.open(context, id);
-    if (log && log.#isTurnWanted) {
+  async takeBack(): Promise<boolean> {
+    let stored = await this.#read();
+    if (stored?.changes.at(-1)?.waiting) {
       const deadline = performance.now() + TURN_WAIT;
-      while (performance.now() < deadline && (await versionOf(context, id)) === log.#version) await sleep(5);
-      log = await MatchLog.open(context, id);
+      while (performance.now() < deadline && (await this.#storedVersion()) === stored.version) await sleep(5);
+      stored = await this.#read();
     }
-    if (!log || log.#unsent.since !== this.#version) return undefined;
-    return [log, log.#unsent.updates.map((update) => new Map([update]))];
+    if (stored?.unsent.since !== this.#shownVersion) return false;
+    this.#adopt(stored);
+    return true;
+  }
+
+  /**
+   * Makes a busy host pause. It may write again in less time than this one needs to load the match, but a record
+   * that changes nothing needs no loading, and can be tried at one version after another.
+   */
+  async askForTurn(): Promise<void> {
+    const text = writeRecord({ patches: [], aliases: [], receipts: [], waiting: true });
+    const first = await this.#storedVersion();
+    for (let version = first; version < first + 4; version++)
+      if (await this.context.store.append(this.id, version, text)) return;
   }
 
   /** Stores what the match has done since the last write, and gives the updates to show. A host with clients takes the lease. */
   write(isWatched: boolean): Promise<readonly Updates[]> {
-    const { context, match } = this;
-    const lease =
-      isWatched || isFree(context, match.life.fields.lease) ? nextLease(context, match) : undefined;
-    if (lease !== undefined) match.life.set({ lease });
+    const { context } = this;
+    const match = this.#match!;
+    if (isWatched || isFree(context, match)) renewLease(context, match);
     return this.#add(isWatched ? 'watched' : 'unwatched');
   }
 
   /** Lists the match as it is with no host, so that it is woken on time. With `retryAt`, the lease lasts until then. */
   async leave(retryAt: number | undefined): Promise<void> {
-    const { context, match } = this;
-    const { store } = context;
-    const { lease } = match.life.fields;
-    if (lease?.host === context.name) {
-      if (retryAt !== undefined && Math.ceil(retryAt) === lease.until) return;
-      match.life.set({ lease: retryAt === undefined ? null : leaseUntil(context, retryAt) });
+    const { context } = this;
+    const { life } = this.#match!;
+    if (life.fields.lease?.host === context.name) {
+      if (Math.ceil(retryAt!) === life.fields.lease.until) return;
+      life.set({ lease: retryAt === undefined ? null : leaseUntil(context, retryAt) });
       return void (await this.#add('left'));
     }
-    const summary = store.due && this.hasWritten && this.#newSummary('left');
+    const summary = context.store.due && this.#summary && this.#newSummary('left');
     if (!summary) return;
-    if (!store.summarize) await this.#add('left');
-    else if (await store.summarize(this.id, this.#version, summary)) this.#summary = summary;
+    if (!context.store.summarize) await this.#add('left');
+    else if (await context.store.summarize(this.id, this.#version, summary)) this.#summary = summary;
+  }
+
+  async #read(): Promise<Stored | undefined> {
+    const stored = await this.context.store.read(this.id);
+    if (stored === undefined) return undefined;
+    const [snapshot, changes] = readRecords(this.id, stored.records);
+    return {
+      version: stored.version,
+      snapshot,
+      changes,
+      unsent: readUnsent(stored.version, snapshot, changes),
+    };
+  }
+
+  #adopt({ version, snapshot, changes, unsent }: Stored): void {
+    this.#match = Match.load(this.context, this.id, snapshot, changes);
+    this.#version = version;
+    this.#unsent = unsent;
+    this.#access = 'read';
+    this.#summary = undefined;
+    // The first write is a snapshot, since patches fit only the world that they were made from.
+    this.#room = 0;
+  }
+
+  /** It is 0 if the match is gone. */
+  async #storedVersion(): Promise<number> {
+    const {
+      context: { store },
+      id,
+    } = this;
+    return (store.versions ? (await store.versions([id])).get(id) : (await store.read(id))?.version) ?? 0;
   }
 
   /** Snapshots come as seldom as they are large, so over time the cost follows the size of the changes. */
   async #add(hold: Hold): Promise<readonly Updates[]> {
-    const { match, id } = this;
+    const match = this.#match!;
     const { store, commitTimes } = this.context;
     const { records, updates, needsSnapshot } = match.takeChanges();
-    const unsent = hold === 'watched' ? undefined : this.#addUnsent(updates);
+    const before = this.#unsent;
+    const unsent = hold === 'watched' ? undefined : unsentOf(before, updates);
+    const after = unsent ? { ...unsent, updates: [...before.updates, ...unsent.updates] } : UNWATCHED;
     let text = writeRecord({ ...mergeChanges(records), life: match.life.takeChange(), unsent });
+    let summary = this.#newSummary(hold);
     this.#room -= text.length;
     const isSnapshot = this.#room < 0 || needsSnapshot;
-    let summary = this.#newSummary(hold);
     if (isSnapshot) {
-      text = writeRecord({ ...match.snapshot(), unsent: unsent && this.#unsent });
+      text = writeRecord({ ...match.snapshot(), unsent: unsent && after });
       this.#room = 2 * text.length + SLACK;
       summary ??= this.#summary;
     }
     const began = performance.now();
-    if (!(await store[isSnapshot ? 'replace' : 'append'](id, this.#version, text, summary)))
+    if (!(await store[isSnapshot ? 'replace' : 'append'](this.id, this.#version, text, summary)))
       throw new Conflict();
     commitTimes.add(performance.now() - began);
-    this.#version++;
+    this.#shownVersion = ++this.#version;
     this.#summary = summary ?? this.#summary;
-    if (hold === 'watched') this.#unsent = UNWATCHED;
-    return updates;
-  }
-
-  /** Gives the part to put in a change. */
-  #addUnsent(more: readonly Updates[]): Unsent {
-    const { since, updates } = this.#unsent;
-    const kept = keptOf(
-      this.#unsent,
-      more.flatMap((one) => [...one]),
-    );
-    this.#unsent = { since, updates: [...updates, ...kept] };
-    return { since, updates: kept };
+    this.#unsent = after;
+    this.#access = 'written';
+    if (unsent || before.updates.length === 0) return updates;
+    return [...before.updates.map((update) => new Map([update])), ...updates];
   }
 
   /** The summary, if it differs from the last one. */
   #newSummary(hold: Hold): MatchSummary | undefined {
-    const last = this.#summary;
-    const due = dueOf(this.context, this.match, hold !== 'left');
+    const [match, last] = [this.#match!, this.#summary];
+    const due = dueOf(this.context, match, hold !== 'left');
     const isSame =
-      this.match.details === last?.details &&
-      due?.time === last.due?.time &&
-      due?.reason === last.due?.reason;
-    return isSame ? undefined : this.match.summary(due);
+      match.details === last?.details && due?.time === last.due?.time && due?.reason === last.due?.reason;
+    return isSame ? undefined : match.summary(due);
   }
 }

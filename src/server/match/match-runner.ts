@@ -5,7 +5,7 @@ import { type CommandRequest, readCommand } from '../connections/read-command';
 import type { HostContext } from '../host/context';
 import { nextTurn, sleep } from '../time/timeouts';
 import { Duties } from './duties';
-import type { Match, Updates } from './match';
+import type { Match } from './match';
 import { Conflict, MatchLog } from './match-log';
 import { ACCEPTED, type Move, type MoveOutcome, failed } from './move';
 
@@ -16,13 +16,6 @@ import { ACCEPTED, type Move, type MoveOutcome, failed } from './move';
  * - `closed`: it writes nothing more. A new runner takes its place when the match is next needed.
  */
 type State = 'open' | 'replaced' | 'closing' | 'closed';
-
-const NEXT_STATES: Record<State, readonly State[]> = {
-  open: ['replaced', 'closing', 'closed'],
-  replaced: ['open', 'closing', 'closed'],
-  closing: ['closed'],
-  closed: [],
-};
 
 /** How often a task that meets another host's write is tried again, and after how many tries it asks for a turn. */
 const MAX_TRIES = 30;
@@ -42,6 +35,12 @@ const LONGEST_PAUSE = 3200;
 /** Ends a task that must not go on, since its runner is closing or closed. */
 class Interrupted extends Error {}
 
+/** It runs again if another host writes first. `tries` counts the earlier runs. */
+type Task = (tries: number) => Promise<void>;
+
+const noMatch = (id: string): KnockonError =>
+  new KnockonError('server/no-match', `There is no match "${id}". Create it first.`);
+
 const hasCode = (error: unknown, code: string): boolean =>
   error instanceof KnockonError && error.code === code;
 
@@ -54,14 +53,9 @@ export class MatchRunner {
   #state: State = 'open';
   #queue: Promise<void>;
   #tasks = 0;
-  /** The match and its records, from the first task that needs them. */
-  #log: MatchLog | undefined;
-  /** Whether the present task has read or written the store, and so knows that the match is up to date. */
-  #isCurrent = false;
+  readonly #log: MatchLog;
   readonly #peers = new Peers();
   readonly #duties: Duties;
-  #closed: Promise<void> | undefined;
-  #resolveClosed: (() => void) | undefined;
 
   /** Its first task waits for `after`. Once it has closed, `onClosed` is told when the match must next be opened. */
   constructor(
@@ -71,7 +65,8 @@ export class MatchRunner {
     private readonly onClosed: (runner: MatchRunner, due: MatchLog['due']) => void,
   ) {
     this.#queue = after ?? Promise.resolve();
-    this.#duties = new Duties(context, id, this.#peers, (move) => this.#perform(move));
+    this.#log = new MatchLog(context, id);
+    this.#duties = new Duties(context, id, this.#peers, (move) => this.perform(move));
   }
 
   get isClosed(): boolean {
@@ -89,10 +84,8 @@ export class MatchRunner {
 
   /** The version that the store should have, if clients here are waiting to learn of another. */
   get watchedVersion(): number | undefined {
-    return this.#state === 'open' && this.#peers.hasFollowers ? this.#log?.version : undefined;
+    return this.#state === 'open' && this.#peers.hasFollowers ? this.#log.version : undefined;
   }
-
-  // What the host asks of a match. Each is one task.
 
   /** Plays a client's command or answer, and sends the client its outcome. */
   command(peer: Peer, request: CommandRequest): Promise<void> {
@@ -100,29 +93,38 @@ export class MatchRunner {
       if (!peer.open) return;
       // The time is read once, so that a timer that falls due while a schema runs comes after the command.
       const now = this.context.clock.now();
-      const move = await readCommand(this.context, this.#log!.match, peer, request).catch(failed);
+      const move = await readCommand(this.context, this.#log.match!, peer, request).catch(failed);
       if (!peer.open) return;
       const outcome = typeof move === 'function' ? await this.#play(move, now) : move;
       // What another host has just written may make the command legal.
-      if (!outcome.ok && typeof move === 'function' && this.context.store.versions)
-        await this.#checkCurrent();
+      if (!outcome.ok && outcome !== move && this.context.store.versions) await this.#log.checkCurrent();
       peer.answer(request.id, outcome);
       if ('error' in outcome) this.#report(outcome.error);
     });
   }
 
   /**
-   * Plays a move for a caller of the host, who is given any error. It gives `undefined` if the runner closed first, and
-   * the move has then certainly not been stored.
+   * Plays a move of the server's own. It gives `undefined` if the runner closed first, and the move has then certainly
+   * not been stored. With `hasCaller`, an error of the store is given as the outcome, and is not reported.
    */
-  call(move: Move): Promise<MoveOutcome | undefined> {
-    return this.#perform(move, true);
+  async perform(move: Move, hasCaller = false): Promise<MoveOutcome | undefined> {
+    let outcome: MoveOutcome | undefined;
+    const task = async (): Promise<void> => {
+      if (!(this.#log.match ?? (await this.#log.load()))) return void (outcome = failed(noMatch(this.id)));
+      const played = await this.#play(move);
+      if (!played.ok) await this.#log.checkCurrent();
+      outcome = played;
+    };
+    await this.#enqueue(task, (error) => {
+      if (hasCaller && !outcome && !hasCode(error, 'server/lost-match')) outcome = failed(error);
+      else this.#report(error);
+    });
+    return outcome;
   }
 
   join(peer: Peer): void {
-    if (this.#peers.add(peer, this.context.limits.maxConnections))
-      void this.#enqueue(() => this.#admit(peer));
-    else peer.close();
+    if (!this.#peers.add(peer, this.context.limits.maxConnections)) return peer.close();
+    void this.#enqueue(() => this.#admit(peer));
   }
 
   leave(peer: Peer): void {
@@ -133,16 +135,13 @@ export class MatchRunner {
 
   /** Does what the store lists as due. With `force`, it calls `onEnd` even if another host may be doing so. */
   wake(force: boolean): Promise<void> {
-    let tries = 0;
-    return this.#enqueue(async () => {
-      const log = await this.#load();
-      if (!log || this.#state === 'closing') return;
-      const { match, version } = log;
+    return this.#enqueue(async (tries) => {
+      const match = this.#log.match ?? (await this.#log.load());
+      if (!match || this.#state === 'closing') return;
       if (this.#duties.mayTake(match)) {
-        const isFirstTry = tries++ === 0;
         await this.#play(this.#duties.dueMove);
         // A write corrects the listing. If another host wrote first, it has done that.
-        if (isFirstTry && log.version === version) await this.#store();
+        if (tries === 0 && !this.#log.hasWritten) await this.#store();
       } else if (force || match.life.fields.lease!.lacksOnEnd) this.#duties.callOnEnd(match);
     });
   }
@@ -150,49 +149,32 @@ export class MatchRunner {
   /** Shows the clients here what other hosts have written, up to this version or later. */
   follow(version: number): Promise<void> {
     return this.#enqueue(async () => {
-      if (version > (this.watchedVersion ?? Infinity) && !(await this.#takeBack())) this.#enter('replaced');
+      if (version > (this.watchedVersion ?? Infinity) && !(await this.#takeBack())) this.enter('replaced');
     });
   }
 
-  /** Drops the clients, finishes the tasks that are queued, and leaves the match in good order. */
-  async close(): Promise<void> {
-    this.#enter('closing');
-    // A bot or `onEnd` may have yet to queue its last task.
-    if (!this.isClosed) await (this.#closed ??= new Promise((resolve) => (this.#resolveClosed = resolve)));
-    await this.#queue;
-  }
-
-  /** Stops at once, since the store may be closed from now on. */
-  abandon(): void {
-    this.#enter('closed');
-  }
-
-  #enter(state: State): void {
-    if (!NEXT_STATES[this.#state].includes(state)) return;
+  /** The one place where the state changes. There is no way back from `closing` or `closed`. */
+  enter(state: State): void {
+    if (this.isClosed || (this.#state === 'closing' && state !== 'closed')) return;
     this.#state = state;
     if (state === 'open' || state === 'replaced') return;
-    this.#duties.abortBots();
+    this.#duties.stop();
     this.#peers.closeAll();
-    if (state === 'closing') return;
-    this.#duties.cancelAlarm();
-    this.#resolveClosed?.();
-    this.onClosed(this, this.#log?.due);
+    if (state === 'closed') this.onClosed(this, this.#log.due);
   }
 
-  // The path of a change.
-
-  /** Fires the timers that are due, plays a move, stores what changed, and shows it to the clients. */
+  /** The path of every change: check the move, fire the timers that are due, run the rules, store, and show. */
   async #play(move: Move, now = this.context.clock.now()): Promise<MoveOutcome> {
-    const { match } = this.#log!;
-    let play = move(match);
-    if (typeof play === 'function' && !match.ended && match.timers.isDue(now)) {
+    const match = this.#log.match!;
+    let run = move(match);
+    if (typeof run === 'function' && !match.ended && match.timers.isDue(now)) {
       await this.#catchUp(match, now);
-      play = move(match);
+      run = move(match);
     }
-    if (typeof play !== 'function') return play;
+    if (typeof run !== 'function') return run;
     let outcome: MoveOutcome;
     try {
-      outcome = play(now);
+      outcome = run(now);
     } catch (error) {
       outcome = failed(error);
     }
@@ -207,53 +189,36 @@ export class MatchRunner {
       if (++frames % SLICE_FRAMES === 0 || match.updatesLength > SLICE_LENGTH) await this.#store();
       else if (frames === 1 || performance.now() - turnBegan < LONGEST_TURN) continue;
       await nextTurn();
-      if (this.#state === 'closing' || this.#state === 'closed') throw new Interrupted();
+      if (this.context.isClosed()) throw new Interrupted();
       turnBegan = performance.now();
     }
     if (match.hasChanges) await this.#store();
   }
 
-  /** Writes what the match has done, even if that is nothing, and then shows it, after the `earlier` updates. */
-  async #store(log = this.#log!, earlier?: readonly Updates[]): Promise<void> {
+  /** Writes what the match has done, even if that is nothing, and only then shows it to the clients. */
+  async #store(): Promise<void> {
     if (this.isClosed) throw new Interrupted();
-    const updates = await log.write(this.#peers.hasAdmitted);
-    this.#log = log;
-    this.#isCurrent = true;
-    if (this.isClosed) return;
+    const match = this.#log.match!;
+    const updates = await this.#log.write(this.#peers.hasAdmitted);
     // A test may move its clock as soon as a client has been told.
-    this.#duties.setAlarm(log.match);
-    this.#peers.refuseUnseated(this.id, log.match);
-    const elapsed = log.match.timers.elapsedAt(this.context.clock.now());
-    for (const one of earlier ?? updates) this.#peers.show(one, elapsed);
-  }
-
-  async #perform(move: Move, hasCaller = false): Promise<MoveOutcome | undefined> {
-    let outcome: MoveOutcome | undefined;
-    const task = async (): Promise<void> => {
-      if (!(await this.#load())) return void (outcome = failed(this.#noMatch()));
-      const played = await this.#play(move);
-      if (!played.ok) await this.#checkCurrent();
-      outcome = played;
-    };
-    await this.#enqueue(task, (error) => {
-      if (hasCaller && !outcome && !hasCode(error, 'server/lost-match')) outcome = failed(error);
-      else this.#report(error);
-    });
-    return outcome;
+    this.#duties.setAlarm(match);
+    this.#peers.show(match, updates, this.context.clock.now());
   }
 
   async #admit(peer: Peer): Promise<void> {
-    if (!this.#log && peer.open) await this.#pauseAfterFailures();
-    if (!peer.open) return;
-    const log = await this.#load().catch((error: unknown) => {
-      if (!hasCode(error, 'server/other-game')) throw error;
-    });
+    const log = this.#log;
+    if (!log.match && peer.open) await this.#pauseAfterFailures();
+    if (!log.match && peer.open) {
+      await log.load().catch((error: unknown) => {
+        if (!hasCode(error, 'server/other-game')) throw error;
+      });
+    }
     // Another host may have opened the match meanwhile, and must not lose it for a client that has gone.
     if (!peer.open) return;
-    if (!log) return peer.refuse('server/no-match', this.#noMatch().message);
-    const { match, version } = log;
+    const { match } = log;
+    if (!match) return peer.refuse('server/no-match', noMatch(this.id).message);
     if (!match.hasSeat(peer.viewer)) {
-      await this.#checkCurrent();
+      await log.checkCurrent();
       return peer.refuse('server/no-seat', `"${peer.viewer}" is not a player of match "${this.id}".`);
     }
     this.#peers.setStage(peer, 'admitted');
@@ -261,18 +226,15 @@ export class MatchRunner {
     await this.#play(() => (now) => (match.updatePrompts(now), ACCEPTED));
     if (this.#duties.isPresenceDue(match)) await this.#play(this.#duties.dueMove);
     // Any write shuts out the last host with clients, or proves that this one knows of every accepted command.
-    if (log.version === version) await this.#store();
+    if (!log.hasWritten) await this.#store();
     this.#peers.setStage(peer, 'following');
     peer.sendView(this.context, match);
   }
 
-  // The queue.
-
-  #enqueue(task?: () => Promise<void>, onError?: (error: unknown) => void): Promise<void> {
+  #enqueue(task?: Task, onError?: (error: unknown) => void): Promise<void> {
     this.#tasks++;
     return (this.#queue = this.#queue.then(async () => {
       try {
-        this.#isCurrent = false;
         if (task) await this.#retrying(task);
         await this.#retrying(() => this.#afterTask());
       } catch (error) {
@@ -281,7 +243,7 @@ export class MatchRunner {
           if (onError) onError(error);
           else this.#report(error);
         }
-        this.#enter('closed');
+        this.enter('closed');
       }
       this.#tasks--;
     }));
@@ -289,35 +251,28 @@ export class MatchRunner {
 
   /** Sees to the duties. If nothing is then left to do, it leaves the match to any host, and closes. */
   async #afterTask(): Promise<void> {
-    const log = this.#log;
-    if (log && this.#duties.isPresenceDue(log.match)) await this.#play(this.#duties.dueMove);
+    const { match } = this.#log;
+    if (match && this.#duties.isPresenceDue(match)) await this.#play(this.#duties.dueMove);
     if (this.isClosed) return;
-    if (log) this.#duties.update(log.match);
-    if (!this.#isUnused) return;
-    await log?.leave(this.#duties.retryAt(log.match));
+    if (match) this.#duties.update(match);
+    if (match && this.#isUnused) await this.#log.leave(this.#duties.retryAt(match));
     // A client may have come during that write.
-    if (this.#isUnused) this.#enter('closed');
+    if (this.#isUnused) this.enter('closed');
   }
 
   get #isUnused(): boolean {
     return this.#tasks === 1 && this.#peers.size === 0 && !this.#duties.isBusy;
   }
 
-  // Other hosts, and a store that fails.
-
-  async #load(): Promise<MatchLog | undefined> {
-    this.#isCurrent ||= !this.#log;
-    return (this.#log ??= await MatchLog.open(this.context, this.id));
-  }
-
   /** Runs a task again, on the match as it is now, for as long as other hosts write first. */
-  async #retrying(task: () => Promise<void>): Promise<void> {
+  async #retrying(task: Task): Promise<void> {
     for (let tries = 0; !this.isClosed; tries++) {
       try {
-        const hasAskedForTurn = tries > 0 && (await this.#reload(tries));
-        await task();
-        // The other host is waiting for a write.
-        if (hasAskedForTurn && this.#log?.hasWritten === false) await this.#store();
+        this.#log.beginTask();
+        if (tries > 0) await this.#reload(tries);
+        await task(tries);
+        // The host that was asked for a turn is waiting for a write.
+        if (tries > PLAIN_TRIES && this.#log.match && !this.#log.hasWritten) await this.#store();
         return;
       } catch (error) {
         if (!(error instanceof Conflict)) throw error;
@@ -328,52 +283,38 @@ export class MatchRunner {
     }
   }
 
-  /** Makes the task run again if the match has changed elsewhere. It comes before a refusal, which writes nothing. */
-  async #checkCurrent(): Promise<void> {
-    if (!this.#isCurrent && (await this.#log!.isOutdated())) throw new Conflict();
-  }
-
-  /** Says whether it has asked another host for a turn. */
-  async #reload(tries: number): Promise<boolean> {
+  async #reload(tries: number): Promise<void> {
     if (tries > PLAIN_TRIES) await sleep(Math.random() * tries);
     if (this.isClosed) throw new Interrupted();
     if (this.#peers.hasFollowers) {
-      if (await this.#takeBack()) return false;
+      if (await this.#takeBack()) return;
       const message = `Match "${this.id}" was taken over or removed by another host. Its players will reconnect.`;
       throw new KnockonError('server/lost-match', message);
     }
     // A client that was being let in starts again, and may find that its seat has gone.
     this.#peers.resetStages();
     this.#duties.clientsChanged(true);
-    this.#enter('open');
-    if (tries > PLAIN_TRIES) await MatchLog.askForTurn(this.context, this.id);
-    this.#log = undefined;
-    await this.#load();
-    return tries > PLAIN_TRIES;
+    this.enter('open');
+    if (tries > PLAIN_TRIES) await this.#log.askForTurn();
+    await this.#log.load();
   }
 
-  /** Loads what other hosts have written, and shows it. It cannot, and gives `false`, if one of them has let a client in. */
   async #takeBack(): Promise<boolean> {
-    const taken = await this.#log!.takeBack();
-    if (taken) await this.#store(...taken);
+    if (!(await this.#log.takeBack())) return false;
     this.#duties.clientsChanged();
-    return taken !== undefined;
+    await this.#store();
+    return true;
   }
 
   /** Clients come back at once, so without this a store that keeps failing would be tried in a tight loop. */
   async #pauseAfterFailures(): Promise<void> {
-    const { failures, clock } = this.context;
-    const { count = 0, time = 0 } = failures.last(this.id, 'store') ?? {};
-    const pause = Math.min(FIRST_PAUSE * 2 ** (count - 2), LONGEST_PAUSE) - (clock.now() - time);
+    const { count = 0, time = 0 } = this.context.failures.last(this.id, 'store') ?? {};
+    const pause = Math.min(FIRST_PAUSE * 2 ** (count - 2), LONGEST_PAUSE) - (this.context.clock.now() - time);
     if (count > 1 && pause > 0) await sleep(pause);
-  }
-
-  #noMatch(): KnockonError {
-    return new KnockonError('server/no-match', `There is no match "${this.id}". Create it first.`);
   }
 
   #report(error: unknown): void {
     // A timer that blocks the match fails every move, and was reported when it failed.
-    if (error !== this.#log?.match.timers.blockedBy()) this.context.report(error, this.id);
+    if (error !== this.#log.match?.timers.blockedBy()) this.context.report(error, this.id);
   }
 }

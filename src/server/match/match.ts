@@ -67,7 +67,7 @@ export class Match {
 
   private constructor(
     private readonly context: HostContext,
-    private readonly id: string,
+    readonly id: string,
     readonly world: World,
     private readonly started: number,
     players: readonly string[],

@@ -1,8 +1,9 @@
 import type { Viewer } from '../../protocol/messages';
+import type { Updates } from './match';
 import type { Snapshot, StoredChange } from './records';
 
 /** With `null`, this viewer's updates were not kept, and their clients must reconnect. */
-export type UnsentUpdate = readonly [viewer: Viewer, update: string | null];
+type UnsentUpdate = readonly [viewer: Viewer, update: string | null];
 
 /**
  * What hosts with no connection to a match have written, such as by `host.send`. Another host may have players
@@ -20,18 +21,19 @@ export const UNWATCHED: Unsent = { since: 0, updates: [] };
 /** The most characters that are kept. It is for each viewer, or a reconnect would tell of what others were sent. */
 const MAX_LENGTH = 16_384;
 
-/** Those of `more` that are to be kept after `updates`. */
-export function keptOf({ since, updates }: Unsent, more: readonly UnsentUpdate[]): UnsentUpdate[] {
-  if (since === 0) return [];
+/** What a change must hold of `more`, after the updates that are stored already. */
+export function unsentOf({ since, updates }: Unsent, more: readonly Updates[]): Unsent {
+  if (since === 0) return UNWATCHED;
   const lengths = new Map<Viewer, number>();
-  return [...updates, ...more]
-    .flatMap(([viewer, update]): UnsentUpdate[] => {
+  const kept = [...updates, ...more.flatMap((one) => [...one])].flatMap(
+    ([viewer, update]): UnsentUpdate[] => {
       const before = lengths.get(viewer) ?? 0;
       const after = before + (update?.length ?? Infinity);
       lengths.set(viewer, after);
       return before > MAX_LENGTH ? [] : [[viewer, after > MAX_LENGTH ? null : update]];
-    })
-    .slice(updates.length);
+    },
+  );
+  return { since, updates: kept.slice(updates.length) };
 }
 
 export function readUnsent(version: number, snapshot: Snapshot, changes: readonly StoredChange[]): Unsent {
