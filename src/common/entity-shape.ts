@@ -1,4 +1,5 @@
 import { type Entity, isDefinition } from './definition';
+import { type Fields, setField } from './plain-data';
 
 /** An `EntityShape` of any type. The only string in one is the field that `$switch` names. */
 export type Shape = true | readonly [Shape] | { readonly [key: string]: Shape | string | undefined };
@@ -53,10 +54,10 @@ export function mapEntities(
     }
     return mapped;
   }
-  const fields = Object.fromEntries(
-    Object.entries(value).map(([key, item]) => [key, inner(item, each ?? partOf(parts, key), key)]),
-  );
-  return Object.getPrototypeOf(value) === null ? Object.setPrototypeOf(fields, null) : fields;
+  const fields = (Object.getPrototypeOf(value) === null ? Object.create(null) : {}) as Fields;
+  for (const key of Object.keys(value))
+    setField(fields, key, inner((value as Fields)[key], each ?? partOf(parts, key), key));
+  return fields;
 }
 
 export function isShape(shape: unknown): shape is Shape {

@@ -1,7 +1,7 @@
 import { stringify } from 'devalue';
 import { type Definition, isDefinition, keyOf } from '../common/definition';
 import { KnockonError, fail, messageOf } from '../common/errors';
-import { type Fields, SharedValue, classOf, hasNullPrototype } from '../common/plain-data';
+import { type Fields, MAX_NESTING, SharedValue, classOf, hasNullPrototype } from '../common/plain-data';
 import { MemoryBudget, costOf } from './memory-budget';
 
 // This writes the same text as devalue, which reads it. A host writes a patch and each viewer's update for every
@@ -33,6 +33,11 @@ export interface FlattenOptions {
   readonly maxNesting?: number;
 }
 
+/** Stands for a value that is in the list already. */
+export class Placed {
+  place = 0;
+}
+
 /** Builds devalue's flat list, in which each node refers to its parts by their places. */
 class Flattener {
   private readonly nodes: unknown[] = [];
@@ -44,6 +49,8 @@ class Flattener {
   constructor(
     private readonly budget: MemoryBudget,
     private readonly options: FlattenOptions,
+    /** The place of the first node. */
+    private readonly start = 0,
   ) {}
 
   /** Adds a value, and gives its place or the negative number that represents it. `room` is the nesting still allowed. */
@@ -54,16 +61,22 @@ class Flattener {
       return value === 0 ? -6 : value < 0 ? -5 : value > 0 ? -4 : -3;
     const kind = typeof value === 'object' && value !== null ? classOf(value) : undefined;
     if (kind === undefined) {
+      if (value instanceof Placed) return value.place;
       const known = this.#places.get(value);
       if (known !== undefined) return known;
-      this.#places.set(value, this.nodes.length);
+      this.#places.set(value, this.end);
     } else if (room === 0) throw new TypeError('it is nested too deep');
-    const place = this.nodes.push(value) - 1;
+    const place = this.#push(value);
     this.budget.add(costOf(value));
     const node =
       kind === undefined ? this.#leaf(value) : this.#container(value as object, kind, place, room - 1);
-    this.nodes[place] = node;
+    this.nodes[place - this.start] = node;
     return place;
+  }
+
+  /** The place after the last node. */
+  get end(): number {
+    return this.start + this.nodes.length;
   }
 
   text(): string {
@@ -79,9 +92,13 @@ class Flattener {
     return `[${parts.join()}]`;
   }
 
+  #push(node: unknown): number {
+    return this.start + this.nodes.push(node) - 1;
+  }
+
   /** Has devalue write the node for a date or for bytes. */
   #write(value: Date | ArrayBufferLike, place: number): string {
-    this.#written.push(place);
+    this.#written.push(place - this.start);
     return stringify(value).slice(1, -1);
   }
 
@@ -125,7 +142,7 @@ class Flattener {
       const isWhole = array.buffer instanceof ArrayBuffer && array.byteLength === array.buffer.byteLength;
       const bytes = (isWhole ? array : array.slice()).buffer;
       this.budget.add(costOf(bytes));
-      node.push(this.nodes.push(this.#write(bytes, this.nodes.length)) - 1);
+      node.push(this.#push(this.#write(bytes, this.end)));
     }
     return node;
   }
@@ -139,7 +156,7 @@ class Flattener {
     if (bare || Object.hasOwn(object, '__proto__')) {
       if (bare) this.options.onNullPrototype?.();
       const map: unknown[] = ['Map'];
-      const inner = this.nodes.push(map) - 1;
+      const inner = this.#push(map);
       this.budget.add(costOf(object));
       for (const key of keys)
         map.push(this.add(bare && key === '__proto__' ? [key] : key, 1), this.add(object[key], room));
@@ -152,6 +169,12 @@ class Flattener {
   }
 }
 
+function explain(error: unknown): KnockonError {
+  if (error instanceof KnockonError) return error;
+  const code = error instanceof RangeError ? 'too-large' : 'bad-value';
+  return new KnockonError(code, `The data cannot be written as text: ${messageOf(error)}.`, { cause: error });
+}
+
 /** The text of plain data. */
 export function flattenValue(what: string, tree: unknown, options: FlattenOptions = {}): string {
   const flattener = new Flattener(new MemoryBudget(what), options);
@@ -159,10 +182,24 @@ export function flattenValue(what: string, tree: unknown, options: FlattenOption
     const place = flattener.add(tree, options.maxNesting ?? Infinity);
     return place < 0 ? `${place}` : flattener.text();
   } catch (error) {
-    if (error instanceof KnockonError) throw error;
-    const code = error instanceof RangeError ? 'too-large' : 'bad-value';
-    throw new KnockonError(code, `The data cannot be written as text: ${messageOf(error)}.`, {
-      cause: error,
-    });
+    throw explain(error);
+  }
+}
+
+/** A run of nodes from a longer list: their text, the place of each value, and the place after the last node. */
+export interface FlatParts {
+  readonly text: string;
+  readonly places: readonly number[];
+  readonly end: number;
+}
+
+/** Writes values for a list in which they begin at the place `start`, and lie `depth` levels inside the root. */
+export function flattenParts(values: readonly unknown[], start: number, depth: number): FlatParts {
+  const flattener = new Flattener(new MemoryBudget('value'), {}, start);
+  try {
+    const places = values.map((value) => flattener.add(value, MAX_NESTING - depth));
+    return { text: flattener.text().slice(1, -1), places, end: flattener.end };
+  } catch (error) {
+    throw explain(error);
   }
 }

@@ -15,7 +15,7 @@ export class Dependency {
 
   /** It is in `owner` under `key` for as long as it has a dependent. */
   constructor(
-    readonly owner?: Map<unknown, Dependency>,
+    readonly owner?: Dependencies,
     readonly key?: unknown,
   ) {}
 
@@ -46,6 +46,11 @@ export class Dependency {
 
 /** The dependencies of one kind that have a dependent, by entity or by key. */
 export class Dependencies extends Map<unknown, Dependency> {
+  /** `isImmediate` says that they are told of each write as it is made. */
+  constructor(readonly isImmediate = true) {
+    super();
+  }
+
   of(key: unknown): Dependency {
     let dependency = this.get(key);
     if (dependency === undefined) this.set(key, (dependency = new Dependency(this, key)));

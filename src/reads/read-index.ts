@@ -199,7 +199,7 @@ export class ReadIndex implements StoreObserver {
   }
 
   #followKeys(grouping: Grouping, component: Definition): Dependencies {
-    const keys = new Dependencies();
+    const keys = new Dependencies(false);
     grouping.observer = {
       refiled(entity, oldKey, key) {
         // A link that keeps its target may still have changed its place in the order.

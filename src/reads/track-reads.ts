@@ -1,9 +1,11 @@
 import { checkSynchronous, expectThat } from '../common/checks';
+import type { Entity } from '../common/definition';
 import { fail } from '../common/errors';
 import { getOrCreate } from '../common/get-or-create';
 import { expectWorld } from '../common/wrong-world';
 import type { Reader } from '../define/reader';
-import { Dependent } from './dependency';
+import type { Engine } from '../dispatch/engine';
+import { type Cause, type Dependency, Dependent } from './dependency';
 import { RecordingReader, recordingReaderOf } from './recording-reader';
 
 /** Records what functions read, each under a key of your own, and tells you which of them must run again. */
@@ -28,12 +30,20 @@ class KeyRecord<K> extends Dependent {
   constructor(
     readonly key: K,
     private readonly staleKeys: Set<K>,
+    /** If it has one, it passes over what that engine's simulations write. */
+    private readonly engine: Engine | undefined,
   ) {
     super();
   }
 
   onOpaque(): void {
     this.untracked = true;
+  }
+
+  override onWrite(dependency: Dependency, cause: Cause, entity: Entity | undefined): void {
+    // Other kinds of write are found late, so one that a simulation finds may be a real one.
+    if (this.engine?.simulations && dependency.owner?.isImmediate) dependency.written = false;
+    else super.onWrite(dependency, cause, entity);
   }
 
   protected onStale(): void {
@@ -73,7 +83,11 @@ class Tracker<K> implements ReadTracker<K> {
   #used: { readonly key: K; readonly top: number; readonly depth: number }[] = [];
   #stops: (() => void)[] | undefined;
 
-  constructor(source: Reader, reader: RecordingReader) {
+  constructor(
+    source: Reader,
+    reader: RecordingReader,
+    private readonly skipsSimulations = false,
+  ) {
     this.#given = getOrCreate(givenReaders, source, () => withMembersOf(source, reader));
     const { index } = (this.#reader = reader);
     this.#stops = [
@@ -85,8 +99,10 @@ class Tracker<K> implements ReadTracker<K> {
   read<T>(key: K, fn: (reader: Reader) => T): T {
     checkSynchronous(fn, 'The function given to read');
     if (this.#stops === undefined) fail('disposed', 'This tracker has stopped. Call trackReads again.');
-    const { store } = this.#reader.index.engine;
-    const record = this.#records.get(key) ?? new KeyRecord(key, this.#stale);
+    const { engine } = this.#reader.index;
+    const { store } = engine;
+    const record =
+      this.#records.get(key) ?? new KeyRecord(key, this.#stale, this.skipsSimulations ? engine : undefined);
     expectThat(record.run === 0, 'The key of a read inside another', 'a different key', key);
     const { readDirectly } = store;
     const { savepoints } = store.journal;
@@ -158,4 +174,9 @@ export function trackReads<K>(source: Reader): ReadTracker<K> {
   const reader = recordingReaderOf(source);
   expectWorld(reader, 'The source of trackReads', 'a world or a replica', source);
   return new Tracker(source, reader);
+}
+
+/** A tracker that is never used inside a simulation. What one writes is rolled back, so it makes few keys stale. */
+export function trackCommittedReads<K>(world: Reader): ReadTracker<K> {
+  return new Tracker(world, recordingReaderOf(world)!, true);
 }

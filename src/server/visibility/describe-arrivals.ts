@@ -1,8 +1,10 @@
 import { type Entity, encodeValue } from '../../index';
 import type { AliasOrder } from './alias-order';
+import type { VisibleValue } from './audience';
 import { linksFromLast } from './sent-links';
 import { translate } from './sent-view';
-import { type Slot, type VisibleState, type VisibleValue, isLink } from './visible-state';
+import { type Slot, isLink } from './shared-values';
+import type { VisibleState } from './visible-state';
 
 /** An event that a viewer is told of. `at` is its place among the shared events. */
 export interface VisibleEvent extends VisibleValue {
@@ -39,27 +41,25 @@ export function describeArrivals(
 
   const slots = new Set<Slot>();
   for (const entity of arrivals) {
-    for (const slot of visible.entities.get(entity)!.slots) slots.add(slot);
-    for (const index of [visible.referrers, ...visible.links.values()])
-      for (const slot of index.get(entity)) slots.add(slot);
+    for (const slot of visible.slotsOf(entity)) slots.add(slot);
+    visible.addReferrers(entity, slots);
   }
   const links = new Set<Slot>();
   for (const slot of slots) {
-    const { seen, owner, share } = slot;
+    const { seen, entity: owner, share } = slot;
     const { name } = share.definition;
     if (seen === undefined) continue;
     if (isLink(slot)) {
       if (visible.sees(seen.value as Entity)) links.add(slot);
     } else {
-      const value = scan(seen, owner?.entity, owner ? name : `resource ${name}`);
-      if (owner && aliasOrder.has(owner.entity))
-        aliasOrder.describe(owner.entity, `has ${name} ${encodeValue(value)}`);
+      const value = scan(seen, owner, owner ? name : `resource ${name}`);
+      if (owner && aliasOrder.has(owner)) aliasOrder.describe(owner, `has ${name} ${encodeValue(value)}`);
     }
   }
-  for (const [{ share, seen, owner }, place] of placesOf(links, visible)) {
+  for (const [{ share, seen, entity }, place] of placesOf(links, visible)) {
     const [target, label] = [seen!.value as Entity, `${share.definition.name} ${place}`];
-    if (aliasOrder.has(target)) mention(owner!.entity, label, target);
-    else aliasOrder.describe(owner!.entity, `to ${aliasOf(target)} ${label}`);
+    if (aliasOrder.has(target)) mention(entity, label, target);
+    else aliasOrder.describe(entity!, `to ${aliasOf(target)} ${label}`);
   }
   events.forEach((event, index) => {
     scan(event, undefined, `event ${index}`, event.at);
@@ -70,14 +70,14 @@ export function describeArrivals(
 
 /** Each link with its place among those that the viewer sees to its target. It goes through each list at most once. */
 function* placesOf(links: ReadonlySet<Slot>, visible: VisibleState): Generator<[Slot, number]> {
-  for (const [share, sources] of visible.links) {
+  for (const share of new Set(Array.from(links, ({ share }) => share))) {
     const counts = new Map<Entity, number>();
     for (const slot of links) {
       const target = slot.seen!.value as Entity;
       if (slot.share === share) counts.set(target, (counts.get(target) ?? 0) + 1);
     }
     for (const [target, count] of counts) {
-      let [left, place] = [count, sources.get(target).size];
+      let [left, place] = [count, visible.countLinks(share, target)];
       for (const slot of linksFromLast(visible, share, target)) {
         place--;
         if (!links.has(slot)) continue;

@@ -3,8 +3,9 @@ import { getOrCreate } from '../../common/get-or-create';
 import { type Entity, type Relation, lastRelated } from '../../index';
 import type { ViewPatch, WorldView } from '../../protocol/view';
 import type { ShareSpec } from '../game/share';
+import type { Slot } from './shared-values';
 import type { UndoLog } from './undo-log';
-import type { Slot, VisibleState } from './visible-state';
+import type { VisibleState } from './visible-state';
 
 /** A link as a viewer has it, in aliases. */
 interface SentLink {
@@ -18,8 +19,8 @@ interface SentLink {
 export function* linksFromLast(visible: VisibleState, share: ShareSpec, target: Entity): Generator<Slot> {
   const relation = share.definition as Relation;
   const slotOf = (source: Entity): Slot | undefined =>
-    visible.entities.get(source)?.slots.find((slot) => slot.share === share && slot.seen);
-  const last = slotOf(lastRelated(visible.world, target, relation)!);
+    visible.slotsOf(source).find((slot) => slot.share === share && slot.seen);
+  const last = slotOf(lastRelated(visible.world, target, relation) ?? UNSEEN);
   if (last) yield last;
   const sources = visible.world.related(target, relation);
   for (let at = sources.length - 2; at >= 0; at--) {
@@ -38,7 +39,7 @@ export class SentLinks {
 
   constructor(
     private readonly visible: VisibleState,
-    private readonly share: ShareSpec,
+    readonly share: ShareSpec,
   ) {}
 
   /** For each target, its sources in order. */
@@ -59,7 +60,7 @@ export class SentLinks {
     const removed: SentLink[] = [];
     const changed = new Map<Entity, Set<Slot>>();
     for (const slot of slots) {
-      const { entity } = slot.owner!;
+      const entity = slot.entity!;
       const target = slot.seen?.value as Entity | undefined;
       const old = this.#links.get(entity);
       if (target !== undefined && aliasOf(target) !== UNSEEN) {
@@ -92,7 +93,7 @@ export class SentLinks {
     // Last first, back to a source that either must be sent or, like all before it, has not moved.
     const tail: Entity[] = [];
     for (const slot of linksFromLast(this.visible, this.share, target)) {
-      const { entity } = slot.owner!;
+      const entity = slot.entity!;
       const hasMoved = moved.delete(slot);
       tail.push(entity);
       if (moved.size === 0 && (!hasMoved || numberOf(entity) === undefined)) break;

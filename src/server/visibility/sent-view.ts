@@ -1,10 +1,12 @@
-import { mapEntities } from '../../common/entity-shape';
+import { UNSEEN, mapEntities } from '../../common/entity-shape';
 import type { Entity } from '../../index';
-import { type ViewPatch, type WorldView, isSameValue } from '../../protocol/view';
+import { type ViewPatch, type WorldView, emptyView, isSameValue } from '../../protocol/view';
 import type { ShareSpec } from '../game/share';
+import type { VisibleValue } from './audience';
 import { SentLinks } from './sent-links';
-import type { UndoLog } from './undo-log';
-import { type Slot, type VisibleState, type VisibleValue, isLink } from './visible-state';
+import { type Slot, isLink } from './shared-values';
+import { UndoLog } from './undo-log';
+import type { VisibleState } from './visible-state';
 
 type AliasOf = (entity: Entity) => Entity;
 
@@ -18,39 +20,32 @@ export function translate({ share, value }: VisibleValue, aliasOf: AliasOf): unk
 const nameOf = ({ share }: Slot): string => share.definition.name;
 
 /**
- * What one viewer has been sent, in aliases. Its patches are those that `diff` would make of two whole views,
- * in the same order, so they can tell no more than those views do.
+ * Puts a viewer's visible state in aliases. Its patches are those that `diff` would make of two whole views, in the
+ * same order, so they can tell no more than those views do. It keeps no values: a changed slot has its old one.
  */
 export class SentView {
-  /** By alias. */
-  readonly #entities = new Map<Entity, Map<string, unknown>>();
-  readonly #resources = new Map<string, unknown>();
-  readonly #links = new Map<ShareSpec, SentLinks>();
+  readonly #links: SentLinks[];
 
   constructor(
     readonly visible: VisibleState,
     private readonly shares: readonly ShareSpec[],
   ) {
-    for (const share of visible.links.keys()) this.#links.set(share, new SentLinks(visible, share));
+    const relations = shares.filter(({ definition }) => definition.kind === 'relation');
+    this.#links = relations.map((share) => new SentLinks(visible, share));
   }
 
-  whole(): WorldView {
-    const [components, resources] = [false, true].map((isResource) =>
-      this.shares.flatMap(({ definition: { kind, name } }) =>
-        kind !== 'event' && (kind === 'resource') === isResource ? name : [],
-      ),
-    );
-    const inOrder = (values: Map<string, unknown>, names: readonly string[]): Map<string, unknown> =>
-      values.size < 2 ? values : new Map([...values].sort(([a], [b]) => names.indexOf(a) - names.indexOf(b)));
-    return {
-      entities: new Map(
-        [...this.#entities]
-          .sort(([a], [b]) => a - b)
-          .map(([alias, values]) => [alias, inOrder(values, components)]),
-      ),
-      links: new Map(Array.from(this.#links, ([{ definition }, links]) => [definition.name, links.lists()])),
-      resources: inOrder(this.#resources, resources),
-    };
+  /** The view as of the last commit, or with `isPending`, as of the one that is being followed. */
+  whole(aliases: ReadonlyMap<Entity, Entity>, isPending = false): WorldView {
+    const view = emptyView();
+    const aliasOf = (entity: Entity): Entity => aliases.get(entity) ?? UNSEEN;
+    for (const alias of [...aliases.values()].sort((a, b) => a - b)) view.entities.set(alias, new Map());
+    const slots = this.visible.parts.flatMap((part) => [...part.seen(isPending)]);
+    for (const [slot, seen] of slots.sort(([a], [b]) => this.#compare(a, b))) {
+      const values = slot.entity === undefined ? view.resources : view.entities.get(aliasOf(slot.entity));
+      if (!isLink(slot)) values?.set(nameOf(slot), translate(seen, aliasOf));
+    }
+    for (const links of this.#links) view.links.set(links.share.definition.name, links.lists());
+    return view;
   }
 
   /** Takes in what has changed in the visible state. `lost` has the aliases that ended, and `arrived` those that began, in order. */
@@ -61,77 +56,79 @@ export class SentView {
     undo: UndoLog,
   ): ViewPatch {
     const patch: ViewPatch = {};
-    if (this.visible.changedSlots.size + lost.size + arrived.length === 0) return patch;
+    const isNew = new Set(arrived);
+    const aliasBefore: AliasOf = (entity) =>
+      lost.get(entity) ?? (isNew.has(entity) ? UNSEEN : aliasOf(entity));
     const links: Slot[] = [];
-    const components: [alias: Entity, slot: Slot][] = [];
-    const resources: Slot[] = [];
-    for (const slot of this.#affectedSlots([...lost.keys(), ...arrived])) {
-      if (slot.owner === undefined) resources.push(slot);
-      else if (isLink(slot)) links.push(slot);
-      else if (this.#entities.has(aliasOf(slot.owner.entity)))
-        components.push([aliasOf(slot.owner.entity), slot]);
+    /** A resource has the alias `UNSEEN`. */
+    const values: [alias: Entity, slot: Slot, value: unknown][] = [];
+    for (const [slot, before] of this.#affectedSlots([...lost.keys(), ...arrived])) {
+      const { entity, seen, share } = slot;
+      if (isLink(slot)) links.push(slot);
+      const alias = entity === undefined ? UNSEEN : aliasOf(entity);
+      if (isLink(slot) || (entity !== undefined && (alias === UNSEEN || isNew.has(entity)))) continue;
+      const value = seen && translate(seen, aliasOf);
+      if (!(share.entities && seen && before && isSameValue(translate(before, aliasBefore), value)))
+        values.push([alias, slot, value]);
     }
 
-    components.sort(([a, x], [b, y]) => a - b || Number(!y.seen) - Number(!x.seen) || x.order - y.order);
-    for (const [alias, slot] of components) {
-      const values = this.#entities.get(alias)!;
-      const name = nameOf(slot);
-      if (!store(values, slot, aliasOf, undo)) continue;
-      if (slot.seen) (patch.set ??= []).push([alias, name, values.get(name)]);
-      else (patch.remove ??= []).push([alias, name]);
+    // The lists of a patch come in a fixed order too.
+    values.sort(([a, x], [b, y]) => a - b || Number(!y.seen) - Number(!x.seen) || this.#compare(x, y));
+    for (const [alias, slot, value] of values) {
+      if (alias === UNSEEN) continue;
+      if (slot.seen) (patch.set ??= []).push([alias, nameOf(slot), value]);
+      else (patch.remove ??= []).push([alias, nameOf(slot)]);
     }
     for (const entity of arrived) {
-      const values = new Map<string, unknown>();
-      for (const slot of this.visible.entities.get(entity)!.slots)
-        if (!isLink(slot)) store(values, slot, aliasOf, undo);
-      undo.set(this.#entities, aliasOf(entity), values);
-      (patch.spawn ??= []).push([aliasOf(entity), [...values]]);
+      const slots = this.visible.slotsOf(entity).filter((slot) => slot.seen && !isLink(slot));
+      slots.sort((a, b) => this.#compare(a, b));
+      (patch.spawn ??= []).push([
+        aliasOf(entity),
+        slots.map((slot) => [nameOf(slot), translate(slot.seen!, aliasOf)]),
+      ]);
     }
-
     if (links.length > 0) this.#updateLinks(links, aliasOf, patch, undo);
-    for (const alias of [...lost.values()].sort((a, b) => a - b))
-      if (undo.delete(this.#entities, alias)) (patch.despawn ??= []).push(alias);
-
-    resources.sort((a, b) => Number(!a.seen) - Number(!b.seen) || a.order - b.order);
-    for (const slot of resources) {
-      const name = nameOf(slot);
-      if (!store(this.#resources, slot, aliasOf, undo)) continue;
-      if (slot.seen) (patch.setResource ??= []).push([name, this.#resources.get(name)]);
-      else (patch.removeResource ??= []).push(name);
-    }
+    if (lost.size > 0) patch.despawn = [...lost.values()].sort((a, b) => a - b);
+    for (const [alias, slot, value] of values)
+      if (alias === UNSEEN && slot.seen) (patch.setResource ??= []).push([nameOf(slot), value]);
+    for (const [alias, slot] of values)
+      if (alias === UNSEEN && !slot.seen) (patch.removeResource ??= []).push(nameOf(slot));
     return patch;
+  }
+
+  /** Takes in the links of a visible state that is new. */
+  begin(aliasOf: AliasOf): void {
+    const slots = this.visible.parts.flatMap(({ changed }) => [...changed.keys()].filter(isLink));
+    this.#updateLinks(slots, aliasOf, {}, new UndoLog());
+  }
+
+  #compare(a: Slot, b: Slot): number {
+    return this.shares.indexOf(a.share) - this.shares.indexOf(b.share);
   }
 
   #updateLinks(slots: readonly Slot[], aliasOf: AliasOf, patch: ViewPatch, undo: UndoLog): void {
     const changes = [];
-    for (const [share, sent] of this.#links) {
-      const own = slots.filter((slot) => slot.share === share);
+    for (const sent of this.#links) {
+      const own = slots.filter((slot) => slot.share === sent.share);
       if (own.length > 0) changes.push(sent.update(own, aliasOf, undo));
     }
     for (const { remove } of changes) for (const one of remove) (patch.remove ??= []).push(one);
     for (const { link } of changes) for (const one of link) (patch.link ??= []).push(one);
   }
 
-  /** The slots that changed, and those that are sent with the alias of one of these entities. */
-  #affectedSlots(renamed: readonly Entity[]): Set<Slot> {
-    const { changedSlots, entities, referrers, links } = this.visible;
-    if (renamed.length === 0) return changedSlots;
-    const slots = new Set(changedSlots);
+  /** The slots that changed, and those that are sent with the alias of one of these entities, each as it was seen before. */
+  #affectedSlots(renamed: readonly Entity[]): Map<Slot, VisibleValue | undefined> {
+    const { visible } = this;
+    const [common, own] = visible.parts;
+    if (renamed.length === 0 && !own?.changed.size) return common.changed;
+    const slots = new Set<Slot>();
     for (const entity of renamed) {
-      for (const slot of entities.get(entity)?.slots ?? []) if (isLink(slot)) slots.add(slot);
-      for (const index of [referrers, ...links.values()])
-        for (const slot of index.get(entity)) slots.add(slot);
+      for (const slot of visible.slotsOf(entity)) if (isLink(slot)) slots.add(slot);
+      visible.addReferrers(entity, slots);
     }
-    return slots;
+    const affected = new Map<Slot, VisibleValue | undefined>();
+    for (const slot of slots) affected.set(slot, slot.seen);
+    for (const { changed } of visible.parts) for (const [slot, before] of changed) affected.set(slot, before);
+    return affected;
   }
-}
-
-/** Puts a slot's value among those sent, and says whether the viewer must be told. */
-function store(values: Map<string, unknown>, slot: Slot, aliasOf: AliasOf, undo: UndoLog): boolean {
-  const name = nameOf(slot);
-  if (slot.seen === undefined) return undo.delete(values, name);
-  const value = translate(slot.seen, aliasOf);
-  if (values.has(name) && isSameValue(values.get(name), value)) return false;
-  undo.set(values, name, value);
-  return true;
 }

@@ -1,14 +1,17 @@
-import { type AnyEvent, type Definition, type Entity, type World, encodeValue } from '../../index';
+import { getOrCreate } from '../../common/get-or-create';
+import type { AnyEvent, Definition, World } from '../../index';
 import type { OpenCommit } from '../../internal';
 import type { Viewer } from '../../protocol/messages';
 import { hostingOf } from '../game/flows';
 import type { Game } from '../game/game';
 import type { ShareSpec } from '../game/share';
+import { UpdateEncoder } from './encode-updates';
 import { type AboutRecord, ForgottenAbout } from './forgotten-about';
 import { type PendingChanges, pendingChangesOf } from './pending-changes';
 import { type StaleRecord, StaleReferences } from './stale-references';
 import type { PromptRecord } from './viewer-prompts';
 import { type AliasChange, ViewerState } from './viewer-state';
+import { VisibleStates } from './visible-state';
 
 /** What a stored match holds of its views. In a change, each list has only what changed. */
 export interface ViewsRecord {
@@ -38,17 +41,30 @@ export function eventsToFollow({ shares, forgetOn = [] }: Game<never>): Set<AnyE
   return new Set([...(shared as AnyEvent[]), ...forgetOn]);
 }
 
-const shareMaps = new WeakMap<Game<never>, Map<Definition, ShareSpec>>();
+/** What all matches of a game need to know of its shares. */
+interface ShareIndex {
+  readonly byDefinition: ReadonlyMap<Definition, ShareSpec>;
+  /** The names under which no value is redacted or put in aliases. */
+  readonly publicNames: ReadonlySet<string>;
+}
 
-function sharesOf(game: Game<never>): Map<Definition, ShareSpec> {
-  if (!shareMaps.has(game))
-    shareMaps.set(game, new Map(game.shares.map((share) => [share.definition, share])));
-  return shareMaps.get(game)!;
+const indexes = new WeakMap<Game<never>, ShareIndex>();
+
+function indexOf(game: Game<never>): ShareIndex {
+  return getOrCreate(indexes, game, () => {
+    const shares = game.shares as readonly ShareSpec[];
+    const publicNames = new Set(shares.map(({ definition }) => definition.name));
+    for (const { definition, redact, entities } of shares)
+      if (redact || entities) publicNames.delete(definition.name);
+    return { byDefinition: new Map(shares.map((share) => [share.definition, share])), publicNames };
+  });
 }
 
 /** What each player, and all spectators together, know of a match. It keeps up whether or not anyone is connected. */
 export class Views {
   #viewers: ReadonlyMap<Viewer, ViewerState>;
+  /** There is none once an update has failed, since it may have taken in part of that commit. */
+  #visible: VisibleStates | undefined;
   readonly #stale: StaleReferences;
   readonly #about: ForgottenAbout;
 
@@ -78,8 +94,7 @@ export class Views {
       world,
       records.flatMap(({ about = [] }) => about),
     );
-    const changes = pendingChangesOf([], sharesOf(game), []);
-    for (const state of this.#viewers.values()) state.refresh(world, changes, this.#stale, this.#about);
+    this.update({ timeline: [] });
   }
 
   /** There is none for a name with no seat. */
@@ -91,20 +106,19 @@ export class Views {
    * Follows a commit that is not yet final. If this throws, the views are as they were, and the commit must be rolled
    * back. A player who joins or leaves gets no update, and the match then needs a snapshot.
    */
-  update({ timeline }: OpenCommit, seatChange?: SeatChange): ViewChanges {
-    const changes = pendingChangesOf(timeline, sharesOf(this.game), this.game.forgetOn ?? []);
-    const viewers = new Map(this.#viewers);
-    // The game's shares are not asked about a player whom its rules have just removed.
-    if (seatChange && 'leaves' in seatChange) viewers.delete(seatChange.leaves);
+  update({ timeline }: Pick<OpenCommit, 'timeline'>, seatChange?: SeatChange): ViewChanges {
+    const changes = pendingChangesOf(timeline, indexOf(this.game).byDefinition, this.game.forgetOn ?? []);
     try {
-      const result = this.#follow(changes, viewers);
-      if (seatChange && 'joins' in seatChange) this.#add(viewers, seatChange, changes);
-      if (seatChange && 'leaves' in seatChange) this.#viewers.get(seatChange.leaves)?.lookAgain();
-      if (seatChange) this.#viewers = viewers;
+      if (seatChange) this.#changeSeats(seatChange, changes);
+      const result = this.#follow(
+        changes,
+        seatChange && 'joins' in seatChange ? seatChange.joins : undefined,
+      );
+      this.#visible!.clearChanges();
       return result;
     } catch (error) {
       changes.undo.undo();
-      for (const state of this.#viewers.values()) state.lookAgain();
+      this.#dropVisible();
       throw error;
     }
   }
@@ -123,53 +137,70 @@ export class Views {
     };
   }
 
-  #follow(changes: PendingChanges, viewers: ReadonlyMap<Viewer, ViewerState>): ViewChanges {
-    const { world, game } = this;
-    const stale = this.#updateStale(changes, viewers);
+  #follow(changes: PendingChanges, newcomer: string | undefined): ViewChanges {
+    const { game } = this;
+    const viewers = [...this.#viewers.keys()].filter((viewer) => viewer !== newcomer);
+    let early: VisibleStates | undefined;
+    const stale = this.#stale.update(changes, {
+      before: (entity) => viewers.some((viewer) => this.get(viewer)!.aliases.has(entity)),
+      after: (entity) => viewers.some((viewer) => (early ??= this.#look(changes)).of(viewer).sees(entity)),
+    });
     const about = this.#about.update(changes);
+    const visible = this.#look(changes);
+    const encoder = new UpdateEncoder(indexOf(game).publicNames);
     const aliases: ViewsRecord['aliases'][number][] = [];
     const prompts: PromptRecord[] = [];
     const updates = new Map<Viewer, string>();
     const events: ViewChanges['events'][number][] = [];
-    for (const [viewer, state] of viewers) {
-      const {
-        update,
-        changes: renamed,
-        promptRecord,
-      } = state.refresh(world, changes, this.#stale, this.#about);
-      if (renamed.length > 0) aliases.push([viewer, state.lastAlias, renamed]);
-      if (promptRecord) prompts.push(promptRecord);
-      if (update) updates.set(viewer, encodeValue(update));
+    for (const viewer of viewers) {
+      const state = this.get(viewer)!;
+      const { update, ...changed } = state.refresh(visible.of(viewer), changes, this.#about);
+      if (changed.aliases.length > 0) aliases.push([viewer, state.lastAlias, changed.aliases]);
+      if (changed.prompts) prompts.push(changed.prompts);
+      if (update) updates.set(viewer, encoder.encode(update));
       if (game.history && update?.events.length)
-        events.push([viewer, update.events.slice(-game.history).map(encodeValue)]);
+        events.push([viewer, encoder.encodeEvents(update.events.slice(-game.history))]);
     }
+    // A new player learns nothing of the commit that seats them, only of the state after it.
+    if (newcomer !== undefined)
+      this.get(newcomer)!.refresh(
+        visible.of(newcomer),
+        { ...changes, events: [], forgotten: new Map() },
+        this.#about,
+      );
     return { record: { aliases, stale, prompts, about }, updates, events };
   }
 
-  #updateStale(changes: PendingChanges, viewers: ReadonlyMap<Viewer, ViewerState>): StaleRecord[] {
-    let visible: { sees(entity: Entity): boolean }[] | undefined;
-    return this.#stale.update(changes, {
-      before: (entity) => [...viewers.values()].some(({ aliases }) => aliases.has(entity)),
-      after: (entity) => {
-        visible ??= Array.from(viewers.values(), (state) => state.look(this.world, changes, this.#stale));
-        return visible.some((one) => one.sees(entity));
-      },
-    });
+  /** Finds what each viewer may see now. It uses up the changed values, so it may be called again when there are more. */
+  #look({ values }: PendingChanges): VisibleStates {
+    this.#visible?.update(values.splice(0));
+    while (this.#visible === undefined || this.#visible.isInvalid) {
+      this.#dropVisible();
+      this.#visible = new VisibleStates(this.game, this.world, this.#viewers.keys(), this.#stale);
+      this.#visible.updateAll();
+    }
+    return this.#visible;
   }
 
-  #add(
-    viewers: Map<Viewer, ViewerState>,
-    { joins, lastAlias, lastPrompt }: Extract<SeatChange, { joins: string }>,
-    { undo }: PendingChanges,
-  ): void {
-    const state = new ViewerState(this.game, joins);
-    state.lastAlias = lastAlias;
-    state.prompts?.restore([joins, lastPrompt, [], []]);
-    undo.add(() => state.lookAgain());
-    state.refresh(this.world, pendingChangesOf([], sharesOf(this.game), []), this.#stale, this.#about);
-    // The spectators stay last, as they are when the match is opened again.
-    const spectators = viewers.get(null)!;
-    viewers.delete(null);
-    viewers.set(joins, state).set(null, spectators);
+  #dropVisible(): void {
+    this.#visible?.stop();
+    this.#visible = undefined;
+  }
+
+  /** The game's shares are not asked about a player whom its rules have just removed. */
+  #changeSeats(change: SeatChange, { undo }: PendingChanges): void {
+    const before = this.#viewers;
+    undo.add(() => (this.#viewers = before));
+    const players = [...before].filter(
+      ([viewer]) => viewer !== null && !('leaves' in change && viewer === change.leaves),
+    );
+    if ('joins' in change) {
+      const state = new ViewerState(this.game, change.joins);
+      state.lastAlias = change.lastAlias;
+      state.prompts?.restore([change.joins, change.lastPrompt, [], []]);
+      players.push([change.joins, state]);
+    }
+    this.#viewers = new Map([...players, [null, before.get(null)!]]);
+    this.#dropVisible();
   }
 }

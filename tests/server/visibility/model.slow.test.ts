@@ -44,6 +44,8 @@ const tests = {
   query: ({ world }) => world.query(Lit).size !== 1,
   index: ({ viewer, world }) => world.get(world.find(ByKey, 0) ?? 0, Holder) !== viewer,
   focus: ({ entity, world }) => !world.hasResource(Focus) || world.resource(Focus) !== entity,
+  // It reads `viewer` only for some cards, so the host first takes its answers to be the same for all.
+  late: (sighting) => !sighting.world.has(sighting.entity, Lit) || sighting.viewer === 'ann',
   frame: ({ world }) => world.frame % 3 > 0,
 };
 

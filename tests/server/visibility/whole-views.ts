@@ -21,7 +21,7 @@ import {
 import type { PendingChanges } from '../../../src/server/visibility/pending-changes';
 import type { StaleReferences } from '../../../src/server/visibility/stale-references';
 import type { AliasChange } from '../../../src/server/visibility/viewer-state';
-import { type VisibleValue, visibleValueOf } from '../../../src/server/visibility/visible-state';
+import { type VisibleValue, oneViewer, visibleValueOf } from '../../../src/server/visibility/audience';
 
 /** What a viewer may see, by the world's own ids. The order of its entities and targets is a secret. */
 interface VisibleState {
@@ -65,7 +65,8 @@ function visibleStateOf(
     if (kind === 'resource') {
       const resource = share.definition as AnyResource;
       const seen =
-        world.hasResource(resource) && visibleValueOf(share, world, viewer, world.resource(resource));
+        world.hasResource(resource) &&
+        visibleValueOf(share, oneViewer(viewer), world, world.resource(resource));
       if (seen) visible.resources.push({ share, value: stale.hideStale(share, undefined, seen.value) });
       continue;
     }
@@ -73,7 +74,8 @@ function visibleStateOf(
     const sources = kind === 'relation' ? new Set<Entity>() : undefined;
     for (const entity of world.query(component).entities()) {
       const seen =
-        !isHidden(entity) && visibleValueOf(share, world, viewer, world.get(entity, component), entity);
+        !isHidden(entity) &&
+        visibleValueOf(share, oneViewer(viewer), world, world.get(entity, component), entity);
       if (!seen) continue;
       const value = stale.hideStale(share, entity, seen.value);
       if (sources) {
@@ -159,17 +161,12 @@ export class WholeViewerState {
     this.lastAlias = Math.max(this.lastAlias, alias);
   }
 
-  look(world: Reader, _: PendingChanges, stale: StaleReferences): { sees(entity: Entity): boolean } {
-    const { entities } = visibleStateOf(this.game, world, this.viewer, stale);
-    return { sees: (entity) => entities.has(entity) };
-  }
-
   refresh(
-    world: Reader,
+    { world, parts },
     { events, forgotten }: PendingChanges,
-    stale: StaleReferences,
-  ): { update?: Update; changes: AliasChange[] } {
-    const visible = visibleStateOf(this.game, world, this.viewer, stale);
+  ): { update?: Update; aliases: AliasChange[] } {
+    // Of the host's own visible state, it takes only the world and the stale references.
+    const visible = visibleStateOf(this.game, world, this.viewer, parts[0].stale);
     const lost = new Map<Entity, Entity>();
     for (const [entity, alias] of this.aliases)
       if (!visible.entities.has(entity) || forgotten.has(entity)) lost.set(entity, alias);
@@ -185,7 +182,7 @@ export class WholeViewerState {
     const visibleEvents = events.flatMap(
       ({ share, payload, entity, staleTarget, hideStale }, at): VisibleEvent[] => {
         if (staleTarget || (entity !== undefined && aliasOf(entity, at) === UNSEEN)) return [];
-        const seen = visibleValueOf(share, world, this.viewer, payload, entity);
+        const seen = visibleValueOf(share, oneViewer(this.viewer), world, payload, entity);
         return seen ? [{ share, value: hideStale ? hideStale(seen.value) : seen.value, entity, at }] : [];
       },
     );
@@ -208,7 +205,7 @@ export class WholeViewerState {
     const update = { patch, events: seenEvents };
     return {
       update: visibleEvents.length + Object.keys(patch).length > 0 ? update : undefined,
-      changes: [...new Set([...lost.keys(), ...newlyVisible])]
+      aliases: [...new Set([...lost.keys(), ...newlyVisible])]
         .map((entity): AliasChange => [entity, aliasOf(entity)])
         .sort((a, b) => a[1] - b[1]),
     };

@@ -1,0 +1,74 @@
+import { encodeValue } from '../../index';
+import { type FlatParts, Placed, flattenParts } from '../../internal';
+import type { EventMessage, Update } from '../../protocol/messages';
+import { isSameValue } from '../../protocol/view';
+
+/** A value lies within at most this many levels of an update. */
+const VALUE_DEPTH = 6;
+
+const sameItems = (a: readonly unknown[], b: readonly unknown[]): boolean =>
+  a.length === b.length && a.every((item, at) => item === b[at]);
+
+/** Writes the updates of one commit for `decodeValue`. What one viewer gets like the one before is written once. */
+export class UpdateEncoder {
+  #values: readonly unknown[] = [];
+  #flatValues: FlatParts = { text: '', places: [], end: 1 };
+  #events: readonly EventMessage[] = [];
+  #eventTexts: readonly string[] = [];
+
+  /** The values of these shares are sent as they are, so viewers who get one get the very same object. */
+  constructor(private readonly publicNames: ReadonlySet<string>) {}
+
+  encode(update: Update): string {
+    try {
+      return this.#encode(update);
+    } catch (error) {
+      // Its error gives the path to what is not plain data.
+      encodeValue(update);
+      throw error;
+    }
+  }
+
+  /**
+   * Encoded text is a list whose items refer to each other by place. The public values come right after the root, so
+   * they have the same places for every viewer who gets them. The text depends on nothing but this update.
+   */
+  #encode({ patch, events, prompts }: Update): string {
+    const values: unknown[] = [];
+    const placed: Placed[] = [];
+    const take = (name: string, value: unknown): unknown => {
+      if (typeof value !== 'object' || value === null || !this.publicNames.has(name)) return value;
+      values.push(value);
+      return placed[placed.push(new Placed()) - 1];
+    };
+    const own = { ...patch };
+    if (patch.set) own.set = patch.set.map(([alias, name, value]) => [alias, name, take(name, value)]);
+    if (patch.spawn)
+      own.spawn = patch.spawn.map(([alias, list]) => [
+        alias,
+        list.map(([name, value]) => [name, take(name, value)]),
+      ]);
+    if (patch.setResource)
+      own.setResource = patch.setResource.map(([name, value]) => [name, take(name, value)]);
+    const ownEvents = events.map(([name, payload, alias]) => [name, take(name, payload), alias]);
+
+    if (!sameItems(values, this.#values))
+      [this.#values, this.#flatValues] = [values, flattenParts(values, 1, VALUE_DEPTH)];
+    const common = this.#flatValues;
+    placed.forEach((one, at) => (one.place = common.places[at]));
+    const { text, places } = flattenParts([own, ownEvents, prompts], common.end, 1);
+    const root = `{"patch":${places[0]},"events":${places[1]}${prompts === undefined ? '' : `,"prompts":${places[2]}`}}`;
+    return `[${root},${common.text}${common.text && ','}${text}]`;
+  }
+
+  /** Each event by itself, for a viewer's history. */
+  encodeEvents(events: readonly EventMessage[]): readonly string[] {
+    const isSame = (a: EventMessage, b?: EventMessage): boolean =>
+      a[0] === b?.[0] && a[2] === b[2] && isSameValue(a[1], b[1]);
+    this.#eventTexts = events.map((event, at) =>
+      isSame(event, this.#events[at]) ? this.#eventTexts[at] : encodeValue(event),
+    );
+    this.#events = events;
+    return this.#eventTexts;
+  }
+}

@@ -1,0 +1,162 @@
+import { UNSEEN, mapEntities } from '../../common/entity-shape';
+import { getOrCreate } from '../../common/get-or-create';
+import type { AnyComponent, AnyResource, Entity, ReadTracker, Reader } from '../../index';
+import { trackCommittedReads } from '../../internal';
+import { isSameValue } from '../../protocol/view';
+import type { ShareSpec } from '../game/share';
+import { type Audience, type VisibleValue, visibleValueOf } from './audience';
+import type { HiddenEntities } from './hidden-entities';
+import { MultiMap } from './multi-map';
+import type { ChangedValue } from './pending-changes';
+import type { StaleReferences } from './stale-references';
+
+/** One shared resource, or one shared component on one entity. */
+export interface Slot {
+  readonly share: ShareSpec;
+  readonly entity: Entity | undefined;
+  /** What `to` and `redact` last gave. `null` means that it may not be seen, and `undefined` that they must run. */
+  answer: VisibleValue | null | undefined;
+  /** The answer without its stale references. A link that is here still shows only if its target does. */
+  seen: VisibleValue | undefined;
+  /** The entities in that value. */
+  targets: readonly Entity[];
+}
+
+const NONE: readonly never[] = [];
+
+export const isLink = ({ share }: Slot): boolean => share.definition.kind === 'relation';
+
+/**
+ * What an audience may see of some shares, by the world's own ids. It looks again only at what was written, and at
+ * what `to`, `redact` and `hides` may now answer differently. The order of all its maps and sets is a secret.
+ */
+export class SharedValues {
+  /** For each share, the slots that refer to each entity, as a link or in a value. */
+  readonly referrers = new Map<ShareSpec, MultiMap<Entity, Slot>>();
+  /** The slots that are seen otherwise than at the last `clearChanges`, each with how it was seen then. */
+  readonly changed = new Map<Slot, VisibleValue | undefined>();
+  /** The entities that the last `update` may have brought into sight, or taken out of it. */
+  doubtful: Entity[] = [];
+  /** Resources have no entity. A list is replaced as it grows, so that it has no spare room. */
+  readonly #slots = new Map<Entity | undefined, readonly Slot[]>();
+  #tracker: ReadTracker<Slot> | undefined;
+
+  constructor(
+    private readonly world: Reader,
+    readonly shares: readonly ShareSpec[],
+    private readonly audience: Audience,
+    private readonly hidden: HiddenEntities | undefined,
+    private readonly stale: StaleReferences,
+  ) {}
+
+  slotsOf(entity: Entity | undefined): readonly Slot[] {
+    return this.#slots.get(entity) ?? NONE;
+  }
+
+  /** All that was seen at the last `clearChanges`, or with `isPending`, now. */
+  *seen(isPending: boolean): Generator<[Slot, VisibleValue]> {
+    for (const slots of this.#slots.values())
+      for (const slot of slots)
+        if (slot.seen && (isPending || !this.changed.has(slot))) yield [slot, slot.seen];
+    if (!isPending) for (const [slot, before] of this.changed) if (before) yield [slot, before];
+  }
+
+  /** Catches up with the world, in which these values have changed. It passes over those of other shares. */
+  update(values: readonly ChangedValue[]): void {
+    const slots = new Set<Slot>();
+    for (const { share, entity, written } of values) {
+      if (!this.shares.includes(share)) continue;
+      const slot = this.#slotOf(share, entity);
+      if (written) slot.answer = undefined;
+      slots.add(slot);
+    }
+    for (const slot of this.#tracker?.takeStale() ?? NONE) {
+      slot.answer = undefined;
+      slots.add(slot);
+    }
+    for (const entity of this.hidden?.changed ?? NONE)
+      for (const slot of this.slotsOf(entity)) slots.add(slot);
+    if (this.doubtful.length > 0) this.doubtful = [];
+    for (const slot of slots) this.#look(slot);
+  }
+
+  clearChanges(): void {
+    if (this.changed.size > 0) this.changed.clear();
+    if (this.doubtful.length > 0) this.doubtful = [];
+  }
+
+  stop(): void {
+    this.#tracker?.stop();
+  }
+
+  #slotOf(share: ShareSpec, entity: Entity | undefined): Slot {
+    const slots = this.slotsOf(entity);
+    for (const slot of slots) if (slot.share === share) return slot;
+    const slot: Slot = { share, entity, answer: undefined, seen: undefined, targets: NONE };
+    this.#slots.set(entity, slots.concat(slot));
+    if (entity !== undefined) this.hidden?.retain(entity);
+    return slot;
+  }
+
+  #look(slot: Slot): void {
+    const { share, entity, seen: before } = slot;
+    const exists =
+      entity === undefined
+        ? this.world.hasResource(share.definition as AnyResource)
+        : this.world.has(entity, share.definition as AnyComponent);
+    let seen: VisibleValue | undefined;
+    if (exists && !(entity !== undefined && this.hidden?.has(entity))) {
+      if (slot.answer === undefined) slot.answer = this.#ask(slot) ?? null;
+      seen = slot.answer ? this.#withoutStale(slot, slot.answer) : undefined;
+    } else {
+      slot.answer = undefined;
+      this.#tracker?.forget(slot);
+      if (!exists) this.#drop(slot);
+    }
+    if (seen === before) return;
+    slot.seen = seen;
+    this.#index(slot);
+    const first = this.changed.has(slot) ? this.changed.get(slot) : before;
+    // A link that is written again may have another place in its list.
+    const isSame = !isLink(slot) && (first && seen ? isSameValue(first.value, seen.value) : first === seen);
+    if (isSame) this.changed.delete(slot);
+    else this.changed.set(slot, first);
+    if (entity !== undefined && (!before || !seen || isLink(slot))) this.doubtful.push(entity);
+  }
+
+  #ask(slot: Slot): VisibleValue | undefined {
+    const { share, entity } = slot;
+    const value =
+      entity === undefined
+        ? this.world.resource(share.definition as AnyResource)
+        : this.world.get(entity, share.definition as AnyComponent);
+    if (share.to === undefined && share.redact === undefined) return { share, value };
+    this.#tracker ??= trackCommittedReads(this.world);
+    return this.#tracker.read(slot, (world) => visibleValueOf(share, this.audience, world, value, entity));
+  }
+
+  #withoutStale(slot: Slot, answer: VisibleValue): VisibleValue | undefined {
+    const value = this.stale.hideStale(slot.share, slot.entity, answer.value);
+    if (value === UNSEEN && isLink(slot)) return undefined;
+    return Object.is(value, answer.value) ? answer : { share: slot.share, value };
+  }
+
+  #drop(slot: Slot): void {
+    const { entity } = slot;
+    const others = this.slotsOf(entity).filter((other) => other !== slot);
+    if (others.length > 0) this.#slots.set(entity, others.slice());
+    else this.#slots.delete(entity);
+    if (entity !== undefined) this.hidden?.release(entity);
+  }
+
+  #index(slot: Slot): void {
+    const { share, seen } = slot;
+    const shape = isLink(slot) || share.entities;
+    if (shape === undefined) return;
+    const targets: Entity[] = [];
+    mapEntities(seen?.value, shape, (place) => typeof place === 'number' && targets.push(place as Entity));
+    getOrCreate(this.referrers, share, () => new MultiMap()).move(slot, slot.targets, targets);
+    // The copy has no spare room, which adds up over many matches.
+    slot.targets = targets.length > 0 ? targets.slice() : NONE;
+  }
+}
