@@ -1,7 +1,7 @@
 import { AppendList } from '../common/append-list';
 import { type Definition, isDefinition, keyOf } from '../common/definition';
 import { getOrCreate } from '../common/get-or-create';
-import { type Fields, MAX_NESTING, isLeaf } from '../common/plain-data';
+import { type Fields, MAX_NESTING, SharedValue, isLeaf } from '../common/plain-data';
 import { type Resolve, malformed, parseJson, revive } from './encoding';
 import { flattenValue } from './flatten';
 import { COST, MemoryBudget } from './memory-budget';
@@ -46,6 +46,7 @@ export function logsIn(
   found = new Map<AppendList, Path>(),
 ): Map<AppendList, Path> {
   if (value instanceof AppendList) return found.set(value, [...path]);
+  if (value instanceof SharedValue) value = value.toJSON();
   if (!Array.isArray(value) && !isPlainObject(value)) return found;
   for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
     const part = (value as Fields)[key];
@@ -69,7 +70,6 @@ export class ValueWriter {
   #previous: unknown;
   #logs: Map<AppendList, Path> | undefined;
   #paths: Path[] = [];
-  readonly #continued = new Set<AppendList>();
 
   /** Writes only what differs from the value that was there before, where that is like it. */
   writeOver(value: unknown, previous: unknown): unknown {
@@ -84,10 +84,11 @@ export class ValueWriter {
 
   /** It gives `SAME` only if it is given a `previous`. */
   write(value: unknown, previous: unknown = NOTHING): unknown {
+    if (Object.is(value, previous)) return SAME;
     if (Array.isArray(value)) return this.#array(value, previous);
     if (isPlainObject(value) && !Object.hasOwn(value, '__proto__')) return this.#object(value, previous);
     if (value instanceof AppendList) return this.#log(value, previous);
-    if (Object.is(value, previous)) return SAME;
+    if (value instanceof SharedValue) return this.#array(value.toJSON(), previous);
     if (typeof value === 'string') this.#budget.add(value.length * 2 * COST.character);
     if (typeof value === 'string' || typeof value === 'boolean') return value;
     if (typeof value === 'number' && Number.isFinite(value) && !Object.is(value, -0)) return value;
@@ -114,14 +115,19 @@ export class ValueWriter {
     return list;
   }
 
-  #array(items: readonly unknown[], previous: unknown): unknown {
+  #array(items: readonly unknown[], before: unknown): unknown {
+    const previous = before instanceof SharedValue ? before.toJSON() : before;
     if (!Array.isArray(previous)) return this.#whole(ARRAY, items);
-    const edit: unknown[] = [ITEMS, items.length];
-    for (let at = 0; at < items.length; at++) {
-      const item = at < previous.length ? this.#part(items[at], previous[at]) : this.write(items[at]);
+    // If items came or went in the middle, those after them are kept as they are.
+    const most = items.length === previous.length ? 0 : Math.min(items.length, previous.length);
+    let kept = 0;
+    while (kept < most && Object.is(items.at(-1 - kept), previous.at(-1 - kept))) kept++;
+    const edit: unknown[] = [ITEMS, items.length - kept, kept];
+    for (let at = 0; at < items.length - kept; at++) {
+      const item = at < previous.length - kept ? this.#part(items[at], previous[at]) : this.write(items[at]);
       if (item !== SAME) edit.push(at, item);
     }
-    if (edit.length === 2 && items.length === previous.length) return SAME;
+    if (edit.length === 3 && items.length === previous.length) return SAME;
     this.#budget.add(edit.length * COST.item);
     return edit.length > items.length && items.every(isLeaf) ? this.#whole(ARRAY, items) : edit;
   }
@@ -146,13 +152,9 @@ export class ValueWriter {
     return this.shapes.push(keys);
   }
 
-  /** The reader appends in place, so no old log is continued twice. */
   #log(log: AppendList, previous: unknown): unknown {
-    const after = (old: unknown): unknown[] | undefined => {
-      const items = old instanceof AppendList && !this.#continued.has(old) ? log.itemsAfter(old) : undefined;
-      if (items) this.#continued.add(old as AppendList);
-      return items?.map((item) => this.write(item));
-    };
+    const after = (old: unknown): unknown[] | undefined =>
+      old instanceof AppendList ? log.itemsAfter(old)?.map((item) => this.write(item)) : undefined;
     const items = after(previous);
     if (items) return items.length === 0 ? SAME : [APPENDED, 0, ...items];
     for (const [old, path] of log.length < SHORT_LOG ? [] : (this.#logs ??= logsIn(this.#previous))) {
@@ -184,12 +186,15 @@ export class ValueReader {
     if (!Array.isArray(node) || node[0] !== EDIT) return this.read(node);
     const [, edit, ...paths] = node as [number, unknown, ...Path[]];
     return new Edit((previous) => {
-      // The logs are found first, since the edit may write over the places that they were in.
+      // The logs are copied first, since the edit may write over the places that they were in.
       const follow = (part: unknown, key: string | number): unknown =>
         typeof part === 'object' && part !== null && Object.hasOwn(part, key)
           ? (part as Fields)[key]
           : refuse();
-      const logs = paths.map((path) => (Array.isArray(path) ? path.reduce(follow, previous) : refuse()));
+      const logs = paths.map((path) => {
+        const log = Array.isArray(path) && path.reduce(follow, previous);
+        return Array.isArray(log) ? log.slice() : refuse();
+      });
       return node.length === 1 ? previous : this.read(edit, previous, logs);
     });
   }
@@ -215,16 +220,21 @@ export class ValueReader {
           previous[key] = Object.hasOwn(previous, key) ? part(node[at + 1], previous[key]) : refuse();
         }
         return previous;
-      case ITEMS:
-        if (!Array.isArray(previous)) refuse();
-        if (first < previous.length) previous.length = first;
+      case ITEMS: {
+        const count = node[2] as number;
+        if (!Array.isArray(previous) || !(count >= 0 && count <= previous.length)) refuse();
+        const kept = previous.splice(previous.length - count);
+        previous.splice(first);
         // Each new item must be given, which bounds what a patch can make us allocate.
-        for (let at = 2; at < node.length; at += 2) {
+        for (let at = 3; at < node.length; at += 2) {
           const index = node[at] as number;
           if (!Number.isInteger(index) || index < 0 || index > previous.length) refuse();
           previous[index] = part(node[at + 1], previous[index]);
         }
-        return previous.length === first ? previous : refuse();
+        if (previous.length !== first) refuse();
+        for (const item of kept) previous.push(item);
+        return previous;
+      }
       case APPENDED: {
         const log = first === 0 ? previous : logs[first - 1];
         if (!Array.isArray(log)) refuse();
