@@ -16,14 +16,13 @@ const STEP = 500;
 const MATCHES = ['a', 'b'];
 
 const roles = fc.array(fc.subarray(['bots', 'onEnd', 'wake']), { minLength: 2, maxLength: 3 });
-const deeds = 'note note timer timer timer bot bot bot reject throw breakShare end endLater'.split(' ');
+const deeds =
+  'note note note timer timer timer timer bot bot bot bot reject throw breakShare end endLater'.split(' ');
 const faults = [
   ...['slowWrite', 'slowReply', 'lostWrite', 'lostReply', 'lateWrite', 'crashInWrite'],
   ...['failedRead', 'failedBot', 'failedOnEnd', 'crash'],
 ];
-const kinds = 'command command command send send send join join leave move seat restart fault fault'.split(
-  ' ',
-);
+const kinds = 'command command command send send send join join leave move seat restart'.split(' ');
 const steps = fc.array(
   fc.record({
     kind: fc.constantFrom(...kinds),
@@ -32,13 +31,13 @@ const steps = fc.array(
     process: fc.nat(5),
     deed: fc.constantFrom(...deeds),
     seconds: fc.constantFrom(0, 1, 8, 40),
-    fault: fc.constantFrom(...faults),
+    fault: fc.oneof({ arbitrary: fc.constant(null), weight: 3 }, fc.constantFrom(...faults)),
     wait: fc.constantFrom(0, 0, 0, 0, 500, 500, 2000, 20_000),
   }),
   { minLength: 10, maxLength: 40 },
 );
 
-async function simulate(roles, hasPresence, steps) {
+async function simulate(roles, hasPresence, hasFaults, steps) {
   const game = ledgerGame(hasPresence);
   const cluster = new Cluster(game, roles);
   const { clock, processes } = cluster;
@@ -118,10 +117,6 @@ async function simulate(roles, hasPresence, steps) {
         toCaller,
       ),
     restart: ({ process }) => cluster.restart(process % processes.length, false),
-    fault({ process, fault }) {
-      if (fault === 'crash') cluster.restart(process % processes.length, true);
-      else processes[process % processes.length].faults.push(fault);
-    },
   };
 
   const seats = { players: ['ann', 'bob', 'bot'], bots: cluster.has('bots') ? { bot: 'easy' } : {} };
@@ -129,6 +124,11 @@ async function simulate(roles, hasPresence, steps) {
   await pass(STEP);
   await created;
   for (const [at, step] of steps.entries()) {
+    // A fault goes to the process that is about to be used.
+    const target =
+      step.kind === 'send' ? step.process % processes.length : processes.indexOf(homeOf(step.id));
+    if (hasFaults && step.fault === 'crash') cluster.restart(target, true);
+    else if (hasFaults && step.fault) processes[target].faults.push(step.fault);
     void act[step.kind](step, `${step.deed} ${at}`);
     await pass(step.wait);
   }
@@ -179,7 +179,8 @@ async function simulate(roles, hasPresence, steps) {
 
 property(
   'hosts on one store lose nothing, double nothing, serve all that is due in time and report every error',
-  [roles, fc.boolean(), steps],
+  // With no faults, no lateness is excused.
+  [roles, fc.boolean(), fc.constantFrom(true, true, false), steps],
   async (...input) => {
     vi.useFakeTimers();
     // Hosts that collide wait for a random time, which must be the same when a run is repeated.

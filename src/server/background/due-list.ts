@@ -23,7 +23,7 @@ export interface Work {
   /** How many more matches may be opened. */
   room(): number;
   /** Resolves once the match has had its turn. */
-  open(id: string, listed: number): Promise<void>;
+  open(id: string, listed: number): Promise<unknown>;
 }
 
 /** Works through one of the store's lists of due matches. Each list has its own, so that none waits for another. */

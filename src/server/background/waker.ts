@@ -20,7 +20,7 @@ function workOf(context: HostContext, runners: Runners, wakes: boolean): Work[] 
   const plain = {
     timeOf: (listed: number) => listed,
     room: () => Infinity,
-    open: async (id: string) => runners.open(id)?.wake(false),
+    open: (id: string) => runners.wake(id),
   };
   const work: Work[] = [];
   if (onEnd) {
@@ -31,7 +31,7 @@ function workOf(context: HostContext, runners: Runners, wakes: boolean): Work[] 
       timeOf: (listed, isStart) =>
         isStart && listed <= (lastOldLease ??= clock.now() + LEASE + 1) ? -Infinity : listed,
       room: () => MAX_END_CALLS - endCalls.size,
-      open: async (id, listed) => runners.open(id)?.wake(listed > clock.now()),
+      open: (id, listed) => runners.wake(id, listed > clock.now()),
     });
   } else if (wakes && tracksPresence && worlds.game.result)
     work.push({ ...plain, reason: 'end', timeOf: leaseEndOf });
@@ -47,9 +47,8 @@ function workOf(context: HostContext, runners: Runners, wakes: boolean): Work[] 
         return MAX_BOT_MATCHES - opened.size;
       },
       async open(id) {
-        const runner = runners.open(id);
-        await runner?.wake(false);
-        if (runner?.isClosed === false) opened.set(runner, clock.now());
+        const runner = await runners.wake(id);
+        if (runner) opened.set(runner, clock.now());
       },
     });
   }

@@ -178,7 +178,7 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
       if (!(await track(id, store.replace(id, 0, writeRecord(match.snapshot()), summary))))
         throw new KnockonError('server/match-exists', `There is already a match "${id}". Use another id.`);
       const reason = summary.due?.reason;
-      if (reason === 'bot' || (reason === 'end' && context.onEnd)) void runners.open(id)?.wake(false);
+      if (reason === 'bot' || (reason === 'end' && context.onEnd)) void runners.wake(id);
       else waker.expect(summary.due);
     },
     connection(id, viewer) {

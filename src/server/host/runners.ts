@@ -48,6 +48,13 @@ export class Runners {
     throw new KnockonError('server/closed', `This host is closed. Change match "${id}" through another.`);
   }
 
+  /** Does what the store lists as due in a match. Gives its runner, if that stays in memory. */
+  async wake(id: string, force = false): Promise<MatchRunner | undefined> {
+    for (let runner; (runner = this.open(id));)
+      if (await runner.wake(force)) return runner.isClosed ? undefined : runner;
+    return undefined;
+  }
+
   /** Drops every client. It resolves once each runner has finished its tasks and left its match in good order. */
   close(): Promise<void> {
     this.#stopPolling?.();

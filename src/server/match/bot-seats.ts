@@ -130,8 +130,8 @@ export class BotSeats {
     });
     if (outcome?.ok !== false) return;
     if ('error' in outcome) {
-      // A timer that blocks the match has been reported, and is not the bot's fault.
-      if (outcome.error === latest.timers.blockedBy()) return;
+      // The store and the timers fail by no fault of the bot's.
+      if (outcome.isReported) return;
       throw outcome.error;
     }
     // If the match moved on while it thought, the bot is not at fault, and is asked again.

@@ -99,27 +99,30 @@ export class MatchRunner {
       // What another host has just written may make the command legal.
       if (!outcome.ok && outcome !== move && this.context.store.versions) await this.#log.checkCurrent();
       peer.answer(request.id, outcome);
-      if ('error' in outcome) this.#report(outcome.error);
+      if ('error' in outcome && !outcome.isReported) this.context.report(outcome.error, this.id);
     });
   }
 
-  /**
-   * Plays a move of the server's own. It gives `undefined` if the runner closed first, and the move has then certainly
-   * not been stored. With `hasCaller`, an error of the store is given as the outcome, and is not reported.
-   */
-  async perform(move: Move, hasCaller = false): Promise<MoveOutcome | undefined> {
-    let outcome: MoveOutcome | undefined;
-    const task = async (): Promise<void> => {
-      if (!(this.#log.match ?? (await this.#log.load()))) return void (outcome = failed(noMatch(this.id)));
-      const played = await this.#play(move);
-      if (!played.ok) await this.#log.checkCurrent();
-      outcome = played;
-    };
-    await this.#enqueue(task, (error) => {
-      if (hasCaller && !outcome && !hasCode(error, 'server/lost-match')) outcome = failed(error);
-      else this.#report(error);
+  /** Plays a move of the server's own. With `hasCaller`, an error of the store is not reported, since the outcome has it. */
+  perform(move: Move, hasCaller = false): Promise<MoveOutcome | undefined> {
+    return this.#request(hasCaller, async () => {
+      const outcome = await this.#play(move);
+      if (!outcome.ok) await this.#log.checkCurrent();
+      return outcome;
     });
-    return outcome;
+  }
+
+  /** Does what the store lists as due. With `force`, it calls `onEnd` even if another host may be doing so. */
+  wake(force: boolean): Promise<MoveOutcome | undefined> {
+    return this.#request(false, async (match, tries) => {
+      if (this.#state === 'closing') return ACCEPTED;
+      if (this.#duties.mayTake(match)) {
+        await this.#play(this.#duties.dueMove);
+        // A write corrects the listing. If another host wrote first, it has done that.
+        if (tries === 0 && !this.#log.hasWritten) await this.#store();
+      } else if (force || match.life.fields.lease!.lacksOnEnd) this.#duties.callOnEnd(match);
+      return ACCEPTED;
+    });
   }
 
   join(peer: Peer): void {
@@ -131,19 +134,6 @@ export class MatchRunner {
     if (!this.#peers.delete(peer)) return;
     this.#duties.clientsChanged();
     void this.#enqueue();
-  }
-
-  /** Does what the store lists as due. With `force`, it calls `onEnd` even if another host may be doing so. */
-  wake(force: boolean): Promise<void> {
-    return this.#enqueue(async (tries) => {
-      const match = this.#log.match ?? (await this.#log.load());
-      if (!match || this.#state === 'closing') return;
-      if (this.#duties.mayTake(match)) {
-        await this.#play(this.#duties.dueMove);
-        // A write corrects the listing. If another host wrote first, it has done that.
-        if (tries === 0 && !this.#log.hasWritten) await this.#store();
-      } else if (force || match.life.fields.lease!.lacksOnEnd) this.#duties.callOnEnd(match);
-    });
   }
 
   /** Shows the clients here what other hosts have written, up to this version or later. */
@@ -176,7 +166,8 @@ export class MatchRunner {
     try {
       outcome = run(now);
     } catch (error) {
-      outcome = failed(error);
+      // A timer that blocks the match fails every move, and was reported when it failed.
+      outcome = failed(error, error === match.timers.blockedBy());
     }
     if (match.hasChanges) await this.#store();
     return outcome;
@@ -231,6 +222,24 @@ export class MatchRunner {
     peer.sendView(this.context, match);
   }
 
+  /** Gives `undefined` if nothing was stored, and the next runner should do the work instead. */
+  async #request(
+    hasCaller: boolean,
+    work: (match: Match, tries: number) => Promise<MoveOutcome>,
+  ): Promise<MoveOutcome | undefined> {
+    let outcome: MoveOutcome | undefined;
+    const task: Task = async (tries) => {
+      const match = this.#log.match ?? (await this.#log.load());
+      outcome = match ? await work(match, tries) : failed(noMatch(this.id));
+    };
+    await this.#enqueue(task, (error) => {
+      const isOwn = !outcome && !hasCode(error, 'server/lost-match');
+      if (isOwn) outcome = failed(error, !hasCaller);
+      if (!isOwn || !hasCaller) this.context.report(error, this.id);
+    });
+    return outcome;
+  }
+
   #enqueue(task?: Task, onError?: (error: unknown) => void): Promise<void> {
     this.#tasks++;
     return (this.#queue = this.#queue.then(async () => {
@@ -241,7 +250,7 @@ export class MatchRunner {
         if (!(error instanceof Interrupted)) {
           if (!hasCode(error, 'server/lost-match')) this.context.failures.add(this.id, 'store', error);
           if (onError) onError(error);
-          else this.#report(error);
+          else this.context.report(error, this.id);
         }
         this.enter('closed');
       }
@@ -311,10 +320,5 @@ export class MatchRunner {
     const { count = 0, time = 0 } = this.context.failures.last(this.id, 'store') ?? {};
     const pause = Math.min(FIRST_PAUSE * 2 ** (count - 2), LONGEST_PAUSE) - (this.context.clock.now() - time);
     if (count > 1 && pause > 0) await sleep(pause);
-  }
-
-  #report(error: unknown): void {
-    // A timer that blocks the match fails every move, and was reported when it failed.
-    if (error !== this.#log.match?.timers.blockedBy()) this.context.report(error, this.id);
   }
 }

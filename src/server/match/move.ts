@@ -1,11 +1,13 @@
 import type { Rejected } from '../../index';
 import type { Match } from './match';
 
-/** A move that threw, in a system, a schema, a share or `result`. The world has undone it. */
+/** A move that threw, in a system, a schema, a share, `result` or the store. */
 export interface Failed {
   readonly ok: false;
   readonly reason: 'knockon:error';
   readonly error: unknown;
+  /** Whether `onError` has been told already. */
+  readonly isReported: boolean;
 }
 
 export type MoveOutcome = { readonly ok: true } | Rejected | Failed;
@@ -21,7 +23,12 @@ export const ACCEPTED = { ok: true } as const;
 
 export const ENDED = { ok: false, reason: 'knockon:ended' } as const;
 
-export const failed = (error: unknown): Failed => ({ ok: false, reason: 'knockon:error', error });
+export const failed = (error: unknown, isReported = false): Failed => ({
+  ok: false,
+  reason: 'knockon:error',
+  error,
+  isReported,
+});
 
 /** It changes nothing, but like any task it is followed by the match's duties. */
 export const NO_MOVE: Move = () => ACCEPTED;
