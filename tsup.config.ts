@@ -5,7 +5,7 @@ import { emitDeclarations } from './scripts/declarations';
 import { entries, root } from './scripts/entries';
 
 /** These ship no CommonJS, and Jest cannot `require` an ES module, so the CommonJS build has a copy. */
-const ESM_ONLY = ['devalue', '@stablelib/sha256', '@stablelib/binary', '@stablelib/int', '@stablelib/wipe'];
+const ESM_ONLY = ['devalue'];
 
 function licenceNotices(): string {
   const notices = ESM_ONLY.map(

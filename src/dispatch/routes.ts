@@ -83,7 +83,7 @@ export class EventRoute implements Action {
       const match = bound.target.match(table);
       return match ? { bound, call: bindCall(bound.target, match, bound.run) } : [];
     });
-    return cacheFor(this.#byTable, table, receivers);
+    return cacheFor(this.#byTable, table, receivers.slice());
   }
 }
 
@@ -155,7 +155,10 @@ export class EventRoutes implements SystemRoutes {
   }
 
   addSystem(bound: BoundSystem): void {
-    for (const event of bound.system.on) this.get(event).boundSystems.push(bound);
+    for (const event of bound.system.on) {
+      const route = this.get(event);
+      route.boundSystems = route.boundSystems.concat(bound);
+    }
   }
 
   /** Works out again which events are worth sending, after systems or listeners have changed. */

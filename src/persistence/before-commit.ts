@@ -46,15 +46,18 @@ function atEach(store: Store, events: readonly PostedEvent[], visit: (event: Pos
  */
 export function beforeCommit(
   world: World,
-  events: Iterable<AnyEvent>,
+  events: ReadonlySet<AnyEvent>,
   hook: (commit: OpenCommit) => void,
 ): void {
   const engine = engineOf(world);
   const { store } = engine;
   const timeline = timelineOf(engine);
   timeline.subscribe();
-  // An event that nothing receives is not even created.
-  for (const event of events) world.on(event, ignore);
+  timeline.followed = events;
+  // They count as having a listener, or they might not even be created.
+  for (const event of events) engine.routes.get(event).listeners++;
+  engine.listeners.count += events.size;
+  engine.routes.refresh();
   let count = 0;
   engine.beforeCommit = () => {
     const patch = store.journal.top > 0 ? { ...writeCompactPatch(engine), number: count + 1 } : undefined;
@@ -62,5 +65,3 @@ export function beforeCommit(
     if (patch) count++;
   };
 }
-
-function ignore(): void {}

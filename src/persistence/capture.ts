@@ -41,7 +41,6 @@ export const savedStatesOf = (table: Table): ComponentState[] =>
 
 /** What the tables of one group have in common. */
 export function groupKeyOf(table: Table): string {
-  if (table.components.every(isSaved)) return table.key;
   return savedStatesOf(table)
     .map(({ index }) => index)
     .join();

@@ -61,8 +61,8 @@ export function writeCompactPatch(engine: Engine): CompactPatch {
   const resources = written.resources.map((name): CompactResource =>
     held.has(name) ? [numberOf(name), ...held.get(name)!] : numberOf(name),
   );
-  const { firstValues, firstEntries } = commitRecord(engine.store);
-  const seed = firstEntries.has(engine.features.rng.source) ? head.seed : undefined;
+  const { firstValues, entries } = commitRecord(engine.store);
+  const seed = entries.some(({ map }) => map === engine.features.rng.source) ? head.seed : undefined;
   const rest = [written.timers, timers, written.pushes, pushes, systems, seed];
   const hasRest = written.timers.length + written.pushes.length > 0 || systems || seed !== undefined;
   const tail = hasRest ? [writer.write(rest)] : [];

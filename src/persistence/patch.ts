@@ -126,11 +126,13 @@ export function makePatch(engine: Engine, writeValue: WriteValue = (value) => va
   const { store, features, systemRegistry } = engine;
   const record = commitRecord(store);
   const marks = marksOf(store, record);
-  const groups = groupsOf(store);
   const slices: Slice[] = [];
-  for (const key of new Set(Array.from(marks.keys(), groupKeyOf))) {
-    const tables = groups.get(key)!;
-    addSlices(slices, tables.length === 1 ? tables : tableGroupsOf(tables)[0].tables, marks, writeValue);
+  if (store.states.every(({ spec }) => isSaved(spec))) {
+    for (const table of marks.keys()) addSlices(slices, [table], marks, writeValue);
+  } else {
+    const groups = groupsOf(store);
+    for (const key of new Set(Array.from(marks.keys(), groupKeyOf)))
+      addSlices(slices, tableGroupsOf(groups.get(key)!)[0].tables, marks, writeValue);
   }
 
   const names: string[] = [];
@@ -144,7 +146,10 @@ export function makePatch(engine: Engine, writeValue: WriteValue = (value) => va
       resources.push({ name: spec.name, held: value === ABSENT ? [] : [writeValue(value, write.previous)] });
   }
 
-  const keysOf = (map: unknown): number[] => [...(record.firstEntries.get(map)?.keys() ?? [])] as number[];
+  const keysOf = (map: unknown): number[] => {
+    const keys = record.entries.filter((write) => write.map === map).map(({ key }) => key as number);
+    return keys.length > 1 ? [...new Set(keys.reverse())] : keys;
+  };
   const [timers, pushes] = [features.timers.byId, features.frames.pushes];
   const written = { resources: names, timers: keysOf(timers), pushes: keysOf(pushes) };
   return {
@@ -154,7 +159,7 @@ export function makePatch(engine: Engine, writeValue: WriteValue = (value) => va
     resources: resources.sort(byName),
     timers: written.timers.filter((id) => timers.get(id)).map((id) => captureTimer(timers.get(id)!)),
     pushes: written.pushes.filter((id) => pushes.get(id)).map((id) => capturePush(id, pushes.get(id)!)),
-    systems: record.firstEntries.has(systemRegistry.systemRecords) ? captureSystems(engine) : undefined,
+    systems: keysOf(systemRegistry.systemRecords).length > 0 ? captureSystems(engine) : undefined,
   };
 }
 

@@ -8,7 +8,7 @@ import type { Timer } from '../define/world';
 import type { Engine } from '../dispatch/engine';
 import type { OrderObserver } from '../dispatch/listeners';
 import type { ComponentState } from '../store/column';
-import { type ValueWrite, commitRecord, lastOf } from '../store/commit-record';
+import { type ValueWrite, commitRecord, lastOf, writesTo } from '../store/commit-record';
 import { readable } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
 import type { Write } from './on-write';
@@ -83,6 +83,9 @@ export class Timeline implements OrderObserver {
   /** What `afterRewrite` needs, as it was before the drafts were stored. */
   #rewriting: [Sender | undefined, ComponentState[]] | undefined;
 
+  /** The events that a hook from `beforeCommit` needs. While it is the only user, others are passed over. */
+  followed: ReadonlySet<unknown> | undefined;
+
   constructor(private readonly engine: Engine) {
     engine.queue.order = this;
     // A hook from `beforeCommit` has taken the timeline already.
@@ -111,6 +114,7 @@ export class Timeline implements OrderObserver {
   }
 
   posted(event: EventSpec, entity: Entity, payload: unknown): void {
+    if (this.#users.size === 1 && this.followed?.has(event) === false) return;
     const at = this.engine.store.journal.top;
     const target = event.targeted ? entity : undefined;
     this.#endSegment(undefined, undefined, {
@@ -172,18 +176,19 @@ export class Timeline implements OrderObserver {
   take(): (Write | PostedEvent)[] {
     const { store, features } = this.engine;
     this.#endSegment();
-    const { values, entries } = commitRecord(store);
+    const record = commitRecord(store);
+    const { values } = record;
+    const timers = writesTo(record, features.timers.byId);
     const timeline: (Write | PostedEvent)[] = [];
     /** Several writes to one value in a segment count as one. These are the later ones. */
     const merged = new Set<ValueWrite>();
     let nextValue = 0;
-    let nextEntry = 0;
+    let nextTimer = 0;
     // The lists are emptied, not replaced: a dropped list that has grown old keeps its items alive for a long time.
     for (const segment of this.#segments.splice(0)) {
       const { top, writes, event } = segment;
-      for (; entries[nextEntry]?.at < top; nextEntry++) {
-        const { map, key, value } = entries[nextEntry];
-        if (map !== features.timers.byId) continue;
+      for (; timers[nextTimer]?.at < top; nextTimer++) {
+        const { key, value } = timers[nextTimer];
         const timer = value as Timer | undefined;
         writes.push({ kind: 'timer', id: key as TimerId, timer, queuedBefore: queuedBefore(segment) });
       }

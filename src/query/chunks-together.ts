@@ -102,7 +102,7 @@ function visitGroup(queries: readonly Query[], offset: number, visit: (chunks: C
       writable,
       entities: inStep ? entities : [...entities],
       columns: (columns as PackedColumn[]).map((column, at) =>
-        inStep ? column.openView(writable[at]) : column.copyView(entities.length),
+        inStep ? column.openView(writable[at]) : column.copyView(entities),
       ),
     }));
     const ordered = chunks.reverse() as Chunk[];

@@ -43,14 +43,12 @@ export function copyChunks(query: Query, visit: VisitChunk): void {
   const { store } = query;
   const { moves } = store;
   for (const [match, listed] of query.matches.map((match) => [match, [...match.table.entities]] as const)) {
-    const matchOf = (entity: Entity): TableMatch | undefined => query.match(store.tableOf(entity));
-    const entities = store.moves === moves ? listed : listed.filter(matchOf);
+    const entities =
+      store.moves === moves ? listed : listed.filter((entity) => query.match(store.tableOf(entity)));
     if (entities.length === 0) continue;
-    const views = (match.columns as readonly PackedColumn[]).map((column, at) => {
-      const placeOf = (entity: Entity) =>
-        [matchOf(entity)!.columns[at] as PackedColumn, store.rowOf(entity)] as const;
-      return column.copyView(entities.length, store.moves === moves ? undefined : entities.map(placeOf));
-    });
+    const views = (match.columns as readonly PackedColumn[]).map((column) =>
+      column.copyView(entities, store.moves === moves ? undefined : store),
+    );
     visit(entities, ...views);
   }
 }

@@ -145,12 +145,12 @@ export interface LinkSources {
 /** One query and its fetcher, and the way on to those that have further terms. */
 interface CacheNode {
   found?: CachedQuery;
-  readonly next: Map<string, CacheNode>;
+  next?: Map<string, CacheNode>;
 }
 
 /** A world's queries. Equal lists of terms share one, found without building a key. */
 export class QueryCache {
-  readonly #root: CacheNode = { found: undefined, next: new Map() };
+  readonly #root: CacheNode = { found: undefined, next: undefined };
 
   /** The most recently used of the queries that name a target. */
   readonly linked = new Map<string, CachedQuery>();
@@ -165,7 +165,8 @@ export class QueryCache {
     for (const term of terms) {
       const { key, link } = toTerm(term);
       if (link !== undefined) return link.query(this as never, terms.map(toTerm)) as CachedQuery;
-      branch = branch.next.get(key) ?? branch.next.set(key, { found: undefined, next: new Map() }).get(key)!;
+      const next = (branch.next ??= new Map());
+      branch = next.get(key) ?? next.set(key, { found: undefined, next: undefined }).get(key)!;
     }
     if (branch.found === undefined) {
       const query = new Query(this.store, terms.map<TermSpec>(toTerm));

@@ -30,7 +30,7 @@ export class Query {
     checkDrafts(terms, 'A query');
     this.key = keyOfTerms(terms);
     this.name = `[${nameOfTerms(terms)}]`;
-    this.outputs = terms.filter((term) => term.outputComponent);
+    this.outputs = terms.filter((term) => term.outputComponent).slice();
     this.drafts = terms.some((term) => term.drafts);
     for (const term of terms) for (const component of term.uses) store.component(component);
     store.sweeper.onSweep.push(() => {
@@ -79,8 +79,8 @@ export class Query {
     const found = tables.slice(this.#listed).flatMap((table) => this.match(table) ?? []);
     this.#listed = tables.length;
     if (found.length === 0) return;
-    this.#matches = [...this.#matches, ...found].sort((a, b) =>
-      byComponents(a.table.components, b.table.components),
-    );
+    this.#matches = this.#matches
+      .concat(found)
+      .sort((a, b) => byComponents(a.table.components, b.table.components));
   }
 }

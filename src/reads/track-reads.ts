@@ -51,24 +51,43 @@ class KeyRecord<K> extends Dependent {
   }
 }
 
+/** What each reader from `withMembersOf` reads through. */
+const behind = /* @__PURE__ */ new WeakMap<
+  object,
+  { readonly source: Reader; readonly reader: RecordingReader }
+>();
+
+let sharedPrototype: object | undefined;
+
+/** A method is bound when it is first used, since a host has one of these readers for each match. */
+function makePrototype(): object {
+  const get = (_: object, key: string | symbol, given: object): unknown => {
+    const { source, reader } = behind.get(given) ?? {};
+    const member: unknown = source && Reflect.get(source, key);
+    if (member !== undefined) reader!.index.engine.store.readDirectly = true;
+    return typeof member === 'function' ? member.bind(source) : member;
+  };
+  const prototype = Object.create(new Proxy({}, { get })) as object;
+  for (const key of Reflect.ownKeys(RecordingReader.prototype)) {
+    function getOwn(this: object): unknown {
+      const { reader } = behind.get(this)!;
+      const member: unknown = Reflect.get(reader, key);
+      if (typeof member !== 'function') return member;
+      return Reflect.get(Object.defineProperty(this, key, { value: member.bind(reader) }), key);
+    }
+    if (key !== 'constructor') Object.defineProperty(prototype, key, { get: getOwn });
+  }
+  return prototype;
+}
+
 /**
  * A reader that also has the other members of its source, such as `timers`. Plain JavaScript can use those in a
  * selector, which was once given the source itself. They are not recorded, so they count as direct reads.
  */
 function withMembersOf(source: Reader, reader: RecordingReader): Reader {
-  const get = (_: object, key: string | symbol): unknown => {
-    const member: unknown = Reflect.get(source, key);
-    if (member !== undefined) reader.index.engine.store.readDirectly = true;
-    return typeof member === 'function' ? member.bind(source) : member;
-  };
-  const members = Object.getOwnPropertyDescriptors<object>(RecordingReader.prototype);
-  const result = Object.create(new Proxy({}, { get })) as Reader;
-  for (const key of Reflect.ownKeys(members)) {
-    const { get, value } = members[key as string] as { get?: () => unknown; value: () => unknown };
-    if (key !== 'constructor')
-      Object.defineProperty(result, key, get ? { get: get.bind(reader) } : { value: value.bind(reader) });
-  }
-  return result;
+  const given = Object.create((sharedPrototype ??= makePrototype())) as Reader;
+  behind.set(given, { source, reader });
+  return given;
 }
 
 /** The trackers of one source share it. */

@@ -105,6 +105,10 @@ export abstract class Column {
     targetColumn: this | undefined,
     first: number,
   ): void;
+  /** Empties a column of `count` rows into `target`, if there is one, from its row `first` on. */
+  abstract moveAll(count: number, target: this | undefined, first: number): void;
+  /** Gives the value of the row `first` to the rows after it, up to `end`. */
+  abstract repeatRow(first: number, end: number): void;
   /** Makes room for `size` rows. */
   abstract reserve(size: number): void;
   /** The draft of a row, made on first use in each step. */

@@ -1,5 +1,6 @@
 import { type Entity, NO_ENTITY } from '../common/definition';
 import { getOrCreate } from '../common/get-or-create';
+import { equalValues } from '../common/equal-values';
 import { identical } from '../common/identical';
 import type { PackedSpec } from '../define/packed';
 import type { Cells } from './cells';
@@ -11,7 +12,7 @@ import { ABSENT, UNSET } from './plain-column';
 import { unbox } from './revert';
 import type { Store } from './store';
 
-/** A write to a component, or with `NO_ENTITY`, to a resource. Its values are `ABSENT`, or as `Column.data` gives them. */
+/** A write to a component, or with `NO_ENTITY`, to a resource. A value may be `ABSENT`, `UNSET` or a `Link`. */
 export interface ValueWrite {
   /** Its position in the journal. */
   readonly at: number;
@@ -29,8 +30,6 @@ export interface EntryWrite {
   readonly map: unknown;
   readonly key: unknown;
   readonly previous: unknown;
-  readonly value: unknown;
-  readonly later: EntryWrite | undefined;
 }
 
 /** A table as it was before the writes. */
@@ -48,9 +47,8 @@ export interface CommitRecord {
   /** Both lists are in the order of the writes. */
   readonly values: ValueWrite[];
   readonly entries: EntryWrite[];
-  /** The first write to each value, and to each key of a map. */
+  /** The first write to each value. */
   readonly firstValues: Map<ComponentState, Map<Entity, ValueWrite>>;
-  readonly firstEntries: Map<unknown, Map<unknown, EntryWrite>>;
   /** The entities that changed table, and whether each was alive before. */
   readonly moved: Map<Entity, boolean>;
   /** By key, since a table may have been freed. Resources have no key. */
@@ -64,17 +62,17 @@ const entityIn = ({ rows, entities }: TableBefore, row: number): Entity => rows.
 function dataOf(store: Store, entity: Entity, state: ComponentState): unknown {
   if (entity === NO_ENTITY) return store.resources.get(state.spec)!.data(0);
   const column = store.tableOf(entity).column(state);
-  return column ? column.data(store.rowOf(entity)) : ABSENT;
+  return column ? column[state.codec ? 'stored' : 'data'](store.rowOf(entity)) : ABSENT;
 }
 
-/** The last write to the same value or key, or the last that comes before the position `end`. */
-export function lastOf<W extends ValueWrite | EntryWrite>(write: W, end = Infinity): W {
-  while (write.later && write.later.at < end) write = write.later as W;
+/** The last write to the same value, or the last that comes before the position `end`. */
+export function lastOf(write: ValueWrite, end = Infinity): ValueWrite {
+  while (write.later && write.later.at < end) write = write.later;
   return write;
 }
 
-function savedRow(saved: unknown, row: number): unknown {
-  return Array.isArray(saved) ? saved[row] : (saved as Cells).arrays.map((cells) => cells[row]);
+function savedRow({ codec }: ComponentState, saved: unknown, row: number): unknown {
+  return codec ? codec.read((saved as Cells).arrays, row) : (saved as unknown[])[row];
 }
 
 /**
@@ -88,11 +86,10 @@ export function readJournal(store: Store, floor = 0): CommitRecord {
     values: [],
     entries: [],
     firstValues: new Map(),
-    firstEntries: new Map(),
     moved: new Map(),
     tables: new Map(),
   };
-  const { values, entries, firstValues, firstEntries, moved, tables } = record;
+  const { values, entries, firstValues, moved, tables } = record;
   let at = journal.top;
 
   function tableOf(key: string | undefined): TableBefore {
@@ -109,18 +106,10 @@ export function readJournal(store: Store, floor = 0): CommitRecord {
     const first = getOrCreate(firstValues, state, newMap<Entity, ValueWrite>);
     const later = first.get(entity);
     const value = later ? later.previous : dataOf(store, entity, state);
-    if (mustDiffer && (state.codec ? identical : Object.is)(previous, value)) return;
+    if (mustDiffer && (state.codec ? equalValues : Object.is)(previous, value)) return;
     const write = { at, state, entity, previous, value, later };
     first.set(entity, write);
     values.push(write);
-  }
-
-  function addEntry(map: unknown, key: unknown, previous: unknown, now: unknown): void {
-    const first = getOrCreate(firstEntries, map, newMap<unknown, EntryWrite>);
-    const later = first.get(key);
-    const write = { at, map, key, previous, value: later ? later.previous : now, later };
-    first.set(key, write);
-    entries.push(write);
   }
 
   /** A component that the move dropped has an entry of its own before the move, unless it is a tag. */
@@ -143,9 +132,9 @@ export function readJournal(store: Store, floor = 0): CommitRecord {
     const b = unbox(numbers[at + 2]);
     const c = numbers[at + 3] | 0;
     if (kind === COUNTER) {
-      addEntry(store.counters, a, b, store.counters[a]);
+      entries.push({ at, map: store.counters, key: a, previous: b });
     } else if (kind === MAP_ENTRY) {
-      addEntry(refs[a], refs[b], refs[c], (refs[a] as Journaled).get(refs[b]));
+      entries.push({ at, map: refs[a], key: refs[b], previous: refs[c] });
     } else if (kind === MOVE || kind === MOVE_ALL) {
       const from = tableKeyIn(store, journal, b);
       const to = tableOf(tableKeyIn(store, journal, numbers[at + 4]));
@@ -161,14 +150,16 @@ export function readJournal(store: Store, floor = 0): CommitRecord {
       if (kind === COLUMN) {
         // A whole column is journaled when many of its rows change. The others were not written.
         for (let row = 0; row < table.size; row++)
-          addValue(state, entityIn(table, row), savedRow(refs[b], row), true);
+          addValue(state, entityIn(table, row), savedRow(state, refs[b], row), true);
       } else if (kind === CELL) {
         // A packed row has one entry for each field, and they come together.
-        const cells = (state.spec as PackedSpec).keys.map(() => 0);
-        at -= (cells.length - 1) * STRIDE;
-        for (let cell = at; cell < at + cells.length * STRIDE; cell += STRIDE)
-          cells[numbers[cell + 3]] = numbers[cell + 4];
-        addValue(state, entityIn(table, b), cells);
+        const cells: Float64Array[] = [];
+        for (const _ of (state.spec as PackedSpec).keys) {
+          cells[numbers[at + 3]] = numbers.subarray(at + 4);
+          at -= STRIDE;
+        }
+        at += STRIDE;
+        addValue(state, entityIn(table, b), state.codec!.read(cells, 0));
       } else addValue(state, entityIn(table, b), refs[c]);
     }
   }
@@ -180,6 +171,22 @@ export function readJournal(store: Store, floor = 0): CommitRecord {
 /** The record of the transaction that is being committed. It is decoded once, and only if something asks for it. */
 export function commitRecord(store: Store): CommitRecord {
   return (store.journal.record ??= readJournal(store));
+}
+
+/** The writes to one journaled map, in order, each with the value that it left. */
+export function writesTo(
+  { entries }: CommitRecord,
+  map: Journaled,
+): (EntryWrite & { readonly value: unknown })[] {
+  const later = new Map<unknown, unknown>();
+  const writes = [];
+  for (let at = entries.length - 1; at >= 0; at--) {
+    const { key, previous } = entries[at];
+    if (entries[at].map !== map) continue;
+    writes.push({ ...entries[at], value: later.has(key) ? later.get(key) : map.get(key) });
+    later.set(key, previous);
+  }
+  return writes.reverse();
 }
 
 /** Whether the first write changed something for good. Most do, and this says so without decoding a large transaction. */
@@ -194,7 +201,9 @@ export function beginsWithChange(store: Store): boolean {
   const column = columnIn(store, journal, a);
   if (kind === CELL) return !Object.is((column.data(b) as number[])[numbers[3]], numbers[4]);
   const differs = (old: unknown, row: number): boolean =>
-    old !== UNSET && column.data(row) !== UNSET && !identical(old, column.data(row));
+    old !== UNSET &&
+    column.data(row) !== UNSET &&
+    !identical(old, column[column.state.codec ? 'stored' : 'data'](row));
   if (kind === VALUE) return differs(refs[numbers[3]], b);
-  return column.entities.some((_, row) => differs(savedRow(refs[b], row), row));
+  return column.entities.some((_, row) => differs(savedRow(column.state, refs[b], row), row));
 }

@@ -1,5 +1,9 @@
 import { type Spec, isBuiltIn, keyOf } from '../common/definition';
 import { fail } from '../common/errors';
+import { getOrCreate } from '../common/get-or-create';
+
+/** So that all worlds share one string for each. */
+const keys = /* @__PURE__ */ new WeakMap<Spec, string>();
 
 /** The definitions that one world knows, by name. */
 export class DefinitionRegistry {
@@ -8,7 +12,7 @@ export class DefinitionRegistry {
   /** Takes note of a definition and those it uses, unless another has its name. */
   claim(definition: Spec): void {
     for (const used of definition.uses) this.claim(used);
-    const key = keyOf(definition);
+    const key = getOrCreate(keys, definition, () => keyOf(definition));
     const holder = this.known.get(key) ?? definition;
     // The name of a system is free again once it is removed, so the system registry checks those.
     if (holder !== definition && definition.kind !== 'system' && !isBuiltIn(definition))

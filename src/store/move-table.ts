@@ -2,26 +2,11 @@ import type { Entity } from '../common/definition';
 import type { Column } from './column';
 import { type EntityLocations, WORDS } from './entity-locations';
 import { MOVE_ALL } from './journal';
-import type { PackedColumn } from './packed-column';
-import { PlainColumn } from './plain-column';
 import type { Store } from './store';
 import type { Table } from './table';
 
 /** One call of `push` is much quicker than many, but its arguments go on the stack. */
 const MAX_ARGUMENTS = 2048;
-
-/** Empties a column of `count` rows into `target`, if there is one, from its row `first` on. */
-function moveValues(column: Column, count: number, target: Column | undefined, first: number): void {
-  if (column instanceof PlainColumn) {
-    if (target) for (let row = 0; row < count; row++) target.copyRow(column, row, first + row);
-    column.values.fill(undefined, 0, count);
-  } else {
-    const { arrays } = column as PackedColumn;
-    (target as PackedColumn | undefined)?.arrays.forEach((array, field) =>
-      array.set(arrays[field].subarray(0, count), first),
-    );
-  }
-}
 
 // Each of these loops has a function of its own, which V8 compiles better than one loop with branches.
 
@@ -83,7 +68,7 @@ export function moveTable(store: Store, moving: readonly Entity[], from: Table, 
   for (const column of from.columns) {
     const target = to.column(column.state);
     if (target === undefined) column.journalAll();
-    moveValues(column, moving.length, target, first);
+    column.moveAll(moving.length, target, first);
   }
   moveEntities(store, moving, from, to);
   journal.add(MOVE_ALL, journal.keep(moving), from.id, 0, to.id);
@@ -96,11 +81,6 @@ export function moveTable(store: Store, moving: readonly Entity[], from: Table, 
 export function fillRows(column: Column, first: number, data: unknown): void {
   const end = column.entities.length;
   column.fill(first, data);
-  if (column instanceof PlainColumn) {
-    const { values } = column;
-    for (let row = first + 1; row < end; row++) values[row] = values[first];
-  } else {
-    for (const array of (column as PackedColumn).arrays) array.fill(array[first], first, end);
-  }
+  column.repeatRow(first, end);
   if (column.state.observers.length > 0) for (let row = first + 1; row < end; row++) column.touch(row);
 }

@@ -33,13 +33,12 @@ export function changeOf(previous: unknown, value: unknown): Omit<ResourceChange
 /** The value that a reader would get for one side of a `ValueWrite`. */
 export function readable(store: Store, { spec, codec }: ComponentState, data: unknown): unknown {
   if (data === UNSET) return store.resources.get(spec)!.defaultValue();
-  if (data === ABSENT || !codec)
-    return spec.kind === 'relation' && data !== ABSENT ? (data as Link).target : data;
-  const value = codec.read(
-    (data as number[]).map((cell) => [cell] as never),
-    0,
-  );
-  return store.strict ? Object.freeze(value) : value;
+  if (data === ABSENT) return data;
+  return spec.kind === 'relation'
+    ? (data as Link).target
+    : codec && store.strict
+      ? Object.freeze(data)
+      : data;
 }
 
 /** The net changes of the transaction that is being committed. */

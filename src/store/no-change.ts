@@ -1,6 +1,8 @@
+import { getOrCreate } from '../common/get-or-create';
 import { identical } from '../common/identical';
 import type { Column } from './column';
 import { beginsWithChange, commitRecord, lastOf } from './commit-record';
+import type { Journaled } from './journaled-map';
 import { UNSET } from './plain-column';
 import type { Store } from './store';
 
@@ -10,11 +12,14 @@ import type { Store } from './store';
  */
 export function changedNothing(store: Store, ignored: readonly unknown[]): boolean {
   if (beginsWithChange(store)) return false;
-  const { tables, firstValues, firstEntries } = commitRecord(store);
+  const { tables, firstValues, entries } = commitRecord(store);
   for (const { rows } of tables.values()) if (rows.size > 0) return false;
-  for (const [map, writes] of firstEntries) {
-    if (ignored.includes(map)) continue;
-    for (const write of writes.values()) if (write.previous !== lastOf(write).value) return false;
+  const seen = new Map<unknown, Set<unknown>>();
+  for (const { map, key, previous } of entries) {
+    const keys = getOrCreate(seen, map, () => new Set());
+    if (ignored.includes(map) || keys.size === keys.add(key).size) continue;
+    if (previous !== (map === store.counters ? store.counters[key as number] : (map as Journaled).get(key)))
+      return false;
   }
   for (const [state, writes] of firstValues) {
     const isSame = state.spec.opaque ? Object.is : identical;

@@ -1,4 +1,5 @@
 import { describe } from '../common/checks';
+import type { Entity } from '../common/definition';
 import { fail } from '../common/errors';
 import type { Fields } from '../common/plain-data';
 import type { NumberArray, PackedSpec } from '../define/packed';
@@ -7,6 +8,7 @@ import { Column } from './column';
 import { DraftSync } from './draft-sync';
 import { CELL, COLUMN, STRIDE } from './journal';
 import { Snapshots } from './snapshots';
+import type { Store } from './store';
 
 function checkDraft({ name, keys, take }: PackedSpec, draft: Fields): void {
   for (const key of keys) {
@@ -64,6 +66,13 @@ export class PackedColumn extends Column {
     this.touch(row);
   }
 
+  /** Undoes one `CELL` entry. */
+  revertCell(row: number, field: number, old: number): void {
+    this.host.journal.add(CELL, this.id, row, field, this.arrays[field][row]);
+    this.arrays[field][row] = old;
+    this.touch(row);
+  }
+
   journalAll(): void {
     if (this.#needsSaving()) this.#journal(this.#snapshot());
     this.touchAll();
@@ -108,6 +117,14 @@ export class PackedColumn extends Column {
         cells[rows[at]] = cells[size - 1 - at];
       }
     });
+  }
+
+  moveAll(count: number, target: this | undefined, first: number): void {
+    target?.arrays.forEach((array, field) => array.set(this.arrays[field].subarray(0, count), first));
+  }
+
+  repeatRow(first: number, end: number): void {
+    for (const array of this.arrays) array.fill(array[first], first, end);
   }
 
   reserve(size: number): void {
@@ -162,10 +179,15 @@ export class PackedColumn extends Column {
     return this.#view;
   }
 
-  /** Copies of the arrays, for a `chunks` call outside a step. `places` says where the rows are, if any has moved. */
-  copyView(size: number, places?: readonly (readonly [column: PackedColumn, row: number])[]): Fields {
+  /** Copies of the arrays, for a `chunks` call outside a step. Give the store if any entity may have moved. */
+  copyView(entities: readonly Entity[], store?: Store): Fields {
+    const places =
+      store &&
+      entities.map(
+        (entity) => [store.tableOf(entity).column(this.state) as PackedColumn, store.rowOf(entity)] as const,
+      );
     const copy = (array: NumberArray, field: number): NumberArray => {
-      if (places === undefined) return array.slice(0, size);
+      if (places === undefined) return array.slice(0, entities.length);
       const Type = array.constructor as Float64ArrayConstructor;
       return Type.from(places, ([column, row]) => column.arrays[field][row]);
     };

@@ -85,6 +85,16 @@ export class PlainColumn extends Column {
     }
   }
 
+  moveAll(count: number, target: this | undefined, first: number): void {
+    if (target) for (let row = 0; row < count; row++) target.copyRow(this, row, first + row);
+    this.values.fill(undefined, 0, count);
+  }
+
+  repeatRow(first: number, end: number): void {
+    const { values } = this;
+    for (let row = first + 1; row < end; row++) values[row] = values[first];
+  }
+
   reserve(): void {}
 
   override compact(): void {

@@ -39,13 +39,9 @@ export function revertEntry(store: Store, log: JournalSlice, at: number): void {
       if (a < 0 || !store.journal.paused) columnIn(store, log, a).write(b, refs[c]);
       else (store.columns[a] as PlainColumn).putBack(b, refs[c]);
       break;
-    case CELL: {
-      const column = columnIn(store, log, a) as PackedColumn;
-      store.journal.add(CELL, column.id, b, c, column.arrays[c][b]);
-      column.arrays[c][b] = numbers[at + 4];
-      column.touch(b);
+    case CELL:
+      (columnIn(store, log, a) as PackedColumn).revertCell(b, c, numbers[at + 4]);
       break;
-    }
     case COLUMN: {
       const column = columnIn(store, log, a);
       column.journalAll();

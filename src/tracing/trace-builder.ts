@@ -11,7 +11,7 @@ import type { CallObserver, ObservedDelivery, RawDerivedChange, Tracer } from '.
 import { ITEM } from '../dispatch/queue';
 import { EventRoute } from '../dispatch/routes';
 import type { ComponentState } from '../store/column';
-import { lastOf, readJournal } from '../store/commit-record';
+import { readJournal, writesTo } from '../store/commit-record';
 import { changeOf, same, storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
 import { explain } from './explain';
@@ -288,10 +288,10 @@ export class TraceBuilder implements Tracer, CallObserver {
   #noteTimers(run: Building<TracedRun>, floor: number): void {
     const { store, features } = this.engine;
     if (store.journal.top === floor) return;
-    for (const write of readJournal(store, floor).entries) {
-      if (write.map !== features.timers.byId) continue;
-      const old = write.previous as Timer | undefined;
-      const timer = old ?? (lastOf(write).value as Timer | undefined);
+    const { byId } = features.timers;
+    for (const { key, previous } of writesTo(readJournal(store, floor), byId)) {
+      const old = previous as Timer | undefined;
+      const timer = old ?? byId.get(key as number);
       if (timer !== undefined) run[old ? 'unscheduled' : 'scheduled'].push(timer);
       this.#note(timer?.entity);
     }

@@ -36,7 +36,7 @@ export class WorldFactory {
   setUp(players: readonly string[], options: unknown, seed?: string | number): World {
     const { game } = this;
     const world = this.#make(seed);
-    beforeCommit(world, [], ({ patch }) => this.checkRestorable(world, patch?.named ?? []));
+    beforeCommit(world, new Set(), ({ patch }) => this.checkRestorable(world, patch?.named ?? []));
     const outcome = world.run((ctx) => game.setup(ctx, players, options as never));
     if (outcome.ok) return world;
     const message = `The setup of ${game.name} was rejected: ${outcome.reason}.`;

@@ -36,16 +36,14 @@ export type SeatChange =
   | { readonly leaves: string };
 
 /** The events that the timeline of a commit must have. */
-export function eventsToFollow({ shares, forgetOn = [] }: Game<never>): Set<AnyEvent> {
-  const shared = shares.map(({ definition }) => definition).filter(({ kind }) => kind === 'event');
-  return new Set([...(shared as AnyEvent[]), ...forgetOn]);
-}
+export const eventsToFollow = (game: Game<never>): ReadonlySet<AnyEvent> => indexOf(game).events;
 
 /** What all matches of a game need to know of its shares. */
 interface ShareIndex {
   readonly byDefinition: ReadonlyMap<Definition, ShareSpec>;
   /** The names under which no value is redacted or put in aliases. */
   readonly publicNames: ReadonlySet<string>;
+  readonly events: ReadonlySet<AnyEvent>;
 }
 
 const indexes = new WeakMap<Game<never>, ShareIndex>();
@@ -56,7 +54,9 @@ function indexOf(game: Game<never>): ShareIndex {
     const publicNames = new Set(shares.map(({ definition }) => definition.name));
     for (const { definition, redact, entities } of shares)
       if (redact || entities) publicNames.delete(definition.name);
-    return { byDefinition: new Map(shares.map((share) => [share.definition, share])), publicNames };
+    const shared = shares.map(({ definition }) => definition).filter(({ kind }) => kind === 'event');
+    const events = new Set([...(shared as AnyEvent[]), ...(game.forgetOn ?? [])]);
+    return { events, byDefinition: new Map(shares.map((share) => [share.definition, share])), publicNames };
   });
 }
 
