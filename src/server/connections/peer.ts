@@ -5,36 +5,78 @@ import {
   type CommandOutcome,
   type Feature,
   type HostHeader,
+  PROTOCOL,
   type Viewer,
   encodeMessage,
   splitMessage,
 } from '../../protocol/messages';
 import type { HostContext } from '../host/context';
+import type { Runners } from '../host/runners';
 import type { Match } from '../match/match';
+import type { MatchRunner } from '../match/match-runner';
 
 const FEATURES: readonly Feature[] = ['heartbeat', 'history'];
 
-/** The client at the far end of one channel. */
+/** A client of ours sends one command at a time, so more than a few unanswered is a flood. */
+const MAX_UNANSWERED = 8;
+
+/** A channel counts against no limit until it says hello, so it gets only this many milliseconds to do so. */
+const HELLO_WAIT = 30_000;
+
+/** The client at the far end of one channel. It may send one hello, and then commands and pings. */
 export class Peer {
   #isOpen = true;
-  /** What its hello named it. */
-  session: string | undefined;
-  #count = 0;
+  /** Both are set by its hello. */
+  #session: string | undefined;
+  #runner: MatchRunner | undefined;
+  #sent = 0;
+  #unanswered = 0;
 
+  /** `silent` holds each peer that has yet to say hello, with the function that cancels its wait. */
   constructor(
+    private readonly context: HostContext,
+    private readonly runners: Runners,
+    private readonly silent: Map<Peer, () => void>,
+    private readonly id: string,
     readonly viewer: Viewer,
     private readonly client: Channel,
-    private readonly onClose: () => void,
-  ) {}
+  ) {
+    const { clock } = context;
+    silent.set(
+      this,
+      clock.at(clock.now() + HELLO_WAIT, async () => this.close()),
+    );
+  }
 
   get open(): boolean {
     return this.#isOpen;
   }
 
+  get session(): string | undefined {
+    return this.#session;
+  }
+
+  /** Every message from the client arrives here. */
+  receive(text: string): void {
+    const { maxLength } = this.context.limits;
+    if (!this.open) return;
+    if (text?.length > maxLength)
+      return this.#refuseMessage(`takes no message of over ${maxLength} characters`);
+    const [header, body = ''] = parseMessage(text) ?? [];
+    const runner = this.#runner;
+    if (header?.type === 'hello' && !runner) return this.#join(header);
+    // A pong does not queue behind the match's work, or its delay would tell of unseen moves.
+    if (header?.type === 'ping' && runner) return this.send({ type: 'pong' });
+    if (header?.type !== 'command' || !runner) return this.#refuseMessage('could not read a message');
+    if (++this.#unanswered > MAX_UNANSWERED) return this.#refuseMessage('takes one command at a time');
+    runner.command(this, { id: header.id, name: header.name, entity: header.entity, body });
+  }
+
   send(header: HostHeader, body?: string): void {
     if (!this.open) return;
     try {
-      this.client.send(encodeMessage({ ...header, n: this.#count++ }, body));
+      // Every header is new, and copying it would cost more than encoding it.
+      this.client.send(encodeMessage(Object.assign(header, { n: this.#sent++ }), body));
     } catch {
       // A broken transport costs this client its channel, and nobody else anything.
       this.close();
@@ -42,7 +84,8 @@ export class Peer {
   }
 
   /** Sends all that the viewer may see. The updates lead on from it. */
-  sendView({ worlds, clock, limits }: HostContext, match: Match): void {
+  sendView(match: Match): void {
+    const { worlds, clock, limits } = this.context;
     const { viewer } = this;
     const { flows, history } = worlds.game;
     this.send(
@@ -63,6 +106,7 @@ export class Peer {
     const outcome = given.ok
       ? { ok: given.ok }
       : { ok: given.ok, reason: given.reason, issues: given.issues };
+    this.#unanswered--;
     this.send({ type: 'outcome', id, outcome });
   }
 
@@ -75,12 +119,34 @@ export class Peer {
   close(): void {
     if (!this.open) return;
     this.#isOpen = false;
-    this.onClose();
+    this.#stopWaiting();
+    this.#runner?.leave(this);
     try {
       this.client.close();
     } catch {
       // It is closed either way.
     }
+  }
+
+  #join({ protocol, session }: ClientHeader & { type: 'hello' }): void {
+    if (protocol !== PROTOCOL) {
+      const versions = `The host speaks protocol ${PROTOCOL}, and this client ${protocol}`;
+      return this.refuse('server/protocol', `${versions}. Use the same release of Knockon on both.`);
+    }
+    this.#stopWaiting();
+    this.#session = session;
+    this.#runner = this.runners.open(this.id);
+    if (this.#runner) this.#runner.join(this);
+    else this.close();
+  }
+
+  #stopWaiting(): void {
+    this.silent.get(this)?.();
+    this.silent.delete(this);
+  }
+
+  #refuseMessage(why: string): void {
+    this.refuse('server/bad-message', `The host ${why}. Use knockon/client.`);
   }
 }
 
@@ -100,7 +166,7 @@ function isHeader(header: Record<string, unknown>): boolean {
 }
 
 /** A client's message, or `undefined` if it is not one that a client of ours could have sent. */
-export function parseMessage(text: string): [ClientHeader, body: string] | undefined {
+function parseMessage(text: string): [ClientHeader, body: string] | undefined {
   try {
     const [header, body] = splitMessage(text);
     return isHeader(header as Record<string, unknown>) ? [header as ClientHeader, body] : undefined;

@@ -4,7 +4,6 @@ import { checkId } from '../check';
 import { Connected, Disconnected, isHostEvent, receives } from '../game/events';
 import type { Game } from '../game/game';
 import { settlesWithin } from '../time/timeouts';
-import { accept } from '../connections/accept';
 import { checkBots } from '../match/bot-seats';
 import { expectMethod, listMatches } from './catalog';
 import { systemClock } from '../time/clock';
@@ -17,7 +16,7 @@ import { Match } from '../match/match';
 import { ENDED, type Move } from '../match/move';
 import { Failures } from './failures';
 import { Runners } from './runners';
-import type { Peer } from '../connections/peer';
+import { Peer } from '../connections/peer';
 import { readRecords, writeRecord } from '../match/records';
 import { CommitTimes } from './stats';
 import { Waker } from '../background/waker';
@@ -106,7 +105,7 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
   const indexer: Indexer = new Indexer(context, (due) => waker.expect(due));
   const waker = new Waker(context, runners, indexer, options.wake ?? false);
   waker.start();
-  const silent = new Set<Peer>();
+  const silent = new Map<Peer, () => void>();
   /** What `close` must wait for, each with the id of its match. */
   const underWay = new Map<Promise<unknown>, string>();
 
@@ -190,7 +189,8 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
       return {
         async open(client) {
           waker.start();
-          return accept(context, viewer, client, silent, () => runners.open(id));
+          const peer = new Peer(context, runners, silent, id, viewer, client);
+          return { send: (text) => peer.receive(text), close: () => peer.close() };
         },
       };
     },
@@ -226,7 +226,7 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
     },
     async close() {
       isClosed = true;
-      for (const peer of silent) peer.close();
+      for (const peer of silent.keys()) peer.close();
       void track('', waker.stop());
       void track('', indexer.stop());
       if (await settlesWithin(CLOSE_WAIT, Promise.allSettled([runners.close(), ...underWay.keys()]))) return;

@@ -90,7 +90,7 @@ export class Runners {
     }
     for (const runner of watched) {
       const version = versions.get(runner.id) ?? 0;
-      if (version > (runner.watchedVersion ?? Infinity)) void runner.follow(version);
+      if (version > (runner.watchedVersion ?? Infinity)) runner.follow(version);
     }
   }
 }

@@ -14,7 +14,7 @@ export interface LifeRecord {
   bots?: readonly (readonly [player: string, bot: string])[];
   former?: readonly FormerSeat[];
   /** Each event is encoded by itself. */
-  history?: readonly (readonly [viewer: Viewer, events: readonly string[]])[];
+  history?: (readonly [viewer: Viewer, events: readonly string[]])[];
 }
 
 type Fields = Omit<LifeRecord, 'history'>;
@@ -55,8 +55,7 @@ export class MatchLife {
   recordEvents(viewer: Viewer, encoded: readonly string[]): void {
     if (this.historyLength === 0 || encoded.length === 0) return;
     this.#addHistory(viewer, encoded);
-    const change = (this.#change ??= {});
-    change.history = [...(change.history ?? []), [viewer, encoded]];
+    ((this.#change ??= {}).history ??= []).push([viewer, encoded]);
   }
 
   clearHistory(viewer: Viewer): void {
@@ -76,7 +75,9 @@ export class MatchLife {
   }
 
   #addHistory(viewer: Viewer, events: readonly string[]): void {
-    if (this.historyLength > 0)
-      this.#history.set(viewer, [...this.historyOf(viewer), ...events].slice(-this.historyLength));
+    if (this.historyLength === 0) return;
+    const kept = this.#history.get(viewer) ?? [];
+    for (const event of events) if (kept.push(event) > this.historyLength) kept.shift();
+    this.#history.set(viewer, kept);
   }
 }

@@ -175,7 +175,7 @@ export class MatchLog {
     const before = this.#unsent;
     const unsent = hold === 'watched' ? undefined : unsentOf(before, updates);
     const after = unsent ? { ...unsent, updates: [...before.updates, ...unsent.updates] } : UNWATCHED;
-    let text = writeRecord({ ...mergeChanges(records), life: match.life.takeChange(), unsent });
+    let text = writeRecord(mergeChanges(records, match.life.takeChange(), unsent));
     let summary = this.#newSummary(hold);
     this.#room -= text.length;
     const isSnapshot = this.#room < 0 || needsSnapshot;

@@ -88,8 +88,8 @@ export class MatchRunner {
   }
 
   /** Plays a client's command or answer, and sends the client its outcome. */
-  command(peer: Peer, request: CommandRequest): Promise<void> {
-    return this.#enqueue(async () => {
+  command(peer: Peer, request: CommandRequest): void {
+    void this.#enqueue(async () => {
       if (!peer.open) return;
       // The time is read once, so that a timer that falls due while a schema runs comes after the command.
       const now = this.context.clock.now();
@@ -137,8 +137,8 @@ export class MatchRunner {
   }
 
   /** Shows the clients here what other hosts have written, up to this version or later. */
-  follow(version: number): Promise<void> {
-    return this.#enqueue(async () => {
+  follow(version: number): void {
+    void this.#enqueue(async () => {
       if (version > (this.watchedVersion ?? Infinity) && !(await this.#takeBack())) this.enter('replaced');
     });
   }
@@ -219,7 +219,7 @@ export class MatchRunner {
     // Any write shuts out the last host with clients, or proves that this one knows of every accepted command.
     if (!log.hasWritten) await this.#store();
     this.#peers.setStage(peer, 'following');
-    peer.sendView(this.context, match);
+    peer.sendView(match);
   }
 
   /** Gives `undefined` if nothing was stored, and the next runner should do the work instead. */

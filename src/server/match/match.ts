@@ -264,9 +264,13 @@ export class Match {
     }
 
     const changes = (this.#changes ??= noChanges());
+    const { aliases, stale, prompts, about } = seen.record;
     changes.records.push({
-      ...seen.record,
       patches: patch ? [patch] : [],
+      aliases,
+      stale,
+      prompts,
+      about,
       receipts: receipt ? [receipt] : [],
     });
     changes.updates.push(seen.updates);

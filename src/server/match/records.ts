@@ -52,15 +52,24 @@ type CompactHistory = readonly (readonly [viewer: string | null, events: readonl
 const unlessEmpty = <T>(list: readonly T[] | undefined): readonly T[] | undefined =>
   list?.length ? list : undefined;
 
-export function mergeChanges(changes: readonly ChangeRecord[]): ChangeRecord {
-  if (changes.length === 1) return changes[0];
+/** The one record for a write. */
+export function mergeChanges(
+  changes: readonly ChangeRecord[],
+  life?: LifeRecord,
+  unsent?: Unsent,
+): ChangeRecord {
+  // A command has one change, and `flatMap` is slow.
+  const all = <T>(listOf: (change: ChangeRecord) => readonly T[] | undefined): readonly T[] =>
+    changes.length === 1 ? (listOf(changes[0]) ?? []) : changes.flatMap((change) => listOf(change) ?? []);
   return {
-    patches: changes.flatMap(({ patches }) => patches),
-    aliases: changes.flatMap(({ aliases }) => aliases),
-    stale: changes.flatMap(({ stale = [] }) => stale),
-    prompts: changes.flatMap(({ prompts = [] }) => prompts),
-    about: changes.flatMap(({ about = [] }) => about),
-    receipts: changes.flatMap(({ receipts }) => receipts),
+    patches: all((change) => change.patches),
+    aliases: all((change) => change.aliases),
+    stale: all((change) => change.stale),
+    prompts: all((change) => change.prompts),
+    about: all((change) => change.about),
+    receipts: all((change) => change.receipts),
+    life,
+    unsent,
   };
 }
 
