@@ -1,13 +1,15 @@
 import { describe } from '../common/checks';
-import { KnockonError, type System } from '../index';
+import { type Definition, KnockonError } from '../index';
 import type { ChoiceSpec } from './choice';
 import type { FlowSpec } from './flow';
 import type { PoolSpec } from './pool';
 
 export type Listed = FlowSpec | ChoiceSpec | PoolSpec;
 
-/** `flows` makes one system for each thing in its list. This leads back from the system. */
-export const listedBy = new WeakMap<System, Listed>();
+/** A system that may be one of those by which `flows` gives a world each thing in its list. */
+export interface Listing extends Definition {
+  readonly listed?: Listed;
+}
 
 function refuse(kind: string, name: string, why = 'is not listed'): never {
   throw new KnockonError('flow/not-listed', `The ${kind} ${name} ${why}. Add it to flows([…]).`);
@@ -21,10 +23,13 @@ export class Catalog {
     pool: new Map<string, Listed>(),
   };
 
-  constructor(readonly systems: readonly System[]) {
-    for (const system of systems) {
-      const listed = listedBy.get(system);
-      if (listed !== undefined) this.#byName[listed.kind].set(listed.name, listed);
+  readonly #all = new Set<Listed>();
+
+  constructor(readonly systems: readonly Listing[]) {
+    for (const { listed } of systems) {
+      if (listed === undefined) continue;
+      this.#byName[listed.kind].set(listed.name, listed);
+      this.#all.add(listed);
     }
   }
 
@@ -40,7 +45,8 @@ export class Catalog {
   check(kind: Listed['kind'], given: Listed): void {
     if (given?.kind !== kind)
       throw new KnockonError('wrong-kind', `Expected a ${kind}, but got ${describe(given)}.`);
+    if (this.#all.has(given)) return;
     const listed = this.#byName[kind].get(given.name);
-    if (listed !== given) refuse(kind, given.name, listed && 'is not the one of that name that is listed');
+    refuse(kind, given.name, listed && 'is not the one of that name that is listed');
   }
 }

@@ -1,8 +1,19 @@
 import { unlessDeadEnd } from './dead-end';
+import { type ErrorCode, KnockonError, type World } from '../index';
 import { answersToTry, checkPicks } from './picks';
 import { prompts, storedPrompts, updatePrompts } from './prompts';
+import { schedulerOf } from './scheduler';
 import { Alarm, Answer, AskedBy, isOffered } from './state';
 import { flows } from './systems';
+
+const FLOW_ERRORS: readonly ErrorCode[] = [
+  'flow/bad-step',
+  'flow/diverged',
+  'flow/failed',
+  'flow/log-too-long',
+  'flow/no-options',
+  'flow/not-listed',
+];
 
 /**
  * What a host needs to run flows. Each flow carries it, and the server imports only its type, so a game without
@@ -10,6 +21,8 @@ import { flows } from './systems';
  */
 export const hosting = {
   systemsOf: flows,
+  limitSteps: (world: World, maxSteps: number): void => schedulerOf(world).limitSteps(maxSteps),
+  isFlowError: (error: unknown): boolean => error instanceof KnockonError && FLOW_ERRORS.includes(error.code),
   prompts,
   storedPrompts,
   isOffered,

@@ -11,7 +11,7 @@ import {
 } from '../index';
 import { deferredAction, markInternal, queueDeferred, worldOf } from '../internal';
 import { giveAnswer } from './automatic';
-import { type Listed, listedBy } from './catalog';
+import type { Listed } from './catalog';
 import { checkPrompt, damaged } from './check-state';
 import { type Choice, ChoiceSpec } from './choice';
 import type { FlowSpec } from './flow';
@@ -68,7 +68,10 @@ const takeAlarms = system({
   },
 });
 
-/** It is never sent: a system must name an event, even one that is there only to list something. */
+/**
+ * It is never sent. `flows` returns only systems, so each flow, choice and pool reaches a world as a system that lists
+ * it. A save names those that a rule has added or removed, so their names are part of its format.
+ */
 const Listing = globalEvent('knockon/Listing');
 
 /** The same definition always has the same system, so that lists may overlap. */
@@ -83,7 +86,7 @@ function systemFor(subject: Listed | AnyEvent): System {
     const uses =
       subject.kind === 'flow' ? [] : [subject.kind === 'pool' ? subject.occupancy : subject.marker];
     made = system({ name: `knockon/${subject.kind} ${subject.name}`, on: Listing, uses, run() {} });
-    listedBy.set(made, subject);
+    Object.defineProperty(made, 'listed', { value: subject });
   }
   systems.set(subject, made);
   return made;

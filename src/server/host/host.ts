@@ -69,16 +69,17 @@ function contextOf(game: Game<never>, options: HostOptions, isClosed: () => bool
       logError(thrown, match);
     }
   }
+  const limits = withDefaults(options.limits);
   let name: string | undefined;
   return {
     // Cloudflare Workers forbid random bytes at the top of a module.
     get name() {
       return (name ??= crypto.getRandomValues(new Uint32Array(2)).join('-'));
     },
-    worlds: new WorldFactory(game, clock, options.world),
+    worlds: new WorldFactory(game, clock, options.world, limits.maxFlowSteps),
     store,
     clock,
-    limits: withDefaults(options.limits),
+    limits,
     tracksPresence: receives(game, Connected) || receives(game, Disconnected),
     bots: checkBots(game, options.bots),
     onEnd,

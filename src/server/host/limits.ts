@@ -8,11 +8,13 @@ export interface Limits {
   readonly maxNesting: number;
   /** The most channels open to one seat of a match. The spectators count as one seat. The default is 100. */
   readonly maxConnections: number;
+  /** The most steps in the log of one call of a flow. The default is 10,000. */
+  readonly maxFlowSteps?: number;
 }
 
-const DEFAULTS: Limits = { maxLength: 1024, maxNesting: 16, maxConnections: 100 };
+const DEFAULTS = { maxLength: 1024, maxNesting: 16, maxConnections: 100, maxFlowSteps: 10_000 };
 
-export function withDefaults(given: Partial<Limits> = {}): Limits {
+export function withDefaults(given: Partial<Limits> = {}): Required<Limits> {
   checkOptions('limits', given, Object.keys(DEFAULTS).join(', '));
   const limits = { ...DEFAULTS, ...given };
   for (const [name, limit] of Object.entries(limits)) {

@@ -9,6 +9,7 @@ import {
   save,
 } from '../../index';
 import { beforeCommit, runAt } from '../../internal';
+import { hostingIn } from '../game/flows';
 import type { Game } from '../game/game';
 import { type Clock, secondsBetween } from '../time/clock';
 import { type Snapshot, type StoredChange, saveOf } from './records';
@@ -27,6 +28,7 @@ export class WorldFactory {
     readonly game: Game<never>,
     private readonly clock: Clock,
     private readonly settings: WorldSettings = {},
+    private readonly maxFlowSteps?: number,
   ) {
     this.definitions = [...game.shared, ...game.systems, ...(game.definitions ?? [])];
     this.#version = Math.max(1, ...Object.keys(game.migrations ?? {}).map(Number));
@@ -46,13 +48,15 @@ export class WorldFactory {
   #make(seed?: string | number): World {
     const { systems, shared, definitions = [] } = this.game;
     // A runaway cascade holds up every match in the process, so it is stopped sooner than in a lone world.
-    return new World({
+    const world = new World({
       maxEvents: 100_000,
       ...this.settings,
       systems,
       definitions: [...shared, ...definitions],
       seed,
     });
+    if (this.maxFlowSteps) hostingIn(systems)?.limitSteps(world, this.maxFlowSteps);
+    return world;
   }
 
   save(world: World): string {

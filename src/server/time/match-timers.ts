@@ -8,7 +8,7 @@ import {
   nextDue,
   onTimerRejected,
 } from '../../index';
-import { hostingOf } from '../game/flows';
+import { hostingIn, hostingOf } from '../game/flows';
 import type { HostContext } from '../host/context';
 import { secondsBetween } from './clock';
 import { type TimerFailure, errorOf, findFailingTimers, frameAt, isRunaway } from './failing-timers';
@@ -171,8 +171,7 @@ export class MatchTimers {
 
   /** Whether the timer is a flow's own, or has woken a flow that then failed. */
   #concernsFlow({ timers, error }: TimerFailure): boolean {
-    const isOfFlow = error instanceof KnockonError && error.code.startsWith('flow/');
-    return isOfFlow || this.#hasFlowTimer(timers);
+    return hostingIn(this.world.systems())?.isFlowError(error) || this.#hasFlowTimer(timers);
   }
 
   /** A flow's timer is never dropped, or the flow would wait for ever. */
