@@ -12,6 +12,9 @@ type Same = (a: unknown, b: unknown) => boolean;
 export abstract class SharedValue {
   /** For the compiler only: `Immutable` leaves it as it is. */
   declare readonly '~types': unknown;
+  // V8 inlines the making of one only if this is written out.
+  constructor() {}
+
   /** The plain array that it stands for, which is what saves hold. */
   abstract toJSON(): unknown[];
 

@@ -1,9 +1,11 @@
 import { checkOptions, describe, expectThat } from '../common/checks';
 import { type Context, type Entity, KnockonError, defer } from '../index';
+import { queueDeferred } from '../internal';
 import type { FlowCall } from './flow';
 import { addItem, takeList } from './inbox';
 import { untilRejected } from './rejection';
-import { argumentsOf, begin, firstState, schedulerOf } from './scheduler';
+import { beginFlow } from './run';
+import { argumentsOf, firstState, schedulerOf } from './scheduler';
 import { FlowState, OwnedBy } from './state';
 import { type AnyStep, StepOf } from './step';
 
@@ -35,15 +37,11 @@ export function start(ctx: Context, call: FlowCall, options: { readonly owner?: 
   checkOptions('start', options, 'owner');
   const state = FlowState(firstState(step));
   const flow = options.owner === undefined ? ctx.spawn(state) : ctx.spawn(state, OwnedBy(options.owner));
-  defer(
-    ctx,
-    (world) => {
-      const scheduler = schedulerOf(world);
-      scheduler.catalog.check('flow', step.subject);
-      untilRejected(() => scheduler.enter(flow, begin));
-    },
-    { name: `start ${step.name}` },
-  );
+  queueDeferred(ctx, step.subject.start, (world) => {
+    const scheduler = schedulerOf(world);
+    scheduler.catalog.check('flow', step.subject);
+    untilRejected(() => scheduler.enter(flow, beginFlow));
+  });
   return flow;
 }
 

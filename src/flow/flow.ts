@@ -1,5 +1,6 @@
 import { checkArgument, checkDefinition, expectFamily, expectThat } from '../common/checks';
 import type { AnyEvent, Immutable } from '../index';
+import { deferredAction } from '../internal';
 import { type FlowHosting, hosting } from './hosting';
 import { type FlowBody, type FlowStep, StepOf } from './step';
 
@@ -35,6 +36,8 @@ export interface FlowSpec {
   readonly bodies: ReadonlyMap<number, FlowFunction>;
   readonly waitsFor: readonly AnyEvent[];
   readonly hosting: FlowHosting;
+  /** The step that starts it. */
+  readonly start: ReturnType<typeof deferredAction>;
 }
 
 function checkBody(name: string, body: unknown): FlowFunction {
@@ -77,6 +80,13 @@ export function flow<A extends readonly unknown[], R>(
   }
   // The computed key names the function.
   const call = { [name]: (...args: unknown[]): unknown => new StepOf('flow', spec, args, name) }[name];
-  const spec: FlowSpec = Object.assign(call, { kind: 'flow' as const, version, bodies, waitsFor, hosting });
+  const spec: FlowSpec = Object.assign(call, {
+    kind: 'flow' as const,
+    version,
+    bodies,
+    waitsFor,
+    hosting,
+    start: deferredAction(`start ${name}`),
+  });
   return spec as unknown as Flow<A, R>;
 }

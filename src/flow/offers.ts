@@ -251,7 +251,7 @@ export class Offers {
     const old = checkPrompt(world.get(entity, PromptState));
     if (equalValues(options, old.options)) return old;
     const prompt = promptOf(task, options, old.about);
-    accepted(calls.replace(entity, PromptState(prompt)));
+    accepted(calls.replace(entity, PromptState, prompt));
     return prompt;
   }
 }

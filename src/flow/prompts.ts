@@ -31,6 +31,8 @@ const ByPlayer = index('knockon/Prompt by player', PromptState, ({ by }) => by);
 /** Up to this many prompts, reading them all costs less than keeping an index up to date. */
 const FEW = 16;
 
+const byId = (ids: Entity[]): Entity[] => (ids.length > 1 ? ids.sort((a, b) => a - b) : ids);
+
 function fromReceived({ marker, ...prompt }: ReceivedPrompt): Prompt {
   if (marker !== undefined)
     return { ...prompt, choice: (marker as ChoiceMarker).choice as unknown as Choice };
@@ -47,8 +49,13 @@ export function prompts(source: Reader, player?: string | null): Prompt[] {
     source,
   );
   expectThat(player == null || typeof player === 'string', 'A player', 'a name', player);
-  if (source.query(PromptState).size > 0 || !source.hasResource(ReceivedPrompts))
-    return storedPrompts(source, player, isOffered);
+  const open = source.query(PromptState);
+  if (open.size > 0 || !source.hasResource(ReceivedPrompts))
+    return storedPrompts(source, player, isOffered, open);
+  return receivedPrompts(source, player);
+}
+
+function receivedPrompts(source: Reader, player: string | null | undefined): Prompt[] {
   const received = source.resource(ReceivedPrompts) as readonly ReceivedPrompt[];
   return received.filter(({ by }) => player === undefined || by === player).map(fromReceived);
 }
@@ -58,10 +65,10 @@ export function storedPrompts(
   world: Reader,
   player: string | null | undefined,
   isWanted: (prompt: StoredPrompt) => boolean,
+  open = world.query(PromptState),
 ): Prompt[] {
-  const open = world.query(PromptState);
   const many = player !== undefined && open.size > FEW;
-  const ids = many ? world.lookup(ByPlayer, player as string) : open.entities().sort((a, b) => a - b);
+  const ids = many ? world.lookup(ByPlayer, player as string) : byId(open.entities());
   const owner = worldOf(world);
   const offers = owner && offersOf.get(owner);
   const found: Prompt[] = [];

@@ -18,8 +18,25 @@ const MAX_DEPTH = 10_000;
 /** A loop of `again` that neither waits nor acts sends no event, so the world's own limits would not end it. */
 const MAX_STEPS = 1_000_000;
 
+const isOpen = ({ closed }: Task): boolean => !closed;
+const stillOpen = (tasks: readonly Task[]): readonly Task[] =>
+  tasks.some(isOpen) ? tasks.filter(isOpen) : NONE;
+
 const isArmedFirst = ({ step: { kind }, parent }: Task): boolean =>
   (kind === 'until' || kind === 'sleep') && parent!.is('race');
+
+export const beginFlow = (run: Run): void => run.begin(run.tree.root);
+export const stopFlow = (run: Run): void => run.stop([run.tree.root]);
+
+/** One thing that is left to do, on top of the others. These cost less than closures, of which a step would make several. */
+class Work {
+  constructor(
+    readonly kind: 'begin' | 'answer' | 'followUp' | 'finish' | 'continue' | 'restart' | 'call',
+    readonly task: Task,
+    readonly value: unknown,
+    readonly below: Work | undefined,
+  ) {}
+}
 
 /** Takes one flow from one set of waits to the next. */
 export class Run {
@@ -29,7 +46,7 @@ export class Run {
   /** The prompt whose answer began this run, if one did. */
   private answered: Task | undefined = undefined;
   /** What is left to do, last first. It takes the place of the call stack, which a flow could overflow. */
-  private readonly agenda: (() => void)[] = [];
+  private agenda: Work | undefined = undefined;
   /** The calls that a player's answer has taken past the limit of their logs. */
   private overfull: Set<Task> | undefined = undefined;
   private stops = 0;
@@ -49,15 +66,27 @@ export class Run {
 
   /** Does some work, and all that follows from it. */
   perform(work: (run: Run) => void): void {
-    const { agenda } = this;
-    const floor = agenda.length;
     work(this);
-    while (agenda.length > floor) agenda.pop()!();
+    this.workDownTo(undefined);
+  }
+
+  private workDownTo(floor: Work | undefined): void {
+    for (let top = this.agenda; top !== floor; top = this.agenda) {
+      const { kind, task, value, below } = top!;
+      this.agenda = below;
+      if (kind === 'begin') this.begin(task);
+      else if (kind === 'continue') this.continueCall(task as Task<'flow'>, value);
+      else if (kind === 'followUp') this.beginFollowUp(task);
+      else if (kind === 'finish') this.finish(task, value);
+      else if (kind === 'restart') this.beginCall(task as Task<'flow'>, value as unknown[]);
+      else if (kind === 'answer') this.applyAnswer(task as Task<PromptKind>, value);
+      else (value as (run: Run) => void)(this);
+    }
   }
 
   /** Puts work ahead of all that is left to do. */
-  next(work: () => void): void {
-    this.agenda.push(work);
+  next(work: (run: Run) => void): void {
+    this.push('call', this.tree.root, work);
   }
 
   begin(task: Task): void {
@@ -86,13 +115,9 @@ export class Run {
       if (!isGone) accepted(world.despawn(entity));
       return undefined;
     }
-    if (
-      this.overfull &&
-      [...this.overfull].some((call) => !call.closed && call.finishedSteps >= scheduler.maxSteps)
-    )
-      accepted(world.run((ctx) => ctx.reject('knockon:log-too-long'), { name: 'refuse answer' }));
+    if (this.overfull !== undefined) this.refuseIfFull(this.overfull);
     const state = this.tree.store(this);
-    accepted(scheduler.calls.replace(entity, FlowState(state)));
+    accepted(scheduler.calls.replace(entity, FlowState, state));
     scheduler.offers.mark(entity);
     return state;
   }
@@ -118,7 +143,7 @@ export class Run {
     endWait(this, prompt);
     prompt.result = [value];
     // What the rivals' `finally` blocks cause comes first, and may stop the prompt too.
-    this.next(() => this.applyAnswer(prompt, value));
+    this.push('answer', prompt as Task, value);
     this.stop(rivalsOf(prompt));
   }
 
@@ -130,7 +155,7 @@ export class Run {
     if (parent === undefined) return;
     if (parent.result !== undefined) {
       parent.children = parent.children.slice(1);
-      return this.next(() => this.beginFollowUp(parent));
+      return this.push('followUp', parent);
     }
     passSealed(task, parent);
     if (parent.is('flow')) {
@@ -139,12 +164,12 @@ export class Run {
       if (parent.generator === undefined) replayLog(parent, parent.log!);
       parent.log = new AppendFour(parent.log!, kind, name, by, value);
       parent.finishedSteps++;
-      return this.next(() => this.continueCall(parent, value));
+      return this.push('continue', parent, value);
     }
     if (parent.is('all')) return this.finishBranch(task, parent, value);
     const result = parent.is('race') ? this.protect({ key: task.key, value }) : value;
-    this.next(() => this.finish(parent, result));
-    this.stop(parent.children.filter((other) => other !== task));
+    this.push('finish', parent, result);
+    this.stop(stillOpen(parent.children));
   }
 
   /** Stops tasks, innermost first, and takes them out of their parents. */
@@ -160,7 +185,7 @@ export class Run {
     for (let at = 0; at < tasks.length; at++) {
       const { parent } = tasks[at];
       if (parent !== undefined && (at === 0 || parent !== tasks[at - 1].parent))
-        parent.children = parent.children.filter((other) => !other.closed);
+        parent.children = stillOpen(parent.children);
     }
     this.readMessages();
   }
@@ -182,6 +207,15 @@ export class Run {
     return args.every(isLeaf) ? this.protect(args) : this.keep(task, 'arguments', args);
   }
 
+  private refuseIfFull(calls: ReadonlySet<Task>): void {
+    if ([...calls].some((call) => !call.closed && call.finishedSteps >= this.scheduler.maxSteps))
+      accepted(this.world.run((ctx) => ctx.reject('knockon:log-too-long'), { name: 'refuse answer' }));
+  }
+
+  private push(kind: Work['kind'], task: Task, value?: unknown): void {
+    this.agenda = new Work(kind, task, value, this.agenda);
+  }
+
   private protect<T>(value: T): T {
     return this.scheduler.protect(value);
   }
@@ -196,6 +230,7 @@ export class Run {
 
   /** `args` is a checked copy, as `keep` gives. */
   private beginCall(call: Task<'flow'>, args: readonly unknown[]): void {
+    if (call.closed) return;
     if (call.depth > MAX_DEPTH) call.fail('runaway', `Calls nest more than ${MAX_DEPTH} deep. Use again.`);
     call.args = args;
     call.version = call.step.subject.version;
@@ -221,7 +256,7 @@ export class Run {
     if (isFull && this.scheduler.checkFullLog(call)) (this.overfull ??= new Set()).add(call);
     const task = new Task(next.value, call);
     call.children = listOf(task);
-    this.next(() => this.begin(task));
+    this.push('begin', task);
   }
 
   private beginBranches(task: Task): void {
@@ -229,10 +264,10 @@ export class Run {
     this.scheduler.countChildren(task, branches.length);
     if (branches.length === 0) return this.finish(task, this.protect([]));
     // What is added to the agenda last runs first.
-    for (const early of [false, true]) {
-      for (let at = branches.length - 1; at >= 0; at--)
-        if (isArmedFirst(branches[at]) === early) this.next(() => this.begin(branches[at]));
-    }
+    for (let at = branches.length - 1; at >= 0; at--)
+      if (!isArmedFirst(branches[at])) this.push('begin', branches[at]);
+    for (let at = branches.length - 1; at >= 0; at--)
+      if (isArmedFirst(branches[at])) this.push('begin', branches[at]);
   }
 
   private finishBranch(branch: Task, all: Task, value: unknown): void {
@@ -242,7 +277,7 @@ export class Run {
     for (let outer = this.answered; outer !== undefined; outer = outer.parent)
       if (outer === all) this.scheduler.noteUnsealed(all);
     const results = this.protect(all.children.map(({ result }) => result![0]));
-    this.next(() => this.finish(all, results));
+    this.push('finish', all, results);
   }
 
   /** Runs an `act` or an `effect` with its cascade, and then the follow-ups that it caused. */
@@ -256,18 +291,20 @@ export class Run {
     noteActed(task);
     task.result ??= [this.keep(task, 'result', value)];
 
-    const followUps = takeList(world, 'followUps', earlier);
-    scheduler.countChildren(task, followUps.length);
-    if (task.stopping) for (const call of followUps) scheduler.start(call);
-    else if (followUps.length > 0) task.children = followUps.map((call) => this.followUp(task, call));
-    this.next(() => this.beginFollowUp(task));
+    if (world.resource(Inbox).followUps !== earlier)
+      this.addFollowUps(task, takeList(world, 'followUps', earlier));
+    this.push('followUp', task);
     this.readMessages();
   }
 
-  private followUp(parent: Task, step: Task<'flow'>['step']): Task {
-    const call = new Task<'flow'>(step, parent) as Task;
-    call.args = step.details;
-    return call;
+  private addFollowUps(task: Task, steps: readonly Task<'flow'>['step'][]): void {
+    this.scheduler.countChildren(task, steps.length);
+    if (task.stopping) return steps.forEach((step) => this.scheduler.start(step));
+    task.children = steps.map((step) => {
+      const call = new Task<'flow'>(step, task) as Task;
+      call.args = step.details;
+      return call;
+    });
   }
 
   private beginFollowUp(task: Task): void {
@@ -278,9 +315,9 @@ export class Run {
   /** Takes what came for this flow while it acted. That waits for any `finally` block that is running. */
   private readMessages(): void {
     if (this.stops > 0 || this.tree.root.closed) return;
-    if (!this.world.isAlive(this.entity)) return this.next(() => this.stop([this.tree.root]));
+    if (!this.world.isAlive(this.entity)) return this.next(stopFlow);
     const messages = takeMessages(this.world, this.entity);
-    for (let at = messages.length - 1; at >= 0; at--) this.next(() => messages[at].work(this));
+    for (let at = messages.length - 1; at >= 0; at--) this.next(messages[at].work);
   }
 
   private restart(again: Task<'again'>): void {
@@ -290,7 +327,7 @@ export class Run {
     this.runFinally(call);
     call.stopping = false;
     call.sealed = NONE;
-    this.next(() => call.closed || this.beginCall(call, args));
+    this.push('restart', call as Task, args);
     this.readMessages();
   }
 
@@ -300,7 +337,9 @@ export class Run {
     call.stopping = true;
     call.children = NONE;
     this.stops++;
-    this.perform(() => this.continueCall(call, undefined, true));
+    const floor = this.agenda;
+    this.continueCall(call, undefined, true);
+    this.workDownTo(floor);
     this.stops--;
   }
 

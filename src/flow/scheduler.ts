@@ -11,7 +11,7 @@ import { type PoolSpec, Ticket, nextTicket } from './pool';
 import { offersOf } from './prompts';
 import { rebuild } from './rebuild';
 import { Rejection, accepted, untilRejected } from './rejection';
-import { Run } from './run';
+import { Run, beginFlow, stopFlow } from './run';
 import { FLOW_FORMAT, FlowState, type StoredFlow } from './state';
 import type { AnyStep } from './step';
 import { type Task, isUnderClock } from './task';
@@ -54,8 +54,6 @@ export function firstState({ name, details }: AnyStep<'flow'>): StoredFlow {
   return { format: FLOW_FORMAT, alarms: 0, tasks: [{ depth: 0, kind: 'flow', name, args: details }] };
 }
 
-export const begin = (run: Run): void => run.begin(run.tree.root);
-
 const END = deferredAction('end flow');
 
 /** Stops a flow whose entity has despawned. One that is running sees that for itself. */
@@ -65,9 +63,8 @@ export const stopDespawned = system({
   run([state], ctx) {
     const flow = ctx.entity;
     const scheduler = schedulerOf(worldOf(ctx)!);
-    const stop = (run: Run): void => run.stop([run.tree.root]);
     if (!scheduler.isRunning(flow))
-      queueDeferred(ctx, END, () => untilRejected(() => scheduler.enter(flow, stop, state)));
+      queueDeferred(ctx, END, () => untilRejected(() => scheduler.enter(flow, stopFlow, state)));
   },
 });
 
@@ -206,7 +203,8 @@ export class Scheduler {
 
   /** Runs the work of an answer. */
   answering(answerer: Answerer, work: () => void): void {
-    const [outerAnswerer, outerUnsealed] = [this.#answerer, this.#unsealed];
+    const outerAnswerer = this.#answerer;
+    const outerUnsealed = this.#unsealed;
     this.#answerer = answerer;
     this.#unsealed = undefined;
     try {
@@ -242,7 +240,7 @@ export class Scheduler {
   }
 
   start(call: AnyStep<'flow'>): void {
-    this.send(this.world.spawn(FlowState(firstState(call))), begin);
+    this.send(this.world.spawn(FlowState(firstState(call))), beginFlow);
   }
 
   /** Has a flow do some work: now if it can, and otherwise as soon as it can. */

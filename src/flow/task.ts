@@ -131,18 +131,14 @@ export function innermostFirst(root: Task): Task[] {
 
 /** The tasks for the steps of an `all`, a `race` or an `autoAnswer`. */
 export function branchesOf(task: Task): Task[] {
-  if (task.is('all')) {
-    return task.step.subject.map((step, at) => {
-      const branch = new Task(step, task);
-      branch.index = at;
-      return branch;
-    });
-  }
+  if (task.is('autoAnswer')) return [new Task(task.step.subject, task)];
   if (task.is('race')) {
     const steps = task.step.subject;
     return Object.keys(steps).map((key) => new Task(steps[key], task, key));
   }
-  return task.is('autoAnswer') ? [new Task(task.step.subject, task)] : [];
+  return task.is('all')
+    ? task.step.subject.map((step, at) => Object.assign(new Task(step, task), { index: at }))
+    : [];
 }
 
 /** The other steps of each `race` that ends when this task does. */

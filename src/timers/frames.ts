@@ -102,7 +102,7 @@ export class Frames {
     const due = timers.due(frame, elapsed, limit);
 
     if (events) events.add();
-    if (due) timers.fire(due, limit);
+    if (due) timers.fire(due, elapsed, limit);
     if (engine.rejection !== undefined) return UNHANDLED;
     const result = cascade(engine, engine.routes.get(Tick), NO_ENTITY, { dt, elapsed, frame });
     if (events && engine.rejection === undefined) events.remove();

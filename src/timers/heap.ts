@@ -1,38 +1,40 @@
-/** A binary heap: the item of least rank is always on top, at index 0. `tieOf` orders those of equal rank. */
-export class Heap<T> {
+/** A binary heap: the item of least rank is always on top, at index 0. Those of equal rank go by id. */
+export class Heap<T extends { readonly id: number }> {
   readonly items: T[] = [];
+  /** They are kept apart from the items, so that a comparison reads only this array. */
+  readonly ranks: number[] = [];
 
-  constructor(
-    private readonly rankOf: (item: T) => number,
-    private readonly tieOf?: (item: T) => number,
-  ) {}
-
-  add(item: T): void {
-    const { items } = this;
+  add(item: T, rank: number): void {
+    const { items, ranks } = this;
     let at = items.length;
-    for (; at > 0 && this.#precedes(item, items[(at - 1) >> 1]); at = (at - 1) >> 1)
-      items[at] = items[(at - 1) >> 1];
+    for (let above; at > 0 && !this.#precedes((above = (at - 1) >> 1), item, rank); at = above) {
+      items[at] = items[above];
+      ranks[at] = ranks[above];
+    }
     items[at] = item;
+    ranks[at] = rank;
   }
 
   /** Takes the top item off a heap that has one. */
   take(): T {
-    const { items } = this;
+    const { items, ranks } = this;
     const top = items[0];
     const last = items.pop()!;
+    const rank = ranks.pop()!;
+    if (items.length === 0) return top;
     let at = 0;
     for (let child = 1; child < items.length; at = child, child = at * 2 + 1) {
-      if (child + 1 < items.length && this.#precedes(items[child + 1], items[child])) child++;
-      if (!this.#precedes(items[child], last)) break;
+      if (child + 1 < items.length && this.#precedes(child + 1, items[child], ranks[child])) child++;
+      if (!this.#precedes(child, last, rank)) break;
       items[at] = items[child];
+      ranks[at] = ranks[child];
     }
-    if (items.length > 0) items[at] = last;
+    items[at] = last;
+    ranks[at] = rank;
     return top;
   }
 
-  #precedes(a: T, b: T): boolean {
-    const { rankOf, tieOf } = this;
-    const difference = rankOf(a) - rankOf(b);
-    return difference === 0 && tieOf !== undefined ? tieOf(a) < tieOf(b) : difference < 0;
+  #precedes(at: number, item: T, rank: number): boolean {
+    return this.ranks[at] < rank || (this.ranks[at] === rank && this.items[at].id < item.id);
   }
 }

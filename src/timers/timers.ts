@@ -12,25 +12,19 @@ import { JournaledMap } from '../store/journaled-map';
 import { FRAME, LAST_TIMER } from '../store/store';
 import { Heap } from './heap';
 
-const dueOf = (timer: Timer): number => timer.due;
-const idOf = (timer: Timer): number => timer.id;
+const newHeaps = (): Record<Timer['clock'], Heap<Timer>> => ({ frames: new Heap(), time: new Heap() });
 
-const newHeaps = (): Record<Timer['clock'], Heap<Timer>> => ({
-  frames: new Heap(dueOf),
-  time: new Heap(dueOf),
-});
-
-/** Earliest first, and then in the order set. A timer set in frames counts as due at `now`. */
-function firingOrder(now: number): Heap<Timer> {
-  return new Heap(({ clock, due }) => (clock === 'time' && due < now ? due : now), idOf);
+/** Timers fire earliest first, and then in the order set. One that is set in frames counts as due at `now`. */
+function addDue(due: Heap<Timer>, timer: Timer, now: number): void {
+  due.add(timer, timer.clock === 'time' && timer.due < now ? timer.due : now);
 }
 
 /** Copies the timers due by `limit`. They stay in their heap, since the frame may be rolled back. */
-function collect(heap: readonly Timer[], at: number, limit: number, into: Heap<Timer>): void {
-  if (at >= heap.length || heap[at].due > limit) return;
-  into.add(heap[at]);
-  collect(heap, 2 * at + 1, limit, into);
-  collect(heap, 2 * at + 2, limit, into);
+function collect(heap: Heap<Timer>, at: number, limit: number, into: Heap<Timer>, now: number): void {
+  if (at >= heap.ranks.length || heap.ranks[at] > limit) return;
+  addDue(into, heap.items[at], now);
+  collect(heap, 2 * at + 1, limit, into, now);
+  collect(heap, 2 * at + 2, limit, into, now);
 }
 
 /** A repeating timer after one more firing. It multiplies, since a running sum would drift. */
@@ -138,14 +132,14 @@ export class Timers {
   due(frame: number, now: number, limit: number): Heap<Timer> | undefined {
     if (this.byId.items.size === 0) return undefined;
     if (Math.min(this.earliest('frames') - frame, this.earliest('time') - limit) > 0) return undefined;
-    const due = firingOrder(now);
-    collect(this.#heaps.frames.items, 0, frame, due);
-    collect(this.#heaps.time.items, 0, limit, due);
+    const due = new Heap<Timer>();
+    collect(this.#heaps.frames, 0, frame, due, now);
+    collect(this.#heaps.time, 0, limit, due, now);
     return due;
   }
 
   /** Fires what `due` gave, and a repeating timer once for each period up to `limit`. */
-  fire(due: Heap<Timer>, limit: number): void {
+  fire(due: Heap<Timer>, now: number, limit: number): void {
     const { engine } = this;
     let repeating: Set<TimerId> | undefined;
     let periods = 0;
@@ -153,7 +147,7 @@ export class Timers {
       const timer = due.take();
       const next = this.#isWaiting(timer) && this.#fireOnce(timer);
       if (!next || next.clock === 'frames' || next.due > limit) continue;
-      due.add(next);
+      addDue(due, next, now);
       if ((repeating ??= new Set()).has(next.id)) continue;
       repeating.add(next.id);
       // Counted ahead, so that the refusal is quick. The last term is for a period too small to move `due`.
@@ -189,8 +183,8 @@ export class Timers {
 
   #list(timer: Timer): void {
     const heap = this.#heaps[timer.clock];
-    if (heap.items.length <= 2 * this.byId.items.size + 64) return heap.add(timer);
+    if (heap.items.length <= 2 * this.byId.items.size + 64) return heap.add(timer, timer.due);
     this.#heaps = newHeaps();
-    for (const waiting of this.byId.items.values()) this.#heaps[waiting.clock].add(waiting);
+    for (const waiting of this.byId.items.values()) this.#heaps[waiting.clock].add(waiting, waiting.due);
   }
 }

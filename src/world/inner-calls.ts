@@ -1,7 +1,8 @@
 import { type Entity, NO_ENTITY } from '../common/definition';
 import { Despawn, Spawn } from '../define/built-in-events';
+import type { Component } from '../define/component';
 import type { Context, Delay, TimerId } from '../define/context';
-import type { Entry, EntrySpec } from '../define/entry';
+import { type Entry, type EntrySpec, entry } from '../define/entry';
 import type { AnyEvent } from '../define/event';
 import type { Outcome } from '../define/outcome';
 import type { Resource } from '../define/resource';
@@ -64,14 +65,14 @@ export class InnerCalls {
   }
 
   /** Replaces the value of a component that the entity has. */
-  replace(entity: Entity, entry: Entry): Outcome<unknown> | undefined {
+  replace<T>(entity: Entity, component: Component<T>, value: T): Outcome<unknown> | undefined {
     const { store } = this.#engine;
-    const state = store.component((entry as EntrySpec).component);
+    const state = store.component(component);
     const slot = store.entities.slotOf(entity);
     const column = store.tableAt(slot).column(state);
     if (column === undefined || state.needsInsertPlan || state.watched || !this.#maySkip(1))
-      return this.#world.insert(entity, entry);
-    column.set(store.entities.rows[slot], (entry as EntrySpec).data);
+      return this.#world.insert(entity, entry(component, value as never));
+    column.set(store.entities.rows[slot], value);
     return undefined;
   }
 
