@@ -83,6 +83,8 @@ export interface SystemSpec extends Spec, System {
   readonly init: SystemBody | undefined;
   readonly dispose: SystemBody | undefined;
   readonly settle: SystemBody | undefined;
+  /** Only a subpath's own system has this. It says that `settle` would do nothing. */
+  readonly isSettled?: (world: World) => boolean;
   readonly run: SystemBody;
 }
 

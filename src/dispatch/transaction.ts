@@ -244,7 +244,7 @@ const SETTLE = deferredAction('settle');
 function settle(engine: Engine): void {
   const final = engine.group === undefined;
   for (const system of engine.systemRegistry.settling) {
-    if (engine.rejection === undefined && !engine.disposed)
+    if (engine.rejection === undefined && !engine.disposed && !system.isSettled?.(engine.features.world))
       cascade(engine, SETTLE, NO_ENTITY, (world: World) => system.settle!(world, final));
   }
 }

@@ -29,6 +29,11 @@ export class ChangingFlows {
     return this.tracker === undefined && this.prompts.size === 0;
   }
 
+  /** The changing prompt, if there is just one and no reads are recorded. */
+  get only(): Entity | undefined {
+    return this.tracker === undefined && this.size === 1 ? this.prompts.first()![0] : undefined;
+  }
+
   /** Has a flow looked at again, whatever it read. */
   mark(flow: Entity): void {
     if (this.tracker !== undefined) this.marked.add(flow);

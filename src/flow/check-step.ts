@@ -55,7 +55,8 @@ function checkBranch(branch: unknown): void {
 
 function checkDelay(delay: unknown): void {
   expectThat(typeof delay === 'object' && delay, 'A delay', '{ time } or { frames }', delay);
-  checkOptions('A delay', delay, 'time, frames');
+  for (const key in delay)
+    if (key !== 'time' && key !== 'frames') checkOptions('A delay', delay, 'time, frames');
 }
 
 function checkUntil({ subject: event, details }: AnyStep<'until'>, caller: Task<'flow'>): void {

@@ -125,6 +125,11 @@ export class Offers {
     return this.#isTrying;
   }
 
+  /** Whether `settle` has nothing to do. */
+  get isSettled(): boolean {
+    return this.#isTrying || (this.#putOff.value === undefined && this.#changing.isIdle);
+  }
+
   /** Has the prompts of a flow looked at again, whatever they read. */
   mark(flow: Entity): void {
     this.#changing.mark(flow);
@@ -134,9 +139,9 @@ export class Offers {
   settle(final: boolean): void {
     const scheduler = this.#scheduler;
     const changing = this.#changing;
-    if (this.#isTrying) return;
     if (this.#putOff.value !== undefined) this.#putOff.value = undefined;
-    while (!changing.isIdle) {
+    if (final && this.#settleOnly()) return;
+    for (;;) {
       // All are listed before any is written, so that it does not matter which were left out.
       const listed = changing.list(scheduler.catalog, (flow) => this.#list(flow, final));
       let stuck: Task | undefined;
@@ -213,6 +218,17 @@ export class Offers {
       );
       return blockedAmong(empty.map(({ task }) => task)) !== undefined;
     });
+  }
+
+  /** A quick way for a world with one changing prompt and no trials. Says whether nothing is left to do. */
+  #settleOnly(): boolean {
+    const entity = this.#changing.only;
+    if (entity === undefined) return false;
+    const { world } = this.#scheduler;
+    const flow = world.get(entity, AskedBy)!;
+    const task = this.#scheduler.treeOf(flow)?.find(entity);
+    if (!task?.asks() || isTried(task) || isOverdue(task)) return false;
+    return isOffered(this.#update(flow, task, optionsOf(world, task)));
   }
 
   /** Asks each changing prompt of a flow for its options. */

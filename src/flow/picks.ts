@@ -10,6 +10,12 @@ type PickResult =
 const WRONG_COUNT: PickResult = { ok: false, reason: 'knockon:wrong-count' };
 const WRONG_PICK: PickResult = { ok: false, reason: 'knockon:wrong-pick' };
 
+function placeOf(pick: unknown, options: readonly unknown[]): number {
+  for (let at = 0; at < options.length; at++)
+    if (options[at] === pick || equalValues(options[at], pick)) return at;
+  return -1;
+}
+
 /** Checks picks, which may come from anyone. The value holds the world's options, and nothing of the picks. */
 export function checkPicks({ kind, options, min, max }: Offer, picks: readonly unknown[]): PickResult {
   if (!Array.isArray(picks)) return WRONG_COUNT;
@@ -20,12 +26,15 @@ export function checkPicks({ kind, options, min, max }: Offer, picks: readonly u
     return Number.isInteger(pick) && pick >= min && pick <= max ? { ok: true, value: pick + 0 } : WRONG_PICK;
   }
   if (picks.length < min || picks.length > max) return WRONG_COUNT;
-  const left = kind === 'choose' ? (options as unknown[]) : [...options];
+  if (kind === 'choose' && picks.length === 1) {
+    const at = placeOf(picks[0], options);
+    return at < 0 ? WRONG_PICK : { ok: true, value: options[at] };
+  }
+  const left = [...options];
   const chosen: unknown[] = [];
   for (const pick of picks) {
-    const at = left.findIndex((option) => option === pick || equalValues(option, pick));
+    const at = placeOf(pick, left);
     if (at < 0) return WRONG_PICK;
-    if (kind === 'choose') return { ok: true, value: left[at] };
     chosen.push(...left.splice(at, 1));
   }
   return { ok: true, value: chosen };

@@ -4,6 +4,7 @@ import {
   Enter,
   type Entity,
   Exit,
+  type Fetcher,
   type Reader,
   type Resource,
   component,
@@ -62,6 +63,11 @@ const queueKey = ({ name }: Resource<Occupancy>, priority: number): string =>
 
 const ByQueue = index('knockon/Ticket by queue', Ticket, ({ pool, priority }) => queueKey(pool, priority));
 
+/** Up to this many tickets, reading them all costs less than keeping an index up to date. */
+const FEW = 12;
+
+export type Tickets = Fetcher<[typeof Ticket]>;
+
 const Joined = Enter(Ticket);
 
 /** A pool after a ticket has joined its queue or left it. */
@@ -88,10 +94,22 @@ export const countTickets = system({
 });
 
 /** The ticket whose turn it is, if the pool has a free place. */
-export function nextTicket(world: Reader, { occupancy, capacity }: PoolSpec): Entity | undefined {
+export function nextTicket(
+  world: Reader,
+  tickets: Tickets,
+  { occupancy, capacity }: PoolSpec,
+): Entity | undefined {
   const { held, queues } = world.resource(occupancy);
   const priority = held < capacity ? topPriority(queues) : undefined;
-  return priority === undefined ? undefined : world.find(ByQueue, queueKey(occupancy, priority));
+  if (priority === undefined) return undefined;
+  if (tickets.size > FEW) return world.find(ByQueue, queueKey(occupancy, priority));
+  let first: Entity | undefined;
+  for (const entity of tickets.entities()) {
+    if (first !== undefined && first < entity) continue;
+    const ticket = world.get(entity, Ticket)!;
+    if (ticket.pool === occupancy && ticket.priority === priority) first = entity;
+  }
+  return first;
 }
 
 /**

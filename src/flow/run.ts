@@ -256,7 +256,9 @@ export class Run {
     if (isFull && this.scheduler.checkFullLog(call)) (this.overfull ??= new Set()).add(call);
     const task = new Task(next.value, call);
     call.children = listOf(task);
-    this.push('begin', task);
+    // Only a call begins another at once, so any other step may begin on the call stack.
+    if (task.is('flow')) this.push('begin', task);
+    else this.begin(task);
   }
 
   private beginBranches(task: Task): void {

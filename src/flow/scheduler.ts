@@ -7,7 +7,7 @@ import { answerAutomatically } from './automatic';
 import { Catalog } from './catalog';
 import { type Message, addMessage, takeMessages } from './inbox';
 import { Offers } from './offers';
-import { type PoolSpec, Ticket, nextTicket } from './pool';
+import { type PoolSpec, Ticket, type Tickets, nextTicket } from './pool';
 import { offersOf } from './prompts';
 import { rebuild } from './rebuild';
 import { Rejection, accepted, untilRejected } from './rejection';
@@ -84,6 +84,7 @@ export class Scheduler {
   readonly #running: Run[] = [];
   /** The pools that may have both a free place and a queue. */
   readonly #poolsToServe: PoolSpec[] = [];
+  #tickets: Tickets | undefined = undefined;
   /** Whether a flow from a pool's queue is being given its place. */
   #serving = false;
   #answerer: Answerer | undefined = undefined;
@@ -335,7 +336,7 @@ export class Scheduler {
       if (pools.length === 0) return;
       // By name, since a simulation may have added to the list.
       if (pools.length > 1) pools.sort((a, b) => (a.name < b.name ? 1 : -1));
-      const ticket = nextTicket(world, pools[pools.length - 1]);
+      const ticket = nextTicket(world, (this.#tickets ??= world.query(Ticket)), pools[pools.length - 1]);
       if (ticket === undefined) pools.pop();
       else this.#serve(ticket);
     }

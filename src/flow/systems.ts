@@ -6,6 +6,7 @@ import {
   type Entity,
   KnockonError,
   type System,
+  type World,
   globalEvent,
   system,
 } from '../index';
@@ -58,6 +59,8 @@ const takeAnswers = system({
   },
   settle: (world, final) => untilRejected(() => schedulerOf(world).offers.settle(final)),
 });
+
+Object.assign(takeAnswers, { isSettled: (world: World) => schedulerOf(world).offers.isSettled });
 
 const takeAlarms = system({
   name: 'knockon/alarms',

@@ -91,20 +91,32 @@ export class TaskTree {
   /** The state of the flow. New prompts get their entities on the way. */
   store(opener?: PromptOpener): StoredFlow {
     this.mayBeOverdue = false;
-    const parts = this.#storeTasks(this.root, opener);
+    const { root, alarms } = this;
+    // Most flows wait for one step, and this spares a list that must grow.
+    if (root.children.length === 1 && root.children[0].children.length === 0)
+      return {
+        format: FLOW_FORMAT,
+        alarms,
+        tasks: [storedTask(root), this.#storeTask(root.children[0], opener)],
+      };
+    const parts = this.#storeTasks(root, opener);
     const isNested = this.#waiting !== undefined && parts.some(Array.isArray);
     const tasks = isNested ? new NestedList(parts, Infinity) : (parts as readonly StoredTask[]);
-    return { format: FLOW_FORMAT, alarms: this.alarms, tasks };
+    return { format: FLOW_FORMAT, alarms, tasks };
+  }
+
+  #storeTask(task: Task, opener: PromptOpener | undefined): StoredTask {
+    if (task.asks()) task.wait ??= opener!.openPrompt(task);
+    else if (task.is('autoAnswer')) this.mayBeOverdue ||= !task.closed && task.wait === undefined;
+    if (task.wait !== undefined) this.#waiting?.set(keyOf(task)!, task);
+    return storedTask(task);
   }
 
   #storeTasks(root: Task, opener: PromptOpener | undefined): Nested<StoredTask> {
     const parts: (StoredTask | Nested<StoredTask>)[] = [];
     let left: Task[] | undefined;
     for (let task: Task | undefined = root; task !== undefined;) {
-      if (task.asks()) task.wait ??= opener!.openPrompt(task);
-      else if (task.is('autoAnswer')) this.mayBeOverdue ||= !task.closed && task.wait === undefined;
-      if (task.wait !== undefined) this.#waiting?.set(keyOf(task)!, task);
-      parts.push(storedTask(task));
+      parts.push(this.#storeTask(task, opener));
       const children: readonly Task[] = task.children;
       if (children.length > MAX_NARROW && task.is('all')) {
         parts.push(this.#storeWide(task, opener));

@@ -14,7 +14,8 @@ export class Resources {
   }
 
   get(resource: unknown): unknown {
-    return this.#present(resource).read(0);
+    const value = this.store.resource(resource).read(0);
+    return value === ABSENT ? this.#present(resource) : value;
   }
 
   draft(resource: unknown): object {

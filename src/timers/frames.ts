@@ -104,7 +104,14 @@ export class Frames {
     if (events) events.add();
     if (due) timers.fire(due, elapsed, limit);
     if (engine.rejection !== undefined) return UNHANDLED;
-    const result = cascade(engine, engine.routes.get(Tick), NO_ENTITY, { dt, elapsed, frame });
+    const tick = engine.routes.get(Tick);
+    const payload = { dt, elapsed, frame };
+    // A simulation that runs on timers has many frames, and often nothing that receives `Tick`.
+    const isHeard = tick.active || engine.tracer || engine.derived || engine.events >= engine.maxEvents;
+    if (!isHeard) engine.events++;
+    const result = isHeard
+      ? cascade(engine, tick, NO_ENTITY, payload)
+      : { payload, handled: false, cancelled: false };
     if (events && engine.rejection === undefined) events.remove();
     return result;
   }

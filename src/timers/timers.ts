@@ -12,8 +12,6 @@ import { JournaledMap } from '../store/journaled-map';
 import { FRAME, LAST_TIMER } from '../store/store';
 import { Heap } from './heap';
 
-const newHeaps = (): Record<Timer['clock'], Heap<Timer>> => ({ frames: new Heap(), time: new Heap() });
-
 /** Timers fire earliest first, and then in the order set. One that is set in frames counts as due at `now`. */
 function addDue(due: Heap<Timer>, timer: Timer, now: number): void {
   due.add(timer, timer.clock === 'time' && timer.due < now ? timer.due : now);
@@ -68,7 +66,10 @@ export class Timers {
   readonly byId: JournaledMap<number, Timer>;
   /** Each is called inside the frame, when the event of a timer has been rejected and rolled back. */
   readonly onRejected = new Set<(rejection: Rejected, timer: Timer) => void>();
-  #heaps = newHeaps();
+  #inFrames = new Heap<Timer>();
+  #inTime = new Heap<Timer>();
+  /** The heap of the last frame, if that was emptied. */
+  #spare: Heap<Timer> | undefined;
 
   constructor(private readonly engine: Engine) {
     this.byId = new JournaledMap(engine.store.journal, (timer) => timer && this.#list(timer));
@@ -108,7 +109,7 @@ export class Timers {
 
   /** The earliest `due` on one clock, or `Infinity`. It counts the timers that cannot fire, which a frame must drop. */
   earliest(clock: Timer['clock']): number {
-    const heap = this.#heaps[clock];
+    const heap = this.#heapOf(clock);
     while (heap.items.length > 0) {
       if (this.#isWaiting(heap.items[0])) return heap.items[0].due;
       // A rollback that brings it back lists it again.
@@ -119,8 +120,9 @@ export class Timers {
 
   /** The earliest time up to `limit` at which a timer will fire, or `Infinity`. */
   nextFiring(limit = Infinity): number {
-    if (this.earliest('time') > limit) return Infinity;
-    return this.#firstFiring(0, limit, Infinity);
+    const due = this.earliest('time');
+    if (due > limit || due === Infinity) return Infinity;
+    return this.canFire(this.#inTime.items[0]) ? due : this.#firstFiring(0, limit, Infinity);
   }
 
   /** Whether its entity, if it has one, is alive. If not, it waits all the same, since a rollback may revive that. */
@@ -131,10 +133,11 @@ export class Timers {
   /** The timers of a frame at the time `now`, if it has any. Those in time are due up to `limit`. */
   due(frame: number, now: number, limit: number): Heap<Timer> | undefined {
     if (this.byId.items.size === 0) return undefined;
-    if (Math.min(this.earliest('frames') - frame, this.earliest('time') - limit) > 0) return undefined;
-    const due = new Heap<Timer>();
-    collect(this.#heaps.frames, 0, frame, due, now);
-    collect(this.#heaps.time, 0, limit, due, now);
+    if (this.earliest('frames') > frame && this.earliest('time') > limit) return undefined;
+    const due = this.#spare ?? new Heap<Timer>();
+    this.#spare = undefined;
+    collect(this.#inFrames, 0, frame, due, now);
+    collect(this.#inTime, 0, limit, due, now);
     return due;
   }
 
@@ -154,6 +157,7 @@ export class Timers {
       periods += (limit - next.due + limit * Number.EPSILON) / next.every!;
       checkPeriods(periods, next, engine.maxEvents);
     }
+    if (due.items.length === 0) this.#spare = due;
   }
 
   /** Sends a timer's event. Gives the timer as it now waits, if it repeats and was not stopped. */
@@ -171,10 +175,14 @@ export class Timers {
 
   /** Searches the heap from `at` down. It goes past only the timers that will not fire. */
   #firstFiring(at: number, limit: number, best: number): number {
-    const { items } = this.#heaps.time;
+    const { items } = this.#inTime;
     if (at >= items.length || items[at].due > limit || items[at].due >= best) return best;
     if (this.#isWaiting(items[at]) && this.canFire(items[at])) return items[at].due;
     return this.#firstFiring(2 * at + 2, limit, this.#firstFiring(2 * at + 1, limit, best));
+  }
+
+  #heapOf(clock: Timer['clock']): Heap<Timer> {
+    return clock === 'time' ? this.#inTime : this.#inFrames;
   }
 
   #isWaiting(timer: Timer): boolean {
@@ -182,9 +190,10 @@ export class Timers {
   }
 
   #list(timer: Timer): void {
-    const heap = this.#heaps[timer.clock];
+    const heap = this.#heapOf(timer.clock);
     if (heap.items.length <= 2 * this.byId.items.size + 64) return heap.add(timer, timer.due);
-    this.#heaps = newHeaps();
-    for (const waiting of this.byId.items.values()) this.#heaps[waiting.clock].add(waiting, waiting.due);
+    this.#inFrames = new Heap();
+    this.#inTime = new Heap();
+    for (const waiting of this.byId.items.values()) this.#heapOf(waiting.clock).add(waiting, waiting.due);
   }
 }
