@@ -95,14 +95,14 @@ export class Ctx extends ReaderBase implements Delivery {
 
   send(event: AnyEvent, payload: unknown): void {
     const { queue, routes } = this.writable();
-    const route = routes.sendable(event, 'send');
+    const route = routes.sendable(event, false);
     this.checkSends(event);
     queue.push(route, NO_ENTITY, payload);
   }
 
   sendTo(entity: Entity, event: AnyEvent, payload: unknown): void {
     const { queue, routes } = this.writable();
-    const route = routes.sendable(event, 'sendTo');
+    const route = routes.sendable(event, true);
     this.checkSends(event);
     queue.push(route, checkEntity(entity), payload);
   }
@@ -158,7 +158,7 @@ export class Ctx extends ReaderBase implements Delivery {
 
   replace(payload: unknown): void {
     const { name, role, sendable } = this.changeableEvent('replace');
-    if (!sendable && role !== 'Insert')
+    if (sendable !== true && role !== 'Insert')
       fail('immutable', `${name} has no payload to replace. It can be cancelled.`);
     this.payload = payload;
   }

@@ -22,6 +22,8 @@ export interface Action {
   readonly name: string;
   /** The method that causes it. */
   readonly method: string;
+  /** The event, if the action is to send one. */
+  readonly event?: unknown;
   /** The components that a payload of a structural change names. */
   readonly subjects: ((payload: never) => readonly ComponentSpec[]) | undefined;
   /** The other table that a structural change takes an entity to, if it needs no system to run on the way. */

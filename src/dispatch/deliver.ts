@@ -59,7 +59,7 @@ function bubble(engine: Engine, ctx: Delivery, route: EventRoute): void {
 
 function runTargeted(engine: Engine, ctx: Delivery, route: EventRoute, slot: number | undefined): void {
   const goesOn = runAt(engine, ctx, route, slot ?? engine.store.entities.slotOf(ctx.entity!));
-  if (goesOn && route.event.bubbles !== undefined) bubble(engine, ctx, route);
+  if (route.event.bubbles !== undefined && goesOn) bubble(engine, ctx, route);
 }
 
 /** Ends the running of an event's systems: their `ctx` goes stale, and their drafts become the values. */
@@ -99,7 +99,7 @@ export function deliver(
   spare?: Delivery,
   slot?: number,
 ): Result {
-  const target = route.targeted ? entity : undefined;
+  const target = route.targeted === true ? entity : undefined;
   const ctx = spare ?? new engine.Ctx(engine);
   ctx.open(route.event, target, payload);
   try {
@@ -138,7 +138,12 @@ export function keepForListeners(engine: Engine, route: EventRoute, entity: Enti
 }
 
 /** Runs an `init`, a `dispose` or a one-off function with a `ctx` that has no event. */
-export function runWithoutEvent(engine: Engine, body: SystemBody, name: unknown, bound?: BoundSystem): Result {
+export function runWithoutEvent(
+  engine: Engine,
+  body: SystemBody,
+  name: unknown,
+  bound?: BoundSystem,
+): Result {
   const ctx = new engine.Ctx(engine);
   ctx.open(undefined, undefined, undefined);
   const done = engine.tracer?.system(`${name}`, ctx);

@@ -85,11 +85,15 @@ export class Listeners {
     try {
       listener(...(args as never[]));
     } catch (error) {
-      try {
-        this.onError(error);
-      } catch (second) {
-        rethrowLater(second);
-      }
+      this.report(error);
+    }
+  }
+
+  report(error: unknown): void {
+    try {
+      this.onError(error);
+    } catch (second) {
+      rethrowLater(second);
     }
   }
 

@@ -21,15 +21,14 @@ export interface Receiver {
   readonly call: BoundCall | undefined;
 }
 
-/** The methods that send the user's events. */
-export type Sender = 'send' | 'sendTo';
-
 /** Who receives one event in one world. It is also the action of sending that event. */
 export class EventRoute implements Action {
   readonly name: string;
   /** The method that sends it, or `raise` if only the world does. */
   readonly method: string;
   readonly targeted: boolean;
+  /** `targeted`, for an event that users may send. */
+  readonly sentToEntity: boolean | undefined;
   /** Whether it is sent only for those who name it, and not for a listener for every event. */
   readonly onRequest: boolean;
   readonly subjects = undefined;
@@ -51,13 +50,15 @@ export class EventRoute implements Action {
   ) {
     this.name = event.name;
     this.targeted = event.targeted;
+    this.sentToEntity = event.sendable ? event.targeted : undefined;
     this.onRequest = !!query || (!!event.role && !event.targeted);
     this.method = event.sendable ? (event.targeted ? 'sendTo' : 'send') : 'raise';
   }
 
   perform(engine: Engine, entity: Entity, payload: unknown, spare: Delivery | undefined): Result {
     if (this.onSend !== undefined) this.onSend();
-    const slot = this.targeted ? engine.store.entities.slotOf(entity) : undefined;
+    // On the path of a call, a test with `===` is several times quicker than one for truth.
+    const slot = this.targeted === true ? engine.store.entities.slotOf(entity) : undefined;
     return slot === 0 ? DROPPED : deliverAndPost(engine, this, entity, payload, spare, slot);
   }
 
@@ -125,10 +126,10 @@ export class EventRoutes implements SystemRoutes {
     return route !== undefined && route.event === event ? route : this.#register(event);
   }
 
-  /** The route of an event that is being sent by this method. */
-  sendable(event: unknown, method: Sender): EventRoute {
+  /** The route of an event that is being sent to an entity, or else globally. */
+  sendable(event: unknown, toEntity: boolean): EventRoute {
     const route = this.get(event);
-    return route.method === method ? route : refuseSend(route.event);
+    return route.sentToEntity === toEntity ? route : refuseSend(route.event);
   }
 
   /** The watchers whose query matches a table. */

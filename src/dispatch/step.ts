@@ -11,21 +11,36 @@ function checkLongChain(engine: Engine, deepest: number): void {
   engine.store.budget.startCounting();
 }
 
+/** Begins a step that is not an event, and so may make tables. Says whether a batch has done it, with those like it. */
+function takeBatch(engine: Engine, action: Action): boolean {
+  const { sweeper, budget } = engine.store;
+  sweeper.check();
+  if (action.directTarget === undefined || engine.derived !== undefined || !applyBatch(engine)) return false;
+  budget.counting = false;
+  return true;
+}
+
+function endStep(engine: Engine): void {
+  const { budget } = engine.store;
+  const uncounted = notify(engine);
+  if (budget.counting) countQueued(engine, uncounted);
+  budget.counting = false;
+}
+
 /** Runs a step for the queue's present item and for each of its consequences. Gives the first one's result. */
 function runSteps(engine: Engine, floor: number): Result {
   const { queue, tracer, maxEvents } = engine;
-  const { drafts, budget, strict, sweeper } = engine.store;
+  const { drafts, strict } = engine.store;
   const deepest = floor + 2 * (engine.maxDepth - 1);
   const shallow = Math.min(deepest, 2 * LONG_CHAIN);
   let first: Result | undefined;
   const spare = strict || tracer !== undefined ? undefined : new engine.Ctx(engine);
   do {
-    if (sweeper.crowded) sweeper.check();
     const { items, place } = queue;
     const action = items[place] as Action;
-    if (queue.depth > shallow) checkLongChain(engine, deepest);
-    else budget.counting = false;
-    if (action.directTarget !== undefined && engine.derived === undefined && applyBatch(engine)) continue;
+    const deep = queue.depth > shallow;
+    if (deep) checkLongChain(engine, deepest);
+    if (action.event === undefined && takeBatch(engine, action)) continue;
     if (++engine.events > maxEvents) refuseRunaway(engine, 'maxEvents');
 
     // 1. Its systems run. 2. If it is structural and nobody cancelled it, the change is applied.
@@ -39,11 +54,8 @@ function runSteps(engine: Engine, floor: number): Result {
           : result;
 
     // 3. The notifications of that change run.
-    const uncounted =
-      engine.notifications.length > 0 || drafts.written.length > 0 || engine.derived !== undefined
-        ? notify(engine)
-        : queue.end;
-    if (budget.counting) countQueued(engine, uncounted);
+    if (engine.notifications.length > 0 || drafts.written.length > 0 || engine.derived !== undefined || deep)
+      endStep(engine);
 
     // After the step, what it queued runs in the order sent, each with all its consequences, ahead of anything earlier.
   } while (engine.rejection === undefined && queue.advance(floor));
@@ -55,6 +67,7 @@ export function cascade(engine: Engine, action: Action, entity: Entity, payload:
   if (engine.derived?.beforeCascade(action) === false) return UNHANDLED;
   const { budget } = engine.store;
   const outer = budget.used ? budget.save() : undefined;
+  budget.counting = false;
   const base = engine.queue.top;
   const floor = engine.queue.enter(action, entity, payload);
   try {

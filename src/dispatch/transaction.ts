@@ -72,7 +72,13 @@ function rollBack(engine: Engine, to: Savepoint): void {
 /** An observer that fails, on data too large to write down, must not leave the commit half done. */
 function reportCommit({ store, callObservers, listeners }: Engine, cause: Commit['cause']): void {
   if (listeners.commits > 0) listeners.postCommit(netChanges(store, cause));
-  for (const observer of callObservers) listeners.guard(() => observer.commit?.(cause), []);
+  for (let at = 0; at < callObservers.length; at++) {
+    try {
+      callObservers[at].commit?.(cause);
+    } catch (error) {
+      listeners.report(error);
+    }
+  }
 }
 
 /** Makes what is in the journal final. The listeners are told at the next flush. */
@@ -90,7 +96,7 @@ function leave(engine: Engine, outcome: Outcome<unknown> | undefined, error?: un
   for (let at = 0, { callObservers } = engine; at < callObservers.length; at++)
     callObservers[at].end?.(outcome, error);
   if (engine.depth > 0) return;
-  if (outcome?.ok) commit(engine, 'call');
+  if (outcome?.ok === true) commit(engine, 'call');
   engine.queue.clear();
   if (engine.listeners.outbox.length > 0) engine.listeners.flush();
 }
@@ -118,7 +124,7 @@ function attempt(
     result = run(engine, action, entity, payload as never, start);
     if (engine.systemRegistry.settling.length > 0 && deferredAt !== engine.simulations && journal.top > top)
       settle(engine);
-    if (engine.beforeCommit && engine.depth === 1 && !engine.rejection && result !== DROPPED)
+    if (engine.beforeCommit !== undefined && engine.depth === 1 && !engine.rejection && result !== DROPPED)
       engine.beforeCommit();
   } catch (error) {
     rollBack(engine, start);
@@ -129,9 +135,9 @@ function attempt(
   const { handled, cancelled } = result;
   const refusal = result === DROPPED ? ({ ok: false, reason: 'knockon:dead' } as const) : engine.rejection;
   const outcome = refusal ?? ({ ok: true, value: result.payload, handled, cancelled } as const);
-  if (refusal) rollBack(engine, start);
+  if (refusal !== undefined) rollBack(engine, start);
   traced?.(!refusal);
-  if (group) {
+  if (group !== undefined) {
     group.failure = refusal;
     group.handled ||= handled;
     group.cancelled ||= cancelled;
@@ -296,11 +302,16 @@ export function simulate<R>(engine: Engine, body: (world: World) => R, options?:
 }
 
 /** Changes the state with no system running, all or nothing, as undo and `load` do. */
-export function rewrite(engine: Engine, cause: Commit['cause'], write: () => void): void {
+export function rewrite<T>(
+  engine: Engine,
+  cause: Commit['cause'],
+  write: (given: T) => void,
+  given?: T,
+): void {
   engine.checkIdle(cause);
   const start = savepoint(engine);
   try {
-    write();
+    write(given!);
     engine.derived?.updateSilently();
     engine.beforeCommit?.();
   } catch (error) {

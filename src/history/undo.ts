@@ -27,10 +27,12 @@ interface UndoStep {
   readonly back: JournalSlice;
   /** The resources that calls since the move before it had set to their default. */
   readonly defaults: readonly Column[];
-  /** Once it has been undone, the way to undo that. */
-  forward?: Pick<UndoStep, 'back' | 'defaults'>;
+  /** Once it has been undone, the log that redoes it, and the resources that were set to their default after it. */
+  forward: JournalSlice | undefined;
+  defaultsAfter: readonly Column[];
 }
 
+const unset = (column: Column): void => column.write(0, UNSET);
 const setToDefault = (column: Column): void => column.write(0, column.stored(0));
 
 /**
@@ -66,30 +68,37 @@ export function undoHistory(world: World, options: { readonly limit?: number } =
       if (cause === 'load' || engine.irreversible) return clear();
       if (changedNothing(store, setUp)) return void (defaults = [...defaults, ...firstWritten(store)]);
       for (let undone = next; moves.delete(undone); undone++);
-      moves.set(next++, { back: copyJournal(store), defaults });
+      moves.set(next++, { back: copyJournal(store), defaults, forward: undefined, defaultsAfter: defaults });
       defaults = [];
       if (moves.size > limit) moves.delete(oldest++);
     },
   });
 
-  const revertStep = (cause: 'undo' | 'redo'): boolean => {
-    engine.checkIdle(cause);
-    const undoing = cause === 'undo';
-    const move = moves.get(undoing ? next - 1 : next);
-    if (move === undefined) return false;
-    const way = undoing ? move : move.forward!;
-    rewrite(engine, cause, () => {
-      for (const column of defaults) column.write(0, UNSET);
-      if (!undoing) move.defaults.forEach(setToDefault);
-      revert(store, way.back, 0);
-      // More of them may have been set since the move was first undone, so its forward log may lack some.
-      if (undoing) move.forward = { back: move.forward?.back ?? copyJournal(store), defaults };
-      else way.defaults.forEach(setToDefault);
-      defaults = way.defaults;
-      next += undoing ? -1 : 1;
-      reverting = true;
-    });
-    return true;
+  const goBack = (move: UndoStep): void => {
+    defaults.forEach(unset);
+    revert(store, move.back, 0);
+    move.forward ??= copyJournal(store);
+    // More of them may have been set since the move was first undone, so its forward log may lack some.
+    move.defaultsAfter = defaults;
+    defaults = move.defaults;
+    next--;
+    reverting = true;
+  };
+
+  const goForward = (move: UndoStep): void => {
+    defaults.forEach(unset);
+    move.defaults.forEach(setToDefault);
+    revert(store, move.forward!, 0);
+    (defaults = move.defaultsAfter).forEach(setToDefault);
+    next++;
+    reverting = true;
+  };
+
+  const revertStep = (cause: 'undo' | 'redo', number: number, go: typeof goBack): boolean => {
+    const move = moves.get(number);
+    if (move === undefined) engine.checkIdle(cause);
+    else rewrite(engine, cause, go, move);
+    return move !== undefined;
   };
 
   return {
@@ -99,8 +108,8 @@ export function undoHistory(world: World, options: { readonly limit?: number } =
     get canRedo() {
       return moves.has(next);
     },
-    undo: () => revertStep('undo'),
-    redo: () => revertStep('redo'),
+    undo: () => revertStep('undo', next - 1, goBack),
+    redo: () => revertStep('redo', next, goForward),
     clear,
     stop() {
       stopObserving();

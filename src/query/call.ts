@@ -14,7 +14,7 @@ function sourceOf(term: TermSpec, at: number): string {
   let value = `${column}.${term.drafts ? 'draft' : 'read'}(row)`;
   if (term.drafts && !term.outputComponent!.keys) {
     const clone = `${column}.state.flatCodec.clone(${column}.values[row])`;
-    value = `${column}.open||!${column}.uniform?${value}:${column}.adopt(row,${clone})`;
+    value = `${column}.open||${column}.uniform!==true?${value}:${column}.adopt(row,${clone})`;
   }
   return orAbsent(term, column, value);
 }

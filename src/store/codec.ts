@@ -84,7 +84,7 @@ export function flatCodecOf(compiler: Compiler, spec: ComponentSpec, sample: obj
   const keys = Object.keys(sample);
   // Cloning `{}` first stops V8 from giving each clone its own box for each number. Clones then share those boxes.
   const source =
-    (): string => `const keys=${JSON.stringify(keys)},fits=v=>{if(typeof v!="object"||v===null||v.constructor!==Object)return false;
+    (): string => `const keys=${JSON.stringify(keys)},fits=v=>{if(v?.constructor!==Object)return false;
 let at=0;for(const key in v)if(key!==keys[at++])return false;
 return at===${keys.length}${keys.map((key) => `&&isLeaf(v[${quote(key)}])`).join('')}},
 clone=${maker(keys, 'v', (key) => `v[${quote(key)}]`)};clone({});

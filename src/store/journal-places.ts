@@ -61,7 +61,7 @@ export function renumber(
       : getOrCreate(
           placed,
           item,
-          () => ~(places.push({ key: item.key, state: (item as Column).state, lastId: numbers[at] }) - 1),
+          () => ~(places.push({ key: item.key, state: (item as Column).state, lastId: numbers[at] | 0 }) - 1),
         );
   };
   for (let at = 0; at < top; at += STRIDE) {

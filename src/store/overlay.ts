@@ -22,7 +22,7 @@ export class Overlay {
   }
 
   set(row: number, draft: object | undefined): void {
-    let place = this.placeOf(row);
+    let place = this.count === 0 ? -1 : this.placeOf(row);
     if (place < 0) {
       place = this.count++;
       this.rows[place] = row;

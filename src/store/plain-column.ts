@@ -26,7 +26,7 @@ export class PlainColumn extends Column {
 
   fill(row: number, data: unknown): void {
     this.values[row] = this.host.strict && !this.state.spec.opaque ? freeze(data) : data;
-    this.uniform &&= this.fits(data);
+    if (this.uniform === true && !this.fits(data)) this.uniform = false;
     this.touch(row);
   }
 
@@ -145,7 +145,7 @@ export class PlainColumn extends Column {
 
   private fits(value: unknown): boolean {
     const { state } = this;
-    if (state.flatCodec !== undefined) return state.flatCodec.fits(value);
+    if (state.flatCodec !== undefined) return state.flatCodec.fits(value) === true;
     if (!isRecord(value) || !isFlat(value)) return false;
     return (state.flatCodec = flatCodecOf(this.host.compiler, state.spec, value)).fits(value);
   }

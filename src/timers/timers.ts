@@ -77,7 +77,7 @@ export class Timers {
 
   schedule(delay: unknown, event: unknown, payload: unknown, entity: Entity | undefined): TimerId {
     const { store, routes, features } = this.engine;
-    const spec = routes.sendable(event, entity === undefined ? 'send' : 'sendTo').event;
+    const spec = routes.sendable(event, entity !== undefined).event;
     const { frames, time, every } = checkDelay(delay);
     // Periods count from the first firing, which is in the next frame at the earliest.
     const due =

@@ -93,11 +93,11 @@ class WorldImplementation extends ReaderBase {
   }
 
   send(event: unknown, payload: unknown): Outcome {
-    return call(this.#engine, this.#engine.routes.sendable(event, 'send'), NO_ENTITY, payload);
+    return call(this.#engine, this.#engine.routes.sendable(event, false), NO_ENTITY, payload);
   }
 
   sendTo(entity: Entity, event: unknown, payload: unknown): Outcome {
-    return call(this.#engine, this.#engine.routes.sendable(event, 'sendTo'), checkEntity(entity), payload);
+    return call(this.#engine, this.#engine.routes.sendable(event, true), checkEntity(entity), payload);
   }
 
   spawn(...entries: unknown[]): Entity {
