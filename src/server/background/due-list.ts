@@ -12,9 +12,6 @@ const SLOW_MATCH = 1000;
 /** A match that is still due after it was opened has a fault. It is left alone for this many milliseconds. */
 const RETRY_AFTER = 60_000;
 
-/** How the last pass over a list ended. It is `full` if there was no room for all that was due. */
-type State = 'idle' | 'full' | 'failing' | 'stopped';
-
 /** How a host treats the matches that are due for one reason. */
 export interface Work {
   readonly reason: DueReason;
@@ -32,16 +29,16 @@ export class DueList {
   /** The matches that were opened and may still be listed, each with its listed time. */
   readonly #opened = new Map<string, { readonly time: number; readonly retryAt: number }>();
   readonly #alarm: Alarm;
-  #state: State = 'idle';
+  /** Whether the last pass left some matches for lack of room. */
+  #isFull = false;
   #isStart = true;
   #sweep = Promise.resolve();
   #isQueued = false;
 
-  /** `onError` is told of the first of a series of failures. `afterAlarm` is what else a manual clock should wait for. */
+  /** `afterAlarm` is what else a manual clock should wait for. */
   constructor(
     private readonly context: HostContext,
     private readonly work: Work,
-    private readonly onError: (error: unknown) => void,
     afterAlarm: () => Promise<void>,
   ) {
     this.#alarm = new Alarm(context.clock, async () => {
@@ -50,18 +47,14 @@ export class DueList {
     });
   }
 
-  get isFailing(): boolean {
-    return this.#state === 'failing';
-  }
-
   /** Takes note of a match that has just left memory: it may have made room, and must be woken on time. */
   expect(due: { readonly time: number; readonly reason: DueReason } | undefined): void {
-    if (this.#state === 'full') void this.run();
+    if (this.#isFull) void this.run();
     if (due?.reason === this.work.reason) this.runBy(this.work.timeOf(due.time, false));
   }
 
   runBy(time: number): void {
-    if (this.#state !== 'stopped') this.#alarm.ringBy(time);
+    if (!this.context.isClosed()) this.#alarm.ringBy(time);
   }
 
   /** Opens all that is due. It never rejects. */
@@ -70,31 +63,22 @@ export class DueList {
     this.#isQueued = true;
     return (this.#sweep = this.#sweep.then(async () => {
       this.#isQueued = false;
-      try {
-        this.#enter(await this.#openAll());
-      } catch (error) {
-        if (!this.isFailing) this.onError(error);
-        this.#enter('failing');
-      }
+      await this.#openAll().catch((error: unknown) => this.context.failures.addOutage('lists', error));
     }));
   }
 
   stop(): Promise<void> {
-    this.#enter('stopped');
     this.#alarm.cancel();
     return this.#sweep;
   }
 
-  #enter(state: State): void {
-    if (this.#state !== 'stopped') this.#state = state;
-  }
-
-  async #openAll(): Promise<'idle' | 'full'> {
+  async #openAll(): Promise<void> {
+    this.#isFull = false;
     let turnBegan = performance.now();
-    for (let due; this.#state !== 'stopped' && (due = await this.#readDue()).length > 0;) {
+    for (let due; !this.context.isClosed() && (due = await this.#readDue()).length > 0;) {
       const opened = [];
       for (const { id, time } of due) {
-        if (!(await this.#waitForRoom())) return 'full';
+        if (!(await this.#waitForRoom())) return void (this.#isFull = true);
         opened.push(this.#open(id, time));
         // A store in memory never lets other input in.
         if (performance.now() - turnBegan > 10) turnBegan = await nextTurn().then(() => performance.now());
@@ -102,7 +86,6 @@ export class DueList {
       await settlesWithin(SLOW_MATCH, Promise.all(opened));
     }
     this.#isStart = false;
-    return 'idle';
   }
 
   /** The next matches to open. With none, the alarm is set for the first that will be due. */
@@ -127,7 +110,7 @@ export class DueList {
     while (this.#opening.size >= Math.min(AT_ONCE, this.work.room()))
       if (this.#opening.size === 0 || !(await settlesWithin(SLOW_MATCH, Promise.race(this.#opening))))
         return false;
-    return this.#state !== 'stopped';
+    return !this.context.isClosed();
   }
 
   #open(id: string, time: number): Promise<void> {

@@ -35,7 +35,6 @@ export class Indexer {
   #isRunning = false;
   #page: Promise<unknown> = Promise.resolve();
   #firstPage: Promise<unknown> | undefined;
-  #isFailing = false;
   #stopped = false;
 
   /** `onIndexed` is told when to open each match. */
@@ -84,20 +83,19 @@ export class Indexer {
 
   /** Says whether to go on to the next page. */
   async #indexPage(search: Search): Promise<boolean> {
-    const { store } = this.context;
+    const { store, failures } = this.context;
     let page;
     try {
       page = await (store.unsummarizedAfter?.(search.after!) ??
         store.unsummarized!().then((ids) => ({ ids, last: undefined })));
-      this.#isFailing = false;
     } catch (error) {
-      this.#fail(error, '');
+      failures.addOutage('index', error);
       return false;
     }
     for (const id of page.ids) {
       if (this.#stopped) return false;
       // The next search tries it again.
-      await this.#index(id).catch((error: unknown) => this.#fail(error, id));
+      await this.#index(id).catch((error: unknown) => failures.addOutage('index', error, id));
       search.foundAny ||= !this.#skipped.has(id);
     }
     search.pages++;
@@ -122,11 +120,5 @@ export class Indexer {
       }
       if (await store.summarize!(id, stored.version, summary)) return this.onIndexed(summary.due);
     }
-  }
-
-  /** An outage is reported once, and not for every match. */
-  #fail(error: unknown, id: string): void {
-    if (!this.#isFailing) this.context.report(error, id);
-    this.#isFailing = true;
   }
 }

@@ -66,14 +66,10 @@ export class Waker {
     private readonly indexer: Indexer,
     wakes: boolean,
   ) {
-    // An outage is reported once, and not for every list.
-    const onError = (error: unknown): void => {
-      if (!this.#lists.some(({ isFailing }) => isFailing)) context.report(error, '');
-    };
     // Only a manual clock waits for this, so that its `advance` also fires the timers of a small old store.
     const afterAlarm = (): Promise<void> => (indexer.update(), indexer.firstPage());
     const work = context.store.due ? workOf(context, runners, wakes) : [];
-    this.#lists = work.map((one) => new DueList(context, one, onError, afterAlarm));
+    this.#lists = work.map((one) => new DueList(context, one, afterAlarm));
   }
 
   /** Starts, if it has not yet. Cloudflare Workers forbid timers at the top of a module, so a later call may be needed. */

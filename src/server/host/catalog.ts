@@ -37,15 +37,15 @@ function checkListOptions(options: ListOptions): void {
 
 /** A page of the game's matches, as far as they have been indexed. */
 export async function listMatches(
-  { store, worlds: { game } }: HostContext,
+  { store, worlds }: HostContext,
   indexer: Indexer,
   options: ListOptions,
 ): Promise<MatchInfo[]> {
   checkListOptions(options);
   expectMethod(store, 'list', 'host.list');
   const read = async (): Promise<MatchInfo[]> => {
-    const rows = await store.list!(game.name, { ...options, limit: options.limit ?? 50 });
-    return rows.map(({ id, details }) => infoOf(game, id, details));
+    const rows = await store.list!(worlds.game.name, { ...options, limit: options.limit ?? 50 });
+    return rows.map(({ id, details }) => infoOf(worlds, id, details));
   };
   if (!indexer.update()) return read();
   // The store may have to connect or make its tables first, which must not use up the short wait.

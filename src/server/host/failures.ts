@@ -44,6 +44,12 @@ export class Failures {
       this.report(error, id);
   }
 
+  /** Reports an outage of the store once, and not each time that some background job meets it. */
+  addOutage(job: string, error: unknown, id = ''): void {
+    if (this.last('', job) === undefined) this.report(error, id);
+    this.add('', job, error);
+  }
+
   last(id: string, job: string): Failure | undefined {
     const failure = this.#failures.size > 0 ? this.#failures.get(`${id} ${job}`) : undefined;
     return failure && this.clock.now() - failure.time < KEPT_FOR ? failure : undefined;

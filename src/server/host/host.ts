@@ -1,26 +1,26 @@
 import { checkArgument, checkOptions } from '../../common/checks';
 import { type AnyEvent, type Entity, KnockonError, isDefinition } from '../../index';
+import { Indexer } from '../background/indexer';
+import { Waker } from '../background/waker';
 import { checkId } from '../check';
+import { Peer } from '../connections/peer';
 import { Connected, Disconnected, isHostEvent, receives } from '../game/events';
 import type { Game } from '../game/game';
-import { settlesWithin } from '../time/timeouts';
 import { checkBots } from '../match/bot-seats';
-import { expectMethod, listMatches } from './catalog';
-import { systemClock } from '../time/clock';
-import type { HostContext } from './context';
-import type { Host, HostOptions, HostOutcome } from './host-types';
-import { Indexer } from '../background/indexer';
-import { withDefaults } from './limits';
 import { dueOf } from '../match/lease';
 import { Match } from '../match/match';
 import { ENDED, type Move } from '../match/move';
-import { Failures } from './failures';
-import { Runners } from './runners';
-import { Peer } from '../connections/peer';
 import { readRecords, writeRecord } from '../match/records';
-import { CommitTimes } from './stats';
-import { Waker } from '../background/waker';
 import { WorldFactory } from '../match/world-factory';
+import { systemClock } from '../time/clock';
+import { settlesWithin } from '../time/timeouts';
+import { expectMethod, listMatches } from './catalog';
+import type { HostContext } from './context';
+import { Failures } from './failures';
+import type { Host, HostOptions, HostOutcome } from './host-types';
+import { withDefaults } from './limits';
+import { Runners } from './runners';
+import { CommitTimes } from './stats';
 
 /** The milliseconds that `close` waits for the store. Docker kills a process ten seconds after asking it to stop. */
 const CLOSE_WAIT = 5000;
@@ -165,13 +165,8 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
         );
         checkBot(bot);
       }
-      const match = Match.create(
-        context,
-        id,
-        players,
-        seats,
-        worlds.setUp([...players], given.options, seed),
-      );
+      const world = worlds.setUp([...players], given.options, seed);
+      const match = Match.create(context, id, players, seats, world);
       if (isClosed)
         throw new KnockonError('server/closed', `This host is closed. Create match "${id}" on another.`);
       const summary = match.summary(dueOf(context, match, false));

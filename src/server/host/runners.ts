@@ -14,7 +14,6 @@ export class Runners {
   readonly #runners = new Map<string, MatchRunner>();
   #emptied: Promise<void> | undefined;
   #onEmpty: (() => void) | undefined;
-  #isFailing = false;
   #stopPolling: (() => void) | undefined;
 
   /** `onLeft` is told when to open each match that leaves memory. */
@@ -81,12 +80,8 @@ export class Runners {
     let versions;
     try {
       versions = await this.context.store.versions!(watched.map(({ id }) => id));
-      this.#isFailing = false;
     } catch (error) {
-      // An outage is reported once, and not twice a second.
-      if (!this.#isFailing) this.context.report(error, '');
-      this.#isFailing = true;
-      return;
+      return this.context.failures.addOutage('versions', error);
     }
     for (const runner of watched) {
       const version = versions.get(runner.id) ?? 0;

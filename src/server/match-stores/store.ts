@@ -14,7 +14,7 @@ export interface MatchSummary {
   readonly game: string;
   readonly players: readonly string[];
   readonly ended: boolean;
-  /** When to open the match next, in whole milliseconds by the host's clock. */
+  /** When to open the match next, in whole milliseconds by the host's clock. It can be far below 0. */
   readonly due?: { readonly time: number; readonly reason: DueReason };
   /** The host's own text, which `list` gives back. */
   readonly details: string;

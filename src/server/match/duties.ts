@@ -112,7 +112,7 @@ export class Duties {
     let next = markReported;
     endCalls.add(this);
     try {
-      await onEnd(infoOf(worlds.game, this.id, details));
+      await onEnd(infoOf(worlds, this.id, details));
     } catch (error) {
       failures.add(this.id, 'onEnd', error);
       report(error, this.id);

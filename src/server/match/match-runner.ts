@@ -36,7 +36,7 @@ const LONGEST_PAUSE = 3200;
 class Interrupted extends Error {}
 
 /** It runs again if another host writes first. `tries` counts the earlier runs. */
-type Task = (tries: number) => Promise<void>;
+type Task = (tries: number) => Promise<MoveOutcome | void>;
 
 const noMatch = (id: string): KnockonError =>
   new KnockonError('server/no-match', `There is no match "${id}". Create it first.`);
@@ -48,10 +48,13 @@ const hasCode = (error: unknown, code: string): boolean =>
  * Runs one match in this process, for as long as it has clients or work. Its tasks take turns, and every change goes
  * through `#play`. When a write fails, or may have, the runner closes: what it held in memory is thrown away, its
  * clients reconnect, and the next runner learns from the store what did happen.
+ *
+ * An answer goes from `Peer.receive` to `command`, and through `readCommand` to `#play`. There `Match.send` runs the
+ * rules, `MatchLog.write` stores the change, and `Peers.show` sends each viewer's update.
  */
 export class MatchRunner {
   #state: State = 'open';
-  #queue: Promise<void>;
+  #queue: Promise<unknown>;
   #tasks = 0;
   readonly #log: MatchLog;
   readonly #peers = new Peers();
@@ -61,7 +64,7 @@ export class MatchRunner {
   constructor(
     private readonly context: HostContext,
     readonly id: string,
-    after: Promise<void> | undefined,
+    after: Promise<unknown> | undefined,
     private readonly onClosed: (runner: MatchRunner, due: MatchLog['due']) => void,
   ) {
     this.#queue = after ?? Promise.resolve();
@@ -78,7 +81,7 @@ export class MatchRunner {
   }
 
   /** Resolves once the tasks that are queued now have ended. */
-  get queue(): Promise<void> {
+  get queue(): Promise<unknown> {
     return this.#queue;
   }
 
@@ -104,18 +107,20 @@ export class MatchRunner {
   }
 
   /** Plays a move of the server's own. With `hasCaller`, an error of the store is not reported, since the outcome has it. */
-  perform(move: Move, hasCaller = false): Promise<MoveOutcome | undefined> {
-    return this.#request(hasCaller, async () => {
+  perform(move: Move, hasCaller = false): Promise<MoveOutcome | void> {
+    return this.#enqueue(async () => {
+      if (!(this.#log.match ?? (await this.#log.load()))) return failed(noMatch(this.id));
       const outcome = await this.#play(move);
       if (!outcome.ok) await this.#log.checkCurrent();
       return outcome;
-    });
+    }, hasCaller);
   }
 
   /** Does what the store lists as due. With `force`, it calls `onEnd` even if another host may be doing so. */
-  wake(force: boolean): Promise<MoveOutcome | undefined> {
-    return this.#request(false, async (match, tries) => {
-      if (this.#state === 'closing') return ACCEPTED;
+  wake(force: boolean): Promise<MoveOutcome | void> {
+    return this.#enqueue(async (tries) => {
+      const match = this.#log.match ?? (await this.#log.load());
+      if (!match || this.#state === 'closing') return ACCEPTED;
       if (this.#duties.mayTake(match)) {
         await this.#play(this.#duties.dueMove);
         // A write corrects the listing. If another host wrote first, it has done that.
@@ -222,40 +227,30 @@ export class MatchRunner {
     peer.sendView(match);
   }
 
-  /** Gives `undefined` if nothing was stored, and the next runner should do the work instead. */
-  async #request(
-    hasCaller: boolean,
-    work: (match: Match, tries: number) => Promise<MoveOutcome>,
-  ): Promise<MoveOutcome | undefined> {
-    let outcome: MoveOutcome | undefined;
-    const task: Task = async (tries) => {
-      const match = this.#log.match ?? (await this.#log.load());
-      outcome = match ? await work(match, tries) : failed(noMatch(this.id));
-    };
-    await this.#enqueue(task, (error) => {
-      const isOwn = !outcome && !hasCode(error, 'server/lost-match');
-      if (isOwn) outcome = failed(error, !hasCaller);
-      if (!isOwn || !hasCaller) this.context.report(error, this.id);
-    });
-    return outcome;
-  }
-
-  #enqueue(task?: Task, onError?: (error: unknown) => void): Promise<void> {
+  /**
+   * Runs a task in its turn, and then the duties. It gives the task's outcome. With none, the task has stored nothing,
+   * and the next runner can do it instead. An error that gets this far is one of loading or storing.
+   */
+  #enqueue(task?: Task, hasCaller = false): Promise<MoveOutcome | void> {
     this.#tasks++;
-    return (this.#queue = this.#queue.then(async () => {
+    const turn = this.#queue.then(async () => {
+      let outcome;
       try {
-        if (task) await this.#retrying(task);
+        if (task) outcome = await this.#retrying(task);
         await this.#retrying(() => this.#afterTask());
       } catch (error) {
-        if (!(error instanceof Interrupted)) {
-          if (!hasCode(error, 'server/lost-match')) this.context.failures.add(this.id, 'store', error);
-          if (onError) onError(error);
-          else this.context.report(error, this.id);
-        }
+        const isFault = !(error instanceof Interrupted || hasCode(error, 'server/lost-match'));
+        const isForCaller = isFault && hasCaller && !outcome;
+        if (isFault) this.context.failures.add(this.id, 'store', error);
+        if (isFault) outcome ??= failed(error, !isForCaller);
+        if (!isForCaller && !(error instanceof Interrupted)) this.context.report(error, this.id);
         this.enter('closed');
       }
       this.#tasks--;
-    }));
+      return outcome;
+    });
+    this.#queue = turn;
+    return turn;
   }
 
   /** Sees to the duties. If nothing is then left to do, it leaves the match to any host, and closes. */
@@ -274,15 +269,15 @@ export class MatchRunner {
   }
 
   /** Runs a task again, on the match as it is now, for as long as other hosts write first. */
-  async #retrying(task: Task): Promise<void> {
+  async #retrying(task: Task): Promise<MoveOutcome | void> {
     for (let tries = 0; !this.isClosed; tries++) {
       try {
         this.#log.beginTask();
         if (tries > 0) await this.#reload(tries);
-        await task(tries);
+        const outcome = await task(tries);
         // The host that was asked for a turn is waiting for a write.
         if (tries > PLAIN_TRIES && this.#log.match && !this.#log.hasWritten) await this.#store();
-        return;
+        return outcome;
       } catch (error) {
         if (!(error instanceof Conflict)) throw error;
         if (tries < MAX_TRIES) continue;

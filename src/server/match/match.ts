@@ -8,6 +8,7 @@ import {
   KnockonError,
   type Outcome,
   type World,
+  decodeValue,
   encodeValue,
   equalValues,
 } from '../../index';
@@ -23,7 +24,7 @@ import type { ViewerState } from '../visibility/viewer-state';
 import { type SeatChange, Views, eventsToFollow } from '../visibility/views';
 import { type LifeRecord, MatchLife } from './match-life';
 import { type FormerSeat, Seats } from './seats';
-import { type Details, decodeResult } from './summary';
+import type { Details } from './summary';
 
 /** How many former seats are kept, most recent last. */
 const FORMER_SEATS = 100;
@@ -286,13 +287,13 @@ export class Match {
 
   /** The encoded result, if the match has one. */
   #findResult(): string | undefined {
-    const { game } = this.context.worlds;
+    const { game, definitions } = this.context.worlds;
     const result = game.result?.(this.world);
     if (result === undefined) return undefined;
     checkNotPromise(result, `The result of ${game.name}`);
     const text = encodeValue(result);
     // A result that names an unlisted definition fails now, and not each time that it is listed.
-    decodeResult(game, text);
+    decodeValue(text, { definitions });
     return text;
   }
 

@@ -34,4 +34,4 @@ export const failed = (error: unknown, isReported = false): Failed => ({
 export const NO_MOVE: Move = () => ACCEPTED;
 
 /** Queues a move. It gives `undefined` if the match closed first. */
-export type Perform = (move: Move) => Promise<MoveOutcome | undefined>;
+export type Perform = (move: Move) => Promise<MoveOutcome | void>;

@@ -1,5 +1,5 @@
 import { decodeValue } from '../../index';
-import type { Game } from '../game/game';
+import type { WorldFactory } from './world-factory';
 
 /** A match as `host.list` and `onEnd` describe it. `R` is what the game's `result` returns. */
 export interface MatchInfo<R = unknown> {
@@ -17,17 +17,7 @@ export interface MatchInfo<R = unknown> {
 /** What a summary's `details` holds, as JSON. The result is encoded. */
 export type Details = Omit<MatchInfo<string>, 'id'>;
 
-export function decodeResult({ shared, systems, definitions = [] }: Game<never>, text: string): unknown {
-  return decodeValue(text, { definitions: [...shared, ...systems, ...definitions] });
-}
-
-export function infoOf(game: Game<never>, id: string, details: string): MatchInfo {
+export function infoOf({ definitions }: WorldFactory, id: string, details: string): MatchInfo {
   const { players, bots, started, result } = JSON.parse(details) as Details;
-  return {
-    id,
-    players,
-    bots,
-    started,
-    result: result === undefined ? undefined : decodeResult(game, result),
-  };
+  return { id, players, bots, started, result: result && decodeValue(result, { definitions }) };
 }

@@ -59,6 +59,21 @@ export function upgradeContract(restore) {
     expect([ended, cy.resource(Score), host.errors]).toEqual([['over', 'live'], 106, []]);
   });
 
+  test('a match that ended on a host that then crashed gets its onEnd at once, and its Disconnected later', async () => {
+    const open = await restore(1);
+    const host = startHost(clubOf(presence), { store: open() });
+    await host.create('m', { players: ['ann'] });
+    await (await host.join('ann')).send(Add, { amount: 100 });
+    host.crash();
+    const ended = [];
+    const reporter = beside(host, { store: open(), onEnd: ({ id }) => ended.push(id) });
+    await reporter.clock.advance(0);
+    await reporter.idle();
+    expect([ended, await reporter.stored(Log)]).toEqual([['m'], ['+ann']]);
+    await beside(host, { store: open(), wake: true }).clock.advance(30_000);
+    expect(await reporter.stored(Log)).toEqual(['+ann', '-ann']);
+  });
+
   test('events from two other processes, amid commands, are each applied and shown once', async () => {
     const open = await restore(1);
     const host = startHost(clubOf({ ...presence, result: () => undefined }), { store: open() });

@@ -1,5 +1,6 @@
 import { choice, choose, flow, start } from 'knockon/flow';
-import { createHost, manualClock, memoryStore } from 'knockon/server';
+import { createHost, manualClock, memoryStore, sqliteStore } from 'knockon/server';
+import Database from 'libsql';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Add, Score } from '../table';
 import { Later, Log, beside, clubOf, presence, startHost, startMatch, until } from './club';
@@ -45,7 +46,7 @@ describe('onEnd is called', () => {
   });
 
   test('while the players stay connected to a host that does not have it, and they are not disturbed', async () => {
-    const host = await startMatch(presence);
+    const host = await startMatch(presence, { store: sqliteStore(new Database(':memory:')) });
     const ann = await host.join('ann');
     await ann.send(Add, { amount: 100 });
     const onEnd = vi.fn();
