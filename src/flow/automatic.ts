@@ -1,4 +1,5 @@
-import { type Entity, formatValue } from '../index';
+import { getOrCreate } from '../common/get-or-create';
+import { type Entity, equalValues, formatValue } from '../index';
 import { damaged } from './check-state';
 import { isDeadEnd } from './dead-end';
 import { answersToTry, checkPicks } from './picks';
@@ -25,8 +26,8 @@ interface Overdue {
   readonly fallback: readonly unknown[] | undefined;
   /** It is the same each time that a loop asks this question, and differs between the branches of an `all`. */
   readonly question: string;
-  /** The outermost `race` that it is a branch of, or else its own task. */
-  readonly race: Task;
+  /** Its index in each `all` that it is in, by the depth of that `all`. */
+  readonly branches: readonly (readonly [depth: number, index: number])[];
 }
 
 type Candidate = readonly [prompt: Overdue, value: unknown, isFallback?: true];
@@ -45,12 +46,17 @@ function describePrompt(task: Task<PromptKind>, offer: StoredPrompt): Overdue {
   const { kind, name, by, details } = task.step;
   const fallback =
     details.fallback === undefined || kind === 'chooseMany' ? details.fallback : [details.fallback];
-  let question = `${name} ${by} ${task.key}`;
-  for (let outer: Task | undefined = task; outer !== undefined; outer = outer.parent)
-    if (outer.index > 0) question += ` ${outer.depth}:${outer.index}`;
-  let race: Task = task;
-  while (race.parent?.is('race') || race.parent?.is('autoAnswer')) race = race.parent;
-  return { entity: task.wait as Entity, offer, fallback: fallback as unknown[] | undefined, question, race };
+  const branches: [number, number][] = [];
+  for (let inner: Task = task; inner.parent !== undefined; inner = inner.parent)
+    if (inner.parent.is('all')) branches.push([inner.parent.depth, inner.index]);
+  const question = `${name} ${by} ${task.key} ${branches}`;
+  return {
+    entity: task.wait as Entity,
+    offer,
+    fallback: fallback as unknown[] | undefined,
+    question,
+    branches,
+  };
 }
 
 function* everyCandidate(prompts: Iterable<Overdue>): Candidates {
@@ -78,7 +84,7 @@ class Repeats {
   *nextInTurn(prompts: readonly Overdue[]): Candidates {
     const looping = prompts.find(({ question }) => this.#rounds.has(question));
     if (looping === undefined) return;
-    const rivals = prompts.filter(({ race }) => race === looping.race);
+    const rivals = prompts.filter(({ branches }) => equalValues(branches, looping.branches));
     const round = this.#rounds.get(looping.question) ?? everyCandidate(rivals);
     this.#rounds.set(looping.question, round);
     // The round began at an earlier prompt, which may have had other options.
@@ -104,15 +110,6 @@ function* candidates(prompts: readonly Overdue[], repeats: Repeats): Candidates 
   yield* everyCandidate(new Set([...preferred, ...prompts]));
 }
 
-function isStuck(scheduler: Scheduler, flow: Entity): boolean {
-  try {
-    return scheduler.offers.isAnyBlocked(flow);
-  } catch {
-    // The world may be half way through a change. An error that lasts is thrown at the end of the transaction.
-    return false;
-  }
-}
-
 /** One of the automatic answers in a row, and the others that could take its place. */
 interface Decision {
   answer: Candidate | undefined;
@@ -134,10 +131,10 @@ class AnswerSearch {
 
   /** Gives the first such answers, and says whether it found any. If not, nothing has changed. */
   find(): boolean {
-    const { scheduler, flow, decisions } = this;
-    const { world } = scheduler;
+    const { decisions } = this;
+    const { world } = this.scheduler;
     const play = (): void => {
-      if (this.answerAll() !== undefined || (decisions.length > 0 && isStuck(scheduler, flow)))
+      if (this.answerAll() !== undefined || (decisions.length > 0 && this.isStuck()))
         world.run((ctx) => ctx.reject('knockon:dead-end'), { name: 'take back automatic answers' });
     };
     // Transactions cannot nest as deep as the answers, so each round gives the earlier ones again.
@@ -158,7 +155,7 @@ class AnswerSearch {
     const { decisions, repeats } = this;
     for (let at = 0, limit = MAX_ANSWERS; ; at++) {
       let overdue = this.overdue(false);
-      const every = overdue.length === 0;
+      const every = overdue.length === 0 && this.root !== undefined && overdueIn(this.root).length > 0;
       if (every) overdue = this.overdue(true);
       if (overdue.length === 0) return undefined;
       const first = this.scheduler.treeOf(this.flow)!.find(overdue[0].entity)!;
@@ -179,6 +176,22 @@ class AnswerSearch {
 
   private get root(): Task | undefined {
     return this.scheduler.treeOf(this.flow)?.root;
+  }
+
+  private isStuck(): boolean {
+    const answered = new Map<number, Set<number>>();
+    for (const { answer } of this.decisions)
+      for (const [depth, index] of answer?.[0].branches ?? [])
+        getOrCreate(answered, depth, () => new Set()).add(index);
+    // Of a wide `all` it checks only the branches that it answered, or a clock in each would cost their square.
+    const inside = ({ wide, depth, children }: Task): readonly Task[] =>
+      wide ? [...(answered.get(depth) ?? [])].flatMap((index) => children[index] ?? []) : children;
+    try {
+      return this.scheduler.offers.isAnyBlocked(this.flow, inside);
+    } catch {
+      // The world may be half way through a change. An error that lasts is thrown at the end of the transaction.
+      return false;
+    }
   }
 
   /** The overdue prompts that have options now. */

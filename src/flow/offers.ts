@@ -207,10 +207,11 @@ export class Offers {
   }
 
   /** Whether a flow would throw `flow/no-options` if the transaction ended now. It changes nothing. */
-  isAnyBlocked(own: Entity): boolean {
+  isAnyBlocked(own: Entity, inside: (task: Task) => readonly Task[]): boolean {
     const changing = this.#changing;
-    return (changing.size > MAX_CHECKED ? [own] : changing.all()).some((flow) => {
-      const offers = this.#list(flow, true);
+    const many = changing.size > MAX_CHECKED;
+    return (many ? [own] : changing.all()).some((flow) => {
+      const offers = this.#list(flow, true, many ? inside : undefined);
       // Its reads have been recorded again, but its prompts have yet to be updated.
       changing.mark(flow);
       const empty = offers.filter(
@@ -232,11 +233,11 @@ export class Offers {
   }
 
   /** Asks each changing prompt of a flow for its options. */
-  #list(flow: Entity, withTrials: boolean): readonly Offer[] {
+  #list(flow: Entity, withTrials: boolean, inside?: (task: Task) => readonly Task[]): readonly Offer[] {
     const { world } = this.#scheduler;
     const tree = this.#scheduler.treeOf(flow);
     if (tree === undefined) return NONE;
-    const tasks = tasksIn(tree.root).filter(
+    const tasks = tasksIn(tree.root, inside).filter(
       (task): task is Task<PromptKind> => task.asks() && world.has(task.wait as Entity, Changing),
     );
     return this.#changing.read(flow, (reader) =>

@@ -4,7 +4,7 @@ import type { Catalog } from './catalog';
 import { checkState, damaged } from './check-state';
 import { LOG_ENTRY, type StoredFlow, type StoredTask } from './state';
 import { type AnyStep, STOP, StepOf, describeStep, isPromptKind } from './step';
-import { NONE, Task, branchesOf, tasksIn } from './task';
+import { NONE, Task, branchOf, branchesOf, tasksIn } from './task';
 import { TaskTree } from './tree';
 import { MAX_NARROW } from './wide-all';
 
@@ -123,14 +123,14 @@ class KnownCalls {
   #byLog: Map<List | undefined, Task> | undefined = undefined;
 
   constructor(
-    private readonly tree: TaskTree | undefined,
+    private readonly root: Task | undefined,
     private readonly reuse: Reuse,
   ) {}
 
   /** Brings a call to the end of its log, and gives the step that comes next. */
   restore(call: Task<'flow'>, log: List): AnyStep | undefined {
-    if (this.tree === undefined || log.length <= SHORT_LOG * LOG_ENTRY) return replayLog(call, log);
-    this.#byLog ??= new Map(tasksIn(this.tree.root).map((task) => [task.log, task]));
+    if (this.root === undefined || log.length <= SHORT_LOG * LOG_ENTRY) return replayLog(call, log);
+    this.#byLog ??= new Map(tasksIn(this.root).map((task) => [task.log, task]));
     const old = this.#byLog.get(log);
     const isDue =
       this.reuse === 'check' && old !== undefined && old.finishedSteps > old.replayedSteps * CHECK_GROWTH;
@@ -200,24 +200,12 @@ function isDecided(task: Task): boolean {
   return isPromptKind(task.step.kind) && task.result !== undefined;
 }
 
-/** Makes a flow's generators again, by running them on the results in its logs. */
-export function rebuild(
-  state: StoredFlow,
-  catalog: Catalog,
-  earlier?: TaskTree,
-  reuse: Reuse = 'move',
-): TaskTree {
-  const tasks = checkState(state);
-  const root = callFrom(tasks[0], undefined, catalog);
-  if (tasks.length === 1 && tasks[0].log === undefined) {
-    root.args = tasks[0].args;
-    return new TaskTree(root, state.alarms);
-  }
-  const known = new KnownCalls(earlier, reuse);
-  const path = [open(root, tasks[0], known)];
+/** Gives a task the first of these stored tasks, and makes all that are inside it from the others. */
+function restore(top: Task, tasks: readonly StoredTask[], catalog: Catalog, known: KnownCalls): Task {
+  const path = [open(top, tasks[0], known)];
   for (let at = 1; at < tasks.length; at++) {
     const stored = tasks[at];
-    while (path.length > stored.depth) checkMatched(path.pop()!);
+    while (path.length > stored.depth - top.depth) checkMatched(path.pop()!);
     const parent = path[path.length - 1];
     const task = match(stored, parent, catalog);
     // A step with a result is still open if it has follow-ups.
@@ -227,7 +215,27 @@ export function rebuild(
     path.push(open(task, stored, known));
   }
   while (path.length > 0) checkMatched(path.pop()!);
-  const tree = new TaskTree(root, state.alarms);
+  return top;
+}
+
+function undoRun(tree: TaskTree, state: StoredFlow, catalog: Catalog): boolean {
+  return tree.undoRun(state, (old, tasks) =>
+    restore(branchOf(old.parent as Task<'all'>, old.index), tasks, catalog, new KnownCalls(old, 'move')),
+  );
+}
+
+/** Makes a flow's generators again, by running them on the results in its logs. It uses what it can of an `earlier` tree. */
+export function rebuild(
+  state: StoredFlow,
+  catalog: Catalog,
+  earlier?: TaskTree,
+  reuse: Reuse = 'move',
+): TaskTree {
+  if (earlier !== undefined && reuse === 'move' && undoRun(earlier, state, catalog)) return earlier;
+  const tasks = checkState(state);
+  const tree = new TaskTree(callFrom(tasks[0], undefined, catalog), state.alarms);
+  if (tasks.length === 1 && tasks[0].log === undefined) tree.root.args = tasks[0].args;
+  else restore(tree.root, tasks, catalog, new KnownCalls(earlier?.root, reuse));
   // A wide `all` is indexed as it is stored.
   if (tasks.length > MAX_NARROW) tree.store();
   return tree;

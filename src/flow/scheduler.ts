@@ -267,6 +267,7 @@ export class Scheduler {
       // The run changes the tree. Deleting the entry would make V8 rebuild the map again and again.
       known.state = undefined;
       known.tree = tree;
+      tree.beginRun(state);
     }
     const stored = this.run(flow, tree, work, true);
     if (stored !== undefined && !isTrying) this.#keep(flow, known, stored, tree);

@@ -129,6 +129,12 @@ export function innermostFirst(root: Task): Task[] {
   return found.reverse();
 }
 
+export function branchOf(all: Task<'all'>, index: number): Task {
+  const branch = new Task(all.step.subject[index], all);
+  branch.index = index;
+  return branch;
+}
+
 /** The tasks for the steps of an `all`, a `race` or an `autoAnswer`. */
 export function branchesOf(task: Task): Task[] {
   if (task.is('autoAnswer')) return [new Task(task.step.subject, task)];
@@ -136,9 +142,7 @@ export function branchesOf(task: Task): Task[] {
     const steps = task.step.subject;
     return Object.keys(steps).map((key) => new Task(steps[key], task, key));
   }
-  return task.is('all')
-    ? task.step.subject.map((step, at) => Object.assign(new Task(step, task), { index: at }))
-    : [];
+  return task.is('all') ? task.step.subject.map((_, at) => branchOf(task, at)) : [];
 }
 
 /** The other steps of each `race` that ends when this task does. */

@@ -1,10 +1,11 @@
 import { type Nested, NestedList } from './nested-list';
 import { FLOW_FORMAT, type StoredFlow, type StoredTask } from './state';
 import type { PromptKind } from './step';
-import { type Task, isOverdue, tasksIn } from './task';
+import { NONE, type Task, isOverdue, tasksIn } from './task';
 import { MAX_NARROW, WideAll } from './wide-all';
 
 const firstOverdueOf = (task: Task): readonly Task[] => task.wide?.firstOverdue ?? task.children;
+const unlessWide = (task: Task): readonly Task[] => (task.wide ? NONE : task.children);
 const changedOf = (task: Task): readonly Task[] => task.wide?.changed ?? task.children;
 
 /** The prompts in a task whose time is up. In a wide `all`, only those of the branch that comes first, unless `every`. */
@@ -60,6 +61,8 @@ export class TaskTree {
   mayBeOverdue = false;
   /** The waiting tasks by their keys, once the flow has had a wide `all`. */
   #waiting: Map<number, Task> | undefined = undefined;
+  /** While such a flow runs: the state that it began from, and a copy of each task outside the wide branches. */
+  #before: { readonly state: StoredFlow; readonly copies: Map<Task, Partial<Task>> } | undefined = undefined;
 
   constructor(
     readonly root: Task,
@@ -74,6 +77,35 @@ export class TaskTree {
     let task = this.root;
     for (; task.children.length === 1; task = task.children[0]) if (keyOf(task) === key) return task;
     return keyOf(task) === key ? task : tasksIn(task, changedOf).find((one) => keyOf(one) === key);
+  }
+
+  /** Is called before a run, with the state that the tree stands for. */
+  beginRun(state: StoredFlow): void {
+    if (this.#waiting === undefined) return;
+    this.#before = {
+      state,
+      copies: new Map(tasksIn(this.root, unlessWide).map((task) => [task, { ...task }])),
+    };
+  }
+
+  /**
+   * Takes back a run from this state that was not stored, and says whether it could. It can if generators have moved
+   * only inside the branches of a wide `all`, which `rebuildBranch` makes again.
+   */
+  undoRun(state: StoredFlow, rebuildBranch: (old: Task, stored: readonly StoredTask[]) => Task): boolean {
+    if (this.#before?.state !== state) return false;
+    const { copies } = this.#before;
+    this.#before = undefined;
+    const marks = ['children', 'log', 'generator', 'stopping', 'wide'] as const;
+    for (const [task, copy] of copies) if (marks.some((key) => task[key] !== copy[key])) return false;
+    for (const [task, copy] of copies) {
+      const { wide, children } = Object.assign(task, copy);
+      for (const old of wide?.changed ?? NONE)
+        (children as Task[])[old.index] = rebuildBranch(old, wide!.storedTasksOf(old));
+    }
+    this.alarms = state.alarms;
+    this.store();
+    return true;
   }
 
   /** Must be called before a waiting task goes on or stops. */
@@ -91,6 +123,7 @@ export class TaskTree {
   /** The state of the flow. New prompts get their entities on the way. */
   store(opener?: PromptOpener): StoredFlow {
     this.mayBeOverdue = false;
+    this.#before = undefined;
     const { root, alarms } = this;
     // Most flows wait for one step, and this spares a list that must grow.
     if (root.children.length === 1 && root.children[0].children.length === 0)
