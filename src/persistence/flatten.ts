@@ -56,7 +56,8 @@ class Flattener {
   /** Adds a value, and gives its place or the negative number that represents it. `room` is the nesting still allowed. */
   add(value: unknown, room: number): number {
     if (value === undefined) return -1;
-    if (value instanceof SharedValue) return this.add(value.toJSON(), room);
+    // No copy has checked how deep a flow's log is, three levels down in its state.
+    if (value instanceof SharedValue) return this.add(value.toJSON(), Math.min(room, MAX_NESTING - 3));
     if (typeof value === 'number' && (!Number.isFinite(value) || Object.is(value, -0)))
       return value === 0 ? -6 : value < 0 ? -5 : value > 0 ? -4 : -3;
     const kind = typeof value === 'object' && value !== null ? classOf(value) : undefined;

@@ -211,3 +211,49 @@ describe.each(MODES)('a dead end, %s', (mode) => {
     expect(thrown(() => game.world.tick(1)).message).toContain('JSON');
   });
 });
+
+describe('a loop with no fallback', { tags: 'long' }, () => {
+  function runOut(loop) {
+    const main = flow('main', function* () {
+      yield* note(yield* autoAnswer({ time: 1 }, loop()));
+    });
+    const game = table('strict', [main, loop, Amount]);
+    game.start(main());
+    advance(game.world, 1);
+    return game.notes;
+  }
+
+  test('ends by another branch of its race, after 1,000 of the same answer', () => {
+    const shop = flow('shop', function* () {
+      for (let rounds = 0; ; rounds++) {
+        const look = choose(Pick, { by: 'ann', options, effect() {} });
+        const { key } = yield* race({ look, pass: choose(Pass, { by: 'ann', options: [true] }) });
+        if (key === 'pass') return rounds;
+      }
+    });
+    expect(runOut(shop)).toEqual([1003]);
+  });
+
+  test('ends by a higher number, each of which is given in turn', () => {
+    const guess = flow('guess', function* () {
+      let rounds = 0;
+      while ((yield* chooseNumber(Amount, { by: 'ann', min: 0, max: 1e9 })) !== 700) rounds++;
+      return rounds;
+    });
+    expect(runOut(guess)).toEqual([1700]);
+  });
+
+  test('is a runaway if no answer ends it', () => {
+    const endless = flow('endless', function* () {
+      for (;;) yield* choose(Pick, { by: 'ann', options });
+    });
+    expect(thrown(() => runOut(endless)).code).toBe('runaway');
+  });
+
+  test('is not what the branches of an all are, though they ask the same', () => {
+    const many = flow('many', function* () {
+      return new Set(yield* all(Array.from({ length: 1200 }, () => choose(Pick, { by: 'ann', options }))));
+    });
+    expect(runOut(many)).toEqual([new Set(['a'])]);
+  });
+});

@@ -441,3 +441,70 @@ test(
     );
   },
 );
+
+test('an answer that would overfill a log is refused, and the clock and an answer that ends the call still work', async () => {
+  const turn = flow('turn', function* () {
+    while ((yield* choose(Pick, { by: 'ann', options: ['build', 'end'], fallback: 'end' })) === 'build')
+      yield* choose(Other, { by: 'ann', options: ['back'] });
+    yield* score(1);
+  });
+  const rules = rulesOf(function* () {
+    yield* autoAnswer({ time: 30 }, turn());
+    return yield* again();
+  });
+  rules.flows.push(turn);
+  const at = await table(rules, { limits: { maxFlowSteps: 7 } });
+  const ann = await at.join('ann');
+  const give = (pick) => answer(ann, prompts(ann)[0], pick);
+  const fill = async () => {
+    for (const pick of Array(3).fill(['build', 'back']).flat())
+      expect(await give(pick)).toEqual({ ok: true });
+    expect(await give('build')).toEqual({ ok: false, reason: 'knockon:log-too-long' });
+  };
+  await fill();
+  expect([await give('end'), ann.resource(Score)]).toEqual([{ ok: true }, 1]);
+  await fill();
+  await at.clock.advance(30_000);
+  await settle();
+  expect([ann.resource(Score), at.errors]).toEqual([2, []]);
+});
+
+test('a clock may take a log past the limit, to get out of a menu', async () => {
+  const turn = flow('turn', function* () {
+    for (const _ of [1, 2, 3, 4]) yield* choose(Pick, { by: 'ann', options: ['next'] });
+    yield* sleep({ time: 1 });
+    yield* score(1);
+  });
+  const rules = rulesOf(function* () {
+    yield* autoAnswer({ time: 30 }, turn());
+  });
+  rules.flows.push(turn);
+  const at = await table(rules, { limits: { maxFlowSteps: 2 } });
+  const ann = await at.join('ann');
+  await at.clock.advance(31_000);
+  await settle();
+  expect([ann.resource(Score), at.errors]).toEqual([1, []]);
+});
+
+test('a log holds 10,000 steps on a host, unless limits raises that', { tags: 'long' }, async () => {
+  const rules = rulesOf(function* () {
+    for (let step = 0; step <= 10_000; step++) yield* act(() => {});
+  });
+  await expect(table(rules)).rejects.toMatchObject({ code: 'flow/log-too-long' });
+  await table(rules, { limits: { maxFlowSteps: 10_001 } });
+});
+
+test('a hosted answer tries each option once', async () => {
+  const tried = [];
+  const at = await table(
+    rulesOf(function* () {
+      for (;;)
+        yield* choose(Pick, { by: 'ann', options: [1, 2], effect: (_, pick) => void tried.push(pick) });
+    }),
+  );
+  const ann = await at.join('ann');
+  await at.clock.advance(1000);
+  tried.length = 0;
+  await answer(ann, prompts(ann)[0], 2);
+  expect(tried).toEqual([2, 1, 2]);
+});
