@@ -36,8 +36,7 @@ export function isSaved(spec: ComponentSpec): boolean {
   return !spec.opaque && spec.kind !== 'eventComponent';
 }
 
-export const savedStatesOf = (table: Table): ComponentState[] =>
-  table.states.filter(({ spec }) => isSaved(spec));
+const savedStatesOf = (table: Table): ComponentState[] => table.states.filter(({ spec }) => isSaved(spec));
 
 /** What the tables of one group have in common. */
 export function groupKeyOf(table: Table): string {
@@ -62,14 +61,10 @@ export function allRows(table: Table): Rows {
   return [table, table.entities.map((_, row) => row)];
 }
 
-/**
- * These rows, one after another, with the values of these components. `write` gives what to hold for a plain
- * value, which by default is a copy. `newIds` makes the arrays for ids.
- */
+/** These rows, one after another, with the values of these components. `newIds` makes the arrays for ids. */
 export function captureRows(
   parts: readonly Rows[],
   states: readonly ComponentState[],
-  write?: (value: unknown, row: number) => unknown,
   newIds = (size: number): SavedArray => new Float64Array(size),
 ): SavedTable {
   const size = parts.reduce((sum, [, rows]) => sum + rows.length, 0);
@@ -94,9 +89,7 @@ export function captureRows(
         name,
         kind: 'plain',
         keys: [],
-        arrays: [
-          from([], (column, row) => (write ? write(column.data(row), row) : copy(column.data(row), spec))),
-        ],
+        arrays: [from([], (column, row) => copy(column.data(row), spec))],
       };
     const { keys, fields } = spec as PackedSpec;
     const arrays = keys.map((key, field) =>
@@ -120,7 +113,7 @@ export function captureHead({ store, features }: Engine): SavedHead {
 }
 
 /** A resource that was never written is left out, so that it takes the default of the rules that load it. */
-function captureResources(columns: Iterable<ResourceColumn>): SavedResource[] {
+export function captureResources(columns: Iterable<ResourceColumn>): SavedResource[] {
   return [...columns]
     .filter(({ state, values }) => !state.spec.opaque && values[0] !== UNSET)
     .map(({ state: { spec }, values: [value] }) => ({

@@ -1,20 +1,37 @@
 import type { Definition } from '../common/definition';
 import { KnockonError } from '../common/errors';
 import type { Engine } from '../dispatch/engine';
-import { commitRecord } from '../store/commit-record';
+import type { ComponentState } from '../store/column';
+import { commitRecord, lastOf } from '../store/commit-record';
+import { ABSENT, type Link, UNSET } from '../store/plain-column';
+import { captureRows } from './capture';
+import { type ChangedRows, changedRows } from './changed-rows';
 import { ValueReader, ValueWriter } from './compact-values';
 import { type Resolve, malformed } from './encoding';
 import { checkLength } from './flatten';
-import { type Patch, checkPatch, makePatch } from './patch';
-import type { SavedArray, SavedColumn } from './saved-state';
+import { type Patch, checkPatch, otherChanges, resourceWrites } from './patch';
+import type { SavedColumn } from './saved-state';
 import { isRefusedByJsonb } from './stored-list';
 
 // A patch as nested lists, with each name and each set of keys written once: see docs/formats.md.
 
+/** A column of a slice: the one list of a plain component, the two of a relation, or the keys and arrays of a packed one. */
+type CompactColumn =
+  | []
+  | [values: unknown[]]
+  | [targets: number[], orders: number[]]
+  | [keys: string[], arrays: unknown, packed: 1];
 const KINDS: readonly SavedColumn['kind'][] = ['tag', 'plain', 'relation', 'packed'];
 
-type CompactColumn = [name: number, kind: number, ...arrays: unknown[]];
-type CompactSlice = [names: number[], size: number, rows: number[], entities?: number[], ...CompactColumn[]];
+/** `written` is the place among `names` of its only column, or -1 if it has them all. */
+type CompactSlice = [
+  names: number[],
+  size: number,
+  rows: readonly number[],
+  written?: number,
+  entities?: number[],
+  ...CompactColumn[],
+];
 /** With the name alone, the resource has its default again. */
 type CompactResource = number | [name: number, ...held: unknown[]];
 
@@ -36,53 +53,83 @@ export interface CompactPatch {
   readonly named: readonly (Definition | string)[];
 }
 
+function writeColumn(
+  writer: ValueWriter,
+  { parts, written }: ChangedRows,
+  state: ComponentState,
+): CompactColumn {
+  const { kind } = state.spec;
+  if (kind === 'tag') return [];
+  if (kind === 'packed') {
+    const [{ keys, arrays }] = captureRows(parts, [state]).columns;
+    return [keys, writer.write(arrays), 1];
+  }
+  const values: unknown[] = [];
+  for (const [table, rows] of parts) for (const row of rows) values.push(table.column(state)!.data(row));
+  if (kind === 'relation')
+    return [(values as Link[]).map(({ target }) => target), (values as Link[]).map(({ order }) => order)];
+  for (let at = 0; at < values.length; at++) values[at] = writer.writeOver(values[at], written?.previous[at]);
+  return [values];
+}
+
 /** The patch of the transaction that is being committed. */
 export function writeCompactPatch(engine: Engine): CompactPatch {
+  const { store, features } = engine;
   const writer = new ValueWriter();
-  const patch = makePatch(engine, (value, previous) => writer.writeOver(value, previous));
-  const { head, written, timers, pushes, systems } = patch;
-  const names = new Map<string, number>();
-  const numberOf = (name: string): number => names.get(name) ?? names.set(name, names.size).size - 1;
-  const listOf = (array: SavedArray): number[] =>
-    (Array.isArray(array) ? array : Array.from(array)) as number[];
+  const specs: Definition[] = [];
+  const numberOf = ({ spec }: ComponentState): number =>
+    specs.includes(spec) ? specs.indexOf(spec) : specs.push(spec) - 1;
 
-  function writeColumn({ name, kind, keys, arrays }: SavedColumn): CompactColumn {
-    const parts = kind === 'packed' ? [keys, writer.write(arrays)] : arrays.map(listOf);
-    return [numberOf(name), KINDS.indexOf(kind), ...parts];
-  }
-
-  const slices = patch.slices.map(({ names, size, rows, content: { entities, columns } }): CompactSlice => {
-    const table = names.map(numberOf);
-    return rows.length > 0
-      ? [table, size, rows, listOf(entities), ...columns.map(writeColumn)]
-      : [table, size, rows];
+  const slices = changedRows(store).map((change): CompactSlice => {
+    const { states, size, rows, parts, written } = change;
+    if (rows.length === 0) return [states.map(numberOf), size, rows];
+    const entities: number[] = [];
+    for (const [table, rows] of parts) for (const row of rows) entities.push(table.entities[row]);
+    const slice: CompactSlice = [
+      states.map(numberOf),
+      size,
+      rows,
+      written ? states.indexOf(written.state) : -1,
+      entities,
+    ];
+    for (const state of written ? [written.state] : states) slice.push(writeColumn(writer, change, state));
+    return slice;
   });
-  const held = new Map(patch.resources.map(({ name, held }) => [name, held]));
-  const resources = written.resources.map((name): CompactResource =>
-    held.has(name) ? [numberOf(name), ...held.get(name)!] : numberOf(name),
-  );
-  const { firstValues, entries } = commitRecord(engine.store);
-  const seed = entries.some(({ map }) => map === engine.features.rng.source) ? head.seed : undefined;
-  const rest = [written.timers, timers, written.pushes, pushes, systems, seed];
-  const hasRest = written.timers.length + written.pushes.length > 0 || systems || seed !== undefined;
-  const tail = hasRest ? [writer.write(rest)] : [];
-
-  const json = JSON.stringify([
-    [...names.keys()],
+  const resources = resourceWrites(store).map((write): CompactResource => {
+    const [name, { value }] = [numberOf(write.state), lastOf(write)];
+    return value === UNSET
+      ? name
+      : value === ABSENT
+        ? [name]
+        : [name, writer.writeOver(value, write.previous)];
+  });
+  const names = specs.map(({ name }) => name);
+  const compact: Compact = [
+    names,
     writer.shapes,
-    head.elapsed,
-    head.counters,
+    features.frames.elapsed.value,
+    store.counters,
     slices,
     resources,
-    ...tail,
-  ]);
+  ];
+
+  const named: (Definition | string)[] = specs;
+  const { entries } = commitRecord(store);
+  if (entries.some(({ map }) => map !== store.counters && map !== features.frames.elapsed)) {
+    const { ids, timers, pushes, systems } = otherChanges(engine);
+    const { source } = features.rng;
+    const seed = entries.some(({ map }) => map === source) ? source.value.seed : undefined;
+    compact.push(writer.write([ids[0], timers, ids[1], pushes, systems, seed]));
+    for (const { name } of timers) named.push(`event ${name}`);
+    for (const { name } of pushes) named.push(`component ${name}`);
+    for (const { name } of systems ?? []) named.push(`system ${name}`);
+  }
+  const json = JSON.stringify(compact);
   checkLength('patch', json.length);
-  const named: (Definition | string)[] = writer.definitions;
-  for (const { spec } of firstValues.keys()) if (names.has(spec.name)) named.push(spec);
-  for (const { name } of timers) named.push(`event ${name}`);
-  for (const { name } of pushes) named.push(`component ${name}`);
-  for (const { name } of systems ?? []) named.push(`system ${name}`);
-  return { text: isRefusedByJsonb(json) ? JSON.stringify(json) : json, named };
+  return {
+    text: isRefusedByJsonb(json) ? JSON.stringify(json) : json,
+    named: named.concat(writer.definitions),
+  };
 }
 
 function decode(compact: Compact, resolve: Resolve, lastSeed: unknown): unknown {
@@ -93,10 +140,10 @@ function decode(compact: Compact, resolve: Resolve, lastSeed: unknown): unknown 
   );
   const readAll = (nodes: unknown): unknown[] => (nodes as unknown[]).map((node) => reader.readOver(node));
 
-  function readColumn([name, number, ...parts]: CompactColumn): unknown {
-    const kind = KINDS[number];
-    if (kind === 'packed') return { name: names[name], kind, keys: parts[0], arrays: reader.read(parts[1]) };
-    return { name: names[name], kind, keys: [], arrays: kind === 'plain' ? parts.map(readAll) : parts };
+  function readColumn(name: string, parts: CompactColumn): unknown {
+    const kind = KINDS[parts.length];
+    if (kind === 'packed') return { name, kind, keys: parts[0], arrays: reader.read(parts[1]) };
+    return { name, kind, keys: [], arrays: kind === 'plain' ? parts.map(readAll) : parts };
   }
 
   const [timerIds = [], timers = [], pushIds = [], pushes = [], systems, seed = lastSeed] = (reader.read(
@@ -104,11 +151,14 @@ function decode(compact: Compact, resolve: Resolve, lastSeed: unknown): unknown 
   ) ?? []) as unknown[];
   return {
     head: { seed, elapsed, counters },
-    slices: slices.map(([table, size, rows, entities = [], ...columns]) => ({
+    slices: slices.map(([table, size, rows, written = -1, entities = [], ...columns]) => ({
       names: table.map((name) => names[name]),
       size,
       rows,
-      content: { entities, columns: columns.map(readColumn) },
+      content: {
+        entities,
+        columns: columns.map((parts, at) => readColumn(names[table[written < 0 ? at : written]], parts)),
+      },
     })),
     written: {
       resources: resources.map((one) => names[Array.isArray(one) ? one[0] : one]),

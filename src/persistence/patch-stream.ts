@@ -1,8 +1,9 @@
 import { expectThat } from '../common/checks';
+import { isInternal } from '../common/definition';
 import { fail } from '../common/errors';
 import { getOrCreate } from '../common/get-or-create';
-import { isLeaf } from '../common/plain-data';
 import type { World } from '../define/world';
+import { type ValueWrite, commitRecord } from '../store/commit-record';
 import { engineOf } from '../world/internals';
 import { patchState } from './apply-patch';
 import { readCompactPatch, writeCompactPatch } from './compact-patch';
@@ -20,6 +21,12 @@ const LONG_LOG = 400;
 /** The format of a compact patch. */
 const COMPACT = 3;
 
+function hasLongLog({ state, value, later }: ValueWrite): boolean {
+  return (
+    !later && isInternal(state.spec) && [...logsIn(value).keys()].some(({ length }) => length > LONG_LOG)
+  );
+}
+
 /**
  * Calls a listener with a patch for each transaction that wrote anything: text that takes the save from before it to the save
  * from after it, at the cost of what it wrote. Undo, redo and `load` give one too. Returns a function to stop.
@@ -33,19 +40,15 @@ export function onPatch(world: World, listener: (patch: string) => void): () => 
   const stop = engine.observeCalls({
     commit() {
       if (store.journal.top === 0) return;
-      let isLong = false;
-      const patch = makePatch(engine, (value) => {
-        if (!isLeaf(value)) for (const log of logsIn(value).keys()) isLong ||= log.length > LONG_LOG;
-        return value;
-      });
-      const compact = isLong ? field('changes', writeCompactPatch(engine).text, COMPACT) : undefined;
+      const isLong = commitRecord(store).values.some(hasLongLog);
+      const changes = isLong ? field('changes', writeCompactPatch(engine).text, COMPACT) : makePatch(engine);
       const number = field('number', ++count);
       const deliver = (): void =>
         listener(
           writeEnvelope(
             'patch',
             number,
-            compact ?? writeList('patch', 'changes', patch, formatOfTimers(patch)),
+            'json' in changes ? changes : writeList('patch', 'changes', changes, formatOfTimers(changes)),
           ),
         );
       listeners.outbox.push(() => active && listeners.guard(deliver, []));

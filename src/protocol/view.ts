@@ -1,4 +1,5 @@
-import { type Entity, equalValues } from '../index';
+import { identical } from '../common/identical';
+import type { Entity } from '../index';
 
 /** All that one viewer may see, in their aliases. Definitions go by name. */
 export interface WorldView {
@@ -25,27 +26,8 @@ export function emptyView(): WorldView {
   return { entities: new Map(), links: new Map(), resources: new Map() };
 }
 
-/** Whether two equal values also have the same prototypes, and their keys in the same order, at every depth. */
-function sameLayout(a: unknown, b: unknown): boolean {
-  if (a === b || typeof a !== 'object' || a === null || ArrayBuffer.isView(a)) return true;
-  if (Symbol.iterator in a) {
-    const others = [...(b as Iterable<unknown>)];
-    return [...(a as Iterable<unknown>)].every((item, at) => sameLayout(item, others[at]));
-  }
-  const others = Object.entries(b as object);
-  return (
-    (Object.getPrototypeOf(a) === null) === (Object.getPrototypeOf(b) === null) &&
-    Object.entries(a).every(([key, item], at) => key === others[at][0] && sameLayout(item, others[at][1]))
-  );
-}
-
-/** Whether a viewer who has one value need not be sent the other. */
-export function isSameValue(a: unknown, b: unknown): boolean {
-  return equalValues(a, b) && sameLayout(a, b);
-}
-
 function differs(old: Map<string, unknown>, name: string, value: unknown): boolean {
-  return !old.has(name) || !isSameValue(old.get(name), value);
+  return !old.has(name) || !identical(old.get(name), value);
 }
 
 /** The fewest sources that must go to the end of the list `before` to leave it in the order of `after`. */

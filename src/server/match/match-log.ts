@@ -6,7 +6,7 @@ import { dueOf, isFree, leaseUntil, renewLease } from './lease';
 import { Match, type Updates } from './match';
 import { UNWATCHED, type Unsent, readUnsent, unsentOf } from './unsent';
 
-/** Changes may add up to this many characters beyond twice the snapshot before a new one takes their place. */
+/** Changes may add up to this many characters beyond three times the snapshot before a new one takes their place. */
 const SLACK = 32_768;
 
 /** The most milliseconds that a host holds back for another that has asked for a turn. */
@@ -181,7 +181,7 @@ export class MatchLog {
     const isSnapshot = this.#room < 0 || needsSnapshot;
     if (isSnapshot) {
       text = writeRecord({ ...match.snapshot(), unsent: unsent && after });
-      this.#room = 2 * text.length + SLACK;
+      this.#room = 3 * text.length + SLACK;
       summary ??= this.#summary;
     }
     const began = performance.now();

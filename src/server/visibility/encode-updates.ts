@@ -1,7 +1,7 @@
+import { identical } from '../../common/identical';
 import { encodeValue } from '../../index';
 import { type FlatParts, Placed, flattenParts } from '../../internal';
 import type { EventMessage, Update } from '../../protocol/messages';
-import { isSameValue } from '../../protocol/view';
 
 /** A value lies within at most this many levels of an update. */
 const VALUE_DEPTH = 6;
@@ -11,6 +11,7 @@ const sameItems = (a: readonly unknown[], b: readonly unknown[]): boolean =>
 
 /** Writes the updates of one commit for `decodeValue`. What one viewer gets like the one before is written once. */
 export class UpdateEncoder {
+  #last: { readonly update: Update; readonly text: string } | undefined;
   #values: readonly unknown[] = [];
   #flatValues: FlatParts = { text: '', places: [], end: 1 };
   #events: readonly EventMessage[] = [];
@@ -20,8 +21,9 @@ export class UpdateEncoder {
   constructor(private readonly publicNames: ReadonlySet<string>) {}
 
   encode(update: Update): string {
+    if (identical(update, this.#last?.update)) return this.#last!.text;
     try {
-      return this.#encode(update);
+      return (this.#last = { update, text: this.#encode(update) }).text;
     } catch (error) {
       // Its error gives the path to what is not plain data.
       encodeValue(update);
@@ -63,10 +65,8 @@ export class UpdateEncoder {
 
   /** Each event by itself, for a viewer's history. */
   encodeEvents(events: readonly EventMessage[]): readonly string[] {
-    const isSame = (a: EventMessage, b?: EventMessage): boolean =>
-      a[0] === b?.[0] && a[2] === b[2] && isSameValue(a[1], b[1]);
     this.#eventTexts = events.map((event, at) =>
-      isSame(event, this.#events[at]) ? this.#eventTexts[at] : encodeValue(event),
+      identical(event, this.#events[at]) ? this.#eventTexts[at] : encodeValue(event),
     );
     this.#events = events;
     return this.#eventTexts;

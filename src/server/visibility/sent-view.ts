@@ -1,6 +1,7 @@
+import { identical } from '../../common/identical';
 import { UNSEEN, mapEntities } from '../../common/entity-shape';
 import type { Entity } from '../../index';
-import { type ViewPatch, type WorldView, emptyView, isSameValue } from '../../protocol/view';
+import { type ViewPatch, type WorldView, emptyView } from '../../protocol/view';
 import type { ShareSpec } from '../game/share';
 import type { VisibleValue } from './audience';
 import { SentLinks } from './sent-links';
@@ -68,7 +69,7 @@ export class SentView {
       const alias = entity === undefined ? UNSEEN : aliasOf(entity);
       if (isLink(slot) || (entity !== undefined && (alias === UNSEEN || isNew.has(entity)))) continue;
       const value = seen && translate(seen, aliasOf);
-      if (!(share.entities && seen && before && isSameValue(translate(before, aliasBefore), value)))
+      if (!(share.entities && seen && before && identical(translate(before, aliasBefore), value)))
         values.push([alias, slot, value]);
     }
 

@@ -1,8 +1,8 @@
+import { identical } from '../../common/identical';
 import { UNSEEN, mapEntities } from '../../common/entity-shape';
 import { getOrCreate } from '../../common/get-or-create';
 import type { AnyComponent, AnyResource, Entity, ReadTracker, Reader } from '../../index';
 import { trackCommittedReads } from '../../internal';
-import { isSameValue } from '../../protocol/view';
 import type { ShareSpec } from '../game/share';
 import { type Audience, type VisibleValue, visibleValueOf } from './audience';
 import type { HiddenEntities } from './hidden-entities';
@@ -118,7 +118,7 @@ export class SharedValues {
     this.#index(slot);
     const first = this.changed.has(slot) ? this.changed.get(slot) : before;
     // A link that is written again may have another place in its list.
-    const isSame = !isLink(slot) && (first && seen ? isSameValue(first.value, seen.value) : first === seen);
+    const isSame = !isLink(slot) && (first && seen ? identical(first.value, seen.value) : first === seen);
     if (isSame) this.changed.delete(slot);
     else this.changed.set(slot, first);
     if (entity !== undefined && (!before || !seen || isLink(slot))) this.doubtful.push(entity);
