@@ -30,6 +30,8 @@ export function compareOthers(a: object, b: object, same: Same): boolean {
 
 /** The built-in class of an object, or `undefined` for an instance of any other. Works across realms. */
 export function classOf(value: object): string | undefined {
+  // Reading the prototype is slow where values have many shapes.
+  if (Array.isArray(value) && value.constructor === Array) return 'Array';
   const prototype = Object.getPrototypeOf(value) as object | null;
   if (prototype === Object.prototype || prototype === null) return 'Object';
   if (prototype === Array.prototype) return 'Array';

@@ -9,6 +9,7 @@ import {
   type StoredTask,
 } from './state';
 import { isPromptKind } from './step';
+import { NONE } from './task';
 
 // A save may have been damaged or edited. Its flows are checked here, before anything relies on their layout.
 
@@ -63,6 +64,8 @@ export function checkState(state: StoredFlow): readonly StoredTask[] {
     damaged('it has no format or no alarms');
   const tasks = itemsOf(state.tasks);
   if (!Array.isArray(tasks) || tasks.length === 0) damaged('it has no tasks');
+  // A loaded log is an array of its own, so this state was made here.
+  if (tasks[0]?.log === NONE || tasks[0]?.log instanceof AppendList) return tasks;
   for (let at = 0; at < tasks.length; at++)
     if (!isSound(tasks[at], at > 0 ? tasks[at - 1] : undefined))
       damaged(`task ${at + 1} does not have the layout of a task`);

@@ -8,7 +8,7 @@ import {
 } from '../common/checks';
 import { isRecord } from '../common/plain-data';
 import { KnockonError, isDefinition } from '../index';
-import type { Catalog } from './catalog';
+import type { Scheduler } from './scheduler';
 import { EmptyRange } from './dead-end';
 import { type AnyStep, type PromptKind, StepOf } from './step';
 import type { Task } from './task';
@@ -72,10 +72,10 @@ function checkUntil({ subject: event, details }: AnyStep<'until'>, caller: Task<
     throw new KnockonError('flow/not-listed', `Add ${event.name} to the waitsFor of the flow ${name}.`);
 }
 
-function check({ step, caller }: Task, catalog: Catalog): void {
+function check({ step, caller }: Task, scheduler: Scheduler): void {
   switch (step.kind) {
     case 'flow':
-      return catalog.check('flow', step.subject);
+      return scheduler.catalog.check('flow', step.subject);
     case 'act':
       return checkSynchronous(step.subject, 'The argument of act');
     case 'sleep':
@@ -104,14 +104,14 @@ function check({ step, caller }: Task, catalog: Catalog): void {
       checkOptions('acquire', step.details, 'priority');
       const { priority = 0 } = step.details;
       expectThat(typeof priority === 'number' && !Number.isNaN(priority), 'priority', 'a number', priority);
-      return catalog.check('pool', step.subject);
+      return scheduler.catalog.check('pool', step.subject);
     }
     case 'release':
-      return catalog.check('pool', step.subject);
+      return scheduler.catalog.check('pool', step.subject);
     case 'again':
       return;
     default:
-      catalog.check('choice', step.subject);
+      scheduler.catalog.check('choice', step.subject);
       return checkQuestion(step);
   }
 }
@@ -127,9 +127,9 @@ export function checkEffectResult(result: unknown): void {
 }
 
 /** Checks the arguments of a step that is about to begin. */
-export function checkStep(task: Task, catalog: Catalog): void {
+export function checkStep(task: Task, scheduler: Scheduler): void {
   try {
-    check(task, catalog);
+    check(task, scheduler);
   } catch (error) {
     (task.is('flow') ? (task.caller ?? task) : task).rethrow(error);
   }

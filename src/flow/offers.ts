@@ -1,6 +1,6 @@
 import { expectThat } from '../common/checks';
 import { copy, isLeaf } from '../common/plain-data';
-import { type Entity, type Reader, equalValues } from '../index';
+import { type Entity, type Fetcher, type Reader, equalValues } from '../index';
 import { JournaledValue, engineOf } from '../internal';
 import { answerAutomatically } from './automatic';
 import { ChangingFlows } from './changing';
@@ -16,6 +16,8 @@ import { tryOptions } from './trials';
 
 /** With more changing prompts than this, a clock checks only its own flow, or many clocks would cost their square. */
 const MAX_CHECKED = 100;
+
+const OPTIONS = { name: 'options' };
 
 function isTried({ step }: Task<PromptKind>): boolean {
   return step.kind === 'choose' && step.details.effect !== undefined;
@@ -69,7 +71,7 @@ function optionsOf(world: Reader, task: Task<PromptKind>): readonly unknown[] {
   try {
     const listed = typeof options === 'function' ? options(world) : options;
     expectThat(Array.isArray(listed), 'What options returns', 'an array', listed);
-    return copy(listed, { name: 'options' });
+    return copy(listed, OPTIONS);
   } catch (error) {
     return task.rethrow(error);
   }
@@ -108,6 +110,7 @@ interface Offer {
  * or for something to read the prompt.
  */
 export class Offers {
+  readonly prompts: Fetcher<[typeof PromptState]>;
   readonly #scheduler: Scheduler;
   readonly #changing: ChangingFlows;
   /** Set while trials are put off. It holds the prompts that were read since the last call, as the reader got them. */
@@ -115,6 +118,7 @@ export class Offers {
   #isTrying = false;
 
   constructor(scheduler: Scheduler) {
+    this.prompts = scheduler.world.query(PromptState);
     this.#scheduler = scheduler;
     this.#changing = new ChangingFlows(scheduler.world);
     this.#putOff = new JournaledValue(engineOf(scheduler.world).store.journal, undefined);

@@ -31,6 +31,11 @@ const ByPlayer = index('knockon/Prompt by player', PromptState, ({ by }) => by);
 /** Up to this many prompts, reading them all costs less than keeping an index up to date. */
 const FEW = 16;
 
+function offersIn(reader: Reader): Offers | undefined {
+  const world = worldOf(reader);
+  return world && offersOf.get(world);
+}
+
 const byId = (ids: Entity[]): Entity[] => (ids.length > 1 ? ids.sort((a, b) => a - b) : ids);
 
 function fromReceived({ marker, ...prompt }: ReceivedPrompt): Prompt {
@@ -49,7 +54,7 @@ export function prompts(source: Reader, player?: string | null): Prompt[] {
     source,
   );
   expectThat(player == null || typeof player === 'string', 'A player', 'a name', player);
-  const open = source.query(PromptState);
+  const open = offersIn(source)?.prompts ?? source.query(PromptState);
   if (open.size > 0 || !source.hasResource(ReceivedPrompts))
     return storedPrompts(source, player, isOffered, open);
   return receivedPrompts(source, player);
@@ -69,8 +74,7 @@ export function storedPrompts(
 ): Prompt[] {
   const many = player !== undefined && open.size > FEW;
   const ids = many ? world.lookup(ByPlayer, player as string) : byId(open.entities());
-  const owner = worldOf(world);
-  const offers = owner && offersOf.get(owner);
+  const offers = offersIn(world);
   const found: Prompt[] = [];
   for (const id of ids) {
     let stored = checkPrompt(world.get(id, PromptState));

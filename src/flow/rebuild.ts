@@ -231,7 +231,7 @@ export function rebuild(
   earlier?: TaskTree,
   reuse: Reuse = 'move',
 ): TaskTree {
-  if (earlier !== undefined && reuse === 'move' && undoRun(earlier, state, catalog)) return earlier;
+  if (earlier?.isInRun && reuse === 'move' && undoRun(earlier, state, catalog)) return earlier;
   const tasks = checkState(state);
   const tree = new TaskTree(callFrom(tasks[0], undefined, catalog), state.alarms);
   if (tasks.length === 1 && tasks[0].log === undefined) tree.root.args = tasks[0].args;

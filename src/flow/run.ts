@@ -92,7 +92,7 @@ export class Run {
   begin(task: Task): void {
     if (task.closed) return;
     if (this.steps++ > MAX_STEPS) task.fail('runaway', `It took ${MAX_STEPS} steps and never waited.`);
-    checkStep(task, this.scheduler.catalog);
+    checkStep(task, this.scheduler);
     if (task.is('flow')) {
       const args = task.args ? this.protect(task.args) : this.keepArguments(task, task.step.details);
       return this.beginCall(task, args);
@@ -293,8 +293,10 @@ export class Run {
     noteActed(task);
     task.result ??= [this.keep(task, 'result', value)];
 
-    if (world.resource(Inbox).followUps !== earlier)
-      this.addFollowUps(task, takeList(world, 'followUps', earlier));
+    const after = world.resource(Inbox);
+    if (after.followUps !== earlier) this.addFollowUps(task, takeList(world, 'followUps', earlier));
+    else if (after.messages === undefined && task.children.length === 0 && world.isAlive(this.entity))
+      return this.finish(task, task.result[0]);
     this.push('followUp', task);
     this.readMessages();
   }

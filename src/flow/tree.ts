@@ -79,6 +79,11 @@ export class TaskTree {
     return keyOf(task) === key ? task : tasksIn(task, changedOf).find((one) => keyOf(one) === key);
   }
 
+  /** Whether it has a wide `all`, and a run that was not stored. */
+  get isInRun(): boolean {
+    return this.#before !== undefined;
+  }
+
   /** Is called before a run, with the state that the tree stands for. */
   beginRun(state: StoredFlow): void {
     if (this.#waiting === undefined) return;

@@ -8,8 +8,10 @@ import type { Outcome } from '../define/outcome';
 import type { Resource } from '../define/resource';
 import type { System } from '../define/system';
 import type { World } from '../define/world';
+import { UNHANDLED } from '../dispatch/action';
 import type { Engine } from '../dispatch/engine';
 import { LONG_CHAIN } from '../dispatch/runaway';
+import { cascade } from '../dispatch/step';
 import { call, deferredAction, simulate } from '../dispatch/transaction';
 import { LAST_ENTITY } from '../store/store';
 import type { Table } from '../store/table';
@@ -100,7 +102,13 @@ export class InnerCalls {
 
   /** Like `world.run`. The name is made into a string only for a trace or an error. */
   run(body: (ctx: Context) => unknown, name: { toString(): string }): Outcome<unknown> {
-    return call(this.#engine, RUN, NO_ENTITY, [body, name]);
+    const engine = this.#engine;
+    if (engine.deferredAt !== engine.simulations || engine.group?.failure)
+      return call(engine, RUN, NO_ENTITY, [body, name]);
+    // The deferred function has a savepoint already, so only a rejection needs the work of a call.
+    const { payload: value, handled, cancelled } = cascade(engine, RUN, NO_ENTITY, [body, name]);
+    if (engine.rejection === undefined) return { ok: true, value, handled, cancelled };
+    return call(engine, RUN, NO_ENTITY, undefined, () => UNHANDLED);
   }
 
   /** Says whether the rules would accept a deferred function. It changes nothing. */
