@@ -134,14 +134,9 @@ export class EventRoutes implements SystemRoutes {
 
   /** The watchers whose query matches a table. */
   watching(table: Table): readonly EventRoute[] {
-    const known = table.id < this.#watchersByTable.length && this.#watchersByTable[table.id];
     return (
-      known ||
-      cacheFor(
-        this.#watchersByTable,
-        table,
-        this.watchers.filter(({ query }) => query!.match(table)),
-      )
+      (table.id < this.#watchersByTable.length && this.#watchersByTable[table.id]) ||
+      this.#findWatchers(table)
     );
   }
 
@@ -172,6 +167,14 @@ export class EventRoutes implements SystemRoutes {
       .filter((route) => route.query && route.active)
       .sort((a, b) => rank(a) - rank(b) || byName(a, b));
     this.#watchersByTable = [];
+  }
+
+  #findWatchers(table: Table): EventRoute[] {
+    return cacheFor(
+      this.#watchersByTable,
+      table,
+      this.watchers.filter(({ query }) => query!.match(table)),
+    );
   }
 
   #resetFlags(state: ComponentState): void {

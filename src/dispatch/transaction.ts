@@ -3,6 +3,7 @@ import { type Entity, NO_ENTITY } from '../common/definition';
 import { KnockonError, fail } from '../common/errors';
 import type { SimulateOptions } from '../define/context';
 import type { Commit, Outcome, Rejected } from '../define/outcome';
+import type { SystemSpec } from '../define/system';
 import type { World } from '../define/world';
 import { netChanges } from '../store/net-changes';
 import { rewind } from '../store/revert';
@@ -248,12 +249,13 @@ const SETTLE = deferredAction('settle');
 
 /** The last part of a call that wrote something. */
 function settle(engine: Engine): void {
-  const final = engine.group === undefined;
   for (const system of engine.systemRegistry.settling) {
     if (engine.rejection === undefined && !engine.disposed && !system.isSettled?.(engine.features.world))
-      cascade(engine, SETTLE, NO_ENTITY, (world: World) => system.settle!(world, final));
+      cascade(engine, SETTLE, NO_ENTITY, settleStep(system, engine.group === undefined));
   }
 }
+
+const settleStep = (system: SystemSpec, final: boolean) => (world: World) => system.settle!(world, final);
 
 /** It undoes only itself, unless it is said to be part of `group`. */
 export function transaction<R>(

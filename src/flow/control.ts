@@ -22,7 +22,8 @@ function checkCall(caller: string, ctx: Context, call: unknown): AnyStep<'flow'>
     throw new KnockonError('wrong-kind', message);
   }
   const step = call as AnyStep<'flow'>;
-  return new StepOf('flow', step.subject, argumentsOf(step), step.name);
+  const args = argumentsOf(step);
+  return args === step.details ? step : new StepOf('flow', step.subject, args, step.name);
 }
 
 /**

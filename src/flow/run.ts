@@ -9,7 +9,7 @@ import { accepted } from './rejection';
 import type { Scheduler } from './scheduler';
 import { noteActed, passSealed } from './sealed';
 import { FlowState, type StoredFlow } from './state';
-import { type PromptKind, STOP, StepOf } from './step';
+import { type PromptKind, type Question, STOP, StepOf } from './step';
 import { NONE, Task, branchesOf, innermostFirst, listOf, rivalsOf } from './task';
 import type { TaskTree } from './tree';
 import { beginWait, endWait, givePlaceBack } from './waits';
@@ -17,6 +17,9 @@ import { beginWait, endWait, givePlaceBack } from './waits';
 const MAX_DEPTH = 10_000;
 /** A loop of `again` that neither waits nor acts sends no event, so the world's own limits would not end it. */
 const MAX_STEPS = 1_000_000;
+
+const withAnswer = (effect: NonNullable<Question['effect']>, value: unknown) => (ctx: Context) =>
+  checkEffectResult(effect(ctx, value));
 
 const isOpen = ({ closed }: Task): boolean => !closed;
 const stillOpen = (tasks: readonly Task[]): readonly Task[] =>
@@ -176,10 +179,8 @@ export class Run {
   stop(tasks: readonly Task[]): void {
     if (tasks.length === 0) return;
     for (const top of tasks) {
-      for (const task of innermostFirst(top)) {
-        if (task.is('flow') && !task.closed) this.runFinally(task);
-        this.close(task);
-      }
+      if (top.children.length === 0) this.stopOne(top);
+      else for (const task of innermostFirst(top)) this.stopOne(task);
     }
     // Those that have the same parent come together.
     for (let at = 0; at < tasks.length; at++) {
@@ -212,6 +213,11 @@ export class Run {
       accepted(this.world.run((ctx) => ctx.reject('knockon:log-too-long'), { name: 'refuse answer' }));
   }
 
+  private stopOne(task: Task): void {
+    if (task.is('flow') && !task.closed) this.runFinally(task);
+    this.close(task);
+  }
+
   private push(kind: Work['kind'], task: Task, value?: unknown): void {
     this.agenda = new Work(kind, task, value, this.agenda);
   }
@@ -223,7 +229,7 @@ export class Run {
   private applyAnswer(prompt: Task<PromptKind>, value: unknown): void {
     if (prompt.closed) return;
     const { effect } = prompt.step.details;
-    if (effect !== undefined) return this.act(prompt, (ctx) => checkEffectResult(effect(ctx, value)));
+    if (effect !== undefined) return this.act(prompt, withAnswer(effect, value));
     prompt.sealed = [{ step: 0, by: prompt.step.by!, choice: prompt.step.name!, value }];
     this.finish(prompt, value);
   }

@@ -264,13 +264,16 @@ export class Scheduler {
     const isCurrent = known?.state === state && !isTrying;
     const tree = isCurrent ? known.tree : rebuild(state, catalog, known?.tree, isTrying ? 'copy' : 'move');
     if (known !== undefined && !isTrying) {
-      // The run changes the tree. Deleting the entry would make V8 rebuild the map again and again.
+      // The run changes the tree.
       known.state = undefined;
       known.tree = tree;
       tree.beginRun(state);
     }
     const stored = this.run(flow, tree, work, true);
-    if (stored !== undefined && !isTrying) this.#keep(flow, known, stored, tree);
+    if (isTrying) return false;
+    if (stored !== undefined) this.#keep(flow, known, stored, tree);
+    // A simulation brings the flow back, and would add the entry again.
+    else if (!this.calls.isSimulating) this.#trees.delete(flow);
     return stored !== undefined && tree.mayBeOverdue;
   }
 

@@ -32,7 +32,8 @@ export function passSealed(task: Task, parent: Task): void {
   let inside = !task.acted ? undefined : log ? { sealed, args, version, log } : { sealed };
   for (const { by, choice, value } of itemsOf(sealed)) {
     const note = inside ? { step, by, choice, value, inside } : { step, by, choice, value };
-    parent.sealed = new AppendList(parent.sealed, note);
+    // The next act mostly drops the first note, and an array costs less to make.
+    parent.sealed = parent.sealed.length === 0 ? [note] : new AppendList(parent.sealed, note);
     inside = undefined;
   }
 }

@@ -118,7 +118,6 @@ export function tasksIn(root: Task, inside = childrenOf): Task[] {
 
 /** A task and all that are inside it, each after its children. */
 export function innermostFirst(root: Task): Task[] {
-  if (root.children.length === 0) return [root];
   const found: Task[] = [];
   const left = [root];
   while (left.length > 0) {

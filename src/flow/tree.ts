@@ -24,7 +24,14 @@ function storedTask(task: Task): StoredTask {
   // Adding fields one at a time is slow, so the usual tasks begin with all that they have.
   let stored: StoredTask;
   if (key === undefined && log !== undefined) {
-    stored = { depth, kind, name, args: task.args, version: task.version, log };
+    const { args, version, places } = task;
+    // A call mostly has acted, and often holds a place.
+    if (task.acted && task.sealed.length === 0 && task.result === undefined) {
+      return places.length > 0
+        ? { depth, kind, name, args, version, log, places, acted: true }
+        : { depth, kind, name, args, version, log, acted: true };
+    }
+    stored = { depth, kind, name, args, version, log };
   } else if (key === undefined && wait !== undefined && by !== undefined) {
     stored = { depth, kind, name, by, wait };
   } else if (key === undefined && alarm !== undefined) {
@@ -76,7 +83,10 @@ export class TaskTree {
     if (known !== undefined) return known;
     let task = this.root;
     for (; task.children.length === 1; task = task.children[0]) if (keyOf(task) === key) return task;
-    return keyOf(task) === key ? task : tasksIn(task, changedOf).find((one) => keyOf(one) === key);
+    if (keyOf(task) === key) return task;
+    if (task.wide === undefined) for (const child of task.children) if (keyOf(child) === key) return child;
+    for (const one of tasksIn(task, changedOf)) if (keyOf(one) === key) return one;
+    return undefined;
   }
 
   /** Whether it has a wide `all`, and a run that was not stored. */

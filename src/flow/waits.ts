@@ -5,7 +5,7 @@ import { topPriority } from './queue-lengths';
 import { accepted } from './rejection';
 import type { Run } from './run';
 import { Alarm } from './state';
-import { NONE, type Task } from './task';
+import { NONE, type Task, listOf } from './task';
 import { listen } from './until';
 
 // What a waiting task holds in the world: a timer, an entity or a place in a pool.
@@ -42,7 +42,8 @@ function countTicket(
 function takePlace(run: Run, task: Task<'acquire'>): void {
   const { subject: pool } = task.step;
   changeHeld(run, pool, 1, task.wait as Entity | undefined);
-  task.caller!.places = [...task.caller!.places, pool.name];
+  const { places } = task.caller!;
+  task.caller!.places = places.length === 0 ? listOf(pool.name) : [...places, pool.name];
   run.finish(task, undefined);
 }
 

@@ -60,8 +60,9 @@ export class Rng {
       seed === undefined ? lazySource() : { seed: checkSeed(seed), real: true },
       () => (this.#blockNumber = -1),
     );
+    const float = (): number => this.#float();
     this.random = {
-      float: () => this.#roll('float', [], () => this.#float()),
+      float: () => this.#roll('float', [], float),
       int: (min, max) => this.#roll('int', [min, max], () => this.#int(min, max)),
       chance: (p) => {
         expectThat(typeof p === 'number' && !Number.isNaN(p), 'A chance', 'a number', p);

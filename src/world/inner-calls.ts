@@ -39,6 +39,10 @@ export class InnerCalls {
     return this.#engine.store.drafts.step === 0 && this.#engine.deferredAt < 0;
   }
 
+  get isSimulating(): boolean {
+    return this.#engine.simulations > 0;
+  }
+
   /** `receiver` is a system for the `Enter` of these entries. It is not run, and the caller must do its work. */
   trySpawn(entries: readonly Entry[], receiver?: System): Entity | undefined {
     const { store, routes } = this.#engine;
