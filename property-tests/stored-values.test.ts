@@ -2,8 +2,10 @@
 import { stringify } from 'devalue';
 import fc from 'fast-check';
 import { World, applyPatches, decodeValue, encodeValue, load, onPatch, record, replay, save } from 'knockon';
+import { memoryStore } from 'knockon/server';
 import { expect } from 'vitest';
 import { Rank, Scores, rules, throughJsonb } from '../tests/persistence/jsonb';
+import { table } from '../tests/server/table';
 import { property } from './check';
 
 const text = fc.string({
@@ -98,5 +100,48 @@ property(
         spell({ value }),
       ]);
     }
+  },
+);
+
+/** Changes a copy of a value somewhere inside it, as a rule would through a draft. */
+function edited(old, [place, how, part], depth = 0) {
+  const isArray = Array.isArray(old);
+  if (!isArray && old?.constructor !== Object) return part;
+  const pairs = Object.entries(old);
+  const at = (place >> (2 * depth)) % (pairs.length + 1);
+  if (at === pairs.length) pairs.push([`key ${at}`, part]);
+  else if (how === 'remove') pairs.splice(at, 1);
+  else if (how === 'insert') pairs.splice(at, 0, ['inserted', part]);
+  else pairs[at][1] = edited(pairs[at][1], [place, how, part], depth + 1);
+  return isArray ? pairs.map(([, item]) => item) : Object.fromEntries(pairs);
+}
+
+const edit = fc.tuple(fc.nat(255), fc.constantFrom('remove', 'insert', 'change', 'change'), value);
+
+property(
+  'a value reads back the same from a stored match, after each change to a part of it',
+  [value, fc.array(edit, { minLength: 8, maxLength: 8 }), fc.boolean()],
+  async (first, edits, sorts) => {
+    const store = memoryStore();
+    let appended = 0;
+    const append = (id, version, text) => (
+      appended++,
+      store.append(id, version, sorts ? throughJsonb(text) : text)
+    );
+    const at = await table(
+      { definitions: [Scores, Rank] },
+      { store: { ...store, append }, world: { strict: false } },
+    );
+    let expected = { list: [1, 2, first, { a: 3 }, 4], fields: { first, list: [[5], [6]] } };
+    let entity;
+    await at.act((ctx) => void (entity = ctx.spawn(Scores(expected))));
+    for (const one of edits) {
+      expected = edited(expected, one);
+      expect(await at.act((ctx) => ctx.set(entity, Scores, expected))).toEqual({ ok: true });
+      expect(spell((await at.host.read('m')).get(entity, Scores))).toEqual(spell(expected));
+    }
+    // A snapshot now and then takes the place of a change.
+    expect(appended).toBeGreaterThan(edits.length / 2);
+    at.close();
   },
 );

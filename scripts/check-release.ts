@@ -49,7 +49,7 @@ program('0.1.0 works beside seats, presence and history', 'life', oldest);
 
 const [then, now] = [sideOf(builds['0.2.0'], 'side-flows'), sideOf(today, 'side-flows')];
 program('the running flows of 0.2.0 go on today, with its clients', 'auction', then, now, then);
-program("today's running flows go on in 0.2.0, with today's clients", 'auction', now, then, now);
+program("today's running flows go on in 0.2.0, with today's clients", 'auction', now, then, now, 'back');
 program("a client of 0.2.0 answers today's prompts (colyseus)", 'auction', now, now, then, 'colyseus');
 program("today's client answers the prompts of 0.2.0 (colyseus)", 'auction', then, then, now, 'colyseus');
 

@@ -11,6 +11,8 @@ const [first, second, client]: (typeof Side)[] = await Promise.all(
 );
 assert.notEqual(first.core.World, (first === second ? client : second).core.World, 'All are one package.');
 const overColyseus = process.argv[5] === 'colyseus';
+/** Whether the match goes back to a release that cannot read today's changes. */
+const goesBack = process.argv[5] === 'back';
 const players = ['ann', 'bob'];
 const SALES = ['bob takes the lamp after 3 and 5', 'ann takes the rug after 2 and 1'];
 
@@ -67,10 +69,11 @@ async function checkMatch(): Promise<void> {
   let host = hostOn(first);
   await host.create('match', { players });
   const served = overColyseus ? await first.listen(host) : undefined;
+  let handedOver = Promise.resolve();
   const lineFor = (viewer: string): Connection =>
     served
       ? client.connectionTo(served.url, 'match', viewer, 'auction')
-      : { open: (channel) => host.connection('match', viewer).open(channel) };
+      : { open: (channel) => handedOver.then(() => host.connection('match', viewer).open(channel)) };
   const [ann, bob] = await Promise.all(players.map((name) => client.join(lineFor(name))));
   const { prompts } = client.flows;
 
@@ -79,13 +82,24 @@ async function checkMatch(): Promise<void> {
     assert.deepEqual(await say(client, replica, replica.viewer!, bid), { ok: true });
   }
 
+  /** Follows the steps in docs/stores.md. */
+  async function handOver(): Promise<void> {
+    // The clients must find `handedOver` set when they come back.
+    await Promise.resolve();
+    await host.close();
+    host = hostOn(second);
+    if (!goesBack) return;
+    await assert.rejects(host.read('match'), { code: 'newer-version' });
+    const last = hostOn(first);
+    (await client.join(last.connection('match', null))).close();
+    await last.close();
+  }
+
   await play(ann, 3);
   const [asked] = prompts(bob);
   assert.deepEqual([bob.get(asked.about as Entity, client.Lot), asked.deadline], ['lamp', 30]);
   if (first !== second) {
-    const old = host;
-    host = hostOn(second);
-    await old.close();
+    await (handedOver = handOver());
     await until('both are back', () => host.stats().connections === 2 && bob.status === 'connected');
     assert.deepEqual([prompts(ann), prompts(bob)], [[], [asked]]);
   }

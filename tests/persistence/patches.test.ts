@@ -1,4 +1,5 @@
-import { type World, applyPatches, component, load, onPatch, save, undoHistory } from 'knockon';
+import { World, applyPatches, component, load, onPatch, save, undoHistory } from 'knockon';
+import { all, answer, choice, choose, flow, flows, prompts, start } from 'knockon/flow';
 import { expect, test } from 'vitest';
 import { pack, unpack } from './edit';
 import { failure } from './failure';
@@ -109,4 +110,52 @@ test('patches with a gap, a repeat or a swap are refused', () => {
         ),
       ).code,
     ).toBe('bad-data');
+});
+
+/** Two loops side by side. The first keeps calling another flow, which shifts the second among the tasks. */
+function longFlows(steps) {
+  const Pick = choice('Pick');
+  const inner = flow('inner', function* (by) {
+    yield* choose(Pick, { by, options: [1] });
+  });
+  const loop = flow('loop', function* (by) {
+    for (let step = 0; ; step++) yield* step % 2 ? inner(by) : choose(Pick, { by, options: [1] });
+  });
+  const both = flow('both', function* () {
+    yield* all([loop('ann'), loop('bob')]);
+  });
+  const world = new World({ systems: flows([both, loop, inner, Pick]) });
+  world.run((ctx) => void start(ctx, both()));
+  const [first, patches] = [save(world), []];
+  onPatch(world, (patch) => patches.push(patch));
+  for (let step = 0; step < steps; step++) answer(world, prompts(world, step % 3 ? 'ann' : 'bob')[0], 1);
+  return { world, first, patches };
+}
+
+test("a patch has only what was added to a flow's long log", { tags: 'long' }, () => {
+  const { world, first, patches } = longFlows(3000);
+  expect([patches[0], patches.at(-1)].map((patch) => JSON.parse(patch).format)).toEqual([1, 3]);
+  expect(Math.max(...patches.slice(200).map(({ length }) => length))).toBeLessThan(patches[0].length);
+  expect(applyPatches(first, patches)).toBe(save(world));
+});
+
+test('a compact patch with any part replaced is applied or refused as bad data', { tags: 'long' }, () => {
+  const { first, patches } = longFlows(200);
+  const last = JSON.parse(patches.pop());
+  const before = applyPatches(first, patches);
+  const codes = new Set();
+  (function replaceEach(list) {
+    list.forEach((part, at) => {
+      for (const other of [null, -1, 1e9, '__proto__', [], {}, [-4, [-7, 1]]]) {
+        list[at] = other;
+        try {
+          applyPatches(before, [JSON.stringify(last)]);
+        } catch (error) {
+          codes.add(error.code ?? error);
+        }
+      }
+      if (Array.isArray((list[at] = part))) replaceEach(part);
+    });
+  })(last.changes);
+  expect([...codes]).toEqual(['bad-data']);
 });

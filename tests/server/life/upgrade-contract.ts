@@ -1,8 +1,11 @@
 import { readFileSync } from 'node:fs';
+import { checksum } from 'knockon';
+import { answer, prompts } from 'knockon/flow';
 import { game, share } from 'knockon/server';
 import { expect, test } from 'vitest';
 import { Add, Face, Owner, Score, add, toOwner } from '../table';
 import { Hand, Log, beside, clubOf, presence, startHost, until } from './club';
+import { CHECKSUM, LEDGER, Ledger, Stall, marketOf } from './market';
 
 export const fixture = (format) =>
   readFileSync(new URL(`../../fixtures/match-store-${format}.sql`, import.meta.url), 'utf8');
@@ -72,6 +75,23 @@ export function upgradeContract(restore) {
     expect([ended, await reporter.stored(Log)]).toEqual([['m'], ['+ann']]);
     await beside(host, { store: open(), wake: true }).clock.advance(30_000);
     expect(await reporter.stored(Log)).toEqual(['+ann', '-ann']);
+  });
+
+  test('a store of format 3 opens, with all that its compact changes hold', async () => {
+    const open = await restore(3);
+    const host = startHost(marketOf(), { store: open(), now: 4000 });
+    const world = await host.read('market');
+    expect([checksum(world), world.resource(Ledger)]).toEqual([CHECKSUM, LEDGER]);
+    const bob = await host.join('bob', 'market');
+    expect(bob.history().map(({ payload }) => payload)).toEqual([39, 40]);
+    expect([...bob.query(Stall)].map(([, { owner }]) => owner)).toEqual(['bob']);
+    expect(await answer(bob, prompts(bob)[0], 'sell')).toEqual({ ok: true });
+    await host.clock.advance(60_000);
+    expect([bob.resource(Ledger).sales.length, bob.resource(Ledger).closed, host.errors]).toEqual([
+      41,
+      true,
+      [],
+    ]);
   });
 
   test('events from two other processes, amid commands, are each applied and shown once', async () => {

@@ -91,3 +91,40 @@ test('a share that reads world.frame follows a variable outside the world', asyn
   await at.act(() => {});
   expect(ann.query(Face).size).toBe(1);
 });
+
+test('a function that does not read the viewer runs once for all viewers, until the first time that it does', async () => {
+  const calls = [];
+  const to = (sighting) => (
+    calls.push(sighting.value),
+    sighting.value !== 'secret' || sighting.viewer === 'bob'
+  );
+  const at = await table({ shares: [share(Face, { to })] });
+  const viewers = [await at.join('ann'), await at.join('bob'), await at.join(null)];
+  const faces = () => viewers.map((one) => [...one.query(Face)].map(([, face]) => face));
+  await at.act((ctx) => void ctx.spawn(Face('open')));
+  expect([calls, faces()]).toEqual([['open'], [['open'], ['open'], ['open']]]);
+  await at.act((ctx) => void ctx.spawn(Face('secret')));
+  expect(faces()).toEqual([['open'], ['open', 'secret'], ['open']]);
+});
+
+test('a public value is encoded once for viewers whose other values differ', async () => {
+  const Board = resource('Board');
+  const at = await table({ shares: [share(Board), share(Note, { redact: ({ viewer }) => [viewer] })] });
+  const viewers = [await at.join('ann'), await at.join('bob'), await at.join(null)];
+  await at.act(() => {});
+  const stringify = vi.spyOn(JSON, 'stringify');
+  onTestFinished(() => stringify.mockRestore());
+  await at.act((ctx) => (ctx.setResource(Board, { cells: ['a large board'] }), void ctx.spawn(Note([]))));
+  // The other time is for the store.
+  expect(stringify.mock.results.filter(({ value }) => value?.includes('a large board'))).toHaveLength(2);
+  expect(viewers.map((one) => [one.resource(Board).cells, one.query(Note).single()[1]])).toEqual(
+    ['ann', 'bob', null].map((viewer) => [['a large board'], [viewer]]),
+  );
+});
+
+test('the writes of a simulation make no share run again', async () => {
+  const { callsOf } = await counted(5);
+  expect(
+    await callsOf((ctx) => ctx.simulate((world) => void world.insert(CARD, InDeck, Owner('bob')))),
+  ).toEqual([]);
+});

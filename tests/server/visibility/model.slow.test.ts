@@ -1,6 +1,6 @@
 // The host updates views bit by bit. This compares what it sends with a model that works out each view again.
 import fc from 'fast-check';
-import { Enter, component, entityEvent, index, relation, resource, system, tag } from 'knockon';
+import { Enter, component, entityEvent, globalEvent, index, relation, resource, system, tag } from 'knockon';
 import { share } from 'knockon/server';
 import { expect, vi } from 'vitest';
 import { add, reaches, table } from '../table';
@@ -30,6 +30,7 @@ const Under = relation('Under', { onTargetDespawn: 'despawn' });
 const Focus = resource('Focus');
 const Mode = resource('Mode', { default: { level: 0, dark: false } });
 const Shown = entityEvent('Shown');
+const Broken = globalEvent('Broken');
 const Shuffled = entityEvent('Shuffled');
 
 /** Ways to decide, which between them use each kind of read. */
@@ -89,7 +90,7 @@ function gamesOf(names) {
   const move = fc.tuple(fc.constantFrom(...names), card, card, fc.nat(2));
   const step = fc.tuple(
     fc.array(move, { minLength: 1, maxLength: 6 }),
-    fc.constantFrom('none', 'none', 'none', 'none', 'wait', 'cut', 'restart'),
+    fc.constantFrom('none', 'none', 'none', 'none', 'wait', 'cut', 'restart', 'throw'),
   );
   return fc.record({
     ways: fc.array(way, { minLength: 7, maxLength: 7 }),
@@ -111,10 +112,14 @@ async function play({ ways, order, steps }) {
     share(Mode),
     share(Shown, { entities: [true] }),
   ];
+  // The last viewer's last event throws, so all the others have been updated by then.
+  const broken = share(Broken, {
+    to: ({ viewer }) => viewer === null && expect.unreachable('It is broken.'),
+  });
   const at = await table({
     systems: [add, system({ name: 'light', on: Shuffled, run: (_, ctx) => ctx.insert(ctx.entity, Lit) })],
     definitions: [ByKey, Holder, InDeck, Lit],
-    shares: order.map((place) => shares[place]),
+    shares: [...order.map((place) => shares[place]), broken],
     hides: (sighting) => !shows(sighting),
     forgetOn: [Shuffled, Enter(InDeck)],
     setup(ctx) {
@@ -128,13 +133,15 @@ async function play({ ways, order, steps }) {
         const cards = [a, b].map((key) => ctx.find(ByKey, key));
         if (cards.every(Boolean)) moves[name](ctx, ...cards, n);
       }
+      // To the other viewers, a share that throws must look like a rejection.
+      if (fault === 'throw') model.inUse ? ctx.reject('no') : ctx.send(Broken);
     });
     if (fault === 'wait') await at.clock.advance(1000);
     if (fault === 'restart') await at.restart();
     if (fault === 'cut') await Promise.all(viewers.map((one) => (one.wire.cut(), reaches(one, 'connected'))));
   }
   at.close();
-  expect(at.errors).toEqual([]);
+  expect(at.errors.filter(({ message }) => !message.includes('It is broken.'))).toEqual([]);
   return viewers.map(({ wire }) => wire.received);
 }
 
