@@ -21,6 +21,8 @@ export interface Receiver {
   readonly call: BoundCall | undefined;
 }
 
+const NONE: Receiver[] = [];
+
 /** Who receives one event in one world. It is also the action of sending that event. */
 export class EventRoute implements Action {
   readonly name: string;
@@ -84,7 +86,7 @@ export class EventRoute implements Action {
       const match = bound.target.match(table);
       return match ? { bound, call: bindCall(bound.target, match, bound.run) } : [];
     });
-    return cacheFor(this.#byTable, table, receivers.slice());
+    return cacheFor(this.#byTable, table, receivers.length > 0 ? receivers.slice() : NONE);
   }
 }
 

@@ -1,53 +1,63 @@
-import type { Entity, ReadTracker, Reader } from '../../index';
+import type { AnyComponent, Entity, ReadTracker, Reader } from '../../index';
 import { trackCommittedReads } from '../../internal';
 import type { Game } from '../game/game';
+import type { ShareSpec } from '../game/share';
 import type { Audience } from './audience';
+import type { ChangedValue } from './pending-changes';
 
 /** What a game's `hides` says of the entities that have a shared component, for one audience. */
 export class HiddenEntities {
-  /** The entities for which the last `update` found that it must be asked again. */
-  changed: readonly Entity[] = [];
+  /** The shared values of the entities that the last `update` hid or showed again. */
+  changed: ChangedValue[] = [];
   readonly #answers = new Map<Entity, boolean>();
-  /** How many slots each entity has. */
-  readonly #slots = new Map<Entity, number>();
   readonly #tracker: ReadTracker<Entity>;
 
+  /** `shares` are those of components. */
   constructor(
-    world: Reader,
+    private readonly world: Reader,
     private readonly hides: NonNullable<Game['hides']>,
+    private readonly shares: readonly ShareSpec[],
     private readonly audience: Audience,
   ) {
     this.#tracker = trackCommittedReads(world);
   }
 
-  update(): void {
-    this.changed = this.#tracker.takeStale();
-    for (const entity of this.changed) this.#answers.delete(entity);
-  }
-
   has(entity: Entity): boolean {
-    const { hides, audience } = this;
-    let answer = this.#answers.get(entity);
-    if (answer !== undefined) return answer;
-    answer = this.#tracker.read(entity, (world) => !!hides(audience(hides, { entity, world })));
-    this.#answers.set(entity, answer);
-    return answer;
+    return this.#answers.get(entity) ?? this.#ask(entity);
   }
 
-  /** An answer is kept from the first `retain` until as many calls of `release`. */
-  retain(entity: Entity): void {
-    this.#slots.set(entity, (this.#slots.get(entity) ?? 0) + 1);
-  }
-
-  release(entity: Entity): void {
-    const left = this.#slots.get(entity)! - 1;
-    if (left > 0) return void this.#slots.set(entity, left);
-    this.#slots.delete(entity);
-    this.#answers.delete(entity);
-    this.#tracker.forget(entity);
+  /** Catches up with the world, in which these shared values have changed. */
+  update(values: readonly ChangedValue[]): void {
+    for (const { entity, share } of values) {
+      if (
+        entity === undefined ||
+        this.#holds(entity, share) ||
+        this.shares.some((one) => this.#holds(entity, one))
+      )
+        continue;
+      this.#answers.delete(entity);
+      this.#tracker.forget(entity);
+    }
+    this.changed = [];
+    for (const entity of this.#tracker.takeStale()) {
+      if (this.#answers.get(entity) === this.#ask(entity)) continue;
+      for (const share of this.shares)
+        if (this.#holds(entity, share)) this.changed.push({ share, entity, written: true });
+    }
   }
 
   stop(): void {
     this.#tracker.stop();
+  }
+
+  #holds(entity: Entity, { definition }: ShareSpec): boolean {
+    return this.world.has(entity, definition as AnyComponent);
+  }
+
+  #ask(entity: Entity): boolean {
+    const { hides, audience } = this;
+    const answer = this.#tracker.read(entity, (world) => !!hides(audience(hides, { entity, world })));
+    this.#answers.set(entity, answer);
+    return answer;
   }
 }

@@ -64,9 +64,11 @@ export class SharedValues {
   /** Catches up with the world, in which these values have changed. It passes over those of other shares. */
   update(values: readonly ChangedValue[]): void {
     const slots = new Set<Slot>();
-    for (const { share, entity, written } of values) {
-      if (!this.shares.includes(share)) continue;
-      const slot = this.#slotOf(share, entity);
+    for (const { share, entity, written } of this.hidden?.changed.length
+      ? [...values, ...this.hidden.changed]
+      : values) {
+      const slot = this.shares.includes(share) && this.#slotOf(share, entity);
+      if (!slot) continue;
       if (written) slot.answer = undefined;
       slots.add(slot);
     }
@@ -74,8 +76,6 @@ export class SharedValues {
       slot.answer = undefined;
       slots.add(slot);
     }
-    for (const entity of this.hidden?.changed ?? NONE)
-      for (const slot of this.slotsOf(entity)) slots.add(slot);
     if (this.doubtful.length > 0) this.doubtful = [];
     for (const slot of slots) this.#look(slot);
   }
@@ -89,30 +89,28 @@ export class SharedValues {
     this.#tracker?.stop();
   }
 
-  #slotOf(share: ShareSpec, entity: Entity | undefined): Slot {
+  /** A value has a slot while it exists, and its entity is not hidden. */
+  #needsSlot({ definition }: ShareSpec, entity: Entity | undefined): boolean {
+    if (entity === undefined) return this.world.hasResource(definition as AnyResource);
+    return this.world.has(entity, definition as AnyComponent) && !this.hidden?.has(entity);
+  }
+
+  #slotOf(share: ShareSpec, entity: Entity | undefined): Slot | undefined {
     const slots = this.slotsOf(entity);
     for (const slot of slots) if (slot.share === share) return slot;
+    if (!this.#needsSlot(share, entity)) return undefined;
     const slot: Slot = { share, entity, answer: undefined, seen: undefined, targets: NONE };
     this.#slots.set(entity, slots.concat(slot));
-    if (entity !== undefined) this.hidden?.retain(entity);
     return slot;
   }
 
   #look(slot: Slot): void {
     const { share, entity, seen: before } = slot;
-    const exists =
-      entity === undefined
-        ? this.world.hasResource(share.definition as AnyResource)
-        : this.world.has(entity, share.definition as AnyComponent);
     let seen: VisibleValue | undefined;
-    if (exists && !(entity !== undefined && this.hidden?.has(entity))) {
+    if (this.#needsSlot(share, entity)) {
       if (slot.answer === undefined) slot.answer = this.#ask(slot) ?? null;
       seen = slot.answer ? this.#withoutStale(slot, slot.answer) : undefined;
-    } else {
-      slot.answer = undefined;
-      this.#tracker?.forget(slot);
-      if (!exists) this.#drop(slot);
-    }
+    } else this.#drop(slot);
     if (seen === before) return;
     slot.seen = seen;
     this.#index(slot);
@@ -146,7 +144,7 @@ export class SharedValues {
     const others = this.slotsOf(entity).filter((other) => other !== slot);
     if (others.length > 0) this.#slots.set(entity, others.slice());
     else this.#slots.delete(entity);
-    if (entity !== undefined) this.hidden?.release(entity);
+    this.#tracker?.forget(slot);
   }
 
   #index(slot: Slot): void {

@@ -85,8 +85,12 @@ export class VisibleStates {
     stale: StaleReferences,
   ) {
     const { hides } = game;
+    const shares = (game.shares as readonly ShareSpec[]).filter(
+      ({ definition }) => definition.kind !== 'event',
+    );
+    const components = shares.filter(({ definition }) => definition.kind !== 'resource');
     const hiddenFrom = (audience: Audience): HiddenEntities | undefined =>
-      hides && this.#hidden[this.#hidden.push(new HiddenEntities(world, hides, audience)) - 1];
+      hides && this.#hidden[this.#hidden.push(new HiddenEntities(world, hides, components, audience)) - 1];
     const valuesOf = (
       shares: ShareSpec[],
       audience: Audience,
@@ -94,11 +98,8 @@ export class VisibleStates {
     ): SharedValues =>
       this.#values[this.#values.push(new SharedValues(world, shares, audience, hidden, stale)) - 1];
 
-    const shares = (game.shares as readonly ShareSpec[]).filter(
-      ({ definition }) => definition.kind !== 'event',
-    );
     const own = shares.filter(
-      (share) => isPersonal(share) || (isPersonal(hides) && share.definition.kind !== 'resource'),
+      (share) => isPersonal(share) || (isPersonal(hides) && components.includes(share)),
     );
     const all = allViewers(() => (this.isInvalid = true));
     const hiddenFromAll = isPersonal(hides) ? undefined : hiddenFrom(all);
@@ -134,7 +135,7 @@ export class VisibleStates {
 
   /** Catches up with the world, in which these shared values have changed. */
   update(values: readonly ChangedValue[]): void {
-    for (const hidden of this.#hidden) hidden.update();
+    for (const hidden of this.#hidden) hidden.update(values);
     for (const part of this.#values) if (!this.isInvalid) part.update(values);
     for (const state of this.#states.values()) state.updateSight();
   }
