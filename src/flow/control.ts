@@ -4,7 +4,6 @@ import { queueDeferred } from '../internal';
 import type { FlowCall } from './flow';
 import { addItem, takeList } from './inbox';
 import { untilRejected } from './rejection';
-import { beginFlow } from './run';
 import { argumentsOf, firstState, schedulerOf } from './scheduler';
 import { FlowState, OwnedBy } from './state';
 import { type AnyStep, StepOf } from './step';
@@ -36,13 +35,12 @@ function checkCall(caller: string, ctx: Context, call: unknown): AnyStep<'flow'>
 export function start(ctx: Context, call: FlowCall, options: { readonly owner?: Entity } = {}): Entity {
   const step = checkCall('start', ctx, call);
   checkOptions('start', options, 'owner');
-  const state = FlowState(firstState(step));
-  const flow = options.owner === undefined ? ctx.spawn(state) : ctx.spawn(state, OwnedBy(options.owner));
-  queueDeferred(ctx, step.subject.start, (world) => {
-    const scheduler = schedulerOf(world);
-    scheduler.catalog.check('flow', step.subject);
-    untilRejected(() => scheduler.enter(flow, beginFlow));
-  });
+  const state = firstState(step);
+  const entry = FlowState(state);
+  const flow = options.owner === undefined ? ctx.spawn(entry) : ctx.spawn(entry, OwnedBy(options.owner));
+  queueDeferred(ctx, step.subject.start, (world) =>
+    untilRejected(() => schedulerOf(world).begin(flow, step, state)),
+  );
   return flow;
 }
 

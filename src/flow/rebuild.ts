@@ -234,8 +234,7 @@ export function rebuild(
   if (earlier?.isInRun && reuse === 'move' && undoRun(earlier, state, catalog)) return earlier;
   const tasks = checkState(state);
   const tree = new TaskTree(callFrom(tasks[0], undefined, catalog), state.alarms);
-  if (tasks.length === 1 && tasks[0].log === undefined) tree.root.args = tasks[0].args;
-  else restore(tree.root, tasks, catalog, new KnownCalls(earlier?.root, reuse));
+  restore(tree.root, tasks, catalog, new KnownCalls(earlier?.root, reuse));
   // A wide `all` is indexed as it is stored.
   if (tasks.length > MAX_NARROW) tree.store();
   return tree;

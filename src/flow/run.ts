@@ -21,9 +21,16 @@ const MAX_STEPS = 1_000_000;
 const withAnswer = (effect: NonNullable<Question['effect']>, value: unknown) => (ctx: Context) =>
   checkEffectResult(effect(ctx, value));
 
-const isOpen = ({ closed }: Task): boolean => !closed;
-const stillOpen = (tasks: readonly Task[]): readonly Task[] =>
-  tasks.some(isOpen) ? tasks.filter(isOpen) : NONE;
+/** A race mostly has two branches, for which `filter` would make room for many. */
+function stillOpen(tasks: readonly Task[]): readonly Task[] {
+  let open: Task[] | undefined;
+  for (const task of tasks) {
+    if (task.closed) continue;
+    if (open === undefined) open = [task];
+    else open.push(task);
+  }
+  return open ?? NONE;
+}
 
 const isArmedFirst = ({ step: { kind }, parent }: Task): boolean =>
   (kind === 'until' || kind === 'sleep') && parent!.is('race');

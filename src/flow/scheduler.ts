@@ -14,8 +14,8 @@ import { Rejection, accepted, untilRejected } from './rejection';
 import { Run, beginFlow, stopFlow } from './run';
 import { FLOW_FORMAT, FlowState, type StoredFlow } from './state';
 import type { AnyStep } from './step';
-import { type Task, isUnderClock } from './task';
-import type { TaskTree } from './tree';
+import { Task, isUnderClock } from './task';
+import { TaskTree } from './tree';
 import { EventDelivery } from './until';
 import { takeQueuedPlace } from './waits';
 import { MAX_NARROW } from './wide-all';
@@ -155,19 +155,16 @@ export class Scheduler {
 
   /** The way in from a system. Events that came earlier go first, and what had to wait its turn goes last. */
   enter(flow?: Entity, work?: Message['work'], lastState?: StoredFlow): void {
-    const isOutermost = this.#running.length === 0;
-    if (isOutermost) this.#deepWork = 0;
-    this.#events.deliver();
+    this.#beforeWork();
     if (work !== undefined) this.send(flow!, work, lastState);
-    if (isOutermost && !this.offers.isTrying) this.#catchUp();
+    this.#catchUp();
   }
 
   /** Like `enter`, for work that is not that of one flow. */
   enterWith(work: () => void): void {
-    if (this.#running.length === 0) this.#deepWork = 0;
-    this.#events.deliver();
+    this.#beforeWork();
     work();
-    if (this.#running.length === 0 && !this.offers.isTrying) this.#catchUp();
+    this.#catchUp();
   }
 
   /** Counts the branches or follow-ups of a task that is deep in a chain. Each link is a call and one of its steps. */
@@ -238,6 +235,15 @@ export class Scheduler {
     } finally {
       this.#unsealed = outer;
     }
+  }
+
+  /** Begins a flow that was spawned for this call. It has no log, so there is nothing to rebuild. */
+  begin(flow: Entity, call: AnyStep<'flow'>, state: StoredFlow): void {
+    this.catalog.check('flow', call.subject);
+    const root = new Task(call, undefined);
+    root.args = call.details;
+    this.#remember(flow, undefined, state, new TaskTree(root as Task, 0));
+    this.enter(flow, beginFlow);
   }
 
   start(call: AnyStep<'flow'>): void {
@@ -330,13 +336,21 @@ export class Scheduler {
     return cached;
   }
 
+  #beforeWork(): void {
+    if (this.#running.length === 0) this.#deepWork = 0;
+    this.#events.deliver();
+  }
+
   #catchUp(): void {
+    if (this.#running.length > 0 || this.offers.isTrying) return;
     const { world } = this;
     const pools = this.#poolsToServe;
     for (;;) {
       const messages = takeMessages(world);
-      for (const { flow, work, lastState } of messages) this.send(flow, work, lastState);
-      if (messages.length > 0) continue;
+      if (messages.length > 0) {
+        for (const { flow, work, lastState } of messages) this.send(flow, work, lastState);
+        continue;
+      }
       if (pools.length === 0) return;
       // By name, since a simulation may have added to the list.
       if (pools.length > 1) pools.sort((a, b) => (a.name < b.name ? 1 : -1));

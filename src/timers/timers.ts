@@ -68,11 +68,16 @@ export class Timers {
   readonly onRejected = new Set<(rejection: Rejected, timer: Timer) => void>();
   #inFrames = new Heap<Timer>();
   #inTime = new Heap<Timer>();
+  /** A frame asks several times about its first timer. This holds until the next write. */
+  #seenWaiting: Timer | undefined;
   /** The heap of the last frame, if that was emptied. */
   #spare: Heap<Timer> | undefined;
 
   constructor(private readonly engine: Engine) {
-    this.byId = new JournaledMap(engine.store.journal, (timer) => timer && this.#list(timer));
+    this.byId = new JournaledMap(engine.store.journal, (timer) => {
+      this.#seenWaiting = undefined;
+      if (timer) this.#list(timer);
+    });
   }
 
   schedule(delay: unknown, event: unknown, payload: unknown, entity: Entity | undefined): TimerId {
@@ -186,7 +191,10 @@ export class Timers {
   }
 
   #isWaiting(timer: Timer): boolean {
-    return this.byId.items.get(timer.id) === timer;
+    if (timer === this.#seenWaiting) return true;
+    const isWaiting = this.byId.items.get(timer.id) === timer;
+    if (isWaiting) this.#seenWaiting = timer;
+    return isWaiting;
   }
 
   #list(timer: Timer): void {
