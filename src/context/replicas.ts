@@ -9,10 +9,10 @@ const worlds = /* @__PURE__ */ new WeakMap<object, World>();
 
 /** Lets `watch`, `trackReads`, `firstRelated` and their like read a replica's world directly. */
 export function registerReplica(replica: Reader, world: World): void {
-  worlds.set(replica.related, world);
+  worlds.set(replica.query, world);
 }
 
 /** The world behind a replica. Any other reader has none. */
 export function worldBehind(reader: Reader): World | undefined {
-  return worlds.get(reader?.related);
+  return worlds.get(reader?.query);
 }

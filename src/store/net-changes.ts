@@ -4,7 +4,7 @@ import type { Relation } from '../define/component';
 import type { Commit, ComponentChange, LinkChange, ResourceChange } from '../define/outcome';
 import type { AnyResource } from '../define/resource';
 import type { ComponentState } from './column';
-import { commitRecord, lastOf } from './commit-record';
+import { type ValueWrite, commitRecord, lastOf } from './commit-record';
 import { ABSENT, type Link, UNSET } from './plain-column';
 import type { Store } from './store';
 import { byName } from './table';
@@ -51,7 +51,8 @@ export function netChanges(store: Store, cause: Commit['cause']): Commit {
   const links: LinkChange[] = [];
   for (const [entity, lived] of [...moved].sort(([a], [b]) => a - b))
     if (lived !== (store.entities.slotOf(entity) !== 0)) (lived ? despawned : spawned).push(entity);
-  const writes = [...firstValues.values()].flatMap((byEntity) => [...byEntity.values()]);
+  const writes: ValueWrite[] = [];
+  for (const byEntity of firstValues.values()) for (const write of byEntity.values()) writes.push(write);
   for (const write of writes.sort((a, b) => a.entity - b.entity || byName(a.state.spec, b.state.spec))) {
     const { entity, state } = write;
     const data = lastOf(write).value;
