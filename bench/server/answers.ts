@@ -14,7 +14,7 @@ type Host = HostOf<number | undefined>;
 const { game, players, ending, local } = GAMES[process.argv[2]];
 
 /** Memory is measured in this many matches, each after this many answers. */
-const [LIVE_MATCHES, LIVE_ANSWERS] = [100, 20];
+const [LIVE_MATCHES, LIVE_ANSWERS] = [300, 20];
 
 function fail(error: unknown): never {
   console.error(error);

@@ -9,7 +9,8 @@ import { build } from 'esbuild';
 import { bench, buildPackage, buildRelease, installPeers, root } from '../harness/prepare.js';
 
 const RELEASE = '0.2.0';
-const WARM_UP_ROUNDS = 3;
+/** V8 goes on compiling for the first 8,000 answers or so, and a server runs for much longer. */
+const WARM_UP_ROUNDS = 8;
 /** How many matches make a round of about a thousand answers. */
 const GAMES = { duel: 15, deckbuilder: 10, hearts: 5 };
 const HEARTS_AT_ONCE = 10;
@@ -79,7 +80,7 @@ function start(file, ...args) {
   const child = fork(join(outdir, file), args, {
     stdio: ['ignore', 2, 2, 'ipc'],
     execArgv: ['--expose-gc'],
-    timeout: 120_000 + 30_000 * rounds,
+    timeout: 300_000 + 30_000 * rounds,
   });
   const exited = once(child, 'exit').then(() => []);
   return {

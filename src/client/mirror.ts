@@ -19,19 +19,23 @@ import { type ViewPatch, type WorldView, diff, emptyView } from '../protocol/vie
 
 type DefinitionFamily = 'component' | 'resource' | 'event';
 
-/** A world with no systems whose ids are a viewer's aliases, so that it reads and sounds like any other. */
+/** A world with no systems whose ids are a viewer's aliases, so that readers and listeners work as on any world. */
 export class Mirror {
   readonly world: World;
   /** A world has a resource with a default unless told otherwise. A replica has only what it was sent. */
   readonly resources = new Set<AnyResource>();
   /** The ids that the present update passed over: aliases that came and went while the client was away. */
   readonly skipped = new Set<Entity | undefined>();
-  readonly #known: Map<string, Definition>;
+  readonly #known: Record<DefinitionFamily, Map<string, Definition>> = {
+    component: new Map(),
+    resource: new Map(),
+    event: new Map(),
+  };
   #last = 0;
 
   constructor(definitions: readonly Definition[], onListenerError: ((error: unknown) => void) | undefined) {
     this.world = new World({ seed: 0, onListenerError, [REPLICA]: true } as WorldOptions);
-    this.#known = new Map(definitions.map((one) => [`${familyOf(one)} ${one.name}`, one]));
+    for (const one of definitions) this.#known[familyOf(one) as DefinitionFamily]?.set(one.name, one);
     for (const one of definitions) if (one.kind === 'resource') this.world.removeResource(one as AnyResource);
   }
 
@@ -46,12 +50,12 @@ export class Mirror {
       for (const [entity, values] of patch.spawn ?? []) this.#spawn(entity, values);
       for (const [entity, name] of patch.remove ?? []) world.remove(entity, this.#find('component', name));
       for (const [entity, name, value] of patch.set ?? []) world.insert(entity, this.#entry(name, value));
-      this.#link(patch.link ?? []);
+      if (patch.link) this.#link(patch.link);
       this.#changeResources(patch);
       for (const event of events) this.#send(event);
       for (const entity of patch.despawn ?? []) if (world.isAlive(entity)) world.despawn(entity);
     });
-    this.skipped.clear();
+    if (this.skipped.size > 0) this.skipped.clear();
   }
 
   #spawn(alias: Entity, values: readonly [string, unknown][]): void {
@@ -126,7 +130,7 @@ export class Mirror {
   }
 
   #find<D extends Definition>(family: DefinitionFamily, name: string): D {
-    const definition = this.#known.get(`${family} ${name}`);
+    const definition = this.#known[family].get(name);
     if (definition !== undefined) return definition as D;
     throw new KnockonError(
       'unknown-definition',

@@ -32,6 +32,7 @@ export class PromptReader {
 
   #read(text: string): ReceivedPrompt[] {
     const sent = decodeValue(text, { definitions: this.definitions }) as SentPrompt[];
-    return sent.map((prompt) => ({ ...prompt, marker: this.#markers.get(prompt.choice) }));
+    // They are new, so they need no copy.
+    return sent.map((prompt) => Object.assign(prompt, { marker: this.#markers.get(prompt.choice) }));
   }
 }

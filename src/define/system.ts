@@ -85,6 +85,8 @@ export interface SystemSpec extends Spec, System {
   readonly settle: SystemBody | undefined;
   /** Only a subpath's own system has this. It says that `settle` would do nothing. */
   readonly isSettled?: (world: World) => boolean;
+  /** The same. It stores now what `settle` has put off until the end of the transaction. */
+  readonly catchUp?: (world: World) => void;
   readonly run: SystemBody;
 }
 

@@ -210,6 +210,18 @@ export class Offers {
     }
   }
 
+  /** Stores the options whose trials were put off, for a copy of the world that is made in the middle of a transaction. */
+  storeCurrent(): void {
+    const { world, calls } = this.#scheduler;
+    if (this.#putOff.value === undefined || !calls.isBetweenCalls) return;
+    const prompts = [...this.prompts].map(
+      ([entity, stored]) => [entity, this.current(entity, checkPrompt(stored as StoredPrompt))] as const,
+    );
+    for (const [entity, prompt] of prompts)
+      if (!equalValues(prompt, world.get(entity, PromptState)))
+        accepted(calls.replace(entity, PromptState, prompt));
+  }
+
   /** Whether a flow would throw `flow/no-options` if the transaction ended now. It changes nothing. */
   isAnyBlocked(own: Entity, inside: (task: Task) => readonly Task[]): boolean {
     const changing = this.#changing;

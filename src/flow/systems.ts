@@ -60,7 +60,10 @@ const takeAnswers = system({
   settle: (world, final) => untilRejected(() => schedulerOf(world).offers.settle(final)),
 });
 
-Object.assign(takeAnswers, { isSettled: (world: World) => schedulerOf(world).offers.isSettled });
+Object.assign(takeAnswers, {
+  isSettled: (world: World) => schedulerOf(world).offers.isSettled,
+  catchUp: (world: World) => untilRejected(() => schedulerOf(world).offers.storeCurrent()),
+});
 
 const takeAlarms = system({
   name: 'knockon/alarms',

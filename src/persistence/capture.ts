@@ -142,6 +142,13 @@ export function captureSystems({ systemRegistry }: Engine): SavedSystem[] {
   });
 }
 
+/** Checks that `caller` may copy the state now. Between the calls of a transaction, it brings that state up to date. */
+export function prepareCopy(engine: Engine, caller: string): void {
+  engine.checkOutside(caller);
+  if (engine.group && !engine.group.failure)
+    for (const system of engine.systemRegistry.settling) system.catchUp?.(engine.features.world);
+}
+
 /** The whole state, in an order that does not depend on how it came about. It shares no object with the world. */
 export function capture(engine: Engine): SavedState {
   const { store, features } = engine;

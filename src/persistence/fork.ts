@@ -3,6 +3,7 @@ import type { SimulateOptions } from '../define/context';
 import type { ResourceSpec } from '../define/resource';
 import { rewrite } from '../dispatch/transaction';
 import { UNSET } from '../store/plain-column';
+import { prepareCopy } from './capture';
 import { engineOf } from '../world/internals';
 import { World } from '../world/world';
 
@@ -13,7 +14,7 @@ import { World } from '../world/world';
 export function fork(world: World, options: SimulateOptions = {}): World {
   checkOptions('fork', options, 'seed');
   const from = engineOf(world);
-  from.checkOutside('fork');
+  prepareCopy(from, 'fork');
   const forked = new World({ ...from.options, systems: [], definitions: [] });
   const { store, systemRegistry, features } = engineOf(forked);
   // Nothing here can fail or be undone, and stored values are never changed in place, so they can be shared.

@@ -4,7 +4,7 @@ import { sha256, toHex } from '../common/hash';
 import type { World } from '../define/world';
 import type { Engine } from '../dispatch/engine';
 import { engineOf } from '../world/internals';
-import { capture, isSaved } from './capture';
+import { capture, isSaved, prepareCopy } from './capture';
 import { checkDefinitions } from './check-definitions';
 import {
   DefinitionRef,
@@ -69,7 +69,7 @@ export function captureWithinMemory(engine: Engine): SavedState {
 
 function stateOf(world: World, caller: string): SavedState {
   const engine = engineOf(world);
-  engine.checkOutside(caller);
+  prepareCopy(engine, caller);
   return captureWithinMemory(engine);
 }
 

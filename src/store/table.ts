@@ -21,7 +21,7 @@ export class Table {
   /** By name. */
   readonly components: readonly ComponentSpec[];
   /** Those that hold data, and so move with a row. */
-  readonly columns: Column[] = [];
+  readonly columns: readonly Column[];
   readonly byComponent: (Column | undefined)[] = [];
   /** For each component, the table that differs from this one by that component alone. */
   readonly edges: (Table | undefined)[] = [];
@@ -36,10 +36,13 @@ export class Table {
   ) {
     this.components = Object.freeze(states.map((state) => state.spec));
     for (const state of states) {
-      const column = new (columnType(state.spec))(host, state, this.entities, key);
-      setAt(this.byComponent, state.index, column);
-      if (state.spec.kind !== 'tag') this.columns.push(column);
+      setAt(this.byComponent, state.index, new (columnType(state.spec))(host, state, this.entities, key));
     }
+    // Unlike `push`, `map` and `slice` leave no spare room, which adds up over many worlds.
+    this.byComponent = this.byComponent.slice();
+    this.columns = states
+      .filter(({ spec }) => spec.kind !== 'tag')
+      .map(({ index }) => this.byComponent[index]!);
   }
 
   column(state: ComponentState): Column | undefined {

@@ -1,4 +1,4 @@
-import { World, advance, checksum, load, resource, save } from 'knockon';
+import { World, advance, checksum, fork, load, resource, save } from 'knockon';
 import {
   acquire,
   act,
@@ -15,6 +15,7 @@ import {
   prompts,
   race,
   sleep,
+  start,
 } from 'knockon/flow';
 import { describe, expect, test } from 'vitest';
 import { MODES, NOTHING, Notes, Pass, Pick, note, table, thrown } from './support';
@@ -277,4 +278,23 @@ describe('trials in a transaction', () => {
       world.transaction(() => [world.setResource(Coins, 1), answer(world, prompt, price)]);
     expect([buy(2), buy(1)]).toMatchObject([{ reason: 'knockon:wrong-pick' }, { ok: true }]);
   });
+});
+
+test.each([
+  ['fork', (world) => fork(world)],
+  ['save', (world, copy) => (load(copy, save(world)), copy)],
+])('a %s in the middle of a transaction has the options as they are then', (_, copyOf) => {
+  const Gold = resource('Gold', { default: 1 });
+  const Buy = choice('Buy');
+  const effect = (ctx, price) => void (price > ctx.resource(Gold) && ctx.reject('too dear'));
+  const shop = flow('shop', function* () {
+    yield* choose(Buy, { by: 'ann', options: [1, 2, 3], effect });
+  });
+  const [world, empty] = [0, 1].map(() => new World({ systems: flows([shop, Buy]), definitions: [Gold] }));
+  world.run((ctx) => void start(ctx, shop()));
+  const { value: copy } = world.transaction(() => (world.setResource(Gold, 2), copyOf(world, empty)));
+  expect([copy, world].map((one) => prompts(one)[0].options)).toEqual([
+    [1, 2],
+    [1, 2],
+  ]);
 });
