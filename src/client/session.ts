@@ -64,12 +64,12 @@ export class Session {
     const generation = this.#generation;
     const current = (): boolean => generation === this.#generation;
     let count = 0;
-    this.#awaitAnswer();
+    this.#awaitReply();
     try {
       const channel = await this.connection.open({
         send: (text) => void (current() && this.#receive(text, count++)),
         close: () => void (current() && this.#retry()),
-        progress: () => void (current() && this.#awaitAnswer()),
+        progress: () => void (current() && this.#awaitReply()),
       });
       if (!current()) return channel.close();
       this.#channel = channel;
@@ -147,7 +147,7 @@ export class Session {
       this.#queue.shift()!.resolve({ ok: false, reason: 'knockon:unsupported' });
     if (this.#queue.length === 0) return this.#awaitSilence();
     this.#sent = this.#queue[0];
-    this.#awaitAnswer();
+    this.#awaitReply();
     this.#send(this.#sent.text);
   }
 
@@ -168,7 +168,7 @@ export class Session {
     }
   }
 
-  #awaitAnswer(): void {
+  #awaitReply(): void {
     this.#after(this.options.timeout, () => this.#retry());
   }
 

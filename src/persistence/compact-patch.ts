@@ -119,7 +119,7 @@ export function writeCompactPatch(engine: Engine): CompactPatch {
     const { ids, timers, pushes, systems } = otherChanges(engine);
     const { source } = features.rng;
     const seed = entries.some(({ map }) => map === source) ? source.value.seed : undefined;
-    compact.push(writer.write([ids[0], timers, ids[1], pushes, systems, seed]));
+    compact.push(writer.writeWrapped([ids[0], timers, ids[1], pushes, systems, seed]));
     for (const { name } of timers) named.push(`event ${name}`);
     for (const { name } of pushes) named.push(`component ${name}`);
     for (const { name } of systems ?? []) named.push(`system ${name}`);

@@ -1,7 +1,9 @@
 import { AppendList } from '../common/append-list';
 import { type Definition, isDefinition, keyOf } from '../common/definition';
+import { fail } from '../common/errors';
 import { getOrCreate } from '../common/get-or-create';
 import { type Fields, MAX_NESTING, SharedValue, isLeaf } from '../common/plain-data';
+import { sameItems } from '../common/same-items';
 import { type Resolve, malformed, parseJson, revive } from './encoding';
 import { flattenValue } from './flatten';
 import { COST, MemoryBudget } from './memory-budget';
@@ -22,6 +24,9 @@ const APPENDED = -7;
 /** A log with fewer items is written whole if it has changed its place in the value. */
 const SHORT_LOG = 64;
 
+/** The levels around the payload of a timer. */
+const WRAPPING = 3;
+
 const MAX_KINDS_PER_KEY = 16;
 
 const NOTHING = Symbol('nothing');
@@ -32,12 +37,6 @@ type Path = readonly (string | number)[];
 
 const isPlainObject = (value: unknown): value is Fields =>
   typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
-
-function sameKeys(a: readonly string[], b: readonly string[]): boolean {
-  if (a.length !== b.length) return false;
-  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
-  return true;
-}
 
 /** Each flow's log in a value, with the keys that lead to it. */
 export function logsIn(
@@ -66,6 +65,7 @@ export class ValueWriter {
   readonly definitions: Definition[] = [];
   readonly #kinds = new Map<string, number[]>();
   readonly #budget = new MemoryBudget('patch');
+  #depth = 0;
   // These are about the value that is being written over another.
   #previous: unknown;
   #logs: Map<AppendList, Path> | undefined;
@@ -82,28 +82,47 @@ export class ValueWriter {
     return node;
   }
 
+  /** Writes the parts of a patch that have values inside them, such as its timers. */
+  writeWrapped(parts: unknown): unknown {
+    this.#depth = -WRAPPING;
+    const node = this.write(parts);
+    this.#depth = 0;
+    return node;
+  }
+
   /** It gives `SAME` only if it is given a `previous`. */
   write(value: unknown, previous: unknown = NOTHING): unknown {
     if (Object.is(value, previous)) return SAME;
-    if (Array.isArray(value)) return this.#array(value, previous);
-    if (isPlainObject(value) && !Object.hasOwn(value, '__proto__')) return this.#object(value, previous);
-    if (value instanceof AppendList) return this.#log(value, previous);
-    if (value instanceof SharedValue) return this.#array(value.toJSON(), previous);
     if (typeof value === 'string') this.#budget.add(value.length * 2 * COST.character);
     if (typeof value === 'string' || typeof value === 'boolean') return value;
     if (typeof value === 'number' && Number.isFinite(value) && !Object.is(value, -0)) return value;
     if (value === undefined) return null;
     if (value === null) return [NULL];
-    if (!isDefinition(value))
-      return [
-        ENCODED,
-        this.write(flattenValue('patch', value, { onDefinition: (one) => this.definitions.push(one) })),
-      ];
-    this.definitions.push(value);
-    return [DEFINITION, keyOf(value)];
+    if (isDefinition(value)) {
+      this.definitions.push(value);
+      return [DEFINITION, keyOf(value)];
+    }
+    // A flow's log is never copied, so nothing else has checked how deep it lies. A save would refuse it.
+    if (++this.#depth > MAX_NESTING)
+      fail('bad-value', `A value to be stored is nested more than ${MAX_NESTING} deep. Make it flatter.`);
+    const node = this.#container(value, previous);
+    this.#depth--;
+    return node;
   }
 
-  /** An `undefined` that is there must not be taken for a `previous` that was left out. */
+  #container(value: unknown, previous: unknown): unknown {
+    if (Array.isArray(value)) return this.#array(value, previous);
+    if (isPlainObject(value) && !Object.hasOwn(value, '__proto__')) return this.#object(value, previous);
+    if (value instanceof AppendList) return this.#log(value, previous);
+    if (value instanceof SharedValue) return this.#array(value.toJSON(), previous);
+    const onDefinition = (definition: Definition): unknown => this.definitions.push(definition);
+    return [
+      ENCODED,
+      this.write(flattenValue('patch', value, { onDefinition, maxNesting: MAX_NESTING + 1 - this.#depth })),
+    ];
+  }
+
+  /** For a `previous` of `undefined`, `write` would use its default. */
   #part(value: unknown, previous: unknown): unknown {
     return value === undefined && previous === undefined ? SAME : this.write(value, previous);
   }
@@ -134,7 +153,7 @@ export class ValueWriter {
 
   #object(fields: Fields, previous: unknown): unknown {
     const keys = Object.keys(fields);
-    if (!isPlainObject(previous) || !sameKeys(keys, Object.keys(previous)))
+    if (!isPlainObject(previous) || !sameItems(keys, Object.keys(previous)))
       return this.#whole(this.#kindOf(keys), Object.values(fields));
     const edit: unknown[] = [FIELDS];
     for (const key of keys) {
@@ -147,7 +166,7 @@ export class ValueWriter {
   #kindOf(keys: string[]): number {
     // Most objects differ by their first key, and the limit keeps the search short for the others.
     const kinds = getOrCreate(this.#kinds, keys[0], () => []);
-    for (const kind of kinds) if (sameKeys(this.shapes[kind - 1], keys)) return kind;
+    for (const kind of kinds) if (sameItems(this.shapes[kind - 1], keys)) return kind;
     if (kinds.length < MAX_KINDS_PER_KEY) kinds.push(this.shapes.length + 1);
     return this.shapes.push(keys);
   }
@@ -201,7 +220,7 @@ export class ValueReader {
 
   read(node: unknown, previous?: unknown, logs: readonly unknown[] = [], depth = 0): unknown {
     if (!Array.isArray(node)) return node === null ? undefined : isLeaf(node) ? node : refuse();
-    if (depth > MAX_NESTING + 2) refuse();
+    if (depth > MAX_NESTING + WRAPPING) refuse();
     const part = (item: unknown, old?: unknown): unknown => this.read(item, old, logs, depth + 1);
     const [kind, first] = node as [number, never];
     switch (kind) {

@@ -1,4 +1,5 @@
 import { isRecord } from '../common/plain-data';
+import { sameItems } from '../common/same-items';
 
 // JSON does not promise the order of keys, and PostgreSQL's jsonb sorts them. Rules can see that order, so it is stored in arrays.
 
@@ -26,8 +27,6 @@ const MAX_PER_KEY = 8;
 const MAX_KEPT_LENGTH = 1000;
 
 const setOf = (keys: readonly string[]): string => JSON.stringify([...keys].sort());
-const sameOrder = (a: readonly string[], b: readonly string[]): boolean =>
-  a.length === b.length && a.every((key, at) => key === b[at]);
 const impliedOrder = (keys: readonly string[]): string[] | undefined =>
   IMPLIED.find((order) => order.length === keys.length && keys.every((key) => order.includes(key)));
 
@@ -47,7 +46,7 @@ const layouts = /* @__PURE__ */ new Map<string, Layout[]>();
 
 function layoutOf(keys: readonly string[]): Layout {
   const known = layouts.get(keys[0]) ?? [];
-  for (const layout of known) if (sameOrder(layout.keys, keys)) return layout;
+  for (const layout of known) if (sameItems(layout.keys, keys)) return layout;
   const layout = { keys, id: JSON.stringify(keys), set: setOf(keys), implied: impliedOrder(keys) };
   if (layout.id.length > MAX_KEPT_LENGTH) return layout;
   if (layouts.size >= MAX_FIRST_KEYS) layouts.clear();
@@ -65,7 +64,7 @@ export class KeyOrders {
   add(keys: readonly string[], place: number): void {
     if (keys.length < 2) return;
     const { id, set, implied } = layoutOf(keys);
-    if (implied && sameOrder(implied, keys)) return;
+    if (implied && sameItems(implied, keys)) return;
     if (!this.#seen.has(id)) {
       const order: KeyOrder = [...keys];
       this.#seen.set(id, this.#sets.has(set) || implied ? order : undefined);
@@ -93,7 +92,7 @@ export function restoreKeyOrder(nodes: unknown[], orders: readonly KeyOrder[]): 
     const { set, implied } = layoutOf(found);
     const own = byPlace.get(place);
     const keys = own?.set === set ? own.keys : (bySet.get(set) ?? implied);
-    if (keys && !sameOrder(keys, found))
+    if (keys && !sameItems(keys, found))
       nodes[place] = Object.fromEntries(keys.map((key) => [key, node[key]]));
   });
 }

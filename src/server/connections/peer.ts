@@ -102,7 +102,7 @@ export class Peer {
   }
 
   /** A rejection's details, its system and an error were written with the whole world in view, so they are left out. */
-  answer(id: number, given: CommandOutcome): void {
+  sendOutcome(id: number, given: CommandOutcome): void {
     const outcome = given.ok
       ? { ok: given.ok }
       : { ok: given.ok, reason: given.reason, issues: given.issues };

@@ -48,9 +48,6 @@ const hasCode = (error: unknown, code: string): boolean =>
  * Runs one match in this process, for as long as it has clients or work. Its tasks take turns, and every change goes
  * through `#play`. When a write fails, or may have, the runner closes: what it held in memory is thrown away, its
  * clients reconnect, and the next runner learns from the store what did happen.
- *
- * An answer goes from `Peer.receive` to `command`, and through `readCommand` to `#play`. There `Match.send` runs the
- * rules, `MatchLog.write` stores the change, and `Peers.show` sends each viewer's update.
  */
 export class MatchRunner {
   #state: State = 'open';
@@ -100,8 +97,9 @@ export class MatchRunner {
       if (!peer.open) return;
       const outcome = typeof move === 'function' ? await this.#play(move, now) : move;
       // What another host has just written may make the command legal.
-      if (!outcome.ok && outcome !== move && this.context.store.versions) await this.#log.checkCurrent();
-      peer.answer(request.id, outcome);
+      if (!outcome.ok && typeof move === 'function' && this.context.store.versions)
+        await this.#log.checkCurrent();
+      peer.sendOutcome(request.id, outcome);
       if ('error' in outcome && !outcome.isReported) this.context.report(outcome.error, this.id);
     });
   }

@@ -142,7 +142,7 @@ export class Match {
       this.ended ? world.transaction(send) : timers.play(now, send),
     );
     if (outcome.ok || this.ended || event !== hostingOf(this.context.worlds.game)?.Answer) return outcome;
-    // The rejection has undone the frame too. If that frame changes the offer, it would reject every later answer.
+    // The rejection also undid the frame. If that frame changes the options, commit it alone, so that the player gets the new ones.
     const { player } = payload as { readonly player: string };
     const offered = this.promptsOf(player);
     timers.playIf(now, () => !equalValues(this.promptsOf(player), offered));

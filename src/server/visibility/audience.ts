@@ -1,3 +1,4 @@
+import { copy } from '../../common/plain-data';
 import type { Entity, Reader } from '../../index';
 import type { Viewer } from '../../protocol/messages';
 import type { ShareSpec } from '../game/share';
@@ -46,5 +47,7 @@ export function visibleValueOf(
   const sighting = audience(share, { value, entity, world });
   // Only `true` will do: an async `to` gives a promise, which must not count as a yes.
   if (share.to !== undefined && share.to(sighting) !== true) return undefined;
-  return { share, value: share.redact ? share.redact(sighting) : value };
+  const redacted = share.redact ? share.redact(sighting) : value;
+  // It is kept, and compared with what others get. So `redact` must not be able to change it afterwards.
+  return { share, value: redacted === value ? value : copy(redacted, share.definition) };
 }

@@ -1,4 +1,5 @@
 import { identical } from '../../common/identical';
+import { sameItems } from '../../common/same-items';
 import { encodeValue } from '../../index';
 import { type FlatParts, Placed, flattenParts } from '../../internal';
 import type { EventMessage, Update } from '../../protocol/messages';
@@ -6,10 +7,7 @@ import type { EventMessage, Update } from '../../protocol/messages';
 /** A value lies within at most this many levels of an update. */
 const VALUE_DEPTH = 6;
 
-const sameItems = (a: readonly unknown[], b: readonly unknown[]): boolean =>
-  a.length === b.length && a.every((item, at) => item === b[at]);
-
-/** Writes the updates of one commit for `decodeValue`. What one viewer gets like the one before is written once. */
+/** Writes the updates of one commit for `decodeValue`. Text is reused when a viewer gets the same values as the last one. */
 export class UpdateEncoder {
   #last: { readonly update: Update; readonly text: string } | undefined;
   #values: readonly unknown[] = [];
@@ -18,28 +16,22 @@ export class UpdateEncoder {
   #eventTexts: readonly string[] = [];
 
   /** The values of these shares are sent as they are, so viewers who get one get the very same object. */
-  constructor(private readonly publicNames: ReadonlySet<string>) {}
+  constructor(private readonly verbatimNames: ReadonlySet<string>) {}
 
   encode(update: Update): string {
     if (identical(update, this.#last?.update)) return this.#last!.text;
-    try {
-      return (this.#last = { update, text: this.#encode(update) }).text;
-    } catch (error) {
-      // Its error gives the path to what is not plain data.
-      encodeValue(update);
-      throw error;
-    }
+    return (this.#last = { update, text: this.#encode(update) }).text;
   }
 
   /**
-   * Encoded text is a list whose items refer to each other by place. The public values come right after the root, so
+   * Encoded text is a list whose items refer to each other by place. The verbatim values come right after the root, so
    * they have the same places for every viewer who gets them. The text depends on nothing but this update.
    */
   #encode({ patch, events, prompts }: Update): string {
     const values: unknown[] = [];
     const placed: Placed[] = [];
     const take = (name: string, value: unknown): unknown => {
-      if (typeof value !== 'object' || value === null || !this.publicNames.has(name)) return value;
+      if (typeof value !== 'object' || value === null || !this.verbatimNames.has(name)) return value;
       values.push(value);
       return placed[placed.push(new Placed()) - 1];
     };

@@ -4,12 +4,11 @@ import type { Entity } from '../../index';
 import { type ViewPatch, type WorldView, emptyView } from '../../protocol/view';
 import type { ShareSpec } from '../game/share';
 import type { VisibleValue } from './audience';
+import type { AliasOf } from './describe-arrivals';
 import { SentLinks } from './sent-links';
 import { type Slot, isLink } from './shared-values';
 import { UndoLog } from './undo-log';
 import type { VisibleState } from './visible-state';
-
-type AliasOf = (entity: Entity) => Entity;
 
 export function translate({ share, value }: VisibleValue, aliasOf: AliasOf): unknown {
   if (share.entities === undefined) return value;

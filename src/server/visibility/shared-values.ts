@@ -15,8 +15,8 @@ export interface Slot {
   readonly share: ShareSpec;
   readonly entity: Entity | undefined;
   /** What `to` and `redact` last gave. `null` means that it may not be seen, and `undefined` that they must run. */
-  answer: VisibleValue | null | undefined;
-  /** The answer without its stale references. A link that is here still shows only if its target does. */
+  shown: VisibleValue | null | undefined;
+  /** The same without its stale references. A link that is here still shows only if its target does. */
   seen: VisibleValue | undefined;
   /** The entities in that value. */
   targets: readonly Entity[];
@@ -28,12 +28,13 @@ export const isLink = ({ share }: Slot): boolean => share.definition.kind === 'r
 
 /**
  * What an audience may see of some shares, by the world's own ids. It looks again only at what was written, and at
- * what `to`, `redact` and `hides` may now answer differently. The order of all its maps and sets is a secret.
+ * what `to`, `redact` and `hides` may now answer differently. The order of its maps and sets depends on hidden state,
+ * so sort before sending.
  */
 export class SharedValues {
   /** For each share, the slots that refer to each entity, as a link or in a value. */
   readonly referrers = new Map<ShareSpec, MultiMap<Entity, Slot>>();
-  /** The slots that are seen otherwise than at the last `clearChanges`, each with how it was seen then. */
+  /** The slots whose `seen` has changed since `clearChanges`, each with its old one. */
   readonly changed = new Map<Slot, VisibleValue | undefined>();
   /** The entities that the last `update` may have brought into sight, or taken out of it. */
   doubtful: Entity[] = [];
@@ -69,11 +70,11 @@ export class SharedValues {
       : values) {
       const slot = this.shares.includes(share) && this.#slotOf(share, entity);
       if (!slot) continue;
-      if (written) slot.answer = undefined;
+      if (written) slot.shown = undefined;
       slots.add(slot);
     }
     for (const slot of this.#tracker?.takeStale() ?? NONE) {
-      slot.answer = undefined;
+      slot.shown = undefined;
       slots.add(slot);
     }
     if (this.doubtful.length > 0) this.doubtful = [];
@@ -99,7 +100,7 @@ export class SharedValues {
     const slots = this.slotsOf(entity);
     for (const slot of slots) if (slot.share === share) return slot;
     if (!this.#needsSlot(share, entity)) return undefined;
-    const slot: Slot = { share, entity, answer: undefined, seen: undefined, targets: NONE };
+    const slot: Slot = { share, entity, shown: undefined, seen: undefined, targets: NONE };
     this.#slots.set(entity, slots.concat(slot));
     return slot;
   }
@@ -108,8 +109,8 @@ export class SharedValues {
     const { share, entity, seen: before } = slot;
     let seen: VisibleValue | undefined;
     if (this.#needsSlot(share, entity)) {
-      if (slot.answer === undefined) slot.answer = this.#ask(slot) ?? null;
-      seen = slot.answer ? this.#withoutStale(slot, slot.answer) : undefined;
+      if (slot.shown === undefined) slot.shown = this.#ask(slot) ?? null;
+      seen = slot.shown ? this.#withoutStale(slot, slot.shown) : undefined;
     } else this.#drop(slot);
     if (seen === before) return;
     slot.seen = seen;
@@ -128,6 +129,7 @@ export class SharedValues {
       entity === undefined
         ? this.world.resource(share.definition as AnyResource)
         : this.world.get(entity, share.definition as AnyComponent);
+    // With no function to run, there are no reads to record.
     if (share.to === undefined && share.redact === undefined) return { share, value };
     this.#tracker ??= trackCommittedReads(this.world);
     return this.#tracker.read(slot, (world) => visibleValueOf(share, this.audience, world, value, entity));

@@ -6,10 +6,9 @@ import type { SentPrompt } from '../../flow/received';
 import type { StoredPrompt } from '../../flow/state';
 import { type Entity, KnockonError, type Reader, encodeValue, equalValues } from '../../index';
 import type { AliasOrder } from './alias-order';
+import type { AliasOf } from './describe-arrivals';
 import type { ForgottenAbout } from './forgotten-about';
 import type { UndoLog } from './undo-log';
-
-type AliasOf = (entity: Entity) => Entity;
 
 /** A prompt's entity, its id for the viewer, and the viewer's last alias when it opened. */
 type PromptId = readonly [entity: number, id: number, lastAlias: number];

@@ -42,7 +42,7 @@ export const eventsToFollow = (game: Game<never>): ReadonlySet<AnyEvent> => inde
 interface ShareIndex {
   readonly byDefinition: ReadonlyMap<Definition, ShareSpec>;
   /** The names under which no value is redacted or put in aliases. */
-  readonly publicNames: ReadonlySet<string>;
+  readonly verbatimNames: ReadonlySet<string>;
   readonly events: ReadonlySet<AnyEvent>;
 }
 
@@ -51,19 +51,19 @@ const indexes = new WeakMap<Game<never>, ShareIndex>();
 function indexOf(game: Game<never>): ShareIndex {
   return getOrCreate(indexes, game, () => {
     const shares = game.shares as readonly ShareSpec[];
-    const publicNames = new Set(shares.map(({ definition }) => definition.name));
+    const verbatimNames = new Set(shares.map(({ definition }) => definition.name));
     for (const { definition, redact, entities } of shares)
-      if (redact || entities) publicNames.delete(definition.name);
+      if (redact || entities) verbatimNames.delete(definition.name);
     const shared = shares.map(({ definition }) => definition).filter(({ kind }) => kind === 'event');
     const events = new Set([...(shared as AnyEvent[]), ...(game.forgetOn ?? [])]);
-    return { events, byDefinition: new Map(shares.map((share) => [share.definition, share])), publicNames };
+    return { events, byDefinition: new Map(shares.map((share) => [share.definition, share])), verbatimNames };
   });
 }
 
 /** What each player, and all spectators together, know of a match. It keeps up whether or not anyone is connected. */
 export class Views {
   #viewers: ReadonlyMap<Viewer, ViewerState>;
-  /** There is none once an update has failed, since it may have taken in part of that commit. */
+  /** A failed update drops it, since it may have taken in part of that commit. The next update makes it again. */
   #visible: VisibleStates | undefined;
   readonly #stale: StaleReferences;
   readonly #about: ForgottenAbout;
@@ -147,7 +147,7 @@ export class Views {
     });
     const about = this.#about.update(changes);
     const visible = this.#look(changes);
-    const encoder = new UpdateEncoder(indexOf(game).publicNames);
+    const encoder = new UpdateEncoder(indexOf(game).verbatimNames);
     const aliases: ViewsRecord['aliases'][number][] = [];
     const prompts: PromptRecord[] = [];
     const updates = new Map<Viewer, string>();

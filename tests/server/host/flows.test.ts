@@ -508,3 +508,21 @@ test('a hosted answer tries each option once', async () => {
   await answer(ann, prompts(ann)[0], 2);
   expect(tried).toEqual([2, 1, 2]);
 });
+
+test.each([196, 197, 200])(
+  'a result that is nested %i deep is refused, or else the match still opens',
+  async (depth) => {
+    let deep = [];
+    for (let level = 1; level < depth; level++) deep = [deep];
+    function* body() {
+      yield* choose(Pick, { by: 'ann', options: [1] });
+      yield* act(() => deep);
+      yield* choose(Pick, { by: 'ann', options: [2] });
+    }
+    const at = await table(rulesOf(body));
+    const ann = await at.join('ann');
+    const { ok } = await answer(ann, prompts(ann)[0], 1);
+    await at.restart();
+    expect([ok, prompts(ann)[0].options]).toEqual(depth === 196 ? [true, [2]] : [false, [1]]);
+  },
+);

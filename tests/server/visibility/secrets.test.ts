@@ -96,3 +96,19 @@ test('two matches that differ only in secrets send the same bytes', { tags: 'lon
   );
   await fc.assert(property, { seed: 11, numRuns: 25, endOnFailure: true });
 });
+
+test('a redact that gives the same object each time leaks nothing to the next viewer', async () => {
+  const Drawn = globalEvent('Drawn');
+  const scratch = {};
+  const redact = ({ viewer, value }) =>
+    Object.assign(scratch, { card: viewer === 'ann' ? value.card : null });
+  const at = await table({ shares: [share(Drawn, { redact }), share(Face, { redact })] });
+  const viewers = [await at.join('ann'), await at.join('bob')];
+  const drawn = viewers.map((one) => one.next(Drawn));
+  await at.act((ctx) => (ctx.spawn(Face({ card: 'ace' })), ctx.send(Drawn, { card: 'ace' })));
+  const expected = [{ card: 'ace' }, { card: null }];
+  expect([await Promise.all(drawn), viewers.map((one) => one.query(Face).single()[1])]).toEqual([
+    expected,
+    expected,
+  ]);
+});
