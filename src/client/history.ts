@@ -37,11 +37,12 @@ export class History {
 
   add(messages: readonly EventMessage[]): void {
     if (this.#length === 0 || messages.length === 0) return;
-    const added = messages.flatMap(([name, payload, entity]) => {
+    const list = [...this.#list!];
+    for (const [name, payload, entity] of messages) {
       const event = this.#events.get(name);
-      return event ? [{ event, payload, entity }] : [];
-    });
-    this.#list = [...this.#list!, ...added].slice(-this.#length);
+      if (event) list.push({ event, payload, entity });
+    }
+    this.#list = list.length > this.#length ? list.slice(-this.#length) : list;
   }
 
   /** An old event may name a definition that the game has since dropped. It is left out. */

@@ -18,5 +18,8 @@ export function equalValues(a: unknown, b: unknown): boolean {
     return count === Object.keys(b).length;
   }
   const [left, right] = [a as unknown[], b as unknown[]];
-  return left.length === right.length && left.every((item, at) => equalValues(item, right[at]));
+  if (left.length !== right.length) return false;
+  // `every` is several times slower on a frozen array.
+  for (let at = 0; at < left.length; at++) if (!equalValues(left[at], right[at])) return false;
+  return true;
 }

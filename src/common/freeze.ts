@@ -7,6 +7,8 @@ export function eachPart(value: unknown, visit: (part: object) => void): void {
   const kind = classOf(value);
   if (kind === undefined || ArrayBuffer.isView(value)) return;
   if (kind === 'Object') for (const key in value) eachPart((value as Fields)[key], visit);
+  else if (kind === 'Array')
+    for (let at = 0; at < (value as unknown[]).length; at++) eachPart((value as unknown[])[at], visit);
   else if (kind === 'Map')
     for (const pair of value as Map<unknown, unknown>) pair.forEach((half) => eachPart(half, visit));
   else if (kind !== 'Date') for (const item of value as Iterable<unknown>) eachPart(item, visit);

@@ -62,7 +62,7 @@ export function prompts(source: Reader, player?: string | null): Prompt[] {
 
 function receivedPrompts(source: Reader, player: string | null | undefined): Prompt[] {
   const received = source.resource(ReceivedPrompts) as readonly ReceivedPrompt[];
-  return received.filter(({ by }) => player === undefined || by === player).map(fromReceived);
+  return [...received].filter(({ by }) => player === undefined || by === player).map(fromReceived);
 }
 
 /** The prompts in a world that pass a test, in the order that they opened. */

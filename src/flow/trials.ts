@@ -39,7 +39,7 @@ export function tryOptions(
     return calls.accepts(() => untilRejected(() => scheduler.run(flow, new TaskTree(root, 0), answer)));
   };
   return world.simulate(
-    () => (attempt(world, closePrompts) ? scheduler.protect(listed).filter(accepts) : []),
+    () => (attempt(world, closePrompts) ? [...scheduler.protect(listed)].filter(accepts) : []),
     TRIAL,
   );
 }

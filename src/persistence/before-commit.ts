@@ -58,6 +58,8 @@ export function beforeCommit(
   for (const event of events) engine.routes.get(event).listeners++;
   engine.listeners.count += events.size;
   engine.routes.refresh();
+  // The load before this wrote far more than a transaction does.
+  store.journal.release();
   let count = 0;
   engine.beforeCommit = () => {
     const patch = store.journal.top > 0 ? { ...writeCompactPatch(engine), number: count + 1 } : undefined;

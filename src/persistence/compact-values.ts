@@ -130,7 +130,7 @@ export class ValueWriter {
   #whole(kind: number, items: readonly unknown[]): unknown[] {
     this.#budget.add(COST.object + items.length * COST.item);
     const list: unknown[] = [kind];
-    for (const item of items) list.push(this.write(item));
+    for (let at = 0; at < items.length; at++) list.push(this.write(items[at]));
     return list;
   }
 
@@ -148,7 +148,7 @@ export class ValueWriter {
     }
     if (edit.length === 3 && items.length === previous.length) return SAME;
     this.#budget.add(edit.length * COST.item);
-    return edit.length > items.length && items.every(isLeaf) ? this.#whole(ARRAY, items) : edit;
+    return edit.length > items.length && [...items].every(isLeaf) ? this.#whole(ARRAY, items) : edit;
   }
 
   #object(fields: Fields, previous: unknown): unknown {

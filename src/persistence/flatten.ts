@@ -19,6 +19,9 @@ const escape = (char: string): string =>
 
 const toJson = (nodes: readonly unknown[]): string => JSON.stringify(nodes).replace(UNSAFE, escape);
 
+const isJson = (value: unknown): boolean =>
+  typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean' || value === null;
+
 export function checkLength(what: string, length: number, limit = MAX_LENGTH): void {
   if (length > limit) fail('too-large', `This ${what} has ${length} characters, and the limit is ${limit}.`);
 }
@@ -56,22 +59,30 @@ class Flattener {
   /** Adds a value, and gives its place or the negative number that represents it. `room` is the nesting still allowed. */
   add(value: unknown, room: number): number {
     if (value === undefined) return -1;
-    // No copy has checked how deep a flow's log is, three levels down in its state.
-    if (value instanceof SharedValue) return this.add(value.toJSON(), Math.min(room, MAX_NESTING - 3));
-    if (typeof value === 'number' && (!Number.isFinite(value) || Object.is(value, -0)))
-      return value === 0 ? -6 : value < 0 ? -5 : value > 0 ? -4 : -3;
     const kind = typeof value === 'object' && value !== null ? classOf(value) : undefined;
-    if (kind === undefined) {
-      if (value instanceof Placed) return value.place;
-      const known = this.#places.get(value);
-      if (known !== undefined) return known;
-      this.#places.set(value, this.end);
-    } else if (room === 0) throw new TypeError('it is nested too deep');
+    if (kind === undefined) return this.#addOther(value, room);
+    if (room === 0) throw new TypeError('it is nested too deep');
     const place = this.#push(value);
     this.budget.add(costOf(value));
-    const node =
-      kind === undefined ? this.#leaf(value) : this.#container(value as object, kind, place, room - 1);
-    this.nodes[place - this.start] = node;
+    this.nodes[place - this.start] = this.#container(value as object, kind, place, room - 1);
+    return place;
+  }
+
+  #addOther(value: unknown, room: number): number {
+    if (typeof value === 'number') {
+      if (!Number.isFinite(value) || Object.is(value, -0))
+        return value === 0 ? -6 : value < 0 ? -5 : value > 0 ? -4 : -3;
+    } else if (typeof value === 'object') {
+      if (value instanceof Placed) return value.place;
+      // No copy has checked how deep a flow's log is, three levels down in its state.
+      if (value instanceof SharedValue) return this.add(value.toJSON(), Math.min(room, MAX_NESTING - 3));
+    }
+    const known = this.#places.get(value);
+    if (known !== undefined) return known;
+    const place = this.#push(value);
+    this.#places.set(value, place);
+    this.budget.add(costOf(value));
+    if (!isJson(value)) this.nodes[place - this.start] = this.#leaf(value);
     return place;
   }
 
@@ -104,13 +115,6 @@ class Flattener {
   }
 
   #leaf(value: unknown): unknown {
-    if (
-      typeof value === 'string' ||
-      typeof value === 'number' ||
-      typeof value === 'boolean' ||
-      value === null
-    )
-      return value;
     if (typeof value === 'bigint') {
       checkLength('bigint', `${value}`.length, MAX_DIGITS);
       return ['BigInt', `${value}`];
@@ -124,8 +128,8 @@ class Flattener {
     if (kind === 'Object') return this.#object(value as Fields, place, room);
     if (kind === 'Array') {
       const items = value as unknown[];
-      // `new Array(length)` would count as sparse, which `JSON.stringify` writes slowly.
-      const places = items.slice();
+      // `new Array(length)` would count as sparse, which `JSON.stringify` writes slowly. `slice` is slow on a frozen array.
+      const places = [...items];
       for (let at = 0; at < items.length; at++) places[at] = this.add(items[at], room);
       return places;
     }

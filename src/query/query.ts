@@ -13,7 +13,6 @@ export interface TableMatch {
 /** Which tables of one world match a list of terms, and how to read their values. */
 export class Query {
   readonly key: string;
-  readonly name: string;
   /** The terms that pass a value. */
   readonly outputs: readonly TermSpec[];
   readonly drafts: boolean;
@@ -29,7 +28,6 @@ export class Query {
   ) {
     checkDrafts(terms, 'A query');
     this.key = keyOfTerms(terms);
-    this.name = `[${nameOfTerms(terms)}]`;
     this.outputs = terms.filter((term) => term.outputComponent).slice();
     this.drafts = terms.some((term) => term.drafts);
     for (const term of terms) for (const component of term.uses) store.component(component);
@@ -38,6 +36,10 @@ export class Query {
       this.#listed = 0;
       this.#byTable = [null];
     });
+  }
+
+  get name(): string {
+    return `[${nameOfTerms(this.terms)}]`;
   }
 
   /** In the order of the contract. A new table makes a new list, so a loop over this one is undisturbed. */

@@ -116,7 +116,7 @@ export class Store implements ColumnHost {
   }
 
   tableFor(states: readonly ComponentState[]): Table {
-    const sorted = [...states].sort((a, b) => byName(a.spec, b.spec));
+    const sorted = states.slice().sort((a, b) => byName(a.spec, b.spec));
     const key = sorted.map((state) => state.index).join();
     return this.tablesByKey.get(key) ?? this.#addTable(key, sorted);
   }

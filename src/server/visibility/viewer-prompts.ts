@@ -31,6 +31,7 @@ interface OpenPrompt {
   readonly options: readonly unknown[];
 }
 
+const NONE: readonly Entity[] = [];
 const NO_PROMPTS = /* @__PURE__ */ encodeValue([]);
 
 const choiceOf = ({ choice }: Prompt): ChoiceSpec => choice as unknown as ChoiceSpec;
@@ -70,7 +71,9 @@ function aboutOf(prompt: Prompt, forgotten: ForgottenAbout): unknown {
 
 function optionsOf(prompt: Prompt, aliasOf: AliasOf): Option[] {
   const { name, entities: shape } = choiceOf(prompt);
-  const options = prompt.options.map((own): Option => {
+  // Most choices offer no entities, and then the options keep their order.
+  if (shape === undefined) return [...prompt.options].map((own) => ({ own, sent: own, aliases: NONE }));
+  const options = [...prompt.options].map((own): Option => {
     const [sent, entities] = translate(own, shape, aliasOf);
     const unseen = entities.find((entity) => aliasOf(entity) === UNSEEN);
     if (unseen === undefined) return { own, sent, aliases: entities.map((entity) => aliasOf(entity)) };
@@ -157,6 +160,7 @@ export class ViewerPrompts {
       .map(({ id: entity }) => [entity, 0, known.get(entity)?.[2] ?? (withheldBefore ? lastAlias : 0)]);
     this.#open = prompts.map((prompt, at): OpenPrompt => {
       const [entity, id, lastAliasThen] = this.#ids[at];
+      const { kind, by, min, max, deadline } = prompt;
       const { name, aboutEntities } = choiceOf(prompt);
       const options = optionsOf(prompt, aliasOf);
       // If `about` followed an entity to its next alias, it would tell where a card went while it was hidden.
@@ -165,11 +169,21 @@ export class ViewerPrompts {
       );
       return {
         entity: entity as Entity,
-        sent: { ...prompt, id, choice: name, options: options.map(({ sent }) => sent), about },
+        sent: {
+          id,
+          kind,
+          choice: name,
+          by,
+          options: options.map(({ sent }) => sent),
+          min,
+          max,
+          about,
+          deadline,
+        },
         options: options.map(({ own }) => own),
       };
     });
-    this.text = encodeValue(this.#open.map(({ sent }) => sent));
+    this.text = prompts.length > 0 ? encodeValue(this.#open.map(({ sent }) => sent)) : NO_PROMPTS;
     if (this.text !== before) return { text: this.text, record: this.record() };
     return equalValues(this.#withheld, withheldBefore) ? {} : { record: this.record() };
   }
@@ -197,6 +211,8 @@ export class ViewerPrompts {
   }
 
   #known(): Map<number, PromptId> {
-    return new Map([...this.#ids, ...(this.#withheld ?? [])].map((one) => [one[0], one]));
+    const known = new Map<number, PromptId>();
+    for (const list of [this.#ids, this.#withheld ?? []]) for (const one of list) known.set(one[0], one);
+    return known;
   }
 }
