@@ -7,7 +7,7 @@ import type { QueryCache } from '../query/fetcher';
 import type { Query } from '../query/query';
 import type { ComponentState } from '../store/column';
 import type { Store } from '../store/store';
-import { type Table, byName, cacheFor } from '../store/table';
+import { type Table, byName, withItem } from '../store/table';
 import type { BoundSystem, SystemRoutes } from '../systems/system-registry';
 import { type Action, DROPPED, type Result } from './action';
 import { deliverAndPost } from './deliver';
@@ -86,7 +86,8 @@ export class EventRoute implements Action {
       const match = bound.target.match(table);
       return match ? { bound, call: bindCall(bound.target, match, bound.run) } : [];
     });
-    return cacheFor(this.#byTable, table, receivers.length > 0 ? receivers.slice() : NONE);
+    this.#byTable = withItem(this.#byTable, table.id, receivers.length > 0 ? receivers.slice() : NONE);
+    return receivers;
   }
 }
 
@@ -117,10 +118,7 @@ export class EventRoutes implements SystemRoutes {
     private readonly queries: QueryCache,
   ) {
     store.onState = (state) => this.#resetFlags(state);
-    store.sweeper.onSweep.push(() => {
-      this.#watchersByTable = [];
-      for (const route of this.all.values()) route.forgetTables();
-    });
+    store.sweeper.caches.push(this);
   }
 
   get(event: unknown): EventRoute {
@@ -148,6 +146,11 @@ export class EventRoutes implements SystemRoutes {
     }
   }
 
+  forgetTables(): void {
+    this.#watchersByTable = [];
+    for (const route of this.all.values()) route.forgetTables();
+  }
+
   clearSystems(): void {
     for (const route of this.all.values()) route.reset();
   }
@@ -172,11 +175,9 @@ export class EventRoutes implements SystemRoutes {
   }
 
   #findWatchers(table: Table): EventRoute[] {
-    return cacheFor(
-      this.#watchersByTable,
-      table,
-      this.watchers.filter(({ query }) => query!.match(table)),
-    );
+    const watchers = this.watchers.filter(({ query }) => query!.match(table));
+    this.#watchersByTable = withItem(this.#watchersByTable, table.id, watchers);
+    return watchers;
   }
 
   #resetFlags(state: ComponentState): void {

@@ -1,4 +1,5 @@
 import { describe } from '../common/checks';
+import { sameItems } from '../common/same-items';
 import { type Definition, KnockonError } from '../index';
 import type { ChoiceSpec } from './choice';
 import type { FlowSpec } from './flow';
@@ -49,4 +50,17 @@ export class Catalog {
     const listed = this.#byName[kind].get(given.name);
     refuse(kind, given.name, listed && 'is not the one of that name that is listed');
   }
+}
+
+/** By their last system. */
+const catalogs = new WeakMap<Listing, Catalog>();
+
+/** Worlds with the same systems share one, as all the matches of a game do. */
+export function catalogOf(systems: readonly Listing[]): Catalog {
+  const last = systems.at(-1);
+  const known = last && catalogs.get(last);
+  if (known && sameItems(known.systems, systems)) return known;
+  const catalog = new Catalog(systems);
+  if (last) catalogs.set(last, catalog);
+  return catalog;
 }

@@ -4,7 +4,7 @@ import { copy, isLeaf } from '../common/plain-data';
 import { type Entity, Exit, KnockonError, type World, system } from '../index';
 import { InnerCalls, deferredAction, engineOf, queueDeferred, worldOf } from '../internal';
 import { answerAutomatically } from './automatic';
-import { Catalog } from './catalog';
+import { type Catalog, type Listing, catalogOf } from './catalog';
 import { type Message, addMessage, takeMessages } from './inbox';
 import { Offers } from './offers';
 import { type PoolSpec, Ticket, type Tickets, nextTicket } from './pool';
@@ -75,7 +75,8 @@ export class Scheduler {
   readonly stopSystem = stopDespawned;
   readonly #events = new EventDelivery(this);
   readonly #strict: boolean;
-  #catalog = new Catalog([]);
+  #systems: readonly Listing[] = [];
+  #catalog = catalogOf(this.#systems);
   #maxSteps = 1_000_000;
   readonly #trees = new Map<Entity, CachedTree>();
   #sweepAt = 64;
@@ -101,8 +102,8 @@ export class Scheduler {
 
   get catalog(): Catalog {
     const systems = this.world.systems();
-    if (systems !== this.#catalog.systems) {
-      this.#catalog = new Catalog(systems);
+    if (systems !== this.#systems) {
+      this.#catalog = catalogOf((this.#systems = systems));
       this.#trees.clear();
     }
     return this.#catalog;

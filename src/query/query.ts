@@ -2,7 +2,7 @@ import type { ComponentSpec } from '../define/component';
 import { type TermSpec, checkDrafts, keyOfTerms, nameOfTerms } from '../define/term';
 import type { Column } from '../store/column';
 import type { Store } from '../store/store';
-import { type Table, byComponents, cacheFor } from '../store/table';
+import { type Table, byComponents, withItem } from '../store/table';
 
 /** A table that a query matches, with the column behind each value that the query passes. */
 export interface TableMatch {
@@ -31,11 +31,7 @@ export class Query {
     this.outputs = terms.filter((term) => term.outputComponent).slice();
     this.drafts = terms.some((term) => term.drafts);
     for (const term of terms) for (const component of term.uses) store.component(component);
-    store.sweeper.onSweep.push(() => {
-      this.#matches = [];
-      this.#listed = 0;
-      this.#byTable = [null];
-    });
+    store.sweeper.caches.push(this);
   }
 
   get name(): string {
@@ -67,13 +63,21 @@ export class Query {
     return list;
   }
 
+  forgetTables(): void {
+    this.#matches = [];
+    this.#listed = 0;
+    this.#byTable = [null];
+  }
+
   #test(table: Table): TableMatch | null {
     const { components, states } = table;
     const has = (component: ComponentSpec): boolean => components.includes(component);
     const columnOf = ({ outputComponent }: TermSpec): Column | undefined =>
       has(outputComponent!) ? table.column(states[components.indexOf(outputComponent!)]) : undefined;
     const matches = this.terms.every((term) => term.matches(has));
-    return cacheFor(this.#byTable, table, matches ? { table, columns: this.outputs.map(columnOf) } : null);
+    const match = matches ? { table, columns: this.outputs.map(columnOf) } : null;
+    this.#byTable = withItem(this.#byTable, table.id, match);
+    return match;
   }
 
   #catchUp(): void {

@@ -5,7 +5,7 @@ import type { Grouping } from '../indexes/grouping';
 import type { Query } from '../query/query';
 import type { ColumnObserver, ComponentState } from '../store/column';
 import { FRAME, type StoreObserver } from '../store/store';
-import { type Table, cacheFor, setAt } from '../store/table';
+import { type Table, withItem } from '../store/table';
 import { Dependencies, Dependency, type Dependent } from './dependency';
 
 /** What has been read of one component, or of one resource. */
@@ -66,7 +66,7 @@ export class ReadIndex implements StoreObserver {
     readonly engine: Engine,
     readonly replica: Reader | undefined,
   ) {
-    engine.store.sweeper.onSweep.push(() => (this.#queriesByTable = []));
+    engine.store.sweeper.caches.push(this);
   }
 
   /** Follows the world's writes until the last user has called the function that this returns. */
@@ -139,6 +139,10 @@ export class ReadIndex implements StoreObserver {
     for (const user of this.#users) user.rolledBack?.(top);
   }
 
+  forgetTables(): void {
+    this.#queriesByTable = [];
+  }
+
   /** Marks whatever has read the order of a table's rows. */
   reordered(table: Table): void {
     this.#rowsChanged(table, table, undefined, undefined);
@@ -174,11 +178,11 @@ export class ReadIndex implements StoreObserver {
   }
 
   #queriesOf(table: Table): readonly QueryReads[] {
-    const matches = ({ query }: QueryReads): boolean => query.match(table) !== undefined;
-    return (
-      this.#queriesByTable[table.id] ??
-      cacheFor(this.#queriesByTable, table, [...this.#queries.values()].filter(matches))
-    );
+    const known = this.#queriesByTable[table.id];
+    if (known !== undefined) return known;
+    const queries = [...this.#queries.values()].filter(({ query }) => query.match(table));
+    this.#queriesByTable = withItem(this.#queriesByTable, table.id, queries);
+    return queries;
   }
 
   #follow(state: ComponentState): ComponentReads {
@@ -195,7 +199,8 @@ export class ReadIndex implements StoreObserver {
     };
     state.observers.push(observer);
     this.#observers.set(state, observer);
-    return setAt(this.#components, state.index, reads);
+    this.#components = withItem(this.#components, state.index, reads);
+    return reads;
   }
 
   #followKeys(grouping: Grouping, component: Definition): Dependencies {

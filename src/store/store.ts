@@ -14,7 +14,7 @@ import { EntityLocations } from './entity-locations';
 import { COUNTER, Journal, MOVE, SWAP } from './journal';
 import { ResourceColumn } from './plain-column';
 import { Sweeper } from './sweeper';
-import { Table, byName, setAt } from './table';
+import { Table, byName, withItem } from './table';
 
 // The counters, by their place in `Store.counters`.
 export const LAST_ENTITY = 0;
@@ -218,7 +218,9 @@ export class Store implements ColumnHost {
 
   #addEdge(table: Table, state: ComponentState): Table {
     const others = table.states.filter((other) => other !== state);
-    return setAt(table.edges, state.index, this.tableFor(table.column(state) ? others : [...others, state]));
+    const edge = this.tableFor(table.column(state) ? others : [...others, state]);
+    table.edges = withItem(table.edges, state.index, edge);
+    return edge;
   }
 
   #register(component: unknown): ComponentState {

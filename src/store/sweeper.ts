@@ -16,8 +16,8 @@ const weightOf = ({ states }: Table): number => states.length + 4;
  * and the new tables that led to it, is constant for each. No result depends on when it runs.
  */
 export class Sweeper {
-  /** Each drops a cache that goes by the ids of tables. */
-  readonly onSweep: (() => void)[] = [];
+  /** Whatever has a cache that goes by the ids of tables. */
+  readonly caches: { forgetTables(): void }[] = [];
   /** Whether there are enough tables for `check` to have anything to do. Hot code tests this, to spare the call. */
   crowded = false;
   /** That of all tables. */
@@ -79,7 +79,7 @@ export class Sweeper {
     this.crowded = this.#weight > SPARE;
     store.tables = tables;
     store.columns = store.columns.filter(stays);
-    for (const forget of this.onSweep) forget();
+    for (const cache of this.caches) cache.forgetTables();
   }
 
   #isSpare({ id, entities }: Table): boolean {

@@ -24,7 +24,7 @@ export class Table {
   readonly columns: readonly Column[];
   readonly byComponent: (Column | undefined)[] = [];
   /** For each component, the table that differs from this one by that component alone. */
-  readonly edges: (Table | undefined)[] = [];
+  edges: (Table | undefined)[] = [];
 
   constructor(
     host: ColumnHost,
@@ -36,10 +36,9 @@ export class Table {
   ) {
     this.components = Object.freeze(states.map((state) => state.spec));
     for (const state of states) {
-      setAt(this.byComponent, state.index, new (columnType(state.spec))(host, state, this.entities, key));
+      const column = new (columnType(state.spec))(host, state, this.entities, key);
+      this.byComponent = withItem(this.byComponent, state.index, column);
     }
-    // Unlike `push`, `map` and `slice` leave no spare room, which adds up over many worlds.
-    this.byComponent = this.byComponent.slice();
     this.columns = states
       .filter(({ spec }) => spec.kind !== 'tag')
       .map(({ index }) => this.byComponent[index]!);
@@ -63,15 +62,16 @@ export class Table {
   }
 }
 
-/** Writes past the end of an array without leaving holes, which would slow every read of it. */
-export function setAt<T>(array: (T | undefined)[], index: number, item: T): T {
-  while (array.length < index) array.push(undefined);
-  return (array[index] = item);
-}
+/** A list up to this length is copied as it grows. That leaves no spare room, which adds up over many worlds. */
+const SHORT = 128;
 
-/** Puts an item in a cache that goes by the ids of tables. */
-export function cacheFor<T>(cache: (T | undefined)[], { id }: Table, item: T): T {
-  return id === FREED ? item : setAt(cache, id, item);
+/** The list with an item set, which may be a new list. It has no holes, which would slow every read of it. */
+export function withItem<T>(list: (T | undefined)[], index: number, item: T): (T | undefined)[] {
+  if (index === FREED) return list;
+  const grows = index >= list.length;
+  while (list.length < index) list.push(undefined);
+  list[index] = item;
+  return grows && index < SHORT ? list.slice() : list;
 }
 
 /** By code unit, which is the same in every locale. */

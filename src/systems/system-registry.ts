@@ -35,6 +35,8 @@ export interface SystemRoutes {
   refresh(): void;
 }
 
+const NO_FETCHERS = /* @__PURE__ */ Object.freeze({});
+
 /** A world's systems. Every change is journaled, and the routes follow it. */
 export class SystemRegistry {
   /** In the order added. */
@@ -74,14 +76,13 @@ export class SystemRegistry {
     if (bound === undefined) {
       const { queries } = this;
       const { query, accepts } = queries.get(system.target);
+      const fetchers = system.fetch.map(([name, terms]) => [name, queries.get(terms).fetcher] as const);
       bound = {
         system,
         run: system.run,
         target: query,
         accepts,
-        fetch: Object.freeze(
-          Object.fromEntries(system.fetch.map(([name, terms]) => [name, queries.get(terms).fetcher])),
-        ),
+        fetch: fetchers.length > 0 ? Object.freeze(Object.fromEntries(fetchers)) : NO_FETCHERS,
         sends: system.sends && new Set(system.sends),
         rank: 0,
       };

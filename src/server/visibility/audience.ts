@@ -1,4 +1,4 @@
-import { copy } from '../../common/plain-data';
+import { type Fields, copy, hasNullPrototype, isLeaf, isRecord, setField } from '../../common/plain-data';
 import type { Entity, Reader } from '../../index';
 import type { Viewer } from '../../protocol/messages';
 import type { ShareSpec } from '../game/share';
@@ -48,6 +48,24 @@ export function visibleValueOf(
   // Only `true` will do: an async `to` gives a promise, which must not count as a yes.
   if (share.to !== undefined && share.to(sighting) !== true) return undefined;
   const redacted = share.redact ? share.redact(sighting) : value;
-  // It is kept, and compared with what others get. So `redact` must not be able to change it afterwards.
-  return { share, value: redacted === value ? value : copy(redacted, share.definition) };
+  return { share, value: copyChanged(redacted, value, share.definition.name) };
+}
+
+/**
+ * What `redact` gives is kept, so it must not be able to change that afterwards. What it passes on of the world's
+ * value needs no copy, since that never changes in place.
+ */
+function copyChanged(redacted: unknown, value: unknown, name: string): unknown {
+  if (redacted === value) return value;
+  if (!isRecord(redacted) || !isRecord(value) || hasNullPrototype(redacted)) return copy(redacted, { name });
+  const fields: Fields = {};
+  for (const key in redacted) {
+    const part = redacted[key];
+    setField(
+      fields,
+      key,
+      isLeaf(part) || part === value[key] ? part : copy(part, { name: `${name}.${key}` }),
+    );
+  }
+  return fields;
 }
