@@ -1,8 +1,6 @@
 import { identical } from '../../common/identical';
 import { UNSEEN, mapEntities } from '../../common/entity-shape';
-import { getOrCreate } from '../../common/get-or-create';
 import type { AnyComponent, AnyResource, Entity, ReadTracker, Reader } from '../../index';
-import { trackCommittedReads } from '../../internal';
 import type { ShareSpec } from '../game/share';
 import { type Audience, type VisibleValue, visibleValueOf } from './audience';
 import type { HiddenEntities } from './hidden-entities';
@@ -12,6 +10,7 @@ import type { StaleReferences } from './stale-references';
 
 /** One shared resource, or one shared component on one entity. */
 export interface Slot {
+  readonly owner: SharedValues;
   readonly share: ShareSpec;
   readonly entity: Entity | undefined;
   /** What `to` and `redact` last gave. `null` means that it may not be seen, and `undefined` that they must run. */
@@ -23,6 +22,7 @@ export interface Slot {
 }
 
 const NONE: readonly never[] = [];
+const NO_REFERRERS: ReadonlyMap<ShareSpec, never> = new Map<ShareSpec, never>();
 
 export const isLink = ({ share }: Slot): boolean => share.definition.kind === 'relation';
 
@@ -33,14 +33,15 @@ export const isLink = ({ share }: Slot): boolean => share.definition.kind === 'r
  */
 export class SharedValues {
   /** For each share, the slots that refer to each entity, as a link or in a value. */
-  readonly referrers = new Map<ShareSpec, MultiMap<Entity, Slot>>();
+  readonly referrers: ReadonlyMap<ShareSpec, MultiMap<Entity, Slot>>;
   /** The slots whose `seen` has changed since `clearChanges`, each with its old one. */
   readonly changed = new Map<Slot, VisibleValue | undefined>();
   /** The entities that the last `update` may have brought into sight, or taken out of it. */
   doubtful: Entity[] = [];
   /** Resources have no entity. A list is replaced as it grows, so that it has no spare room. */
   readonly #slots = new Map<Entity | undefined, readonly Slot[]>();
-  #tracker: ReadTracker<Slot> | undefined;
+  /** The slots whose `to` or `redact` may now answer differently. */
+  #toAsk: Slot[] = [];
 
   constructor(
     private readonly world: Reader,
@@ -48,7 +49,12 @@ export class SharedValues {
     private readonly audience: Audience,
     private readonly hidden: HiddenEntities | undefined,
     private readonly stale: StaleReferences,
-  ) {}
+    private readonly tracker: ReadTracker<Slot> | undefined,
+  ) {
+    const referring = shares.filter(({ definition, entities }) => definition.kind === 'relation' || entities);
+    this.referrers =
+      referring.length > 0 ? new Map(referring.map((share) => [share, new MultiMap()])) : NO_REFERRERS;
+  }
 
   slotsOf(entity: Entity | undefined): readonly Slot[] {
     return this.#slots.get(entity) ?? NONE;
@@ -62,6 +68,12 @@ export class SharedValues {
     if (!isPending) for (const [slot, before] of this.changed) if (before) yield [slot, before];
   }
 
+  /** Has the next `update` ask about a slot again. */
+  askAgain(slot: Slot): void {
+    slot.shown = undefined;
+    this.#toAsk.push(slot);
+  }
+
   /** Catches up with the world, in which these values have changed. It passes over those of other shares. */
   update(values: readonly ChangedValue[]): void {
     const slots = new Set<Slot>();
@@ -73,10 +85,8 @@ export class SharedValues {
       if (written) slot.shown = undefined;
       slots.add(slot);
     }
-    for (const slot of this.#tracker?.takeStale() ?? NONE) {
-      slot.shown = undefined;
-      slots.add(slot);
-    }
+    for (const slot of this.#toAsk) slots.add(slot);
+    if (this.#toAsk.length > 0) this.#toAsk = [];
     if (this.doubtful.length > 0) this.doubtful = [];
     for (const slot of slots) this.#look(slot);
   }
@@ -84,10 +94,6 @@ export class SharedValues {
   clearChanges(): void {
     if (this.changed.size > 0) this.changed.clear();
     if (this.doubtful.length > 0) this.doubtful = [];
-  }
-
-  stop(): void {
-    this.#tracker?.stop();
   }
 
   /** A value has a slot while it exists, and its entity is not hidden. */
@@ -100,7 +106,7 @@ export class SharedValues {
     const slots = this.slotsOf(entity);
     for (const slot of slots) if (slot.share === share) return slot;
     if (!this.#needsSlot(share, entity)) return undefined;
-    const slot: Slot = { share, entity, shown: undefined, seen: undefined, targets: NONE };
+    const slot: Slot = { owner: this, share, entity, shown: undefined, seen: undefined, targets: NONE };
     this.#slots.set(entity, slots.concat(slot));
     return slot;
   }
@@ -131,8 +137,7 @@ export class SharedValues {
         : this.world.get(entity, share.definition as AnyComponent);
     // With no function to run, there are no reads to record.
     if (share.to === undefined && share.redact === undefined) return { share, value };
-    this.#tracker ??= trackCommittedReads(this.world);
-    return this.#tracker.read(slot, (world) => visibleValueOf(share, this.audience, world, value, entity));
+    return this.tracker!.read(slot, (world) => visibleValueOf(share, this.audience, world, value, entity));
   }
 
   #withoutStale(slot: Slot, answer: VisibleValue): VisibleValue | undefined {
@@ -146,7 +151,7 @@ export class SharedValues {
     const others = this.slotsOf(entity).filter((other) => other !== slot);
     if (others.length > 0) this.#slots.set(entity, others.slice());
     else this.#slots.delete(entity);
-    this.#tracker?.forget(slot);
+    this.tracker?.forget(slot);
   }
 
   #index(slot: Slot): void {
@@ -155,7 +160,7 @@ export class SharedValues {
     if (shape === undefined) return;
     const targets: Entity[] = [];
     mapEntities(seen?.value, shape, (place) => typeof place === 'number' && targets.push(place as Entity));
-    getOrCreate(this.referrers, share, () => new MultiMap()).move(slot, slot.targets, targets);
+    this.referrers.get(share)!.move(slot, slot.targets, targets);
     // The copy has no spare room, which adds up over many matches.
     slot.targets = targets.length > 0 ? targets.slice() : NONE;
   }

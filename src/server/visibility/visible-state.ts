@@ -1,4 +1,5 @@
-import type { AnyComponent, Entity, Reader } from '../../index';
+import type { AnyComponent, Entity, ReadTracker, Reader } from '../../index';
+import { trackCommittedReads } from '../../internal';
 import type { Viewer } from '../../protocol/messages';
 import type { Game } from '../game/game';
 import type { ShareSpec } from '../game/share';
@@ -77,6 +78,8 @@ export class VisibleStates {
   readonly #states = new Map<Viewer, VisibleState>();
   readonly #hidden: HiddenEntities[] = [];
   readonly #values: SharedValues[] = [];
+  /** It records what `to` and `redact` read, in a game that has any. */
+  readonly #tracker: ReadTracker<Slot> | undefined;
 
   constructor(
     private readonly game: Game<never>,
@@ -89,6 +92,10 @@ export class VisibleStates {
       ({ definition }) => definition.kind !== 'event',
     );
     const components = shares.filter(({ definition }) => definition.kind !== 'resource');
+    const tracker = shares.some(({ to, redact }) => to ?? redact)
+      ? trackCommittedReads<Slot>(world)
+      : undefined;
+    this.#tracker = tracker;
     const hiddenFrom = (audience: Audience): HiddenEntities | undefined =>
       hides && this.#hidden[this.#hidden.push(new HiddenEntities(world, hides, components, audience)) - 1];
     const valuesOf = (
@@ -96,7 +103,7 @@ export class VisibleStates {
       audience: Audience,
       hidden: HiddenEntities | undefined,
     ): SharedValues =>
-      this.#values[this.#values.push(new SharedValues(world, shares, audience, hidden, stale)) - 1];
+      this.#values[this.#values.push(new SharedValues(world, shares, audience, hidden, stale, tracker)) - 1];
 
     const own = shares.filter(
       (share) => isPersonal(share) || (isPersonal(hides) && components.includes(share)),
@@ -122,13 +129,16 @@ export class VisibleStates {
 
   /** The first look, at every shared value in the world. */
   updateAll(): void {
+    const { world } = this;
     const values: ChangedValue[] = [];
+    // A query for each share would stay in the world's memory.
+    const entities = world.query().entities();
     for (const share of this.game.shares as readonly ShareSpec[]) {
       const { definition } = share;
       if (definition.kind === 'resource') values.push({ share, entity: undefined, written: true });
       else if (definition.kind !== 'event')
-        for (const entity of this.world.query(definition as AnyComponent).entities())
-          values.push({ share, entity, written: true });
+        for (const entity of entities)
+          if (world.has(entity, definition as AnyComponent)) values.push({ share, entity, written: true });
     }
     this.update(values);
   }
@@ -136,6 +146,7 @@ export class VisibleStates {
   /** Catches up with the world, in which these shared values have changed. */
   update(values: readonly ChangedValue[]): void {
     for (const hidden of this.#hidden) hidden.update(values);
+    for (const slot of this.#tracker?.takeStale() ?? []) slot.owner.askAgain(slot);
     for (const part of this.#values) if (!this.isInvalid) part.update(values);
     for (const state of this.#states.values()) state.updateSight();
   }
@@ -148,6 +159,7 @@ export class VisibleStates {
 
   /** Stops following the world. What the viewers were last sent can still be read. */
   stop(): void {
-    for (const one of [...this.#hidden, ...this.#values]) one.stop();
+    for (const hidden of this.#hidden) hidden.stop();
+    this.#tracker?.stop();
   }
 }

@@ -97,6 +97,18 @@ test('two matches that differ only in secrets send the same bytes', { tags: 'lon
   await fc.assert(property, { seed: 11, numRuns: 25, endOnFailure: true });
 });
 
+test('a redact that puts the same list in each result leaks nothing to the next viewer', async () => {
+  const cards = [];
+  const redact = ({ viewer, value }) => {
+    cards[0] = viewer === 'ann' ? value.card : null;
+    return { ...value, card: cards };
+  };
+  const at = await table({ shares: [share(Face, { redact })] });
+  const viewers = [await at.join('ann'), await at.join('bob')];
+  await at.act((ctx) => ctx.spawn(Face({ card: 'ace' })));
+  expect(viewers.map((one) => one.query(Face).single()[1])).toEqual([{ card: ['ace'] }, { card: [null] }]);
+});
+
 test('a redact that gives the same object each time leaks nothing to the next viewer', async () => {
   const Drawn = globalEvent('Drawn');
   const scratch = {};
