@@ -7,7 +7,7 @@ import type { QueryCache } from '../query/fetcher';
 import type { Query } from '../query/query';
 import type { ComponentState } from '../store/column';
 import type { Store } from '../store/store';
-import { type Table, byName, withItem } from '../store/table';
+import { type Table, byName, trimmed, withItem } from '../store/table';
 import type { BoundSystem, SystemRoutes } from '../systems/system-registry';
 import { type Action, DROPPED, type Result } from './action';
 import { deliverAndPost } from './deliver';
@@ -21,7 +21,7 @@ export interface Receiver {
   readonly call: BoundCall | undefined;
 }
 
-const NONE: Receiver[] = [];
+const NONE: readonly never[] = [];
 
 /** Who receives one event in one world. It is also the action of sending that event. */
 export class EventRoute implements Action {
@@ -36,14 +36,14 @@ export class EventRoute implements Action {
   readonly subjects = undefined;
   readonly directTarget = undefined;
   /** The enabled systems, in order. */
-  boundSystems: BoundSystem[] = [];
+  boundSystems: readonly BoundSystem[] = NONE;
   /** How many listeners name this event. */
   listeners = 0;
   /** Whether it is worth sending, where that is the world's choice. */
   active = false;
   /** Called as the event is sent, inside the transaction. It is how `advance` notices `Halt`. */
   onSend: (() => void) | undefined = undefined;
-  #byTable: (Receiver[] | undefined)[] = [];
+  #byTable: (readonly Receiver[] | undefined)[] = [];
 
   /** `query` is that of an `Enter` or `Exit`. */
   constructor(
@@ -73,7 +73,7 @@ export class EventRoute implements Action {
   }
 
   reset(): void {
-    this.boundSystems = [];
+    this.boundSystems = NONE;
     this.forgetTables();
   }
 
@@ -110,7 +110,7 @@ export class EventRoutes implements SystemRoutes {
   wildcards = 0;
   /** How many traces need every write noted. */
   traces = 0;
-  readonly #byId: (EventRoute | undefined)[] = [];
+  #byId: (EventRoute | undefined)[] = [];
   #watchersByTable: (EventRoute[] | undefined)[] = [];
 
   constructor(
@@ -209,6 +209,8 @@ export class EventRoutes implements SystemRoutes {
       this.all.get(spec) ?? new EventRoute(spec, spec.terms && this.queries.get(spec.terms).query);
     this.all.set(spec, route);
     this.#activate(route);
-    return (this.#byId[spec.id] = route);
+    this.#byId[spec.id] = route;
+    this.#byId = trimmed(this.#byId);
+    return route;
   }
 }

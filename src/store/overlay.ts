@@ -7,7 +7,7 @@ export class Overlay {
   drafts: (object | undefined)[] = [undefined];
   count = 0;
   /** The row of each draft, unless `whole`. */
-  rows: number[] = [];
+  rows = [0];
   /** Whether `drafts` goes by row. It is then an array made for this step, which spares V8 its write barrier. */
   whole = false;
   /** A field that was written through both a draft and a column, so that one write would be lost. */

@@ -14,7 +14,7 @@ import { EntityLocations } from './entity-locations';
 import { COUNTER, Journal, MOVE, SWAP } from './journal';
 import { ResourceColumn } from './plain-column';
 import { Sweeper } from './sweeper';
-import { Table, byName, withItem } from './table';
+import { Table, byName, trimmed, withItem } from './table';
 
 // The counters, by their place in `Store.counters`.
 export const LAST_ENTITY = 0;
@@ -67,8 +67,8 @@ export class Store implements ColumnHost {
   onState: ((state: ComponentState) => void) | undefined = undefined;
   readonly #countedAt = this.counters.map(() => -1);
   /** By the id of the definition. */
-  readonly #statesById: (ComponentState | undefined)[] = [];
-  readonly #resourcesById: (ResourceColumn | undefined)[] = [];
+  #statesById: (ComponentState | undefined)[] = [];
+  #resourcesById: (ResourceColumn | undefined)[] = [];
 
   constructor(
     readonly strict: boolean,
@@ -227,8 +227,10 @@ export class Store implements ColumnHost {
     const spec = expectFamily<ComponentSpec>(component, 'component');
     spec.derivation?.use(this.engine);
     this.registry.claim(spec);
-    return (this.#statesById[spec.id] =
-      this.states.find((state) => state.spec === spec) ?? this.#newState(spec));
+    const state = this.states.find((state) => state.spec === spec) ?? this.#newState(spec);
+    this.#statesById[spec.id] = state;
+    this.#statesById = trimmed(this.#statesById);
+    return state;
   }
 
   #registerResource(resource: unknown): ResourceColumn {
@@ -241,7 +243,9 @@ export class Store implements ColumnHost {
     if (spec.initial)
       column.fallback = this.strict && !spec.opaque ? freeze(spec.initial[0]) : spec.initial[0];
     this.resources.set(spec, column);
-    return (this.#resourcesById[spec.id] = column);
+    this.#resourcesById[spec.id] = column;
+    this.#resourcesById = trimmed(this.#resourcesById);
+    return column;
   }
 
   #newState(spec: ComponentSpec): ComponentState {

@@ -62,8 +62,8 @@ export class Table {
   }
 }
 
-/** A list up to this length is copied as it grows. That leaves no spare room, which adds up over many worlds. */
-const SHORT = 128;
+/** A list that has grown, without its spare room, which adds up over many worlds. A long one is not worth a copy. */
+export const trimmed = <T>(list: T[]): T[] => (list.length <= 256 ? list.slice() : list);
 
 /** The list with an item set, which may be a new list. It has no holes, which would slow every read of it. */
 export function withItem<T>(list: (T | undefined)[], index: number, item: T): (T | undefined)[] {
@@ -71,7 +71,7 @@ export function withItem<T>(list: (T | undefined)[], index: number, item: T): (T
   const grows = index >= list.length;
   while (list.length < index) list.push(undefined);
   list[index] = item;
-  return grows && index < SHORT ? list.slice() : list;
+  return grows ? trimmed(list) : list;
 }
 
 /** By code unit, which is the same in every locale. */

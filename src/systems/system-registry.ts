@@ -1,5 +1,6 @@
 import { expectFamily } from '../common/checks';
 import type { Spec } from '../common/definition';
+import { getOrCreate } from '../common/get-or-create';
 import type { AnyEvent, EventSpec } from '../define/event';
 import type { SystemBody, SystemSpec } from '../define/system';
 import type { CachedQuery, QueryCache, QueryFetcher } from '../query/fetcher';
@@ -33,6 +34,14 @@ export interface SystemRoutes {
   clearSystems(): void;
   addSystem(bound: BoundSystem): void;
   refresh(): void;
+}
+
+/** So that all worlds share one record for each system of their code. */
+const codeRecords = /* @__PURE__ */ new WeakMap<SystemSpec, SystemRecord>();
+
+function recordOf(system: SystemSpec, status: SystemRecord['status']): SystemRecord {
+  const record = { system, status };
+  return status === 'code' ? getOrCreate(codeRecords, system, () => record) : record;
 }
 
 const NO_FETCHERS = /* @__PURE__ */ Object.freeze({});
@@ -100,7 +109,7 @@ export class SystemRegistry {
     const kept = this.systemRecords.value.filter(
       ({ system }) => status === 'added' || !fresh.includes(system),
     );
-    const all = [...kept, ...fresh.map((system) => ({ system, status }))];
+    const all = kept.concat(fresh.map((system) => recordOf(system, status)));
     const byName = new Map(all.map(({ system }) => [system.name, system]));
     for (const { system } of all) if (byName.get(system.name) !== system) refuseName(system);
     for (const system of fresh) this.store.registry.claim(system);

@@ -26,7 +26,7 @@ export const RUN_SYSTEM: Action = action(
     const [event] = system.on;
     if (event.targeted && engine.store.entities.slotOf(entity) === 0) return DROPPED;
     const alone = new EventRoute(event, undefined);
-    alone.boundSystems.push(engine.systemRegistry.bound(system));
+    alone.boundSystems = [engine.systemRegistry.bound(system)];
     return deliver(engine, alone, entity, payload);
   },
 );
