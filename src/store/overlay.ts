@@ -6,7 +6,7 @@ export class Overlay {
   /** The first `count` of these are the drafts. There is a gap where a row has none, or has given its up. */
   drafts: (object | undefined)[] = [undefined];
   count = 0;
-  /** The row of each draft, unless `whole`. */
+  /** The row of each draft, unless `whole`. An empty list would grow to 17 places for its first. */
   rows = [0];
   /** Whether `drafts` goes by row. It is then an array made for this step, which spares V8 its write barrier. */
   whole = false;
