@@ -7,6 +7,7 @@ export { type NumberedPatch, type OpenCommit, beforeCommit } from './persistence
 export { type FlatParts, Placed, flattenParts } from './persistence/flatten';
 export { applyCompactPatches } from './persistence/patch-stream';
 export { deferredAction } from './dispatch/transaction';
+export * from './history/take-back';
 export { SortedList } from './indexes/sorted-list';
 export { type Reload, reloads } from './persistence/save';
 export { JournaledValue } from './store/journaled-map';

@@ -11,8 +11,13 @@ export const PROTOCOL = 1;
  * - `heartbeat`: the host answers each `ping` with a `pong`.
  * - `flows`: the game has flows. The host sends each player their prompts, and takes the command `knockon/Answer`.
  * - `history`: a view has the viewer's last shared events, if the game keeps any.
+ * - `undo`: the game has undo. The host takes the command `knockon/Undo`, and its messages have `canUndo`.
+ * - `own-updates`: an update that shows the client's own command has that command's id.
  */
-export type Feature = 'heartbeat' | 'flows' | 'history';
+export type Feature = 'heartbeat' | 'flows' | 'history' | 'undo' | 'own-updates';
+
+/** The name of the command that takes back a move. Its payload is not read. */
+export const UNDO = 'knockon/Undo';
 
 /** The field of a command's payload in which the host stamps its sender. */
 export type Stamp = 'player';
@@ -31,13 +36,17 @@ export type CommandOutcome =
       readonly issues?: readonly string[];
     };
 
-/** The body of a `command` is its payload. */
+/**
+ * The body of a `command` is its payload. A `hello` with `past` does not join the match, but asks for the first page
+ * of what this viewer saw, and `more` asks for the next. An older host passes over `past`, and sends a view.
+ */
 export type ClientHeader =
-  | { readonly type: 'hello'; readonly protocol: number; readonly session: string }
+  | { readonly type: 'hello'; readonly protocol: number; readonly session: string; readonly past?: true }
+  | { readonly type: 'more' }
   | { readonly type: 'command'; readonly id: number; readonly name: string; readonly entity?: Entity }
   | { readonly type: 'ping' };
 
-/** The body of a `view` is a `WholeView`, and that of an `update` is an `Update`. */
+/** The body of a `view` is a `WholeView`, that of an `update` is an `Update`, and that of `past` is JSON of `PastMessage[]`. */
 export type HostHeader =
   | {
       readonly type: 'view';
@@ -49,13 +58,21 @@ export type HostHeader =
       /** How many events the game keeps, and the last ones, each an encoded `EventMessage`. */
       readonly history?: { readonly length: number; readonly events: readonly string[] };
     }
-  | { readonly type: 'update'; readonly elapsed: number }
+  | { readonly type: 'update'; readonly elapsed: number; readonly command?: number }
+  | { readonly type: 'past'; readonly viewer: Viewer; readonly isLast: boolean }
   | { readonly type: 'outcome'; readonly id: number; readonly outcome: CommandOutcome }
   | { readonly type: 'pong' }
   | { readonly type: 'refusal'; readonly code: ErrorCode; readonly message: string };
 
 /** The host counts its messages on each channel from 0, so the count says nothing of what others were sent. */
-export type Numbered = HostHeader & { readonly n: number };
+export type Numbered = HostHeader & {
+  readonly n: number;
+  /** In a view, an update or an outcome: set if the viewer can take back a move. */
+  readonly canUndo?: true;
+};
+
+/** A view or an update as it was sent. The first is a view, and so is any that no update leads to. */
+export type PastMessage = readonly [type: 'view' | 'update', elapsed: number, body: string];
 
 export type EventMessage = readonly [name: string, payload: unknown, entity: Entity | undefined];
 
@@ -70,6 +87,18 @@ interface WithPrompts {
 export type WholeView = WorldView & WithPrompts;
 
 export interface Update extends WithPrompts {
+  readonly patch: ViewPatch;
+  readonly events: readonly EventMessage[];
+  /** The same update again, divided at each animated event. There are none if the viewer sees no such event. */
+  readonly parts?: readonly UpdatePart[];
+}
+
+/**
+ * The first part is what comes before any animated event, and may be empty. Each later one has its animated event
+ * first. An entity that comes and goes within the update is only in the parts. An event may name an alias that an
+ * earlier part ended, or that a later one begins.
+ */
+export interface UpdatePart {
   readonly patch: ViewPatch;
   readonly events: readonly EventMessage[];
 }

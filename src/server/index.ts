@@ -2,7 +2,7 @@
 export { type Game, type GameOptions, game } from './game/game';
 export { type Command, command } from './game/command';
 export { type Share, type ShareOptions, type Sighting, share } from './game/share';
-export { Connected, Disconnected, Seated, Unseated } from './game/events';
+export { Connected, Disconnected, Seated, Undone, Unseated } from './game/events';
 export type { EntityShape } from '../common/entity-shape-types';
 
 // Hosting

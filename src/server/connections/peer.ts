@@ -5,6 +5,7 @@ import {
   type CommandOutcome,
   type Feature,
   type HostHeader,
+  type Numbered,
   PROTOCOL,
   type Viewer,
   encodeMessage,
@@ -15,7 +16,7 @@ import type { Runners } from '../host/runners';
 import type { Match } from '../match/match';
 import type { MatchRunner } from '../match/match-runner';
 
-const FEATURES: readonly Feature[] = ['heartbeat', 'history'];
+const FEATURES: readonly Feature[] = ['heartbeat', 'history', 'own-updates'];
 
 /** A client of ours sends one command at a time, so more than a few unanswered is a flood. */
 const MAX_UNANSWERED = 8;
@@ -72,7 +73,7 @@ export class Peer {
     runner.command(this, { id: header.id, name: header.name, entity: header.entity, body });
   }
 
-  send(header: HostHeader, body?: string): void {
+  send(header: HostHeader & Pick<Numbered, 'canUndo'>, body?: string): void {
     if (!this.open) return;
     try {
       // Every header is new, and copying it would cost more than encoding it.
@@ -87,14 +88,18 @@ export class Peer {
   sendView(match: Match): void {
     const { worlds, clock, limits } = this.context;
     const { viewer } = this;
-    const { flows, history } = worlds.game;
+    const { flows, history, undo } = worlds.game;
+    const features = [...FEATURES];
+    if (flows) features.push('flows');
+    if (undo) features.push('undo');
     this.send(
       {
         type: 'view',
         viewer,
         elapsed: match.timers.elapsedAt(clock.now()),
         maxLength: limits.maxLength,
-        features: flows ? [...FEATURES, 'flows'] : FEATURES,
+        features,
+        canUndo: match.canUndo(viewer) || undefined,
         history: history ? { length: history, events: match.life.historyOf(viewer) } : undefined,
       },
       encodeValue(match.viewOf(viewer).wholeView()),
@@ -102,12 +107,12 @@ export class Peer {
   }
 
   /** A rejection's details, its system and an error were written with the whole world in view, so they are left out. */
-  sendOutcome(id: number, given: CommandOutcome): void {
+  sendOutcome(id: number, given: CommandOutcome, match: Match): void {
     const outcome = given.ok
       ? { ok: given.ok }
       : { ok: given.ok, reason: given.reason, issues: given.issues };
     this.#unanswered--;
-    this.send({ type: 'outcome', id, outcome });
+    this.send({ type: 'outcome', id, outcome, canUndo: match.canUndo(this.viewer) || undefined });
   }
 
   /** Closes the channel, and tells the client not to come back. */

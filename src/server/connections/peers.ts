@@ -65,10 +65,16 @@ export class Peers {
         peer.refuse('server/no-seat', `"${peer.viewer}" is no longer a player of match "${match.id}".`);
     const elapsed = match.timers.elapsedAt(now);
     for (const texts of updates) {
+      const [player, session, id] = texts.receipt ?? [];
       for (const [peer, stage] of this.#stages) {
         const text = stage === 'following' ? texts.get(peer.viewer) : undefined;
         if (text === null) peer.close();
-        else if (text !== undefined) peer.send({ type: 'update', elapsed }, text);
+        if (typeof text !== 'string') continue;
+        const command = peer.viewer === player && peer.session === session ? id : undefined;
+        peer.send(
+          { type: 'update', elapsed, command, canUndo: match.canUndo(peer.viewer) || undefined },
+          text,
+        );
       }
     }
   }

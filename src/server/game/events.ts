@@ -18,7 +18,10 @@ export const Seated = /* @__PURE__ */ globalEvent<AboutPlayer>('knockon/Seated')
 /** Sent by `host.unseat`. If the rules reject it, the player keeps the seat. */
 export const Unseated = /* @__PURE__ */ globalEvent<AboutPlayer>('knockon/Unseated');
 
-const HOST_EVENTS = [Connected, Disconnected, Seated, Unseated];
+/** Sent by the host when a player has taken back a move. Share it to tell the viewers. */
+export const Undone = /* @__PURE__ */ globalEvent<AboutPlayer>('knockon/Undone');
+
+const HOST_EVENTS = [Connected, Disconnected, Seated, Unseated, Undone];
 markInternal(HOST_EVENTS);
 
 export const isHostEvent = (event: unknown): boolean => HOST_EVENTS.some((one) => one === event);

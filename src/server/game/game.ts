@@ -51,6 +51,11 @@ export interface GameOptions<O = undefined, R = unknown> {
   result?(world: Reader): R | undefined;
   /** How many shared events to keep for each viewer's `replica.history()`, up to 10,000. The default is 0. */
   readonly history?: number;
+  /**
+   * Lets a player take back their own last moves, unless a move may have told them a secret. Changing a value that the
+   * mover cannot see counts as that, except for the components and resources in `ignore`.
+   */
+  readonly undo?: boolean | { readonly ignore?: readonly Definition[] };
 }
 
 const MAX_HISTORY = 10_000;
@@ -76,6 +81,21 @@ function checkDistinct(what: string, definitions: readonly Definition[]): void {
   }
 }
 
+function checkUndo(name: string, undo: GameOptions['undo'] = false): void {
+  if (typeof undo === 'boolean') return;
+  checkArgument(
+    typeof undo === 'object' && undo !== null && !Array.isArray(undo),
+    `The undo of ${name} must be true, false or { ignore: […] }.`,
+  );
+  checkOptions('undo', undo, 'ignore');
+  const { ignore = [] } = undo;
+  checkArgument(
+    Array.isArray(ignore) &&
+      ignore.every((one) => isDefinition(one) && !/^(event|system|index)$/.test(one.kind)),
+    `The undo of ${name} can ignore only a list of components and resources.`,
+  );
+}
+
 /**
  * Defines a game. Nothing can be sent but its `commands` and answers, and nothing seen but its `shares` and a
  * player's own prompts. With `flows`, you may leave out `systems` and `commands`.
@@ -99,6 +119,7 @@ export function game<O = undefined, R = unknown>(
       'flows',
       'result',
       'history',
+      'undo',
     ].join(', '),
   );
   const options = (given.flows ? { systems: [], commands: [], ...given } : given) as GameOptions<O, R>;
@@ -117,6 +138,7 @@ export function game<O = undefined, R = unknown>(
     Number.isInteger(history) && history >= 0 && history <= MAX_HISTORY,
     `The history of ${name} must be a whole number from 0 to ${MAX_HISTORY}.`,
   );
+  checkUndo(name, options.undo);
   if (Array.isArray(options.systems)) checkChoicesListed(name, options.systems, options);
   for (const list of lists)
     checkArgument(

@@ -36,6 +36,14 @@ interface Audience<D> {
   readonly to?: D extends unknown ? (sighting: Sighting<ValueOf<D>, EntityOf<D>>) => boolean : never;
 }
 
+interface Animation<D> {
+  /**
+   * Divides each update at this event, so that a display can show it in its turn. What the viewer may see at that
+   * moment is sent, even if it is hidden again by the end of the command.
+   */
+  readonly animate?: D extends AnyEvent ? boolean : never;
+}
+
 interface Redaction<D> {
   /** What this viewer gets in place of the value. */
   readonly redact: D extends Plain ? never : (sighting: Sighting<ValueOf<D>, EntityOf<D>>) => ValueOf<D>;
@@ -50,6 +58,7 @@ type Values<D> = D extends Plain ? never : Known<ValueOf<D>>;
 export type ShareOptions<D extends Shareable> = [D] extends [Plain]
   ? Audience<D>
   : Audience<D> &
+      Animation<D> &
       EntitiesOption<[Values<D>] extends [never] ? unknown : Values<D>> &
       (Holds<Values<D>, TimerId> extends true ? Redaction<D> : Partial<Redaction<D>>);
 
@@ -67,6 +76,7 @@ export interface ShareSpec extends Share {
   readonly to?: (sighting: Sighting<unknown, Entity | undefined>) => boolean;
   readonly redact?: (sighting: Sighting<unknown, Entity | undefined>) => unknown;
   readonly entities?: Shape;
+  readonly animate?: boolean;
 }
 
 /**
@@ -103,10 +113,18 @@ export function share(definition: Shareable, options: object = {}): Share {
     `${refusal}: it is built in. A replica makes its own built-in events from what it sees.`,
   );
   const plain = kind === 'relation' || kind === 'tag';
-  checkOptions(`share(${name})`, options, plain ? 'to' : 'to, redact, entities');
+  checkOptions(
+    `share(${name})`,
+    options,
+    plain ? 'to' : `to, redact, entities${kind === 'event' ? ', animate' : ''}`,
+  );
   for (const [key, option] of Object.entries(options)) {
     const [valid, wanted] =
-      key === 'entities' ? [isShape(option), 'a shape'] : [typeof option === 'function', 'a function'];
+      key === 'entities'
+        ? [isShape(option), 'a shape']
+        : key === 'animate'
+          ? [typeof option === 'boolean', 'true or false']
+          : [typeof option === 'function', 'a function'];
     checkArgument(valid, `The ${key} of share(${name}) must be ${wanted}.`);
   }
   return { definition, ...options };

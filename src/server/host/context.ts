@@ -1,4 +1,5 @@
 import type { Bot } from '../../bots/bot';
+import type { TracedCall } from '../../index';
 import type { MatchStore } from '../match-stores/store';
 import type { Clock } from '../time/clock';
 import type { Failures } from './failures';
@@ -18,6 +19,8 @@ export interface HostContext {
   /** Whether the game receives `Connected` or `Disconnected`. */
   readonly tracksPresence: boolean;
   readonly bots: ReadonlyMap<string, Bot>;
+  readonly botDelay: number;
+  readonly onTrace: ((trace: TracedCall, match: string) => void) | undefined;
   readonly onEnd: ((match: MatchInfo) => unknown) | undefined;
   /** One item for each call of `onEnd` that is under way. */
   readonly endCalls: Set<object>;

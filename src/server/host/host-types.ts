@@ -1,5 +1,5 @@
 import type { Bot } from '../../bots/bot';
-import type { AnyEvent, Entity, Payload, Rejected, World } from '../../index';
+import type { AnyEvent, Entity, Payload, Rejected, TracedCall, World } from '../../index';
 import type { Connection } from '../../protocol/connection';
 import type { Viewer } from '../../protocol/messages';
 import type { Game } from '../game/game';
@@ -31,6 +31,10 @@ export interface HostOptions<R = unknown> {
   readonly wake?: boolean;
   /** The bots that can be given a seat, by name. */
   readonly bots?: Readonly<Record<string, Bot>>;
+  /** The least milliseconds that a bot takes for a move, by the host's clock. The default is 0. */
+  readonly botDelay?: number;
+  /** Gets the trace of each transaction, rejected ones too, with all its secrets. Tracing slows the rules down. */
+  readonly onTrace?: (trace: TracedCall, match: string) => void;
 }
 
 /** The options of `host.create`. `options` goes to the game's `setup`. */

@@ -45,14 +45,34 @@ function contextOf(game: Game<never>, options: HostOptions, isClosed: () => bool
     Array.isArray(game?.shared),
     'createHost takes a game, made by game(…), and then its options.',
   );
-  checkOptions('createHost', options, 'store, clock, limits, world, onError, onEnd, wake, bots');
-  const { store, clock = systemClock, onError = logError, onEnd, wake = false } = options;
+  checkOptions(
+    'createHost',
+    options,
+    'store, clock, limits, world, onError, onEnd, wake, bots, botDelay, onTrace',
+  );
+  const {
+    store,
+    clock = systemClock,
+    onError = logError,
+    onEnd,
+    onTrace,
+    wake = false,
+    botDelay = 0,
+  } = options;
   checkArgument(
     typeof store?.append === 'function',
     'A host needs a store: sqliteStore, postgresStore, memoryStore, or your own with read, append, replace and remove.',
   );
   checkOptions('world', options.world ?? {}, 'strict, compile, maxDepth, maxEvents');
   checkArgument(typeof wake === 'boolean', 'The wake of a host must be true or false.');
+  checkArgument(
+    Number.isFinite(botDelay) && botDelay >= 0,
+    'The botDelay of a host must be a number of milliseconds, from 0 up.',
+  );
+  checkArgument(
+    onTrace === undefined || typeof onTrace === 'function',
+    'The onTrace of a host must be a function.',
+  );
   if (wake) expectMethod(store, 'due', 'wake');
   if (onEnd !== undefined) {
     checkArgument(typeof onEnd === 'function', 'The onEnd of a host must be a function.');
@@ -82,6 +102,8 @@ function contextOf(game: Game<never>, options: HostOptions, isClosed: () => bool
     limits,
     tracksPresence: receives(game, Connected) || receives(game, Disconnected),
     bots: checkBots(game, options.bots),
+    botDelay,
+    onTrace,
     onEnd,
     endCalls: new Set(),
     failures: new Failures(clock, report),

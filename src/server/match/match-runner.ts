@@ -99,7 +99,7 @@ export class MatchRunner {
       // What another host has just written may make the command legal.
       if (!outcome.ok && typeof move === 'function' && this.context.store.versions)
         await this.#log.checkCurrent();
-      peer.sendOutcome(request.id, outcome);
+      peer.sendOutcome(request.id, outcome, this.#log.match!);
       if ('error' in outcome && !outcome.isReported) this.context.report(outcome.error, this.id);
     });
   }

@@ -30,7 +30,10 @@ import type { Details } from './summary';
 const FORMER_SEATS = 100;
 
 /** The text to send to each viewer. With `null`, that viewer's clients must reconnect, and so take a full view. */
-export type Updates = ReadonlyMap<Viewer, string | null>;
+export type Updates = ReadonlyMap<Viewer, string | null> & {
+  /** The command that caused them, if a client sent one. */
+  readonly receipt?: Receipt;
+};
 
 /** What a match has done since it was last stored. Each list has an item for each commit. */
 export interface Changes {
@@ -124,6 +127,10 @@ export class Match {
 
   promptsOf(player: string): Prompt[] {
     return hostingOf(this.context.worlds.game)?.prompts(this.world, player) ?? [];
+  }
+
+  canUndo(viewer: Viewer): boolean {
+    return viewer === '';
   }
 
   hasAccepted(receipt: Receipt): boolean {
@@ -274,7 +281,7 @@ export class Match {
       about,
       receipts: receipt ? [receipt] : [],
     });
-    changes.updates.push(seen.updates);
+    changes.updates.push(Object.assign(seen.updates, { receipt }));
     for (const update of seen.updates.values()) changes.length += update.length;
     for (const [viewer, events] of seen.events) this.life.recordEvents(viewer, events);
     if (receipt) this.#seats.keep(receipt);
