@@ -55,6 +55,8 @@ export type HostHeader =
       readonly maxLength: number;
       /** Absent from the views of release 0.1.0. A later host may list names that this client does not know. */
       readonly features?: readonly Feature[];
+      /** The names of the shared events at which updates are divided. */
+      readonly animated?: readonly string[];
       /** How many events the game keeps, and the last ones, each an encoded `EventMessage`. */
       readonly history?: { readonly length: number; readonly events: readonly string[] };
     }

@@ -1,5 +1,4 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { mapEntities } from '../../common/entity-shape';
 import { type DecodeOptions, type Entity, KnockonError, decodeValue } from '../../index';
 import type { CommandOutcome } from '../../protocol/messages';
 import type { CommandSpec } from '../game/command';
@@ -9,6 +8,7 @@ import type { Receipt } from '../match/records';
 import type { Match } from '../match/match';
 import { ACCEPTED, ENDED, type Move } from '../match/move';
 import type { ViewerState } from '../visibility/viewer-state';
+import { convert, resolveEntities } from './aliases';
 import type { Peer } from './peer';
 
 /** A command as it came off the wire. */
@@ -30,30 +30,12 @@ const MAX_ISSUES = 10;
 
 const invalid = (...issues: string[]): RefusedCommand => ({ ok: false, reason: 'knockon:invalid', issues });
 
-/** A sender's object may have no `toString` or `valueOf`, or data under those names, so converting it can throw. */
-function convert<T>(to: (value: unknown) => T, value: unknown, otherwise: T): T {
-  try {
-    return to(value);
-  } catch {
-    return otherwise;
-  }
-}
-
 /** The key of a `Map`, and so a part of the path, can be any value. */
 function describeIssue({ path = [], message }: StandardSchemaV1.Issue): string {
   const keys = path.map((part) =>
     convert(String, typeof part === 'object' && part !== null ? part.key : part, '[object]'),
   );
   return keys.length > 0 ? `${keys.join('.')}: ${message}` : message;
-}
-
-/** Whether a system could take this for an id, if a loose schema let it through where an entity belongs. */
-function couldBeId(value: unknown): boolean {
-  return (
-    typeof value === 'number' ||
-    (typeof value !== 'boolean' && convert(Number, value, NaN) > 0) ||
-    value === true
-  );
 }
 
 function decode(body: string, options: DecodeOptions): { ok: true; given: unknown } | RefusedCommand {
@@ -71,7 +53,7 @@ function readAnswer({ entity, body }: CommandRequest, options: DecodeOptions): R
   const { prompt, picks } = (decoded.given ?? {}) as Record<string, unknown>;
   if (entity !== undefined || typeof prompt !== 'number' || !Array.isArray(picks))
     return invalid('An answer is the id of a prompt and a list of picks. Use answer from knockon/flow.');
-  return (view) => view.prompts!.resolve(prompt, picks);
+  return (view) => view.prompts!.resolve(prompt, picks, (alias) => view.entityOf(alias));
 }
 
 async function readPayload(
@@ -89,17 +71,11 @@ async function readPayload(
     return invalid('The payload must be an object.');
 
   return (view) => {
-    // An entity that is hidden, one that is dead and one that never was all get the same answer.
-    let unseen = false;
-    const resolve = (place: unknown): unknown => {
-      if (!couldBeId(place)) return place;
-      const entity = view.entityOf(place);
-      unseen ||= entity === undefined;
-      return entity;
-    };
-    const payload = { ...(mapEntities(result.value, entities, resolve) as object), player: view.viewer };
-    const entity = resolve(alias) as Entity | undefined;
-    return unseen ? { ok: false, reason: 'knockon:unseen' } : { ok: true, entity, payload };
+    const resolved = resolveEntities(result.value, entities, (one) => view.entityOf(one));
+    if (!resolved.ok) return resolved;
+    const entity = view.entityOf(alias);
+    if (alias !== undefined && entity === undefined) return { ok: false, reason: 'knockon:unseen' };
+    return { ok: true, entity, payload: { ...(resolved.value as object), player: view.viewer } };
   };
 }
 

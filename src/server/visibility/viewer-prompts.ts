@@ -192,6 +192,7 @@ export class ViewerPrompts {
   resolve(
     id: number,
     picks: readonly unknown[],
+    _entityOf: (alias: unknown) => Entity | undefined,
   ): { readonly ok: true; readonly payload: object } | { readonly ok: false; readonly reason: string } {
     const open = this.#open.find(({ sent }) => sent.id === id);
     if (open === undefined) return { ok: false, reason: 'knockon:closed-prompt' };
