@@ -1,7 +1,7 @@
 // What the subpaths need from the core and users do not. The package does not export this module.
 export { isInternal, markInternal } from './common/definition';
 export { queueDeferred } from './context/defer';
-export { REPLICA, registerReplica } from './context/replicas';
+export * from './context/replicas';
 export type { EventSpec } from './define/event';
 export { type NumberedPatch, type OpenCommit, beforeCommit } from './persistence/before-commit';
 export { type FlatParts, Placed, flattenParts } from './persistence/flatten';

@@ -11,6 +11,8 @@ import {
   encodeMessage,
   splitMessage,
 } from '../../protocol/messages';
+import type { Game } from '../game/game';
+import type { ShareSpec } from '../game/share';
 import type { HostContext } from '../host/context';
 import type { Runners } from '../host/runners';
 import type { Match } from '../match/match';
@@ -99,6 +101,7 @@ export class Peer {
         elapsed: match.timers.elapsedAt(clock.now()),
         maxLength: limits.maxLength,
         features,
+        animated: animatedOf(worlds.game),
         canUndo: match.canUndo(viewer) || undefined,
         history: history ? { length: history, events: match.life.historyOf(viewer) } : undefined,
       },
@@ -153,6 +156,11 @@ export class Peer {
   #refuseMessage(why: string): void {
     this.refuse('server/bad-message', `The host ${why}. Use knockon/client.`);
   }
+}
+
+function animatedOf({ shares }: Game<never>): string[] | undefined {
+  const animated = (shares as readonly ShareSpec[]).filter(({ animate }) => animate);
+  return animated.length > 0 ? animated.map(({ definition }) => definition.name) : undefined;
 }
 
 const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) > 0;
