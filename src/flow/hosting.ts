@@ -2,8 +2,10 @@ import { unlessDeadEnd } from './dead-end';
 import { type ErrorCode, KnockonError, type World } from '../index';
 import { answersToTry, checkPicks } from './picks';
 import { prompts, storedPrompts, updatePrompts } from './prompts';
+import { raceOf } from './races';
 import { schedulerOf } from './scheduler';
-import { Alarm, Answer, AskedBy, isOffered } from './state';
+import { sealedIn } from './sealed';
+import { Alarm, Answer, AskedBy, FlowState, PromptState, isOffered } from './state';
 import { flows } from './systems';
 
 const FLOW_ERRORS: readonly ErrorCode[] = [
@@ -30,9 +32,13 @@ export const hosting = {
   checkPicks,
   answersToTry,
   unlessDeadEnd,
+  raceOf,
+  sealedIn,
   Answer,
   Alarm,
   AskedBy,
+  FlowState,
+  PromptState,
 };
 
 export type FlowHosting = typeof hosting;

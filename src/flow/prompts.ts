@@ -38,7 +38,7 @@ function offersIn(reader: Reader): Offers | undefined {
 
 const byId = (ids: Entity[]): Entity[] => (ids.length > 1 ? ids.sort((a, b) => a - b) : ids);
 
-function fromReceived({ marker, ...prompt }: ReceivedPrompt): Prompt {
+function fromReceived({ marker, race: _race, ...prompt }: ReceivedPrompt): Prompt {
   if (marker !== undefined)
     return { ...prompt, choice: (marker as ChoiceMarker).choice as unknown as Choice };
   const message = `The host asks the choice ${prompt.choice}, which this client does not know. List it in definitions.`;

@@ -27,6 +27,11 @@ export interface PromptFields<Option = unknown, About = unknown> {
 /** A prompt as a host sends it, with the name of its choice. */
 export interface SentPrompt extends PromptFields {
   readonly choice: string;
+  /**
+   * It is the same for the viewer's prompts that all close when one of them is answered, and absent if there are no
+   * others. It is the id of the first of them.
+   */
+  readonly race?: number;
 }
 
 export interface ReceivedPrompt extends SentPrompt {

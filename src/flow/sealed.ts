@@ -2,7 +2,7 @@ import { AppendList, type List, itemsOf } from '../common/append-list';
 import type { Entity, Reader } from '../index';
 import { replayLog } from './rebuild';
 import type { Run } from './run';
-import { FlowState, LOG_ENTRY, type SealedAnswer } from './state';
+import { FlowState, LOG_ENTRY, type SealedAnswer, type StoredFlow } from './state';
 import { NONE, Task, branchesOf, tasksIn } from './task';
 import { beginWait } from './waits';
 
@@ -38,10 +38,15 @@ export function passSealed(task: Task, parent: Task): void {
   }
 }
 
+/** The answers that the state of a flow holds under seal. */
+export function sealedIn(state: StoredFlow): readonly SealedAnswer[] {
+  return itemsOf(state.tasks).flatMap(({ sealed = NONE }) => itemsOf(sealed));
+}
+
 /** The answers that a flow holds under seal. */
 export function sealedAnswers(world: Reader, flow: Entity): readonly SealedAnswer[] {
   const state = world.get(flow, FlowState);
-  return state ? itemsOf(state.tasks).flatMap(({ sealed = NONE }) => itemsOf(sealed)) : NONE;
+  return state ? sealedIn(state) : NONE;
 }
 
 /** Takes a flow back to before the sealed answers of all players but one. */

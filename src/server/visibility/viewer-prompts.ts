@@ -31,6 +31,8 @@ interface OpenPrompt {
   readonly options: readonly unknown[];
 }
 
+type Writable<T> = { -readonly [K in keyof T]: T[K] };
+
 const NONE: readonly Entity[] = [];
 const NO_PROMPTS = /* @__PURE__ */ encodeValue([]);
 
@@ -158,6 +160,7 @@ export class ViewerPrompts {
     this.#withheld = all
       .filter((prompt) => !isOffered(prompt))
       .map(({ id: entity }) => [entity, 0, known.get(entity)?.[2] ?? (withheldBefore ? lastAlias : 0)]);
+    const races = this.#races(world);
     this.#open = prompts.map((prompt, at): OpenPrompt => {
       const [entity, id, lastAliasThen] = this.#ids[at];
       const { kind, by, min, max, deadline } = prompt;
@@ -167,21 +170,19 @@ export class ViewerPrompts {
       const [about] = translate(aboutOf(prompt, forgotten), aboutEntities, (one) =>
         aliasOf(one) > lastAliasThen ? UNSEEN : aliasOf(one),
       );
-      return {
-        entity: entity as Entity,
-        sent: {
-          id,
-          kind,
-          choice: name,
-          by,
-          options: options.map(({ sent }) => sent),
-          min,
-          max,
-          about,
-          deadline,
-        },
-        options: options.map(({ own }) => own),
+      const sent: Writable<SentPrompt> = {
+        id,
+        kind,
+        choice: name,
+        by,
+        options: options.map(({ sent }) => sent),
+        min,
+        max,
+        about,
+        deadline,
       };
+      if (races?.has(id)) sent.race = races.get(id);
+      return { entity: entity as Entity, sent, options: options.map(({ own }) => own) };
     });
     this.text = prompts.length > 0 ? encodeValue(this.#open.map(({ sent }) => sent)) : NO_PROMPTS;
     if (this.text !== before) return { text: this.text, record: this.record() };
@@ -209,6 +210,21 @@ export class ViewerPrompts {
         picks: sent.kind === 'chooseNumber' ? chosen : chosen.map(own),
       },
     };
+  }
+
+  /** The `race` of each prompt that has one, by its id. Only prompts that are on offer to this player count. */
+  #races(world: Reader): Map<number, number> | undefined {
+    if (this.#ids.length < 2) return undefined;
+    const firstIds = new Map<object, number>();
+    const races = new Map<number, number>();
+    for (const [entity, id] of this.#ids) {
+      const race = this.hosting.raceOf(world, entity as Entity);
+      if (race === undefined) continue;
+      const first = firstIds.get(race);
+      if (first === undefined) firstIds.set(race, id);
+      else races.set(first, first).set(id, first);
+    }
+    return races;
   }
 
   #known(): Map<number, PromptId> {
