@@ -7,6 +7,8 @@ export { type NumberedPatch, type OpenCommit, beforeCommit } from './persistence
 export { type FlatParts, Placed, flattenParts } from './persistence/flatten';
 export { applyCompactPatches } from './persistence/patch-stream';
 export { deferredAction } from './dispatch/transaction';
+export { writeRecording } from './history/record';
+export { onStep } from './history/recorded-steps';
 export * from './history/take-back';
 export { SortedList } from './indexes/sorted-list';
 export { type Reload, reloads } from './persistence/save';

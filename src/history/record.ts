@@ -1,14 +1,10 @@
 import { checkOptions, expectThat } from '../common/checks';
-import { type Fields, copy } from '../common/plain-data';
 import type { World } from '../define/world';
-import { TRANSACTION } from '../dispatch/transaction';
 import { field, formatOf, writeEnvelope } from '../persistence/envelope';
-import { makePatch } from '../persistence/patch';
 import { captureWithinMemory, checksum, writeSave } from '../persistence/save';
-import { formatOfTimers } from '../persistence/saved-state';
-import { writeList, writeNames } from '../persistence/stored-list';
+import { type StoredPart, writeNames } from '../persistence/stored-list';
 import { engineOf } from '../world/internals';
-import { type RecordedCall, describeCall, setsUp } from './recorded-calls';
+import { onStep } from './recorded-steps';
 
 /** Keeps the transactions that a world accepts. */
 export interface Recorder {
@@ -26,22 +22,18 @@ export interface RecordOptions {
   readonly checksumEvery?: number;
 }
 
-/** A copy of a call's arguments as they are now, unless they are not plain data. */
-function keep(call: RecordedCall | undefined): RecordedCall | undefined {
-  try {
-    return call?.map((arg) => copy(arg, { name: 'argument' })) as RecordedCall | undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** Whether a reader of format 1 would refuse or misread a call: `advance`, a repeating timer or a link at a position. */
-function needsFormat2(call: RecordedCall | undefined): boolean {
-  const [method, ...args] = call!;
-  if (method === 'schedule') return (args[0] as Fields).every !== undefined;
-  if (method !== 'spawn' && method !== 'insert') return method === 'advance' || method === 'singleFrame';
-  return args.some(
-    (entry) => Array.isArray(entry) && (entry[2] as Fields | undefined)?.position !== undefined,
+/** The text of a recording, from a save and the text of each step. `format` is the highest that a step needs. */
+export function writeRecording(
+  start: StoredPart,
+  steps: readonly string[] = [],
+  format = 1,
+  disabled: readonly string[] = [],
+): string {
+  return writeEnvelope(
+    'recording',
+    field('start', start.json, start.format),
+    writeNames('disabled', disabled),
+    field('steps', `[${steps.join(',\n')}]`, format),
   );
 }
 
@@ -61,56 +53,21 @@ export function record(world: World, options: RecordOptions = {}): Recorder {
   const engine = engineOf(world);
   engine.checkIdle('record');
   const start = writeSave(engine.features.version.value, captureWithinMemory(engine));
-  const disabled = writeNames(
-    'disabled',
-    [...engine.systemRegistry.disabled.items.keys()].map(({ name }) => name).sort(),
-  );
+  const disabled = [...engine.systemRegistry.disabled.items.keys()].map(({ name }) => name).sort();
   const steps: string[] = [];
   let format = 1;
-  const calls: (RecordedCall | undefined)[] = [];
-  /** For each open call, how many there were before it. */
-  const floors: number[] = [];
 
-  const stop = engine.observeCalls({
-    begin(action, entity, payload) {
-      if (engine.simulations > 0) return;
-      floors.push(calls.length);
-      if (action !== TRANSACTION) calls.push(keep(describeCall(action, entity, payload)));
-    },
-    end(outcome) {
-      if (engine.simulations > 0) return;
-      const floor = floors.pop()!;
-      if (!outcome?.ok) calls.length = floor;
-    },
-    commit(cause) {
-      const made = calls.splice(0);
-      const whole = cause === 'call' && made.every(Boolean);
-      const kept = whole ? made : made.filter(setsUp);
-      const parts =
-        whole || kept.length > 0
-          ? [writeList('recording', 'calls', kept, kept.some(needsFormat2) ? 2 : 1)]
-          : [];
-      if (!whole) {
-        const patch = makePatch(engine);
-        parts.push(writeList('recording', 'changes', patch, formatOfTimers(patch)));
-      }
-      if ((steps.length + 1) % checksumEvery === 0) parts.push(field('checksum', `"${checksum(world)}"`));
-      format = Math.max(format, formatOf(parts));
-      steps.push(`{${parts.map(({ json }) => json).join()}}`);
-    },
+  const stop = onStep(world, (parts) => {
+    if ((steps.length + 1) % checksumEvery === 0) parts.push(field('checksum', `"${checksum(world)}"`));
+    format = Math.max(format, formatOf(parts));
+    steps.push(`{${parts.map(({ json }) => json).join()}}`);
   });
 
   return {
     get length() {
       return steps.length;
     },
-    text: () =>
-      writeEnvelope(
-        'recording',
-        field('start', start.json, start.format),
-        disabled,
-        field('steps', `[${steps.join(',\n')}]`, format),
-      ),
+    text: () => writeRecording(start, steps, format, disabled),
     stop,
   };
 }

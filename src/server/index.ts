@@ -1,5 +1,6 @@
 // Games
 export { type Game, type GameOptions, game } from './game/game';
+export { type CreateWorldOptions, createWorld } from './game/create-world';
 export { type Command, command } from './game/command';
 export { type Share, type ShareOptions, type Sighting, share } from './game/share';
 export { Connected, Disconnected, Seated, Undone, Unseated } from './game/events';

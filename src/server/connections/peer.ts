@@ -7,6 +7,7 @@ import {
   type HostHeader,
   type Numbered,
   PROTOCOL,
+  type PastMessage,
   type Viewer,
   encodeMessage,
   splitMessage,
@@ -17,38 +18,45 @@ import type { HostContext } from '../host/context';
 import type { Runners } from '../host/runners';
 import type { Match } from '../match/match';
 import type { MatchRunner } from '../match/match-runner';
+import type { PastReaders } from '../past/past-readers';
 
 const FEATURES: readonly Feature[] = ['heartbeat', 'history', 'own-updates'];
 
 /** A client of ours sends one command at a time, so more than a few unanswered is a flood. */
 const MAX_UNANSWERED = 8;
 
-/** A channel counts against no limit until it says hello, so it gets only this many milliseconds to do so. */
-const HELLO_WAIT = 30_000;
+/** The milliseconds that a channel may stay silent before its hello, or while it reads a match's past. */
+const MAX_SILENCE = 30_000;
 
-/** The client at the far end of one channel. It may send one hello, and then commands and pings. */
+/** What the peers of one host share. */
+export interface PeerServices {
+  readonly runners: Runners;
+  readonly pastReaders: PastReaders;
+  /** Each open peer that has not joined a match, with the function that cancels the wait for its next message. */
+  readonly waiting: Map<Peer, () => void>;
+}
+
+/**
+ * The client at the far end of one channel. It may send one hello, and then commands and pings. If its hello asks
+ * for the past, it sends requests for pages in place of commands.
+ */
 export class Peer {
   #isOpen = true;
-  /** Both are set by its hello. */
+  /** Its hello sets the session, and either the runner or the state of its past. */
   #session: string | undefined;
   #runner: MatchRunner | undefined;
+  #past: 'asked' | 'has-more' | 'sent' | undefined;
   #sent = 0;
   #unanswered = 0;
 
-  /** `silent` holds each peer that has yet to say hello, with the function that cancels its wait. */
   constructor(
     private readonly context: HostContext,
-    private readonly runners: Runners,
-    private readonly silent: Map<Peer, () => void>,
+    private readonly services: PeerServices,
     private readonly id: string,
     readonly viewer: Viewer,
     private readonly client: Channel,
   ) {
-    const { clock } = context;
-    silent.set(
-      this,
-      clock.at(clock.now() + HELLO_WAIT, async () => this.close()),
-    );
+    this.#wait();
   }
 
   get open(): boolean {
@@ -66,6 +74,7 @@ export class Peer {
     if (text?.length > maxLength)
       return this.#refuseMessage(`takes no message of over ${maxLength} characters`);
     const [header, body = ''] = parseMessage(text) ?? [];
+    if (this.#past) return this.#receiveForPast(header);
     const runner = this.#runner;
     if (header?.type === 'hello' && !runner) return this.#join(header);
     // A pong does not queue behind the match's work, or its delay would tell of unseen moves.
@@ -118,6 +127,13 @@ export class Peer {
     this.send({ type: 'outcome', id, outcome, canUndo: match.canUndo(this.viewer) || undefined });
   }
 
+  sendPast(messages: readonly PastMessage[], isLast: boolean): void {
+    if (!this.open) return;
+    this.#past = isLast ? 'sent' : 'has-more';
+    this.#wait();
+    this.send({ type: 'past', viewer: this.viewer, isLast }, JSON.stringify(messages));
+  }
+
   /** Closes the channel, and tells the client not to come back. */
   refuse(code: ErrorCode, message: string): void {
     this.send({ type: 'refusal', code, message });
@@ -129,6 +145,7 @@ export class Peer {
     this.#isOpen = false;
     this.#stopWaiting();
     this.#runner?.leave(this);
+    if (this.#past) this.services.pastReaders.delete(this.id, this);
     try {
       this.client.close();
     } catch {
@@ -136,21 +153,42 @@ export class Peer {
     }
   }
 
-  #join({ protocol, session }: ClientHeader & { type: 'hello' }): void {
+  #join({ protocol, session, past }: ClientHeader & { type: 'hello' }): void {
     if (protocol !== PROTOCOL) {
       const versions = `The host speaks protocol ${PROTOCOL}, and this client ${protocol}`;
       return this.refuse('server/protocol', `${versions}. Use the same release of Knockon on both.`);
     }
-    this.#stopWaiting();
     this.#session = session;
-    this.#runner = this.runners.open(this.id);
+    if (past === true) {
+      this.#past = 'asked';
+      return this.services.pastReaders.add(this.id, this);
+    }
+    this.#stopWaiting();
+    this.#runner = this.services.runners.open(this.id);
     if (this.#runner) this.#runner.join(this);
     else this.close();
   }
 
+  #receiveForPast(header: ClientHeader | undefined): void {
+    this.#wait();
+    if (header?.type === 'ping') return this.send({ type: 'pong' });
+    if (header?.type !== 'more') return this.#refuseMessage('could not read a message');
+    if (this.#past !== 'has-more') return this.#refuseMessage('sends one page at a time, up to the last');
+    this.#past = 'asked';
+    void this.services.pastReaders.sendPage(this.id, this);
+  }
+
+  #wait(): void {
+    const { clock } = this.context;
+    this.#stopWaiting();
+    const cancel = clock.at(clock.now() + MAX_SILENCE, async () => this.close());
+    this.services.waiting.set(this, cancel);
+  }
+
   #stopWaiting(): void {
-    this.silent.get(this)?.();
-    this.silent.delete(this);
+    const { waiting } = this.services;
+    waiting.get(this)?.();
+    waiting.delete(this);
   }
 
   #refuseMessage(why: string): void {
@@ -167,7 +205,7 @@ const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (val
 
 function isHeader(header: Record<string, unknown>): boolean {
   const { type, protocol, session, id, name, entity } = header;
-  if (type === 'ping') return true;
+  if (type === 'ping' || type === 'more') return true;
   if (type === 'hello')
     return isCount(protocol) && typeof session === 'string' && /^[\w-]{1,64}$/.test(session);
   return (

@@ -1,3 +1,4 @@
+import type { Scores } from '../../bots/scores';
 import { checkArgument, checkOptions } from '../../common/checks';
 import type { FlowDefinition } from '../../flow/systems';
 import {
@@ -20,6 +21,8 @@ import type { Share } from './share';
 export interface GameOptions<O = undefined, R = unknown> {
   /** Stored with each match, so that no other game opens it. Letters, digits, `_` and `-`. */
   readonly name: string;
+  /** How many players a match is for. Tools read it, and the host does not enforce it. */
+  readonly players?: number | { readonly min: number; readonly max: number };
   /** The rules. */
   readonly systems: readonly System[];
   /** The game's flows, choices and pools. Each player is sent their own prompts, and may answer them. */
@@ -49,6 +52,8 @@ export interface GameOptions<O = undefined, R = unknown> {
   afterMigration?(ctx: Context, match: { readonly from: number; readonly players: readonly string[] }): void;
   /** Gives `undefined` until the match is over, and then its result, as plain data. Viewers are not sent it. */
   result?(world: Reader): R | undefined;
+  /** Gives `undefined` until the match is over, and then each player's score from 0 to 1. It is the default for `result`. */
+  score?(world: Reader): Scores | undefined;
   /** How many shared events to keep for each viewer's `replica.history()`, up to 10,000. The default is 0. */
   readonly history?: number;
   /**
@@ -96,17 +101,56 @@ function checkUndo(name: string, undo: GameOptions['undo'] = false): void {
   );
 }
 
+function checkPlayerCount(name: string, players: GameOptions['players']): void {
+  if (players === undefined) return;
+  const isRange = typeof players === 'object' && players !== null && !Array.isArray(players);
+  if (isRange) checkOptions('players', players, 'min, max');
+  const { min, max } = isRange ? players : { min: players as number, max: players as number };
+  checkArgument(
+    Number.isInteger(min) && min >= 1 && (Number.isInteger(max) || max === Infinity) && max >= min,
+    `The players of ${name} must be a whole number from 1 up, or a range such as { min: 2, max: 4 }.`,
+  );
+}
+
+/** What `game` has added to the options that it was given. */
+interface Additions {
+  readonly systems: ReadonlySet<System>;
+  readonly result: GameOptions['result'];
+}
+
+/** By a game's `shared`, which a variant gets when it spreads that game. */
+const additions = new WeakMap<object, Additions>();
+
+/** The options of a variant without what was added to the other game, since the variant's flows and score may differ. */
+function ownOptions<O, R>({ shared, ...given }: Partial<Game<O, R>>): Partial<GameOptions<O, R>> {
+  if (shared === undefined) return given;
+  const added = additions.get(shared);
+  checkArgument(
+    added,
+    'A game works out its own `shared`. Leave that out, and list what viewers see in `shares`.',
+  );
+  if (Array.isArray(given.systems)) given.systems = given.systems.filter((one) => !added.systems.has(one));
+  if (given.score && given.result === added.result) delete given.result;
+  return given;
+}
+
 /**
  * Defines a game. Nothing can be sent but its `commands` and answers, and nothing seen but its `shares` and a
  * player's own prompts. With `flows`, you may leave out `systems` and `commands`.
+ *
+ * To make a variant of a game, spread it: `game({ ...duel, name: 'quick-duel', systems: quickRules })`.
  */
 export function game<O = undefined, R = unknown>(
   given: GameOptions<O, R> | FlowGameOptions<O, R>,
 ): Game<O, R> {
   const lists = ['systems', 'commands', 'shares'] as const;
+  const own =
+    typeof given === 'object' && given !== null && 'shared' in given
+      ? ownOptions(given as Game<O, R>)
+      : given;
   checkOptions(
     'game',
-    given,
+    own,
     [
       'name',
       'setup',
@@ -120,16 +164,18 @@ export function game<O = undefined, R = unknown>(
       'result',
       'history',
       'undo',
+      'players',
+      'score',
     ].join(', '),
   );
-  const options = (given.flows ? { systems: [], commands: [], ...given } : given) as GameOptions<O, R>;
+  const options = (own.flows ? { systems: [], commands: [], ...own } : own) as GameOptions<O, R>;
   const { name, setup, commands, shares, flows, forgetOn = [], history = 0 } = options;
   checkArgument(
     typeof name === 'string' && /^[\w-]+$/.test(name),
     'A game needs a name of letters, digits, _ and -.',
   );
   checkArgument(typeof setup === 'function', `The setup of ${name} must be a function.`);
-  for (const key of ['hides', 'afterMigration', 'result'] as const)
+  for (const key of ['hides', 'afterMigration', 'result', 'score'] as const)
     checkArgument(
       !(key in options) || typeof options[key] === 'function',
       `The ${key} of ${name} must be a function.`,
@@ -139,6 +185,7 @@ export function game<O = undefined, R = unknown>(
     `The history of ${name} must be a whole number from 0 to ${MAX_HISTORY}.`,
   );
   checkUndo(name, options.undo);
+  checkPlayerCount(name, options.players);
   if (Array.isArray(options.systems)) checkChoicesListed(name, options.systems, options);
   for (const list of lists)
     checkArgument(
@@ -161,5 +208,11 @@ export function game<O = undefined, R = unknown>(
   const seen = shares.map((one) => one?.definition);
   checkDistinct('command', sent);
   checkDistinct('share', seen);
-  return { ...options, systems, shared: [...new Set([...sent, ...seen, ...markersOf(options)])] };
+  const shared = [...new Set([...sent, ...seen, ...markersOf(options)])];
+  const result = options.result ? undefined : (options.score as GameOptions<O, R>['result']);
+  additions.set(shared, {
+    systems: new Set(systems.filter((one) => !options.systems.includes(one))),
+    result,
+  });
+  return { ...options, ...(result && { result }), systems, shared };
 }

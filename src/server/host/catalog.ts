@@ -4,6 +4,8 @@ import { isMatchId } from '../check';
 import type { ListOptions, MatchStore } from '../match-stores/store';
 import type { HostContext } from './context';
 import type { Indexer } from '../background/indexer';
+import { Match } from '../match/match';
+import { readRecords } from '../match/records';
 import { type MatchInfo, infoOf } from '../match/summary';
 
 const MAX_PAGE = 1000;
@@ -52,4 +54,13 @@ export async function listMatches(
   await read();
   await indexer.firstPage();
   return read();
+}
+
+/** It reads the match's records, so it needs no `list` in the store, and no index. */
+export async function readInfo(context: HostContext, id: string): Promise<MatchInfo | undefined> {
+  const stored = await context.store.read(id);
+  if (stored === undefined) return undefined;
+  const [snapshot, changes] = readRecords(id, stored.records);
+  if (snapshot.game !== context.worlds.game.name) return undefined;
+  return infoOf(context.worlds, id, Match.load(context, id, snapshot, changes).details);
 }

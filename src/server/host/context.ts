@@ -19,6 +19,8 @@ export interface HostContext {
   /** Whether the game receives `Connected` or `Disconnected`. */
   readonly tracksPresence: boolean;
   readonly bots: ReadonlyMap<string, Bot>;
+  /** Whether it keeps each match's past. */
+  readonly record: boolean;
   readonly botDelay: number;
   readonly onTrace: ((trace: TracedCall, match: string) => void) | undefined;
   readonly onEnd: ((match: MatchInfo) => unknown) | undefined;

@@ -33,6 +33,8 @@ export interface HostOptions<R = unknown> {
   readonly bots?: Readonly<Record<string, Bot>>;
   /** The least milliseconds that a bot takes for a move, by the host's clock. The default is 0. */
   readonly botDelay?: number;
+  /** Keeps each match's past in the store, for `recording` and `replayMatch`. Give it to every host of the game. */
+  readonly record?: boolean;
   /** Gets the trace of each transaction, rejected ones too, with all its secrets. Tracing slows the rules down. */
   readonly onTrace?: (trace: TracedCall, match: string) => void;
 }
@@ -70,6 +72,11 @@ export interface Host<O = undefined, R = unknown> {
   /** A copy of a match's world as last stored, secrets and all. It does not disturb whoever is serving the match. */
   read(id: string): Promise<World | undefined>;
   /**
+   * Text for `replay`, secrets and all, that reaches the match as last stored. It needs `record: true`. After a
+   * migration, or a change by a host without `record`, it starts from there.
+   */
+  recording(id: string): Promise<string>;
+  /**
    * Sends an event from the server itself. It is stored and shown like a command, whichever process has the match.
    * The promise rejects if a system throws, or the store fails.
    */
@@ -87,6 +94,8 @@ export interface Host<O = undefined, R = unknown> {
   unseat(id: string, player: string): Promise<HostOutcome>;
   /** A page of the game's matches, in the order of their ids. For the next, pass the last id as `after`. */
   list(options?: ListOptions): Promise<MatchInfo<R>[]>;
+  /** What `list` gives, for one match. It is `undefined` if there is no such match. */
+  info(id: string): Promise<MatchInfo<R> | undefined>;
   /** Counts and times for this process, for monitoring. */
   stats(): HostStats;
   /**

@@ -2,8 +2,8 @@ import { checkArgument, checkOptions } from '../../common/checks';
 import { type AnyEvent, type Entity, KnockonError, isDefinition } from '../../index';
 import { Indexer } from '../background/indexer';
 import { Waker } from '../background/waker';
-import { checkId } from '../check';
-import { Peer } from '../connections/peer';
+import { checkId, checkPlayers, isName } from '../check';
+import { Peer, type PeerServices } from '../connections/peer';
 import { Connected, Disconnected, isHostEvent, receives } from '../game/events';
 import type { Game } from '../game/game';
 import { checkBots } from '../match/bot-seats';
@@ -12,9 +12,12 @@ import { Match } from '../match/match';
 import { ENDED, type Move } from '../match/move';
 import { readRecords, writeRecord } from '../match/records';
 import { WorldFactory } from '../match/world-factory';
+import { PastReaders } from '../past/past-readers';
+import { PastWriter } from '../past/past-writer';
+import { recordingOf } from '../past/recording';
 import { systemClock } from '../time/clock';
 import { settlesWithin } from '../time/timeouts';
-import { expectMethod, listMatches } from './catalog';
+import { expectMethod, listMatches, readInfo } from './catalog';
 import type { HostContext } from './context';
 import { Failures } from './failures';
 import type { Host, HostOptions, HostOutcome } from './host-types';
@@ -28,8 +31,6 @@ const CLOSE_WAIT = 5000;
 function logError(error: unknown, match: string): void {
   console.error(match ? `Knockon, in match ${match}:` : 'Knockon:', error);
 }
-
-const isName = (name: unknown): boolean => typeof name === 'string' && name !== '';
 
 function seatMove(player: string, isSeated: boolean, bot?: string): Move {
   return (match) => {
@@ -48,7 +49,7 @@ function contextOf(game: Game<never>, options: HostOptions, isClosed: () => bool
   checkOptions(
     'createHost',
     options,
-    'store, clock, limits, world, onError, onEnd, wake, bots, botDelay, onTrace',
+    'store, clock, limits, world, onError, onEnd, wake, bots, botDelay, onTrace, record',
   );
   const {
     store,
@@ -57,6 +58,7 @@ function contextOf(game: Game<never>, options: HostOptions, isClosed: () => bool
     onEnd,
     onTrace,
     wake = false,
+    record = false,
     botDelay = 0,
   } = options;
   checkArgument(
@@ -73,6 +75,8 @@ function contextOf(game: Game<never>, options: HostOptions, isClosed: () => bool
     onTrace === undefined || typeof onTrace === 'function',
     'The onTrace of a host must be a function.',
   );
+  checkArgument(typeof record === 'boolean', 'The record of a host must be true or false.');
+  if (record) expectMethod(store, 'readPast', 'record');
   if (wake) expectMethod(store, 'due', 'wake');
   if (onEnd !== undefined) {
     checkArgument(typeof onEnd === 'function', 'The onEnd of a host must be a function.');
@@ -102,6 +106,7 @@ function contextOf(game: Game<never>, options: HostOptions, isClosed: () => bool
     limits,
     tracksPresence: receives(game, Connected) || receives(game, Disconnected),
     bots: checkBots(game, options.bots),
+    record,
     botDelay,
     onTrace,
     onEnd,
@@ -128,7 +133,7 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
   const indexer: Indexer = new Indexer(context, (due) => waker.expect(due));
   const waker = new Waker(context, runners, indexer, options.wake ?? false);
   waker.start();
-  const silent = new Map<Peer, () => void>();
+  const services: PeerServices = { runners, pastReaders: new PastReaders(context), waiting: new Map() };
   /** What `close` must wait for, each with the id of its match. */
   const underWay = new Map<Promise<unknown>, string>();
 
@@ -175,10 +180,7 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
       checkId(id);
       checkOptions('create', given, 'players, options, seed, bots');
       const { players, seed } = given;
-      checkArgument(
-        Array.isArray(players) && players.every((one, at) => isName(one) && players.indexOf(one) === at),
-        'The players of a match must be a list of different names.',
-      );
+      checkPlayers(players);
       const seats = Object.entries(given.bots ?? {});
       for (const [player, bot] of seats) {
         checkArgument(
@@ -187,12 +189,14 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
         );
         checkBot(bot);
       }
-      const world = worlds.setUp([...players], given.options, seed);
+      const world = worlds.setUp(players, given.options, seed);
       const match = Match.create(context, id, players, seats, world);
       if (isClosed)
         throw new KnockonError('server/closed', `This host is closed. Create match "${id}" on another.`);
       const summary = match.summary(dueOf(context, match, false));
-      if (!(await track(id, store.replace(id, 0, writeRecord(match.snapshot()), summary))))
+      const past = context.record ? new PastWriter(context, match).take(1) : undefined;
+      const snapshot = writeRecord({ ...match.snapshot(), past: past?.mark });
+      if (!(await track(id, store.replace(id, 0, snapshot, summary, past?.entry?.()))))
         throw new KnockonError('server/match-exists', `There is already a match "${id}". Use another id.`);
       const reason = summary.due?.reason;
       if (reason === 'bot' || (reason === 'end' && context.onEnd)) void runners.wake(id);
@@ -207,7 +211,7 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
       return {
         async open(client) {
           waker.start();
-          const peer = new Peer(context, runners, silent, id, viewer, client);
+          const peer = new Peer(context, services, id, viewer, client);
           return { send: (text) => peer.receive(text), close: () => peer.close() };
         },
       };
@@ -216,6 +220,10 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
       checkId(id);
       const stored = await track(id, store.read(id));
       return stored && worlds.restore(id, ...readRecords(id, stored.records));
+    },
+    async recording(id) {
+      checkId(id);
+      return track(id, recordingOf(context, id));
     },
     send: (id, event, ...[payload]) => send(id, event, payload),
     async sendTo(id, entity, event, ...[payload]) {
@@ -237,6 +245,10 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
       return play(id, seatMove(player, false));
     },
     list: (given = {}) => track('', listMatches(context, indexer, given)) as ReturnType<Host<O, R>['list']>,
+    async info(id) {
+      checkId(id);
+      return track(id, readInfo(context, id)) as ReturnType<Host<O, R>['info']>;
+    },
     stats() {
       const live = runners.all.filter((runner) => !runner.isClosed);
       const connections = live.reduce((count, runner) => count + runner.connections, 0);
@@ -244,7 +256,8 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
     },
     async close() {
       isClosed = true;
-      for (const peer of silent.keys()) peer.close();
+      for (const peer of services.waiting.keys()) peer.close();
+      void track('', services.pastReaders.idle());
       void track('', waker.stop());
       void track('', indexer.stop());
       if (await settlesWithin(CLOSE_WAIT, Promise.allSettled([runners.close(), ...underWay.keys()]))) return;

@@ -4,6 +4,17 @@ interface Entry {
   version: number;
   readonly records: string[];
   summary: MatchSummary | undefined;
+  readonly past: { readonly version: number; readonly text: string }[];
+}
+
+function indexAfter(past: Entry['past'], version: number): number {
+  let [low, high] = [0, past.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (past[middle].version > version) high = middle;
+    else low = middle + 1;
+  }
+  return low;
 }
 
 /** Makes a store that lasts as long as the process, for tests and hot-seat play. */
@@ -17,21 +28,29 @@ export function memoryStore(): MatchStore {
       const match = matches.get(id);
       return match && { version: match.version, records: [...match.records] };
     },
-    async append(id, version, record, summary) {
+    async append(id, version, record, summary, text) {
       const match = matches.get(id);
       if (match?.version !== version) return false;
       match.version++;
       match.records.push(record);
       if (summary) match.summary = summary;
+      if (text !== undefined) match.past.push({ version: match.version, text });
       return true;
     },
-    async replace(id, version, snapshot, summary) {
+    async replace(id, version, snapshot, summary, text) {
       if ((matches.get(id)?.version ?? 0) !== version) return false;
-      matches.set(id, { version: version + 1, records: [snapshot], summary });
+      const past = matches.get(id)?.past ?? [];
+      if (text !== undefined) past.push({ version: version + 1, text });
+      matches.set(id, { version: version + 1, records: [snapshot], summary, past });
       return true;
     },
     async remove(id) {
       matches.delete(id);
+    },
+    async readPast(id, after, limit) {
+      const past = matches.get(id)?.past ?? [];
+      const first = indexAfter(past, after);
+      return past.slice(first, first + limit);
     },
     list: async (game, { player, ended, playerCount, after = '', limit }) =>
       summariesOf(game)

@@ -12,16 +12,20 @@ const columnsOf = (matches: string): Record<string, string> => ({
     due bigint NOT NULL, reason text NOT NULL, details text NOT NULL`,
   knockon_seats: `id text COLLATE "C" NOT NULL REFERENCES ${matches} ON DELETE CASCADE,
     player bytea NOT NULL, PRIMARY KEY (id, player)`,
+  knockon_past: `id text NOT NULL REFERENCES ${matches} ON DELETE CASCADE,
+    version bigint NOT NULL, entry text NOT NULL, PRIMARY KEY (id, version)`,
 });
 
-const TABLES = Object.keys(columnsOf(''));
+/** Only a host with `record` needs the last one, so no other needs the right to create it. */
+export const TABLES_WITH_PAST = Object.keys(columnsOf(''));
+export const TABLES = TABLES_WITH_PAST.slice(0, -1);
 
 // Statements sent together are one transaction. The lock keeps servers that start at once from colliding.
 const LOCK = "SELECT pg_advisory_xact_lock(hashtext('knockon_matches'));";
 
 /** `prefix` is the tables' schema and a dot. */
-export const grant = (prefix = ''): string =>
-  `  GRANT SELECT, INSERT, UPDATE, DELETE ON ${TABLES.map((table) => prefix + table).join(', ')} TO your_role;`;
+export const grant = (tables: readonly string[], prefix = ''): string =>
+  `  GRANT SELECT, INSERT, UPDATE, DELETE ON ${tables.map((table) => prefix + table).join(', ')} TO your_role;`;
 
 /** PostgreSQL's codes for no privilege, no schema to create in, and a read-only server. */
 const CANNOT_CREATE = ['42501', '3F000', '25006'];
@@ -41,8 +45,11 @@ const FIND_HIDDEN = `SELECT quote_ident(nspname) AS schema FROM pg_class JOIN pg
   AND quote_ident(nspname) = ANY (regexp_split_to_array(current_setting('search_path'), ' *, *'))`;
 
 /** The missing tables, and the prefix that puts them beside the others. */
-async function findMissing(pool: PostgresPool): Promise<{ missing: string[]; prefix: string }> {
-  const { rows } = await pool.query(FIND_TABLES, [TABLES]);
+async function findMissing(
+  pool: PostgresPool,
+  names: readonly string[],
+): Promise<{ missing: string[]; prefix: string }> {
+  const { rows } = await pool.query(FIND_TABLES, [names]);
   const tables = rows as { name: string; first: string | null; schema: string | null }[];
   const home = tables.find(({ schema }) => schema !== null)?.schema ?? tables[0]?.first;
   return {
@@ -51,20 +58,20 @@ async function findMissing(pool: PostgresPool): Promise<{ missing: string[]; pre
   };
 }
 
-async function checkNotHidden(pool: PostgresPool): Promise<void> {
+async function checkNotHidden(pool: PostgresPool, tables: readonly string[]): Promise<void> {
   const [hidden] = (await pool.query(FIND_HIDDEN)).rows as { schema: string }[];
   if (hidden === undefined) return;
   const message =
     `Knockon's tables are in the schema ${hidden.schema}, which this role may not use. Take it out of search_path, ` +
-    `or run this as its owner:\n  GRANT USAGE ON SCHEMA ${hidden.schema} TO your_role;\n${grant(`${hidden.schema}.`)}`;
+    `or run this as its owner:\n  GRANT USAGE ON SCHEMA ${hidden.schema} TO your_role;\n${grant(tables, `${hidden.schema}.`)}`;
   throw new KnockonError('server/bad-database', message);
 }
 
 /** Creates what is missing. It looks first, since even `IF NOT EXISTS` needs privileges, and locks out writers. */
-export async function setUp(pool: PostgresPool): Promise<void> {
-  const { missing, prefix } = await findMissing(pool);
+export async function setUp(pool: PostgresPool, tables: readonly string[]): Promise<void> {
+  const { missing, prefix } = await findMissing(pool, tables);
   if (missing.length === 0) return;
-  if (missing.length === TABLES.length) await checkNotHidden(pool);
+  if (missing.length === tables.length) await checkNotHidden(pool, tables);
   const columns = columnsOf(`${prefix}knockon_matches`);
   const create = (table: string): string =>
     `\n  CREATE TABLE IF NOT EXISTS ${prefix}${table} (\n    ${columns[table]}\n  );${createIndexes(table, prefix)}`;
@@ -72,13 +79,13 @@ export async function setUp(pool: PostgresPool): Promise<void> {
   try {
     await pool.query(LOCK + sql);
   } catch (cause) {
-    if (isOneOf(DEADLOCK, cause)) return setUp(pool);
+    if (isOneOf(DEADLOCK, cause)) return setUp(pool, tables);
     if (!isOneOf(CANNOT_CREATE, cause)) throw cause;
     // Another role may have made them meanwhile.
-    if ((await findMissing(pool)).missing.length === 0) return;
+    if ((await findMissing(pool, tables)).missing.length === 0) return;
     const message =
       `This role cannot find or create the tables ${missing.join(', ')}. ` +
-      `Check search_path, or run this as a role that has CREATE on the schema:${sql}\n${grant(prefix)}`;
+      `Check search_path, or run this as a role that has CREATE on the schema:${sql}\n${grant(tables, prefix)}`;
     throw new KnockonError('server/bad-database', message, { cause });
   }
 }

@@ -1,8 +1,8 @@
 import { checkArgument } from '../../common/checks';
 import { KnockonError } from '../../index';
 import { sleep } from '../time/timeouts';
-import { grant, isOneOf, setUp } from './postgres-schema';
-import { type Dialect, rangeOf, seatKey, summaryColumns, toVersions } from './sql';
+import { TABLES, TABLES_WITH_PAST, grant, isOneOf, setUp } from './postgres-schema';
+import { type Dialect, rangeOf, seatKey, summaryColumns, toPast, toVersions } from './sql';
 import { sqlSearches } from './sql-searches';
 import type { MatchStore, MatchSummary } from './store';
 
@@ -20,6 +20,9 @@ const INSERT = 'INSERT INTO knockon_records SELECT id, version, $3 FROM owned';
 const CREATE = 'INSERT INTO knockon_matches VALUES ($1, $2::bigint + 1) ON CONFLICT DO NOTHING RETURNING *';
 const LOCK = 'SELECT * FROM knockon_matches WHERE id = $1 AND version = $2 FOR UPDATE';
 const CLEAR = ', cleared AS (DELETE FROM knockon_records WHERE id IN (SELECT id FROM owned))';
+const ADD_PAST = ', recorded AS (INSERT INTO knockon_past SELECT id, version, $4 FROM owned)';
+const READ_PAST =
+  'SELECT version, entry FROM knockon_past WHERE id = $1 AND version > $2 ORDER BY version LIMIT $3';
 
 const DIALECT: Dialect = {
   // A subquery hides the value from the planner, which could otherwise expect few rows and choose to sort them all.
@@ -67,7 +70,12 @@ const NOT_IN_ENCODING = ['22P05'];
 
 const MAX_TRIES = 20;
 
-async function run(pool: PostgresPool, sql: string, values: unknown[]): ReturnType<PostgresPool['query']> {
+async function run(
+  pool: PostgresPool,
+  tables: readonly string[],
+  sql: string,
+  values: unknown[],
+): ReturnType<PostgresPool['query']> {
   for (let tries = 1; ; tries++) {
     try {
       return await pool.query(sql, values);
@@ -78,13 +86,25 @@ async function run(pool: PostgresPool, sql: string, values: unknown[]): ReturnTy
         throw new KnockonError('server/bad-database', message, { cause });
       }
       if (isOneOf(NO_PRIVILEGE, cause)) {
-        const message = `This role may not use Knockon's tables. Run this as their owner:\n${grant()}`;
+        const message = `This role may not use Knockon's tables. Run this as their owner:\n${grant(tables)}`;
         throw new KnockonError('server/bad-database', message, { cause });
       }
       if (tries === MAX_TRIES || !isOneOf(ROLLED_BACK, cause)) throw cause;
     }
     await sleep(Math.random() * 5 * tries);
   }
+}
+
+/** Gives a function that runs a statement, once these tables exist. */
+function using(pool: PostgresPool, tables: readonly string[]) {
+  let ready: Promise<void> | undefined;
+  return async (sql: string, ...values: unknown[]): ReturnType<PostgresPool['query']> => {
+    await (ready ??= setUp(pool, tables).catch((error: unknown) => {
+      ready = undefined;
+      throw error;
+    }));
+    return run(pool, tables, sql, values);
+  };
 }
 
 /**
@@ -100,23 +120,27 @@ export function postgresStore(pool: PostgresPool): MatchStore {
     typeof pool?.query === 'function',
     'postgresStore takes a pool, as in postgresStore(new pg.Pool({ connectionString })).',
   );
-  let ready: Promise<void> | undefined;
-
-  async function query(sql: string, ...values: unknown[]): ReturnType<PostgresPool['query']> {
-    await (ready ??= setUp(pool).catch((error: unknown) => {
-      ready = undefined;
-      throw error;
-    }));
-    return run(pool, sql, values);
-  }
+  const query = using(pool, TABLES);
+  const queryWithPast = using(pool, TABLES_WITH_PAST);
 
   const select = async (sql: string, values: unknown[]): Promise<unknown[]> =>
     (await query(sql, ...values)).rows;
 
-  async function write(start: string, values: unknown[], summary?: MatchSummary): Promise<boolean> {
+  async function write(
+    start: string,
+    given: unknown[],
+    summary: MatchSummary | undefined,
+    past: string | undefined,
+  ): Promise<boolean> {
+    const [send, parts, values] =
+      past === undefined ? [query, start, given] : [queryWithPast, start + ADD_PAST, [...given, past]];
     const written = summary
-      ? await query(`${start}${summarizing(4)} ${INSERT}`, ...values, ...summaryValues(summary))
-      : await query(`${start} ${INSERT}`, ...values);
+      ? await send(
+          `${parts}${summarizing(values.length + 1)} ${INSERT}`,
+          ...values,
+          ...summaryValues(summary),
+        )
+      : await send(`${parts} ${INSERT}`, ...values);
     return written.rowCount === 1;
   }
 
@@ -130,17 +154,19 @@ export function postgresStore(pool: PostgresPool): MatchStore {
       if (rows.length === 0) return undefined;
       return { version: Number(rows.at(-1)!.version), records: rows.map(({ record }) => record) };
     },
-    append: (id, version, record, summary) =>
-      write(`WITH owned AS (${ADVANCE})`, [id, version, record], summary),
-    replace: (id, version, snapshot, summary) =>
+    append: (id, version, record, summary, past) =>
+      write(`WITH owned AS (${ADVANCE})`, [id, version, record], summary, past),
+    replace: (id, version, snapshot, summary, past) =>
       write(
         version === 0 ? `WITH owned AS (${CREATE})` : `WITH owned AS (${ADVANCE})${CLEAR}`,
         [id, version, snapshot],
         summary,
+        past,
       ),
     async remove(id) {
       await query('DELETE FROM knockon_matches WHERE id = $1', id);
     },
+    readPast: async (id, after, limit) => toPast((await queryWithPast(READ_PAST, id, after, limit)).rows),
     ...sqlSearches(DIALECT, select),
     versions: async (ids) =>
       toVersions(await select('SELECT id, version FROM knockon_matches WHERE id = ANY($1)', [ids])),

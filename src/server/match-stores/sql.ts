@@ -76,3 +76,9 @@ export function summaryColumns({ game, ended, players, due, details }: MatchSumm
 /** A driver may give a large integer as a string or a bigint. */
 export const toVersions = (rows: unknown[]): Map<string, number> =>
   new Map((rows as { id: string; version: unknown }[]).map(({ id, version }) => [id, Number(version)]));
+
+export const toPast = (rows: unknown[]): { version: number; text: string }[] =>
+  (rows as { version: unknown; entry: string }[]).map(({ version, entry }) => ({
+    version: Number(version),
+    text: entry,
+  }));

@@ -1,7 +1,16 @@
 import { checkArgument } from '../../common/checks';
 import { nextTurn, sleep } from '../time/timeouts';
 import { SqliteLocks, isLocked } from './sqlite-locks';
-import { type Dialect, type Value, createIndexes, rangeOf, seatKey, summaryColumns, toVersions } from './sql';
+import {
+  type Dialect,
+  type Value,
+  createIndexes,
+  rangeOf,
+  seatKey,
+  summaryColumns,
+  toPast,
+  toVersions,
+} from './sql';
 import { sqlSearches } from './sql-searches';
 import type { MatchStore, MatchSummary } from './store';
 
@@ -28,6 +37,14 @@ const SCHEMA = `
   );
   CREATE TABLE IF NOT EXISTS knockon_seats (id TEXT NOT NULL, player TEXT NOT NULL, PRIMARY KEY (id, player));
   ${createIndexes('knockon_summaries')}${createIndexes('knockon_seats')}`;
+
+// It is made at its first use. With the trigger, a server that knows nothing of the past deletes it too.
+const PAST_SCHEMA = `
+  CREATE TABLE IF NOT EXISTS knockon_past (
+    id TEXT NOT NULL, version INTEGER NOT NULL, entry TEXT NOT NULL, PRIMARY KEY (id, version)
+  );
+  CREATE TRIGGER IF NOT EXISTS knockon_remove_past AFTER DELETE ON knockon_matches
+    BEGIN DELETE FROM knockon_past WHERE id = old.id; END;`;
 
 interface PendingWrite {
   readonly id: string;
@@ -104,6 +121,16 @@ function setUp(database: SqliteDatabase) {
   };
 }
 
+function setUpPast(database: SqliteDatabase) {
+  database.exec(PAST_SCHEMA);
+  return {
+    insert: database.prepare('INSERT INTO knockon_past VALUES (?, ?, ?)'),
+    select: database.prepare(
+      'SELECT version, entry FROM knockon_past WHERE id = ? AND version > ? ORDER BY version LIMIT ?',
+    ),
+  };
+}
+
 type Statements = ReturnType<typeof setUp>;
 
 function putSummary(statements: Statements, id: string, version: number, summary: MatchSummary): void {
@@ -172,6 +199,22 @@ export function sqliteStore(database: SqliteDatabase): MatchStore {
       return commit(id, () => run(prepared));
     });
 
+  let pastStatements: ReturnType<typeof setUpPast> | undefined;
+  const pastReady = (): ReturnType<typeof setUpPast> =>
+    (pastStatements ??= (ready(), locks.withoutBlocking(() => setUpPast(database))));
+
+  /** A write that also adds to the past, if it takes effect. It leaves the match at `version`. */
+  async function writeWithPast(
+    id: string,
+    version: number,
+    past: string | undefined,
+    run: (statements: Statements) => boolean,
+  ): Promise<boolean> {
+    if (past === undefined) return write(id, run);
+    const { insert } = pastStatements ?? (await locks.retry(pastReady));
+    return write(id, (statements) => run(statements) && insert.run(id, version, past).changes > 0);
+  }
+
   const queries = new Map<string, ReturnType<SqliteDatabase['prepare']>>();
   const select = (sql: string, values: (string | number)[]): Promise<unknown[]> =>
     locks.retry(() =>
@@ -189,13 +232,13 @@ export function sqliteStore(database: SqliteDatabase): MatchStore {
       if (rows.length === 0) return undefined;
       return { version: Number(rows.at(-1)!.version), records: rows.map(({ record }) => record) };
     },
-    append: (id, version, record, summary) =>
-      write(id, (statements) => {
+    append: (id, version, record, summary, past) =>
+      writeWithPast(id, version + 1, past, (statements) => {
         if (!statements.advance.run(id, version).changes) return false;
         return addRecord(statements, id, version + 1, record, summary);
       }),
-    replace: (id, version, snapshot, summary) =>
-      write(id, (statements) => {
+    replace: (id, version, snapshot, summary, past) =>
+      writeWithPast(id, version + 1, past, (statements) => {
         const { create, advance, clear } = statements;
         if (!(version === 0 ? create.run(id) : advance.run(id, version)).changes) return false;
         clear.run(id);
@@ -207,6 +250,8 @@ export function sqliteStore(database: SqliteDatabase): MatchStore {
         return forget.run(id).changes > 0;
       });
     },
+    readPast: async (id, after, limit) =>
+      toPast(await locks.retry(() => locks.withoutBlocking(() => pastReady().select.all(id, after, limit)))),
     ...sqlSearches(DIALECT, (sql, values) => select(...toPositional(sql, values))),
     versions: async (ids) => toVersions(await select(VERSIONS, [JSON.stringify(ids)])),
     summarize: (id, version, summary) =>

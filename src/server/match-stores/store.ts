@@ -40,16 +40,28 @@ export interface ListOptions {
  * rejects, either may be so.
  *
  * Four methods are enough to play. A store with `list` or `due` also keeps the last `summary` that a write gave,
- * as part of that write.
+ * as part of that write. A store with `readPast` keeps each `past` in the same way, until the match is removed.
  */
 export interface MatchStore {
   /** The match as one write left it, or `undefined` if there is none. */
   read(id: string): Promise<StoredMatch | undefined>;
   /** Adds a record to a match that exists. */
-  append(id: string, version: number, record: string, summary?: MatchSummary): Promise<boolean>;
+  append(
+    id: string,
+    version: number,
+    record: string,
+    summary?: MatchSummary,
+    past?: string,
+  ): Promise<boolean>;
   /** Puts one record in place of all the others. At version 0, it makes a match that did not exist. */
-  replace(id: string, version: number, snapshot: string, summary?: MatchSummary): Promise<boolean>;
-  /** Deletes a match, if there is one. Never use its id again. */
+  replace(
+    id: string,
+    version: number,
+    snapshot: string,
+    summary?: MatchSummary,
+    past?: string,
+  ): Promise<boolean>;
+  /** Deletes a match and its past, if there is one. Never use its id again. */
   remove(id: string): Promise<void>;
   /** For `host.list`: the `details` of a game's matches, in the order of their ids by character code. */
   list?(
@@ -75,4 +87,13 @@ export interface MatchStore {
   ): Promise<{ readonly ids: readonly string[]; readonly last: string | undefined }>;
   /** Sets the summary of a match, only if it is at `version`. The version stays as it is. */
   summarize?(id: string, version: number, summary: MatchSummary): Promise<boolean>;
+  /**
+   * For `record`: the `past` of each write that had one, with the version that the write left. It gives the first
+   * `limit` whose version is above `after`, in order, and fewer only if there are no more.
+   */
+  readPast?(
+    id: string,
+    after: number,
+    limit: number,
+  ): Promise<readonly { readonly version: number; readonly text: string }[]>;
 }

@@ -1,6 +1,15 @@
 import type { HostContext } from '../host/context';
-import { type Snapshot, type StoredChange, mergeChanges, readRecords, writeRecord } from './records';
+import {
+  type Snapshot,
+  type StoredChange,
+  mergeChanges,
+  pastMarkOf,
+  readRecords,
+  writeRecord,
+} from './records';
 import type { MatchSummary } from '../match-stores/store';
+import type { PastMark } from '../past/entries';
+import { PastWriter } from '../past/past-writer';
 import { sleep } from '../time/timeouts';
 import { dueOf, isFree, leaseUntil, renewLease } from './lease';
 import { Match, type Updates } from './match';
@@ -38,6 +47,10 @@ export class MatchLog {
   /** The version that the last write from here left, and so the last that the clients here have been shown. */
   #shownVersion = 0;
   #unsent = UNWATCHED;
+  /** Only on a host with `record`. */
+  #pastWriter: PastWriter | undefined;
+  /** A host without `record` keeps the mark for as long as it commits nothing, such as when it only calls `onEnd`. */
+  #keptMark: PastMark | undefined;
   /** The characters that may be added before the next snapshot. */
   #room = 0;
   /** As last written from here, since the match was read. */
@@ -149,7 +162,11 @@ export class MatchLog {
   }
 
   #adopt({ version, snapshot, changes, unsent }: Stored): void {
-    this.#match = Match.load(this.context, this.id, snapshot, changes);
+    const { context } = this;
+    const mark = pastMarkOf(snapshot, changes);
+    this.#match = Match.load(context, this.id, snapshot, changes);
+    if (context.record) this.#pastWriter = new PastWriter(context, this.#match, mark, [snapshot, ...changes]);
+    else this.#keptMark = mark;
     this.#version = version;
     this.#unsent = unsent;
     this.#access = 'read';
@@ -171,21 +188,27 @@ export class MatchLog {
   async #add(hold: Hold): Promise<readonly Updates[]> {
     const match = this.#match!;
     const { store, commitTimes } = this.context;
-    const { records, updates, needsSnapshot } = match.takeChanges();
+    const changes = match.takeChanges();
+    const { records, updates, needsSnapshot } = changes;
+    if (records.length > 0) this.#keptMark = undefined;
+    const past = this.#pastWriter?.take(this.#version + 1, changes);
+    const mark = past?.mark ?? this.#keptMark;
     const before = this.#unsent;
     const unsent = hold === 'watched' ? undefined : unsentOf(before, updates);
     const after = unsent ? { ...unsent, updates: [...before.updates, ...unsent.updates] } : UNWATCHED;
-    let text = writeRecord(mergeChanges(records, match.life.takeChange(), unsent));
+    let text = writeRecord(mergeChanges(records, match.life.takeChange(), unsent, mark));
     let summary = this.#newSummary(hold);
     this.#room -= text.length;
     const isSnapshot = this.#room < 0 || needsSnapshot;
     if (isSnapshot) {
-      text = writeRecord({ ...match.snapshot(), unsent: unsent && after });
+      text = writeRecord({ ...match.snapshot(), unsent: unsent && after, past: mark });
       this.#room = 3 * text.length + SLACK;
       summary ??= this.#summary;
     }
+    // A match that is opened for each change has a snapshot each time, and gets no checksums.
+    const entry = past?.entry?.(isSnapshot && this.#summary !== undefined);
     const began = performance.now();
-    if (!(await store[isSnapshot ? 'replace' : 'append'](this.id, this.#version, text, summary)))
+    if (!(await store[isSnapshot ? 'replace' : 'append'](this.id, this.#version, text, summary, entry)))
       throw new Conflict();
     commitTimes.add(performance.now() - began);
     this.#shownVersion = ++this.#version;

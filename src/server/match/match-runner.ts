@@ -1,4 +1,5 @@
 import { KnockonError } from '../../index';
+import { noMatch } from '../check';
 import type { Peer } from '../connections/peer';
 import { Peers } from '../connections/peers';
 import { type CommandRequest, readCommand } from '../connections/read-command';
@@ -37,9 +38,6 @@ class Interrupted extends Error {}
 
 /** It runs again if another host writes first. `tries` counts the earlier runs. */
 type Task = (tries: number) => Promise<MoveOutcome | void>;
-
-const noMatch = (id: string): KnockonError =>
-  new KnockonError('server/no-match', `There is no match "${id}". Create it first.`);
 
 const hasCode = (error: unknown, code: string): boolean =>
   error instanceof KnockonError && error.code === code;

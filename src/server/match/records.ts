@@ -1,5 +1,6 @@
 import { KnockonError, applyPatches } from '../../index';
 import { type NumberedPatch, applyCompactPatches } from '../../internal';
+import type { PastMark } from '../past/entries';
 import type { LifeRecord } from './match-life';
 import type { Unsent } from './unsent';
 import type { ViewsRecord } from '../visibility/views';
@@ -20,6 +21,7 @@ interface MatchRecord extends ViewsRecord {
   readonly receipts: readonly Receipt[];
   readonly life?: LifeRecord;
   readonly unsent?: Unsent;
+  readonly past?: PastMark;
 }
 
 /** The first record of a match: all of it. */
@@ -57,6 +59,7 @@ export function mergeChanges(
   changes: readonly ChangeRecord[],
   life?: LifeRecord,
   unsent?: Unsent,
+  past?: PastMark,
 ): ChangeRecord {
   // A command has one change, and `flatMap` is slow.
   const all = <T>(listOf: (change: ChangeRecord) => readonly T[] | undefined): readonly T[] =>
@@ -70,6 +73,7 @@ export function mergeChanges(
     receipts: all((change) => change.receipts),
     life,
     unsent,
+    past,
   };
 }
 
@@ -88,7 +92,7 @@ function expandHistory(history: CompactHistory): LifeRecord['history'] {
 }
 
 export function writeRecord(record: Snapshot | ChangeRecord): string {
-  const { aliases, receipts, life, unsent } = record;
+  const { aliases, receipts, life, unsent, past } = record;
   const [stale, prompts, about] = [
     unlessEmpty(record.stale),
     unlessEmpty(record.prompts),
@@ -110,6 +114,7 @@ export function writeRecord(record: Snapshot | ChangeRecord): string {
     receipts: unlessEmpty(receipts),
     life: life?.history ? { ...life, history: compactHistory(life.history) } : life,
     unsent,
+    past,
   });
   return `${fields.slice(0, -1)},"patches":[${patches.map(({ text }) => text).join()}]}`;
 }
@@ -134,7 +139,7 @@ function readRecord(id: string, text: string, kind: keyof typeof FORMATS, lists:
   if (record.knockon !== kind || !lists.every((list) => Array.isArray(record[list]))) throw damaged();
   for (const list of [record.stale, record.prompts, record.about])
     if (list !== undefined && !Array.isArray(list)) throw damaged();
-  for (const part of [record.life, record.unsent])
+  for (const part of [record.life, record.unsent, record.past])
     if (part !== undefined && (typeof part !== 'object' || part === null)) throw damaged();
   const life = record.life as LifeRecord | undefined;
   if (life?.history) life.history = expandHistory(life.history);
@@ -150,6 +155,11 @@ export function readRecords(id: string, [first, ...rest]: readonly string[]): [S
     readRecord(id, first, 'match', ['players', 'aliases', 'receipts']) as Snapshot,
     rest.map(readChange),
   ];
+}
+
+/** There is none if a host has changed the match without adding to its past. */
+export function pastMarkOf(snapshot: Snapshot, changes: readonly StoredChange[]): PastMark | undefined {
+  return (changes.filter(({ waiting }) => !waiting).at(-1) ?? snapshot).past;
 }
 
 /** The save that the records add up to. A host begins with a snapshot, so the patches after one are all in one format. */

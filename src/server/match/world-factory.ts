@@ -1,7 +1,7 @@
 import {
   type Definition,
   KnockonError,
-  World,
+  type World,
   type WorldOptions,
   decodeValue,
   encodeValue,
@@ -9,6 +9,7 @@ import {
   save,
 } from '../../index';
 import { beforeCommit, runAt } from '../../internal';
+import { emptyWorld, runSetup, versionOf } from '../game/create-world';
 import { hostingIn } from '../game/flows';
 import type { Game } from '../game/game';
 import { type Clock, secondsBetween } from '../time/clock';
@@ -20,7 +21,8 @@ export type WorldSettings = Pick<WorldOptions, 'strict' | 'compile' | 'maxDepth'
 export class WorldFactory {
   /** All that the game lists. */
   readonly definitions: readonly Definition[];
-  readonly #version: number;
+  readonly version: number;
+  readonly #listed = new WeakSet<Definition>();
   /** The definitions that a save has been seen to name and still load. */
   readonly #restorable = new Set<Definition | string>();
 
@@ -31,36 +33,25 @@ export class WorldFactory {
     private readonly maxFlowSteps?: number,
   ) {
     this.definitions = [...game.shared, ...game.systems, ...(game.definitions ?? [])];
-    this.#version = Math.max(1, ...Object.keys(game.migrations ?? {}).map(Number));
+    this.version = versionOf(game);
   }
 
   /** Creates the starting state of a match. */
   setUp(players: readonly string[], options: unknown, seed?: string | number): World {
-    const { game } = this;
     const world = this.#make(seed);
     beforeCommit(world, new Set(), ({ patch }) => this.checkRestorable(world, patch?.named ?? []));
-    const outcome = world.run((ctx) => game.setup(ctx, players, options as never));
-    if (outcome.ok) return world;
-    const message = `The setup of ${game.name} was rejected: ${outcome.reason}.`;
-    throw new KnockonError('rejected', message, { cause: outcome, system: outcome.system });
+    runSetup(this.game, world, players, options);
+    return world;
   }
 
   #make(seed?: string | number): World {
-    const { systems, shared, definitions = [] } = this.game;
-    // A runaway cascade holds up every match in the process, so it is stopped sooner than in a lone world.
-    const world = new World({
-      maxEvents: 100_000,
-      ...this.settings,
-      systems,
-      definitions: [...shared, ...definitions],
-      seed,
-    });
-    if (this.maxFlowSteps) hostingIn(systems)?.limitSteps(world, this.maxFlowSteps);
+    const world = emptyWorld(this.game, { ...this.settings, seed });
+    if (this.maxFlowSteps) hostingIn(this.game.systems)?.limitSteps(world, this.maxFlowSteps);
     return world;
   }
 
   save(world: World): string {
-    return save(world, { version: this.#version });
+    return save(world, { version: this.version });
   }
 
   /** No rule is run again, so it does not matter if they have changed. Patches go on before migrations. */
@@ -72,7 +63,7 @@ export class WorldFactory {
     }
     const world = this.#make();
     load(world, saveOf(snapshot, changes), {
-      version: this.#version,
+      version: this.version,
       migrations,
     });
     this.#finishMigration(world, snapshot);
@@ -83,7 +74,7 @@ export class WorldFactory {
     const { game } = this;
     if (game.afterMigration === undefined) return;
     const { version: from } = JSON.parse(text) as { version: number };
-    if (from === this.#version) return;
+    if (from === this.version) return;
     // The timers that it sets count from now. It still comes before any rule, so it cannot wait for a frame.
     const now = secondsBetween(started, this.clock.now());
     const outcome = runAt(
@@ -101,18 +92,21 @@ export class WorldFactory {
   checkRestorable(world: World, written: readonly (Definition | string)[]): void {
     if (written.every((definition) => this.#restorable.has(definition))) return;
     // A whole save is needed only to judge what the game does not list, since a save may leave it out.
-    if (!written.every((definition) => this.#isListed(definition))) load(this.#make(), this.save(world));
+    if (!written.every((one) => this.#restorable.has(one) || this.isListed(one)))
+      load(this.#make(), this.save(world));
     for (const definition of written) this.#restorable.add(definition);
   }
 
-  #isListed(definition: Definition | string): boolean {
-    if (this.#restorable.has(definition)) return true;
+  /** Whether a new world of the game knows this definition, or the one with this key. */
+  isListed(definition: Definition | string): boolean {
+    if (this.#listed.has(definition as Definition)) return true;
     const text =
       typeof definition === 'string'
         ? JSON.stringify([['Definition', 1], definition])
         : encodeValue(definition);
     try {
       decodeValue(text, { definitions: this.definitions });
+      if (typeof definition !== 'string') this.#listed.add(definition);
       return true;
     } catch {
       return false;
