@@ -19,9 +19,16 @@ export interface PostedEvent {
   readonly event: AnyEvent;
   readonly payload: unknown;
   readonly entity: Entity | undefined;
+}
+
+/** The moment before the systems of an event ran. If one of them cancelled it, no event follows. */
+export interface EventStart {
+  readonly kind: 'start';
   /** The position in the journal up to which the transaction had written. */
   readonly at: number;
 }
+
+export type TimelineItem = Write | PostedEvent | EventStart;
 
 /** The systems of one event, once they have queued something for an entity. */
 interface Sender {
@@ -48,7 +55,7 @@ interface Segment {
   /** They are filled in at the commit. */
   readonly writes: Write[];
   /** The event that comes after it. */
-  readonly event: PostedEvent | undefined;
+  readonly event: PostedEvent | EventStart | undefined;
   readonly sender: Sender | undefined;
   /** How many items the sender had queued. */
   readonly items: number;
@@ -115,19 +122,25 @@ export class Timeline implements OrderObserver {
 
   posted(event: EventSpec, entity: Entity, payload: unknown): void {
     if (this.#users.size === 1 && this.followed?.has(event) === false) return;
-    const at = this.engine.store.journal.top;
     const target = event.targeted ? entity : undefined;
     this.#endSegment(undefined, undefined, {
       kind: 'event',
       event: event as unknown as AnyEvent,
       payload,
       entity: target,
-      at,
     });
     const item = this.#items[this.engine.queue.place];
     if (item === undefined) return;
     const { events } = item.sender;
     getOrCreate(events, entity, () => []).push({ event, item });
+  }
+
+  /** Notes that an event is about to be delivered, so that the store can go back to exactly this moment. */
+  starts(): void {
+    const { simulations, store } = this.engine;
+    if (simulations > 0) return;
+    store.journal.mark();
+    this.#endSegment(undefined, undefined, { kind: 'start', at: store.journal.top });
   }
 
   beforeRewrite(): void {
@@ -146,7 +159,7 @@ export class Timeline implements OrderObserver {
     return this.#sender?.step === this.engine.store.drafts.step ? this.#sender : undefined;
   }
 
-  #endSegment(sender?: Sender, drafted?: readonly ComponentState[], event?: PostedEvent): void {
+  #endSegment(sender?: Sender, drafted?: readonly ComponentState[], event?: Segment['event']): void {
     const { journal } = this.engine.store;
     const { outbox } = this.engine.listeners;
     const segments = this.#segments;
@@ -173,13 +186,13 @@ export class Timeline implements OrderObserver {
   }
 
   /** The writes and events of the transaction that is being committed. */
-  take(): (Write | PostedEvent)[] {
+  take(): TimelineItem[] {
     const { store, features } = this.engine;
     this.#endSegment();
     const record = commitRecord(store);
     const { values } = record;
     const timers = writesTo(record, features.timers.byId);
-    const timeline: (Write | PostedEvent)[] = [];
+    const timeline: TimelineItem[] = [];
     /** Several writes to one value in a segment count as one. These are the later ones. */
     const merged = new Set<ValueWrite>();
     let nextValue = 0;

@@ -73,8 +73,9 @@ class TraceFormatter {
   }
 
   #result(): string | false {
-    const { outcome, error, simulated } = this.call;
+    const { outcome, error, simulated, cannotUndo } = this.call;
     if (outcome === undefined) return `Threw, so nothing changed: ${printable(messageOf(error))}`;
+    if (cannotUndo !== undefined) return `Cannot be taken back: ${printable(cannotUndo)}.`;
     if (outcome.ok) return simulated && 'Simulated, so nothing changed.';
     const reason = outcome.reason === 'knockon:dead' ? 'the entity is dead' : printable(outcome.reason);
     return `Rejected, so nothing changed: ${reason}${'details' in outcome ? ` ${formatValue(outcome.details)}` : ''}`;

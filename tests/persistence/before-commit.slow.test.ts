@@ -25,18 +25,23 @@ function fight() {
   return { world, knight: world.spawn(Health(3), Place({ x: 0 })) };
 }
 
-test('the record of a commit gives the state at each of its events, and then the last state again', () => {
+test('the record of a commit gives the state before each of its events, and then the last state again', () => {
   const { world, knight } = fight();
   const seen = [];
   const look = () =>
     seen.push([world.resource(Hits), world.get(knight, Health), world.get(knight, Place)?.x]);
-  beforeCommit(world, new Set([Hit]), ({ timeline, atEach }) => {
-    atEach(
-      timeline.filter(({ kind }) => kind === 'event'),
-      look,
-    );
-    look();
-  });
+  beforeCommit(
+    world,
+    new Set([Hit]),
+    ({ timeline, atEach }) => {
+      atEach(
+        timeline.filter(({ kind }) => kind === 'start'),
+        look,
+      );
+      look();
+    },
+    [Hit],
+  );
   world.send(Hit, knight);
   expect(seen).toEqual([
     [1, 2, 1],
@@ -51,11 +56,15 @@ test('a hook that throws, even at an earlier state, rolls the transaction back, 
   const [before, told] = [save(world), []];
   world.onCommit((commit) => told.push(commit));
   world.on(Hit, (payload) => told.push(payload));
-  beforeCommit(world, new Set([Hit]), ({ timeline, atEach }) =>
-    atEach(
-      timeline.filter(({ kind }) => kind === 'event'),
-      () => expect.unreachable('No.'),
-    ),
+  beforeCommit(
+    world,
+    new Set([Hit]),
+    ({ timeline, atEach }) =>
+      atEach(
+        timeline.filter(({ kind }) => kind === 'start'),
+        () => expect.unreachable('No.'),
+      ),
+    [Hit],
   );
   expect(() => world.send(Hit, knight)).toThrow('No.');
   expect([save(world), told]).toEqual([before, []]);

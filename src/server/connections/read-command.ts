@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { type DecodeOptions, type Entity, KnockonError, decodeValue } from '../../index';
-import type { CommandOutcome } from '../../protocol/messages';
+import { type CommandOutcome, UNDO } from '../../protocol/messages';
 import type { CommandSpec } from '../game/command';
 import { hostingOf } from '../game/flows';
 import type { HostContext } from '../host/context';
@@ -27,6 +27,8 @@ type Resolve = (
 ) => { readonly ok: true; readonly payload: object; readonly entity?: Entity } | RefusedCommand;
 
 const MAX_ISSUES = 10;
+
+const CANNOT_UNDO = { ok: false, reason: 'knockon:cannot-undo' } as const;
 
 const invalid = (...issues: string[]): RefusedCommand => ({ ok: false, reason: 'knockon:invalid', issues });
 
@@ -79,6 +81,10 @@ async function readPayload(
   };
 }
 
+function undoMove(receipt: Receipt): Move {
+  return (match) => (match.canUndo(receipt[0]) ? () => match.undo(receipt) : CANNOT_UNDO);
+}
+
 /**
  * Turns a client's text into a move. It gives an outcome instead, if no timer and no other host could change that.
  * It throws only what the schema throws.
@@ -92,9 +98,11 @@ export async function readCommand(
   if (viewer === null) return { ok: false, reason: 'knockon:spectator' };
   const receipt: Receipt = [viewer, session!, request.id];
   if (match.hasAccepted(receipt)) return ACCEPTED;
+  const { game, definitions } = worlds;
+  if (request.name === UNDO)
+    return game.undo ? undoMove(receipt) : { ok: false, reason: 'knockon:unsupported' };
   if (match.ended) return ENDED;
 
-  const { game, definitions } = worlds;
   const Answer = hostingOf(game)?.Answer;
   const command = game.commands.find(({ event }) => event.name === request.name) as CommandSpec | undefined;
   const event = request.name === Answer?.name ? Answer : command?.event;
@@ -110,6 +118,12 @@ export async function readCommand(
     if (match.ended) return ENDED;
     const resolved = resolve(match.viewOf(viewer));
     if (!resolved.ok) return resolved;
-    return (now) => match.send(event, resolved.payload, now, resolved.entity, { receipt });
+    return (now) => {
+      const outcome = match.send(event, resolved.payload, now, resolved.entity, { receipt });
+      if (outcome.ok || event !== Answer || outcome.reason !== 'knockon:invalid') return outcome;
+      // They are about the sender's own value.
+      const { issues } = (outcome.details ?? {}) as { issues?: unknown };
+      return Array.isArray(issues) ? invalid(...issues.slice(0, MAX_ISSUES).map(String)) : outcome;
+    };
   };
 }

@@ -26,10 +26,13 @@ markInternal(HOST_EVENTS);
 
 export const isHostEvent = (event: unknown): boolean => HOST_EVENTS.some((one) => one === event);
 
-/** Whether a system or a share of the game could get this event. */
-export function receives({ systems, definitions = [], shares }: Game<never>, event: AnyEvent): boolean {
-  return (
-    [...systems, ...definitions].some((one) => one.kind === 'system' && (one as System).on.includes(event)) ||
-    shares.some(({ definition }) => definition === event)
+export function hasSystemOn({ systems, definitions = [] }: Game<never>, event: AnyEvent): boolean {
+  return [...systems, ...definitions].some(
+    (one) => one.kind === 'system' && (one as System).on.includes(event),
   );
+}
+
+/** Whether a system or a share of the game could get this event. */
+export function receives(game: Game<never>, event: AnyEvent): boolean {
+  return hasSystemOn(game, event) || game.shares.some(({ definition }) => definition === event);
 }

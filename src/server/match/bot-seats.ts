@@ -5,6 +5,7 @@ import { KnockonError, type World, equalValues, fork } from '../../index';
 import { setGameOf } from '../../internal';
 import { hostingOf } from '../game/flows';
 import type { Game } from '../game/game';
+import { Delay } from '../time/delay';
 import { nextTurn } from '../time/timeouts';
 import type { HostContext } from '../host/context';
 import type { Match } from './match';
@@ -86,9 +87,15 @@ export class BotSeats {
   async #run(match: Match, turn: Turn): Promise<void> {
     const { player, name, asked } = turn;
     this.#turns.set(player, turn);
+    const { clock, botDelay } = this.context;
+    const delay =
+      botDelay > 0
+        ? new Delay(clock, match.timers.lastFrameAt + botDelay, turn.controller.signal)
+        : undefined;
     try {
       const world = fork(match.world);
       const answer = await this.#decide(world, turn);
+      if (answer && delay) await delay.passed;
       if (answer) await this.#give(answer, world, turn);
     } catch (cause) {
       const message = `The bot "${name}" could not move for ${player} in match "${this.id}". See \`cause\`.`;
@@ -98,6 +105,7 @@ export class BotSeats {
     }
     this.#turns.delete(player);
     await this.perform(NO_MOVE);
+    delay?.end();
   }
 
   /** Gives the payload of the bot's answer, or `undefined` if it was stopped. */
@@ -124,11 +132,12 @@ export class BotSeats {
     let latest!: Match;
     const outcome = await this.perform((match) => {
       latest = match;
-      if (promptsOf(match, turn).length === 0) return CLOSED_PROMPT;
+      // After an undo, another prompt may have the id of the one that was answered.
+      if (turn.controller.signal.aborted || promptsOf(match, turn).length === 0) return CLOSED_PROMPT;
       return (now) =>
         unlessDeadEnd(() => match.send(Answer, answer, now)) ?? this.#giveFirstAnswer(match, turn, now);
     });
-    if (outcome?.ok !== false) return;
+    if (outcome?.ok !== false || outcome === CLOSED_PROMPT) return;
     if ('error' in outcome) {
       // The store and the timers fail by no fault of the bot's.
       if (outcome.isReported) return;

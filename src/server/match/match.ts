@@ -7,10 +7,12 @@ import {
   type GlobalEvent,
   KnockonError,
   type Outcome,
+  type TracedCall,
   type World,
   decodeValue,
   encodeValue,
   equalValues,
+  onTrace,
 } from '../../index';
 import { type OpenCommit, beforeCommit } from '../../internal';
 import type { Viewer } from '../../protocol/messages';
@@ -21,10 +23,11 @@ import type { ChangeRecord, Receipt, Snapshot, StoredChange } from './records';
 import type { MatchSummary } from '../match-stores/store';
 import { MatchTimers } from '../time/match-timers';
 import type { ViewerState } from '../visibility/viewer-state';
-import { type SeatChange, Views, eventsToFollow } from '../visibility/views';
+import { type SeatChange, Views, animatedEvents, eventsToFollow } from '../visibility/views';
 import { type LifeRecord, MatchLife } from './match-life';
 import { type FormerSeat, Seats } from './seats';
 import type { Details } from './summary';
+import { UndoableMoves } from './undoable-moves';
 
 /** How many former seats are kept, most recent last. */
 const FORMER_SEATS = 100;
@@ -65,6 +68,10 @@ export class Match {
   readonly timers: MatchTimers;
   readonly #seats: Seats;
   readonly #views: Views;
+  /** Only in a game with undo. */
+  readonly #undoable: UndoableMoves | undefined;
+  /** Why the move that has just been committed cannot be taken back, for its trace. */
+  #cannotUndo: string | undefined;
   #cause: Cause | undefined;
   #changes: Changes | undefined;
   #details: string | undefined;
@@ -88,7 +95,9 @@ export class Match {
     this.timers = new MatchTimers(context, id, world, started);
     this.#seats = new Seats(players, receipts);
     this.#views = new Views(game, world, players, records);
-    beforeCommit(world, eventsToFollow(game), (commit) => this.#beforeCommit(commit));
+    this.#undoable = game.undo ? new UndoableMoves(game, world, this.#views) : undefined;
+    beforeCommit(world, eventsToFollow(game), (commit) => this.#beforeCommit(commit), animatedEvents(game));
+    if (context.onTrace) onTrace(world, (trace) => this.#passOn(trace));
   }
 
   static create(
@@ -130,7 +139,7 @@ export class Match {
   }
 
   canUndo(viewer: Viewer): boolean {
-    return viewer === '';
+    return !!this.#undoable?.canUndo(viewer, this.timers.elapsedAt(this.context.clock.now()));
   }
 
   hasAccepted(receipt: Receipt): boolean {
@@ -141,6 +150,7 @@ export class Match {
   send(event: AnyEvent, payload: unknown, now: number, entity?: Entity, cause?: Cause): Outcome<unknown> {
     const { world, timers } = this;
     const send = (): void => {
+      if (cause?.receipt) this.#undoable?.beginMove(cause.receipt[0]);
       if (entity === undefined) world.send(event as GlobalEvent<unknown>, payload);
       else world.sendTo(entity, event as EntityEvent<unknown>, payload);
     };
@@ -154,6 +164,11 @@ export class Match {
     const offered = this.promptsOf(player);
     timers.playIf(now, () => !equalValues(this.promptsOf(player), offered));
     return outcome;
+  }
+
+  /** Takes back the last move. Check `canUndo` first. */
+  undo(receipt: Receipt): Outcome<unknown> {
+    return this.#because({ receipt }, () => this.world.transaction(() => this.#undoable!.undo()));
   }
 
   /** Fires the timers that are due, and pauses after each frame. */
@@ -257,12 +272,13 @@ export class Match {
   #beforeCommit(commit: OpenCommit): void {
     const { patch } = commit;
     const { receipt, seatChange, source } = this.#cause ?? {};
+    const undo = this.#undoable?.follow();
     let result, seen;
     try {
       if (patch) this.context.worlds.checkRestorable(this.world, patch.named);
       // A join runs no frame, so it must not end the match.
       if (!this.ended && this.#cause !== PROMPTS) result = this.#findResult();
-      seen = this.#views.update(commit, seatChange);
+      seen = this.#views.update(commit, { seatChange, move: undo?.move, undone: undo?.undone });
     } catch (cause) {
       if (source === undefined) throw cause;
       const message =
@@ -271,6 +287,8 @@ export class Match {
       throw new KnockonError('server/match-blocked', message, { cause });
     }
 
+    this.#cannotUndo = undo?.commit(seen, result !== undefined);
+    if (seatChange) this.#undoable?.clear();
     const changes = (this.#changes ??= noChanges());
     const { aliases, stale, prompts, about } = seen.record;
     changes.records.push({
@@ -292,6 +310,16 @@ export class Match {
     }
   }
 
+  #passOn(trace: TracedCall): void {
+    const cannotUndo = this.#cannotUndo;
+    this.#cannotUndo = undefined;
+    try {
+      this.context.onTrace!(cannotUndo === undefined ? trace : { ...trace, cannotUndo }, this.id);
+    } catch (error) {
+      this.context.report(error, this.id);
+    }
+  }
+
   /** The encoded result, if the match has one. */
   #findResult(): string | undefined {
     const { game, definitions } = this.context.worlds;
@@ -310,6 +338,7 @@ export class Match {
       return change();
     } finally {
       this.#cause = undefined;
+      this.#undoable?.end();
     }
   }
 

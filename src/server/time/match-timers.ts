@@ -56,6 +56,11 @@ export class MatchTimers {
     return secondsBetween(this.started, now);
   }
 
+  /** When the last frame ran, by the host's clock. */
+  get lastFrameAt(): number {
+    return this.started + Math.round(this.world.elapsed * 1000);
+  }
+
   /** When the next timer is due, by the host's clock. */
   nextAlarm(): number | undefined {
     const due = this.#endlessFlow ? undefined : nextDue(this.world);

@@ -1,9 +1,11 @@
+import { sameItems } from '../../common/same-items';
 import type { ChoiceSpec } from '../../flow/choice';
 import type { FlowHosting } from '../../flow/hosting';
 import type { StoredPrompt } from '../../flow/state';
 import type { Entity, Reader } from '../../index';
 import type { PendingChanges } from './pending-changes';
 import { referencesIn } from './references';
+import type { UndoLog } from './undo-log';
 
 /** A prompt, and the entities in its `about` that have been forgotten since it opened. Stored matches hold it. */
 export type AboutRecord = readonly [prompt: Entity, forgotten: readonly Entity[]];
@@ -34,6 +36,27 @@ export class ForgottenAbout {
 
   records(): AboutRecord[] {
     return [...this.#byPrompt].filter(([prompt]) => this.world.isAlive(prompt));
+  }
+
+  /** For each open prompt, the entities in its `about` that are forgotten, or that its player does not see there. */
+  masks(isShown: (player: string, prompt: Entity, entity: Entity) => boolean): AboutRecord[] {
+    const prompts = this.hosting?.storedPrompts(this.world, undefined, hasAboutEntities) ?? [];
+    return prompts.map(({ id, by, choice, about }) => {
+      const prompt = id as Entity;
+      const entities = new Set(this.of(prompt));
+      for (const { entity } of referencesIn(about, (choice as unknown as ChoiceSpec).aboutEntities))
+        if (!isShown(by, prompt, entity)) entities.add(entity);
+      return [prompt, [...entities]];
+    });
+  }
+
+  /** Takes these records in place of all others, since an undo lets ids be used again. Returns those that changed. */
+  replace(records: readonly AboutRecord[], undo: UndoLog): AboutRecord[] {
+    const all = new Map([...this.#byPrompt.keys()].map((prompt) => [prompt, NONE]));
+    for (const [prompt, entities] of records) all.set(prompt, entities);
+    const changed = [...all].filter(([prompt, entities]) => !sameItems(entities, this.of(prompt)));
+    for (const [prompt, entities] of changed) undo.set(this.#byPrompt, prompt, entities);
+    return changed;
   }
 
   /** Returns the records that changed. */

@@ -6,7 +6,7 @@ import type { ShareSpec } from '../game/share';
 import type { VisibleValue } from './audience';
 import type { AliasOf } from './describe-arrivals';
 import { SentLinks } from './sent-links';
-import { type Slot, isLink } from './shared-values';
+import { type ChangedSlots, type Slot, isLink } from './shared-values';
 import { UndoLog } from './undo-log';
 import type { VisibleState } from './visible-state';
 
@@ -34,12 +34,12 @@ export class SentView {
     this.#links = relations.map((share) => new SentLinks(visible, share));
   }
 
-  /** The view as of the last commit, or with `isPending`, as of the one that is being followed. */
-  whole(aliases: ReadonlyMap<Entity, Entity>, isPending = false): WorldView {
+  /** The view after a turn of the visible state. By default, that is as of the last commit. */
+  whole(aliases: ReadonlyMap<Entity, Entity>, turn = 0): WorldView {
     const view = emptyView();
     const aliasOf = (entity: Entity): Entity => aliases.get(entity) ?? UNSEEN;
     for (const alias of [...aliases.values()].sort((a, b) => a - b)) view.entities.set(alias, new Map());
-    const slots = this.visible.parts.flatMap((part) => [...part.seen(isPending)]);
+    const slots = this.visible.parts.flatMap((part) => [...part.seenAt(turn)]);
     for (const [slot, seen] of slots.sort(([a], [b]) => this.#compare(a, b))) {
       const values = slot.entity === undefined ? view.resources : view.entities.get(aliasOf(slot.entity));
       if (!isLink(slot)) values?.set(nameOf(slot), translate(seen, aliasOf));
@@ -48,8 +48,9 @@ export class SentView {
     return view;
   }
 
-  /** Takes in what has changed in the visible state. `lost` has the aliases that ended, and `arrived` those that began, in order. */
+  /** Takes in what has changed since a turn. `lost` has the aliases that ended, and `arrived` those that began, in order. */
   update(
+    since: number,
     lost: ReadonlyMap<Entity, Entity>,
     arrived: readonly Entity[],
     aliasOf: AliasOf,
@@ -62,7 +63,7 @@ export class SentView {
     const links: Slot[] = [];
     /** A resource has the alias `UNSEEN`. */
     const values: [alias: Entity, slot: Slot, value: unknown][] = [];
-    for (const [slot, before] of this.#affectedSlots([...lost.keys(), ...arrived])) {
+    for (const [slot, before] of this.#affectedSlots(since, [...lost.keys(), ...arrived])) {
       const { entity, seen, share } = slot;
       if (isLink(slot)) links.push(slot);
       const alias = entity === undefined ? UNSEEN : aliasOf(entity);
@@ -98,7 +99,7 @@ export class SentView {
 
   /** Takes in the links of a visible state that is new. */
   begin(aliasOf: AliasOf): void {
-    const slots = this.visible.parts.flatMap(({ changed }) => [...changed.keys()].filter(isLink));
+    const slots = this.visible.parts.flatMap((part) => [...part.changedSince(0).keys()].filter(isLink));
     this.#updateLinks(slots, aliasOf, {}, new UndoLog());
   }
 
@@ -117,10 +118,10 @@ export class SentView {
   }
 
   /** The slots that changed, and those that are sent with the alias of one of these entities, each as it was seen before. */
-  #affectedSlots(renamed: readonly Entity[]): Map<Slot, VisibleValue | undefined> {
+  #affectedSlots(since: number, renamed: readonly Entity[]): ChangedSlots {
     const { visible } = this;
     const [common, own] = visible.parts;
-    if (renamed.length === 0 && !own?.changed.size) return common.changed;
+    if (renamed.length === 0 && !own?.changedSince(since).size) return common.changedSince(since);
     const slots = new Set<Slot>();
     for (const entity of renamed) {
       for (const slot of visible.slotsOf(entity)) if (isLink(slot)) slots.add(slot);
@@ -128,7 +129,8 @@ export class SentView {
     }
     const affected = new Map<Slot, VisibleValue | undefined>();
     for (const slot of slots) affected.set(slot, slot.seen);
-    for (const { changed } of visible.parts) for (const [slot, before] of changed) affected.set(slot, before);
+    for (const part of visible.parts)
+      for (const [slot, before] of part.changedSince(since)) affected.set(slot, before);
     return affected;
   }
 }

@@ -21,6 +21,10 @@ export interface Slot {
   targets: readonly Entity[];
 }
 
+/** Slots whose `seen` has changed, each with its old one. */
+export type ChangedSlots = ReadonlyMap<Slot, VisibleValue | undefined>;
+
+const NO_CHANGES: ChangedSlots = new Map();
 const NONE: readonly never[] = [];
 const NO_REFERRERS: ReadonlyMap<ShareSpec, never> = new Map<ShareSpec, never>();
 
@@ -34,14 +38,20 @@ export const isLink = ({ share }: Slot): boolean => share.definition.kind === 'r
 export class SharedValues {
   /** For each share, the slots that refer to each entity, as a link or in a value. */
   readonly referrers: ReadonlyMap<ShareSpec, MultiMap<Entity, Slot>>;
-  /** The slots whose `seen` has changed since `clearChanges`, each with its old one. */
-  readonly changed = new Map<Slot, VisibleValue | undefined>();
+  /** Counts the calls of `update` since `clearChanges`. A commit has one, and one more for each division. */
+  turn = 0;
   /** The entities that the last `update` may have brought into sight, or taken out of it. */
   doubtful: Entity[] = [];
   /** Resources have no entity. A list is replaced as it grows, so that it has no spare room. */
   readonly #slots = new Map<Entity | undefined, readonly Slot[]>();
   /** The slots whose `to` or `redact` may now answer differently. */
   #toAsk: Slot[] = [];
+  /** Each change of a slot's `seen` since `clearChanges`, in order. */
+  #log: { readonly slot: Slot; readonly before: VisibleValue | undefined; readonly turn: number }[] = [];
+  /** They stay until `clearChanges`, so that a value which goes and comes back within a commit has one slot. */
+  #unneeded: Slot[] = [];
+  /** The last answer of `changedSince`, which most viewers ask for in turn. */
+  #lastChanges: { readonly since: number; readonly slots: ChangedSlots } | undefined;
 
   constructor(
     private readonly world: Reader,
@@ -60,12 +70,33 @@ export class SharedValues {
     return this.#slots.get(entity) ?? NONE;
   }
 
-  /** All that was seen at the last `clearChanges`, or with `isPending`, now. */
-  *seen(isPending: boolean): Generator<[Slot, VisibleValue]> {
+  /** The net changes after a turn. They do not depend on how many turns there have been since. */
+  changedSince(since: number): ChangedSlots {
+    const log = this.#log;
+    if (log.length === 0) return NO_CHANGES;
+    if (this.#lastChanges?.since === since) return this.#lastChanges.slots;
+    const slots = new Map<Slot, VisibleValue | undefined>();
+    for (let at = log.length - 1; at >= 0 && log[at].turn > since; at--) {
+      const { slot, before } = log[at];
+      const { seen } = slot;
+      // A link that is written again may have another place in its list.
+      const isSame =
+        !isLink(slot) && (before && seen ? identical(before.value, seen.value) : before === seen);
+      if (isSame) slots.delete(slot);
+      else slots.set(slot, before);
+    }
+    this.#lastChanges = { since, slots };
+    return slots;
+  }
+
+  /** All that was seen after a turn. */
+  *seenAt(turn: number): Generator<[Slot, VisibleValue]> {
+    const changed = this.changedSince(turn);
     for (const slots of this.#slots.values())
-      for (const slot of slots)
-        if (slot.seen && (isPending || !this.changed.has(slot))) yield [slot, slot.seen];
-    if (!isPending) for (const [slot, before] of this.changed) if (before) yield [slot, before];
+      for (const slot of slots) {
+        const seen = changed.has(slot) ? changed.get(slot) : slot.seen;
+        if (seen) yield [slot, seen];
+      }
   }
 
   /** Has the next `update` ask about a slot again. */
@@ -77,6 +108,8 @@ export class SharedValues {
   /** Catches up with the world, in which these values have changed. It passes over those of other shares. */
   update(values: readonly ChangedValue[]): void {
     const slots = new Set<Slot>();
+    this.turn++;
+    this.#lastChanges = undefined;
     for (const { share, entity, written } of this.hidden?.changed.length
       ? [...values, ...this.hidden.changed]
       : values) {
@@ -92,7 +125,11 @@ export class SharedValues {
   }
 
   clearChanges(): void {
-    if (this.changed.size > 0) this.changed.clear();
+    this.turn = 0;
+    this.#lastChanges = undefined;
+    if (this.#log.length > 0) this.#log = [];
+    for (const slot of this.#unneeded) if (slot.shown === undefined) this.#drop(slot);
+    if (this.#unneeded.length > 0) this.#unneeded = [];
     if (this.doubtful.length > 0) this.doubtful = [];
   }
 
@@ -117,15 +154,15 @@ export class SharedValues {
     if (this.#needsSlot(share, entity)) {
       if (slot.shown === undefined) slot.shown = this.#ask(slot) ?? null;
       seen = slot.shown ? this.#withoutStale(slot, slot.shown) : undefined;
-    } else this.#drop(slot);
+    } else {
+      slot.shown = undefined;
+      this.tracker?.forget(slot);
+      this.#unneeded.push(slot);
+    }
     if (seen === before) return;
     slot.seen = seen;
     this.#index(slot);
-    const first = this.changed.has(slot) ? this.changed.get(slot) : before;
-    // A link that is written again may have another place in its list.
-    const isSame = !isLink(slot) && (first && seen ? identical(first.value, seen.value) : first === seen);
-    if (isSame) this.changed.delete(slot);
-    else this.changed.set(slot, first);
+    this.#log.push({ slot, before, turn: this.turn });
     if (entity !== undefined && (!before || !seen || isLink(slot))) this.doubtful.push(entity);
   }
 
@@ -151,7 +188,6 @@ export class SharedValues {
     const others = this.slotsOf(entity).filter((other) => other !== slot);
     if (others.length > 0) this.#slots.set(entity, others.slice());
     else this.#slots.delete(entity);
-    this.tracker?.forget(slot);
   }
 
   #index(slot: Slot): void {

@@ -12,7 +12,7 @@ import {
 import type { Game } from '../game/game';
 import type { ShareSpec } from '../game/share';
 import { MultiMap } from './multi-map';
-import type { PendingChanges, SharedEvent } from './pending-changes';
+import type { ChangedValue, PendingChanges, SharedEvent } from './pending-changes';
 import { type Reference, continued, countLeaves, hideStale, referencesIn } from './references';
 import type { UndoLog } from './undo-log';
 
@@ -38,7 +38,24 @@ export interface Visibility {
   after(entity: Entity): boolean;
 }
 
-/** What `update` knows while it goes through one list of changes. */
+/** Follows one commit. It adds to `values` those whose stale references may have changed. */
+export interface StaleFollower {
+  /** Goes through this many items of the timeline, counted from its start. */
+  goTo(items: number, values: ChangedValue[]): void;
+  /** Goes through the rest. For an undo, `earlier` is the `before` of its move. */
+  finish(values: ChangedValue[], visibility: Visibility, earlier?: readonly StaleRecord[]): StaleChanges;
+}
+
+interface StaleChanges {
+  /** The old records of all that may have changed. */
+  readonly before: readonly StaleRecord[];
+  readonly changed: readonly StaleRecord[];
+}
+
+const NO_RECORDS: StaleChanges = { before: [], changed: [] };
+const NO_REFERENCES: StaleFollower = { goTo() {}, finish: () => NO_RECORDS };
+
+/** What `follow` knows while it goes through one list of changes. */
 interface Pass {
   readonly forgetsAny: boolean;
   /** How many times each entity has been forgotten so far. */
@@ -49,6 +66,8 @@ interface Pass {
   readonly expired: Set<Reference>;
   /** The holders that may have changed, with their records from before. */
   readonly touched: Map<string, StaleRecord>;
+  /** Those that viewers have yet to look at again. */
+  readonly toList: Set<string>;
   /** The timers that have fired or stopped since the last shared event. */
   fired: Holder[];
   readonly undo: UndoLog;
@@ -123,44 +142,77 @@ export class StaleReferences {
     return holder ? hideStale(value, shapeOf(share), holder.references) : value;
   }
 
-  /** Follows the changes in order. It marks the events of stale timers, and adds to the changed values. Returns the records that changed. */
-  update({ timeline, values, forgotten, undo }: PendingChanges, visibility: Visibility): StaleRecord[] {
-    if (this.#shares.size === 0) return [];
+  /** Begins to follow the changes of a commit, in order. That marks the events of stale timers. */
+  follow({ timeline, forgotten, undo }: PendingChanges): StaleFollower {
+    if (this.#shares.size === 0) return NO_REFERENCES;
     const pass: Pass = {
       forgetsAny: forgotten.size > 0,
       counts: new Map(),
       madeAfter: new Map(),
       expired: new Set(),
       touched: new Map(),
+      toList: new Set(),
       fired: [],
       undo,
     };
     undo.add(() => pass.expired.forEach((reference) => (reference.stale = false)));
-    for (const change of timeline) {
-      if (change.kind === 'forget') this.#forget(pass, change.entity);
-      else if (change.kind === 'event') markEvent(change, pass.fired.splice(0));
-      else this.#write(pass, change);
-    }
-    if (pass.touched.size === 0) return [];
-    const listTouched = (): void => {
-      for (const key of pass.touched.keys()) {
-        const holder = this.#holders.get(key);
-        if (holder && !holder.timer)
-          values.push({ share: holder.share, entity: holder.entity, written: false });
+    let next = 0;
+    const goTo: StaleFollower['goTo'] = (items, values) => {
+      for (; next < items; next++) {
+        const change = timeline[next];
+        if (change.kind === 'forget') this.#forget(pass, change.entity);
+        else if (change.kind === 'event') markEvent(change, pass.fired.splice(0));
+        else this.#write(pass, change);
       }
+      this.#listValues(pass, values);
     };
-    listTouched();
-    // A rule that stores a card which it has just hidden from everyone means the card that viewers knew.
+    const finish: StaleFollower['finish'] = (values, visibility, earlier) => {
+      goTo(timeline.length, values);
+      if (earlier) this.#putBack(pass, earlier);
+      else this.#expireLost(pass, visibility);
+      this.#listValues(pass, values);
+      if (pass.touched.size === 0) return NO_RECORDS;
+      const before = [...pass.touched.values()];
+      const after = before.map(([key]) => this.#recordOf(key));
+      return { before, changed: after.filter((record, at) => !equalValues(record, before[at])) };
+    };
+    return { goTo, finish };
+  }
+
+  #listValues({ toList }: Pass, values: ChangedValue[]): void {
+    if (toList.size === 0) return;
+    for (const key of toList) {
+      const holder = this.#holders.get(key);
+      if (holder && !holder.timer)
+        values.push({ share: holder.share, entity: holder.entity, written: false });
+    }
+    toList.clear();
+  }
+
+  /** A rule that stores a card which it has just hidden from everyone means the card that viewers knew. */
+  #expireLost(pass: Pass, visibility: Visibility): void {
+    if (pass.madeAfter.size === 0) return;
     const isLost = (entity: Entity): boolean => visibility.before(entity) && !visibility.after(entity);
     const lost = [...pass.madeAfter].filter(
       ([{ entity, stale }, count]) => count > 0 && !stale && isLost(entity),
     );
     for (const [reference] of lost) reference.stale = true;
-    if (lost.length > 0) listTouched();
-    return [...pass.touched].flatMap(([key, before]) => {
-      const record = this.#recordOf(key);
-      return equalValues(record, before) ? [] : [record];
-    });
+    if (lost.length > 0) for (const key of pass.touched.keys()) pass.toList.add(key);
+  }
+
+  /** A value that an undo brings back is not new, so its references are as stale as they were before the move. */
+  #putBack(pass: Pass, earlier: readonly StaleRecord[]): void {
+    for (const [key, places] of earlier) {
+      const holder = this.#holders.get(key);
+      if (holder === undefined) continue;
+      this.#touch(pass, key);
+      const stale = new Set(places.map(([path, entity]) => `${entity} ${path}`));
+      const references = holder.references.map((one) => ({
+        ...one,
+        stale: stale.has(`${one.entity} ${one.path}`),
+      }));
+      pass.undo.set(this.#holders, key, { ...holder, references });
+    }
   }
 
   #forget(pass: Pass, entity: Entity): void {
@@ -201,7 +253,8 @@ export class StaleReferences {
     this.#put(key, holder);
   }
 
-  #touch({ touched }: Pass, key: string): void {
+  #touch({ touched, toList }: Pass, key: string): void {
+    toList.add(key);
     if (!touched.has(key)) touched.set(key, this.#recordOf(key));
   }
 

@@ -1,5 +1,5 @@
 import { getOrCreate } from '../../common/get-or-create';
-import type { AnyEvent, Definition, World } from '../../index';
+import type { AnyEvent, Definition, Entity, World } from '../../index';
 import type { OpenCommit } from '../../internal';
 import type { Viewer } from '../../protocol/messages';
 import { hostingOf } from '../game/flows';
@@ -7,10 +7,12 @@ import type { Game } from '../game/game';
 import type { ShareSpec } from '../game/share';
 import { UpdateEncoder } from './encode-updates';
 import { type AboutRecord, ForgottenAbout } from './forgotten-about';
-import { type PendingChanges, pendingChangesOf } from './pending-changes';
-import { type StaleRecord, StaleReferences } from './stale-references';
+import { MoverSecrets, type WatchedMove } from './mover-secrets';
+import { type ChangedValue, type PendingChanges, pendingChangesOf } from './pending-changes';
+import { type StaleFollower, type StaleRecord, StaleReferences, type Visibility } from './stale-references';
 import type { PromptRecord } from './viewer-prompts';
 import { type AliasChange, ViewerState } from './viewer-state';
+import { ViewerUpdate } from './viewer-update';
 import { VisibleStates } from './visible-state';
 
 /** What a stored match holds of its views. In a change, each list has only what changed. */
@@ -28,7 +30,34 @@ export interface ViewChanges {
   readonly updates: ReadonlyMap<Viewer, string>;
   /** The shared events in those updates, each encoded by itself. There are none unless the game keeps a history. */
   readonly events: readonly (readonly [Viewer, readonly string[]])[];
+  /** Whether the commit had any shared event. */
+  readonly hasEvents: boolean;
+  /** For a watched move, how it showed or changed something that was hidden from its player. */
+  readonly secret: string | undefined;
+  readonly before: Omit<ViewsBefore, 'about'>;
 }
+
+/** What an undo needs, to let each viewer follow the same references as before the move. */
+export interface ViewsBefore {
+  readonly stale: readonly StaleRecord[];
+  readonly about: readonly AboutRecord[];
+  /** The entities that the move had viewers forget. */
+  readonly forgotten: readonly Entity[];
+}
+
+type Commit = Pick<OpenCommit, 'timeline' | 'atEach'>;
+
+interface Cause {
+  readonly seatChange?: SeatChange;
+  readonly move?: WatchedMove;
+  /** For an undo. */
+  readonly undone?: ViewsBefore;
+}
+
+/** The parts of an update need one visible state. It is seldom replaced: once for each function that reads `viewer`. */
+class StartAgain extends Error {}
+
+const NONE: readonly never[] = [];
 
 /** A player who gets or loses a seat with a commit. One who had a seat before goes on from their last alias and prompt. */
 export type SeatChange =
@@ -38,12 +67,16 @@ export type SeatChange =
 /** The events that the timeline of a commit must have. */
 export const eventsToFollow = (game: Game<never>): ReadonlySet<AnyEvent> => indexOf(game).events;
 
+/** Those whose start it must have too. */
+export const animatedEvents = (game: Game<never>): readonly AnyEvent[] => indexOf(game).animated;
+
 /** What all matches of a game need to know of its shares. */
 interface ShareIndex {
   readonly byDefinition: ReadonlyMap<Definition, ShareSpec>;
   /** The names under which no value is redacted or put in aliases. */
   readonly verbatimNames: ReadonlySet<string>;
   readonly events: ReadonlySet<AnyEvent>;
+  readonly animated: readonly AnyEvent[];
 }
 
 const indexes = new WeakMap<Game<never>, ShareIndex>();
@@ -56,7 +89,13 @@ function indexOf(game: Game<never>): ShareIndex {
       if (redact || entities) verbatimNames.delete(definition.name);
     const shared = shares.map(({ definition }) => definition).filter(({ kind }) => kind === 'event');
     const events = new Set([...(shared as AnyEvent[]), ...(game.forgetOn ?? [])]);
-    return { events, byDefinition: new Map(shares.map((share) => [share.definition, share])), verbatimNames };
+    const animated = shares.filter(({ animate }) => animate).map(({ definition }) => definition as AnyEvent);
+    return {
+      events,
+      animated,
+      byDefinition: new Map(shares.map((share) => [share.definition, share])),
+      verbatimNames,
+    };
   });
 }
 
@@ -94,7 +133,7 @@ export class Views {
       world,
       records.flatMap(({ about = [] }) => about),
     );
-    this.update({ timeline: [] });
+    this.update({ timeline: [], atEach() {} });
   }
 
   /** There is none for a name with no seat. */
@@ -106,21 +145,31 @@ export class Views {
    * Follows a commit that is not yet final. If this throws, the views are as they were, and the commit must be rolled
    * back. A player who joins or leaves gets no update, and the match then needs a snapshot.
    */
-  update({ timeline }: Pick<OpenCommit, 'timeline'>, seatChange?: SeatChange): ViewChanges {
-    const changes = pendingChangesOf(timeline, indexOf(this.game).byDefinition, this.game.forgetOn ?? []);
+  update(commit: Commit, cause: Cause = {}): ViewChanges {
+    const { game } = this;
+    const changes = pendingChangesOf(commit.timeline, indexOf(game).byDefinition, game.forgetOn ?? []);
     try {
-      if (seatChange) this.#changeSeats(seatChange, changes);
-      const result = this.#follow(
-        changes,
-        seatChange && 'joins' in seatChange ? seatChange.joins : undefined,
-      );
+      if (cause.seatChange) this.#changeSeats(cause.seatChange, changes);
+      const result = this.#follow(commit, changes, cause);
       this.#visible!.clearChanges();
       return result;
     } catch (error) {
       changes.undo.undo();
       this.#dropVisible();
+      if (error instanceof StartAgain) return this.update(commit, cause);
       throw error;
     }
+  }
+
+  /** What the open prompts do not show of their `about`. An undo must not show it either. */
+  aboutMasks(): AboutRecord[] {
+    return this.#about.masks((player, prompt, entity) => {
+      const state = this.get(player);
+      if (state === undefined) return true;
+      const [, , open, withheld = []] = state.prompts!.record();
+      const [, , lastAlias = state.lastAlias] = [...open, ...withheld].find(([one]) => one === prompt) ?? [];
+      return state.aliases.get(entity)! <= lastAlias;
+    });
   }
 
   snapshot(): ViewsRecord {
@@ -137,44 +186,117 @@ export class Views {
     };
   }
 
-  #follow(changes: PendingChanges, newcomer: string | undefined): ViewChanges {
-    const { game } = this;
-    const viewers = [...this.#viewers.keys()].filter((viewer) => viewer !== newcomer);
+  #follow(commit: Commit, changes: PendingChanges, { seatChange, move, undone }: Cause): ViewChanges {
+    const { game, world } = this;
+    const newcomer = seatChange && 'joins' in seatChange ? seatChange.joins : undefined;
+    const forgotten = changes.forgotten.size > 0 ? [...changes.forgotten.keys()] : NONE;
+    // If these kept their aliases, viewers would see where the move had put them.
+    for (const entity of undone?.forgotten ?? NONE)
+      getOrCreate(changes.forgotten, entity, () => []).unshift(0);
+    const viewers: ViewerUpdate[] = [];
+    const mover = (): ViewerUpdate => viewers.find(({ state }) => state.viewer === move!.player)!;
+    const secrets = move && new MoverSecrets(world, indexOf(game).byDefinition, move, mover);
+    for (const state of this.#viewers.values())
+      if (state.viewer !== newcomer)
+        viewers.push(new ViewerUpdate(state, changes, secrets?.look.bind(secrets)));
+
+    const references = this.#stale.follow(changes);
+    if (changes.divisions.length > 0) this.#divide(commit, changes, viewers, references);
+    const look = (): VisibleStates => this.#look(changes.values.splice(0), viewers);
     let early: VisibleStates | undefined;
-    const stale = this.#stale.update(changes, {
-      before: (entity) => viewers.some((viewer) => this.get(viewer)!.aliases.has(entity)),
-      after: (entity) => viewers.some((viewer) => (early ??= this.#look(changes)).of(viewer).sees(entity)),
+    const visibility: Visibility = {
+      before: (entity) => viewers.some(({ aliases }) => aliases.knew(entity)),
+      after: (entity) => viewers.some(({ state }) => (early ??= look()).of(state.viewer).sees(entity)),
+    };
+    const stale = references.finish(changes.values, visibility, undone?.stale);
+    const about = [
+      ...(undone ? this.#putBackAbout(undone.about, changes) : NONE),
+      ...this.#about.update(changes),
+    ];
+    const visible = look();
+    const { aliases, prompts, updates, events } = this.#finish(viewers, visible);
+    // A new player learns nothing of the commit that seats them, only of the state after it.
+    if (newcomer !== undefined) {
+      const nothing = { ...changes, events: [], forgotten: new Map() };
+      new ViewerUpdate(this.get(newcomer)!, nothing, undefined).finish(visible.of(newcomer), this.#about);
+    }
+    return {
+      record: { aliases, stale: stale.changed, prompts, about },
+      updates,
+      events,
+      hasEvents: changes.events.length > 0,
+      secret: secrets?.reason(),
+      before: { stale: stale.before, forgotten },
+    };
+  }
+
+  /** Takes the world back to the start of each animated event, and ends a part there for each viewer who sees it. */
+  #divide(
+    commit: Commit,
+    changes: PendingChanges,
+    viewers: readonly ViewerUpdate[],
+    references: StaleFollower,
+  ): void {
+    const { divisions, events } = changes;
+    for (const viewer of viewers) viewer.judgeEvents(this.world);
+    // An event may be aimed at a card that it turns over. Whether a viewer gets it is known only at the end.
+    const waiting = divisions.filter(({ event }) => viewers.some((viewer) => viewer.waitsForEntity(event)));
+    let seenAtEnd: Set<Entity>[] | undefined;
+    if (waiting.length > 0) {
+      const all = [...divisions.flatMap(({ values }) => values), ...changes.values];
+      const visible = this.#look(all, viewers);
+      const entities = waiting.map(({ event }) => events[event].entity!);
+      seenAtEnd = viewers.map(
+        ({ state }) => new Set(entities.filter((one) => visible.of(state.viewer).sees(one))),
+      );
+      for (const value of all) divisions[0].values.push(value);
+    }
+    commit.atEach(divisions, ({ event, items, values }) => {
+      references.goTo(items, values);
+      const visible = this.#look(values, viewers);
+      viewers.forEach((viewer, at) => viewer.divide(visible.of(viewer.state.viewer), event, seenAtEnd?.[at]));
     });
-    const about = this.#about.update(changes);
-    const visible = this.#look(changes);
-    const encoder = new UpdateEncoder(indexOf(game).verbatimNames);
+  }
+
+  #finish(viewers: readonly ViewerUpdate[], visible: VisibleStates) {
+    const { history } = this.game;
+    const encoder = new UpdateEncoder(indexOf(this.game).verbatimNames);
     const aliases: ViewsRecord['aliases'][number][] = [];
     const prompts: PromptRecord[] = [];
     const updates = new Map<Viewer, string>();
     const events: ViewChanges['events'][number][] = [];
-    for (const viewer of viewers) {
-      const state = this.get(viewer)!;
-      const { update, ...changed } = state.refresh(visible.of(viewer), changes, this.#about);
-      if (changed.aliases.length > 0) aliases.push([viewer, state.lastAlias, changed.aliases]);
+    for (const one of viewers) {
+      const { viewer } = one.state;
+      const { update, ...changed } = one.finish(visible.of(viewer), this.#about);
+      if (changed.aliases.length > 0 || one.hasNewAliases)
+        aliases.push([viewer, one.state.lastAlias, changed.aliases]);
       if (changed.prompts) prompts.push(changed.prompts);
       if (update) updates.set(viewer, encoder.encode(update));
-      if (game.history && update?.events.length)
-        events.push([viewer, encoder.encodeEvents(update.events.slice(-game.history))]);
+      if (history && update?.events.length)
+        events.push([viewer, encoder.encodeEvents(update.events.slice(-history))]);
     }
-    // A new player learns nothing of the commit that seats them, only of the state after it.
-    if (newcomer !== undefined)
-      this.get(newcomer)!.refresh(
-        visible.of(newcomer),
-        { ...changes, events: [], forgotten: new Map() },
-        this.#about,
-      );
-    return { record: { aliases, stale, prompts, about }, updates, events };
+    return { aliases, prompts, updates, events };
   }
 
-  /** Finds what each viewer may see now. It uses up the changed values, so it may be called again when there are more. */
-  #look({ values }: PendingChanges): VisibleStates {
-    this.#visible?.update(values.splice(0));
+  /** The masks now say all that each `about` hides, so it may show an entity that the undo gives a new alias. */
+  #putBackAbout(masks: readonly AboutRecord[], { undo }: PendingChanges): AboutRecord[] {
+    for (const { prompts } of this.#viewers.values()) {
+      if (prompts === undefined) continue;
+      const record = prompts.record();
+      const [player, last, open, withheld] = record;
+      const asIfNew = (ids: typeof open): typeof open =>
+        ids.map(([prompt, id]) => [prompt, id, undefined as never]);
+      undo.add(() => prompts.restore(record));
+      prompts.restore([player, last, asIfNew(open), withheld && asIfNew(withheld)]);
+    }
+    return this.#about.replace(masks, undo);
+  }
+
+  /** Finds what each viewer may see now, after these values have changed. */
+  #look(values: readonly ChangedValue[], viewers: readonly ViewerUpdate[]): VisibleStates {
+    this.#visible?.update(values);
     while (this.#visible === undefined || this.#visible.isInvalid) {
+      if (viewers.some(({ isDivided }) => isDivided)) throw new StartAgain();
       this.#dropVisible();
       this.#visible = new VisibleStates(this.game, this.world, this.#viewers.keys(), this.#stale);
       this.#visible.updateAll();

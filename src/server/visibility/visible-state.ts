@@ -11,14 +11,24 @@ import type { StaleReferences } from './stale-references';
 
 /** What one viewer may see, by the world's own ids: the values that are the same for all viewers, and their own. */
 export class VisibleState {
-  /** The entities that may have come into sight or left it, since the last `clearChanges`. */
-  changedEntities: Entity[] = [];
+  #changedEntities: Entity[] = [];
   readonly #inSight = new Set<Entity>();
 
   constructor(
     readonly world: Reader,
     readonly parts: readonly SharedValues[],
   ) {}
+
+  get turn(): number {
+    return this.parts[0].turn;
+  }
+
+  /** The entities that may have come into sight or left it, since the last call. */
+  takeChangedEntities(): readonly Entity[] {
+    const changed = this.#changedEntities;
+    if (changed.length > 0) this.#changedEntities = [];
+    return changed;
+  }
 
   sees(entity: Entity): boolean {
     return this.#inSight.has(entity);
@@ -54,7 +64,7 @@ export class VisibleState {
     for (const part of this.parts) for (const entity of part.doubtful) doubtful.add(entity);
     const flip = (entity: Entity): void => {
       if (!this.#inSight.delete(entity)) this.#inSight.add(entity);
-      this.changedEntities.push(entity);
+      this.#changedEntities.push(entity);
       const slots = new Set<Slot>();
       this.addReferrers(entity, slots);
       // The loops below also visit what is added, and what is added again.
@@ -153,8 +163,6 @@ export class VisibleStates {
 
   clearChanges(): void {
     for (const part of this.#values) part.clearChanges();
-    for (const state of this.#states.values())
-      if (state.changedEntities.length > 0) state.changedEntities = [];
   }
 
   /** Stops following the world. What the viewers were last sent can still be read. */
