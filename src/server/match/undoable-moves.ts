@@ -107,27 +107,18 @@ export class UndoableMoves {
     if (opened === undefined && this.#moves.length === 0) return NOTHING_KEPT;
     const floor = opened?.floor ?? 0;
     const effects = effectsOf(this.world, floor, true);
-    if (opened?.kind === 'move' && this.#isChange(effects)) {
-      const counts = (definition: Definition): boolean => this.#counts(definition);
-      return {
-        move: { player: opened.player, effects, counts },
-        commit: (seen, endsMatch) => this.#addMove(opened, effects, seen, endsMatch),
-      };
-    }
+    const counts = (definition: Definition): boolean => this.#counts(definition);
     const isUndo = opened?.kind === 'undo';
     return {
+      move: opened?.kind === 'move' ? { player: opened.player, effects, counts } : undefined,
       undone: isUndo ? this.#moves.at(-1)!.views : undefined,
-      commit: ({ before }, endsMatch) => {
+      commit: (seen, endsMatch) => {
+        const isChange = this.#isChange(effects);
+        if (opened?.kind === 'move' && isChange) return this.#addMove(opened, effects, seen, endsMatch);
         if (isUndo) this.#moves.pop();
-        // What viewers have forgotten cannot be put back for an earlier move.
-        const forgets = before.forgotten.length > 0;
-        if (
-          endsMatch ||
-          forgets ||
-          effects.preventedUndo ||
-          this.#isChange(effects) ||
-          (floor > 0 && !isUndo)
-        )
+        // Viewers can see or forget something with no change to the world, and that cannot be taken back.
+        const changesViews = seen.secret !== undefined || seen.before.forgotten.length > 0;
+        if (isChange || changesViews || endsMatch || effects.preventedUndo || (floor > 0 && !isUndo))
           this.clear();
         else if (effects.touchedRows) this.#addWrites(floor);
         return undefined;
