@@ -1,7 +1,9 @@
 import { unlessDeadEnd } from '../flow/dead-end';
-import { type Prompt, answer } from '../flow/index';
+import { type Prompt, answer, prompts } from '../flow/index';
 import { answersToTry, everyAnswer } from '../flow/picks';
-import { KnockonError, type World, encodeValue, equalValues } from '../index';
+import { promptsWhere } from '../flow/prompts';
+import { hasPicks } from '../flow/state';
+import { KnockonError, type Reader, type World, encodeValue, equalValues } from '../index';
 import type { Decision } from './bot';
 import type { Rng } from './rng';
 
@@ -15,6 +17,11 @@ const MAX_LISTED = 128;
 const RANDOM_TRIES = 100;
 /** Among a player's prompts, one that can have very many answers counts as at most this many. */
 const MAX_WEIGHT = 16;
+
+/** The prompts that a bot can answer. It leaves out those with only refused options, and those with no samples. */
+export function promptsForBots(source: Reader, player?: string): Prompt[] {
+  return promptsWhere(hasPicks, source, player);
+}
 
 /** Text that is the same for values that are the same. */
 export function keyOf(value: unknown): string {
@@ -132,5 +139,16 @@ export function failNoAnswer(open: readonly Prompt[]): never {
     `The rules rejected every answer that the bot tried for ${open[0].by} to ${names}. ` +
       'An answer that leads to a choose with no options counts as rejected. ' +
       'Offer less, so that more of what is offered is accepted, or add a way to pass.',
+  );
+}
+
+/** Is called when a bot has no prompt to answer. Throws if that is only because a `chooseValue` has no samples. */
+export function checkSamples(source: Reader, player?: string): void {
+  const unsampled = prompts(source, player).find(({ anyValue }) => anyValue);
+  if (unsampled === undefined) return;
+  throw new KnockonError(
+    'bots/no-answer',
+    `A bot cannot answer ${unsampled.choice.name} for ${unsampled.by}, since that chooseValue has no samples. ` +
+      'Give it at least one, or add a way to pass.',
   );
 }

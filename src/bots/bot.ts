@@ -1,6 +1,7 @@
 import { checkOptions, expectThat } from '../common/checks';
-import { type Prompt, prompts } from '../flow/index';
+import type { Prompt } from '../flow/index';
 import type { Reader, World } from '../index';
+import { checkSamples, promptsForBots } from './answers';
 
 /** An answer that has yet to be given. Give it with `answer(source, prompt, ...picks)`. */
 export interface Decision {
@@ -49,7 +50,9 @@ export function promptsToDecide(source: Reader, player: string, options: DecideO
   checkOptions('decide', options, 'signal, seed');
   checkSeed(options.seed);
   checkSignal(options.signal);
-  return prompts(source, player);
+  const open = promptsForBots(source, player);
+  if (open.length === 0) checkSamples(source, player);
+  return open;
 }
 
 export function isWorld(source: unknown): source is World {

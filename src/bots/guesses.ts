@@ -1,10 +1,12 @@
-import { type Prompt, prompts } from '../flow/index';
+import { unlessDeadEnd } from '../flow/dead-end';
+import type { Prompt } from '../flow/index';
+import { promptsWhere } from '../flow/prompts';
 import { untilRejected } from '../flow/rejection';
 import { schedulerOf } from '../flow/scheduler';
 import { reopenSealed, sealedAnswers } from '../flow/sealed';
-import { AskedBy, FlowState, type SealedAnswer } from '../flow/state';
+import { Answer, AskedBy, FlowState, type SealedAnswer, hasPicks, isOffered } from '../flow/state';
 import { type Context, type Entity, KnockonError, type World, defer, equalValues } from '../index';
-import { type Picks, findAnswer, keyOfPicks, tryAnswer } from './answers';
+import { type Picks, findAnswer, keyOfPicks, promptsForBots, tryAnswer } from './answers';
 import { MAX_FRAMES, passTime } from './pass-time';
 import { Rng } from './rng';
 
@@ -18,6 +20,14 @@ export interface GivenAnswer {
 export type Imagine = (ctx: Context, player: string) => unknown;
 
 const offerOf = ({ options, min, max, about }: Prompt): unknown => [options, min, max, about];
+
+/** Gives an answer that was sealed, as `tryAnswer` does. A value has been through its schema already. */
+function answerAgain(world: World, prompt: Prompt, value: unknown): boolean | undefined {
+  if (!prompt.anyValue)
+    return tryAnswer(world, prompt, prompt.kind === 'chooseMany' ? (value as Picks) : [value]);
+  const given = { player: prompt.by, prompt: prompt.id as Entity, picks: [value], isChecked: true } as const;
+  return unlessDeadEnd(() => world.send(Answer, given).ok);
+}
 
 /** Turns a copy of the real world into worlds that one player cannot tell from it. */
 export class Guesses {
@@ -38,8 +48,8 @@ export class Guesses {
     private readonly player: string,
     private readonly imagine: Imagine | undefined,
   ) {
-    this.asked = prompts(world, player);
-    this.#real = new Set(prompts(world).map(({ id }) => id));
+    this.asked = promptsForBots(world, player);
+    this.#real = new Set(promptsWhere(isOffered, world).map(({ id }) => id));
     const flows = world.query(FlowState).entities();
     for (const flow of flows.sort((a, b) => a - b))
       if (sealedAnswers(world, flow).some(({ by }) => by !== player)) this.#reopen(flow);
@@ -87,21 +97,23 @@ export class Guesses {
     const own = [...this.#own];
     const drawn: GivenAnswer[] = [];
     for (let steps = 0; steps < MAX_FRAMES; steps++) {
-      const open = prompts(world).filter(({ id }) => !this.#real.has(id));
-      const mine = open.filter(({ by }) => by === player);
+      const reopened = promptsWhere(isOffered, world).filter(({ id }) => !this.#real.has(id));
+      // The player's own value needs no samples, since it is known.
+      const mine = reopened.filter(({ by }) => by === player);
+      const open = reopened.filter(hasPicks);
       const others = open.filter(({ by }) => by !== player);
       const at = own.findIndex((given) => mine.some(({ choice }) => choice.name === given.choice));
       if (at >= 0) {
         const [{ choice: name, value }] = own.splice(at, 1);
         const prompt = mine.find(({ choice }) => choice.name === name)!;
-        if (!this.#answerUnderSeal(prompt, prompt.kind === 'chooseMany' ? (value as Picks) : [value])) break;
+        if (!this.#underSeal(() => answerAgain(world, prompt, value))) break;
       } else if ((own.length === 0 || !this.exact) && !this.find(open).includes(undefined)) {
         return drawn;
       } else if (others.length > 0) {
         let flow!: Entity;
         const given = findAnswer(others, rng, (prompt, picks) => {
           flow = world.get(prompt.id as Entity, AskedBy)!;
-          return this.#answerUnderSeal(prompt, picks);
+          return this.#underSeal(() => tryAnswer(world, prompt, picks));
         });
         if (given === undefined) break;
         drawn.push({ flow, by: given.prompt.by, key: given.prompt.choice.name + keyOfPicks(given.picks) });
@@ -113,11 +125,11 @@ export class Guesses {
   }
 
   /** Gives an answer only if no act follows from it, since none did in the real world. */
-  #answerUnderSeal(prompt: Prompt, picks: Picks): boolean {
+  #underSeal(giveAnswer: () => boolean | undefined): boolean {
     const { world } = this;
     const scheduler = schedulerOf(world);
     const { acts } = scheduler;
-    const give = (): boolean => tryAnswer(world, prompt, picks) === true;
+    const give = (): boolean => giveAnswer() === true;
     return world.simulate(give) && scheduler.acts === acts && give();
   }
 }

@@ -1,6 +1,5 @@
-import { prompts } from '../flow/index';
 import type { World } from '../index';
-import { type Picked, findAnswer, toPicked, toPicks, tryAnswer } from './answers';
+import { type Picked, findAnswer, promptsForBots, toPicked, toPicks, tryAnswer } from './answers';
 import type { Rng } from './rng';
 
 // Playouts that are kept, so that they can be played again.
@@ -47,14 +46,14 @@ export class Lines {
 
 /** Gives an answer again, and says whether it was accepted. */
 export function repeatAnswer(world: World, { by, at, picked }: LineAnswer): boolean {
-  const prompt = prompts(world, by).at(at);
+  const prompt = promptsForBots(world, by).at(at);
   return prompt !== undefined && tryAnswer(world, prompt, toPicks(prompt, picked)) === true;
 }
 
 /** Gives a random answer for the player who was asked first, as a playout does once it has left the tree. */
 export function answerAtRandom(world: World, rng: Rng): LineAnswer | undefined {
-  const [{ by }] = prompts(world);
-  const open = prompts(world, by);
+  const [{ by }] = promptsForBots(world);
+  const open = promptsForBots(world, by);
   const given = findAnswer(open, rng, (prompt, picks) => tryAnswer(world, prompt, picks));
   return given && { by, at: open.indexOf(given.prompt), picked: toPicked(given.prompt, given.picks) };
 }

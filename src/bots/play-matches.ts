@@ -1,8 +1,8 @@
 import { checkArgument, checkOptions, expectThat } from '../common/checks';
 import { expectWorld } from '../common/wrong-world';
-import { type Prompt, prompts } from '../flow/index';
+import type { Prompt } from '../flow/index';
 import { KnockonError, type World } from '../index';
-import { failNoAnswer, findAnswer, tryAnswer } from './answers';
+import { checkSamples, failNoAnswer, findAnswer, promptsForBots, tryAnswer } from './answers';
 import { type Bot, type Decision, checkCount, checkFunction, checkSignal, isWorld } from './bot';
 import { MAX_FRAMES, passTime } from './pass-time';
 import { Rng } from './rng';
@@ -170,10 +170,11 @@ async function playGame(
     const scores = score(world);
     if (scores !== undefined) return { scores: checkSeats(checkScores('score', scores), seated), answers };
     if (answers >= maxAnswers) return { scores, answers };
-    const open = prompts(world);
+    const open = promptsForBots(world);
     if (open.length === 0) {
-      if (++frames > MAX_FRAMES || !passTime(world)) return { scores, answers };
-      continue;
+      if (++frames <= MAX_FRAMES && passTime(world)) continue;
+      checkSamples(world);
+      return { scores, answers };
     }
     const player = rng.pick([...new Set(open.map(({ by }) => by))]);
     const bot = seated.get(player);

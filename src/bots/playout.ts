@@ -1,8 +1,8 @@
-import { type Prompt, prompts } from '../flow/index';
+import type { Prompt } from '../flow/index';
 import { sealedAnswers } from '../flow/sealed';
 import { AskedBy } from '../flow/state';
 import type { Entity } from '../index';
-import { type Picks, findAnswer, keyOf, toPicked, tryAnswer } from './answers';
+import { type Picks, findAnswer, keyOf, promptsForBots, toPicked, tryAnswer } from './answers';
 import type { GivenAnswer } from './guesses';
 import type { LineAnswer } from './lines';
 import { MAX_FRAMES, passTime } from './pass-time';
@@ -57,7 +57,7 @@ export class Playout {
       const scores = score(world);
       if (scores !== undefined) return this.#end(checkScores('score', scores), answers);
       const isTooLate = this.toBeat !== undefined && answers + 1 >= this.toBeat.length;
-      if (isTooLate && prompts(world).length > 0) return this.#end(this.#scoresIfTooLate(), answers);
+      if (isTooLate && promptsForBots(world).length > 0) return this.#end(this.#scoresIfTooLate(), answers);
       if (answers < depth && this.#answerNext()) {
         answers++;
       } else if (this.#metDeadEnd) {
@@ -91,7 +91,7 @@ export class Playout {
 
   /** Has one player answer, and says whether any could. */
   #answerNext(): boolean {
-    const open = prompts(this.setting.world);
+    const open = promptsForBots(this.setting.world);
     if (open.length === 0) return false;
     if (open.every(({ by }) => by === open[0].by)) return this.#answerFor(open);
     this.#certain = false;

@@ -1,5 +1,4 @@
-import { prompts } from '../flow/index';
-import { type Picks, onlyAnswer, toPicks, tryAnswer } from './answers';
+import { type Picks, onlyAnswer, promptsForBots, toPicks, tryAnswer } from './answers';
 import type { Decision } from './bot';
 import { AVOID, type Finding, bestOf } from './findings';
 import type { Lines } from './lines';
@@ -25,10 +24,10 @@ export interface Candidate {
 function digestAfter(setting: Setting, at: number, picks: Picks): string | undefined {
   const { world, guesses, chance, player } = setting;
   return setting.inGuess(FIXED_SEEDS, () => {
-    let next: Decision | undefined = { prompt: guesses.find(prompts(world))[at]!, picks };
+    let next: Decision | undefined = { prompt: guesses.find(promptsForBots(world))[at]!, picks };
     for (let forced = 0; next !== undefined; forced++) {
       if (forced > MAX_FORCED || !tryAnswer(world, next.prompt, next.picks)) return undefined;
-      const open = setting.goesOn() ? prompts(world, player) : [];
+      const open = setting.goesOn() ? promptsForBots(world, player) : [];
       if (open.length === 0 || chance.rolled) return undefined;
       next = onlyAnswer(open);
     }

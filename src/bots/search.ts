@@ -1,7 +1,7 @@
 import { getOrCreate } from '../common/get-or-create';
-import { type Prompt, prompts } from '../flow/index';
+import type { Prompt } from '../flow/index';
 import type { World } from '../index';
-import { toPicked } from './answers';
+import { promptsForBots, toPicked } from './answers';
 import { AVOID, type Finding } from './findings';
 import { Lines, type Seeds } from './lines';
 import { Playout } from './playout';
@@ -75,7 +75,7 @@ class Search {
     const seeds = known ?? { guess: reuse ? rng.pick(this.#seeds).guess : rng.word(), play: rng.word() };
     const playout = setting.inGuess(seeds, (drawn) => {
       const playout = new Playout(setting, this.#start, drawn, this.toBeat);
-      playout.run(root, offered, guesses.find(prompts(world)) as Prompt[]);
+      playout.run(root, offered, guesses.find(promptsForBots(world)) as Prompt[]);
       return playout;
     });
     if (playout === undefined) {

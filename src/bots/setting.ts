@@ -1,5 +1,5 @@
-import { prompts } from '../flow/index';
 import { type World, fork } from '../index';
+import { promptsForBots } from './answers';
 import { Chance } from './chance';
 import { type GivenAnswer, Guesses } from './guesses';
 import type { Seeds } from './lines';
@@ -49,7 +49,7 @@ export class Setting {
   goesOn(): boolean {
     const { world, score } = this;
     for (let frames = 0; score(world) === undefined; frames++) {
-      if (prompts(world).length > 0) return true;
+      if (promptsForBots(world).length > 0) return true;
       if (frames === MAX_FRAMES || !passTime(world)) break;
     }
     return false;

@@ -1,5 +1,5 @@
-import { type Prompt, prompts } from '../flow/index';
-import { type Picks, findAnswer, toPicks, tryAnswer } from './answers';
+import type { Prompt } from '../flow/index';
+import { type Picks, findAnswer, promptsForBots, toPicks, tryAnswer } from './answers';
 import type { Finding } from './findings';
 import { isEndless } from './loops';
 import { FIXED_SEEDS, type Setting } from './setting';
@@ -35,7 +35,7 @@ export function unavoidableLosses(setting: Setting, findings: readonly Finding[]
     !names.has(nameOfAnswer(prompt, picks)) && tryAnswer(world, prompt, picks);
   const goesOnAlone = (): boolean => {
     for (let answers = 0; answers < ENDLESS; answers++) {
-      const open = setting.goesOn() ? prompts(world) : [];
+      const open = setting.goesOn() ? promptsForBots(world) : [];
       const isAlone = open.length > 0 && open.every(({ by }) => by === player);
       if (!isAlone || !findAnswer(open, playRng, putsOff)) return false;
     }

@@ -163,3 +163,14 @@ export type WithoutEntities<T> =
   Holds<Known<T>, Entity> extends true
     ? Refused<'This value holds an Entity. Say where with the `entities` option.'>
     : unknown;
+
+/** A value as a schema gives it: an entity is still just a number. */
+export type Unbranded<T> = T extends Entity
+  ? number
+  : Holds<T, Entity> extends false
+    ? T
+    : T extends ReadonlyMap<infer K, infer V>
+      ? ReadonlyMap<Unbranded<K>, Unbranded<V>>
+      : T extends ReadonlySet<infer V>
+        ? ReadonlySet<Unbranded<V>>
+        : { readonly [K in keyof T]: Unbranded<T[K]> };

@@ -1,15 +1,16 @@
 import { getOrCreate } from '../common/get-or-create';
 import { type Entity, equalValues, formatValue } from '../index';
 import { damaged } from './check-state';
-import { isDeadEnd } from './dead-end';
+import { DEAD_END, isDeadEnd } from './dead-end';
 import { answersToTry, checkPicks } from './picks';
 import { attempt } from './rejection';
 import type { Run } from './run';
 import type { Scheduler } from './scheduler';
-import { type StoredPrompt, isOffered } from './state';
+import { type GivenPicks, type StoredPrompt, isOffered } from './state';
 import type { PromptKind } from './step';
 import { type Task, tasksIn } from './task';
 import { overdueIn } from './tree';
+import { checkValue } from './values';
 
 /** The most prompts to answer in a row. A flow with many branches may have a few for each instead. */
 const MAX_ANSWERS = 10_000;
@@ -33,12 +34,19 @@ interface Overdue {
 type Candidate = readonly [prompt: Overdue, value: unknown, isFallback?: true];
 type Candidates = Generator<Candidate, undefined>;
 
-/** The work of giving a checked answer to a prompt. */
-export function giveAnswer(prompt: Entity, value: unknown): (run: Run) => void {
+/** The work of giving a prompt an answer that `checkPicks` has accepted. */
+export function giveAnswer(prompt: Entity, value: unknown, given?: GivenPicks): (run: Run) => void {
   return (run) => {
     const task = run.tree.find(prompt);
-    if (task?.asks()) run.answer(task, run.scheduler.protect(value));
-    else if (run.world.isAlive(prompt)) damaged(`it does not wait for its prompt #${prompt}`);
+    if (task?.asks()) {
+      const needsSchema = task.step.kind === 'chooseValue' && !given?.isChecked;
+      run.answer(
+        task,
+        needsSchema ? checkValue(run, task, value, given?.aliased) : run.scheduler.protect(value),
+      );
+    } else if (run.world.isAlive(prompt)) {
+      damaged(`it does not wait for its prompt #${prompt}`);
+    }
   };
 }
 
@@ -135,7 +143,7 @@ class AnswerSearch {
     const { world } = this.scheduler;
     const play = (): void => {
       if (this.answerAll() !== undefined || (decisions.length > 0 && this.isStuck()))
-        world.run((ctx) => ctx.reject('knockon:dead-end'), { name: 'take back automatic answers' });
+        world.run((ctx) => ctx.reject(DEAD_END), { name: 'take back automatic answers' });
     };
     // Transactions cannot nest as deep as the answers, so each round gives the earlier ones again.
     for (let round = 0; ; round++) {

@@ -1,5 +1,6 @@
 import { AppendList, type List, isList, itemsOf } from '../common/append-list';
 import { KnockonError } from '../index';
+import type { Refusal } from './received';
 import {
   FLOW_FORMAT,
   LOG_ENTRY,
@@ -7,6 +8,7 @@ import {
   type StoredFlow,
   type StoredPrompt,
   type StoredTask,
+  VALUE_FORMAT,
 } from './state';
 import { isPromptKind } from './step';
 import { NONE } from './task';
@@ -56,11 +58,11 @@ function isSound(task: StoredTask, previous: StoredTask | undefined): boolean {
 
 /** Gives its tasks. */
 export function checkState(state: StoredFlow): readonly StoredTask[] {
-  if (state?.format > FLOW_FORMAT) {
-    const message = `A flow is in format ${state.format}, and this release reads up to ${FLOW_FORMAT}. Upgrade Knockon.`;
+  if (state?.format > VALUE_FORMAT) {
+    const message = `A flow is in format ${state.format}, and this release reads up to ${VALUE_FORMAT}. Upgrade Knockon.`;
     throw new KnockonError('newer-version', message);
   }
-  if (state?.format !== FLOW_FORMAT || !Number.isInteger(state.alarms))
+  if ((state?.format !== FLOW_FORMAT && state?.format !== VALUE_FORMAT) || !Number.isInteger(state.alarms))
     damaged('it has no format or no alarms');
   const tasks = itemsOf(state.tasks);
   if (!Array.isArray(tasks) || tasks.length === 0) damaged('it has no tasks');
@@ -72,11 +74,15 @@ export function checkState(state: StoredFlow): readonly StoredTask[] {
   return tasks;
 }
 
+const areRefusals = (refused: readonly Refusal[]): boolean =>
+  Array.isArray(refused) && [...refused].every((one) => typeof one?.reason === 'string');
+
 export function checkPrompt(prompt: StoredPrompt | undefined): StoredPrompt {
   const sound =
     prompt?.choice?.choice !== undefined &&
     isPromptKind(prompt.kind) &&
     Array.isArray(prompt.options) &&
+    (prompt.refused === undefined || areRefusals(prompt.refused)) &&
     Number.isInteger(prompt.min) &&
     Number.isInteger(prompt.max);
   return sound ? prompt : damaged('one of its prompts is missing, or does not have the layout of a prompt');

@@ -14,12 +14,14 @@ import { type AnyStep, type PromptKind, StepOf } from './step';
 import type { Task } from './task';
 
 const QUESTIONS: Record<PromptKind, string> = {
-  choose: 'by, options, effect, fallback, about',
+  choose: 'by, options, effect, fallback, about, showRefused, lookAhead',
   chooseMany: 'by, options, min, max, effect, fallback, about',
   chooseNumber: 'by, min, max, effect, fallback, about',
+  chooseValue: 'by, schema, samples, effect, fallback, about',
 };
 
 const isFunction = (value: unknown): boolean => typeof value === 'function';
+const isFlag = (value: unknown): boolean => value === undefined || typeof value === 'boolean';
 
 function checkQuestion({ kind, details }: AnyStep<PromptKind>): void {
   checkOptions(kind, details, QUESTIONS[kind]);
@@ -34,8 +36,19 @@ function checkQuestion({ kind, details }: AnyStep<PromptKind>): void {
     const message = `There is no number from ${min} to ${max}. Check for that before the step.`;
     throw new EmptyRange('bad-argument', message);
   }
+  if (kind === 'chooseValue') {
+    const { schema, samples } = details;
+    const isSchema = isFunction(schema?.['~standard']?.validate);
+    expectThat(isSchema, 'schema', 'a Standard Schema, such as one from zod or valibot', schema);
+    expectThat(Array.isArray(samples) || isFunction(samples), 'samples', 'an array or a function', samples);
+    return;
+  }
   expectThat(Array.isArray(options) || isFunction(options), 'options', 'an array or a function', options);
-  if (kind === 'choose') return;
+  if (kind === 'choose') {
+    expectThat(isFlag(details.showRefused), 'showRefused', 'true or false', details.showRefused);
+    expectThat(isFlag(details.lookAhead), 'lookAhead', 'true or false', details.lookAhead);
+    return;
+  }
   const { min = 0, max = Infinity } = details;
   const isCount = (value: number): boolean => (Number.isInteger(value) || value === Infinity) && value >= 0;
   expectThat(isCount(min), 'min', 'a whole number', min);

@@ -1,3 +1,5 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { Unbranded } from '../common/entity-shape-types';
 import type { Refused } from '../common/immutable';
 import type { Context, Immutable, Reader } from '../index';
 import type { Choice, ChoiceSpec } from './choice';
@@ -23,6 +25,20 @@ interface OptionList<T> {
   readonly options: readonly T[] | ((world: Reader) => readonly T[]);
 }
 
+interface Trials {
+  /** Lists the options that the rules rejected in `prompt.refused`. The player is sent each reason. */
+  readonly showRefused?: boolean;
+  /** Runs each trial on to the flow's next waits, and does not offer an option that leads to a prompt with none. */
+  readonly lookAhead?: boolean;
+}
+
+interface AnyValue<T> {
+  /** A synchronous Standard Schema that checks every answer. The flow gets its output. */
+  readonly schema: StandardSchemaV1<unknown, Unbranded<T>>;
+  /** Some answers, for bots, clocks and the fuzzer. They are the prompt's `options`, so the player sees them. */
+  readonly samples: readonly T[] | ((world: Reader) => readonly T[]);
+}
+
 interface Range {
   readonly min: number;
   readonly max: number;
@@ -41,7 +57,7 @@ function ask(kind: PromptKind, choice: unknown, question: unknown): never {
  */
 export function choose<Option, About>(
   choice: Choice<Option, About>,
-  question: NoInfer<Asking<Immutable<Option>, About> & OptionList<Immutable<Option>>>,
+  question: NoInfer<Asking<Immutable<Option>, About> & OptionList<Immutable<Option>> & Trials>,
 ): FlowStep<Immutable<Option>> {
   return ask('choose', choice, question);
 }
@@ -66,4 +82,18 @@ export function chooseNumber<About, Option extends number = number>(
   question: NoInfer<Asking<number, About> & Range>,
 ): FlowStep<number> {
   return ask('chooseNumber', choice, question);
+}
+
+/**
+ * Asks a player for any value that a schema accepts, such as a word or a trade offer. Any other value is rejected
+ * with `knockon:invalid`.
+ *
+ * @example
+ * const clue = yield* chooseValue(Clue, { by: player, schema: z.string().max(20), samples: ['sea', 'red'] });
+ */
+export function chooseValue<Option, About>(
+  choice: Choice<Option, About>,
+  question: NoInfer<Asking<Immutable<Option>, About> & AnyValue<Immutable<Option>>>,
+): FlowStep<Immutable<Option>> {
+  return ask('chooseValue', choice, question);
 }

@@ -1,5 +1,8 @@
 import { KnockonError } from '../index';
 
+/** The reason for refusing an answer that leads to a prompt with nothing to pick. */
+export const DEAD_END = 'knockon:dead-end';
+
 /** The error of a `chooseNumber` that has no number to offer. */
 export class EmptyRange extends KnockonError {}
 

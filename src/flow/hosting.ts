@@ -1,11 +1,11 @@
 import { unlessDeadEnd } from './dead-end';
-import { type ErrorCode, KnockonError, type World } from '../index';
+import { type ErrorCode, KnockonError, type Reader, type World } from '../index';
 import { answersToTry, checkPicks } from './picks';
-import { prompts, storedPrompts, updatePrompts } from './prompts';
+import { type Prompt, promptsWhere, storedPrompts, updatePrompts } from './prompts';
 import { raceOf } from './races';
 import { schedulerOf } from './scheduler';
 import { sealedIn } from './sealed';
-import { Alarm, Answer, AskedBy, FlowState, PromptState, isOffered } from './state';
+import { Alarm, Answer, AskedBy, FlowState, PromptState, isListed, isOffered } from './state';
 import { flows } from './systems';
 
 const FLOW_ERRORS: readonly ErrorCode[] = [
@@ -25,9 +25,11 @@ export const hosting = {
   systemsOf: flows,
   limitSteps: (world: World, maxSteps: number): void => schedulerOf(world).limitSteps(maxSteps),
   isFlowError: (error: unknown): boolean => error instanceof KnockonError && FLOW_ERRORS.includes(error.code),
-  prompts,
+  /** The prompts that can be answered. It leaves out one that has only refused options. */
+  prompts: (world: Reader, player?: string): Prompt[] => promptsWhere(isOffered, world, player),
   storedPrompts,
   isOffered,
+  isListed,
   updatePrompts,
   checkPicks,
   answersToTry,

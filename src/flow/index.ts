@@ -7,7 +7,7 @@ export { flows } from './systems';
 // Steps
 export type { FlowBody, FlowStep } from './step';
 export { acquire, act, again, all, autoAnswer, race, release, sleep, until } from './steps';
-export { choose, chooseMany, chooseNumber } from './choose';
+export { choose, chooseMany, chooseNumber, chooseValue } from './choose';
 
 // From outside a flow
 export { followUp, start, stop } from './control';

@@ -1,27 +1,21 @@
-import { expectThat } from '../common/checks';
 import { copy, isLeaf } from '../common/plain-data';
-import { type Entity, type Fetcher, type Reader, equalValues } from '../index';
+import { type Entity, type Fetcher, equalValues } from '../index';
 import { JournaledValue, engineOf } from '../internal';
 import { answerAutomatically } from './automatic';
 import { ChangingFlows } from './changing';
 import { checkPrompt } from './check-state';
+import { blockedAmong, givenListOf, listNameOf, optionsOf } from './options';
 import { checkPicks } from './picks';
 import { accepted } from './rejection';
 import type { Run } from './run';
 import type { Scheduler } from './scheduler';
 import { AskedBy, Changing, PromptState, type StoredPrompt, isOffered } from './state';
-import type { PromptKind } from './step';
-import { NONE, type Task, deadlineOf, isOverdue, rivalsOf, tasksIn } from './task';
-import { tryOptions } from './trials';
+import type { PromptKind, Question } from './step';
+import { NONE, type Task, deadlineOf, isOverdue, tasksIn } from './task';
+import { type Tried, isTried, tryOptions } from './trials';
 
 /** With more changing prompts than this, a clock checks only its own flow, or many clocks would cost their square. */
 const MAX_CHECKED = 100;
-
-const OPTIONS = { name: 'options' };
-
-function isTried({ step }: Task<PromptKind>): boolean {
-  return step.kind === 'choose' && step.details.effect !== undefined;
-}
 
 /** A checked copy of what a step was given. */
 function copyOf<T>(task: Task, name: string, value: T): T {
@@ -32,12 +26,19 @@ function copyOf<T>(task: Task, name: string, value: T): T {
   }
 }
 
-function promptOf(task: Task<PromptKind>, options: readonly unknown[], about: unknown): StoredPrompt {
-  const { kind, subject, details } = task.step;
+/** Options that need no trials, or have yet to get them. */
+function untried({ step }: Task<PromptKind>, options: readonly unknown[]): Tried {
+  return step.details.showRefused ? { options, refused: NONE } : { options };
+}
+
+function promptOf(task: Task<PromptKind>, { options, refused }: Tried, about: unknown): StoredPrompt {
+  const { kind: stepKind, subject, details } = task.step;
+  // A client or a bot that knows only `choose` can then still pick a sample.
+  const kind = stepKind === 'chooseValue' ? 'choose' : stepKind;
   let { min = 0, max = Infinity } = details;
   if (kind === 'choose') min = max = 1;
   if (kind === 'chooseMany') [min, max] = [Math.min(min, options.length), Math.min(max, options.length)];
-  return {
+  const prompt = {
     kind,
     choice: subject.marker,
     by: details.by,
@@ -47,16 +48,18 @@ function promptOf(task: Task<PromptKind>, options: readonly unknown[], about: un
     about,
     deadline: deadlineOf(task),
   };
+  if (stepKind === 'chooseValue') return { ...prompt, anyValue: true };
+  return refused === undefined ? prompt : { ...prompt, refused };
 }
 
 /** Spawns a prompt. If its options depend on the world, it gets them at the end of the call. */
 export function openPrompt({ world, scheduler, entity: flow }: Run, task: Task<PromptKind>): Entity {
-  const { options = NONE, about } = task.step.details;
+  const options = givenListOf(task) ?? NONE;
   const fixed = typeof options !== 'function' && !isTried(task);
   const prompt = promptOf(
     task,
-    fixed ? copyOf(task, 'options', options) : NONE,
-    copyOf(task, 'about', about),
+    untried(task, fixed ? copyOf(task, listNameOf(task).name, options) : NONE),
+    copyOf(task, 'about', task.step.details.about),
   );
   // One with no options counts as changing too, so that the end of the call sees if the flow is stuck.
   const entries =
@@ -66,32 +69,13 @@ export function openPrompt({ world, scheduler, entity: flow }: Run, task: Task<P
   return scheduler.calls.trySpawn(entries) ?? world.spawn(entries);
 }
 
-function optionsOf(world: Reader, task: Task<PromptKind>): readonly unknown[] {
-  const { options } = task.step.details;
-  try {
-    const listed = typeof options === 'function' ? options(world) : options;
-    expectThat(Array.isArray(listed), 'What options returns', 'an array', listed);
-    return copy(listed, OPTIONS);
-  } catch (error) {
-    return task.rethrow(error);
-  }
-}
-
-/** Of a flow's prompts that have no options, the first that is not in a race with something else to wait for. */
-function blockedAmong(tasks: readonly Task[]): Task | undefined {
-  if (tasks.length === 0) return undefined;
-  const empty = new Set(tasks);
-  const isEmpty = (other: Task): boolean =>
-    other.is('race') || other.is('autoAnswer') ? other.children.every(isEmpty) : empty.has(other);
-  // The branches of one race have the same result.
-  const seen = new Set<Task | undefined>();
-  return tasks.find(
-    (task) => !seen.has(task.parent) && seen.add(task.parent) && rivalsOf(task).every(isEmpty),
-  );
-}
-
 function failStuck(task: Task): never {
-  const tried = task.is('choose') && task.step.details.effect ? ' whose effect the rules accept' : '';
+  const { effect, lookAhead } = task.step.details as Question;
+  const tried = lookAhead
+    ? ' that the rules accept and that lead to a prompt with options'
+    : effect
+      ? ' whose effect the rules accept'
+      : '';
   return task.fail(
     'flow/no-options',
     `${task.step.name} has no options${tried}, so the flow would wait for ever. Check for that before the step, ` +
@@ -196,11 +180,13 @@ export class Offers {
     read.set(entity, stored);
     try {
       const listed = this.#scheduler.protect(optionsOf(world, task));
-      // An answer that was on offer needs no trial, since its effect is about to run.
-      const untried = { ...stored, options: listed };
-      if (picks && checkPicks(stored, picks).ok && checkPicks(untried, picks).ok) return untried;
-      const options = this.#scheduler.protect(calls.simulate(() => this.#offered(flow, task, listed)));
-      const tried = { ...stored, options };
+      if (picks && checkPicks(stored, picks).ok) {
+        const whole = { ...stored, options: listed };
+        const checked = checkPicks(whole, picks);
+        if (checked.ok && this.#mayRun(flow, task, checked.value)) return whole;
+      }
+      const offer = calls.simulate(() => this.#offered(flow, task, listed));
+      const tried = { ...stored, ...this.#scheduler.protect(offer) };
       // Half way through a call, the world may still change with no `settle` to say so.
       if (calls.isBetweenCalls) kept = tried;
       return tried;
@@ -231,7 +217,7 @@ export class Offers {
       // Its reads have been recorded again, but its prompts have yet to be updated.
       changing.mark(flow);
       const empty = offers.filter(
-        ({ task, listed }) => task.is('choose') && this.#offered(flow, task, listed!).length === 0,
+        ({ task, listed }) => task.is('choose') && this.#offered(flow, task, listed!).options.length === 0,
       );
       return blockedAmong(empty.map(({ task }) => task)) !== undefined;
     });
@@ -264,9 +250,15 @@ export class Offers {
     );
   }
 
+  /** An answer that was on offer needs no trial, since its effect is about to run. But a dead end would then throw. */
+  #mayRun(flow: Entity, task: Task<PromptKind>, option: unknown): boolean {
+    if (!task.step.details.lookAhead) return true;
+    return this.#scheduler.calls.simulate(() => this.#offered(flow, task, [option])).options.length > 0;
+  }
+
   /** Those of the listed options that the player would be offered now. */
-  #offered(flow: Entity, task: Task<PromptKind>, listed: readonly unknown[]): readonly unknown[] {
-    if (!isTried(task)) return listed;
+  #offered(flow: Entity, task: Task<PromptKind>, listed: readonly unknown[]): Tried {
+    if (!isTried(task)) return untried(task, listed);
     // What the systems read in a trial is not recorded.
     this.mark(flow);
     this.#isTrying = true;
@@ -280,10 +272,10 @@ export class Offers {
   #update(flow: Entity, task: Task<PromptKind>, listed: readonly unknown[]): StoredPrompt {
     const { world, calls } = this.#scheduler;
     const entity = task.wait as Entity;
-    const options = this.#offered(flow, task, listed);
+    const offer = this.#offered(flow, task, listed);
     const old = checkPrompt(world.get(entity, PromptState));
-    if (equalValues(options, old.options)) return old;
-    const prompt = promptOf(task, options, old.about);
+    if (equalValues(offer.options, old.options) && equalValues(offer.refused, old.refused)) return old;
+    const prompt = promptOf(task, offer, old.about);
     accepted(calls.replace(entity, PromptState, prompt));
     return prompt;
   }

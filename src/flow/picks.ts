@@ -1,7 +1,7 @@
 import { equalValues } from '../index';
 import type { StoredPrompt } from './state';
 
-type Offer = Pick<StoredPrompt, 'kind' | 'options' | 'min' | 'max'>;
+type Offer = Pick<StoredPrompt, 'kind' | 'options' | 'min' | 'max' | 'refused' | 'anyValue'>;
 
 /** An answer as the flow gets it, or the reason for rejecting it. */
 type PickResult =
@@ -16,8 +16,12 @@ function placeOf(pick: unknown, options: readonly unknown[]): number {
   return -1;
 }
 
-/** Checks picks, which may come from anyone. The value holds the world's options, and nothing of the picks. */
-export function checkPicks({ kind, options, min, max }: Offer, picks: readonly unknown[]): PickResult {
+/**
+ * Checks picks, which may come from anyone. The value holds the world's options, and nothing of the picks. Only for a
+ * `chooseValue` it is the pick itself, which its schema has yet to check.
+ */
+export function checkPicks(offer: Offer, picks: readonly unknown[]): PickResult {
+  const { kind, options, min, max } = offer;
   if (!Array.isArray(picks)) return WRONG_COUNT;
   if (kind === 'chooseNumber') {
     if (picks.length !== 1) return WRONG_COUNT;
@@ -27,8 +31,11 @@ export function checkPicks({ kind, options, min, max }: Offer, picks: readonly u
   }
   if (picks.length < min || picks.length > max) return WRONG_COUNT;
   if (kind === 'choose' && picks.length === 1) {
+    if (offer.anyValue) return { ok: true, value: picks[0] };
     const at = placeOf(picks[0], options);
-    return at < 0 ? WRONG_PICK : { ok: true, value: options[at] };
+    if (at >= 0) return { ok: true, value: options[at] };
+    const refusal = offer.refused?.find(({ option }) => option === picks[0] || equalValues(option, picks[0]));
+    return refusal === undefined ? WRONG_PICK : { ok: false, reason: refusal.reason };
   }
   const left = [...options];
   const chosen: unknown[] = [];

@@ -15,7 +15,7 @@ import { checkPrompt } from './check-state';
 import type { Choice, ChoiceMarker } from './choice';
 import type { Offers } from './offers';
 import { type PromptFields, type ReceivedPrompt, ReceivedPrompts } from './received';
-import { Answer, Changing, PromptState, type StoredPrompt, isOffered } from './state';
+import { Answer, Changing, PromptState, type StoredPrompt, isListed } from './state';
 
 /** The offers of each world that has run a flow. A client reads prompts too, and should not load the code behind them. */
 export const offersOf = new WeakMap<World, Offers>();
@@ -56,8 +56,18 @@ export function prompts(source: Reader, player?: string | null): Prompt[] {
   expectThat(player == null || typeof player === 'string', 'A player', 'a name', player);
   const open = offersIn(source)?.prompts ?? source.query(PromptState);
   if (open.size > 0 || !source.hasResource(ReceivedPrompts))
-    return storedPrompts(source, player, isOffered, open);
+    return storedPrompts(source, player, isListed, open);
   return receivedPrompts(source, player);
+}
+
+/** Those of `prompts` that pass a test. Most lists pass whole, and bots ask very often, so those are not copied. */
+export function promptsWhere(
+  test: (prompt: Prompt) => boolean,
+  source: Reader,
+  player?: string | null,
+): Prompt[] {
+  const open = prompts(source, player);
+  return open.every(test) ? open : open.filter(test);
 }
 
 function receivedPrompts(source: Reader, player: string | null | undefined): Prompt[] {
@@ -81,8 +91,8 @@ export function storedPrompts(
     if (player !== undefined && stored.by !== player) continue;
     if (offers !== undefined) stored = offers.current(id, stored);
     if (!isWanted(stored)) continue;
-    const { kind, choice, by, options, min, max, about, deadline } = stored;
-    found.push({
+    const { kind, choice, by, options, min, max, about, deadline, refused, anyValue } = stored;
+    const prompt: Prompt = {
       id,
       kind,
       choice: choice.choice as unknown as Choice,
@@ -92,7 +102,8 @@ export function storedPrompts(
       max,
       about,
       deadline,
-    });
+    };
+    found.push(anyValue ? { ...prompt, anyValue } : refused ? { ...prompt, refused } : prompt);
   }
   return found;
 }

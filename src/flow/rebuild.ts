@@ -233,7 +233,7 @@ export function rebuild(
 ): TaskTree {
   if (earlier?.isInRun && reuse === 'move' && undoRun(earlier, state, catalog)) return earlier;
   const tasks = checkState(state);
-  const tree = new TaskTree(callFrom(tasks[0], undefined, catalog), state.alarms);
+  const tree = new TaskTree(callFrom(tasks[0], undefined, catalog), state.alarms, state.format);
   restore(tree.root, tasks, catalog, new KnownCalls(earlier?.root, reuse));
   // A wide `all` is indexed as it is stored.
   if (tasks.length > MAX_NARROW) tree.store();

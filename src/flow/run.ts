@@ -1,4 +1,4 @@
-import { AppendFour } from '../common/append-list';
+import { AppendFour, itemsOf } from '../common/append-list';
 import { copy, isLeaf } from '../common/plain-data';
 import type { Context, Entity, World } from '../index';
 import { checkEffectResult, checkStep } from './check-step';
@@ -289,8 +289,12 @@ export class Run {
     branch.result = [value];
     for (; all.finishedBranches < all.children.length; all.finishedBranches++)
       if (!all.children.at(-1 - all.finishedBranches)!.closed) return;
-    for (let outer = this.answered; outer !== undefined; outer = outer.parent)
-      if (outer === all) this.scheduler.noteUnsealed(all);
+    for (let outer = this.answered; outer !== undefined; outer = outer.parent) {
+      if (outer !== all) continue;
+      if (!this.scheduler.offers.isTrying) this.scheduler.noteUnsealed(all);
+      // A trial that looks ahead ends here, or the options would show what the other players have answered.
+      else if (itemsOf(all.sealed).some(({ by }) => by !== this.answered!.step.by)) return;
+    }
     const results = this.protect(all.children.map(({ result }) => result![0]));
     this.push('finish', all, results);
   }

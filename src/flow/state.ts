@@ -3,13 +3,15 @@ import { type Entity, component, entityEvent, formatValue, globalEvent, relation
 import { markInternal } from '../internal';
 import type { ChoiceMarker } from './choice';
 import type { NestedList } from './nested-list';
-import { ANSWER } from './received';
-import { type PromptKind, type StepKind, describeStep } from './step';
+import { ANSWER, type PromptFields } from './received';
+import { type StepKind, describeStep } from './step';
 
 // What flows keep in a world. Saves hold all of it, so this is a stored format: see docs/formats.md.
 
-/** The newest layout of a flow's state. Every older one must keep opening. */
+/** The first layout of a flow's state. A flow is stored in the lowest that will do, and every one must keep opening. */
 export const FLOW_FORMAT = 1;
+/** The newest layout. A flow needs it once it has asked a `chooseValue`, which older releases take for damage. */
+export const VALUE_FORMAT = 2;
 
 /** A log has this many items for each finished step: its kind, its name, its `by` and its result. */
 export const LOG_ENTRY = 4;
@@ -90,31 +92,37 @@ export const FlowState = component<StoredFlow>('knockon/Flow', { copy: false, fo
 export const OwnedBy = relation('knockon/Flow owner', { onTargetDespawn: 'despawn' });
 
 /** All that the player who is asked may know of a prompt. */
-export interface StoredPrompt {
-  readonly kind: PromptKind;
+export interface StoredPrompt extends Omit<PromptFields, 'id'> {
   readonly choice: ChoiceMarker;
-  readonly by: string;
-  readonly options: readonly unknown[];
-  readonly min: number;
-  readonly max: number;
-  readonly about: unknown;
-  readonly deadline: number | undefined;
 }
 
-/** A `choose` with no options stays in the world, since it may get some, but nobody is asked. */
-export function isOffered({ kind, options }: Pick<StoredPrompt, 'kind' | 'options'>): boolean {
+type Offer = Pick<PromptFields, 'kind' | 'options' | 'refused' | 'anyValue'>;
+
+/** Whether a program can pick an answer to a prompt, as bots and the fuzzer do. */
+export function hasPicks({ kind, options }: Offer): boolean {
   return kind !== 'choose' || options.length > 0;
 }
 
+/** Whether a player can answer a prompt. A `choose` with no options stays in the world, since it may get some. */
+export function isOffered(prompt: Offer): boolean {
+  return hasPicks(prompt) || prompt.anyValue === true;
+}
+
+/** Whether `prompts` lists a prompt. A player wants to know the reasons most of all when every option is refused. */
+export function isListed(prompt: Offer): boolean {
+  return isOffered(prompt) || (prompt.refused !== undefined && prompt.refused.length > 0);
+}
+
+function describePrompt({ kind, choice, by, options, min, max, refused, anyValue }: StoredPrompt): string {
+  const step = describeStep(anyValue ? 'chooseValue' : kind, choice.choice.name, by);
+  if (anyValue) return `${step}: any value${options.length > 0 ? `, such as ${formatValue(options)}` : ''}`;
+  const count = kind === 'choose' ? 'one' : `${min} to ${max}`;
+  const listed = kind === 'chooseNumber' ? '' : ` of ${formatValue(options)}`;
+  return `${step}: ${count}${listed}${refused?.length ? `, refused ${formatValue(refused)}` : ''}`;
+}
+
 /** An entity that is a prompt. */
-export const PromptState = component<StoredPrompt>('knockon/Prompt', {
-  copy: false,
-  format({ kind, choice, by, options, min, max }) {
-    const count = kind === 'choose' ? '' : ` ${min} to ${max}`;
-    const listed = kind === 'chooseNumber' ? '' : ` of ${formatValue(options)}`;
-    return `${describeStep(kind, choice.choice.name, by)}:${count || ' one'}${listed}`;
-  },
-});
+export const PromptState = component<StoredPrompt>('knockon/Prompt', { copy: false, format: describePrompt });
 
 /** On a prompt: the flow that waits for the answer. */
 export const AskedBy = component<Entity>('knockon/Prompt of', { format: (flow) => `#${flow}` });
@@ -125,8 +133,17 @@ export const Changing = tag('knockon/Changing prompt');
 /** The timer of a `sleep` or an `autoAnswer`, with the task's `alarm`. */
 export const Alarm = entityEvent<number>('knockon/Alarm', { immutable: true });
 
-export const Answer = globalEvent<{ player: string; prompt: Entity; picks: readonly unknown[] }>(ANSWER, {
-  immutable: true,
-});
+/** Recordings hold it. */
+export interface GivenPicks {
+  readonly player: string;
+  readonly prompt: Entity;
+  readonly picks: readonly unknown[];
+  /** From a host, for a value of a choice with entities: the value as the client sent it. */
+  readonly aliased?: unknown;
+  /** From a bot that gives a sealed value again: the schema has made it, and must not change it twice. */
+  readonly isChecked?: true;
+}
+
+export const Answer = globalEvent<GivenPicks>(ANSWER, { immutable: true });
 
 markInternal([FlowState, OwnedBy, PromptState, AskedBy, Changing, Alarm, Answer]);

@@ -1,3 +1,4 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { AnyEvent, Context, Delay, Entity, Immutable, Reader } from '../index';
 import type { ChoiceSpec } from './choice';
 import type { FlowSpec } from './flow';
@@ -21,9 +22,9 @@ export type FlowBody<R = void, A extends readonly unknown[] = never> = Generator
   unknown
 >;
 
-export type PromptKind = 'choose' | 'chooseMany' | 'chooseNumber';
+export type PromptKind = 'choose' | 'chooseMany' | 'chooseNumber' | 'chooseValue';
 
-/** What the three kinds of prompt are given, before it is checked. */
+/** What the kinds of prompt are given, before it is checked. */
 export interface Question {
   readonly by: string;
   readonly options?: readonly unknown[] | ((world: Reader) => readonly unknown[]);
@@ -32,6 +33,10 @@ export interface Question {
   readonly effect?: (ctx: Context, answer: unknown) => unknown;
   readonly fallback?: unknown;
   readonly about?: unknown;
+  readonly showRefused?: boolean;
+  readonly lookAhead?: boolean;
+  readonly schema?: StandardSchemaV1;
+  readonly samples?: Question['options'];
 }
 
 export interface EventFilter {
@@ -97,7 +102,7 @@ export class StepOf<K extends StepKind> {
 export type AnyStep<K extends StepKind = StepKind> = { [P in K]: StepOf<P> }[K];
 
 export function isPromptKind(kind: StepKind): kind is PromptKind {
-  return kind === 'choose' || kind === 'chooseMany' || kind === 'chooseNumber';
+  return kind === 'choose' || kind === 'chooseMany' || kind === 'chooseNumber' || kind === 'chooseValue';
 }
 
 /** A step as errors show it, such as `choose Play by ann`. */

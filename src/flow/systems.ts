@@ -21,7 +21,7 @@ import { checkPicks } from './picks';
 import { type Pool, PoolSpec, countTickets } from './pool';
 import { untilRejected } from './rejection';
 import { schedulerOf, stopDespawned } from './scheduler';
-import { Alarm, Answer, AskedBy, Changing, FlowState, OwnedBy, PromptState, isOffered } from './state';
+import { Alarm, Answer, AskedBy, Changing, FlowState, OwnedBy, PromptState, isListed } from './state';
 import { isPromptKind } from './step';
 import { EventWaiter, noticeEvent } from './until';
 
@@ -40,12 +40,13 @@ const takeAnswers = system({
   name: 'knockon/answers',
   on: Answer,
   uses: [FlowState, OwnedBy, PromptState, AskedBy, Changing, EventWaiter, Inbox],
-  run({ player, prompt, picks }, ctx) {
+  run(given, ctx) {
+    const { player, prompt, picks } = given;
     const stored = ctx.get(prompt, PromptState);
     if (stored === undefined || stored?.by !== player) return ctx.reject('knockon:closed-prompt');
     const scheduler = schedulerOf(worldOf(ctx)!);
     const offer = scheduler.offers.current(prompt, checkPrompt(stored), picks);
-    if (!isOffered(offer)) return ctx.reject('knockon:closed-prompt');
+    if (!isListed(offer)) return ctx.reject('knockon:closed-prompt');
     const checked = checkPicks(offer, picks);
     if (!checked.ok) return ctx.reject(checked.reason);
     const flow = ctx.get(prompt, AskedBy)!;
@@ -54,7 +55,7 @@ const takeAnswers = system({
       // The prompts of a flow that has despawned stay until it has stopped, and a simulation may come in between.
       return ctx.reject('knockon:closed-prompt');
     }
-    const work = (): void => scheduler.enter(flow, giveAnswer(prompt, checked.value));
+    const work = (): void => scheduler.enter(flow, giveAnswer(prompt, checked.value, given));
     queueDeferred(ctx, CONTINUE, () => untilRejected(() => scheduler.answering('player', work)));
   },
   settle: (world, final) => untilRejected(() => schedulerOf(world).offers.settle(final)),

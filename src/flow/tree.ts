@@ -1,5 +1,5 @@
 import { type Nested, NestedList } from './nested-list';
-import { FLOW_FORMAT, type StoredFlow, type StoredTask } from './state';
+import { FLOW_FORMAT, type StoredFlow, type StoredTask, VALUE_FORMAT } from './state';
 import type { PromptKind } from './step';
 import { NONE, type Task, isOverdue, tasksIn } from './task';
 import { MAX_NARROW, WideAll } from './wide-all';
@@ -75,6 +75,7 @@ export class TaskTree {
     readonly root: Task,
     /** How many timers the flow has set. */
     public alarms: number,
+    private format = FLOW_FORMAT,
   ) {}
 
   /** The task that waits on this entity, or on the alarm with the negative of this number. */
@@ -119,6 +120,7 @@ export class TaskTree {
         (children as Task[])[old.index] = rebuildBranch(old, wide!.storedTasksOf(old));
     }
     this.alarms = state.alarms;
+    this.format = state.format;
     this.store();
     return true;
   }
@@ -141,21 +143,23 @@ export class TaskTree {
     this.#before = undefined;
     const { root, alarms } = this;
     // Most flows wait for one step, and this spares a list that must grow.
-    if (root.children.length === 1 && root.children[0].children.length === 0)
-      return {
-        format: FLOW_FORMAT,
-        alarms,
-        tasks: [storedTask(root), this.#storeTask(root.children[0], opener)],
-      };
+    if (root.children.length === 1 && root.children[0].children.length === 0) {
+      const tasks = [storedTask(root), this.#storeTask(root.children[0], opener)];
+      return { format: this.format, alarms, tasks };
+    }
     const parts = this.#storeTasks(root, opener);
     const isNested = this.#waiting !== undefined && parts.some(Array.isArray);
     const tasks = isNested ? new NestedList(parts, Infinity) : (parts as readonly StoredTask[]);
-    return { format: FLOW_FORMAT, alarms, tasks };
+    return { format: this.format, alarms, tasks };
   }
 
   #storeTask(task: Task, opener: PromptOpener | undefined): StoredTask {
-    if (task.asks()) task.wait ??= opener!.openPrompt(task);
-    else if (task.is('autoAnswer')) this.mayBeOverdue ||= !task.closed && task.wait === undefined;
+    if (task.asks()) {
+      task.wait ??= opener!.openPrompt(task);
+      if (task.step.kind === 'chooseValue') this.format = VALUE_FORMAT;
+    } else if (task.is('autoAnswer')) {
+      this.mayBeOverdue ||= !task.closed && task.wait === undefined;
+    }
     if (task.wait !== undefined) this.#waiting?.set(keyOf(task)!, task);
     return storedTask(task);
   }

@@ -1,4 +1,5 @@
 import { isRecord } from '../common/plain-data';
+import { labelOf } from '../flow/choice';
 import { Answer, FlowState, PromptState } from '../flow/state';
 import type { AnyComponent, AnyResource, Entity, Reader, World } from '../index';
 import type { Cursor } from './cursor';
@@ -9,6 +10,7 @@ import type { Timeline } from './timeline';
 import { VirtualList, spans } from './virtual-list';
 
 const MAX_FIELDS = 100;
+const MAX_OPTIONS = 20;
 
 /** A component or resource: a line for each field, or else one for the `whole`. */
 function describe(definition: AnyComponent | AnyResource, value: unknown, whole: string): HTMLElement[] {
@@ -25,11 +27,30 @@ function describe(definition: AnyComponent | AnyResource, value: unknown, whole:
   ];
 }
 
+/** A line for each option of a prompt whose choice has a `label`. */
+function describeOptions(reader: Reader, prompt: Entity): HTMLElement[] {
+  const { choice, options, refused = [] } = reader.get(prompt, PromptState)!;
+  if (choice?.choice?.label === undefined) return [];
+  const line = (option: unknown, remark = ''): HTMLElement => {
+    const text = clip(labelOf(choice.choice, option, reader) ?? '');
+    return h('p', 'field', h('span', 'dim', show(option)), ' ', text, h('span', 'warn', remark));
+  };
+  const offered = options.slice(0, MAX_OPTIONS);
+  const others = refused.slice(0, MAX_OPTIONS - offered.length);
+  const rest = options.length + refused.length - MAX_OPTIONS;
+  return [
+    ...offered.map((option) => line(option)),
+    ...others.map(({ option, reason }) => line(option, ` refused: ${clip(reason)}`)),
+    ...(rest > 0 ? [h('p', 'field dim', `and ${count(rest, 'more option')}`)] : []),
+  ];
+}
+
 function describeEntity(reader: Reader, entity: Entity): HTMLElement[] {
   if (!reader.isAlive(entity)) return [h('p', 'dim', 'It is not alive at this moment.')];
-  return partsOf(reader, entity).flatMap((part) =>
-    describe(part, reader.get(entity, part), valueIn(reader, entity, part)),
-  );
+  return partsOf(reader, entity).flatMap((part) => [
+    ...describe(part, reader.get(entity, part), valueIn(reader, entity, part)),
+    ...(part === PromptState ? describeOptions(reader, entity) : []),
+  ]);
 }
 
 function describeResources(world: World): HTMLElement[] {
@@ -61,7 +82,12 @@ function describeFlows(reader: Reader): HTMLElement[] {
         valueIn(reader, entity, part),
       );
     return [
-      ...entities.slice(0, MAX_FIELDS).map(line),
+      ...entities
+        .slice(0, MAX_FIELDS)
+        .flatMap((entity) => [
+          line(entity),
+          ...(part === PromptState ? describeOptions(reader, entity) : []),
+        ]),
       ...(rest > 0 ? [h('p', 'dim', `and ${rest.toLocaleString('en')} more`)] : []),
     ];
   });

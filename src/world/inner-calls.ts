@@ -115,10 +115,10 @@ export class InnerCalls {
     return call(engine, RUN, NO_ENTITY, undefined, () => UNHANDLED);
   }
 
-  /** Says whether the rules would accept a deferred function. It changes nothing. */
-  accepts(body: () => void): boolean {
+  /** Gives the outcome that a deferred function would have. It changes nothing. */
+  trial(body: () => void): Outcome<unknown> {
     const engine = this.#engine;
-    return simulate(engine, () => call(engine, TRIAL, NO_ENTITY, body).ok);
+    return simulate(engine, () => call(engine, TRIAL, NO_ENTITY, body));
   }
 
   /** Like `world.simulate`, but a system may be running. */

@@ -111,6 +111,6 @@ test.each<[string, string, (value) => unknown]>([
 });
 
 test('a flow in a newer format is refused', () => {
-  const world = edited('knockon/Flow', (state) => ({ ...state, format: 2 }));
+  const world = edited('knockon/Flow', (state) => ({ ...state, format: 99 }));
   expect(thrown(() => say(world, 'cy', 1)).code).toBe('newer-version');
 });

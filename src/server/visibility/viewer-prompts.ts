@@ -2,9 +2,10 @@ import { type Shape, UNSEEN, mapEntities } from '../../common/entity-shape';
 import type { ChoiceSpec } from '../../flow/choice';
 import type { FlowHosting } from '../../flow/hosting';
 import type { Prompt } from '../../flow/prompts';
-import type { SentPrompt } from '../../flow/received';
-import type { StoredPrompt } from '../../flow/state';
+import type { Refusal, SentPrompt } from '../../flow/received';
+import type { GivenPicks, StoredPrompt } from '../../flow/state';
 import { type Entity, KnockonError, type Reader, encodeValue, equalValues } from '../../index';
+import { resolveEntities } from '../connections/aliases';
 import type { AliasOrder } from './alias-order';
 import type { AliasOf } from './describe-arrivals';
 import type { ForgottenAbout } from './forgotten-about';
@@ -27,6 +28,7 @@ export type PromptRecord = readonly [
 interface OpenPrompt {
   readonly entity: Entity;
   readonly sent: SentPrompt;
+  readonly shape: Shape | undefined;
   /** The world's own options, in the order of those sent. */
   readonly options: readonly unknown[];
 }
@@ -71,20 +73,46 @@ function aboutOf(prompt: Prompt, forgotten: ForgottenAbout): unknown {
   return mapEntities(prompt.about, choiceOf(prompt).aboutEntities, (one) => (gone.has(one) ? UNSEEN : one));
 }
 
+function toOption(own: unknown, shape: Shape | undefined, aliasOf: AliasOf): Option {
+  const [sent, entities] = translate(own, shape, aliasOf);
+  return { own, sent, aliases: entities.map((entity) => aliasOf(entity)) };
+}
+
 function optionsOf(prompt: Prompt, aliasOf: AliasOf): Option[] {
   const { name, entities: shape } = choiceOf(prompt);
   // Most choices offer no entities, and then the options keep their order.
   if (shape === undefined) return [...prompt.options].map((own) => ({ own, sent: own, aliases: NONE }));
   const options = [...prompt.options].map((own): Option => {
-    const [sent, entities] = translate(own, shape, aliasOf);
-    const unseen = entities.find((entity) => aliasOf(entity) === UNSEEN);
-    if (unseen === undefined) return { own, sent, aliases: entities.map((entity) => aliasOf(entity)) };
+    const option = toOption(own, shape, aliasOf);
+    const at = option.aliases.indexOf(UNSEEN);
+    if (at < 0) return option;
     const message =
-      `The choice ${name} offers #${unseen} to ${prompt.by}, who cannot see that entity. ` +
+      `The choice ${name} offers #${translate(own, shape, aliasOf)[1][at]} to ${prompt.by}, who cannot see that entity. ` +
       'Share it with them while it is on offer, or leave it out of the options.';
     throw new KnockonError('server/unseen-option', message);
   });
   return options.sort(compareOptions);
+}
+
+/** A prompt without the refused options that hold an entity which the player cannot see. */
+function withoutUnseen(prompt: Prompt, aliasOf: AliasOf): Prompt {
+  const shape = choiceOf(prompt).entities;
+  if (prompt.refused === undefined || shape === undefined) return prompt;
+  const isSeen = ({ option }: Refusal): boolean => !toOption(option, shape, aliasOf).aliases.includes(UNSEEN);
+  return { ...prompt, refused: [...prompt.refused].filter(isSeen) };
+}
+
+/** Refused options in aliases. They are put in order as the options are. */
+function sentRefusals(
+  refused: readonly Refusal[],
+  shape: Shape | undefined,
+  aliasOf: AliasOf,
+): readonly Refusal[] {
+  if (shape === undefined) return refused;
+  return refused
+    .map(({ option, reason }) => ({ ...toOption(option, shape, aliasOf), reason }))
+    .sort(compareOptions)
+    .map(({ sent, reason }) => ({ option: sent, reason }));
 }
 
 /**
@@ -125,9 +153,13 @@ export class ViewerPrompts {
         });
     };
     const known = this.#known();
-    this.hosting.prompts(world, this.player).forEach((prompt, at) => {
+    const { isListed } = this.hosting;
+    const prompts = this.#seenPrompts(world, isListed, aliasOf).filter(isListed);
+    prompts.forEach((prompt, at) => {
       const { entities, aboutEntities } = choiceOf(prompt);
       for (const option of prompt.options) scan(`option of ${at}`, option, entities);
+      for (const { option, reason } of prompt.refused ?? [])
+        scan(`refused of ${at} ${reason}`, option, entities);
       // An earlier prompt shows no new alias, so it must not decide their order.
       if (!known.has(prompt.id)) scan(`about of ${at}`, aboutOf(prompt, forgotten), aboutEntities);
     });
@@ -141,9 +173,9 @@ export class ViewerPrompts {
     forgotten: ForgottenAbout,
     undo: UndoLog,
   ): { text?: string; record?: PromptRecord } {
-    const { storedPrompts, isOffered } = this.hosting;
-    const matters = (one: StoredPrompt): boolean => isOffered(one) || !!one.choice.choice.aboutEntities;
-    const all = storedPrompts(world, this.player, matters);
+    const { isListed } = this.hosting;
+    const matters = (one: StoredPrompt): boolean => isListed(one) || !!one.choice.choice.aboutEntities;
+    const all = this.#seenPrompts(world, matters, aliasOf);
     const withheldBefore = this.#withheld;
     if (all.length + this.#ids.length === 0 && withheldBefore?.length === 0) return {};
     const known = this.#known();
@@ -152,19 +184,19 @@ export class ViewerPrompts {
       this.restore(record);
       [this.text, this.#open] = [before, open];
     });
-    const prompts = all.filter(isOffered);
+    const prompts = all.filter(isListed);
     this.#ids = prompts.map(({ id: entity }) => {
       const [, id, lastAliasThen = lastAlias] = known.get(entity) ?? [];
       return [entity, id || ++this.#last, lastAliasThen];
     });
     this.#withheld = all
-      .filter((prompt) => !isOffered(prompt))
+      .filter((prompt) => !isListed(prompt) && choiceOf(prompt).aboutEntities !== undefined)
       .map(({ id: entity }) => [entity, 0, known.get(entity)?.[2] ?? (withheldBefore ? lastAlias : 0)]);
     const races = this.#races(world);
     this.#open = prompts.map((prompt, at): OpenPrompt => {
       const [entity, id, lastAliasThen] = this.#ids[at];
-      const { kind, by, min, max, deadline } = prompt;
-      const { name, aboutEntities } = choiceOf(prompt);
+      const { kind, by, min, max, deadline, refused, anyValue } = prompt;
+      const { name, entities: shape, aboutEntities } = choiceOf(prompt);
       const options = optionsOf(prompt, aliasOf);
       // If `about` followed an entity to its next alias, it would tell where a card went while it was hidden.
       const [about] = translate(aboutOf(prompt, forgotten), aboutEntities, (one) =>
@@ -181,25 +213,36 @@ export class ViewerPrompts {
         about,
         deadline,
       };
+      if (refused !== undefined) sent.refused = sentRefusals(refused, shape, aliasOf);
+      if (anyValue) sent.anyValue = true;
       if (races?.has(id)) sent.race = races.get(id);
-      return { entity: entity as Entity, sent, options: options.map(({ own }) => own) };
+      return { entity: entity as Entity, sent, shape, options: options.map(({ own }) => own) };
     });
     this.text = prompts.length > 0 ? encodeValue(this.#open.map(({ sent }) => sent)) : NO_PROMPTS;
     if (this.text !== before) return { text: this.text, record: this.record() };
     return equalValues(this.#withheld, withheldBefore) ? {} : { record: this.record() };
   }
 
-  /** The world's terms for an answer. The picks are only compared with what was sent, and go no further. */
+  /**
+   * The world's terms for an answer. The picks are only compared with what was sent, and go no further. Only the value
+   * for a `chooseValue` goes on, to its schema.
+   */
   resolve(
     id: number,
     picks: readonly unknown[],
-    _entityOf: (alias: unknown) => Entity | undefined,
-  ): { readonly ok: true; readonly payload: object } | { readonly ok: false; readonly reason: string } {
+    entityOf: (alias: unknown) => Entity | undefined,
+  ): { readonly ok: true; readonly payload: GivenPicks } | { readonly ok: false; readonly reason: string } {
     const open = this.#open.find(({ sent }) => sent.id === id);
     if (open === undefined) return { ok: false, reason: 'knockon:closed-prompt' };
-    const { entity, sent, options } = open;
+    const { entity, sent, shape, options } = open;
     const checked = this.hosting.checkPicks(sent, picks);
     if (!checked.ok) return checked;
+    if (sent.anyValue) {
+      const resolved = resolveEntities(checked.value, shape, entityOf);
+      if (!resolved.ok) return resolved;
+      const payload = { player: this.player, prompt: entity, picks: [resolved.value] };
+      return { ok: true, payload: shape === undefined ? payload : { ...payload, aliased: checked.value } };
+    }
     const chosen = sent.kind === 'chooseMany' ? (checked.value as unknown[]) : [checked.value];
     const own = (pick: unknown): unknown => options[sent.options.findIndex((one) => Object.is(one, pick))];
     return {
@@ -210,6 +253,10 @@ export class ViewerPrompts {
         picks: sent.kind === 'chooseNumber' ? chosen : chosen.map(own),
       },
     };
+  }
+
+  #seenPrompts(world: Reader, isWanted: (prompt: StoredPrompt) => boolean, aliasOf: AliasOf): Prompt[] {
+    return this.hosting.storedPrompts(world, this.player, isWanted).map((one) => withoutUnseen(one, aliasOf));
   }
 
   /** The `race` of each prompt that has one, by its id. Only prompts that are on offer to this player count. */

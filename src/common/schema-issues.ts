@@ -1,0 +1,19 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+
+const MAX_ISSUES = 10;
+
+/** The key of a `Map`, and so a part of a path, can be any value, even one that `String` cannot convert. */
+function describeKey(part: PropertyKey | StandardSchemaV1.PathSegment): string {
+  try {
+    return String(typeof part === 'object' && part !== null ? part.key : part);
+  } catch {
+    return '[object]';
+  }
+}
+
+/** The first issues that a schema found, each as text with its path. */
+export function describeIssues(issues: readonly StandardSchemaV1.Issue[]): string[] {
+  return Array.from(issues.slice(0, MAX_ISSUES), ({ path = [], message }) =>
+    path.length > 0 ? `${Array.from(path, describeKey).join('.')}: ${message}` : message,
+  );
+}
