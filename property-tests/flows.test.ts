@@ -19,6 +19,25 @@ property(
   100,
 );
 
+const withExtra = (moves, extra) =>
+  JSON.parse(
+    JSON.stringify(moves).replaceAll('"op":"choose"', `"op":"choose","extra":${JSON.stringify(extra)}`),
+  );
+
+property(
+  'showRefused changes only the reason that a refused answer gets',
+  [programs],
+  (moves) => {
+    const [world, plain] = [createWorld(), createWorld()];
+    const anyRefusal = (outcome) => (/range|wrong|closed/.test(outcome) ? 'refused' : outcome);
+    withExtra(moves, { showRefused: true }).forEach((move, at) => {
+      expect(anyRefusal(play(world, move))).toBe(anyRefusal(play(plain, moves[at])));
+      expect(observe(world)).toEqual(observe(plain));
+    });
+  },
+  20,
+);
+
 /** Plays a program in a plain world, and in one that `disturb` gets before each move. It may return another. */
 function expectSame(moves, world, disturb) {
   const plain = createWorld();
@@ -35,6 +54,23 @@ property(
   (moves, strict) => {
     expectSame(moves, createWorld({ strict }), (world, at) => {
       if (at % 4 === 3) return fork(world);
+      const loaded = createWorld({ strict });
+      load(loaded, save(world));
+      return loaded;
+    });
+  },
+  20,
+);
+
+property(
+  'with lookAhead and chooseValue too, a save, a fork or a simulation changes nothing',
+  [programs, fc.boolean()],
+  (given, strict) => {
+    const text = JSON.stringify(given).replaceAll('"chooseNumber"', '"chooseValue"');
+    const moves = withExtra(JSON.parse(text), { showRefused: true, lookAhead: true });
+    expectSame(moves, createWorld({ strict }), (world, at) => {
+      if (at % 3 === 0) return void world.simulate(() => play(world, moves.at(-at)));
+      if (at % 3 === 1) return fork(world);
       const loaded = createWorld({ strict });
       load(loaded, save(world));
       return loaded;

@@ -99,10 +99,11 @@ export const sum = (answer) => [answer].flat().reduce((a, b) => a + b, 0);
 
 /** The body of the one flow that runs every call. `steps` is knockon/flow, or the model's copy of it. */
 export function bodyFor(steps) {
-  function question({ op, by, options, effect, fallback: given, min, more }) {
+  function question({ op, by, options, effect, fallback: given, min, more, extra }) {
     // A fallback shows only if it is on offer, and is not the first option.
     const fallback = given < 2 && Array.isArray(options) ? options.at(-1) : given;
     return {
+      ...extra,
       by,
       fallback: op === 'chooseMany' && fallback !== undefined ? [fallback] : fallback,
       ...(op !== 'choose' && { min, max: min + more }),
@@ -130,6 +131,13 @@ export function bodyFor(steps) {
       case 'chooseMany':
       case 'chooseNumber':
         return steps[what.op](steps.Amount, question(what));
+      case 'chooseValue': {
+        const { min, max, ...asked } = question(what);
+        const validate = (value) =>
+          value >= min && value <= max ? { value } : { issues: [{ message: 'no' }] };
+        const schema = { '~standard': { validate } };
+        return steps.chooseValue(steps.Amount, { ...asked, schema, samples: [max + 1, min, max] });
+      }
       case 'sleep':
         return steps.sleep({ time: what.time });
       case 'until':

@@ -68,10 +68,13 @@ export function createWorld({ strict = false, more = [] } = {}) {
   return world;
 }
 
+/** It leaves out a prompt that has only refused options. */
+const offered = (world) => prompts(world).filter(({ refused, options }) => !refused || options.length > 0);
+
 function send(world, move) {
   if (move.op === 'tick') return world.tick(1);
   if (move.op !== 'answer' && move.op !== 'guess') return world.run((ctx) => perform(game(ctx), move));
-  const open = prompts(world);
+  const open = offered(world);
   const given = answerFor(move, open);
   return given ? answer(world, open[given.at], ...given.picks) : { ok: true };
 }
@@ -92,7 +95,7 @@ export function observe(world) {
   return {
     total: total(world),
     notes: world.resource(Notes),
-    prompts: prompts(world).map(({ kind, by, options, min, max, deadline }) => {
+    prompts: offered(world).map(({ kind, by, options, min, max, deadline }) => {
       return { kind, by, options, min, max, deadline };
     }),
     pools: pools.map((one) => poolState(world, one)),

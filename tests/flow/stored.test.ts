@@ -4,6 +4,7 @@ import { searchBot } from 'knockon/bots';
 import { poolState, prompts } from 'knockon/flow';
 import { expect, test } from 'vitest';
 import { Bell, Knock, Till, emptyWorld, say, storedWorld } from './stored-game';
+import * as valueGame from './stored-value-game';
 import { Notes, thrown } from './support';
 
 const fixture = readFileSync(new URL('../fixtures/flows-1/save.json', import.meta.url), 'utf8');
@@ -101,6 +102,7 @@ test.each<[string, string, (value) => unknown]>([
   ['no arguments', 'knockon/Flow', withTask(0, { args: undefined })],
   ['a clock with no alarm', 'knockon/Flow', withTask(4, { alarm: undefined })],
   ['a prompt with no options', 'knockon/Prompt', (prompt) => ({ ...prompt, options: null })],
+  ['refusals with no reason', 'knockon/Prompt', (prompt) => ({ ...prompt, refused: [null] })],
   ['a prompt of no flow', 'knockon/Prompt of', () => 999],
   ['a ticket of another flow', 'knockon/Ticket', (ticket) => ({ ...ticket, flow: 2 })],
 ])('a save with %s gives a clear error', (_, name, change) => {
@@ -113,4 +115,29 @@ test.each<[string, string, (value) => unknown]>([
 test('a flow in a newer format is refused', () => {
   const world = edited('knockon/Flow', (state) => ({ ...state, format: 99 }));
   expect(thrown(() => say(world, 'cy', 1)).code).toBe('newer-version');
+});
+
+function openedFormat2(strict = true) {
+  const world = valueGame.emptyWorld(strict);
+  load(world, readFileSync(new URL('../fixtures/flows-2/save.json', import.meta.url), 'utf8'));
+  return world;
+}
+
+test.each([true, false])('flows that were stored in format 2 open and play on (strict: %s)', (strict) => {
+  const world = openedFormat2(strict);
+  expect(prompts(world)).toMatchObject([
+    { by: 'di', options: ['yes'], refused: [{ option: 'no', reason: 'Say yes' }] },
+    { by: 'cy', anyValue: true, options: ['sea'] },
+  ]);
+  expect(say(world, 'cy', 5)).toMatchObject({ reason: 'knockon:invalid' });
+  say(world, 'cy', ' third ');
+  say(world, 'di', 'yes');
+  expect([world.resource(Notes), world.size]).toEqual([[['first', 'second', 'third'], 'yes'], 0]);
+});
+
+test('only a flow that has asked a chooseValue is stored in format 2', () => {
+  const world = valueGame.storedWorld();
+  expect(checksum(world)).toBe(checksum(openedFormat2()));
+  const Flow = world.componentsOf(1 as Entity)[0];
+  expect([1, 2].map((flow) => world.get(flow as Entity, Flow))).toMatchObject([{ format: 2 }, { format: 1 }]);
 });

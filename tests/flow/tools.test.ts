@@ -11,15 +11,18 @@ import {
   choose,
   chooseMany,
   chooseNumber,
+  chooseValue,
   flow,
   flows,
   prompts,
+  race,
   sleep,
   start,
 } from 'knockon/flow';
 import { usePrompts } from 'knockon/react';
 import { fuzz, ruleCoverage } from 'knockon/testing';
 import { expect, test } from 'vitest';
+import { z } from 'zod';
 import { absorb, inspect } from '../inspector/panel';
 import { Notes, Pick, note, table, thrown } from './support';
 
@@ -123,4 +126,64 @@ test('fuzz says so if no flow was started', () => {
     code: 'testing/nothing-played',
     message: expect.stringContaining('start a flow'),
   });
+});
+
+const Item = choice<string>('Item', {
+  label: (item, world) => (item === 'bad' ? JSON.parse('{') : `<b>${item}</b>\n${world.resource(Hand)}`),
+});
+const refuseAxe = (ctx, item) => item === 'axe' && ctx.reject('Too heavy');
+const items = (...options: string[]) =>
+  choose(Item, { by: 'ann', options, effect: refuseAxe, showRefused: true });
+
+/** A `setup` for a flow that takes one step, and notes its result. */
+function setupOf(step) {
+  const main = flow('main', function* () {
+    yield* note(yield* step);
+  });
+  return (seed = 0) => {
+    const world = new World({ seed, systems: flows([main, Item, Pick]), definitions: [Notes, Hand] });
+    world.run((ctx) => start(ctx, main()));
+    return world;
+  };
+}
+
+test('a prompt leads to the label of its choice, which must be a function', () => {
+  const world = setupOf(items('rope'))();
+  expect(prompts(world)[0].choice.label!('rope', world)).toBe('<b>rope</b>\na');
+  expect(Pick.label).toBeUndefined();
+  expect(() => choice('Item', { label: 'text' })).toThrow('The label of the choice Item must be a function');
+});
+
+test('the inspector shows labels as text, with refusals, and goes on if a label throws', () => {
+  const panel = inspect(setupOf(items('rope', 'axe', 'bad'))());
+  panel.click('Entities');
+  expect(panel.fields().slice(1, 5)).toEqual([
+    "Prompt #2 choose Item by ann: one of ['rope', 'bad'], refused [{ option: 'axe', reason: 'Too heavy' }]",
+    "'rope' <b>rope</b> a",
+    "'bad'",
+    "'axe' <b>axe</b> a refused: Too heavy",
+  ]);
+});
+
+test('fuzz passes over a prompt with only refused options, and its code has labels on one line', () => {
+  const setup = setupOf(race({ none: items('axe'), some: items('rope') }));
+  const invariants = { empty: (world: World) => world.resource(Notes).length === 0 };
+  expect(thrown(() => fuzz(fc, { setup, invariants, games: 2, maxCommands: 2 })).message).toContain(
+    "1. answer(world, prompts(world, 'ann')[1], 'rope'); // Item: <b>rope</b> a\n",
+  );
+});
+
+test('fuzz answers a chooseValue with its samples, and says so if it has none', () => {
+  const word = (samples: string[]) =>
+    chooseValue(Pick, { by: 'ann', schema: z.string().min(2).trim(), samples });
+  const seen = new Set<unknown>();
+  const invariants = { look: (world: World) => world.resource(Notes).forEach((one) => seen.add(one)) };
+  const { rejected } = fuzz(fc, {
+    setup: setupOf(word(['x', ' sea', 'red'])),
+    invariants,
+    games: 15,
+    maxCommands: 2,
+  });
+  expect([seen, rejected > 0]).toEqual([new Set(['sea', 'red']), true]);
+  expect(() => fuzz(fc, { setup: setupOf(word([])), games: 2 })).toThrow('that chooseValue has no samples');
 });

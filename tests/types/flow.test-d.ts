@@ -12,6 +12,7 @@ import {
   choose,
   chooseMany,
   chooseNumber,
+  chooseValue,
   flow,
   flows,
   pool,
@@ -21,7 +22,9 @@ import {
   start,
   until,
 } from 'knockon/flow';
+import * as v from 'valibot';
 import { expectTypeOf, test } from 'vitest';
+import { z } from 'zod';
 
 const Play = choice<Entity>('Play', { entities: true });
 const Pass = choice<true>('Pass');
@@ -129,4 +132,63 @@ test('any choice is a Choice, and keeps its own types in generic code', () => {
   const _wrong: Choice<string> = Bid;
   // @ts-expect-error An entity is a number, but not every number is an entity.
   chooseNumber(Play, { by: 'ann', min: 0, max: 1 });
+});
+
+test('chooseValue gives the type of its choice, and its schema and samples must fit that', () => {
+  const Gift = choice<{ card: Entity; notes: string[] }>('Gift', { entities: { card: true } });
+  const schema = z.object({ card: z.number(), notes: z.array(z.string()) });
+  flow('give', function* (by: string) {
+    const gift = yield* chooseValue(Gift, {
+      by,
+      schema,
+      samples: (world) =>
+        world
+          .query()
+          .entities()
+          .map((one) => ({ card: one, notes: [] })),
+      effect: (ctx, given) => ctx.despawn(given.card),
+    });
+    expectTypeOf(gift).toEqualTypeOf<{ readonly card: Entity; readonly notes: readonly string[] }>();
+    const about = { lot: card };
+    yield* chooseValue(Bid, {
+      by,
+      about,
+      schema: v.pipe(v.number(), v.integer()),
+      samples: [1],
+      fallback: 0,
+    });
+    // @ts-expect-error The schema gives another type.
+    yield* chooseValue(Bid, { by, about, schema: z.string(), samples: [1] });
+    // @ts-expect-error
+    yield* chooseValue(Bid, { by, about, schema: z.number(), samples: ['one'] });
+    // @ts-expect-error It has no samples.
+    yield* chooseValue(Bid, { by, about, schema: z.number() });
+    // @ts-expect-error It has no about.
+    yield* chooseValue(Bid, { by, schema: z.number(), samples: [] });
+  });
+});
+
+test('only choose has trials, and a choice narrows what is refused', () => {
+  choose(Play, { by: 'ann', options: [card], showRefused: true, lookAhead: true });
+  // @ts-expect-error
+  chooseMany(Play, { by: 'ann', options: [card], showRefused: true });
+  const prompt = prompts(replica).find(Play.is)!;
+  expectTypeOf(prompt.refused![0].option).toEqualTypeOf<Entity>();
+  expectTypeOf(prompt.refused![0].reason).toEqualTypeOf<string>();
+  expectTypeOf(prompt.kind).toEqualTypeOf<'choose' | 'chooseMany' | 'chooseNumber'>();
+});
+
+test('a label gets an option and a reader, and a tool can call it on any prompt', () => {
+  const Cast = choice<{ card: Entity }>('Cast', {
+    entities: { card: true },
+    label: (option, reader) => `${reader.isAlive(option.card)}`,
+  });
+  const any: Choice = Cast;
+  flows([any, choice<number>('Take', { label: (count) => count.toFixed() })]);
+  const [prompt] = prompts(replica);
+  expectTypeOf(prompt.choice.label?.(prompt.options[0], replica)).toEqualTypeOf<string | undefined>();
+  // @ts-expect-error A label is text.
+  choice<number>('Take', { label: (count) => count });
+  // @ts-expect-error It must still say where the entities are.
+  choice<Entity>('Play', { label: () => 'card' });
 });
