@@ -34,8 +34,8 @@ interface LabelOption<Option> {
   readonly label?: (option: Immutable<Option>, reader: Reader) => string;
 }
 
-/** Where the entities are in an option and in `about`, in the shapes that `share` takes, and how to show an option. */
-export type ChoiceOptions<Option, About> = EntitiesOption<Option> & AboutOption<About> & LabelOption<Option>;
+/** Where the entities are in an option and in `about`, in the shapes that `share` takes. */
+export type ChoiceOptions<Option, About> = EntitiesOption<Option> & AboutOption<About>;
 
 type Label = LabelOption<unknown>['label'];
 
@@ -85,8 +85,8 @@ export function choice<Option, About = undefined>(
 export function choice<Option, About = undefined>(
   name: string,
   ...options: Record<never, never> extends ChoiceOptions<Option, About>
-    ? [options?: NoInfer<ChoiceOptions<Option, About>>]
-    : [options: NoInfer<ChoiceOptions<Option, About>>]
+    ? [options?: NoInfer<ChoiceOptions<Option, About> & LabelOption<Option>>]
+    : [options: NoInfer<ChoiceOptions<Option, About> & LabelOption<Option>>]
 ): Choice<Option, About>;
 export function choice(
   name: string,

@@ -25,7 +25,7 @@ interface OptionList<T> {
   readonly options: readonly T[] | ((world: Reader) => readonly T[]);
 }
 
-interface Trials {
+interface TriedOptions<T> extends OptionList<T> {
   /** Lists the options that the rules rejected in `prompt.refused`. The player is sent each reason. */
   readonly showRefused?: boolean;
   /** Runs each trial on to the flow's next waits, and does not offer an option that leads to a prompt with none. */
@@ -57,7 +57,7 @@ function ask(kind: PromptKind, choice: unknown, question: unknown): never {
  */
 export function choose<Option, About>(
   choice: Choice<Option, About>,
-  question: NoInfer<Asking<Immutable<Option>, About> & OptionList<Immutable<Option>> & Trials>,
+  question: NoInfer<Asking<Immutable<Option>, About> & TriedOptions<Immutable<Option>>>,
 ): FlowStep<Immutable<Option>> {
   return ask('choose', choice, question);
 }
