@@ -110,7 +110,7 @@ export const secrets = fc.record({
   between: fc.array(fc.array(secretMove, { maxLength: 3 }), { minLength: STEPS, maxLength: STEPS }),
 });
 
-export function playBatch(ctx, batch, secret, known = moves) {
+export function playBatch(ctx, batch, secret, known) {
   for (const [name, a, b, open] of batch) {
     const cards = [a, b].map((one) => ctx.find(ByKey, one));
     if (cards.every(Boolean)) known[name](ctx, ...cards, open, secret());
@@ -126,15 +126,14 @@ export async function playSecrets(at, list) {
 export async function play(
   steps,
   { order, seed, between },
-  check = async () => {},
-  open = (cards, seed) => table(cards, { seed }),
+  { check = async () => {}, open = (cards, seed) => table(cards, { seed }), moves: known = moves } = {},
 ) {
   const at = await open(rules(order), seed);
   const viewers = [await at.join('ann'), await at.join('bob'), await at.join(null)];
   const [ann] = viewers;
   for (const [turn, [batch, fault]] of steps.entries()) {
     await playSecrets(at, between[turn]);
-    const run = (ctx) => playBatch(ctx, batch, () => ctx.random.float());
+    const run = (ctx) => playBatch(ctx, batch, () => ctx.random.float(), known);
     if (fault === 'cut') {
       ann.wire.down = true;
       ann.wire.cut();

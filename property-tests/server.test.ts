@@ -201,7 +201,7 @@ test('after any history, each replica equals a view computed again from the stor
     }
   }
   await fc.assert(
-    fc.asyncProperty(history, secrets, async (steps, hidden) => void (await play(steps, hidden, check))),
+    fc.asyncProperty(history, secrets, async (steps, hidden) => void (await play(steps, hidden, { check }))),
     runs(15),
   );
 });

@@ -55,6 +55,15 @@ export function buildRelease(version) {
   return folder;
 }
 
+/** The folder of one example's source, as a release had it. */
+export function exampleOf(version, name) {
+  const folder = buildRelease(version);
+  const commit = JSON.parse(readFileSync(join(root, 'scripts/release/commits.json'), 'utf8'))[version];
+  shell(`git archive --output "${folder}/example.tar" ${commit} examples/${name}`, root);
+  shell('tar -xf example.tar', folder);
+  return join(folder, 'examples', name);
+}
+
 export function installPeers() {
   if (modified(bench, 'package-lock.json') > modified(bench, 'node_modules/.package-lock.json'))
     shell('npm ci --include=dev --no-audit --no-fund', bench);

@@ -1,81 +1,20 @@
-// What a hosted answer costs. The host, a memory store and every player's replica share this process.
+// What a hosted answer costs.
 // Alone, for a profiler: node --cpu-prof answers.js GAME MATCHES
 // With `local` in place of MATCHES, `run.js` gets the figures for a world with no host.
-import { setImmediate as nextTask, setTimeout as sleep } from 'node:timers/promises';
-import { type Channel, type Replica, connect } from 'knockon/client';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Channel } from 'knockon/client';
 import { answer, prompts } from 'knockon/flow';
-import { type Host as HostOf, type MatchStore, createHost, memoryStore } from 'knockon/server';
+import { createHost, memoryStore } from 'knockon/server';
 import { answerParent, processorTime } from './child';
 import { GAMES } from './games';
+import { type Host, fail, open, play, playMatches } from './hosted';
 import { pickAnswer, seeded } from './picks';
 
-type Host = HostOf<number | undefined>;
-
-const { game, players, ending, local } = GAMES[process.argv[2]];
+const measured = GAMES[process.argv[2]];
+const { game, ending, local } = measured;
 
 /** Memory is measured in this many matches, each after this many answers. */
 const [LIVE_MATCHES, LIVE_ANSWERS] = [300, 20];
-
-function fail(error: unknown): never {
-  console.error(error);
-  process.exit(1);
-}
-
-function countingStore(count: (characters: number) => void): MatchStore {
-  const store = memoryStore();
-  return {
-    ...store,
-    append: (id, version, record, summary) => (
-      count(record.length),
-      store.append(id, version, record, summary)
-    ),
-    replace: (id, version, record, summary) => (
-      count(record.length),
-      store.replace(id, version, record, summary)
-    ),
-  };
-}
-
-async function open(host: Pick<Host, 'create' | 'connection'>, seed: number): Promise<Replica[]> {
-  await host.create(`m${seed}`, { players, seed, options: seed });
-  const seats = [];
-  for (const player of players)
-    seats.push(await connect(host.connection(`m${seed}`, player), { definitions: game.shared }));
-  return seats;
-}
-
-/** Plays until the match ends or has had `most` answers, and gives their number. */
-async function play(seats: Replica[], seed: number, most = Infinity): Promise<number> {
-  const draw = seeded(seed);
-  let answers = 0;
-  for (; answers < most && ending(seats[0]) === undefined; answers++) {
-    const seat = seats.find((seat) => prompts(seat).length > 0) ?? fail('Nobody has a prompt.');
-    const outcome = await answer(seat, ...pickAnswer(prompts(seat), draw));
-    if (!outcome.ok) fail(`An answer was rejected: ${outcome.reason}.`);
-    // By then, every replica has its update.
-    await nextTask();
-  }
-  return answers;
-}
-
-/** Plays whole matches, one for each seed. Times are in microseconds. */
-async function playMatches(firstSeed: number, matches: number) {
-  const totals = { matches, answers: 0, answerTime: 0, otherTime: 0, stored: 0, endings: '' };
-  const host = createHost(game, { store: countingStore((count) => (totals.stored += count)), onError: fail });
-  const start = processorTime();
-  for (let seed = firstSeed; seed < firstSeed + matches; seed++) {
-    const seats = await open(host, seed);
-    const opened = processorTime();
-    const answers = await play(seats, seed);
-    totals.answerTime += processorTime() - opened;
-    totals.answers += answers;
-    totals.endings += JSON.stringify([answers, ending(seats[0])]);
-    for (const seat of seats) seat.close();
-  }
-  await host.close();
-  totals.otherTime = processorTime() - start - totals.answerTime;
-  return totals;
-}
 
 /** The same matches with the same answers, each in a local world. */
 function playLocally(firstSeed: number, matches: number) {
@@ -113,8 +52,8 @@ async function leaveConnected(host: Host): Promise<void> {
     },
   });
   for (let seed = 0; seed < LIVE_MATCHES; seed++) {
-    const seats = await open({ create: host.create, connection }, seed);
-    await play(seats, seed, LIVE_ANSWERS);
+    const seats = await open(measured, { create: host.create, connection }, seed);
+    await play(measured, seats, seed, LIVE_ANSWERS);
     for (const seat of seats) seat.close();
   }
 }
@@ -141,9 +80,12 @@ async function liveMatchBytes(): Promise<number> {
 }
 
 if (process.send)
-  answerParent({ playMatches: process.argv[3] === 'local' ? playLocally : playMatches, liveMatchBytes });
+  answerParent({
+    playMatches: process.argv[3] === 'local' ? playLocally : playMatches.bind(null, measured),
+    liveMatchBytes,
+  });
 else {
-  const { answers, answerTime, stored } = await playMatches(0, Number(process.argv[3] ?? 30));
+  const { answers, answerTime, stored } = await playMatches(measured, 0, Number(process.argv[3] ?? 30));
   const each = (total: number): string => (total / answers).toFixed(0);
   console.log(`${answers} answers, each ${each(answerTime)} µs and ${each(stored)} stored characters.`);
 }

@@ -13,7 +13,8 @@ const [where, secret] = process.argv.slice(2);
 const store = where.startsWith('postgres')
   ? postgresStore(new pg.Pool({ connectionString: where }))
   : sqliteStore(new Database(where));
-const host = createHost(duel, { store });
+// The duel of release 0.2.0 has no undo, and its host cannot record.
+const host = createHost(duel, duel.undo ? { store, record: true } : { store });
 const { url } = await serve(host, {
   port: 0,
   authenticate: ({ token }) =>

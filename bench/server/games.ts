@@ -1,5 +1,6 @@
 // The games whose hosted answers are measured.
 import { type Reader, World } from 'knockon';
+import type { Replica } from 'knockon/client';
 import { flows } from 'knockon/flow';
 import type { Game } from 'knockon/server';
 import { harbour } from '../../examples/deckbuilder/game';
@@ -15,6 +16,9 @@ export interface Measured {
   readonly players: readonly string[];
   /** How the match ended, or `undefined` while it goes on. */
   ending(world: Reader): unknown;
+  readonly record?: boolean;
+  /** What a player reads and answers through, if that is not the replica itself. */
+  wrap?(replica: Replica): Replica;
   /** The same match in a world of its own, with no host. */
   local?(seed: number): World;
 }

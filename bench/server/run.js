@@ -2,11 +2,11 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { cpus } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
-import { bench, buildPackage, buildRelease, installPeers, root } from '../harness/prepare.js';
+import { bench, buildPackage, buildRelease, exampleOf, installPeers, root } from '../harness/prepare.js';
 
 const RELEASE = '0.2.0';
 /** V8 goes on compiling for the first 8,000 answers or so, and a server runs for much longer. */
@@ -14,7 +14,7 @@ const WARM_UP_ROUNDS = 8;
 /** How many matches make a round of about a thousand answers. */
 const GAMES = { duel: 15, deckbuilder: 10, hearts: 5 };
 const HEARTS_AT_ONCE = 10;
-const PARTS = { answers, hearts, count, sizes, duels };
+const PARTS = { answers, online, hearts, count, sizes, duels };
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
@@ -41,13 +41,17 @@ process.env.NODE_ENV = 'production';
 // Outside bench/, so that the peers resolve as they do for the project itself.
 const outdir = join(root, '.tmp/bench-server');
 
-/** Bundles programs of this folder into `outdir/to`. They import the package built in `library`. */
-function bundle(names, to, library) {
+/**
+ * Bundles programs of this folder into `outdir/to`. They import the package built in `library`, and
+ * the duel from the folder `duel`.
+ */
+function bundle(names, to, library, duel = join(root, 'examples/duel')) {
   const redirect = ({ onResolve }) => {
     onResolve({ filter: /^knockon(\/|$)/ }, ({ path }) => ({
       path: pathToFileURL(join(library, 'dist', path.slice('knockon'.length), 'index.js')).href,
       external: true,
     }));
+    onResolve({ filter: /\/examples\/duel\// }, ({ path }) => ({ path: join(duel, `${basename(path)}.ts`) }));
   };
   return build({
     entryPoints: names.map((name) => join(bench, `server/${name}.ts`)),
@@ -131,8 +135,10 @@ function compare(results, label, read, digits = 0) {
 const perAnswer = ({ answerTime, answers }) => answerTime / answers;
 
 async function answers() {
-  await bundle(['answers'], 'release', buildRelease(RELEASE));
-  await bundle(['answers'], 'today', root);
+  // Today's duel needs features that the release lacks.
+  const duel = exampleOf(RELEASE, 'duel');
+  await bundle(['answers'], 'release', buildRelease(RELEASE), duel);
+  await bundle(['answers'], 'today', root, duel);
   if (values['build-only']) return;
   table('Hosted answers, with every replica in the same process.', 'Measure', RELEASE, 'Today', 'Ratio');
   for (const game of values.game) {
@@ -162,6 +168,42 @@ async function answers() {
       1,
     );
   }
+}
+
+async function online() {
+  await bundle(['online'], 'today', root);
+  if (values['build-only']) return;
+  const variants = {
+    'None of them': 'none',
+    Undo: 'undo',
+    Animation: 'animate',
+    Recording: 'record',
+    'All three': 'undo,animate,record',
+    'All three, and a display for each player': 'undo,animate,record,display',
+  };
+  const programs = Object.values(variants).map((features) => start('today/online.js', features));
+  const results = await takeTurns(programs, GAMES.duel);
+  for (const program of programs) await program.stop();
+  table(
+    "An answer in today's duel.",
+    'With',
+    'Processor time, µs',
+    'Ratio',
+    'Stored characters',
+    'Past of a duel, characters',
+  );
+  Object.keys(variants).forEach((label, at) => {
+    const { answers, matches, stored, past } = results[at];
+    const time = perAnswer(results[at]);
+    row(
+      label,
+      time.toFixed(0),
+      (time / perAnswer(results[0])).toFixed(2),
+      ((stored + past) / answers).toFixed(0),
+      (past / matches).toFixed(0),
+    );
+  });
+  console.log(`\nA duel has ${(results[0].answers / results[0].matches).toFixed(0)} answers on average.`);
 }
 
 async function hearts() {
@@ -194,7 +236,12 @@ async function duels() {
   const release = buildRelease(RELEASE);
   const results = [];
   for (const [name, library] of Object.entries({ release, today: root })) {
-    await bundle(['duel-server', 'duel-load'], name, library);
+    await bundle(
+      ['duel-server', 'duel-load'],
+      name,
+      library,
+      library === root ? undefined : exampleOf(RELEASE, 'duel'),
+    );
     results.push(await measure(`${name}/duel-load.js`, matches, seconds, rate, postgres));
   }
   const title = `${matches} duels on ${postgres ? 'PostgreSQL' : 'SQLite'}, ${seconds} s for each load.`;
