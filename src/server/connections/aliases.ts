@@ -2,21 +2,17 @@ import { type Shape, mapEntities } from '../../common/entity-shape';
 import type { Entity } from '../../index';
 
 /** A sender's object may have no `toString` or `valueOf`, or data under those names, so converting it can throw. */
-export function convert<T>(to: (value: unknown) => T, value: unknown, otherwise: T): T {
+function toNumber(value: unknown): number {
   try {
-    return to(value);
+    return Number(value);
   } catch {
-    return otherwise;
+    return NaN;
   }
 }
 
 /** Whether a system could take this for an id, if a loose schema let it through where an entity belongs. */
 function couldBeId(value: unknown): boolean {
-  return (
-    typeof value === 'number' ||
-    (typeof value !== 'boolean' && convert(Number, value, NaN) > 0) ||
-    value === true
-  );
+  return typeof value === 'number' || (typeof value !== 'boolean' && toNumber(value) > 0) || value === true;
 }
 
 /**

@@ -1,4 +1,4 @@
-import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { describeIssues } from '../../common/schema-issues';
 import { type DecodeOptions, type Entity, KnockonError, decodeValue } from '../../index';
 import { type CommandOutcome, UNDO } from '../../protocol/messages';
 import type { CommandSpec } from '../game/command';
@@ -8,7 +8,7 @@ import type { Receipt } from '../match/records';
 import type { Match } from '../match/match';
 import { ACCEPTED, ENDED, type Move } from '../match/move';
 import type { ViewerState } from '../visibility/viewer-state';
-import { convert, resolveEntities } from './aliases';
+import { resolveEntities } from './aliases';
 import type { Peer } from './peer';
 
 /** A command as it came off the wire. */
@@ -26,19 +26,9 @@ type Resolve = (
   view: ViewerState,
 ) => { readonly ok: true; readonly payload: object; readonly entity?: Entity } | RefusedCommand;
 
-const MAX_ISSUES = 10;
-
 const CANNOT_UNDO = { ok: false, reason: 'knockon:cannot-undo' } as const;
 
 const invalid = (...issues: string[]): RefusedCommand => ({ ok: false, reason: 'knockon:invalid', issues });
-
-/** The key of a `Map`, and so a part of the path, can be any value. */
-function describeIssue({ path = [], message }: StandardSchemaV1.Issue): string {
-  const keys = path.map((part) =>
-    convert(String, typeof part === 'object' && part !== null ? part.key : part, '[object]'),
-  );
-  return keys.length > 0 ? `${keys.join('.')}: ${message}` : message;
-}
 
 function decode(body: string, options: DecodeOptions): { ok: true; given: unknown } | RefusedCommand {
   try {
@@ -68,7 +58,7 @@ async function readPayload(
   const decoded = decode(body, { maxNesting });
   if (!decoded.ok) return decoded;
   const result = await schema['~standard'].validate(decoded.given);
-  if (result.issues) return invalid(...result.issues.slice(0, MAX_ISSUES).map(describeIssue));
+  if (result.issues) return invalid(...describeIssues(result.issues));
   if (typeof result.value !== 'object' || result.value === null)
     return invalid('The payload must be an object.');
 
@@ -123,7 +113,7 @@ export async function readCommand(
       if (outcome.ok || event !== Answer || outcome.reason !== 'knockon:invalid') return outcome;
       // They are about the sender's own value.
       const { issues } = (outcome.details ?? {}) as { issues?: unknown };
-      return Array.isArray(issues) ? invalid(...issues.slice(0, MAX_ISSUES).map(String)) : outcome;
+      return Array.isArray(issues) ? invalid(...issues.map(String)) : outcome;
     };
   };
 }

@@ -1,22 +1,11 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { checkArgument, checkOptions } from '../../common/checks';
 import { type Shape, isShape } from '../../common/entity-shape';
-import type { EntitiesOption, Holds, WithoutEntities } from '../../common/entity-shape-types';
-import { type AnyEvent, type Entity, type Payload, isDefinition } from '../../index';
+import type { EntitiesOption, Unbranded, WithoutEntities } from '../../common/entity-shape-types';
+import { type AnyEvent, type Payload, isDefinition } from '../../index';
 import type { Unstamped } from '../../protocol/messages';
 
 type Stamped = AnyEvent<{ readonly player: string }> & { readonly sendable: true };
-
-/** A payload as a schema gives it: an entity is still just a number. */
-type Unbranded<T> = T extends Entity
-  ? number
-  : Holds<T, Entity> extends false
-    ? T
-    : T extends ReadonlyMap<infer K, infer V>
-      ? ReadonlyMap<Unbranded<K>, Unbranded<V>>
-      : T extends ReadonlySet<infer V>
-        ? ReadonlySet<Unbranded<V>>
-        : { readonly [K in keyof T]: Unbranded<T[K]> };
 
 type Options<E extends Stamped> = EntitiesOption<Unstamped<Payload<E>>>;
 

@@ -22,8 +22,9 @@ import type { HostContext } from '../host/context';
 import type { ChangeRecord, Receipt, Snapshot, StoredChange } from './records';
 import type { MatchSummary } from '../match-stores/store';
 import { MatchTimers } from '../time/match-timers';
+import { shareIndexOf } from '../visibility/share-index';
 import type { ViewerState } from '../visibility/viewer-state';
-import { type SeatChange, Views, animatedEvents, eventsToFollow } from '../visibility/views';
+import { type SeatChange, Views } from '../visibility/views';
 import { type LifeRecord, MatchLife } from './match-life';
 import { type FormerSeat, Seats } from './seats';
 import type { Details } from './summary';
@@ -96,7 +97,8 @@ export class Match {
     this.#seats = new Seats(players, receipts);
     this.#views = new Views(game, world, players, records);
     this.#undoable = game.undo ? new UndoableMoves(game, world, this.#views) : undefined;
-    beforeCommit(world, eventsToFollow(game), (commit) => this.#beforeCommit(commit), animatedEvents(game));
+    const { events, animated } = shareIndexOf(game);
+    beforeCommit(world, events, (commit) => this.#beforeCommit(commit), animated);
     if (context.onTrace) onTrace(world, (trace) => this.#passOn(trace));
   }
 

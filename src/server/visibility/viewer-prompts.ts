@@ -12,7 +12,7 @@ import type { ForgottenAbout } from './forgotten-about';
 import type { UndoLog } from './undo-log';
 
 /** A prompt's entity, its id for the viewer, and the viewer's last alias when it opened. */
-type PromptId = readonly [entity: number, id: number, lastAlias: number];
+type PromptId = readonly [entity: number, id: number, lastAlias?: number];
 
 /**
  * A player's last prompt id, their prompts that are on offer, and those with no options, whose id is 0. Stored
@@ -141,6 +141,19 @@ export class ViewerPrompts {
     [this.#last, this.#ids, this.#withheld] = [last, open, withheld];
   }
 
+  /** Whether a prompt's `about` may show this alias. It shows none that was given after the prompt opened. */
+  mayShow(prompt: Entity, alias: Entity | undefined): boolean {
+    return alias !== undefined && alias <= (this.#known().get(prompt)?.[2] ?? Infinity);
+  }
+
+  /** Has each prompt's `about` show the aliases that there are at the next refresh, as if it opened then. */
+  renewAbout(undo: UndoLog): void {
+    const record = this.record();
+    const renew = (ids: readonly PromptId[]): PromptId[] => ids.map(([entity, id]) => [entity, id]);
+    undo.add(() => this.restore(record));
+    [this.#ids, this.#withheld] = [renew(this.#ids), this.#withheld && renew(this.#withheld)];
+  }
+
   /** Tells `aliasOrder` which of the entities that become visible are in which prompt. */
   describe(world: Reader, aliasOrder: AliasOrder, aliasOf: AliasOf, forgotten: ForgottenAbout): void {
     const scan = (label: string, value: unknown, shape: Shape | undefined): void => {
@@ -200,7 +213,7 @@ export class ViewerPrompts {
       const options = optionsOf(prompt, aliasOf);
       // If `about` followed an entity to its next alias, it would tell where a card went while it was hidden.
       const [about] = translate(aboutOf(prompt, forgotten), aboutEntities, (one) =>
-        aliasOf(one) > lastAliasThen ? UNSEEN : aliasOf(one),
+        aliasOf(one) > lastAliasThen! ? UNSEEN : aliasOf(one),
       );
       const sent: Writable<SentPrompt> = {
         id,

@@ -1,15 +1,16 @@
 import { getOrCreate } from '../../common/get-or-create';
-import type { AnyEvent, Definition, Entity, World } from '../../index';
+import type { Entity, World } from '../../index';
 import type { OpenCommit } from '../../internal';
 import type { Viewer } from '../../protocol/messages';
 import { hostingOf } from '../game/flows';
 import type { Game } from '../game/game';
-import type { ShareSpec } from '../game/share';
+import { divide } from './divide';
 import { UpdateEncoder } from './encode-updates';
 import { type AboutRecord, ForgottenAbout } from './forgotten-about';
 import { MoverSecrets, type WatchedMove } from './mover-secrets';
 import { type ChangedValue, type PendingChanges, pendingChangesOf } from './pending-changes';
-import { type StaleFollower, type StaleRecord, StaleReferences, type Visibility } from './stale-references';
+import { shareIndexOf } from './share-index';
+import { type StaleRecord, StaleReferences, type Visibility } from './stale-references';
 import type { PromptRecord } from './viewer-prompts';
 import { type AliasChange, ViewerState } from './viewer-state';
 import { ViewerUpdate } from './viewer-update';
@@ -64,41 +65,6 @@ export type SeatChange =
   | { readonly joins: string; readonly lastAlias: number; readonly lastPrompt: number }
   | { readonly leaves: string };
 
-/** The events that the timeline of a commit must have. */
-export const eventsToFollow = (game: Game<never>): ReadonlySet<AnyEvent> => indexOf(game).events;
-
-/** Those whose start it must have too. */
-export const animatedEvents = (game: Game<never>): readonly AnyEvent[] => indexOf(game).animated;
-
-/** What all matches of a game need to know of its shares. */
-interface ShareIndex {
-  readonly byDefinition: ReadonlyMap<Definition, ShareSpec>;
-  /** The names under which no value is redacted or put in aliases. */
-  readonly verbatimNames: ReadonlySet<string>;
-  readonly events: ReadonlySet<AnyEvent>;
-  readonly animated: readonly AnyEvent[];
-}
-
-const indexes = new WeakMap<Game<never>, ShareIndex>();
-
-function indexOf(game: Game<never>): ShareIndex {
-  return getOrCreate(indexes, game, () => {
-    const shares = game.shares as readonly ShareSpec[];
-    const verbatimNames = new Set(shares.map(({ definition }) => definition.name));
-    for (const { definition, redact, entities } of shares)
-      if (redact || entities) verbatimNames.delete(definition.name);
-    const shared = shares.map(({ definition }) => definition).filter(({ kind }) => kind === 'event');
-    const events = new Set([...(shared as AnyEvent[]), ...(game.forgetOn ?? [])]);
-    const animated = shares.filter(({ animate }) => animate).map(({ definition }) => definition as AnyEvent);
-    return {
-      events,
-      animated,
-      byDefinition: new Map(shares.map((share) => [share.definition, share])),
-      verbatimNames,
-    };
-  });
-}
-
 /** What each player, and all spectators together, know of a match. It keeps up whether or not anyone is connected. */
 export class Views {
   #viewers: ReadonlyMap<Viewer, ViewerState>;
@@ -147,7 +113,7 @@ export class Views {
    */
   update(commit: Commit, cause: Cause = {}): ViewChanges {
     const { game } = this;
-    const changes = pendingChangesOf(commit.timeline, indexOf(game).byDefinition, game.forgetOn ?? []);
+    const changes = pendingChangesOf(commit.timeline, shareIndexOf(game).byDefinition, game.forgetOn ?? []);
     try {
       if (cause.seatChange) this.#changeSeats(cause.seatChange, changes);
       const result = this.#follow(commit, changes, cause);
@@ -165,10 +131,7 @@ export class Views {
   aboutMasks(): AboutRecord[] {
     return this.#about.masks((player, prompt, entity) => {
       const state = this.get(player);
-      if (state === undefined) return true;
-      const [, , open, withheld = []] = state.prompts!.record();
-      const [, , lastAlias = state.lastAlias] = [...open, ...withheld].find(([one]) => one === prompt) ?? [];
-      return state.aliases.get(entity)! <= lastAlias;
+      return state === undefined || state.prompts!.mayShow(prompt, state.aliases.get(entity));
     });
   }
 
@@ -195,14 +158,15 @@ export class Views {
       getOrCreate(changes.forgotten, entity, () => []).unshift(0);
     const viewers: ViewerUpdate[] = [];
     const mover = (): ViewerUpdate => viewers.find(({ state }) => state.viewer === move!.player)!;
-    const secrets = move && new MoverSecrets(world, indexOf(game).byDefinition, move, mover);
+    const secrets = move && new MoverSecrets(world, shareIndexOf(game).byDefinition, move, mover);
     for (const state of this.#viewers.values())
       if (state.viewer !== newcomer)
         viewers.push(new ViewerUpdate(state, changes, secrets?.look.bind(secrets)));
 
     const references = this.#stale.follow(changes);
-    if (changes.divisions.length > 0) this.#divide(commit, changes, viewers, references);
-    const look = (): VisibleStates => this.#look(changes.values.splice(0), viewers);
+    const look = (values: readonly ChangedValue[] = changes.values.splice(0)): VisibleStates =>
+      this.#look(values, viewers);
+    if (changes.divisions.length > 0) divide(commit, { world, changes, viewers, references, look });
     let early: VisibleStates | undefined;
     const visibility: Visibility = {
       before: (entity) => viewers.some(({ aliases }) => aliases.knew(entity)),
@@ -230,37 +194,9 @@ export class Views {
     };
   }
 
-  /** Takes the world back to the start of each animated event, and ends a part there for each viewer who sees it. */
-  #divide(
-    commit: Commit,
-    changes: PendingChanges,
-    viewers: readonly ViewerUpdate[],
-    references: StaleFollower,
-  ): void {
-    const { divisions, events } = changes;
-    for (const viewer of viewers) viewer.judgeEvents(this.world);
-    // An event may be aimed at a card that it turns over. Whether a viewer gets it is known only at the end.
-    const waiting = divisions.filter(({ event }) => viewers.some((viewer) => viewer.waitsForEntity(event)));
-    let seenAtEnd: Set<Entity>[] | undefined;
-    if (waiting.length > 0) {
-      const all = [...divisions.flatMap(({ values }) => values), ...changes.values];
-      const visible = this.#look(all, viewers);
-      const entities = waiting.map(({ event }) => events[event].entity!);
-      seenAtEnd = viewers.map(
-        ({ state }) => new Set(entities.filter((one) => visible.of(state.viewer).sees(one))),
-      );
-      for (const value of all) divisions[0].values.push(value);
-    }
-    commit.atEach(divisions, ({ event, items, values }) => {
-      references.goTo(items, values);
-      const visible = this.#look(values, viewers);
-      viewers.forEach((viewer, at) => viewer.divide(visible.of(viewer.state.viewer), event, seenAtEnd?.[at]));
-    });
-  }
-
   #finish(viewers: readonly ViewerUpdate[], visible: VisibleStates) {
     const { history } = this.game;
-    const encoder = new UpdateEncoder(indexOf(this.game).verbatimNames);
+    const encoder = new UpdateEncoder(shareIndexOf(this.game).verbatimNames);
     const aliases: ViewsRecord['aliases'][number][] = [];
     const prompts: PromptRecord[] = [];
     const updates = new Map<Viewer, string>();
@@ -280,15 +216,7 @@ export class Views {
 
   /** The masks now say all that each `about` hides, so it may show an entity that the undo gives a new alias. */
   #putBackAbout(masks: readonly AboutRecord[], { undo }: PendingChanges): AboutRecord[] {
-    for (const { prompts } of this.#viewers.values()) {
-      if (prompts === undefined) continue;
-      const record = prompts.record();
-      const [player, last, open, withheld] = record;
-      const asIfNew = (ids: typeof open): typeof open =>
-        ids.map(([prompt, id]) => [prompt, id, undefined as never]);
-      undo.add(() => prompts.restore(record));
-      prompts.restore([player, last, asIfNew(open), withheld && asIfNew(withheld)]);
-    }
+    for (const { prompts } of this.#viewers.values()) prompts?.renewAbout(undo);
     return this.#about.replace(masks, undo);
   }
 
