@@ -1,21 +1,13 @@
 import { rethrowLater } from '../common/event-loop';
-import { ANSWER, ReceivedPrompts } from '../flow/received';
-import {
-  type AnyEvent,
-  type Definition,
-  type Entity,
-  KnockonError,
-  decodeValue,
-  isDefinition,
-} from '../index';
-import { registerReplica } from '../internal';
+import { ANSWER } from '../flow/received';
+import { type Definition, KnockonError, decodeValue } from '../index';
 import type { Connection } from '../protocol/connection';
-import type { CommandOutcome, Numbered, Update, Viewer, WholeView } from '../protocol/messages';
+import { type Numbered, UNDO, type Update, type WholeView } from '../protocol/messages';
 import { History } from './history';
-import { Mirror } from './mirror';
 import { type Listable, PromptReader, definitionOf } from './received-prompts';
 import type { Replica } from './replica';
-import { Session, type Status } from './session';
+import { ReplicaState, type Sender } from './replica-state';
+import { Session } from './session';
 
 /** The options of `connect`. */
 export interface ConnectOptions {
@@ -31,53 +23,6 @@ export interface ConnectOptions {
 
 /** The jitter keeps the players of a lost server from all coming back at once. */
 const backOff = (attempt: number): number => Math.min(50 * 2 ** attempt, 5000) * (0.5 + Math.random() / 2);
-
-/** The readers and listeners of a replica, which are those of its mirror but for what was never sent. */
-function readersOf({ world, resources, skipped }: Mirror) {
-  function on(event: AnyEvent | '*', listener: (...args: unknown[]) => void): () => void {
-    if (typeof listener !== 'function')
-      throw new KnockonError('bad-argument', 'on takes an event, and then a listener that is a function.');
-    return world.on(event as AnyEvent, (...args: unknown[]) => {
-      if (!skipped.has(args.at(-1) as Entity)) listener(...args);
-    });
-  }
-
-  function next(event: AnyEvent, options?: { readonly signal?: AbortSignal }): Promise<unknown> {
-    const received: unknown[] = [];
-    const stop = on(event, (payload) => received.push(payload));
-    // The world's own `next` sees to the signal and to closing, but also wakes for a skipped alias.
-    async function wait(): Promise<unknown> {
-      try {
-        while (received.length === 0) await world.next(event, options);
-        return received[0];
-      } finally {
-        stop();
-      }
-    }
-    return wait();
-  }
-
-  return {
-    get: world.get.bind(world),
-    has: world.has.bind(world),
-    isAlive: world.isAlive.bind(world),
-    componentsOf: world.componentsOf.bind(world),
-    query: world.query.bind(world),
-    related: world.related.bind(world),
-    lookup: world.lookup.bind(world),
-    find: world.find.bind(world),
-    named: world.named.bind(world),
-    next: next as Replica['next'],
-    onCommit: world.onCommit.bind(world),
-    on: on as Replica['on'],
-    hasResource: (resource) => resources.has(resource),
-    resource(resource) {
-      if (resources.has(resource)) return world.resource(resource);
-      const message = `${resource.name} is not shared with this viewer just now. Check hasResource first.`;
-      throw new KnockonError('missing', message);
-    },
-  } satisfies Partial<Replica>;
-}
 
 /**
  * Joins a match, and resolves once the replica holds the viewer's full view.
@@ -99,79 +44,65 @@ export async function connect(
   }
   const definitions = options.definitions.map(definitionOf);
   const { timeout = 10_000, retryDelay = backOff, onListenerError = rethrowLater } = options;
-  const mirror = new Mirror([...definitions, ReceivedPrompts], onListenerError);
   const withPrompts = new PromptReader(definitions);
-  const history = new History(definitions);
-  const watchers = new Set<(status: Status, error?: Error) => void>();
-  let viewer: Viewer = null;
-  let frame = 0;
-  let elapsed = 0;
+  let lastAlias = 0;
+
+  /** A host never gives an alias twice, unless it has lost a part of the match. */
+  function checkAliases({ patch }: Update): void {
+    for (const [alias] of patch.spawn ?? []) {
+      const message = 'The host has gone back to an earlier state of this match. Connect again.';
+      if (alias <= lastAlias) throw new KnockonError('client/diverged', message);
+      lastAlias = alias;
+    }
+  }
 
   function receive(header: Numbered, body: string): void {
     if (header.type !== 'view' && header.type !== 'update') return;
     const value = decodeValue(body, { definitions });
-    frame++;
-    elapsed = header.elapsed;
-    if (header.type === 'update') {
-      history.add((value as Update).events);
-      return mirror.apply(withPrompts.update(value as Update));
+    const isView = header.type === 'view';
+    const update = isView
+      ? { patch: state.mirror.patchTo(withPrompts.view(value as WholeView)), events: [] }
+      : withPrompts.update(value as Update);
+    checkAliases(update);
+    if (isView) {
+      state.viewer = header.viewer;
+      state.animated = header.animated ?? [];
     }
-    history.reset(header);
-    viewer = header.viewer;
-    mirror.show(withPrompts.view(value as WholeView));
+    const history = isView ? History.ofView(definitions, header) : state.moment.history.with(update.events);
+    const moment = { frame: state.moment.frame + 1, elapsed: header.elapsed, history };
+    state.receivedAt = performance.now();
+    state.change({ type: isView ? 'jump' : 'update', update, moment, command: session.commandIn(header) });
   }
 
-  function onStatus(status: Status, error?: Error): void {
-    for (const watcher of [...watchers]) {
-      try {
-        if (watchers.has(watcher)) watcher(status, error);
-      } catch (thrown) {
-        onListenerError(thrown);
-      }
-    }
-    if (status !== 'closed') return;
-    watchers.clear();
-    mirror.world.dispose();
-  }
-
-  async function command(event: AnyEvent, payload: unknown = {}, entity?: Entity): Promise<CommandOutcome> {
-    if (!isDefinition(event) || event.kind !== 'event')
-      throw new KnockonError('wrong-kind', 'A command is an event. Give its definition, not its name.');
-    // The host would take it for a malformed message, and close the replica for good.
-    if (entity !== undefined && !Number.isFinite(entity))
-      throw new KnockonError('bad-argument', 'sendTo takes an entity of this replica, then the command.');
-    return session.command(event.name, payload, entity, event.name === ANSWER ? 'flows' : undefined);
-  }
-
-  const session = new Session(connection, { timeout, retryDelay, receive, onStatus });
-  const replica: Replica = {
-    ...readersOf(mirror),
-    get size() {
-      return mirror.world.size;
-    },
-    get frame() {
-      return frame;
-    },
-    get elapsed() {
-      return elapsed;
-    },
-    get viewer() {
-      return viewer;
-    },
+  const session = new Session(connection, {
+    timeout,
+    retryDelay,
+    receive,
+    onStatus: (status, error) => state.notify({ type: 'status', status, error }),
+    onOutcome: (id, { ok }) => state.notify({ type: 'outcome', id, ok }),
+  });
+  const sender: Sender = {
     get status() {
       return session.status;
     },
-    send: (event, ...[payload]) => command(event, payload),
-    sendTo: (entity, event, ...[payload]) => command(event, payload, entity),
-    history: () => history.get(),
-    onStatus(listener) {
-      const watcher: typeof listener = (status, error) => listener(status, error);
-      watchers.add(watcher);
-      return () => void watchers.delete(watcher);
+    get pending() {
+      return session.pending;
     },
+    get canUndo() {
+      return session.canUndo;
+    },
+    command(event, payload, entity) {
+      const { name } = event;
+      return session.command({ name, payload, entity, needs: name === ANSWER ? 'flows' : undefined }, (id) =>
+        state.notify({ type: 'command', id, event, payload, entity }),
+      );
+    },
+    undo: () =>
+      session.command({ name: UNDO, payload: {}, needs: 'undo' }, () => state.notify({ type: 'undo' })),
     close: () => session.close(),
   };
-  registerReplica(replica, mirror.world);
+  const state: ReplicaState = new ReplicaState(definitions, sender, onListenerError);
+  const { replica } = state;
 
   return new Promise((resolve, reject) => {
     const stop = replica.onStatus((status, error) => {

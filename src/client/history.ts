@@ -9,49 +9,70 @@ export interface PastEvent {
   readonly entity: Entity | undefined;
 }
 
-/** The last shared events. A view brings them all, and each update adds its own. */
-export class History {
-  readonly #events: Map<string, AnyEvent>;
-  #list: readonly PastEvent[] | undefined;
-  #length = 0;
+/** An old event may name a definition that the game has since dropped. It is left out. */
+function decodeEvent(text: string, definitions: readonly Definition[]): EventMessage[] {
+  try {
+    return [decodeValue(text, { definitions }) as EventMessage];
+  } catch (error) {
+    if (error instanceof KnockonError && error.code === 'unknown-definition') return [];
+    throw error;
+  }
+}
 
-  constructor(private readonly definitions: readonly Definition[]) {
-    this.#events = new Map(
-      definitions.flatMap((one) => (one.kind === 'event' ? [[one.name, one as AnyEvent]] : [])),
-    );
+/** The last shared events at one moment. It never changes, so a display or a replay can keep an earlier one. */
+export class History {
+  /** Later histories may share `all`, and add to it. */
+  readonly #end: number;
+  #list: WeakRef<readonly PastEvent[]> | undefined;
+
+  private constructor(
+    private readonly events: ReadonlyMap<string, AnyEvent>,
+    private readonly limit: number | undefined,
+    private readonly all: PastEvent[],
+  ) {
+    this.#end = all.length;
+  }
+
+  /** `limit` is how many events it keeps. There is none if the host is too old to keep any. */
+  static empty(definitions: readonly Definition[], limit?: number): History {
+    const events = definitions.filter(({ kind }) => kind === 'event') as AnyEvent[];
+    return new History(new Map(events.map((event) => [event.name, event])), limit, []);
+  }
+
+  static ofView(
+    definitions: readonly Definition[],
+    { features, history }: Numbered & { type: 'view' },
+  ): History {
+    const limit = features?.includes('history') ? (history?.length ?? 0) : undefined;
+    const events = history?.events.flatMap((text) => decodeEvent(text, definitions)) ?? [];
+    return History.empty(definitions, limit).with(events);
   }
 
   get(): readonly PastEvent[] {
-    if (this.#list) return this.#list;
-    throw new KnockonError(
-      'knockon:unsupported',
-      'This host keeps no history. Upgrade Knockon on the server.',
-    );
+    if (this.limit === undefined)
+      throw new KnockonError(
+        'knockon:unsupported',
+        'This host keeps no history. Upgrade Knockon on the server.',
+      );
+    // It is held weakly, or a replay would keep a list for each of its positions.
+    let list = this.#list?.deref();
+    if (list === undefined) this.#list = new WeakRef((list = this.#kept(this.limit)));
+    return list;
   }
 
-  reset({ features, history }: Numbered & { type: 'view' }): void {
-    this.#list = features?.includes('history') ? [] : undefined;
-    this.#length = history?.length ?? 0;
-    this.add(history?.events.flatMap((text) => this.#decode(text)) ?? []);
-  }
-
-  add(messages: readonly EventMessage[]): void {
-    if (this.#length === 0 || messages.length === 0) return;
-    const list = [...this.#list!];
+  with(messages: readonly EventMessage[]): History {
+    const { limit, events } = this;
+    if (!limit || messages.length === 0) return this;
+    const canShare = this.#end === this.all.length && this.#end < 2 * limit;
+    const all = canShare ? this.all : this.#kept(limit);
     for (const [name, payload, entity] of messages) {
-      const event = this.#events.get(name);
-      if (event) list.push({ event, payload, entity });
+      const event = events.get(name);
+      if (event) all.push({ event, payload, entity });
     }
-    this.#list = list.length > this.#length ? list.slice(-this.#length) : list;
+    return new History(events, limit, all);
   }
 
-  /** An old event may name a definition that the game has since dropped. It is left out. */
-  #decode(text: string): EventMessage[] {
-    try {
-      return [decodeValue(text, { definitions: this.definitions }) as EventMessage];
-    } catch (error) {
-      if (error instanceof KnockonError && error.code === 'unknown-definition') return [];
-      throw error;
-    }
+  #kept(limit: number): PastEvent[] {
+    return this.all.slice(Math.max(0, this.#end - limit), this.#end);
   }
 }

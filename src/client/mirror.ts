@@ -13,73 +13,158 @@ import {
   type WorldOptions,
   entry,
 } from '../index';
-import { REPLICA } from '../internal';
-import type { EventMessage, Update } from '../protocol/messages';
+import { LAST_ENTITY, REPLICA, engineOf } from '../internal';
+import type { EventMessage, UpdatePart } from '../protocol/messages';
 import { type ViewPatch, type WorldView, diff, emptyView } from '../protocol/view';
+import { Scope } from './scope';
 
 type DefinitionFamily = 'component' | 'resource' | 'event';
 
 /** A world with no systems whose ids are a viewer's aliases, so that readers and listeners work as on any world. */
 export class Mirror {
   readonly world: World;
-  /** A world has a resource with a default unless told otherwise. A replica has only what it was sent. */
-  readonly resources = new Set<AnyResource>();
-  /** The ids that the present update passed over: aliases that came and went while the client was away. */
-  readonly skipped = new Set<Entity | undefined>();
+  readonly engine: ReturnType<typeof engineOf>;
+  readonly #listed: ReadonlySet<Definition>;
+  readonly #relations: readonly Relation[];
   readonly #known: Record<DefinitionFamily, Map<string, Definition>> = {
     component: new Map(),
     resource: new Map(),
     event: new Map(),
   };
-  #last = 0;
 
-  constructor(definitions: readonly Definition[], onListenerError: ((error: unknown) => void) | undefined) {
+  constructor(
+    readonly definitions: readonly Definition[],
+    onListenerError?: (error: unknown) => void,
+  ) {
     this.world = new World({ seed: 0, onListenerError, [REPLICA]: true } as WorldOptions);
+    this.engine = engineOf(this.world);
+    this.#listed = new Set(definitions);
+    this.#relations = definitions.filter(({ kind }) => kind === 'relation') as Relation[];
     for (const one of definitions) this.#known[familyOf(one) as DefinitionFamily]?.set(one.name, one);
     for (const one of definitions) if (one.kind === 'resource') this.world.removeResource(one as AnyResource);
   }
 
-  /** Moves to a full view, touching only what differs. */
-  show(view: WorldView): void {
-    this.apply({ patch: diff(this.#view(), view), events: [] });
+  /** Whether the host may send this. */
+  isListed(definition: Definition): boolean {
+    return this.#listed.has(definition);
+  }
+
+  /** A world has a resource with a default unless told otherwise. A replica has only what it was sent. */
+  hasResource(resource: AnyResource): boolean {
+    return this.isListed(resource) && this.engine.features.resources.has(resource);
+  }
+
+  /** What takes this mirror to a view. With a scope, the view must be of that scope. */
+  patchTo(view: WorldView, scope?: Scope): ViewPatch {
+    return diff(this.view(scope), view);
   }
 
   /** One transaction. Events go before despawns, so that one can be aimed at an entity that is leaving. */
-  apply({ patch, events }: Update): void {
+  apply(patch: ViewPatch, events: readonly EventMessage[] = []): void {
     this.world.transaction((world) => {
       for (const [entity, values] of patch.spawn ?? []) this.#spawn(entity, values);
-      for (const [entity, name] of patch.remove ?? []) world.remove(entity, this.#find('component', name));
+      for (const [entity, name] of patch.remove ?? []) world.remove(entity, this.find('component', name));
       for (const [entity, name, value] of patch.set ?? []) world.insert(entity, this.#entry(name, value));
       if (patch.link) this.#link(patch.link);
-      this.#changeResources(patch);
+      for (const [name, value] of patch.setResource ?? [])
+        world.setResource(this.find<AnyResource>('resource', name), value);
+      for (const name of patch.removeResource ?? []) world.removeResource(this.find('resource', name));
       for (const event of events) this.#send(event);
       for (const entity of patch.despawn ?? []) if (world.isAlive(entity)) world.despawn(entity);
     });
-    if (this.skipped.size > 0) this.skipped.clear();
+  }
+
+  /** Throws if a part adds or sends something that is not listed. */
+  checkNames({ patch, events }: UpdatePart): void {
+    for (const [, values] of patch.spawn ?? []) for (const [name] of values) this.find('component', name);
+    for (const [, name] of [...(patch.set ?? []), ...(patch.link ?? [])]) this.find('component', name);
+    for (const [name] of patch.setResource ?? []) this.find('resource', name);
+    for (const [name] of events) this.find('event', name);
+  }
+
+  /** What a patch would change, if it were applied now. */
+  scopeOf(patch: ViewPatch): Scope {
+    const { world } = this;
+    const scope = new Scope();
+    for (const [entity] of [...(patch.spawn ?? []), ...(patch.set ?? [])]) scope.entities.add(entity);
+    for (const [source, name, target] of [...(patch.remove ?? []), ...(patch.link ?? [])]) {
+      scope.entities.add(source);
+      const relation = this.find<Relation>('component', name);
+      if (relation.kind !== 'relation') continue;
+      scope.addTarget(relation, world.get(source, relation));
+      scope.addTarget(relation, target);
+    }
+    for (const entity of patch.despawn ?? []) {
+      scope.entities.add(entity);
+      for (const relation of this.#relations) {
+        scope.addTarget(relation, world.get(entity, relation));
+        for (const source of world.related(entity, relation)) {
+          scope.entities.add(source);
+          scope.addTarget(relation, entity);
+        }
+      }
+    }
+    for (const [name] of patch.setResource ?? []) scope.resources.add(this.find('resource', name));
+    for (const name of patch.removeResource ?? []) scope.resources.add(this.find('resource', name));
+    return scope;
+  }
+
+  /** What it holds of the listed definitions: in a scope, or else all of it. */
+  view(scope = this.#wholeScope()): WorldView {
+    const { world } = this;
+    const view = emptyView();
+    for (const entity of scope.entities) {
+      if (!world.isAlive(entity)) continue;
+      const values = new Map<string, unknown>();
+      view.entities.set(entity, values);
+      for (const component of world.componentsOf(entity)) {
+        if (component.kind !== 'relation' && this.isListed(component))
+          values.set(component.name, world.get(entity, component));
+      }
+    }
+    for (const [relation, targets] of scope.targets) {
+      const lists = Array.from(targets, (target) => [target, world.related(target, relation)] as const);
+      view.links.set(relation.name, new Map(lists));
+    }
+    for (const resource of scope.resources)
+      if (this.hasResource(resource)) view.resources.set(resource.name, world.resource(resource));
+    return view;
+  }
+
+  find<D extends Definition>(family: DefinitionFamily, name: string): D {
+    const definition = this.#known[family].get(name);
+    if (definition !== undefined) return definition as D;
+    throw new KnockonError(
+      'unknown-definition',
+      `The host shares the ${family} ${name}, which this client does not know. List it in definitions.`,
+    );
+  }
+
+  #wholeScope(): Scope {
+    const { world } = this;
+    const scope = new Scope();
+    for (const entity of world.query().entities()) {
+      scope.entities.add(entity);
+      for (const relation of this.#relations) scope.addTarget(relation, world.get(entity, relation));
+    }
+    for (const resource of this.#known.resource.values()) scope.resources.add(resource as AnyResource);
+    return scope;
   }
 
   #spawn(alias: Entity, values: readonly [string, unknown][]): void {
-    const { world } = this;
-    if (alias <= this.#last) {
-      const message = 'The host has gone back to an earlier state of this match. Connect again.';
-      throw new KnockonError('client/diverged', message);
-    }
-    while (++this.#last < alias) {
-      this.skipped.add(this.#last as Entity);
-      world.despawn(world.spawn());
-    }
-    world.spawn(values.map(([name, value]) => this.#entry(name, value)));
+    this.engine.store.count(LAST_ENTITY, alias - 1);
+    this.world.spawn(values.map(([name, value]) => this.#entry(name, value)));
   }
 
   /** What the component requires may be hidden from this viewer. If it is not, it comes in its own right. */
   #entry(name: string, value: unknown): Entry {
-    return entry(this.#find<AnyComponent>('component', name), value, { requires: false });
+    return entry(this.find<AnyComponent>('component', name), value, { requires: false });
   }
 
   #link(links: NonNullable<ViewPatch['link']>): void {
     const { world } = this;
     const changes = links.map(([source, name, target]) => {
-      return { source, relation: this.#find<Relation>('component', name), target };
+      return { source, relation: this.find<Relation>('component', name), target };
     });
     const targets = new Set(changes.map(({ target }) => target));
     // A tree that is half rearranged could hold a cycle, so when several links change, branches come off first.
@@ -90,51 +175,11 @@ export class Mirror {
     for (const { source, relation, target } of changes) world.insert(source, relation(target));
   }
 
-  #changeResources(patch: ViewPatch): void {
-    for (const [name, value] of patch.setResource ?? []) {
-      const resource = this.#find<AnyResource>('resource', name);
-      this.world.setResource(resource, value);
-      this.resources.add(resource);
-    }
-    for (const name of patch.removeResource ?? []) {
-      const resource = this.#find<AnyResource>('resource', name);
-      this.world.removeResource(resource);
-      this.resources.delete(resource);
-    }
-  }
-
+  /** On a display, an event's entity may be gone already, or not there yet. */
   #send([name, payload, entity]: EventMessage): void {
-    if (entity === undefined) this.world.send(this.#find<GlobalEvent<unknown>>('event', name), payload);
-    else this.world.sendTo(entity, this.#find<EntityEvent<unknown>>('event', name), payload);
-  }
-
-  #view(): WorldView {
     const { world } = this;
-    const view = emptyView();
-    for (const entity of world.query().entities()) {
-      const values = new Map<string, unknown>();
-      view.entities.set(entity, values);
-      for (const component of world.componentsOf(entity)) {
-        const value = world.get(entity, component);
-        if (component.kind !== 'relation') {
-          values.set(component.name, value);
-          continue;
-        }
-        const lists = view.links.get(component.name) ?? new Map<Entity, readonly Entity[]>();
-        lists.set(value as Entity, world.related(value as Entity, component as Relation));
-        view.links.set(component.name, lists);
-      }
-    }
-    for (const resource of this.resources) view.resources.set(resource.name, world.resource(resource));
-    return view;
-  }
-
-  #find<D extends Definition>(family: DefinitionFamily, name: string): D {
-    const definition = this.#known[family].get(name);
-    if (definition !== undefined) return definition as D;
-    throw new KnockonError(
-      'unknown-definition',
-      `The host shares the ${family} ${name}, which this client does not know. List it in definitions.`,
-    );
+    const event = this.find('event', name);
+    if (entity === undefined) world.send(event as GlobalEvent<unknown>, payload);
+    else if (world.isAlive(entity)) world.sendTo(entity, event as EntityEvent<unknown>, payload);
   }
 }

@@ -25,9 +25,9 @@ export class PromptReader {
     return view;
   }
 
-  update({ prompts, patch, events }: Update): Update {
+  update({ prompts, patch, events, parts }: Update): Update {
     if (prompts !== undefined) (patch.setResource ??= []).push([ReceivedPrompts.name, this.#read(prompts)]);
-    return { patch, events };
+    return { patch, events, parts };
   }
 
   #read(text: string): ReceivedPrompt[] {

@@ -9,7 +9,7 @@ type PayloadArgument<E extends AnyEvent> =
     ? [payload?: Unstamped<Payload<E>>]
     : [payload: Unstamped<Payload<E>>];
 
-type Stamped<Targeted extends boolean> = AnyEvent<{ readonly player: string }> & {
+export type Stamped<Targeted extends boolean> = AnyEvent<{ readonly player: string }> & {
   readonly targeted: Targeted;
   readonly sendable: true;
 };
@@ -23,6 +23,10 @@ export interface Replica extends Reader, Listenable {
   readonly viewer: Viewer;
   /** Whether it is following the match just now. It can be read in any status. */
   readonly status: Status;
+  /** How many commands have no outcome yet. */
+  readonly pending: number;
+  /** Whether to offer `undo`, as of the host's last message. After a move that this viewer cannot see, it may be out of date. */
+  readonly canUndo: boolean;
   /** How many views and updates it has taken. The host's own count would give away unseen moves. */
   readonly frame: number;
   /** The seconds since the match began, as of the last view or update. */
@@ -38,6 +42,8 @@ export interface Replica extends Reader, Listenable {
     command: E,
     ...payload: PayloadArgument<E>
   ): Promise<CommandOutcome>;
+  /** Asks the host to take back this player's last move. If it may not, the reason is `knockon:cannot-undo`. */
+  undo(): Promise<CommandOutcome>;
   /**
    * The last shared events as this viewer saw them, oldest first, as many as the game's `history` keeps. It includes
    * those from before this replica connected. The array is the same until the next view or shared event.
@@ -45,6 +51,8 @@ export interface Replica extends Reader, Listenable {
   history(): readonly PastEvent[];
   /** Calls a listener with each change of `status`, with the error if one closed it. Returns a function to unsubscribe. */
   onStatus(listener: (status: Status, error?: Error) => void): () => void;
+  /** Calls a listener after a change of `status`, `pending`, `canUndo` or a display's `animating`. Returns a function to unsubscribe. */
+  onActivity(listener: () => void): () => void;
   /** Leaves the match for good, and drops the listeners. */
   close(): void;
 }

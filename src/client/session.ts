@@ -20,6 +20,15 @@ export interface SessionOptions {
   /** Takes a view or an update. What it throws ends the session. */
   readonly receive: (header: Numbered, body: string) => void;
   readonly onStatus: (status: Status, error?: Error) => void;
+  readonly onOutcome: (id: number, outcome: CommandOutcome) => void;
+}
+
+export interface Command {
+  readonly name: string;
+  readonly payload: unknown;
+  readonly entity?: Entity;
+  /** It is sent only to a host that has this feature. */
+  readonly needs?: Feature;
 }
 
 interface Pending {
@@ -40,6 +49,7 @@ const FIRST_TRIES = 5;
  */
 export class Session {
   status: Status = 'reconnecting';
+  canUndo = false;
   readonly #name = Array.from(crypto.getRandomValues(new Uint32Array(3)), (n) => n.toString(36)).join('-');
   readonly #queue: Pending[] = [];
   #channel: Channel | undefined;
@@ -59,6 +69,16 @@ export class Session {
     private readonly connection: Connection,
     private readonly options: SessionOptions,
   ) {}
+
+  get pending(): number {
+    return this.#queue.length;
+  }
+
+  /** The id of the command whose result a view or an update may hold. Where the host does not say, it is the next to be answered. */
+  commandIn(header: Numbered): number | undefined {
+    const isStated = header.type === 'update' && this.#features.includes('own-updates');
+    return isStated ? header.command : this.#queue[0]?.id;
+  }
 
   async open(): Promise<void> {
     const generation = this.#generation;
@@ -81,8 +101,11 @@ export class Session {
     }
   }
 
-  /** A command that `needs` a feature is sent only to a host that has it. */
-  async command(name: string, payload: unknown, entity?: Entity, needs?: Feature): Promise<CommandOutcome> {
+  /** Calls `onQueued` before the command is sent, unless it is refused at once. */
+  async command(
+    { name, payload, entity, needs }: Command,
+    onQueued: (id: number) => void,
+  ): Promise<CommandOutcome> {
     if (this.status === 'closed')
       throw new KnockonError('client/closed', 'This replica is closed. Connect again.');
     const id = ++this.#lastId;
@@ -90,6 +113,7 @@ export class Session {
     if (text.length > this.#maxLength!) return { ok: false, reason: 'knockon:too-large' };
     return new Promise((resolve, reject) => {
       this.#queue.push({ id, text, needs, resolve, reject });
+      onQueued(id);
       this.#sendNext();
     });
   }
@@ -101,6 +125,7 @@ export class Session {
       'The replica closed before this command was answered. Connect again to see if it took effect.';
     for (const { reject } of this.#queue.splice(0))
       reject(new KnockonError('client/closed', message, { cause: error }));
+    this.canUndo = false;
     this.#setStatus('closed', error);
   }
 
@@ -109,6 +134,7 @@ export class Session {
       const [header, body] = splitMessage(text) as [Numbered, string];
       if (header.n !== expected) return this.#retry();
       if (header.type === 'refusal') return this.close(new KnockonError(header.code, header.message));
+      if (header.type !== 'pong') this.canUndo = header.canUndo === true;
       if (header.type === 'outcome') return this.#settle(header.id, header.outcome);
       const generation = this.#generation;
       this.options.receive(header, body);
@@ -136,15 +162,22 @@ export class Session {
     clearTimeout(this.#timer);
     this.#sent = undefined;
     this.#attempts = 0;
-    this.#queue.shift()!.resolve(outcome);
+    this.#finishFirst(outcome);
     this.#sendNext();
   }
 
+  #finishFirst(outcome: CommandOutcome): void {
+    const { id, resolve } = this.#queue.shift()!;
+    resolve(outcome);
+    this.options.onOutcome(id, outcome);
+  }
+
   #sendNext(): void {
-    if (this.status !== 'connected' || this.#sent !== undefined) return;
+    const isReady = (): boolean => this.status === 'connected' && this.#sent === undefined;
     // This is checked only now, since a reconnect may have led to another host.
-    while (this.#queue[0]?.needs && !this.#features.includes(this.#queue[0].needs))
-      this.#queue.shift()!.resolve({ ok: false, reason: 'knockon:unsupported' });
+    while (isReady() && this.#queue[0]?.needs && !this.#features.includes(this.#queue[0].needs))
+      this.#finishFirst({ ok: false, reason: 'knockon:unsupported' });
+    if (!isReady()) return;
     if (this.#queue.length === 0) return this.#awaitSilence();
     this.#sent = this.#queue[0];
     this.#awaitReply();
