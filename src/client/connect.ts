@@ -91,14 +91,11 @@ export async function connect(
     get canUndo() {
       return session.canUndo;
     },
-    command(event, payload, entity) {
-      const { name } = event;
-      return session.command({ name, payload, entity, needs: name === ANSWER ? 'flows' : undefined }, (id) =>
+    command: (event, payload, entity) =>
+      session.command(event.name, payload, entity, event.name === ANSWER ? 'flows' : undefined, (id) =>
         state.notify({ type: 'command', id, event, payload, entity }),
-      );
-    },
-    undo: () =>
-      session.command({ name: UNDO, payload: {}, needs: 'undo' }, () => state.notify({ type: 'undo' })),
+      ),
+    undo: () => session.command(UNDO, {}, undefined, 'undo', () => state.notify({ type: 'undo' })),
     close: () => session.close(),
   };
   const state: ReplicaState = new ReplicaState(definitions, sender, onListenerError);

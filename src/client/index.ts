@@ -4,6 +4,7 @@ export { type Prediction, prediction } from './display/prediction';
 export type { Channel, Connection } from '../protocol/connection';
 export type { CommandOutcome, Viewer } from '../protocol/messages';
 export type { PastEvent } from './history';
+export { type MatchReplay, type ReplayMatchOptions, replayMatch } from './replay-match';
 export type { Replica } from './replica';
 export { secondsLeft } from './seconds-left';
 export type { Status } from './session';

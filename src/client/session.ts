@@ -20,15 +20,7 @@ export interface SessionOptions {
   /** Takes a view or an update. What it throws ends the session. */
   readonly receive: (header: Numbered, body: string) => void;
   readonly onStatus: (status: Status, error?: Error) => void;
-  readonly onOutcome: (id: number, outcome: CommandOutcome) => void;
-}
-
-export interface Command {
-  readonly name: string;
-  readonly payload: unknown;
-  readonly entity?: Entity;
-  /** It is sent only to a host that has this feature. */
-  readonly needs?: Feature;
+  readonly onOutcome?: (id: number, outcome: CommandOutcome) => void;
 }
 
 interface Pending {
@@ -101,10 +93,13 @@ export class Session {
     }
   }
 
-  /** Calls `onQueued` before the command is sent, unless it is refused at once. */
+  /** A command that `needs` a feature is sent only to a host that has it. `onQueued` is called before it is sent. */
   async command(
-    { name, payload, entity, needs }: Command,
-    onQueued: (id: number) => void,
+    name: string,
+    payload: unknown,
+    entity?: Entity,
+    needs?: Feature,
+    onQueued?: (id: number) => void,
   ): Promise<CommandOutcome> {
     if (this.status === 'closed')
       throw new KnockonError('client/closed', 'This replica is closed. Connect again.');
@@ -113,7 +108,7 @@ export class Session {
     if (text.length > this.#maxLength!) return { ok: false, reason: 'knockon:too-large' };
     return new Promise((resolve, reject) => {
       this.#queue.push({ id, text, needs, resolve, reject });
-      onQueued(id);
+      onQueued?.(id);
       this.#sendNext();
     });
   }
@@ -169,7 +164,7 @@ export class Session {
   #finishFirst(outcome: CommandOutcome): void {
     const { id, resolve } = this.#queue.shift()!;
     resolve(outcome);
-    this.options.onOutcome(id, outcome);
+    this.options.onOutcome?.(id, outcome);
   }
 
   #sendNext(): void {

@@ -10,7 +10,7 @@ import {
 } from '../../index';
 import { LAST_ENTITY, readJournal, recordEvents } from '../../internal';
 import type { EventMessage, UpdatePart } from '../../protocol/messages';
-import { type ViewPatch, type WorldView, diff } from '../../protocol/view';
+import type { ViewPatch, WorldView } from '../../protocol/view';
 import { Mirror } from '../mirror';
 import { Scope } from '../scope';
 import { idBeforeGuess, isGuessedId } from './guessed-ids';
@@ -44,8 +44,18 @@ export interface GuessResult {
   readonly dropped: ReadonlyMap<Guess, unknown>;
 }
 
-const sizeOf = (patch: ViewPatch): number =>
-  Object.values(patch).reduce((sum: number, list: unknown[]) => sum + list.length, 0);
+/** A key for each value that a patch writes, and for each entity that it ends. */
+function keysOf(patch: ViewPatch): string[] {
+  const { spawn = [], set = [], remove = [], link = [], despawn = [] } = patch;
+  return [
+    ...spawn.flatMap(([entity, values]) => values.map(([name]) => `${entity} ${name}`)),
+    ...[...set, ...remove, ...link].map(([entity, name]) => `${entity} ${name}`),
+    ...despawn.map(String),
+    ...[...(patch.setResource ?? []).map(([name]) => name), ...(patch.removeResource ?? [])].map(
+      (name) => `0 ${name}`,
+    ),
+  ];
+}
 
 const shapeOf = (values: Iterable<readonly [string, unknown]>): string =>
   Array.from(values, ([name]) => name)
@@ -114,10 +124,12 @@ export class Guesser {
     });
   }
 
-  /** The index of the first part of an update after which the host's state is most like a guess. */
+  /** The index of the first part of an update after which the host's state has the most of what a guess wrote. */
   nearestPart(guess: Guess, parts: readonly UpdatePart[]): number {
     const mirror = this.#mirror;
     const [{ scope, view }] = this.run([guess], new Scope()).parts;
+    const missing = (): string[] => keysOf(mirror.patchTo(view, scope));
+    const guessed = new Set(missing());
     // The host gives a new entity another id than the guess did, so those are paired by their components.
     const unpaired = [...view.entities]
       .filter(([id]) => isGuessedId(id))
@@ -129,7 +141,7 @@ export class Guesser {
           const at = unpaired.indexOf(shapeOf(values));
           if (at >= 0) unpaired.splice(at, 1);
         }
-        return sizeOf(diff(mirror.view(scope), view)) + unpaired.length;
+        return missing().filter((key) => guessed.has(key)).length + unpaired.length;
       }),
     );
     return distances.indexOf(distances.reduce((a, b) => Math.min(a, b)));
