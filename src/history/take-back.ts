@@ -36,6 +36,7 @@ export interface Effects {
   readonly touchedRows: boolean;
   readonly rolled: boolean;
   readonly preventedUndo: boolean;
+  /** It also finds what the transaction wrote before that place. */
   writeTo(definition: Definition, entity: Entity | undefined): WrittenValue | undefined;
   /** Whether an entity was alive before. */
   existed(entity: Entity): boolean;
@@ -69,7 +70,7 @@ export function effectsOf(world: World, floor: number, isFinal: boolean): Effect
   const whole = isFinal ? commitRecord(store) : readJournal(store);
   const { firstValues, entries, moved } = floor === 0 ? whole : readJournal(store, floor);
   const states = new Map<Definition, ComponentState>();
-  for (const state of firstValues.keys()) states.set(state.spec, state);
+  for (const state of whole.firstValues.keys()) states.set(state.spec, state);
 
   function describe(write: ValueWrite): WrittenValue {
     const { state, entity } = write;
@@ -107,8 +108,11 @@ export function effectsOf(world: World, floor: number, isFinal: boolean): Effect
     rolled: entries.some(({ map, key }) => map === store.counters && key === ROLLS),
     preventedUndo: engine.irreversible,
     writeTo(definition, entity) {
-      const write = firstValues.get(states.get(definition)!)?.get(entity ?? NO_ENTITY);
-      return write && describe(write);
+      const [state, key] = [states.get(definition)!, entity ?? NO_ENTITY];
+      const write = firstValues.get(state)?.get(key);
+      if (write) return describe(write);
+      const earlier = whole.firstValues.get(state)?.get(key);
+      return earlier && { ...describe(earlier), isNew: false };
     },
     // The world may be at an earlier moment of the transaction, but an entity that did not move is the same at all.
     existed: (entity) => entity <= lastEntity && (moved.get(entity) ?? world.isAlive(entity)),

@@ -65,7 +65,7 @@ export class MoverSecrets {
     const { share, seen } = slot;
     const write = this.move.effects.writeTo(share.definition, entity);
     if (write?.isNew) return undefined;
-    // A value that the viewer saw and the move changed is judged as a change.
+    // A value that the viewer saw and that was written is judged only as a change.
     const had = viewer.saw(share, entity);
     if (had && (write || isLink(slot) || identical(had.value, seen!.value))) return undefined;
     const known = this.mover().saw(share, entity);
