@@ -6,6 +6,7 @@ import {
   Name,
   type Reader,
   type TimerId,
+  type World,
   component,
   entityEvent,
   globalEvent,
@@ -14,8 +15,18 @@ import {
   resource,
   tag,
 } from 'knockon';
+import type { Scores } from 'knockon/bots';
 import type { Replica } from 'knockon/client';
-import { type EntityShape, command, createHost, game, memoryStore, share } from 'knockon/server';
+import {
+  type EntityShape,
+  type Game,
+  command,
+  createHost,
+  createWorld,
+  game,
+  memoryStore,
+  share,
+} from 'knockon/server';
 import * as v from 'valibot';
 import { expectTypeOf, test } from 'vitest';
 import { z } from 'zod';
@@ -224,4 +235,38 @@ test("a host's events, lists and onEnd are typed from the game", async () => {
   await host.send('m', Pass);
   // @ts-expect-error
   await host.send('m', Tap, { player: 'ann' });
+});
+
+test('the result of a game is its score, unless it has one of its own, and a variant keeps both', async () => {
+  const scored = game({
+    name: 'scored',
+    systems: [],
+    setup() {},
+    commands: [],
+    shares: [],
+    score: (world: World): Scores | undefined => (world.size > 0 ? { ann: 1 } : undefined),
+  });
+  const resultOf = async <R>(rules: Game<undefined, R>) =>
+    (await createHost(rules, { store: memoryStore() }).info('m'))?.result;
+  expectTypeOf(await resultOf(scored)).toExtend<Scores | undefined>();
+  expectTypeOf(await resultOf(game({ ...scored, systems: [] }))).toExtend<Scores | undefined>();
+  const named = game({ ...scored, result: (world) => (world.size > 0 ? { winner: 'ann' } : undefined) });
+  expectTypeOf(await resultOf(named)).toEqualTypeOf<{ winner: string } | undefined>();
+  expectTypeOf(await resultOf(game({ ...named, name: 'other' }))).toEqualTypeOf<
+    { winner: string } | undefined
+  >();
+  // @ts-expect-error
+  game({ ...named, score: () => ({ ann: 'won' }) });
+});
+
+test('createWorld needs the options of setup only with players', () => {
+  const setup = (_: unknown, __: unknown, ___: { size: number }): void => {};
+  const sized = game({ name: 'sized', systems: [], setup, commands: [], shares: [] });
+  createWorld(sized);
+  createWorld(sized, { strict: false });
+  createWorld(sized, { players: ['ann'], options: { size: 3 }, seed: 1 });
+  // @ts-expect-error
+  createWorld(sized, { players: ['ann'] });
+  // @ts-expect-error
+  createWorld(sized, { options: { size: 3 } });
 });

@@ -15,7 +15,7 @@ import { counting, relay } from './relay';
 process.on('disconnect', () => process.exit());
 await Promise.all([once(process, 'message'), import('@colyseus/ws-transport')]);
 
-const { PORT, SQLITE, POSTGRES, REDIS, REDIS_CLIENT = 'url', ENDS, FUSE } = process.env;
+const { PORT, SQLITE, POSTGRES, REDIS, REDIS_CLIENT = 'url', ENDS, FUSE, RECORD } = process.env;
 const poolOptions = { connectionString: POSTGRES, connectionTimeoutMillis: 5000, query_timeout: 5000 };
 const store = SQLITE
   ? sqliteStore(new Database(SQLITE))
@@ -25,7 +25,7 @@ const cluster = REDIS && { ...redisClients(REDIS_CLIENT, REDIS), publicAddress: 
 const fuses = FUSE && createHost(fuse, { store, onError, wake: true });
 
 const options = { authenticate, maxMessagesPerSecond: 1000 };
-const { server, close } = await serve(createHost(counter, { store, onError }), {
+const { server, close } = await serve(createHost(counter, { store, onError, record: !!RECORD }), {
   ...options,
   port: Number(PORT),
   colyseus: { ...cluster },

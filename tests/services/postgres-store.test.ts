@@ -104,6 +104,13 @@ test.each(['an empty database', 'the tables of release 0.1.0'])(
     expect([written, await store.read('m')]).toEqual([[true, true, true], { version: 3, records: ['c'] }]);
     await store.remove('m');
     expect(await store.read('m')).toBeUndefined();
+
+    // Only the past needs a fifth table.
+    const { code, message } = await store.replace('n', 0, 'a', undefined, 'past').catch((error) => error);
+    expect([code, await store.read('n')]).toEqual(['server/bad-database', undefined]);
+    await owner.query(message.slice(message.indexOf('CREATE TABLE')).replace('your_role', name));
+    await store.replace('n', 0, 'a', undefined, 'past');
+    expect(await store.readPast('n', 0, 9)).toEqual([{ version: 1, text: 'past' }]);
   },
 );
 

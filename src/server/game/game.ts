@@ -68,6 +68,11 @@ const MAX_HISTORY = 10_000;
 type FlowGameOptions<O, R> = Omit<GameOptions<O, R>, 'systems' | 'commands'> &
   Partial<Pick<GameOptions<O>, 'systems' | 'commands'>> & { readonly flows: readonly FlowDefinition[] };
 
+/** With no `result`, `R` is inferred from `score`. TypeScript prefers any other inference to one through a mapped type. */
+type ScoreAsResult<O, R> = GameOptions<O, R> & {
+  score(world: Reader): { [Player in keyof R]: R[Player] } | undefined;
+};
+
 /** Rules, with what players may send and see. It holds no state, and can be imported in a browser. */
 export interface Game<O = undefined, R = unknown> extends GameOptions<O, R> {
   /** The definitions of its commands, shares and choices: what `connect` needs. */
@@ -141,7 +146,7 @@ function ownOptions<O, R>({ shared, ...given }: Partial<Game<O, R>>): Partial<Ga
  * To make a variant of a game, spread it: `game({ ...duel, name: 'quick-duel', systems: quickRules })`.
  */
 export function game<O = undefined, R = unknown>(
-  given: GameOptions<O, R> | FlowGameOptions<O, R>,
+  given: GameOptions<O, R> | FlowGameOptions<O, R> | ScoreAsResult<O, R>,
 ): Game<O, R> {
   const lists = ['systems', 'commands', 'shares'] as const;
   const own =

@@ -65,6 +65,40 @@ export function storeContract(open) {
     }
   });
 
+  test('the past is kept with each write that takes effect, outlives snapshots, and is read in pages', async () => {
+    const [store, id, other] = [open(), randomUUID(), randomUUID()];
+    const summary = { game: randomUUID(), players: ['ann'], ended: false, details: '' };
+    const text = 'two lines\n"é😀\\u0000';
+    await store.replace(id, 0, 'x', summary, 'one');
+    await store.replace(other, 0, 'x', undefined, 'other');
+    await store.append(id, 1, 'x');
+    await store.append(id, 2, 'x', undefined, text);
+    await store.replace(id, 3, 'x');
+    await store.replace(id, 4, 'x', undefined, 'five');
+    await store.append(id, 5, 'x', summary, 'six');
+    for (const version of [0, 1, 7]) {
+      expect(await store.append(id, version, 'x', undefined, 'stale')).toBe(false);
+      expect(await store.replace(id, version, 'x', summary, 'stale')).toBe(false);
+    }
+    expect(await open().readPast(id, 0, 2)).toEqual([
+      { version: 1, text: 'one' },
+      { version: 3, text },
+    ]);
+    expect(await store.readPast(id, 3, 9)).toEqual([
+      { version: 5, text: 'five' },
+      { version: 6, text: 'six' },
+    ]);
+    expect(await store.readPast(id, 6, 9)).toEqual([]);
+  });
+
+  test('removing a match deletes its past, also through a handle that never used one', async () => {
+    const [store, id, other] = [open(), randomUUID(), randomUUID()];
+    for (const one of [id, other]) await store.replace(one, 0, 'x', undefined, 'past');
+    await open().remove(id);
+    expect(await store.readPast(id, 0, 9)).toEqual([]);
+    expect(await store.readPast(other, 0, 9)).toHaveLength(1);
+  });
+
   test('text comes back exactly', async () => {
     const { store, id } = await created();
     const text = JSON.stringify({

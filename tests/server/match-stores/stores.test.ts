@@ -53,6 +53,19 @@ describe('the SQLite store', () => {
     expect(exec.mock.calls.filter(([sql]) => sql === 'COMMIT')).toHaveLength(1);
   });
 
+  test('makes the table of the past at its first use, and writes nothing if the past cannot be written', async () => {
+    const database = new Database(':memory:');
+    const store = sqliteStore(database);
+    await store.replace('m', 0, 'one');
+    expect(database.prepare("SELECT 1 FROM sqlite_master WHERE name = 'knockon_past'").all()).toEqual([]);
+    expect(await store.readPast('m', 0, 9)).toEqual([]);
+    database.exec(
+      "CREATE TRIGGER fault BEFORE INSERT ON knockon_past BEGIN SELECT RAISE(ABORT, 'fault'); END",
+    );
+    await expect(store.append('m', 1, 'two', undefined, 'past')).rejects.toThrow('fault');
+    expect(await store.read('m')).toEqual({ version: 1, records: ['one'] });
+  });
+
   test('a write that fails halfway leaves nothing, and does not fail those that share its transaction', async () => {
     const database = new Database(':memory:');
     const store = sqliteStore(database);
