@@ -73,14 +73,14 @@ export class PastWriter {
         this.#add(viewer, viewMessage(match, viewer, 0), 0);
     }
 
-    let hadEnded = match.ended;
+    let lastFrame = world.frame;
     onStep(
       world,
       (parts) => {
         this.#steps.push(parts.map(({ json }) => json).join());
-        // The time of the frame does not depend on who was connected. No frame runs after the end.
-        this.#times.push(hadEnded ? match.timers.elapsedAt(clock.now()) : world.elapsed);
-        hadEnded = match.ended;
+        // The time of the frame does not depend on who was connected. An undo has no frame.
+        this.#times.push(world.frame === lastFrame ? match.timers.elapsedAt(clock.now()) : world.elapsed);
+        lastFrame = world.frame;
       },
       (definition) => worlds.isListed(definition),
     );
