@@ -54,7 +54,11 @@ function gameOf(order, { undo, animate }) {
       ...cards.systems,
       system({ name: 'play', on: Play, run: ({ batch }, ctx) => playBatch(ctx, batch, () => 0, allMoves) }),
       system({ name: 'hide', on: Hide, run: hide }),
-      system({ name: 'visit', on: Connected, run: (_, ctx) => ctx.setResource(Visits, ctx.resource(Visits) + 1) }),
+      system({
+        name: 'visit',
+        on: Connected,
+        run: (_, ctx) => ctx.setResource(Visits, ctx.resource(Visits) + 1),
+      }),
     ],
     definitions: [...cards.definitions, Face, Key, Visits],
     commands: [command(Play, z.object({ batch: z.array(z.unknown()) }))],
@@ -79,7 +83,12 @@ const pictureOf = (replica) =>
 const withoutRepeats = (list) => list.filter((item, at) => item !== list[at - 1]);
 
 const kinds = 'play play play play undo undo answer wait elsewhere seat restart'.split(' ');
-const move = fc.tuple(fc.constantFrom(...Object.keys(allMoves), 'later', 'askBot', 'askAnn'), key, key, fc.nat(2));
+const move = fc.tuple(
+  fc.constantFrom(...Object.keys(allMoves), 'later', 'askBot', 'askAnn'),
+  key,
+  key,
+  fc.nat(2),
+);
 const steps = fc.array(
   fc.record({
     kind: fc.constantFrom(...kinds),
@@ -131,9 +140,16 @@ async function play(steps, features, { order, seed, between }) {
 
   const seen = new Map();
   const replicas = new Map();
+  const areConnected = (except) =>
+    [...replicas].every(([viewer, { status }]) => viewer === except || status === 'connected');
   async function join(viewer) {
     const wire = tap({
-      open: (client) => (processes.at(-1).clients.push(client), host().connection('m', viewer).open(client)),
+      async open(client) {
+        // Ann comes back last, so that the others see the command that she sends again.
+        while (viewer === 'ann' && !areConnected('ann')) await settle();
+        processes.at(-1).clients.push(client);
+        return host().connection('m', viewer).open(client);
+      },
     });
     const replica = await connect(wire, { definitions: rules.shared, retryDelay: () => 0 });
     if (!seen.has(viewer)) seen.set(viewer, { pictures: [], wires: [] });
@@ -146,9 +162,7 @@ async function play(steps, features, { order, seed, between }) {
     replicas.set(viewer, replica);
   }
   async function quiet() {
-    const isBusy = async () =>
-      [...replicas.values()].some(({ status }) => status !== 'connected') ||
-      prompts(await elsewhere.read('m'), 'bot').length > 0;
+    const isBusy = async () => !areConnected() || prompts(await elsewhere.read('m'), 'bot').length > 0;
     do await settle();
     while (await isBusy());
   }
@@ -161,7 +175,10 @@ async function play(steps, features, { order, seed, between }) {
     answer: () => prompts(ann).length > 0 && answer(ann, prompts(ann)[0], 2),
     wait: () => clock.advance(1500),
     // The players' host learns of that write when it next tries one of its own.
-    elsewhere: async (batch) => (await elsewhere.send('m', Play, { batch }), host().send('m', Add, { amount: 1 })),
+    elsewhere: async (batch) => (
+      await elsewhere.send('m', Play, { batch }),
+      host().send('m', Add, { amount: 1 })
+    ),
     async seat() {
       const wasSeated = replicas.delete('cy');
       await (wasSeated ? host().unseat('m', 'cy') : host().seat('m', 'cy'));
@@ -191,46 +208,53 @@ function isSubsequence(part, whole) {
   return found >= part.length;
 }
 
-property('a recording replays to the stored checksum, also across kills', [steps, features, secrets], async (...given) => {
-  const { host } = await play(...given);
-  const world = createWorld(host.game);
-  replay(world, await host.recording('m'));
-  expect(checksum(world)).toBe(checksum(await host.read('m')));
-  await host.close();
-});
+property(
+  'a recording replays to the stored checksum, also across kills',
+  [steps, features, secrets],
+  async (...given) => {
+    const { host } = await play(...given);
+    const world = createWorld(host.game);
+    replay(world, await host.recording('m'));
+    expect(checksum(world)).toBe(checksum(await host.read('m')));
+    await host.close();
+  },
+);
 
-property('replayMatch at each position equals what that viewer saw', [steps, features, secrets], async (...given) => {
-  const { host, seen, missedSome } = await play(...given);
-  const updatesIn = (messages) => messages.filter(([type]) => type === 'update').map(([, , body]) => body);
-  for (const [viewer, { pictures, wires }] of seen) {
-    const past = await replayMatch(host.connection('m', viewer), { definitions: host.game.shared });
-    const pictureAt = (position) => (past.seek(position), pictureOf(past.replica));
-    const positions = Array.from({ length: past.length + 1 }, (_, position) => position);
-    const replayed = positions.map(pictureAt);
-    expect(positions.toReversed().map(pictureAt).reverse()).toEqual(replayed);
+property(
+  'replayMatch at each position equals what that viewer saw',
+  [steps, features, secrets],
+  async (...given) => {
+    const { host, seen, missedSome } = await play(...given);
+    const updatesIn = (messages) => messages.filter(([type]) => type === 'update').map(([, , body]) => body);
+    for (const [viewer, { pictures, wires }] of seen) {
+      const past = await replayMatch(host.connection('m', viewer), { definitions: host.game.shared });
+      const pictureAt = (position) => (past.seek(position), pictureOf(past.replica));
+      const positions = Array.from({ length: past.length + 1 }, (_, position) => position);
+      const replayed = positions.map(pictureAt);
+      expect(positions.toReversed().map(pictureAt).reverse()).toEqual(replayed);
 
-    const { messages } = await readPast(host.connection('m', viewer));
-    for (const [live, stored] of [
-      [withoutRepeats(pictures), withoutRepeats(replayed)],
-      [updatesIn(wires.flatMap(seenOn)), updatesIn(messages)],
-    ]) {
-      // A host that is killed after a write sends nobody its updates.
-      if (missedSome) expect(isSubsequence(live, stored)).toBe(true);
-      else expect(stored).toEqual(live);
+      const { messages } = await readPast(host.connection('m', viewer));
+      for (const [live, stored] of [
+        [withoutRepeats(pictures), withoutRepeats(replayed)],
+        [updatesIn(wires.flatMap(seenOn)), updatesIn(messages)],
+      ]) {
+        // A host that is killed after a write sends nobody its updates.
+        if (missedSome) expect(isSubsequence(live, stored)).toBe(true);
+        else expect(stored).toEqual(live);
+      }
+      expect(replayed.at(-1)).toBe(pictures.at(-1));
     }
-    expect(replayed.at(-1)).toBe(pictures.at(-1));
-  }
-  await host.close();
-});
+    await host.close();
+  },
+);
 
 property(
   'two matches that differ only in secrets have the same past for a viewer, to the byte',
   [steps, features, secrets, secrets],
   async (steps, { animate }, one, other) => {
-    // A roll is public, and a refused undo may tell of a secret.
+    // The seed is the same, since rolls are public. There is no undo, since a refused one may tell of a secret.
     const pastsOf = async (hidden) => {
-      const moves = steps.map((step) => (step.kind === 'undo' ? { ...step, kind: 'play' } : step));
-      const { host } = await play(moves, { undo: false, animate }, { ...hidden, seed: one.seed });
+      const { host } = await play(steps, { undo: false, animate }, { ...hidden, seed: one.seed });
       const pasts = [await readPast(host.connection('m', 'ann')), await readPast(host.connection('m', null))];
       await host.close();
       return pasts.map(({ pages }) => pages);

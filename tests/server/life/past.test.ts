@@ -1,9 +1,14 @@
+import { readFileSync } from 'node:fs';
 import { checksum, decodeValue, globalEvent, replay, resource, system } from 'knockon';
-import { createHost, createWorld, memoryStore, share } from 'knockon/server';
+import { createDisplay, replayMatch } from 'knockon/client';
+import { answer, prompts } from 'knockon/flow';
+import { createHost, createWorld, memoryStore, share, sqliteStore } from 'knockon/server';
+import Database from 'libsql';
 import { describe, expect, test, vi } from 'vitest';
 import { expectReplays, readPast, seenOn } from '../past';
 import { Add, Score, rawClient, settle } from '../table';
 import { Hand, Later, Log, beside, clubOf, presence, startHost, startMatch, until } from './club';
+import { Hour, Lantern, Lit, lanterns } from './lanterns';
 
 const record = { record: true };
 const pastOf = (host, viewer) => readPast(host.connection('m', viewer));
@@ -265,4 +270,53 @@ describe("a viewer's past", () => {
     await host.close();
     expect([third.closed, (await reader(host)).closed]).toEqual([true, true]);
   });
+});
+
+test('a past of format 1 replays, is shown to each viewer, and goes on', async () => {
+  const database = new Database(':memory:');
+  database.exec(readFileSync(new URL('../../fixtures/match-past-1.sql', import.meta.url), 'utf8'));
+  const host = startHost(lanterns, { store: sqliteStore(database), now: 70_000, ...record });
+  const world = createWorld(lanterns);
+  expect(replay(world, await host.recording('night')).length).toBe(6);
+  expect(checksum(world)).toBe('22b1ec0f923a567dbef4d412ab7e7a74');
+
+  async function watch(viewer) {
+    const past = await replayMatch(host.connection('night', viewer), { definitions: lanterns.shared });
+    return Array.from({ length: past.length + 1 }, (_, position) => {
+      past.seek(position);
+      const { replica } = past;
+      return `${replica.query(Lantern).size} lanterns, hour ${replica.resource(Hour)}, at ${replica.elapsed}`;
+    });
+  }
+  expect(await watch(null)).toEqual([
+    '0 lanterns, hour 0, at 0',
+    '1 lanterns, hour 0, at 1.5',
+    '0 lanterns, hour 0, at 1.5',
+    '1 lanterns, hour 0, at 3',
+    '1 lanterns, hour 1, at 60',
+    '2 lanterns, hour 1, at 64.5',
+  ]);
+  expect(await watch('cy')).toEqual(['2 lanterns, hour 1, at 63', '3 lanterns, hour 1, at 64.5']);
+
+  const past = await replayMatch(host.connection('night', 'bob'), { definitions: lanterns.shared });
+  const animate = vi.fn();
+  const display = createDisplay(past.replica, { animate });
+  past.seek(1);
+  await until(() => display.query(Lantern).size === 3);
+  expect(animate.mock.calls.map(([{ event }]) => event)).toEqual([Lit]);
+
+  const ann = await host.join('ann', 'night');
+  await answer(ann, prompts(ann)[0], prompts(ann)[0].options[0]);
+  expect((await expectReplays(host, 'night')).steps).toHaveLength(7);
+  expect((await watch(null)).at(-1)).toBe('3 lanterns, hour 1, at 70');
+});
+
+test('an undo is shown at the time when it was made', async () => {
+  const host = await startMatch({ undo: true }, record);
+  const ann = await host.join('ann');
+  await ann.send(Add, { amount: 1 });
+  await host.clock.advance(5000);
+  expect(await ann.undo()).toEqual({ ok: true });
+  expect((await pastOf(host, 'ann')).messages).toEqual(seenOn(ann.wire));
+  expect((await expectReplays(host)).steps).toHaveLength(2);
 });
