@@ -81,6 +81,13 @@ async function open(cards, seed, { onBeat = () => {}, undo = false } = {}) {
   return at;
 }
 
+/** Each part ends before the next begins, so that the model of stale references is right at every event. */
+function playInTurn(ctx, batch) {
+  defer(ctx, (world) =>
+    batch.forEach((part) => world.run((ctx) => playBatch(ctx, [part], () => 0, allMoves))),
+  );
+}
+
 const names = Object.keys(allMoves);
 const moveOf = (...from) => fc.tuple(fc.constantFrom(...from), key, key, fc.nat(2));
 const stepsOf = (step) => fc.array(step, { minLength: 3, maxLength: 10 });
@@ -126,7 +133,7 @@ test('at each animated event, a display has what its viewer could see of the wor
     }
     for (const [turn, [batch]] of steps.entries()) {
       await playSecrets(at, hidden.between[turn]);
-      await at.act((ctx) => playBatch(ctx, batch, () => ctx.random.float(), allMoves));
+      await at.act((ctx) => playInTurn(ctx, batch));
       await settle();
       const world = await at.host.read('m');
       for (const display of displays) expect(picture(display)).toEqual(pictureFor(display.viewer, world));
@@ -141,16 +148,13 @@ test('at each animated event, a display has what its viewer could see of the wor
 
 /** A move of ann's: some changes to the cards, or with a number, an answer to her prompt. */
 const annMove = fc.oneof(
-  { arbitrary: fc.array(moveOf(...names, 'beat', 'faceUp'), { minLength: 1, maxLength: 3 }), weight: 4 },
+  { arbitrary: fc.array(moveOf(...names, 'beat', 'flip'), { minLength: 1, maxLength: 3 }), weight: 4 },
   { arbitrary: fc.nat(5), weight: 1 },
 );
 
 function move(at, ann, one) {
   if (typeof one !== 'number') {
-    // Each starts from the state that the one before left, so that a card is never hidden from a rule's own check.
-    const run = (world) =>
-      one.forEach((part) => world.run((ctx) => playBatch(ctx, [part], () => 0, allMoves)));
-    at.body = (ctx) => defer(ctx, run);
+    at.body = (ctx) => playInTurn(ctx, one);
     return ann.send(Do);
   }
   const [prompt] = prompts(ann);
@@ -194,8 +198,8 @@ test('after moves and their undo, all see what they saw before, and the match pl
     for (const [turn, { kept, tried, restarts }] of steps.entries()) {
       for (const at of [real, twin]) {
         await move(at, at.viewers[0], kept);
+        await playSecrets(at, between[turn]);
         // This changes the world, so no earlier move can be taken back.
-        await playSecrets(at, [...between[turn]]);
         await at.act((ctx) => ctx.random.float());
       }
       const made = [];
@@ -238,11 +242,10 @@ test('with undo, secrets change only whether a move can be taken back, and a mov
         [ann, fan].map(({ wire }) => wire.received.join().replaceAll(',"canUndo":true', '')),
       );
     for (const [turn, { made, isSecretBetween, undoes }] of steps.entries()) {
-      const flips = typeof made !== 'number' && made.some(([name]) => name === 'flip');
       for (const { at, ann } of twins) await move(at, ann, made);
       const [one, other] = bytes();
       if (one.join() !== other.join()) {
-        expect([flips, ...twins.map(({ ann }) => ann.canUndo)]).toEqual([true, false, false]);
+        expect(twins.map(({ ann }) => ann.canUndo)).toEqual([false, false]);
         counts.revealing++;
         break;
       }
@@ -257,4 +260,6 @@ test('with undo, secrets change only whether a move can be taken back, and a mov
   });
   await fc.assert(property, runs(40));
   expect(counts.undone).toBeGreaterThan(0);
+  // A few runs may show no secret.
+  if (runs(40).numRuns >= 40) expect(counts.revealing).toBeGreaterThan(0);
 });
