@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { checksum, decodeValue, globalEvent, replay, resource, system } from 'knockon';
 import { createDisplay, replayMatch } from 'knockon/client';
-import { answer, prompts } from 'knockon/flow';
+import { answer, choice, choose, flow, prompts, start } from 'knockon/flow';
 import { createHost, createWorld, memoryStore, share, sqliteStore } from 'knockon/server';
 import Database from 'libsql';
 import { describe, expect, test, vi } from 'vitest';
@@ -47,6 +47,20 @@ describe('host.recording', () => {
     await host.send('m', globalEvent('Unlisted'));
     await host.seat('m', 'cy');
     expect((await expectReplays(host)).steps.map(({ calls }) => calls)).toEqual([undefined, undefined]);
+  });
+
+  test('spans options that were brought up to date for a player who joined', async () => {
+    const Bid = choice('Bid');
+    const bid = flow('bid', function* () {
+      yield* choose(Bid, { by: 'ann', options: (world) => [Math.floor(world.elapsed)] });
+    });
+    const host = await startMatch({ flows: [bid, Bid], setup: (ctx) => start(ctx, bid()) }, record);
+    await host.clock.advance(5000);
+    const ann = await host.join('ann');
+    expect(prompts(ann)[0].options).toEqual([5]);
+    await expectReplays(host);
+    await answer(ann, prompts(ann)[0], 5);
+    await expectReplays(host);
   });
 
   test('has each of the writes of hosts that race, once', async () => {
