@@ -51,7 +51,7 @@ const picking = flow('picking', function* () {
 const allMoves = {
   ...moves,
   beat: (ctx) => ctx.send(Beat),
-  whisper: (ctx, _, __, ___, secret) => ctx.send(Whisper, secret),
+  whisper: (ctx, _, __, ___, secret) => secret < 0.5 && ctx.send(Whisper, secret),
   flip: (ctx, a) => ctx.insert(a, FaceUp),
 };
 

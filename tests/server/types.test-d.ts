@@ -270,3 +270,9 @@ test('createWorld needs the options of setup only with players', () => {
   // @ts-expect-error
   createWorld(sized, { options: { size: 3 } });
 });
+
+test('only an event can be animated', () => {
+  share(globalEvent<number>('Rolled'), { animate: true });
+  // @ts-expect-error A component is not an event.
+  share(component<number>('Health'), { animate: true });
+});
