@@ -1,17 +1,19 @@
 import { World } from 'knockon';
 import { connect } from 'knockon/client';
-import { answer, prompts, start } from 'knockon/flow';
-import { createHost, game, manualClock, memoryStore } from 'knockon/server';
+import { answer, prompts } from 'knockon/flow';
+import { createHost, manualClock, memoryStore } from 'knockon/server';
 import { expect, onTestFinished, test } from 'vitest';
 import { duelBot, imagine } from './bot';
 import released from './fixtures/version-1.json';
-import { match } from './flows';
+import withFlows from './fixtures/version-2.json';
 import { duel } from './game';
+import { playAtRandom } from './play-at-random';
+import { stagedDuel } from './staged';
 import {
   AttackWith,
-  BeginTurn,
   Card,
   Closed,
+  Concede,
   EndTurn,
   Health,
   Hero,
@@ -21,7 +23,6 @@ import {
   Logged,
   OPEN_SECONDS,
   OnOffer,
-  Owner,
   PlayCard,
   Played,
   Power,
@@ -32,6 +33,7 @@ import {
   Winner,
   heroOf,
 } from './state';
+import { ending, logRows } from './web/log-text';
 
 async function seat(rules = duel, seed = 1, stored = undefined) {
   const [clock, store] = [manualClock(), memoryStore()];
@@ -52,27 +54,22 @@ async function seat(rules = duel, seed = 1, stored = undefined) {
   return { host, clock, ann, bob, fan };
 }
 
-/** A duel in which it is Ann's turn, with all her mana. She has just drawn the first card of her deck. */
-function staged(sides) {
-  const { shared: _, ...options } = duel;
-  const setup = (ctx, players) => {
-    const heroes = players.map((player) => {
-      const { hand = [], board = [], deck = ['Squire'], health = 20 } = sides[player] ?? {};
-      const hero = ctx.spawn(Hero({ maxMana: 8 }), Owner(player), Health(health));
-      for (const name of hand) ctx.spawn(Card(name), Owner(player), InHand(hero));
-      for (const name of board) ctx.spawn(Card(name), Owner(player), InPlay(hero), Health(1));
-      for (const name of deck) ctx.spawn(Card(name), Owner(player), InDeck(hero));
-      return hero;
-    });
-    ctx.sendTo(heroes[0], BeginTurn);
-    start(ctx, match());
-  };
-  return seat(game({ ...options, setup }));
-}
+/** A duel in which it is Ann's turn, with all her mana. */
+const staged = (sides) => seat(stagedDuel(sides));
+
+/** A connection that keeps all that the host sends. */
+const recorded = (connection, messages) => ({
+  open: (client) =>
+    connection.open({
+      send: (text) => (messages.push(text), client.send(text)),
+      close: () => client.close(),
+    }),
+});
 
 const pile = (replica, player, place) => replica.related(heroOf(replica, player), place);
 const faces = (replica, player, place) => pile(replica, player, place).map((card) => replica.get(card, Card));
 const pick = (replica, choice, option) => answer(replica, prompts(replica).find(choice.is), option);
+const logOf = (replica) => logRows(replica).map(({ text }) => text);
 const answersOf = (replica) =>
   prompts(replica).flatMap((prompt) => prompt.options.map((option) => [prompt, option]));
 
@@ -85,7 +82,7 @@ test('a hand shows its faces to its owner and its size to all, and the decks to 
 });
 
 test('only the player whose turn it is has prompts, and only for their own cards', async () => {
-  const { ann, bob } = await staged({ bob: { hand: ['Squire'] } });
+  const { ann, bob } = await staged({ ann: { hand: ['Squire'] }, bob: { hand: ['Squire'] } });
   expect(await answer(bob, prompts(ann).find(EndTurn.is), true)).toEqual({
     ok: false,
     reason: 'knockon:closed-prompt',
@@ -97,7 +94,7 @@ test('only the player whose turn it is has prompts, and only for their own cards
 });
 
 test('a Scout makes the game wait for a choice among cards that only its owner sees', async () => {
-  const { ann, bob } = await staged({ ann: { hand: ['Scout'], deck: ['Squire', 'Ogre', 'Gust', 'Spark'] } });
+  const { ann, bob } = await staged({ ann: { hand: ['Scout', 'Squire'], deck: ['Ogre', 'Gust', 'Spark'] } });
   await pick(ann, PlayCard, { card: pile(ann, 'ann', InHand)[0] });
   expect(faces(ann, 'ann', OnOffer)).toEqual(['Ogre', 'Gust', 'Spark']);
   expect(faces(bob, 'ann', OnOffer)).toEqual([undefined, undefined, undefined]);
@@ -108,7 +105,7 @@ test('a Scout makes the game wait for a choice among cards that only its owner s
 });
 
 test('when time is up, the choice is made and the turn passes', async () => {
-  const { ann, clock } = await staged({ ann: { hand: ['Scout'], deck: ['Squire', 'Ogre', 'Gust'] } });
+  const { ann, clock } = await staged({ ann: { hand: ['Scout', 'Squire'], deck: ['Ogre', 'Gust'] } });
   await pick(ann, PlayCard, { card: pile(ann, 'ann', InHand)[0] });
   const timeUp = ann.next(TimeUp);
   await clock.advance(TURN_SECONDS * 1000);
@@ -119,7 +116,7 @@ test('when time is up, the choice is made and the turn passes', async () => {
 
 test('one attack sets off the abilities of both minions', async () => {
   const { ann } = await staged({
-    ann: { board: ['Martyr'], deck: ['Squire', 'Ogre'] },
+    ann: { hand: ['Squire'], board: ['Martyr'], deck: ['Ogre'] },
     bob: { board: ['Thornback'] },
   });
   await pick(ann, AttackWith, { card: pile(ann, 'ann', InPlay)[0], target: pile(ann, 'bob', InPlay)[0] });
@@ -178,26 +175,133 @@ test('a Captain gives +1 attack to the other minions on its side, for as long as
   expect(powers('ann')).toEqual([3]);
 });
 
-test('the log names minions that have died, for a player who connects later', async () => {
-  const { ann, host } = await staged({ ann: { board: ['Knight'] }, bob: { board: ['Squire'] } });
+test('the log has each death, each draw and the cause of damage, for a player who connects later', async () => {
+  const { ann, host } = await staged({ ann: { board: ['Martyr'] }, bob: { board: ['Thornback'], deck: [] } });
   await pick(ann, AttackWith, { card: pile(ann, 'ann', InPlay)[0], target: pile(ann, 'bob', InPlay)[0] });
+  await pick(ann, EndTurn, true);
   const bob = await connect(host.connection('m', 'bob'), { definitions: duel.shared });
-  const [knight, squire] = [
-    { player: 'ann', card: 'Knight' },
-    { player: 'bob', card: 'Squire' },
-  ];
-  expect(
-    bob
-      .history()
-      .filter(({ event }) => event === Logged)
-      .map(({ payload }) => payload)
-      .slice(-3),
-  ).toEqual([
-    { kind: 'attacked', who: knight, target: squire },
-    { kind: 'hurt', who: squire, amount: 3 },
-    { kind: 'hurt', who: knight, amount: 1 },
+  expect(logOf(bob)).toEqual([
+    'ann’s Martyr attacked your Thornback',
+    'Your Thornback took 2 from ann’s Martyr',
+    'ann took 1 from your Thornback',
+    'Your Thornback died',
+    'ann’s Martyr took 1 from your Thornback',
+    'ann’s Martyr died',
+    'ann drew a card',
+    'Your turn',
+    'You took 3 from an empty deck',
   ]);
   bob.close();
+});
+
+test('every time-out is logged, whenever the turn began', { tags: 'long' }, async () => {
+  const deck = Array(50).fill('Ogre');
+  const { ann, bob, fan, clock } = await staged({ ann: { deck }, bob: { deck } });
+  for (let round = 1; round <= 40; round++) {
+    await clock.advance(round * 137);
+    await pick(ann, EndTurn, true);
+    await clock.advance(TURN_SECONDS * 1000);
+  }
+  await pick(ann, EndTurn, true);
+  await clock.advance(TURN_SECONDS * 1000 - 1);
+  await pick(bob, EndTurn, true);
+  expect(logOf(fan).filter((line) => line.endsWith('ran out of time'))).toEqual(
+    Array(40).fill('bob ran out of time'),
+  );
+});
+
+test('a card or a target that is not offered comes with the reason', async () => {
+  const { ann } = await staged({ ann: { hand: ['Ogre', 'Gust'], board: ['Knight'], mana: 2 } });
+  const [[ogre, gust], [knight]] = [pile(ann, 'ann', InHand), pile(ann, 'ann', InPlay)];
+  expect(prompts(ann).flatMap(({ refused }) => refused ?? [])).toEqual(
+    expect.arrayContaining([
+      { option: { card: ogre }, reason: 'It costs 5 mana, and you have 2.' },
+      { option: { card: gust, target: heroOf(ann, 'bob') }, reason: 'It needs a minion as its target.' },
+      {
+        option: { card: knight, target: heroOf(ann, 'ann') },
+        reason: 'A minion cannot attack its own side.',
+      },
+    ]),
+  );
+});
+
+test('a spell that killed a minion can be taken back, and the log says so', async () => {
+  const { ann, bob } = await staged({ ann: { hand: ['Squire', 'Fireball'] }, bob: { board: ['Ogre'] } });
+  await pick(ann, PlayCard, { card: pile(ann, 'ann', InHand)[0] });
+  await pick(ann, PlayCard, { card: pile(ann, 'ann', InHand)[0], target: pile(ann, 'bob', InPlay)[0] });
+  expect(await ann.undo()).toEqual({ ok: true });
+  expect([faces(ann, 'ann', InHand), faces(ann, 'bob', InPlay)]).toEqual([['Fireball'], ['Ogre']]);
+  expect(faces(bob, 'ann', InHand)).toEqual([undefined]);
+  expect(logRows(bob).map(({ text, isUndone }) => (isUndone ? `(${text})` : text))).toEqual([
+    'ann played Squire',
+    '(ann played Fireball on your Ogre)',
+    '(Your Ogre took 5 from ann’s Fireball)',
+    '(Your Ogre died)',
+    'ann took back a move',
+  ]);
+});
+
+test.each([
+  ['Scout', undefined],
+  ['Gust', 'Ogre'],
+  ['Spark', 'Martyr'],
+])('a %s that shows or draws a hidden card cannot be taken back', async (card, minion) => {
+  const { ann } = await staged({ ann: { hand: [card] }, bob: { board: minion ? [minion] : [] } });
+  const [target] = pile(ann, 'bob', InPlay);
+  const move = { card: pile(ann, 'ann', InHand)[0], ...(target && { target }) };
+  expect(await pick(ann, PlayCard, move)).toEqual({ ok: true });
+  expect(await ann.undo()).toMatchObject({ reason: 'knockon:cannot-undo' });
+});
+
+test('the end of a turn cannot be taken back, even if no card was drawn', async () => {
+  const { ann } = await staged({ bob: { deck: [] } });
+  await pick(ann, EndTurn, true);
+  expect(await ann.undo()).toMatchObject({ reason: 'knockon:cannot-undo' });
+});
+
+test('the result says why the duel ended', async () => {
+  const burnt = await staged({ ann: { hand: ['Spark'] }, bob: { health: 2 } });
+  await pick(burnt.ann, PlayCard, {
+    card: pile(burnt.ann, 'ann', InHand)[0],
+    target: heroOf(burnt.ann, 'bob'),
+  });
+  expect(ending(burnt.bob)).toBe('Your hero lost its last health to ann’s Spark.');
+
+  const drawn = await staged({ bob: { health: 3, deck: [] } });
+  await pick(drawn.ann, EndTurn, true);
+  expect(ending(drawn.ann)).toBe('bob’s hero lost its last health to an empty deck.');
+
+  const conceded = await staged({});
+  await conceded.bob.send(Concede);
+  expect(ending(conceded.fan)).toBe('bob gave up.');
+});
+
+test('what the other player and a spectator are sent does not depend on the hidden cards', async () => {
+  async function sent(held, deck) {
+    const { ann, host } = await staged({
+      ann: { hand: ['Scout', 'Spark', held], board: ['Martyr'], deck },
+      bob: { board: ['Thornback'] },
+    });
+    const messages = { bob: [], null: [] };
+    const listeners = await Promise.all(
+      ['bob', null].map((viewer) =>
+        connect(recorded(host.connection('m', viewer), messages[viewer]), { definitions: duel.shared }),
+      ),
+    );
+    await pick(ann, PlayCard, { card: pile(ann, 'ann', InHand)[1], target: heroOf(ann, 'bob') });
+    await ann.undo();
+    await pick(ann, AttackWith, { card: pile(ann, 'ann', InPlay)[0], target: pile(ann, 'bob', InPlay)[0] });
+    await pick(ann, PlayCard, {
+      card: pile(ann, 'ann', InHand).find((card) => ann.get(card, Card) === 'Scout'),
+    });
+    await pick(ann, TakeCard, { card: pile(ann, 'ann', OnOffer)[0] });
+    await pick(ann, EndTurn, true);
+    for (const listener of listeners) listener.close();
+    return messages;
+  }
+  const first = await sent('Ogre', ['Gust', 'Knight', 'Fireball']);
+  expect(first.null.join()).toContain('Died');
+  expect(await sent('Gust', ['Captain', 'Ogre', 'Squire'])).toEqual(first);
 });
 
 test(
@@ -223,26 +327,36 @@ test(
   },
 );
 
-test('every move that is offered is accepted, to the end of a duel', { tags: 'long' }, async () => {
-  const seed = 1;
-  const { ann, bob, host } = await seat(duel, seed);
-  const random = new World({ seed });
-  while (!ann.hasResource(Winner)) {
-    const mover = ann.resource(Turn).player === 'ann' ? ann : bob;
-    const [prompt, option] = random.run((ctx) => ctx.random.pick(answersOf(mover))).value;
-    expect(await answer(mover, prompt, option)).toEqual({ ok: true });
-  }
-  expect((await host.read('m')).timers()).toEqual([]);
-});
+test(
+  'every move that is offered is accepted, and the log keeps its start, to the end of a duel',
+  { tags: 'long' },
+  async () => {
+    const seed = 1;
+    const { ann, bob, host } = await seat(duel, seed);
+    const random = new World({ seed });
+    const lines = [];
+    ann.on(Logged, (line) => lines.push(line));
+    while (!ann.hasResource(Winner)) {
+      const mover = ann.resource(Turn).player === 'ann' ? ann : bob;
+      const [prompt, option] = random.run((ctx) => ctx.random.pick(answersOf(mover))).value;
+      expect(await answer(mover, prompt, option)).toEqual({ ok: true });
+    }
+    expect((await host.read('m')).timers()).toEqual([]);
+    expect(lines.length).toBeGreaterThan(100);
+    expect(logOf(ann)).toHaveLength(lines.length);
+  },
+);
+
+const KINDS = { PlayCard: 'play', AttackWith: 'attack', TakeCard: 'choose', EndTurn: 'end' };
+const movesOf = (replica) =>
+  answersOf(replica).map(([{ choice }, option]) => ({ kind: KINDS[choice.name], ...option }));
 
 // Release 0.1.0 wrote these records. With each is what the player to move saw, and the moves that they had.
 test.each(Object.entries(released))('a duel that was stored without flows opens: %s', async (_, stored) => {
   const { ann, bob, clock } = await seat(duel, 1, stored);
   const { turn, cards, moves, now } = stored;
   const mover = turn.player === 'ann' ? ann : bob;
-  const kinds = { PlayCard: 'play', AttackWith: 'attack', TakeCard: 'choose', EndTurn: 'end' };
-  const offered = answersOf(mover).map(([{ choice }, option]) => ({ kind: kinds[choice.name], ...option }));
-  expect(new Set(offered)).toEqual(new Set(moves));
+  expect(new Set(movesOf(mover))).toEqual(new Set(moves));
   expect(mover.query(Power).size).toBe(mover.query(InPlay).size);
   expect([...mover.query(Card)].sort(([a], [b]) => a - b)).toEqual(cards);
 
@@ -252,3 +366,23 @@ test.each(Object.entries(released))('a duel that was stored without flows opens:
   expect(mover.resource(Turn).number).toBe(turn.number + (moves.length > 0 ? 1 : 0));
   expect(mover.query(OnOffer).size).toBe(0);
 });
+
+// The duel of release 0.3.0 wrote these, with running flows and a log.
+test.each(Object.entries(withFlows))(
+  'a duel that was stored at version 2 plays on: %s',
+  { tags: 'long' },
+  async (_, stored) => {
+    const { ann, bob } = await seat(duel, 1, stored);
+    const mover = stored.turn.player === 'ann' ? ann : bob;
+    expect(mover.resource(Turn)).toEqual(stored.turn);
+    expect(movesOf(mover)).toEqual(stored.moves);
+    expect([...mover.query(Card)].sort(([a], [b]) => a - b)).toEqual(stored.cards);
+    const log = logRows(mover);
+    expect(log.map(({ kind }) => kind)).toEqual(stored.log.map(({ kind }) => kind));
+    expect(logOf(mover).join()).not.toMatch(/undefined|empty deck/);
+
+    await Promise.all([ann, bob].map(playAtRandom));
+    expect(logRows(mover).slice(0, log.length)).toEqual(log);
+    expect(ending(mover)).toContain('lost its last health to');
+  },
+);

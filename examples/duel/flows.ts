@@ -1,4 +1,4 @@
-import { type Entity, type Reader, countRelated } from 'knockon';
+import { type Context, type Entity, type Reader, countRelated } from 'knockon';
 import { act, again, autoAnswer, choose, flow, race, until } from 'knockon/flow';
 import { CARDS } from './cards';
 import {
@@ -34,6 +34,11 @@ export function candidates(world: Reader, player: string, place: typeof InHand):
   );
 }
 
+// The table predicts a move with the same two functions.
+export const playCard = (ctx: Context, { card, target }: Move) => ctx.sendTo(card, Play, { target });
+export const attackWith = (ctx: Context, { card, target }: Required<Move>) =>
+  ctx.sendTo(card, Attack, { target });
+
 export const takeCard = flow('takeCard', function* (by: string) {
   const options = yield* act((ctx) => ctx.related(heroOf(ctx, by), OnOffer).map((card) => ({ card })));
   const { card } = yield* choose(TakeCard, { by, options });
@@ -48,12 +53,14 @@ const turn = flow('turn', function* (by: string) {
       play: choose(PlayCard, {
         by,
         options: (world) => candidates(world, by, InHand),
-        effect: (ctx, { card, target }) => ctx.sendTo(card, Play, { target }),
+        effect: playCard,
+        showRefused: true,
       }),
       attack: choose(AttackWith, {
         by,
         options: (world) => candidates(world, by, InPlay) as Required<Move>[],
-        effect: (ctx, { card, target }) => ctx.sendTo(card, Attack, { target }),
+        effect: attackWith,
+        showRefused: true,
       }),
       end: choose(EndTurn, { by, options: [true], fallback: true }),
     });
@@ -71,7 +78,10 @@ export const match = flow(
     const end = yield* race({ turn: autoAnswer({ time }, turn(player)), won: until(Won) });
     if (end.key === 'won') return;
     yield* act((ctx) => {
-      if (ctx.elapsed >= ends) ctx.send(TimeUp);
+      // The host counts whole milliseconds. Sums of seconds have rounding errors, so they cannot be compared directly.
+      if (Math.round((ends - ctx.elapsed) * 1000) <= 0) ctx.send(TimeUp);
+      // The next draw usually forbids it, but an empty deck reveals nothing.
+      ctx.preventUndo();
       ctx.sendTo(enemyOf(ctx, player), BeginTurn);
     });
     return yield* again();

@@ -1,6 +1,6 @@
 import { Enter } from 'knockon';
 import { start } from 'knockon/flow';
-import { command, game, share } from 'knockon/server';
+import { Undone, command, game, share } from 'knockon/server';
 import * as v from 'valibot';
 import { duelFlows, match } from './flows';
 import { logging } from './log';
@@ -8,11 +8,14 @@ import { rules } from './rules';
 import { seating, setup } from './seating';
 import {
   Attack,
+  BeginTurn,
   Card,
   Challenger,
   Closed,
   Concede,
   Damage,
+  Died,
+  Drew,
   Health,
   Hero,
   InDeck,
@@ -25,7 +28,9 @@ import {
   Played,
   Power,
   Rename,
+  Returned,
   Seats,
+  Take,
   TimeUp,
   Tired,
   Turn,
@@ -48,13 +53,18 @@ export const duel = game({
     }),
     ...[Owner, Hero, Health, Power, Tired, InHand, InPlay, OnOffer].map((component) => share(component)),
     ...[Turn, Winner, Seats, Closed, Challenger].map((resource) => share(resource)),
-    share(Played, { entities: { target: true } }),
-    share(Attack, { entities: { target: true } }),
-    share(Damage),
+    // The table shows these one after another. See web/animations.tsx.
+    share(Played, { animate: true, entities: { target: true } }),
+    share(Attack, { animate: true, entities: { target: true } }),
+    share(Damage, { animate: true, entities: { ability: true } }),
+    ...[BeginTurn, Drew, Take, Died, Returned].map((event) => share(event, { animate: true })),
+    share(Undone, { animate: true }),
     share(TimeUp),
     share(Logged),
   ],
-  history: 100,
+  undo: true,
+  // The longest possible duel has about 2,000 shared events. The rest is for moves that are taken back.
+  history: 3000,
   result(world) {
     if (world.hasResource(Winner)) return { winner: world.resource(Winner) };
     return world.resource(Closed) ? { winner: null } : undefined;

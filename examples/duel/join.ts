@@ -1,5 +1,5 @@
 import { Client } from '@colyseus/sdk';
-import { type Replica, connect } from 'knockon/client';
+import { type Connection, connect, replayMatch } from 'knockon/client';
 import { colyseusConnection } from 'knockon/colyseus';
 import { duel } from './game';
 import type { Invitation, OpenDuel, Opponent } from './lobby';
@@ -31,9 +31,16 @@ export const rematchDuel = (url: string, match: string, token: string) =>
     headers: { authorization: `Bearer ${token}` },
   });
 
-/** Takes the seat that a token stands for. */
-export function joinDuel(url: string, match: string, token: string): Promise<Replica> {
+function connectionTo(url: string, match: string, token: string): Connection {
   const client = new Client(url);
   client.auth.token = token;
-  return connect(colyseusConnection(client, { game: duel.name, match }), { definitions: duel.shared });
+  return colyseusConnection(client, { game: duel.name, match });
 }
+
+/** Takes the seat that a token stands for. */
+export const joinDuel = (url: string, match: string, token: string) =>
+  connect(connectionTo(url, match, token), { definitions: duel.shared });
+
+/** Fetches a duel's past, as that seat saw it. */
+export const replayDuel = (url: string, match: string, token: string) =>
+  replayMatch(connectionTo(url, match, token), { definitions: duel.shared });

@@ -1,45 +1,63 @@
-import { type Context, type Entity, system } from 'knockon';
+import { system } from 'knockon';
 import {
   Attack,
   BeginTurn,
-  Card,
   Concede,
   Damage,
+  Died,
+  Drew,
   Logged,
   Owner,
   Played,
-  type Subject,
+  Take,
   TimeUp,
   Turn,
+  subjectOf,
 } from './state';
 
-function subject(ctx: Context, entity: Entity): Subject {
-  return { player: ctx.get(entity, Owner)!, card: ctx.get(entity, Card) };
-}
-
-/** Each turns an event into a line of the log. List them before the rules, so that a cause comes before its effects. */
+/**
+ * Each turns an event into a line of the log. Everyone reads the log, so a line names only cards that were played.
+ * List them before the rules, so that a cause comes before its effects.
+ */
 export const logging = [
   system({
     name: 'logTurn',
     on: BeginTurn,
-    run: (_, ctx) => ctx.send(Logged, { kind: 'turn', who: subject(ctx, ctx.entity) }),
+    run: (_, ctx) => ctx.send(Logged, { kind: 'turn', who: subjectOf(ctx, ctx.entity) }),
   }),
   system({
     name: 'logPlay',
     on: Played,
     run: ({ player, card, target }, ctx) =>
-      ctx.send(Logged, { kind: 'played', who: { player, card }, target: target && subject(ctx, target) }),
+      ctx.send(Logged, { kind: 'played', who: { player, card }, target: target && subjectOf(ctx, target) }),
   }),
   system({
     name: 'logAttack',
     on: Attack,
     run: ({ target }, ctx) =>
-      ctx.send(Logged, { kind: 'attacked', who: subject(ctx, ctx.entity), target: subject(ctx, target) }),
+      ctx.send(Logged, { kind: 'attacked', who: subjectOf(ctx, ctx.entity), target: subjectOf(ctx, target) }),
   }),
   system({
     name: 'logDamage',
     on: Damage,
-    run: ({ amount }, ctx) => ctx.send(Logged, { kind: 'hurt', who: subject(ctx, ctx.entity), amount }),
+    run: ({ amount, by }, ctx) =>
+      ctx.send(Logged, { kind: 'hurt', who: subjectOf(ctx, ctx.entity), amount, by: by ?? 'emptyDeck' }),
+  }),
+  system({
+    name: 'logDeath',
+    on: Died,
+    run: (_, ctx) => ctx.send(Logged, { kind: 'died', who: subjectOf(ctx, ctx.entity) }),
+  }),
+  system({
+    name: 'logDraw',
+    on: Drew,
+    run: (_, ctx) => ctx.send(Logged, { kind: 'drew', who: subjectOf(ctx, ctx.entity) }),
+  }),
+  system({
+    name: 'logTake',
+    on: Take,
+    target: [Owner],
+    run: (_, ctx, player) => ctx.send(Logged, { kind: 'took', who: { player } }),
   }),
   system({
     name: 'logTimeUp',

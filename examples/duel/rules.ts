@@ -1,4 +1,4 @@
-import { Changed, type Context, Despawn, type Entity, Enter, Exit, mut, system } from 'knockon';
+import { Changed, type Context, type Entity, Enter, Exit, mut, system } from 'knockon';
 import { followUp, start } from 'knockon/flow';
 import { CARDS, DECK } from './cards';
 import { match, takeCard } from './flows';
@@ -8,7 +8,9 @@ import {
   Card,
   Concede,
   Damage,
+  Died,
   Draw,
+  Drew,
   Health,
   Hero,
   InDeck,
@@ -21,6 +23,7 @@ import {
   Play,
   Played,
   Power,
+  Returned,
   STARTING_HEALTH,
   Shuffle,
   TURN_SECONDS,
@@ -30,6 +33,7 @@ import {
   Winner,
   Won,
   enemyOf,
+  subjectOf,
 } from './state';
 
 export function deal(ctx: Context, players: readonly string[]): void {
@@ -65,6 +69,7 @@ const draw = system({
   run(_, ctx) {
     const [top] = ctx.related(ctx.entity, InDeck);
     if (top === undefined) return ctx.sendTo(ctx.entity, Damage, { amount: 3 });
+    ctx.sendTo(ctx.entity, Drew);
     ctx.remove(top, InDeck);
     ctx.insert(top, InHand(ctx.entity));
   },
@@ -87,24 +92,34 @@ const countDeck = system({
   },
 });
 
-// Moves. A player is offered only those that these systems accept.
+// Moves. A player is offered only those that these systems accept, and is shown the reasons for the others.
 
 const play = system({
   name: 'play',
   on: Play,
   target: [Card, InHand, Owner],
   run({ target }, ctx, card, hero, player) {
-    const { entity } = ctx;
-    const { cost, body, aim, damage } = CARDS[card];
-    if ((ctx.mut(hero, Hero).mana -= cost) < 0) return ctx.reject('Not enough mana');
-    if (aim === 'minion' && !ctx.has(target!, InPlay)) return ctx.reject('Pick a minion');
-    if (body && ctx.related(hero, InPlay).length >= MAX_MINIONS) return ctx.reject('Your side is full');
+    const { cost, body, aim } = CARDS[card];
+    const { mana } = ctx.get(hero, Hero)!;
+    if (cost > mana) return ctx.reject(`It costs ${cost} mana, and you have ${mana}.`);
+    if (aim === 'minion' && !ctx.has(target!, InPlay)) return ctx.reject('It needs a minion as its target.');
+    if (body && ctx.related(hero, InPlay).length >= MAX_MINIONS) return ctx.reject('Your side is full.');
+    ctx.mut(hero, Hero).mana -= cost;
+    ctx.sendTo(ctx.entity, Played, { player, card, target });
+  },
+});
 
-    ctx.send(Played, { player, card, target });
-    if (damage) ctx.sendTo(target!, Damage, { amount: damage });
-    if (body === undefined) return ctx.despawn(entity);
-    ctx.remove(entity, InHand);
-    ctx.insert(entity, InPlay(hero), Health(body.health), Tired);
+const resolve = system({
+  name: 'resolve',
+  on: Played,
+  target: [InHand],
+  run({ player, card, target }, ctx, hero) {
+    const { body, damage } = CARDS[card];
+    if (body) {
+      ctx.remove(ctx.entity, InHand);
+      ctx.insert(ctx.entity, InPlay(hero), Health(body.health), Tired);
+    } else ctx.despawn(ctx.entity);
+    if (damage) ctx.sendTo(target!, Damage, { amount: damage, by: { player, card } });
   },
 });
 
@@ -115,12 +130,12 @@ const attack = system({
   uses: [Power],
   run({ target }, ctx, player) {
     const { entity } = ctx;
-    if (ctx.has(entity, Tired)) return ctx.reject('That cannot attack now');
-    if (ctx.get(target, Owner) === player) return ctx.reject('Pick an enemy');
-    const blowOf = (minion: Entity) => ({ amount: ctx.get(minion, Power)! });
+    if (ctx.has(entity, Tired)) return ctx.reject('It can attack on your next turn.');
+    if (ctx.get(target, Owner) === player) return ctx.reject('A minion cannot attack its own side.');
+    const hitBy = (minion: Entity) => ({ amount: ctx.get(minion, Power)!, by: subjectOf(ctx, minion) });
     ctx.insert(entity, Tired);
-    ctx.sendTo(target, Damage, blowOf(entity));
-    if (ctx.has(target, InPlay)) ctx.sendTo(entity, Damage, blowOf(target));
+    ctx.sendTo(target, Damage, hitBy(entity));
+    if (ctx.has(target, InPlay)) ctx.sendTo(entity, Damage, hitBy(target));
   },
 });
 
@@ -159,9 +174,11 @@ const die = system({
   run({ value }, ctx, player) {
     if (value > 0) return;
     if (ctx.has(ctx.entity, Hero)) lose(ctx, player);
-    else ctx.despawn(ctx.entity);
+    else ctx.sendTo(ctx.entity, Died);
   },
 });
+
+const removeDead = system({ name: 'removeDead', on: Died, run: (_, ctx) => ctx.despawn(ctx.entity) });
 
 const concede = system({
   name: 'concede',
@@ -191,7 +208,7 @@ const scout = system({
 
 const martyr = system({
   name: 'martyr',
-  on: Despawn,
+  on: Died,
   target: [Card, InPlay],
   run(_, ctx, card, hero) {
     if (card === 'Martyr') ctx.sendTo(hero, Draw);
@@ -203,7 +220,8 @@ const thornback = system({
   on: Damage,
   target: [Card, Owner],
   run(_, ctx, card, player) {
-    if (card === 'Thornback') ctx.sendTo(enemyOf(ctx, player), Damage, { amount: 1 });
+    if (card !== 'Thornback') return;
+    ctx.sendTo(enemyOf(ctx, player), Damage, { amount: 1, by: { player, card }, ability: ctx.entity });
   },
 });
 
@@ -213,6 +231,7 @@ const gust = system({
   run({ card, target }, ctx) {
     if (card !== 'Gust' || target === undefined) return;
     const hero = ctx.get(target, InPlay)!;
+    ctx.sendTo(target, Returned);
     ctx.remove(target, InPlay, Health, Tired);
     ctx.insert(target, InDeck(hero));
     ctx.sendTo(hero, Shuffle);
@@ -220,7 +239,11 @@ const gust = system({
   },
 });
 
-export const rules = [
-  ...[beginTurn, draw, shuffle, countDeck, play, attack, take, hurt, die, concede],
-  ...[scout, martyr, thornback, gust],
+/** The rules that read no secret. A browser runs them too, to show a move before the server has answered. */
+export const publicRules = [
+  ...[beginTurn, play, resolve, attack, take, hurt, die, removeDead, concede],
+  ...[martyr, thornback, gust],
 ];
+
+/** The others read the decks, which only the server has. */
+export const rules = [...publicRules, draw, shuffle, countDeck, scout];

@@ -6,9 +6,9 @@ import { sqliteStore } from 'knockon/server';
 import Database from 'libsql';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import released from './fixtures/version-1.json';
-import { acceptDuel, joinDuel, newDuel, openDuels, rematchDuel } from './join';
+import { acceptDuel, joinDuel, newDuel, openDuels, rematchDuel, replayDuel } from './join';
 import { serveDuel } from './server';
-import { Challenger, Concede, EndTurn, Rename, Turn, Winner } from './state';
+import { Card, Challenger, Concede, EndTurn, Owner, Rename, Turn, Winner } from './state';
 
 const folder = mkdtempSync(join(tmpdir(), 'knockon-duel-'));
 const soon = (read) => expect.poll(read, { timeout: 20_000 });
@@ -33,7 +33,7 @@ async function storeReleasedDuel(file) {
 beforeAll(async () => {
   const file = join(folder, 'duel.db');
   await storeReleasedDuel(file);
-  server = await serveDuel({ file, port: 0, botPause: 0, page: (_, response) => response.end('a page') });
+  server = await serveDuel({ file, port: 0, botDelay: 0, page: (_, response) => response.end('a page') });
 });
 afterAll(async () => {
   await server.close();
@@ -52,6 +52,26 @@ test('the bot plays on in a duel that release 0.1.0 stored', { tags: 'long' }, a
   await answer(south, prompts(south).find(EndTurn.is), true);
   await soon(() => south.resource(Turn).number).toBe(4);
 });
+
+test(
+  'each seat can fetch the replay of its duel, with its own hand and no other',
+  { tags: 'long' },
+  async () => {
+    const duel = await newDuel(server.url, 'friend');
+    const [south] = [await enter(duel), await enter(duel, 'friend')];
+    await soon(() => south.hasResource(Turn)).toBe(true);
+    await south.send(Concede);
+    for (const [seat, owners] of Object.entries({ you: ['South'], friend: ['North'], spectator: [] })) {
+      const { replica, seek, length } = await replayDuel(server.url, duel.match, duel.tokens[seat]);
+      seek(length);
+      expect(replica.resource(Winner)).toBe('North');
+      expect([...new Set([...replica.query(Owner, Card)].map(([, owner]) => owner))]).toEqual(owners);
+    }
+    await expect(replayDuel(server.url, duel.match, 'wrong')).rejects.toMatchObject({
+      code: 'colyseus/unauthorized',
+    });
+  },
+);
 
 test('the server seats the holders of its tokens, and serves the page', async () => {
   expect(await (await fetch(server.url)).text()).toBe('a page');

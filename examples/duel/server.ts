@@ -1,5 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import type { Bot } from 'knockon/bots';
 import { type ServeOptions, serve } from 'knockon/colyseus';
 import { createHost, sqliteStore } from 'knockon/server';
 import Database from 'libsql';
@@ -18,20 +16,18 @@ export interface DuelServerOptions {
   /** Serves every address but the API's: the place for a page. */
   readonly page?: ServeOptions['onRequest'];
   /** The least milliseconds that the bot takes for a move, so that a person can follow. */
-  readonly botPause?: number;
+  readonly botDelay?: number;
 }
 
-function slowed(bot: Bot, pause: number): Bot {
-  return {
-    mayCheat: bot.mayCheat,
-    decide: async (...args) => (await Promise.all([bot.decide(...args), sleep(pause)]))[0],
-  };
-}
-
-export async function serveDuel({ file, port, hostname, page, botPause = 700 }: DuelServerOptions) {
+export async function serveDuel({ file, port, hostname, page, botDelay = 1500 }: DuelServerOptions) {
   const database = new Database(file);
-  const bots = { search: slowed(duelBot(), botPause) };
-  const host = createHost(duel, { store: sqliteStore(database), bots, wake: true });
+  const host = createHost(duel, {
+    store: sqliteStore(database),
+    bots: { search: duelBot() },
+    botDelay,
+    record: true,
+    wake: true,
+  });
   const lobby = createLobby(host, database);
 
   const served = await serve(host, {

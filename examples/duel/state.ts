@@ -74,29 +74,42 @@ export const Rename = globalEvent<{ player: string; name: string }>('Rename');
 /** The server sends this, since a duel that has ended takes no commands. */
 export const Rematch = globalEvent<{ player: string }>('Rematch');
 
-// What follows from their answers.
-export const Play = entityEvent<{ target?: Entity }>('Play');
-export const Attack = entityEvent<{ target: Entity }>('Attack');
-export const Take = entityEvent('Take');
-export const Played = globalEvent<{ player: string; card: CardName; target?: Entity }>('Played');
-export const Damage = entityEvent<{ amount: number }>('Damage');
-export const Draw = entityEvent('Draw');
-export const Shuffle = entityEvent('Shuffle');
-export const BeginTurn = entityEvent('BeginTurn');
-export const TimeUp = globalEvent('TimeUp');
-export const Won = globalEvent('Won');
-
-/** A player's hero, or with `card`, one of their cards. */
+/** A player's hero, or with `card`, one of their cards. Unlike an entity, it can be read after the card is gone. */
 export interface Subject {
   readonly player: string;
   readonly card?: CardName;
 }
 
-/** A line of the log. It holds no entities, because it is still read after they are gone. */
+export interface Hit {
+  readonly amount: number;
+  /** The card that deals it. There is none for a draw from an empty deck. */
+  readonly by?: Subject;
+  /** That card, if it is a minion that uses its ability. */
+  readonly ability?: Entity;
+}
+
+// What follows from their answers. Each of the first four is sent to the card that is used.
+export const Play = entityEvent<{ target?: Entity }>('Play');
+export const Played = entityEvent<{ player: string; card: CardName; target?: Entity }>('Played');
+export const Attack = entityEvent<{ target: Entity }>('Attack');
+export const Take = entityEvent('Take');
+export const Damage = entityEvent<Hit>('Damage');
+export const Died = entityEvent('Died');
+/** A minion goes back into its owner's deck. */
+export const Returned = entityEvent('Returned');
+export const Draw = entityEvent('Draw');
+/** A `Draw` that found a card. It is sent to the hero, so it says nothing of the card. */
+export const Drew = entityEvent('Drew');
+export const Shuffle = entityEvent('Shuffle');
+export const BeginTurn = entityEvent('BeginTurn');
+export const TimeUp = globalEvent('TimeUp');
+export const Won = globalEvent('Won');
+
+/** A line of the log. In a duel that an older release stored, `hurt` has no `by`. */
 export type LogLine =
-  | { kind: 'turn' | 'timeUp' | 'conceded'; who: Subject }
+  | { kind: 'turn' | 'timeUp' | 'conceded' | 'drew' | 'took' | 'died'; who: Subject }
   | { kind: 'played' | 'attacked'; who: Subject; target?: Subject }
-  | { kind: 'hurt'; who: Subject; amount: number };
+  | { kind: 'hurt'; who: Subject; amount: number; by?: Subject | 'emptyDeck' };
 export const Logged = globalEvent<LogLine>('Logged');
 
 // These take any reader, so they serve the rules, the bot and a table on screen alike.
@@ -108,4 +121,8 @@ export function heroOf(world: Reader, player: string): Entity {
 export function enemyOf(world: Reader, player: string): Entity {
   const heroes = world.query(Hero).entities();
   return heroes.find((hero) => world.get(hero, Owner) !== player)!;
+}
+
+export function subjectOf(world: Reader, entity: Entity): Subject {
+  return { player: world.get(entity, Owner)!, card: world.get(entity, Card) };
 }

@@ -1,117 +1,154 @@
-import type { Entity, Reader } from 'knockon';
-import type { CommandOutcome, Replica } from 'knockon/client';
-import { type Prompt, answer } from 'knockon/flow';
-import { usePrompts } from 'knockon/react';
+import type { Entity } from 'knockon';
+import type { Display } from 'knockon/client';
+import { usePrompts, useSelector, useStatus } from 'knockon/react';
 import { useEffect, useState } from 'react';
 import { CARDS } from '../cards';
-import { Card, Concede, EndTurn, Hero, InHand, InPlay, type Move, Owner, TakeCard, Turn } from '../state';
+import { Card, Concede, Health, InPlay, type Move, OnOffer, Owner, Turn, Winner } from '../state';
 import { focusFirst } from './focus';
+import { canUse, makeMove, problemOf, promptFor, refusalOf } from './moves';
 
 const NOTICE_SHOWN_FOR = 4000;
 
-/** What the player's next click can do with a card or hero. */
-export type Glow = 'ready' | 'selected' | 'target' | undefined;
+/** What the player's next tap can do with a card or hero. A card is `sent` until the server has answered. */
+export type Glow = 'ready' | 'selected' | 'target' | 'sent' | undefined;
 
 export interface Controls {
   /** Why the last move failed, for a few seconds. */
   readonly notice: string | undefined;
   /** The card that the player is reading, and may go on to use. */
   readonly selected: Entity | undefined;
-  /** What to do next with that card, or why it cannot be used. */
+  /** What to do next with that card. */
   readonly advice: string | undefined;
-  /** Plays the selected card, if it needs no target. */
+  /** Why the card or target that the player picks, or points at, is not allowed. */
+  readonly refusal: string | undefined;
+  /** Plays the selected card, if it needs no target, or if its target must be confirmed. */
   readonly play: (() => void) | undefined;
   readonly endTurn: (() => void) | undefined;
+  readonly undo: (() => void) | undefined;
   glow(entity: Entity): Glow;
-  click(entity: Entity): void;
+  whyNot(entity: Entity): string | undefined;
+  tap(entity: Entity): void;
+  /** The mouse or the keyboard's focus has come to a card or hero, or has left it. */
+  point(entity: Entity | undefined): void;
   cancel(): void;
   concede(): void;
 }
 
-/** Only the prompts decide what can be done. This puts into words why one of the viewer's cards is not among them. */
-function whyNot(world: Reader, viewer: string | null, card: Entity): string | undefined {
-  if (world.get(card, Owner) !== viewer) return undefined;
-  if (world.resource(Turn).player !== viewer) return 'It is not your turn.';
-  if (world.has(card, InPlay)) return 'It can attack on your next turn.';
-  const { cost, body } = CARDS[world.get(card, Card)!];
-  const mana = world.get(world.get(card, InHand)!, Hero)?.mana ?? 0;
-  if (cost > mana) return `It costs ${cost} mana, and you have ${mana}.`;
-  return body ? 'Your side is full.' : 'There is nothing to aim it at.';
-}
-
-/** Turns clicks into answers. The first click on a card only selects it, so that it can be read. */
-export function useControls(replica: Replica): Controls {
-  const open = usePrompts(replica);
-  const [picked, pick] = useState<Entity>();
+/** Turns taps into moves. The first tap on a card only selects it, so that it can be read. A replay allows only that. */
+export function useControls(display: Display, isLive: boolean): Controls {
+  const prompts = usePrompts(display);
+  const { canUndo, pending } = useStatus(display);
+  const mover = useSelector(display, (read) => !read.hasResource(Winner) && read.resource(Turn).player);
+  const [picked, pick] = useState<Move>();
+  const [pointed, point] = useState<Entity>();
+  const [sent, setSent] = useState<Entity>();
   const [notice, setNotice] = useState<{ text: string }>();
-  const moves = open.flatMap((prompt) =>
-    prompt.choice === EndTurn ? [] : prompt.options.map((option) => ({ prompt, option: option as Move })),
+
+  const open = isLive ? prompts : [];
+  const isMyTurn = isLive && mover === display.viewer;
+  const isMine = (entity: Entity) => display.get(entity, Owner) === display.viewer;
+  const selected = useSelector(display, (read) =>
+    picked && read.has(picked.card, Card) ? picked.card : undefined,
   );
-  const find = (card?: Entity, target?: Entity) =>
-    moves.find(({ option }) => option.card === card && option.target === target);
-  const isReady = (card?: Entity): boolean => moves.some(({ option }) => option.card === card);
-  const selected = picked !== undefined && replica.has(picked, Card) ? picked : undefined;
-  const [unaimed, ending] = [find(selected), open.find(EndTurn.is)];
-  const aiming = isReady(selected) && !unaimed;
+  const isAttacker = selected !== undefined && display.has(selected, InPlay);
+  // Between two moves there are no prompts. The player may go ahead, and `makeMove` checks the move when they are back.
+  const isUsable =
+    selected !== undefined && isMyTurn && isMine(selected) && (open.length === 0 || canUse(open, selected));
+  const isAiming = isUsable && (isAttacker || CARDS[display.get(selected, Card)!].aim !== undefined);
+  /** With an attacker selected, a tap on another minion of its side selects that one instead. */
+  const isTarget = (entity: Entity | undefined): entity is Entity =>
+    isAiming &&
+    entity !== undefined &&
+    display.has(entity, Health) &&
+    !(isAttacker && isMine(entity) && display.has(entity, InPlay));
+  const tapped = isTarget(picked?.target) ? picked.target : undefined;
+
+  function whyNot(entity: Entity): string | undefined {
+    if (isTarget(entity)) return refusalOf(open, { card: selected!, target: entity });
+    if (!isLive || !isMine(entity) || !display.has(entity, Card) || canUse(open, entity)) return undefined;
+    return isMyTurn ? refusalOf(open, { card: entity }) : 'It is not your turn.';
+  }
+
+  function refusal(): string | undefined {
+    if (isAiming) return (isTarget(pointed) && whyNot(pointed)) || (tapped && whyNot(tapped));
+    if (selected !== undefined) return whyNot(selected);
+    const reason = pointed && whyNot(pointed);
+    return reason && `${display.get(pointed, Card)}: ${reason}`;
+  }
+
+  async function report(problem: Promise<string | undefined>): Promise<void> {
+    pick(undefined);
+    setNotice(undefined);
+    const text = await problem;
+    if (text) setNotice({ text });
+  }
+
+  async function send(move: Move): Promise<void> {
+    setSent(move.card);
+    await report(makeMove(display, move));
+    setSent((card) => (card === move.card ? undefined : card));
+  }
+
+  function tap(entity: Entity): void {
+    // The cards that a Scout offers are shown in full, so one tap takes them.
+    if (isMyTurn && display.has(entity, OnOffer)) return void send({ card: entity });
+    if (!isTarget(entity)) return pick(entity === selected ? undefined : { card: entity });
+    const move = { card: selected!, target: entity };
+    // A spell at the player's own side is legal, but usually a slip. It waits for the Play button.
+    if (isMine(entity) || whyNot(entity)) pick(move);
+    else void send(move);
+  }
 
   function cancel(): void {
     focusFirst('[data-glow=selected]');
     pick(undefined);
   }
 
+  const mustConfirm = tapped !== undefined && isMine(tapped) && !isAttacker && !whyNot(tapped);
+  const hasPrompts = open.length > 0;
   useEffect(() => {
-    if (selected === undefined) return;
-    focusFirst('.play', '.far [data-glow=target]', '[data-glow=target]');
-    const onKey = ({ key }: KeyboardEvent) => key === 'Escape' && cancel();
+    if (selected !== undefined) focusFirst('.play', '.far [data-glow=target]', '[data-glow=target]');
+  }, [selected, hasPrompts, mustConfirm]);
+  useEffect(() => {
+    const onKey = ({ key }: KeyboardEvent) =>
+      key === 'Escape' && (selected === undefined ? display.skip() : cancel());
     addEventListener('keydown', onKey);
     return () => removeEventListener('keydown', onKey);
-  }, [selected]);
+  }, [display, selected]);
   useEffect(() => {
     const timer = setTimeout(() => setNotice(undefined), NOTICE_SHOWN_FOR);
     return () => clearTimeout(timer);
   }, [notice]);
 
-  function report(sending: Promise<CommandOutcome>): void {
-    pick(undefined);
-    const failed = 'That move did not go through. Please try again.';
-    sending.then(
-      (outcome) => {
-        if (outcome.ok) return setNotice(undefined);
-        const isLate = ['knockon:closed-prompt', 'knockon:ended'].includes(outcome.reason);
-        setNotice({ text: isLate ? 'Too late: the game has moved on.' : failed });
-      },
-      () => setNotice({ text: failed }),
-    );
-  }
-
-  const send = (prompt: Prompt, option: unknown) => report(answer(replica, prompt, option));
-
-  function click(entity: Entity): void {
-    // The cards that a Scout offers are shown in full, so one click takes them.
-    const offer = find(entity)?.prompt.choice === TakeCard ? find(entity) : undefined;
-    const move = offer ?? find(selected, entity);
-    if (move) send(move.prompt, move.option);
-    else pick(entity === selected ? undefined : entity);
-  }
-
   function advice(): string | undefined {
-    if (selected === undefined || unaimed) return undefined;
-    return aiming ? 'Pick a target.' : whyNot(replica, replica.viewer, selected);
+    if (mustConfirm) return `Play it on your own ${display.get(tapped, Card) ?? 'hero'}?`;
+    return isAiming ? 'Pick a target.' : undefined;
   }
 
   return {
     notice: notice?.text,
     selected,
     advice: advice(),
-    play: unaimed && (() => send(unaimed.prompt, unaimed.option)),
-    endTurn: ending && (() => send(ending, true)),
+    refusal: refusal(),
+    play: mustConfirm
+      ? () => void send(picked!)
+      : isUsable && !isAiming
+        ? () => void send({ card: selected })
+        : undefined,
+    endTurn: isMyTurn ? () => void report(makeMove(display, 'end')) : undefined,
+    // Waiting for the server keeps a double tap from taking back two moves.
+    undo: isMyTurn && canUndo && pending === 0 ? () => void report(problemOf(display.undo())) : undefined,
     glow(entity) {
       if (entity === selected) return 'selected';
-      if (aiming) return find(selected, entity) && 'target';
-      return isReady(entity) ? 'ready' : undefined;
+      if (entity === sent) return 'sent';
+      if (!isAiming) return canUse(open, entity) ? 'ready' : undefined;
+      const isOffered = promptFor(open, { card: selected, target: entity });
+      return isOffered && (!isMine(entity) || entity === tapped) ? 'target' : undefined;
     },
-    click,
+    whyNot,
+    tap,
+    point,
     cancel,
-    concede: () => report(replica.send(Concede)),
+    concede: () => void report(problemOf(display.send(Concede))),
   };
 }

@@ -44,7 +44,7 @@ export function Face({
       {body && (
         <Gem kind="attack" value={power ?? body.attack} raised={power !== undefined && power > body.attack} />
       )}
-      {body && <Gem kind="health" value={health ?? body.health} />}
+      {body && <Gem kind="health" value={Math.max(0, health ?? body.health)} />}
     </span>
   );
 }

@@ -23,6 +23,6 @@ export function useKeptFocus(connected: boolean): void {
     if (!connected || isUsable(document.activeElement)) return;
     if (isUsable(last.current)) last.current.focus({ preventScroll: true });
     // End turn comes last, so that one Enter too many seldom ends a turn.
-    else focusFirst('.veil button', '[data-glow=ready]', '.near button.card', '.near .hero', '.end');
+    else focusFirst('.veil button', '[data-glow=ready]', '.near .InHand button', '.near .hero', '.end');
   });
 }

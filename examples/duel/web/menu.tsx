@@ -7,13 +7,13 @@ import type { RoomProps } from './room';
 
 /** The rules, the player's name, and the ways out. The browser closes the dialog on Escape, and restores the focus. */
 export function Menu({
-  replica,
+  display,
   invitation,
   leave,
   concede,
 }: RoomProps & { concede?: () => void }): ReactNode {
   const dialog = useRef<HTMLDialogElement>(null);
-  const connected = useConnected(replica);
+  const connected = useConnected(display);
   const close = () => dialog.current!.close();
 
   function giveUp(): void {
@@ -33,8 +33,9 @@ export function Menu({
           Bring the other hero from {STARTING_HEALTH} to 0. Each turn lasts {TURN_SECONDS} seconds, and gives
           you a card and more mana. To attack, pick a minion that glows, and then its target.
         </p>
-        <p>With a keyboard: Tab moves, Enter picks, and Escape cancels.</p>
-        {concede && <NameField onDone={() => sendName(replica)} />}
+        <p>Undo takes back your last move, unless it drew or showed a hidden card.</p>
+        <p>With a keyboard: Tab moves, Enter picks, and Escape cancels or skips an animation.</p>
+        {concede && <NameField onDone={() => sendName(display)} />}
         {invitation && <InvitationLink address={invitation} />}
         <div className="choices">
           <button onClick={leave}>Leave</button>

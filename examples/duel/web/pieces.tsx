@@ -1,57 +1,56 @@
 import type { Entity, Relation } from 'knockon';
-import type { Replica } from 'knockon/client';
-import { useComponent, useEvent, useRelated } from 'knockon/react';
-import { type ReactNode, useState } from 'react';
-import { Card, Damage, Health, Hero, Owner, Power, Tired } from '../state';
+import type { Display } from 'knockon/client';
+import { useComponent, useRelated } from 'knockon/react';
+import type { KeyboardEvent, PointerEvent, ReactNode } from 'react';
+import { Card, Health, Hero, Owner, Power, Tired } from '../state';
 import type { Controls } from './controls';
 import { Face, Gem } from './face';
 import { useNames } from './players';
 
 interface Props {
-  readonly replica: Replica;
+  readonly display: Display;
   readonly controls: Controls;
   readonly entity: Entity;
 }
 
-/** The number that floats off whatever is hurt. A new key starts the animation again. */
-function Wound({ replica, entity }: Omit<Props, 'controls'>): ReactNode {
-  const [wound, setWound] = useState({ key: 0, amount: 0 });
-  useEvent(replica, Damage, ({ amount }, target) => {
-    if (target === entity) setWound(({ key }) => ({ key: key + 1, amount }));
-  });
-  return (
-    wound.key > 0 && (
-      <span className="wound" key={wound.key} aria-hidden>
-        −{wound.amount}
-      </span>
-    )
-  );
+/** What cards and heroes have in common. The animations find a piece by `data-entity`. */
+function pieceProps({ controls, entity }: Props) {
+  return {
+    'data-entity': entity,
+    'data-glow': controls.glow(entity),
+    'aria-description': controls.whyNot(entity),
+    onClick: () => controls.tap(entity),
+    onPointerMove: ({ pointerType }: PointerEvent) => pointerType === 'mouse' && controls.point(entity),
+    onPointerLeave: () => controls.point(undefined),
+    // The table also moves the focus by itself, and that is not the player pointing.
+    onKeyUp: ({ key }: KeyboardEvent) => key === 'Tab' && controls.point(entity),
+    onKeyDown: () => controls.point(undefined),
+  };
 }
 
-function CardPiece({ replica, controls, entity }: Props): ReactNode {
-  const name = useComponent(replica, entity, Card);
-  const health = useComponent(replica, entity, Health);
-  const power = useComponent(replica, entity, Power);
-  const tired = useComponent(replica, entity, Tired);
+function CardPiece(props: Props): ReactNode {
+  const { display, controls, entity } = props;
+  const name = useComponent(display, entity, Card);
+  const health = useComponent(display, entity, Health);
+  const power = useComponent(display, entity, Power);
+  const tired = useComponent(display, entity, Tired);
   // Nothing is being hidden here: the server never sent this card's face.
-  if (name === undefined) return <div className="card back" role="img" aria-label="A card, face down" />;
-  const glow = controls.glow(entity);
+  if (name === undefined)
+    return <div className="card back" data-entity={entity} role="img" aria-label="A card, face down" />;
   return (
     <button
       className={tired ? 'card tired' : 'card'}
-      data-glow={glow}
-      aria-pressed={glow === 'selected'}
-      onClick={() => controls.click(entity)}
+      aria-pressed={entity === controls.selected}
+      {...pieceProps(props)}
     >
       <Face name={name} power={power} health={health} />
-      <Wound replica={replica} entity={entity} />
     </button>
   );
 }
 
 /** The cards that a hero has in one place. */
 export function Pile({ place, label, ...props }: Props & { place: Relation; label: string }): ReactNode {
-  const cards = useRelated(props.replica, props.entity, place);
+  const cards = useRelated(props.display, props.entity, place);
   return (
     <div className={`pile ${place.name}`} role="group" aria-label={label}>
       {cards.map((card) => (
@@ -61,26 +60,22 @@ export function Pile({ place, label, ...props }: Props & { place: Relation; labe
   );
 }
 
-export function HeroPiece({ replica, controls, entity, active }: Props & { active: boolean }): ReactNode {
-  const player = useComponent(replica, entity, Owner)!;
-  const nameOf = useNames(replica);
-  const health = useComponent(replica, entity, Health)!;
-  const { mana, maxMana, deckSize } = useComponent(replica, entity, Hero)!;
+export function HeroPiece({ active, ...props }: Props & { active: boolean }): ReactNode {
+  const { display, entity } = props;
+  const player = useComponent(display, entity, Owner)!;
+  const nameOf = useNames(display);
+  const health = useComponent(display, entity, Health)!;
+  const { mana, maxMana, deckSize } = useComponent(display, entity, Hero)!;
   return (
-    <button
-      className={active ? 'hero active' : 'hero'}
-      data-glow={controls.glow(entity)}
-      onClick={() => controls.click(entity)}
-    >
+    <button className={active ? 'hero active' : 'hero'} {...pieceProps(props)}>
       <Gem kind="health" value={Math.max(0, health)} />
-      <span className="title">{player === replica.viewer ? 'You' : nameOf(player)}</span>
+      <span className="title">{player === display.viewer ? 'You' : nameOf(player)}</span>
       <span className="mana" role="img" aria-label={`mana ${mana} of ${maxMana}`}>
         {Array.from({ length: maxMana }, (_, at) => (
           <i key={at} className={at < mana ? 'full' : undefined} />
         ))}
       </span>
       <span className="deck">{deckSize} in deck</span>
-      <Wound replica={replica} entity={entity} />
     </button>
   );
 }

@@ -45,8 +45,8 @@ export function useChromium() {
   });
   afterAll(() => browser?.close());
 
-  return async function newPage(viewport = { width: 1280, height: 720 }) {
-    const page = await (await browser.newContext({ viewport })).newPage();
+  return async function newPage(viewport = { width: 1280, height: 720 }, { hasTouch = false } = {}) {
+    const page = await (await browser.newContext({ viewport, hasTouch })).newPage();
     const own = errors;
     page.setDefaultTimeout(30_000);
     page.on('pageerror', (error) => own.push(error.stack ?? error.message));

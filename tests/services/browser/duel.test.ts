@@ -1,5 +1,3 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -8,40 +6,15 @@ import type { Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { runExample } from '../../../examples/run-example';
 import { CARDS } from '../../../examples/duel/cards';
-import { root } from '../../../scripts/entries';
 import { screenshot, soon, useChromium } from './chromium';
+import { felt, hand, logOf, press, settled, speedOf, startServer } from './duel-page';
 
 const newPage = useChromium();
 const folder = mkdtempSync(join(tmpdir(), 'knockon-table-'));
-
-/** Runs what `npm run duel` runs. */
-async function startServer(port: string) {
-  const args = [
-    '--import',
-    'tsx',
-    'examples/duel/main.ts',
-    '--port',
-    port,
-    '--file',
-    join(folder, 'duel.db'),
-  ];
-  const env = { ...process.env, NODE_ENV: undefined };
-  const child = spawn(process.execPath, args, {
-    cwd: root,
-    env,
-    stdio: ['ignore', 'pipe', 'inherit'],
-    timeout: 900_000,
-  });
-  const exited = once(child, 'exit');
-  const url = await new Promise<string>((resolve, reject) => {
-    child.stdout.on('data', (text) => /http:\/\/127\.0\.0\.1:\d+/.exec(text)?.forEach(resolve));
-    void exited.then(() => reject(new Error('The duel’s server ended before it listened.')));
-  });
-  return { url, kill: () => (child.kill('SIGKILL'), exited) };
-}
+const file = join(folder, 'duel.db');
 
 let server;
-beforeAll(async () => void (server = await startServer('0')));
+beforeAll(async () => void (server = await startServer(file)));
 afterAll(async () => {
   await server?.kill();
   rmSync(folder, { recursive: true });
@@ -49,14 +22,12 @@ afterAll(async () => {
 
 const namesIn = (text: string) =>
   Object.keys(CARDS).filter((name) => new RegExp(`(?<![A-Za-z])${name}`).test(text));
-const hand = (page: Page) =>
-  page.getByRole('group', { name: 'Your hand' }).locator('.title').allTextContents();
 const isMyTurn = async (page: Page) => (await page.locator('header h1').textContent()) === 'Your turn';
-const felt = (page: Page) => page.locator('.felt .title, .felt .gem, .felt .deck').allTextContents();
 
 /** What all may see of the far side and of the near one. */
-const sides = (page: Page) =>
-  page.evaluate(() =>
+async function sides(page: Page) {
+  await settled(page);
+  return page.evaluate(() =>
     [0, 1].map((side) => {
       const [seat, minions] = ['.seat', '.InPlay'].map(
         (selector) => document.querySelectorAll(selector)[side],
@@ -73,11 +44,15 @@ const sides = (page: Page) =>
       ];
     }),
   );
+}
 
 /** A browser context of its own, with all that its sockets have received. */
 async function player(viewport?: { width: number; height: number }) {
   const page = await newPage(viewport);
   await page.emulateMedia({ reducedMotion: 'reduce' });
+  await (
+    await speedOf(page)
+  )(100);
   const frames: string[] = [];
   page.on('websocket', (socket) =>
     socket.on('framereceived', ({ payload }) => frames.push(payload.toString())),
@@ -85,9 +60,6 @@ async function player(viewport?: { width: number; height: number }) {
   return { page, frames, seen: new Set<string>() };
 }
 
-const press = (page: Page, name: string) => page.getByRole('button', { name, exact: true }).click();
-const dealt = (page: Page) => page.getByRole('group', { name: 'Your hand' }).waitFor();
-const logOf = (page: Page) => page.getByRole('log').locator('p').allTextContents();
 const PHONE = { width: 375, height: 667 };
 
 async function start(page: Page, button: string) {
@@ -99,13 +71,14 @@ async function pair(viewport?: typeof PHONE) {
   const [south, north] = [await player(viewport), await player(viewport)];
   await start(south.page, 'Play a friend');
   await north.page.goto((await south.page.getByRole('link', { name: 'other seat' }).getAttribute('href'))!);
-  for (const { page } of [south, north]) await dealt(page);
+  for (const { page } of [south, north]) await settled(page);
   return [south, north];
 }
 
 /** Makes one move by clicking what glows, always at the other hero if it can, and waits for the result. */
 async function move(page: Page) {
   const state = () => page.locator('.felt .pile, .hero, .round').allTextContents();
+  await settled(page);
   const before = await state();
   const ready = page.locator('[data-glow=ready]');
   if ((await ready.count()) === 0) await page.getByRole('button', { name: 'End turn' }).click();
@@ -120,6 +93,7 @@ async function move(page: Page) {
   await soon(async () => (await page.locator('[data-glow=selected]').count()) === 0 && state()).not.toEqual(
     before,
   );
+  await settled(page);
 }
 
 /** The owners of the cards whose faces came over a socket while those cards were not in play. */
@@ -160,7 +134,8 @@ it('lets two browsers play to the end, and neither’s page or socket ever holds
       secrets += theirs.filter(isSecret).length;
       expect(namesIn(frames.join(' ')).filter(isSecret)).toEqual([]);
       expect(namesIn(await page.content()).filter(isSecret)).toEqual([]);
-      expect(await page.locator('.far .pile').innerHTML()).toBe(
+      const backs = await page.locator('.far .InHand').innerHTML();
+      expect(backs.replaceAll(/ data-entity="\d+"/g, '')).toBe(
         '<div class="card back" role="img" aria-label="A card, face down"></div>'.repeat(theirs.length),
       );
     }
@@ -200,7 +175,7 @@ it('lists an open duel, shows names as text, and offers a rematch', async () => 
   await bob.getByRole('button', { name: `Join ${name}` }).waitFor();
   await screenshot(bob, 'duel-lobby');
   await press(bob, `Join ${name}`);
-  await dealt(bob);
+  await settled(bob);
   expect(await bob.locator('.far .hero .title').textContent()).toBe(name);
 
   ann.on('dialog', (dialog) => dialog.accept());
@@ -225,6 +200,7 @@ it('fits a phone with ten cards in hand, and lets each be read without playing i
   while ((await hand(mover)).length < 10) {
     for (const page of [mover, waiter]) await press(page, 'End turn');
     await soon(() => isMyTurn(mover)).toBe(true);
+    await settled(mover);
   }
 
   const names = await hand(mover);
@@ -260,6 +236,7 @@ it('fits a phone with ten cards in hand, and lets each be read without playing i
   expect(faults).toEqual({ ...PHONE, hardToUse: [] });
   await press(mover, 'Cancel');
   for (let moves = 0; moves < 8; moves++) {
+    await settled(mover);
     const page = (await isMyTurn(mover)) ? mover : waiter;
     if (await page.getByRole('group', { name: 'On offer' }).isVisible())
       await screenshot(page, 'duel-phone-offer');
@@ -282,6 +259,7 @@ it('is played by keyboard: Escape cancels, and the focus is never lost', async (
   for (let plays = 0; plays < 4;) {
     const page = (await isMyTurn(pages[0])) ? pages[0] : pages[1];
     await soon(() => isMyTurn(page)).toBe(true);
+    await settled(page);
     const before = await felt(page);
     const canPlay = (await page.locator('[data-glow=ready]').count()) > 0;
     await tabTo(page, canPlay ? '[data-glow=ready]' : '.end');
@@ -311,6 +289,7 @@ it('plays against the bot, and keeps the seat and the log through a closed tab a
     const turn = Number((await page.locator('.round').textContent())!.slice('Turn '.length));
     await press(page, 'End turn');
     await page.getByText(`Turn ${turn + 2}`, { exact: true }).waitFor();
+    await settled(page);
   }
   await playRound();
   const shown = async () => [await felt(page), await logOf(page)];
@@ -327,7 +306,7 @@ it('plays against the bot, and keeps the seat and the log through a closed tab a
   await server.kill();
   await page.getByText('Reconnecting…').waitFor();
   expect(await page.locator('.felt button:enabled').count()).toBe(0);
-  server = await startServer(new URL(server.url).port);
+  server = await startServer(file, new URL(server.url).port);
   await page.getByText('Reconnecting…').waitFor({ state: 'detached' });
   await soon(() => page.evaluate(() => document.activeElement!.textContent)).toBe('End turn');
   await playRound();
