@@ -52,6 +52,7 @@ export class Session {
   #sent: Pending | undefined;
   #attempts = 0;
   #lastId = 0;
+  #lastSentId: number | undefined;
   /** Known from the first view on. */
   #maxLength: number | undefined;
   /** Those of the host that sent the last view. */
@@ -66,10 +67,10 @@ export class Session {
     return this.#queue.length;
   }
 
-  /** The id of the command whose result a view or an update may hold. Where the host does not say, it is the next to be answered. */
+  /** The id of the command whose result a view or an update may hold. Where the host does not say, it is the last that was sent. */
   commandIn(header: Numbered): number | undefined {
     const isStated = header.type === 'update' && this.#features.includes('own-updates');
-    return isStated ? header.command : this.#queue[0]?.id;
+    return isStated ? header.command : this.#lastSentId;
   }
 
   async open(): Promise<void> {
@@ -175,6 +176,7 @@ export class Session {
     if (!isReady()) return;
     if (this.#queue.length === 0) return this.#awaitSilence();
     this.#sent = this.#queue[0];
+    this.#lastSentId = this.#sent.id;
     this.#awaitReply();
     this.#send(this.#sent.text);
   }

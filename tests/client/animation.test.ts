@@ -165,8 +165,9 @@ it('catches up on a reconnect', async () => {
   display.onStatus(statuses);
   await bobStrikes('orc', 5);
   link.cut();
+  await link.reopened();
   await bob.send(Summon, { hp: 1, tag: 1 });
-  await link.reconnect(ann);
+  await link.flush();
   expect([seen(display), animated(), display.animating]).toEqual([seen(ann), ['Struck'], false]);
   expect(statuses.mock.calls.map(([status]) => status)).toEqual(['reconnecting', 'connected']);
 });

@@ -1,10 +1,9 @@
-import { vi } from 'vitest';
-
 /** Lets the host, and anything else that waits for a promise, do its work. */
 export const settle = () => new Promise((resolve) => setImmediate(resolve));
 
 /** A connection that holds back the messages in each direction while `isHeld`, until the test passes them on. */
 export function heldLink(connection) {
+  let onOpen;
   const link = {
     isHeld: false,
     toHost: [] as (() => void)[],
@@ -25,6 +24,7 @@ export function heldLink(connection) {
         },
         close: () => client.close(),
       });
+      onOpen?.();
       link.cut = () => {
         link.toHost.length = link.toClient.length = 0;
         channel.close();
@@ -46,14 +46,10 @@ export function heldLink(connection) {
       while (link.toHost.length + link.toClient.length > 0)
         await link.deliver(link.toClient.length > 0 ? 'toClient' : 'toHost');
     },
-    async reconnect(replica) {
-      await vi.waitFor(
-        async () => {
-          await link.flush();
-          if (replica.status !== 'connected') throw new Error('It has not reconnected yet');
-        },
-        { interval: 1, timeout: 30_000 },
-      );
+    /** Waits for the client's next try after a cut, which a timer starts. Its hello is held like any message. */
+    async reopened() {
+      await new Promise((resolve) => (onOpen = resolve));
+      await settle();
     },
   };
   return link;

@@ -1,5 +1,5 @@
-import { Despawn, Name, Spawn, system } from 'knockon';
-import { prediction } from 'knockon/client';
+import { Despawn, Name, Spawn, component, system } from 'knockon';
+import { createDisplay, prediction } from 'knockon/client';
 import { answer, prompts } from 'knockon/flow';
 import { expect, it, vi } from 'vitest';
 import {
@@ -330,11 +330,46 @@ it.each(['reached', 'did not reach'])(
     await endAnimations();
     if (what === 'reached') await link.deliver('toHost');
     link.cut();
-    await link.reconnect(ann);
+    await link.reopened();
+    await link.flush();
     expect(changes).toEqual(what === 'reached' ? [5, 3] : [5, 3, 5, 3]);
     expect([animated(), seen(display)]).toEqual([['Struck', 'Damage'], seen(ann)]);
   },
 );
+
+it('keeps the guess of a move that is made while it reconnects', async () => {
+  const { link, display, hp } = await arenaTest(NO_ANIMATION);
+  const changes = changesOf(display, () => hp('orc'));
+  link.cut();
+  void strike(display, 'orc', 2);
+  await link.reopened();
+  await link.flush();
+  expect([changes, display.pending]).toEqual([[5, 3], 0]);
+});
+
+it('refuses at once systems that use another definition of a shared name', async () => {
+  const { ann } = await arenaTest();
+  const systems = [system({ name: 'other', on: Damage, target: [component('Health')], run() {} })];
+  expect(() => createDisplay(ann, { systems, predict: [prediction(Add)] })).toThrow(
+    expect.objectContaining({ code: 'duplicate-name' }),
+  );
+});
+
+it('leaves out an event of a guess that a system cancels or only simulates', async () => {
+  const shield = system({ name: 'shield', on: Damage, before: rules, run: (_, ctx) => ctx.cancel() });
+  const guess = (ctx, payload, unit) => {
+    ctx.simulate((world) => world.sendTo(unit, Struck, { tag: 9 }));
+    ctx.sendTo(unit, Strike, payload);
+  };
+  const { link, display, calls, hp, endAnimations } = await arenaTest({
+    systems: [shield, ...rules],
+    predict: [prediction(Strike, guess)],
+  });
+  void strike(display, 'orc', 2);
+  await endAnimations();
+  expect([calls.map(({ event, payload }) => [event, payload.tag]), hp('orc')]).toEqual([[[Struck, 1]], 5]);
+  await link.flush();
+});
 
 it('never counts a move twice with a host that does not mark its own updates', async () => {
   function edit(header) {

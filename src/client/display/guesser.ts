@@ -1,3 +1,4 @@
+import type { Spec } from '../../common/definition';
 import {
   type AnyEvent,
   type AnyResource,
@@ -73,6 +74,9 @@ export class Guesser {
   ) {
     const mirror = (this.#mirror = new Mirror(shown.definitions));
     mirror.apply(mirror.patchTo(shown.view()));
+    for (const definition of shown.definitions) mirror.engine.store.registry.claim(definition as Spec);
+    // Two things of one name, or systems that cannot be ordered, are an error now and not at the first move.
+    mirror.world.simulate(() => this.#addSystems());
     interceptRandom(mirror.world, ({ value }) => ((this.#hasRolled = true), value));
   }
 
@@ -99,8 +103,7 @@ export class Guesser {
     };
     const snapshot = (): Snapshot => this.#snapshot(this.#written().add(stale));
     return world.simulate(() => {
-      // The systems are here only for the guesses. No `init` runs, since the host's state has what those made.
-      if (guesses.length > 0) engine.systemRegistry.add(this.systems as never, 'code');
+      if (guesses.length > 0) this.#addSystems();
       const last = startsPart && guesses.at(-1);
       for (const guess of guesses) if (guess !== last) attempt(guess);
       const sent = last
@@ -145,6 +148,11 @@ export class Guesser {
       }),
     );
     return distances.indexOf(distances.reduce((a, b) => Math.min(a, b)));
+  }
+
+  /** They are there only for one simulation. No `init` runs, since the host's state has what those made. */
+  #addSystems(): void {
+    this.#mirror.engine.systemRegistry.add(this.systems as never, 'code');
   }
 
   /** Throws if the guess must be dropped. */

@@ -16,7 +16,7 @@ import type { Status } from '../session';
 import { StatusListeners } from '../status-listeners';
 import { AnimationQueue, type QueueOptions, type Step } from './animation-queue';
 import { guessedIdsIn, matchesGuess } from './guessed-ids';
-import type { Guess } from './guesser';
+import { type Guess, Guesser } from './guesser';
 import type { PredictionSpec } from './prediction';
 import { Screen } from './screen';
 
@@ -68,7 +68,8 @@ export class Presenter implements Sender {
     const mirror = (this.mirror = new Mirror(state.mirror.definitions, state.onListenerError));
     mirror.apply(mirror.patchTo(state.mirror.view()));
     this.moment = state.moment;
-    this.#screen = new Screen(mirror, options.systems, options.onGuessDropped);
+    const guesser = options.predictions.size > 0 ? new Guesser(mirror, options.systems) : undefined;
+    this.#screen = new Screen(mirror, guesser, options.onGuessDropped);
     this.listeners = new StatusListeners(
       () => [this.status, this.pending, this.canUndo, this.queue.isBusy],
       state.onListenerError,
@@ -100,7 +101,7 @@ export class Presenter implements Sender {
       return { ok: false, reason: 'knockon:closed-prompt' };
     const guessed = guessedIdsIn([entity, copy(payload, event)]).find((id) => this.mirror.world.isAlive(id));
     if (guessed === undefined) return this.state.sender.command(event, payload, entity);
-    const issue = `The entity #${guessed} is only a guess, so the host does not know it. Wait until pending is 0.`;
+    const issue = `The entity #${guessed} is only a guess, so the host does not know it. Wait until the host's entity takes its place.`;
     return { ok: false, reason: 'knockon:unseen', issues: [issue] };
   }
 

@@ -1,8 +1,8 @@
-import type { AnyEvent, System } from '../../index';
+import type { AnyEvent } from '../../index';
 import type { EventMessage, UpdatePart } from '../../protocol/messages';
 import type { Mirror } from '../mirror';
 import { Scope } from '../scope';
-import { type Guess, type GuessPart, Guesser, type Snapshot } from './guesser';
+import type { Guess, GuessPart, Guesser, Snapshot } from './guesser';
 
 /** One part of a new guess. */
 export interface GuessStep {
@@ -13,17 +13,16 @@ export interface GuessStep {
 
 /** Keeps a display's mirror equal to the host's changes that it has been given, with the guesses on top. */
 export class Screen {
-  /** It is made for the first guess, so a display that guesses nothing holds the state only once. */
-  #guesser: Guesser | undefined;
   #guesses: readonly Guess[] = [];
   /** Where the mirror may differ from the host's state. */
   #guessed = new Scope();
   /** The parts of the last run of the guesses. Those of an earlier run are out of date. */
   #parts: readonly GuessPart[] = [];
 
+  /** A display that guesses nothing has no `guesser`, and so holds the state only once. */
   constructor(
     private readonly mirror: Mirror,
-    private readonly systems: readonly System[],
+    private readonly guesser: Guesser | undefined,
     private readonly onDropped: (cause: unknown) => void,
   ) {}
 
@@ -35,13 +34,13 @@ export class Screen {
   show(parts: readonly UpdatePart[], ended?: Guess): void {
     if (this.#guesses.length === 0) {
       for (const { patch, events } of parts) {
-        this.#guesser?.apply(patch);
+        this.guesser?.apply(patch);
         this.mirror.apply(patch, events);
       }
       return;
     }
     this.#guesses = this.#guesses.filter((guess) => guess !== ended);
-    for (const { patch } of parts) this.#guesser!.apply(patch, this.#guessed);
+    for (const { patch } of parts) this.guesser!.apply(patch, this.#guessed);
     this.#draw(
       this.#run()[0],
       parts.flatMap(({ events }) => events),
@@ -50,7 +49,6 @@ export class Screen {
 
   /** Adds a guess, divided at the events that `startsPart` picks. Nothing changes until a step is shown. A guess that is dropped has no steps. */
   add(guess: Guess, startsPart: (event: AnyEvent) => boolean): GuessStep[] {
-    this.#guesser ??= new Guesser(this.mirror, this.systems);
     const earlier = this.#parts;
     this.#guesses = [...this.#guesses, guess];
     const parts = this.#run(startsPart);
@@ -66,7 +64,7 @@ export class Screen {
 
   /** How many of the first parts of an update it takes to get as near to a guess as the update gets. */
   partsCovering(guess: Guess | undefined, parts: readonly UpdatePart[]): number {
-    return this.has(guess) && parts.length > 1 ? this.#guesser!.nearestPart(guess, parts) + 1 : 1;
+    return this.has(guess) && parts.length > 1 ? this.guesser!.nearestPart(guess, parts) + 1 : 1;
   }
 
   removeGuesses(): void {
@@ -76,7 +74,7 @@ export class Screen {
   }
 
   #run(startsPart?: (event: AnyEvent) => boolean): readonly GuessPart[] {
-    const { parts, written, dropped } = this.#guesser!.run(this.#guesses, this.#guessed, startsPart);
+    const { parts, written, dropped } = this.guesser!.run(this.#guesses, this.#guessed, startsPart);
     this.#guesses = this.#guesses.filter((guess) => !dropped.has(guess));
     this.#guessed = written;
     for (const cause of dropped.values()) this.onDropped(cause);
