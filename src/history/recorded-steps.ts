@@ -2,10 +2,14 @@ import type { Definition } from '../common/definition';
 import { type Fields, copy } from '../common/plain-data';
 import type { World } from '../define/world';
 import { TRANSACTION } from '../dispatch/transaction';
+import { writeCompactPatch } from '../persistence/compact-patch';
+import { field } from '../persistence/envelope';
 import { flattenValue } from '../persistence/flatten';
 import { makePatch } from '../persistence/patch';
+import { COMPACT, hasLongLog } from '../persistence/patch-stream';
 import { formatOfTimers } from '../persistence/saved-state';
 import { type StoredPart, writeList } from '../persistence/stored-list';
+import { commitRecord } from '../store/commit-record';
 import { engineOf } from '../world/internals';
 import { type RecordedCall, describeCall, setsUp } from './recorded-calls';
 
@@ -70,7 +74,9 @@ export function onStep(world: World, listener: (parts: StoredPart[]) => void, is
         whole || kept.length > 0
           ? [writeList('recording', 'calls', kept, kept.some(needsFormat2) ? 2 : 1)]
           : [];
-      if (!whole) {
+      if (!whole && commitRecord(engine.store).values.some(hasLongLog)) {
+        parts.push(field('compact', writeCompactPatch(engine).text, COMPACT));
+      } else if (!whole) {
         const patch = makePatch(engine);
         parts.push(writeList('recording', 'changes', patch, formatOfTimers(patch)));
       }

@@ -5,12 +5,13 @@ import type { Fields } from '../common/plain-data';
 import type { SystemSpec } from '../define/system';
 import type { World } from '../define/world';
 import { patchState } from '../persistence/apply-patch';
+import { readCompactPatch } from '../persistence/compact-patch';
 import { malformed, parseJson, resolverOf, revive } from '../persistence/encoding';
 import { readEnvelope } from '../persistence/envelope';
-import { type Patch, readPatch } from '../persistence/patch';
+import { readPatch } from '../persistence/patch';
 import { restore } from '../persistence/restore';
-import { captureWithinMemory, checksum, openSave, readState } from '../persistence/save';
-import { checkParts, isText, listOf, maybe, shaped } from '../persistence/saved-state';
+import { captureWithinMemory, checksum, openSave, readState, save } from '../persistence/save';
+import { type SavedState, checkParts, isText, listOf, maybe, shaped } from '../persistence/saved-state';
 import { readList } from '../persistence/stored-list';
 import { engineOf } from '../world/internals';
 import { type RecordedCall, isCall, makeCall } from './recorded-calls';
@@ -28,13 +29,14 @@ export interface Replay {
 /** With a patch, the calls are only those that changed the rules. */
 interface RecordedStep {
   readonly calls: RecordedCall[];
-  readonly patch: Patch | undefined;
+  /** Gives the state after the step. */
+  readonly patch: (() => SavedState) | undefined;
   readonly checksum: string | undefined;
 }
 
 interface Recording {
   readonly disabled: string[];
-  readonly steps: { calls?: unknown; changes?: unknown; checksum?: string }[];
+  readonly steps: { calls?: unknown; changes?: unknown; compact?: unknown; checksum?: string }[];
 }
 
 function nameOf({ calls, patch }: RecordedStep): string {
@@ -81,7 +83,12 @@ export function replay(world: World, recording: string, options: { readonly to?:
   const off = disabled.map((name) => resolve(`system ${name}`) as SystemSpec);
   const steps = listed.map((step, at): RecordedStep => {
     const [calls, changes] = ['calls', 'changes'].map((name) => readList('recording', step, name));
-    const patch = calls === undefined || changes !== undefined ? readPatch(changes, resolve) : undefined;
+    let patch: RecordedStep['patch'];
+    if (step.compact !== undefined) patch = () => afterCompact(step.compact);
+    else if (calls === undefined || changes !== undefined) {
+      const whole = readPatch(changes, resolve);
+      patch = () => patchState(captureWithinMemory(engine), [whole]);
+    }
     const read = calls === undefined ? [] : revive('recording', calls, resolve);
     if (!listOf(isCall)(read)) malformed('recording', `call ${at + 1} is not one`);
     return { calls: read as RecordedCall[], patch, checksum: step.checksum };
@@ -90,6 +97,12 @@ export function replay(world: World, recording: string, options: { readonly to?:
   let position = 0;
   /** Whether the world is just where `position` says. */
   let isAtPosition = false;
+
+  /** A compact patch edits values in place, and a captured state shares its flows' logs with the world. */
+  function afterCompact(compact: unknown): SavedState {
+    const before = readState(openSave(JSON.parse(save(world))).nodes, resolve);
+    return patchState(before, [readCompactPatch(compact, resolve, before.head.seed)]);
+  }
 
   function rewindToStart(): void {
     restore(engine, start, () => {
@@ -103,7 +116,7 @@ export function replay(world: World, recording: string, options: { readonly to?:
 
   /** Plays one step, and says what went wrong, if anything did. */
   function play({ calls, patch, checksum: expected }: RecordedStep): string | undefined {
-    const after = patch && patchState(captureWithinMemory(engine), [patch]);
+    const after = patch?.();
     if (after === undefined || calls.length > 0) {
       const all = (): void => calls.forEach((call) => makeCall(world, call));
       const outcome = calls.length === 1 ? makeCall(world, calls[0]) : world.transaction(all);

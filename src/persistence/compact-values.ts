@@ -176,6 +176,8 @@ export class ValueWriter {
       old instanceof AppendList ? log.itemsAfter(old)?.map((item) => this.write(item)) : undefined;
     const items = after(previous);
     if (items) return items.length === 0 ? SAME : [APPENDED, 0, ...items];
+    // An undo brings back a log that the present one grew from.
+    if (previous instanceof AppendList && previous.itemsAfter(log)) return [ITEMS, log.length, 0];
     for (const [old, path] of log.length < SHORT_LOG ? [] : (this.#logs ??= logsIn(this.#previous))) {
       const added = after(old);
       if (added) return [APPENDED, this.#paths.push(path), ...added];

@@ -5,7 +5,7 @@ import { checkLength } from './flatten';
 import type { StoredPart } from './stored-list';
 
 /** The newest format of each kind of text. Every older one must keep opening. */
-const FORMATS = { save: 2, patch: 3, recording: 2 };
+const FORMATS = { save: 2, patch: 3, recording: 3 };
 
 type DocumentKind = keyof typeof FORMATS;
 

@@ -19,9 +19,9 @@ import { readList, writeList } from './stored-list';
 /** A patch with a flow's log of more items than this is compact, and has only what was added to the log. */
 const LONG_LOG = 400;
 /** The format of a compact patch. */
-const COMPACT = 3;
+export const COMPACT = 3;
 
-function hasLongLog({ state, value, later }: ValueWrite): boolean {
+export function hasLongLog({ state, value, later }: ValueWrite): boolean {
   return (
     !later && isInternal(state.spec) && [...logsIn(value).keys()].some(({ length }) => length > LONG_LOG)
   );

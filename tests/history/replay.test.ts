@@ -157,7 +157,7 @@ const withFields = (fields: object) => JSON.stringify({ ...JSON.parse(text), ...
 test.each([
   ['is cut short', 'bad-data', text.slice(0, -9)],
   ['is a save', 'bad-data', save(empty())],
-  ['has a newer format', 'newer-version', withFields({ format: 3 })],
+  ['has a newer format', 'newer-version', withFields({ format: 4 })],
   ['has no start', 'bad-data', withFields({ start: null })],
   ['has an empty step', 'bad-data', withFields({ steps: [{}] })],
   ['names an unknown event late on', 'unknown-definition', text.replace('event Curse', 'event Bless')],

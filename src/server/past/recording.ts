@@ -8,6 +8,7 @@ import { EntryReader } from './entries';
 
 /** Nearly every step of a match has a frame of `advance`, which needs this format. */
 const FORMAT = 2;
+const FORMAT_WITH_COMPACT = 3;
 
 /** The text for `replay` of a match as last stored. */
 export async function recordingOf({ store, worlds, record }: HostContext, id: string): Promise<string> {
@@ -31,14 +32,16 @@ export async function recordingOf({ store, worlds, record }: HostContext, id: st
   const reader = new EntryReader(store, id, mark.start - 1, mark.last, mark.last);
   const steps: string[] = [];
   let start: object | undefined;
+  let format = FORMAT;
   let last: object | undefined;
   for (; !reader.isDone; await nextTurn()) {
     for (const entry of await reader.next()) {
       start ??= entry.start;
+      if (entry.steps.some((step) => 'compact' in step)) format = FORMAT_WITH_COMPACT;
       for (const step of entry.steps) steps.push(JSON.stringify((last = step)));
     }
   }
   // Whatever has happened to the rules, a replay either reaches the present state or says that it has diverged.
   if (last !== undefined) steps[steps.length - 1] = JSON.stringify({ ...last, checksum: end });
-  return writeRecording({ json: JSON.stringify(start), format: FORMAT }, steps);
+  return writeRecording({ json: JSON.stringify(start), format: FORMAT }, steps, format);
 }

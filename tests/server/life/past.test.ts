@@ -334,3 +334,22 @@ test('an undo is shown at the time when it was made', async () => {
   expect((await pastOf(host, 'ann')).messages).toEqual(seenOn(ann.wire));
   expect((await expectReplays(host)).steps).toHaveLength(2);
 });
+
+test('an undo stores no more text in a long flow than in a short one, and replays', async () => {
+  const Pick = choice('Pick');
+  const loop = flow('loop', function* () {
+    for (;;) yield* choose(Pick, { by: 'ann', options: [1, 2] });
+  });
+  const rules = { undo: true, flows: [loop, Pick], setup: (ctx) => start(ctx, loop()) };
+  const host = await startMatch(rules, record);
+  const ann = await host.join('ann');
+  const lengths = [];
+  for (const moves of [5, 300]) {
+    for (let count = 0; count < moves; count++) await answer(ann, prompts(ann)[0], 1 + (count % 2));
+    expect([await ann.undo(), await ann.undo()]).toEqual([{ ok: true }, { ok: true }]);
+    lengths.push((await host.store.readPast('m', 0, 1000)).at(-1).text.length);
+  }
+  expect(lengths[1]).toBeLessThanOrEqual(lengths[0]);
+  await answer(ann, prompts(ann)[0], 2);
+  expect((await expectReplays(host)).format).toBe(3);
+});
