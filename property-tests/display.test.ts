@@ -71,7 +71,7 @@ property(
   async (steps, { marksOwnUpdates, ...options }) => {
     function edit(header) {
       if (marksOwnUpdates) return;
-      header.features &&= header.features.filter((name) => name !== 'own-updates');
+      delete header.marksOwn;
       delete header.command;
     }
     const table = await openArena(options, { edit });

@@ -5,6 +5,8 @@
 export const corrected: Record<string, string> = {
   'tests/flow/stored.test.ts > a flow in a newer format is refused':
     'It takes format 2 for one that does not exist yet.',
+  'tests/history/replay.test.ts > a recording that has a newer format is refused before the world is touched':
+    'It takes format 3 for one that does not exist yet.',
   'tests/persistence/patches.test.ts > a patch that is damaged, newer or asks for rows that it does not give is refused':
     'It takes format 3 for one that does not exist yet.',
   'tests/server/host/flows.test.ts > offering an unseen entity is an error that names it, and a share can reveal what is on offer':

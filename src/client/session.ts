@@ -57,6 +57,7 @@ export class Session {
   #maxLength: number | undefined;
   /** Those of the host that sent the last view. */
   #features: readonly Feature[] = [];
+  #marksOwn = false;
 
   constructor(
     private readonly connection: Connection,
@@ -69,7 +70,7 @@ export class Session {
 
   /** The id of the command whose result a view or an update may hold. Where the host does not say, it is the last that was sent. */
   commandIn(header: Numbered): number | undefined {
-    const isStated = header.type === 'update' && this.#features.includes('own-updates');
+    const isStated = header.type === 'update' && this.#marksOwn;
     return isStated ? header.command : this.#lastSentId;
   }
 
@@ -143,9 +144,10 @@ export class Session {
     }
   }
 
-  #resume({ maxLength, features = [] }: Numbered & { type: 'view' }): void {
+  #resume({ maxLength, features = [], marksOwn }: Numbered & { type: 'view' }): void {
     clearTimeout(this.#timer);
     this.#features = features;
+    this.#marksOwn = marksOwn === true;
     this.#maxLength = maxLength;
     // While a command keeps failing, the waits keep growing.
     if (this.#queue.length === 0) this.#attempts = 0;

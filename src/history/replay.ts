@@ -84,8 +84,11 @@ export function replay(world: World, recording: string, options: { readonly to?:
   const steps = listed.map((step, at): RecordedStep => {
     const [calls, changes] = ['calls', 'changes'].map((name) => readList('recording', step, name));
     let patch: RecordedStep['patch'];
-    if (step.compact !== undefined) patch = () => afterCompact(step.compact);
-    else if (calls === undefined || changes !== undefined) {
+    if (step.compact !== undefined) {
+      // It is read now only to refuse a damaged one before the world changes.
+      readCompactPatch(step.compact, resolve, start.head.seed);
+      patch = () => afterCompact(step.compact);
+    } else if (calls === undefined || changes !== undefined) {
       const whole = readPatch(changes, resolve);
       patch = () => patchState(captureWithinMemory(engine), [whole]);
     }

@@ -12,9 +12,8 @@ export const PROTOCOL = 1;
  * - `flows`: the game has flows. The host sends each player their prompts, and takes the command `knockon/Answer`.
  * - `history`: a view has the viewer's last shared events, if the game keeps any.
  * - `undo`: the game has undo. The host takes the command `knockon/Undo`, and its messages have `canUndo`.
- * - `own-updates`: an update that shows the client's own command has that command's id.
  */
-export type Feature = 'heartbeat' | 'flows' | 'history' | 'undo' | 'own-updates';
+export type Feature = 'heartbeat' | 'flows' | 'history' | 'undo';
 
 /** The name of the command that takes back a move. Its payload is not read. */
 export const UNDO = 'knockon/Undo';
@@ -55,6 +54,8 @@ export type HostHeader =
       readonly maxLength: number;
       /** Absent from the views of release 0.1.0. A later host may list names that this client does not know. */
       readonly features?: readonly Feature[];
+      /** Set by a host whose updates have `command`: the id of the client's own command that they show. */
+      readonly marksOwn?: true;
       /** The names of the shared events at which updates are divided. */
       readonly animated?: readonly string[];
       /** How many events the game keeps, and the last ones, each an encoded `EventMessage`. */

@@ -67,8 +67,7 @@ test("a ping does not wait for another player's move to be stored", async () => 
   bob.send(Add, { amount: 1 }).catch(() => {});
   await settle();
   ann.say({ type: 'ping' });
-  const features = expect.arrayContaining(['heartbeat', 'history']);
-  expect(ann.headers).toMatchObject([{ features }, { type: 'pong' }]);
+  expect(ann.headers).toMatchObject([{ features: ['heartbeat', 'history'] }, { type: 'pong' }]);
 });
 
 test('the heartbeat does not keep a process running', async () => {

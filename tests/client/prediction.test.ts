@@ -373,7 +373,7 @@ it('leaves out an event of a guess that a system cancels or only simulates', asy
 
 it('never counts a move twice with a host that does not mark its own updates', async () => {
   function edit(header) {
-    header.features &&= header.features.filter((name) => name !== 'own-updates');
+    delete header.marksOwn;
     delete header.command;
   }
   const { bob, link, display } = await arenaTest(NO_ANIMATION, { edit });

@@ -20,7 +20,7 @@ import type { Match } from '../match/match';
 import type { MatchRunner } from '../match/match-runner';
 import type { PastReaders } from '../past/past-readers';
 
-const FEATURES: readonly Feature[] = ['heartbeat', 'history', 'own-updates'];
+const FEATURES: readonly Feature[] = ['heartbeat', 'history'];
 
 /** A client of ours sends one command at a time, so more than a few unanswered is a flood. */
 const MAX_UNANSWERED = 8;
@@ -111,6 +111,7 @@ export class Peer {
         maxLength: limits.maxLength,
         features,
         animated: animatedOf(worlds.game),
+        marksOwn: true,
         canUndo: match.canUndo(viewer) || undefined,
         history: history ? { length: history, events: match.life.historyOf(viewer) } : undefined,
       },
