@@ -17,7 +17,6 @@ import {
   EndTurn,
   Health,
   Hero,
-  InDeck,
   InHand,
   InPlay,
   Logged,
@@ -195,19 +194,20 @@ test('the log has each death, each draw and the cause of damage, for a player wh
 });
 
 test('every time-out is logged, whenever the turn began', { tags: 'long' }, async () => {
-  const deck = Array(50).fill('Ogre');
-  const { ann, bob, fan, clock } = await staged({ ann: { deck }, bob: { deck } });
-  for (let round = 1; round <= 40; round++) {
-    await clock.advance(round * 137);
+  for (let start = 137; start < 30_000; start += 1237) {
+    const { ann, fan, clock } = await staged({});
+    await clock.advance(start);
     await pick(ann, EndTurn, true);
     await clock.advance(TURN_SECONDS * 1000);
+    expect(logOf(fan)).toContain('bob ran out of time');
   }
-  await pick(ann, EndTurn, true);
+});
+
+test('a turn that is ended in its last millisecond is not logged as a time-out', async () => {
+  const { ann, fan, clock } = await staged({});
   await clock.advance(TURN_SECONDS * 1000 - 1);
-  await pick(bob, EndTurn, true);
-  expect(logOf(fan).filter((line) => line.endsWith('ran out of time'))).toEqual(
-    Array(40).fill('bob ran out of time'),
-  );
+  await pick(ann, EndTurn, true);
+  expect(logOf(fan)).toEqual(['bob’s turn', 'bob drew a card']);
 });
 
 test('a card or a target that is not offered comes with the reason', async () => {

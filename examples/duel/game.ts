@@ -63,7 +63,7 @@ export const duel = game({
     share(Logged),
   ],
   undo: true,
-  // The longest possible duel has about 2,000 shared events. The rest is for moves that are taken back.
+  // The longest duel has fewer than 2,000 shared events. The rest is for moves that are taken back.
   history: 3000,
   result(world) {
     if (world.hasResource(Winner)) return { winner: world.resource(Winner) };

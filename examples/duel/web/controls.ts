@@ -1,11 +1,11 @@
 import type { Entity } from 'knockon';
 import type { Display } from 'knockon/client';
 import { usePrompts, useSelector, useStatus } from 'knockon/react';
-import { useEffect, useState } from 'react';
+import { useEffect, useMemo, useState } from 'react';
 import { CARDS } from '../cards';
 import { Card, Concede, Health, InPlay, type Move, OnOffer, Owner, Turn, Winner } from '../state';
 import { focusFirst } from './focus';
-import { canUse, makeMove, problemOf, promptFor, refusalOf } from './moves';
+import { canUse, createMoveQueue, problemOf, promptFor, refusalOf } from './moves';
 
 const NOTICE_SHOWN_FOR = 4000;
 
@@ -17,8 +17,10 @@ export interface Controls {
   readonly notice: string | undefined;
   /** The card that the player is reading, and may go on to use. */
   readonly selected: Entity | undefined;
-  /** What to do next with that card. */
-  readonly advice: string | undefined;
+  /** That card can be used, and needs a target. */
+  readonly isAiming: boolean;
+  /** Its target, if that is on the player's own side and must be confirmed. */
+  readonly ownTarget: Entity | undefined;
   /** Why the card or target that the player picks, or points at, is not allowed. */
   readonly refusal: string | undefined;
   /** Plays the selected card, if it needs no target, or if its target must be confirmed. */
@@ -36,22 +38,23 @@ export interface Controls {
 
 /** Turns taps into moves. The first tap on a card only selects it, so that it can be read. A replay allows only that. */
 export function useControls(display: Display, isLive: boolean): Controls {
+  const queue = useMemo(() => createMoveQueue(display), [display]);
   const prompts = usePrompts(display);
   const { canUndo, pending } = useStatus(display);
   const mover = useSelector(display, (read) => !read.hasResource(Winner) && read.resource(Turn).player);
   const [picked, pick] = useState<Move>();
   const [pointed, point] = useState<Entity>();
-  const [sent, setSent] = useState<Entity>();
+  const [sent, setSent] = useState<Entity | 'end'>();
   const [notice, setNotice] = useState<{ text: string }>();
 
   const open = isLive ? prompts : [];
-  const isMyTurn = isLive && mover === display.viewer;
+  const isMyTurn = isLive && mover === display.viewer && sent !== 'end';
   const isMine = (entity: Entity) => display.get(entity, Owner) === display.viewer;
   const selected = useSelector(display, (read) =>
     picked && read.has(picked.card, Card) ? picked.card : undefined,
   );
   const isAttacker = selected !== undefined && display.has(selected, InPlay);
-  // Between two moves there are no prompts. The player may go ahead, and `makeMove` checks the move when they are back.
+  // Between two moves there are no prompts. The player may go ahead, and the queue checks the move when they are back.
   const isUsable =
     selected !== undefined && isMyTurn && isMine(selected) && (open.length === 0 || canUse(open, selected));
   const isAiming = isUsable && (isAttacker || CARDS[display.get(selected, Card)!].aim !== undefined);
@@ -83,10 +86,11 @@ export function useControls(display: Display, isLive: boolean): Controls {
     if (text) setNotice({ text });
   }
 
-  async function send(move: Move): Promise<void> {
-    setSent(move.card);
-    await report(makeMove(display, move));
-    setSent((card) => (card === move.card ? undefined : card));
+  async function send(move: Move | 'end'): Promise<void> {
+    const used = move === 'end' ? move : move.card;
+    setSent(used);
+    await report(queue.move(move));
+    setSent((latest) => (latest === used ? undefined : latest));
   }
 
   function tap(entity: Entity): void {
@@ -120,24 +124,16 @@ export function useControls(display: Display, isLive: boolean): Controls {
     return () => clearTimeout(timer);
   }, [notice]);
 
-  function advice(): string | undefined {
-    if (mustConfirm) return `Play it on your own ${display.get(tapped, Card) ?? 'hero'}?`;
-    return isAiming ? 'Pick a target.' : undefined;
-  }
-
   return {
     notice: notice?.text,
     selected,
-    advice: advice(),
+    isAiming,
+    ownTarget: mustConfirm ? tapped : undefined,
     refusal: refusal(),
-    play: mustConfirm
-      ? () => void send(picked!)
-      : isUsable && !isAiming
-        ? () => void send({ card: selected })
-        : undefined,
-    endTurn: isMyTurn ? () => void report(makeMove(display, 'end')) : undefined,
+    play: mustConfirm || (isUsable && !isAiming) ? () => void send(picked!) : undefined,
+    endTurn: isMyTurn ? () => void send('end') : undefined,
     // Waiting for the server keeps a double tap from taking back two moves.
-    undo: isMyTurn && canUndo && pending === 0 ? () => void report(problemOf(display.undo())) : undefined,
+    undo: isMyTurn && canUndo && pending === 0 ? () => void report(queue.undo()) : undefined,
     glow(entity) {
       if (entity === selected) return 'selected';
       if (entity === sent) return 'sent';

@@ -43,21 +43,34 @@ function nextCommit(display: Display): Promise<void> {
   });
 }
 
-/** Makes a move in the player's turn. If it fails, the result says why. */
-export async function makeMove(display: Display, move: Move | 'end'): Promise<string | undefined> {
-  const { number } = display.resource(Turn);
-  const isOver = () => display.resource(Turn).number !== number || display.hasResource(Winner);
-  // There are no prompts until the last move has been answered and shown. A quick second move waits for them.
+async function makeMove(display: Display, move: Move | 'end', turn: number): Promise<string | undefined> {
+  const isOver = () => display.resource(Turn).number !== turn || display.hasResource(Winner);
+  // A display has no prompts while it is behind. A player who has already moved on does not need the animation.
   while (!isOver() && prompts(display).length === 0) {
     const changed = nextCommit(display);
     display.skip();
     await changed;
   }
-  if (isOver()) return move === 'end' ? undefined : TOO_LATE;
+  if (isOver()) return move === 'end' || display.hasResource(Winner) ? undefined : TOO_LATE;
 
   const open = prompts(display);
   const prompt = move === 'end' ? open.find(EndTurn.is) : promptFor(open, move);
   if (prompt) return problemOf(answer(display, prompt as Prompt, move === 'end' || move));
   if (open.some(TakeCard.is)) return 'Take a card first.';
   return refusalOf(open, move as Move) ?? 'That move is no longer possible.';
+}
+
+/**
+ * Sends a player's moves one at a time, since each needs the prompt that follows the last. So a quick second move is
+ * neither lost nor refused. Each function gives what to tell the player, if it fails.
+ */
+export function createMoveQueue(display: Display) {
+  let last: Promise<string | undefined> = Promise.resolve(undefined);
+  return {
+    move(move: Move | 'end') {
+      const turn = display.resource(Turn).number;
+      return (last = last.then(() => makeMove(display, move, turn)));
+    },
+    undo: () => (last = last.then(() => problemOf(display.undo()))),
+  };
 }

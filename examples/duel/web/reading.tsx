@@ -16,12 +16,20 @@ export function Reading({ display, controls }: { display: Display; controls: Con
     health === undefined
       ? `${cost} mana${body ? `, ${body.attack} attack, ${body.health} health` : ''}`
       : `${power} attack, ${health} of ${body!.health} health`;
-  const isConfirming = controls.play && controls.advice;
+  const { ownTarget, refusal, isAiming } = controls;
+  const details =
+    ownTarget === undefined ? (
+      <>
+        {numbers}. {text}{' '}
+        <em className={refusal && 'refusal'}>{refusal ?? (isAiming && 'Pick a target.')}</em>
+      </>
+    ) : (
+      <em>on your own {display.get(ownTarget, Card) ?? 'hero'}?</em>
+    );
   return (
     <section className="reading" aria-label="Selected card">
       <p id="reading" aria-live="polite">
-        <b>{name}</b> {!isConfirming && `${numbers}. ${text} `}
-        <em className={controls.refusal && 'refusal'}>{controls.refusal ?? controls.advice}</em>
+        <b>{name}</b> {details}
       </p>
       {controls.play && (
         <button className="primary play" aria-describedby="reading" onClick={controls.play}>

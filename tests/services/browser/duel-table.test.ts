@@ -144,6 +144,18 @@ it('makes quick moves in their order, and a double tap only once, with no false 
   expect(await hand(page)).toEqual(['Ogre']);
 });
 
+it('makes a move that comes straight after an undo', async () => {
+  const { page, proxy } = await sit(await stage({ hand: ['Squire', 'Knight'] }, {}));
+  await playMinion(page, 'Squire');
+  await settled(page);
+  proxy.hold();
+  await page.getByRole('button', { name: 'Undo' }).dblclick();
+  await playMinion(page, 'Knight');
+  proxy.release();
+  await soon(() => logOf(page)).toEqual(['You played Knight', 'You took back a move', 'You played Squire']);
+  expect(await page.getByRole('alert').textContent()).toBe('');
+});
+
 it('shows a chain of triggers step by step and once, and moves nothing for reduced motion', async () => {
   const match = await stage(...CHAIN);
   const [south, north] = await Promise.all([sit(match, 'South', PHONE), sit(match, 'North', PHONE)]);
@@ -218,7 +230,7 @@ it('reads a minion’s present numbers, and asks before a spell at the player’
 
   await card(page, 'Your hand', 'Fireball').click();
   await page.locator('.near .hero').dblclick();
-  await page.getByText('Play it on your own hero?').waitFor();
+  await page.getByText('Fireball on your own hero?').waitFor();
   await screenshot(page, 'duel-confirm');
   expect([await hand(page), await health(page, 'near')]).toEqual([['Fireball'], '20']);
   await press(page, 'Play');
