@@ -1,7 +1,7 @@
 // @vitest-environment happy-dom
 import * as knockon from 'knockon';
 import { randomBot, searchBot } from 'knockon/bots';
-import { connect } from 'knockon/client';
+import { connect, secondsLeft } from 'knockon/client';
 import * as flow from 'knockon/flow';
 import { mountInspector } from 'knockon/inspector';
 import * as hooks from 'knockon/react';
@@ -84,6 +84,7 @@ const TAKES = {
     lastRelated: [1, Likes],
     poolState: [flow.pool('Desks', { capacity: 1 })],
     prompts: [],
+    secondsLeft: [1],
     randomBot: [],
   },
 };
@@ -94,6 +95,7 @@ const FUNCTIONS = {
   ...testing,
   ...hooks,
   mountInspector,
+  secondsLeft,
   copyTo: (to) => knockon.copyEntities(new World(), to, []),
   watchCoverage: (world) => testing.ruleCoverage().watch(world),
   randomBot: (source) => randomBot().decide(source, 'ann'),
