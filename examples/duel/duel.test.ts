@@ -193,14 +193,13 @@ test('the log has each death, each draw and the cause of damage, for a player wh
   bob.close();
 });
 
-test('every time-out is logged, whenever the turn began', { tags: 'long' }, async () => {
-  for (let start = 137; start < 30_000; start += 1237) {
-    const { ann, fan, clock } = await staged({});
-    await clock.advance(start);
-    await pick(ann, EndTurn, true);
-    await clock.advance(TURN_SECONDS * 1000);
-    expect(logOf(fan)).toContain('bob ran out of time');
-  }
+// At each of these times, adding the length of a turn has a rounding error.
+test.each([4355, 10_492, 43_109])('a time-out is logged for a turn that began at %i ms', async (start) => {
+  const { ann, fan, clock } = await staged({});
+  await clock.advance(start);
+  await pick(ann, EndTurn, true);
+  await clock.advance(TURN_SECONDS * 1000);
+  expect(logOf(fan)).toContain('bob ran out of time');
 });
 
 test('a turn that is ended in its last millisecond is not logged as a time-out', async () => {
