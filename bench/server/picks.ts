@@ -20,7 +20,8 @@ export function sample<T>(items: readonly T[], count: number, draw: Draw): T[] {
 
 /** An answer to one of a player's prompts. A prompt with more options is picked more often. */
 export function pickAnswer(open: readonly Prompt[], draw: Draw): [Prompt, ...unknown[]] {
-  const weight = ({ options }: Prompt): number => Math.max(1, options.length);
+  // A `choose` whose options are all refused is listed only for their reasons.
+  const weight = ({ kind, options }: Prompt): number => Math.max(kind === 'choose' ? 0 : 1, options.length);
   let point = draw(open.reduce((sum, prompt) => sum + weight(prompt), 0));
   const prompt = open.find((prompt) => (point -= weight(prompt)) < 0)!;
   const { kind, options, min, max } = prompt;

@@ -89,13 +89,13 @@ export async function connect(
       return session.pending;
     },
     get canUndo() {
-      return session.canUndo;
+      return session.canUndo && !session.isUndoing;
     },
     command: (event, payload, entity) =>
       session.command(event.name, payload, entity, event.name === ANSWER ? 'flows' : undefined, (id) =>
         state.notify({ type: 'command', id, event, payload, entity }),
       ),
-    undo: () => session.command(UNDO, {}, undefined, 'undo', () => state.notify({ type: 'undo' })),
+    undo: () => session.command(UNDO, {}, undefined, 'undo', (id) => state.notify({ type: 'undo', id })),
     close: () => session.close(),
   };
   const state: ReplicaState = new ReplicaState(definitions, sender, onListenerError);

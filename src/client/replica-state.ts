@@ -44,7 +44,7 @@ export interface QueuedCommand {
 export type Notice =
   | Change
   | QueuedCommand
-  | { readonly type: 'undo' }
+  | { readonly type: 'undo'; readonly id: number }
   | { readonly type: 'outcome'; readonly id: number; readonly ok: boolean }
   | { readonly type: 'status'; readonly status: Status; readonly error?: Error };
 

@@ -25,7 +25,7 @@ export interface Replica extends Reader, Listenable {
   readonly status: Status;
   /** How many commands have no outcome yet. */
   readonly pending: number;
-  /** Whether to offer `undo`, as of the host's last message. After a move that this viewer cannot see, it may be out of date. */
+  /** Whether to offer `undo`, as of the host's last message. It is `false` while an undo is pending. */
   readonly canUndo: boolean;
   /** How many views and updates it has taken. The host's own count would give away unseen moves. */
   readonly frame: number;

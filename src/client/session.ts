@@ -27,6 +27,8 @@ interface Pending {
   readonly id: number;
   readonly text: string;
   readonly needs: Feature | undefined;
+  /** Set once it is known that it must not be sent. */
+  refusal?: string;
   readonly resolve: (outcome: CommandOutcome) => void;
   readonly reject: (error: Error) => void;
 }
@@ -66,6 +68,10 @@ export class Session {
 
   get pending(): number {
     return this.#queue.length;
+  }
+
+  get isUndoing(): boolean {
+    return this.#queue.some(({ needs }) => needs === 'undo');
   }
 
   /** The id of the command whose result a view or an update may hold. Where the host does not say, it is the last that was sent. */
@@ -160,6 +166,9 @@ export class Session {
     clearTimeout(this.#timer);
     this.#sent = undefined;
     this.#attempts = 0;
+    // An undo that was asked for during a move means that move, and must not take back the one before.
+    const isUndone = !outcome.ok && this.#queue[0].needs !== 'undo' && this.#queue[1]?.needs === 'undo';
+    if (isUndone) this.#queue[1].refusal = 'knockon:cannot-undo';
     this.#finishFirst(outcome);
     this.#sendNext();
   }
@@ -172,15 +181,21 @@ export class Session {
 
   #sendNext(): void {
     const isReady = (): boolean => this.status === 'connected' && this.#sent === undefined;
-    // This is checked only now, since a reconnect may have led to another host.
-    while (isReady() && this.#queue[0]?.needs && !this.#features.includes(this.#queue[0].needs))
-      this.#finishFirst({ ok: false, reason: 'knockon:unsupported' });
+    for (let reason; isReady() && (reason = this.#refusalOf(this.#queue[0]));)
+      this.#finishFirst({ ok: false, reason });
     if (!isReady()) return;
     if (this.#queue.length === 0) return this.#awaitSilence();
     this.#sent = this.#queue[0];
     this.#lastSentId = this.#sent.id;
     this.#awaitReply();
     this.#send(this.#sent.text);
+  }
+
+  /** Features are checked only when a command's turn comes, since a reconnect may have led to another host. */
+  #refusalOf(command: Pending | undefined): string | undefined {
+    return command?.needs && !this.#features.includes(command.needs)
+      ? 'knockon:unsupported'
+      : command?.refusal;
   }
 
   /** With no command to wait for, a link that has died looks like a quiet match, until a ping gets no answer. */

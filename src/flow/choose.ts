@@ -1,4 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { expectThat } from '../common/checks';
 import type { Unbranded } from '../common/entity-shape-types';
 import type { Refused } from '../common/immutable';
 import type { Context, Immutable, Reader } from '../index';
@@ -95,5 +96,6 @@ export function chooseValue<Option, About>(
   choice: Choice<Option, About>,
   question: NoInfer<Asking<Immutable<Option>, About> & AnyValue<Immutable<Option>>>,
 ): FlowStep<Immutable<Option>> {
+  expectThat(choice?.kind === 'choice', 'The first argument of chooseValue', 'a choice', choice);
   return ask('chooseValue', choice, question);
 }

@@ -70,7 +70,7 @@ export interface TracedCall {
   readonly simulated: boolean;
   /** How many steps were left out, past the `limit` given to `onTrace`. */
   readonly omitted: number;
-  /** In a hosted game with undo, why this move cannot be taken back. */
+  /** In a hosted game with undo, why this move cannot be taken back, or why this undo was refused. */
   readonly cannotUndo?: string;
   /** The `Name` of each entity in the tree that has one. */
   readonly names: ReadonlyMap<Entity, string>;

@@ -22,7 +22,6 @@ it('tells of each change of pending and canUndo, and does not call onStatus for 
     [1, false],
     [1, true],
     [0, true],
-    [1, true],
     [1, false],
     [0, false],
   ]);

@@ -63,6 +63,17 @@ const shapeOf = (values: Iterable<readonly [string, unknown]>): string =>
     .sort()
     .join('\n');
 
+/** The usual cause of a throw is a rule that expects a value which this player is not sent. */
+function explained({ name }: Guess, cause: unknown): unknown {
+  if (!(cause instanceof KnockonError) || cause.code !== 'system-threw') return cause;
+  const message = `The guess for ${name} threw. It can read only what this player sees. ${cause.message}`;
+  return new KnockonError(cause.code, message, {
+    cause: cause.cause,
+    system: cause.system,
+    chain: cause.chain,
+  });
+}
+
 /** Holds the host's state as far as a display has shown it, and tries guesses on it. No guess leaves a mark here. */
 export class Guesser {
   readonly #mirror: Mirror;
@@ -98,7 +109,7 @@ export class Guesser {
       try {
         this.#runOne(guess);
       } catch (error) {
-        dropped.set(guess, error);
+        dropped.set(guess, explained(guess, error));
       }
     };
     const snapshot = (): Snapshot => this.#snapshot(this.#written().add(stale));

@@ -58,6 +58,8 @@ export class Presenter implements Sender {
   readonly #screen: Screen;
   /** The moves that have no outcome yet, by the id of the command. */
   readonly #moves = new Map<number, Move>();
+  /** The ids of the undos that have no outcome yet. Any prompt may be about to close. */
+  readonly #undos = new Set<number>();
   readonly #stopFollowing: () => void;
   #isClosed = false;
 
@@ -116,6 +118,7 @@ export class Presenter implements Sender {
     this.#isClosed = true;
     this.#stopFollowing();
     this.#moves.clear();
+    this.#undos.clear();
     this.#commit(() => {
       this.queue.close();
       this.#screen.removeGuesses();
@@ -132,6 +135,7 @@ export class Presenter implements Sender {
   #receive(notice: Notice): void {
     if (notice.type === 'update' || notice.type === 'jump') this.#enqueue(notice);
     else if (notice.type === 'command') this.#begin(notice);
+    else if (notice.type === 'undo') this.#undos.add(notice.id);
     else if (notice.type === 'outcome') this.#settle(notice.id, notice.ok);
     else if (notice.type === 'status' && notice.status === 'closed') this.close(notice.error);
     else if (notice.type === 'status') this.listeners.statusChanged(notice.status);
@@ -245,6 +249,7 @@ export class Presenter implements Sender {
   #settle(id: number, ok: boolean): void {
     const { guess, hasUpdate } = this.#moves.get(id) ?? {};
     this.#moves.delete(id);
+    this.#undos.delete(id);
     if (!this.#screen.has(guess)) return;
     const show = (): void => this.#screen.show([], guess);
     if (!ok) return this.queue.cancel(id, show);
@@ -278,7 +283,7 @@ export class Presenter implements Sender {
 
   #isAnswered(prompt: number): boolean {
     for (const { closes } of this.#moves.values()) if (closes.includes(prompt)) return true;
-    return false;
+    return this.#undos.size > 0;
   }
 
   #offered(): readonly ReceivedPrompt[] {

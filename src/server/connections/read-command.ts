@@ -26,8 +26,6 @@ type Resolve = (
   view: ViewerState,
 ) => { readonly ok: true; readonly payload: object; readonly entity?: Entity } | RefusedCommand;
 
-const CANNOT_UNDO = { ok: false, reason: 'knockon:cannot-undo' } as const;
-
 const invalid = (...issues: string[]): RefusedCommand => ({ ok: false, reason: 'knockon:invalid', issues });
 
 function decode(body: string, options: DecodeOptions): { ok: true; given: unknown } | RefusedCommand {
@@ -71,10 +69,6 @@ async function readPayload(
   };
 }
 
-function undoMove(receipt: Receipt): Move {
-  return (match) => (match.canUndo(receipt[0]) ? () => match.undo(receipt) : CANNOT_UNDO);
-}
-
 /**
  * Turns a client's text into a move. It gives an outcome instead, if no timer and no other host could change that.
  * It throws only what the schema throws.
@@ -90,7 +84,7 @@ export async function readCommand(
   if (match.hasAccepted(receipt)) return ACCEPTED;
   const { game, definitions } = worlds;
   if (request.name === UNDO)
-    return game.undo ? undoMove(receipt) : { ok: false, reason: 'knockon:unsupported' };
+    return game.undo ? () => (now) => match.undo(receipt, now) : { ok: false, reason: 'knockon:unsupported' };
   if (match.ended) return ENDED;
 
   const Answer = hostingOf(game)?.Answer;

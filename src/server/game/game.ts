@@ -1,5 +1,5 @@
 import type { Scores } from '../../bots/scores';
-import { checkArgument, checkOptions } from '../../common/checks';
+import { checkArgument, checkOptions, expectThat } from '../../common/checks';
 import type { FlowDefinition } from '../../flow/systems';
 import {
   type AnyEvent,
@@ -57,8 +57,9 @@ export interface GameOptions<O = undefined, R = unknown> {
   /** How many shared events to keep for each viewer's `replica.history()`, up to 10,000. The default is 0. */
   readonly history?: number;
   /**
-   * Lets a player take back their own last moves, unless a move may have told them a secret. Changing a value that the
-   * mover cannot see counts as that, except for the components and resources in `ignore`.
+   * Lets a player take back their own last moves, unless a move showed or changed something that was hidden from
+   * them. Changes to the components and resources in `ignore` do not count. A rule that only reads a secret and shows
+   * the result must call `ctx.preventUndo()`.
    */
   readonly undo?: boolean | { readonly ignore?: readonly Definition[] };
 }
@@ -99,11 +100,11 @@ function checkUndo(name: string, undo: GameOptions['undo'] = false): void {
   );
   checkOptions('undo', undo, 'ignore');
   const { ignore = [] } = undo;
-  checkArgument(
-    Array.isArray(ignore) &&
-      ignore.every((one) => isDefinition(one) && !/^(event|system|index)$/.test(one.kind)),
-    `The undo of ${name} can ignore only a list of components and resources.`,
-  );
+  expectThat(Array.isArray(ignore), `The undo.ignore of ${name}`, 'an array', ignore);
+  for (const one of ignore) {
+    const isValue = isDefinition(one) && !/^(event|system|index)$/.test(one.kind);
+    expectThat(isValue, `Each item in the undo.ignore of ${name}`, 'a component or a resource', one);
+  }
 }
 
 function checkPlayerCount(name: string, players: GameOptions['players']): void {

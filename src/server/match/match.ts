@@ -71,7 +71,7 @@ export class Match {
   readonly #views: Views;
   /** Only in a game with undo. */
   readonly #undoable: UndoableMoves | undefined;
-  /** Why the move that has just been committed cannot be taken back, for its trace. */
+  /** For the trace of the present transaction: why its move cannot be taken back, or why its undo is refused. */
   #cannotUndo: string | undefined;
   #cause: Cause | undefined;
   #changes: Changes | undefined;
@@ -141,7 +141,9 @@ export class Match {
   }
 
   canUndo(viewer: Viewer): boolean {
-    return !!this.#undoable?.canUndo(viewer, this.timers.elapsedAt(this.context.clock.now()));
+    return (
+      !!this.#undoable && !this.#undoable.whyNot(viewer, this.timers.elapsedAt(this.context.clock.now()))
+    );
   }
 
   hasAccepted(receipt: Receipt): boolean {
@@ -168,9 +170,13 @@ export class Match {
     return outcome;
   }
 
-  /** Takes back the last move. Check `canUndo` first. */
-  undo(receipt: Receipt): Outcome<unknown> {
-    return this.#because({ receipt }, () => this.world.transaction(() => this.#undoable!.undo()));
+  /** Takes back the last move of the receipt's player. A refusal is a rejected transaction, so that it has a trace. */
+  undo(receipt: Receipt, now: number): Outcome<unknown> {
+    const { world, timers } = this;
+    const undoable = this.#undoable!;
+    this.#cannotUndo = undoable.whyNot(receipt[0], timers.elapsedAt(now));
+    if (this.#cannotUndo) return world.run((ctx) => ctx.reject('knockon:cannot-undo'), { name: 'undo' });
+    return this.#because({ receipt }, () => world.transaction(() => undoable.undo()));
   }
 
   /** Fires the timers that are due, and pauses after each frame. */
@@ -290,7 +296,7 @@ export class Match {
     }
 
     this.#cannotUndo = undo?.commit(seen, result !== undefined);
-    if (seatChange) this.#undoable?.clear();
+    if (seatChange) this.#undoable?.clear('a seat has changed since');
     const changes = (this.#changes ??= noChanges());
     const { aliases, stale, prompts, about } = seen.record;
     changes.records.push({

@@ -23,6 +23,8 @@ const MAX_MOVES = 100;
 /** Each commit since a move must be kept too if it wrote anything, such as options that depend on the time. */
 const MAX_COMMITS = 1000;
 
+const CHANGED_SINCE = 'another player, a timer or the server has changed the match since';
+
 interface KeptMove {
   /** The move's own, and then those of each commit since. */
   readonly writes: KeptWrites[];
@@ -58,6 +60,7 @@ const NOTHING_KEPT: Pending = { commit: () => undefined };
 export class UndoableMoves {
   #player: string | undefined;
   #moves: KeptMove[] = [];
+  #whyCleared = 'the host has no move in memory';
   #opened: Opened | undefined;
   readonly #ignored: readonly Definition[];
 
@@ -69,15 +72,18 @@ export class UndoableMoves {
     this.#ignored = (typeof game.undo === 'object' && game.undo.ignore) || [];
   }
 
-  /** `elapsed` is by the host's clock, which is ahead of the world's. */
-  canUndo(player: string | null, elapsed: number): boolean {
+  /** Why a player cannot take back a move, if they cannot. `elapsed` is by the host's clock, which is ahead of the world's. */
+  whyNot(player: string | null, elapsed: number): string | undefined {
     const due = this.#moves.at(-1)?.due;
-    if (due === undefined || player !== this.#player) return false;
-    return due.time > withRoundingError(elapsed) && due.frame > this.world.frame;
+    if (player !== (this.#player ?? player)) return 'another player made the last move';
+    if (due === undefined) return this.#whyCleared;
+    const isDue = due.time <= withRoundingError(elapsed) || due.frame <= this.world.frame;
+    return isDue ? 'a timer that it would bring back is due' : undefined;
   }
 
-  clear(): void {
+  clear(why: string): void {
     this.#moves = [];
+    this.#whyCleared = why;
   }
 
   /** Call it inside the transaction of a player's command, after its frame. */
@@ -119,7 +125,7 @@ export class UndoableMoves {
         // Viewers can see or forget something with no change to the world, and that cannot be taken back.
         const changesViews = seen.secret !== undefined || seen.before.forgotten.length > 0;
         if (isChange || changesViews || endsMatch || effects.preventedUndo || (floor > 0 && !isUndo))
-          this.clear();
+          this.clear(CHANGED_SINCE);
         else if (effects.touchedRows) this.#addWrites(floor);
         return undefined;
       },
@@ -133,9 +139,9 @@ export class UndoableMoves {
     endsMatch: boolean,
   ): string | undefined {
     const reason = endsMatch ? 'it ended the match' : this.#whyFinal(player, floor, effects, seen);
-    if (reason !== undefined || player !== this.#player || floor > 0) this.clear();
-    if (reason !== undefined) return reason;
+    if (reason !== undefined || player !== this.#player || floor > 0) this.clear(reason ?? CHANGED_SINCE);
     this.#player = player;
+    if (reason !== undefined) return reason;
     this.#moves.push({ writes: [keepWrites(this.world, floor)], views: { ...seen.before, about }, due });
     if (this.#moves.length > MAX_MOVES) this.#moves.shift();
     return undefined;

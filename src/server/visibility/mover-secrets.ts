@@ -4,7 +4,6 @@ import type { Effects } from '../../internal';
 import type { ViewPatch } from '../../protocol/view';
 import type { ShareSpec } from '../game/share';
 import { referencesIn } from './references';
-import { isLink } from './shared-values';
 import type { ViewerUpdate } from './viewer-update';
 
 /** A move whose player may want to take it back. */
@@ -47,7 +46,7 @@ export class MoverSecrets {
     for (const { definition, entity, isNew, isDerived } of effects.values) {
       if (isNew || isDerived || !counts(definition) || this.#sawWhole(this.shares.get(definition), entity))
         continue;
-      return `it changed ${describe(definition, entity)}, which ${player} could not see whole`;
+      return `it changed ${describe(definition, entity)}, which ${player} could not see whole. If that is no secret, list it in undo.ignore`;
     }
     return undefined;
   }
@@ -62,14 +61,23 @@ export class MoverSecrets {
     const { state } = viewer;
     const entity = state.entityOf(alias);
     const slot = state.sent!.visible.slotsOf(entity).find(({ share }) => share.definition.name === name)!;
-    const { share, seen } = slot;
+    const { share, seen, shown } = slot;
     const write = this.move.effects.writeTo(share.definition, entity);
     if (write?.isNew) return undefined;
-    // A value that the viewer saw and that was written is judged only as a change.
+    // A value that the viewer saw and that was written is judged only as a change. A stale reference shows less.
     const had = viewer.saw(share, entity);
-    if (had && (write || isLink(slot) || identical(had.value, seen!.value))) return undefined;
-    const known = this.mover().saw(share, entity);
-    if (known && (identical(known.value, seen!.value) || this.#sawWhole(share, entity))) return undefined;
+    if (
+      had &&
+      (write || !share.redact || identical(had.value, seen!.value) || identical(had.value, shown!.value))
+    )
+      return undefined;
+    const mover = this.mover();
+    const known = mover.saw(share, entity);
+    if (known && identical(known.value, seen!.value)) return undefined;
+    // A `redact` may make its result from anything in the world, so the mover learns from any change in their own.
+    if (viewer !== mover && this.#sawWhole(share, entity)) return undefined;
+    const isComputed = had && !identical(seen!.value, this.#valueOf(share.definition, entity));
+    if (isComputed && !this.move.counts(share.definition)) return undefined;
     return `it showed ${describe(share.definition, entity)}, which was hidden from ${this.move.player}`;
   }
 

@@ -12,6 +12,7 @@ import {
   tag,
 } from 'knockon';
 import { randomBot } from 'knockon/bots';
+import { createDisplay } from 'knockon/client';
 import { act, all, answer, autoAnswer, choice, choose, flow, prompts, start } from 'knockon/flow';
 import { Undone, command, share } from 'knockon/server';
 import { describe, expect, test } from 'vitest';
@@ -142,8 +143,10 @@ describe('a move and those before it cannot be taken back, and its trace says wh
     await at.ann.send(Add, { amount: 1 });
     await at.play(at.ann, moves[reason]);
     expect([at.ann.canUndo, await at.ann.undo()]).toEqual([false, REFUSED]);
-    expect(at.traces.map(({ cannotUndo }) => cannotUndo)).toEqual([undefined, reason]);
+    const why = expect.stringContaining(reason);
+    expect(at.traces.map(({ cannotUndo }) => cannotUndo)).toEqual([undefined, why, why]);
     expect(formatTrace(at.traces[1])).toContain(`Cannot be taken back: ${reason}.`);
+    expect(at.ann.wire.received.join()).not.toContain(reason);
   });
 });
 
@@ -173,6 +176,34 @@ test('a command that only shows a card for a moment, and changes nothing, ends u
   expect(await at.ann.undo()).toEqual(REFUSED);
 });
 
+test.each([
+  [false, REFUSED],
+  [true, OK],
+])('a change in what redact makes for the mover counts, unless it is ignored', async (isIgnored, outcome) => {
+  const Top = resource('Top', { default: null });
+  const redact = ({ world }) => (world.resource(Score) > 0 ? world.resource(Deck)[0] : null);
+  const at = await game({ shares: [share(Top, { redact })], undo: { ignore: isIgnored ? [Top] : [] } });
+  await at.ann.send(Add, { amount: 1 });
+  expect([at.ann.resource(Top), await at.ann.undo()]).toEqual([1, outcome]);
+});
+
+test('to ignore a value does not allow showing it', async () => {
+  const Pile = resource('Pile', { default: [7] });
+  const redact = ({ value, world }) => (world.resource(Score) > 0 ? value : []);
+  const at = await game({ shares: [share(Pile, { redact })], undo: { ignore: [Pile] } });
+  await at.ann.send(Add, { amount: 1 });
+  expect(await at.ann.undo()).toEqual(REFUSED);
+  await expect(game({ undo: { ignore: [Chat] } })).rejects.toThrow(/undo.ignore.*Chat/);
+});
+
+test('an undo that waits behind a rejected move does not take back the move before', async () => {
+  const { ann } = await game();
+  await ann.send(Add, { amount: 1 });
+  const [, refused] = await Promise.all([ann.send(Add, { amount: -1 }), ann.undo()]);
+  const [, accepted] = await Promise.all([ann.send(Add, { amount: 2 }), ann.undo()]);
+  expect([refused, accepted, ann.resource(Score)]).toEqual([REFUSED, OK, 1]);
+});
+
 describe('what comes after a move', () => {
   const ends = {
     "another player's move": (at) => at.bob.send(Add, { amount: 1 }),
@@ -199,6 +230,7 @@ describe('what comes after a move', () => {
     await (ends[name] ?? keeps[name])(at);
     expect(await at.ann.undo()).toEqual(name in ends ? REFUSED : OK);
     if (name in keeps) expect(at.bob.resource(Score)).toBe(0);
+    else expect(at.traces.at(-1).cannotUndo).toMatch(/another player|seat|no move/);
   });
 });
 
@@ -325,6 +357,18 @@ describe('with flows', () => {
     expect((await answer(at.bob, closed, 1)).reason).toBe('knockon:closed-prompt');
     await answer(at.bob, prompts(at.bob)[0], 2);
     expect([at.ann.resource(Score), at.errors]).toEqual([3, []]);
+  });
+
+  test('while an undo is pending, a display offers no prompt and no second undo', async () => {
+    const at = await withFlow(function* () {
+      for (;;) yield* pick('ann');
+    });
+    const display = createDisplay(at.ann);
+    for (const amount of [1, 2]) await answer(display, prompts(display)[0], amount);
+    const undone = display.undo();
+    expect([display.canUndo, prompts(display)]).toEqual([false, []]);
+    await undone;
+    expect([display.canUndo, prompts(display).length]).toEqual([true, 1]);
   });
 
   test('options that depend on the time neither end undo nor go back', async () => {
