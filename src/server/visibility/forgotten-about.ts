@@ -1,5 +1,4 @@
 import { sameItems } from '../../common/same-items';
-import type { ChoiceSpec } from '../../flow/choice';
 import type { FlowHosting } from '../../flow/hosting';
 import type { StoredPrompt } from '../../flow/state';
 import type { Entity, Reader } from '../../index';
@@ -11,8 +10,6 @@ import type { UndoLog } from './undo-log';
 export type AboutRecord = readonly [prompt: Entity, forgotten: readonly Entity[]];
 
 const NONE: readonly Entity[] = [];
-
-const hasAboutEntities = ({ choice }: StoredPrompt): boolean => choice.choice.aboutEntities !== undefined;
 
 /**
  * The entities that each prompt's `about` must no longer show. If it followed one to its next alias, it would tell
@@ -40,13 +37,9 @@ export class ForgottenAbout {
 
   /** For each open prompt, the entities in its `about` that are forgotten, or that its player does not see there. */
   masks(isShown: (player: string, prompt: Entity, entity: Entity) => boolean): AboutRecord[] {
-    const prompts = this.hosting?.storedPrompts(this.world, undefined, hasAboutEntities) ?? [];
-    return prompts.map(({ id, by, choice, about }) => {
-      const prompt = id as Entity;
-      const entities = new Set(this.of(prompt));
-      for (const { entity } of referencesIn(about, (choice as unknown as ChoiceSpec).aboutEntities))
-        if (!isShown(by, prompt, entity)) entities.add(entity);
-      return [prompt, [...entities]];
+    return this.#references().map(({ prompt, by, entities }) => {
+      const hidden = entities.filter((entity) => !isShown(by, prompt, entity));
+      return [prompt, [...new Set([...this.of(prompt), ...hidden])]];
     });
   }
 
@@ -74,14 +67,24 @@ export class ForgottenAbout {
       if (!world.isAlive(prompt)) undo.delete(this.#byPrompt, prompt);
 
     const changed: AboutRecord[] = [];
-    for (const { id, choice, about } of hosting.storedPrompts(world, undefined, hasAboutEntities)) {
-      const prompt = id as Entity;
+    for (const { prompt, entities: named } of this.#references()) {
       const entities = new Set(this.of(prompt));
-      for (const { entity } of referencesIn(about, (choice as unknown as ChoiceSpec).aboutEntities))
+      for (const entity of named)
         if ((forgottenAt.get(entity) ?? -1) > (openedAt.get(prompt) ?? -1)) entities.add(entity);
       if (entities.size > this.of(prompt).length) changed.push([prompt, [...entities]]);
     }
     for (const [prompt, entities] of changed) undo.set(this.#byPrompt, prompt, entities);
     return changed;
+  }
+
+  /** The entities in the `about` of each open prompt. It reads what is stored, since `prompts` might run the trials. */
+  #references(): { prompt: Entity; by: string; entities: Entity[] }[] {
+    const found = [];
+    for (const [prompt, stored] of this.hosting ? this.world.query(this.hosting.PromptState) : []) {
+      const { choice, by, about } = stored as StoredPrompt;
+      const shape = choice.choice.aboutEntities;
+      if (shape) found.push({ prompt, by, entities: referencesIn(about, shape).map(({ entity }) => entity) });
+    }
+    return found.sort((a, b) => a.prompt - b.prompt);
   }
 }
