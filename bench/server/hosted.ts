@@ -27,6 +27,11 @@ function countingStore(totals: { stored: number; past: number }): MatchStore {
   return { ...store, append: counting('append'), replace: counting('replace') };
 }
 
+export function hostOf({ game, record }: Measured, store: MatchStore): Host {
+  // Release 0.2.0 does not know the option `record`.
+  return createHost(game, { store, onError: fail, ...(record && { record }) });
+}
+
 export async function open(
   { game, players, wrap = (replica) => replica }: Measured,
   host: Pick<Host, 'create' | 'connection'>,
@@ -60,9 +65,9 @@ export async function play(
 
 /** Plays whole matches, one for each seed. Times are in microseconds. */
 export async function playMatches(measured: Measured, firstSeed: number, matches: number) {
-  const { game, ending, record } = measured;
+  const { ending } = measured;
   const totals = { matches, answers: 0, answerTime: 0, otherTime: 0, stored: 0, past: 0, endings: '' };
-  const host = createHost(game, { store: countingStore(totals), onError: fail, ...(record && { record }) });
+  const host = hostOf(measured, countingStore(totals));
   const start = processorTime();
   for (let seed = firstSeed; seed < firstSeed + matches; seed++) {
     const seats = await open(measured, host, seed);

@@ -5,6 +5,7 @@ import { game } from 'knockon/server';
 import { answerParent } from './child';
 import { GAMES, type Measured } from './games';
 import { playMatches } from './hosted';
+import { liveMatchBytes } from './live-memory';
 
 const features = process.argv[2].split(',');
 const { duel } = GAMES;
@@ -22,7 +23,11 @@ const measured: Measured = {
   wrap: features.includes('display') ? (replica) => createDisplay(replica, { animate() {} }) : undefined,
 };
 
-if (process.send) answerParent({ playMatches: playMatches.bind(null, measured) });
+if (process.send)
+  answerParent({
+    playMatches: playMatches.bind(null, measured),
+    liveMatchBytes: () => liveMatchBytes(measured),
+  });
 else {
   const { answers, answerTime } = await playMatches(measured, 0, Number(process.argv[3] ?? 30));
   console.log(`${answers} answers, each ${(answerTime / answers).toFixed(0)} µs.`);

@@ -183,6 +183,7 @@ async function online() {
   };
   const programs = Object.values(variants).map((features) => start('today/online.js', features));
   const results = await takeTurns(programs, GAMES.duel);
+  for (const [at, program] of programs.entries()) results[at].bytes = await program.call('liveMatchBytes');
   for (const program of programs) await program.stop();
   table(
     "An answer in today's duel.",
@@ -191,9 +192,10 @@ async function online() {
     'Ratio',
     'Stored characters',
     'Past of a duel, characters',
+    'Memory for a live match, kB',
   );
   Object.keys(variants).forEach((label, at) => {
-    const { answers, matches, stored, past } = results[at];
+    const { answers, matches, stored, past, bytes } = results[at];
     const time = perAnswer(results[at]);
     row(
       label,
@@ -201,6 +203,7 @@ async function online() {
       (time / perAnswer(results[0])).toFixed(2),
       ((stored + past) / answers).toFixed(0),
       (past / matches).toFixed(0),
+      (bytes / 1024).toFixed(0),
     );
   });
   console.log(`\nA duel has ${(results[0].answers / results[0].matches).toFixed(0)} answers on average.`);
