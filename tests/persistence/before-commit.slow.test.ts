@@ -44,9 +44,9 @@ test('the record of a commit gives the state before each of its events, and then
   );
   world.send(Hit, knight);
   expect(seen).toEqual([
+    [0, 3, 0],
     [1, 2, 1],
     [2, 1, 2],
-    [3, 0, 3],
     [3, undefined, undefined],
   ]);
 });

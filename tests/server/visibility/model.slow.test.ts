@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { Enter, component, entityEvent, globalEvent, index, relation, resource, system, tag } from 'knockon';
 import { share } from 'knockon/server';
 import { expect, vi } from 'vitest';
+import { ViewerUpdate } from '../../../src/server/visibility/viewer-update';
 import { add, reaches, table } from '../table';
 import { property } from '../../../property-tests/check';
 
@@ -17,6 +18,12 @@ vi.mock('../../../src/server/visibility/viewer-state', async (original) => {
     },
   };
 });
+
+// The model makes its own updates.
+const { finish } = ViewerUpdate.prototype;
+ViewerUpdate.prototype.finish = function (visible, about) {
+  return model.inUse ? this.state.refresh(visible, this.changes) : finish.call(this, visible, about);
+};
 
 const CARDS = 6;
 const Key = component('Key');

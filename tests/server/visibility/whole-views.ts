@@ -155,6 +155,10 @@ export class WholeViewerState {
     return this.view;
   }
 
+  entityOf(alias: unknown): Entity | undefined {
+    return [...this.aliases].find(([, one]) => one === alias)?.[0];
+  }
+
   setAlias(entity: Entity, alias: Entity): void {
     this.aliases.delete(entity);
     if (alias !== UNSEEN) this.aliases.set(entity, alias);
@@ -174,7 +178,8 @@ export class WholeViewerState {
 
     // No event may tie the alias that an entity had before it was forgotten to the one that it has after.
     const aliasOf: AliasOf = (entity, at) => {
-      const span = forgotten.get(entity);
+      const times = forgotten.get(entity);
+      const span = times && { first: times[0], last: times.at(-1)! };
       if (at !== undefined && (span === undefined ? lost.has(entity) : at < span.last))
         return (span === undefined || at < span.first ? lost.get(entity) : undefined) ?? UNSEEN;
       return this.aliases.get(entity) ?? (visible.entities.has(entity) ? NO_ALIAS_YET : UNSEEN);
