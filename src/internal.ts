@@ -1,20 +1,30 @@
 // What the subpaths need from the core and users do not. The package does not export this module.
 export { isInternal, markInternal } from './common/definition';
 export { queueDeferred } from './context/defer';
-export * from './context/replicas';
+export { REPLICA, registerReplica, worldBehind } from './context/replicas';
 export type { EventSpec } from './define/event';
 export { type NumberedPatch, type OpenCommit, beforeCommit } from './persistence/before-commit';
 export { type FlatParts, Placed, flattenParts } from './persistence/flatten';
 export { applyCompactPatches } from './persistence/patch-stream';
+export { recordEvents } from './dispatch/record-events';
 export { deferredAction } from './dispatch/transaction';
 export { writeRecording } from './history/record';
 export { onStep } from './history/recorded-steps';
-export * from './history/take-back';
+export {
+  type Effects,
+  type KeptWrites,
+  effectsOf,
+  keepWrites,
+  markJournal,
+  nextTimers,
+  takeBack,
+} from './history/take-back';
 export { SortedList } from './indexes/sorted-list';
 export { type Reload, reloads } from './persistence/save';
+export { readJournal } from './store/commit-record';
 export { JournaledValue } from './store/journaled-map';
 export { trackCommittedReads } from './reads/track-reads';
-export { ROLLS } from './store/store';
+export { LAST_ENTITY, ROLLS } from './store/store';
 export { runAt } from './timers/run-at';
 export { gameOf, setGameOf } from './world/game-identity';
 export { InnerCalls } from './world/inner-calls';

@@ -1,11 +1,6 @@
 import type { Reader } from '../define/reader';
 import type { World } from '../define/world';
 
-// What a client needs to choose the ids of its entities, and to follow a guess.
-export { type SentEvent, recordEvents } from '../dispatch/record-events';
-export { readJournal } from '../store/commit-record';
-export { LAST_ENTITY } from '../store/store';
-
 /** The option of `new World` that marks the world behind a replica. */
 export const REPLICA = /* @__PURE__ */ Symbol('replica');
 

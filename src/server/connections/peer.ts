@@ -12,13 +12,12 @@ import {
   encodeMessage,
   splitMessage,
 } from '../../protocol/messages';
-import type { Game } from '../game/game';
-import type { ShareSpec } from '../game/share';
 import type { HostContext } from '../host/context';
 import type { Runners } from '../host/runners';
 import type { Match } from '../match/match';
 import type { MatchRunner } from '../match/match-runner';
 import type { PastReaders } from '../past/past-readers';
+import { shareIndexOf } from '../visibility/share-index';
 
 const FEATURES: readonly Feature[] = ['heartbeat', 'history'];
 
@@ -100,6 +99,7 @@ export class Peer {
     const { worlds, clock, limits } = this.context;
     const { viewer } = this;
     const { flows, history, undo } = worlds.game;
+    const { animated } = shareIndexOf(worlds.game);
     const features = [...FEATURES];
     if (flows) features.push('flows');
     if (undo) features.push('undo');
@@ -110,7 +110,7 @@ export class Peer {
         elapsed: match.timers.elapsedAt(clock.now()),
         maxLength: limits.maxLength,
         features,
-        animated: animatedOf(worlds.game),
+        animated: animated.length > 0 ? animated.map(({ name }) => name) : undefined,
         marksOwn: true,
         canUndo: match.canUndo(viewer) || undefined,
         history: history ? { length: history, events: match.life.historyOf(viewer) } : undefined,
@@ -195,11 +195,6 @@ export class Peer {
   #refuseMessage(why: string): void {
     this.refuse('server/bad-message', `The host ${why}. Use knockon/client.`);
   }
-}
-
-function animatedOf({ shares }: Game<never>): string[] | undefined {
-  const animated = (shares as readonly ShareSpec[]).filter(({ animate }) => animate);
-  return animated.length > 0 ? animated.map(({ definition }) => definition.name) : undefined;
 }
 
 const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) > 0;
