@@ -1,4 +1,5 @@
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { defineConfig, type Options } from 'tsup';
 import { emitDeclarations } from './scripts/declarations';
@@ -7,15 +8,49 @@ import { entries, root } from './scripts/entries';
 /** These ship no CommonJS, and Jest cannot `require` an ES module, so the CommonJS build has a copy. */
 const ESM_ONLY = ['devalue'];
 
+/** Both builds have a copy of these, so that installing Knockon does not install them. */
+const BUNDLED = [
+  'jose',
+  'preact',
+  // With what it depends on.
+  ...['cli-progress', 'string-width', 'strip-ansi', 'ansi-regex', 'is-fullwidth-code-point', 'emoji-regex'],
+];
+
+/** The `knockon` command and its pages. They share the ESM build's chunks, so a rules file uses the same classes. */
+const PROGRAMS = {
+  'cli/main': 'src/cli/main.ts',
+  'pages/site': 'src/pages/site/main.tsx',
+  'pages/playtest': 'src/pages/playtest/main.tsx',
+};
+
+const patternsOf = (names: string[]): RegExp[] => names.map((name) => new RegExp(`^${name}(/|$)`));
+
 function licenceNotices(): string {
-  const notices = ESM_ONLY.map(
-    (name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}`,
-  );
-  return ['The .cjs files in this folder include code from these packages.\n', ...notices].join('\n---\n\n');
+  const notices = [...ESM_ONLY, ...BUNDLED].map((name) => {
+    const folder = join(root, 'node_modules', name);
+    const file = readdirSync(folder).find((one) => /^licen[cs]e/i.test(one))!;
+    return `${name}\n\n${readFileSync(join(folder, file), 'utf8')}`;
+  });
+  return ['The files in this folder include code from these packages.\n', ...notices].join('\n---\n\n');
 }
 
+/** An ES module has no `require`, so a bundled CommonJS package gets Node's modules by `import`. */
+const importBuiltins: NonNullable<Options['esbuildPlugins']>[number] = {
+  name: 'import-builtins',
+  setup(build) {
+    build.onResolve({ filter: /^[a-z]+$/ }, ({ path, kind }) =>
+      kind === 'require-call' && isBuiltin(path) ? { path, namespace: 'builtin' } : undefined,
+    );
+    build.onLoad({ filter: /./, namespace: 'builtin' }, ({ path }) => ({
+      contents: `export * from 'node:${path}';`,
+    }));
+  },
+};
+
+const entry = Object.fromEntries(entries.map(({ stem, source }) => [stem, source]));
+
 const shared: Options = {
-  entry: Object.fromEntries(entries.map(({ stem, source }) => [stem, source])),
+  entry,
   target: 'es2022',
   platform: 'neutral',
   removeNodeProtocol: false,
@@ -49,8 +84,15 @@ export default defineConfig(({ dts }) => {
   mkdirSync('dist');
   writeFileSync('dist/THIRD-PARTY-NOTICES.txt', licenceNotices());
   return [
-    { ...shared, format: 'esm' },
-    { ...shared, format: 'cjs', noExternal: ESM_ONLY.map((name) => new RegExp(`^${name}(/|$)`)) },
+    {
+      ...shared,
+      format: 'esm',
+      entry: { ...entry, ...PROGRAMS },
+      noExternal: patternsOf(BUNDLED),
+      esbuildPlugins: [importBuiltins],
+      esbuildOptions: (options) => void (options.mainFields = ['module', 'main']),
+    },
+    { ...shared, format: 'cjs', noExternal: patternsOf([...ESM_ONLY, ...BUNDLED]) },
     ...(dts === false ? [] : [declarations()]),
   ];
 });

@@ -22,17 +22,21 @@ const CORE = [
 /** Any other folder may import `ENTRIES`, `common/`, and what is listed for it here. */
 const BUILT_ON = {
   flow: ['client'],
-  testing: ['flow'],
+  testing: ['flow', 'bots', 'server'],
   client: ['protocol', 'flow'],
   server: ['protocol', 'flow', 'bots'],
-  colyseus: ['protocol', 'server', 'client'],
+  colyseus: ['protocol', 'server', 'client', 'lobby'],
+  lobby: ['protocol', 'server', 'client', 'colyseus/connection.ts'],
   react: ['flow'],
   inspector: ['flow'],
   bots: ['flow', 'client'],
+  pages: ['protocol', 'flow', 'client', 'server', 'bots', 'lobby', 'inspector', 'rules-file'],
+  'rules-file': ['flow', 'server', 'bots'],
+  cli: ['protocol', 'flow', 'client', 'server', 'bots', 'lobby', 'colyseus', 'testing', 'rules-file'],
 };
 
 /** The files that must also run in a browser, and so can use nothing from Node. */
-export const BROWSER_FILES = { files: SOURCES, ignores: ['src/{testing,server,colyseus}/**'] };
+export const BROWSER_FILES = { files: SOURCES, ignores: ['src/{testing,server,colyseus,cli}/**'] };
 
 /** The plugin does not see a type written as `import('./file').Name`. */
 export const INLINE_IMPORT = {
@@ -100,4 +104,5 @@ export const layerRules = [
   },
   typesOnly('flow', 'client'),
   typesOnly('server', 'bots'),
+  typesOnly('colyseus', 'lobby'),
 ];

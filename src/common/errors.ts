@@ -31,7 +31,7 @@ export type ErrorCode =
   | 'unknown-field'
   | 'write-clash'
   | 'wrong-kind'
-  | `${'bots' | 'client' | 'colyseus' | 'flow' | 'inspector' | 'parallel' | 'server' | 'testing'}/${string}`;
+  | `${'bots' | 'cli' | 'client' | 'colyseus' | 'flow' | 'inspector' | 'lobby' | 'parallel' | 'server' | 'testing'}/${string}`;
 
 /** Every error that Knockon throws. Branch on `code`: the wording of `message` may improve. */
 export class KnockonError extends Error {

@@ -1,0 +1,12 @@
+import { defineCommand } from '../command';
+import { loadRules } from '../load-rules';
+
+export const dev = defineCommand({
+  summary: '',
+  takesFile: true,
+  flags: {},
+  async run(file) {
+    console.log((await loadRules(file)).players);
+    return 0;
+  },
+});
