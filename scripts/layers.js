@@ -26,7 +26,7 @@ const BUILT_ON = {
   client: ['protocol', 'flow'],
   server: ['protocol', 'flow', 'bots'],
   colyseus: ['protocol', 'server', 'client', 'lobby'],
-  lobby: ['protocol', 'server', 'client', 'colyseus/connection.ts'],
+  lobby: ['protocol', 'server', 'client', 'bots/scores.ts', 'colyseus/connection.ts'],
   react: ['flow'],
   inspector: ['flow'],
   bots: ['flow', 'client'],
