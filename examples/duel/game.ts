@@ -2,6 +2,7 @@ import { Enter } from 'knockon';
 import { start } from 'knockon/flow';
 import { Undone, command, game, share } from 'knockon/server';
 import * as v from 'valibot';
+import { duelBot, score } from './bot';
 import { duelFlows, match } from './flows';
 import { logging } from './log';
 import { rules } from './rules';
@@ -39,6 +40,7 @@ import {
 
 export const duel = game({
   name: 'duel',
+  players: 2,
   systems: [...logging, ...rules, ...seating],
   flows: duelFlows,
   setup,
@@ -65,6 +67,7 @@ export const duel = game({
   undo: true,
   // The longest duel has fewer than 2,000 shared events. The rest is for moves that are taken back.
   history: 3000,
+  score,
   result(world) {
     if (world.hasResource(Winner)) return { winner: world.resource(Winner) };
     return world.resource(Closed) ? { winner: null } : undefined;
@@ -83,3 +86,7 @@ export const duel = game({
     if (from < 2) start(ctx, match());
   },
 });
+
+// With these two exports, this is a rules file for the `knockon` command.
+export default duel;
+export const bots = { search: duelBot() };
