@@ -1,5 +1,7 @@
 import { Name } from 'knockon';
+import { randomBot } from 'knockon/bots';
 import { game, share } from 'knockon/server';
+import { harbourBot, result } from './bot';
 import { rules, setup } from './rules';
 import { Bought, Discarded, Piles, Played, Players, Shown, Stock, Summary, Turn, Winners } from './state';
 
@@ -18,4 +20,16 @@ export const shares = [
 ];
 
 /** There are no commands: players only answer prompts, and each sees only their own. */
-export const harbour = game({ name: 'harbour', ...rules, setup, shares });
+export const harbour = game({
+  name: 'harbour',
+  players: { min: 2, max: 4 },
+  ...rules,
+  setup,
+  shares,
+  score: result,
+});
+
+// For the `knockon` command, whose page shows the past events. It has no undo, since nearly every move changes `Piles`.
+export default game({ ...harbour, history: 100 });
+
+export const bots = { search: harbourBot(), random: randomBot() };
