@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { defineConfig, type Options } from 'tsup';
@@ -32,6 +32,13 @@ function licenceNotices(): string {
     return `${name}\n\n${readFileSync(join(folder, file), 'utf8')}`;
   });
   return ['The files in this folder include code from these packages.\n', ...notices].join('\n---\n\n');
+}
+
+/** What `knockon init` writes. With their own endings, the user's tools could take them for code of the package. */
+function copyStarter(): void {
+  mkdirSync('dist/starter');
+  for (const file of ['game.ts', 'game.test.ts'])
+    copyFileSync(`examples/starter/${file}`, `dist/starter/${file}.txt`);
 }
 
 /** An ES module has no `require`, so a bundled CommonJS package gets Node's modules by `import`. */
@@ -83,6 +90,7 @@ export default defineConfig(({ dts }) => {
   rmSync('dist', { recursive: true, force: true });
   mkdirSync('dist');
   writeFileSync('dist/THIRD-PARTY-NOTICES.txt', licenceNotices());
+  copyStarter();
   return [
     {
       ...shared,

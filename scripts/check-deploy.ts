@@ -1,12 +1,11 @@
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { BAD_REQUESTS, sendRaw } from '../tests/colyseus/bad-requests';
 import { markdown, readPage } from './docs/page';
 import { root } from './entries';
 import { pack, project, run } from './outside';
-import { until } from './until';
+import { terminal } from './terminal';
 
 // Follows "One machine" in docs/deploying.md as a reader would, in a new project that has the packed library.
 
@@ -18,36 +17,9 @@ const section = readFileSync(join(root, PAGE), 'utf8')
   .find((text) => text.startsWith('One machine'))!;
 const folder = project('deployed', [pack()]);
 
-/** Runs a command line as if in a terminal of its own. */
-function terminal(line: string) {
-  const child = spawn('sh', ['-c', line], { cwd: folder, detached: true });
-  let output = '';
-  let ended = false;
-  for (const stream of [child.stdout, child.stderr]) stream.on('data', (bytes) => (output += bytes));
-  child.on('close', () => (ended = true));
-  // npx and tsx each start another process, so the signal goes to the whole group.
-  const signal = (name: NodeJS.Signals): void => void (ended || process.kill(-child.pid!, name));
-  process.on('exit', () => signal('SIGKILL'));
-
-  return {
-    type: (text: string): void => void child.stdin.write(`${text}\n`),
-    async prints(pattern: RegExp): Promise<string[]> {
-      await until(`\`${line}\` prints ${pattern}`, () => ended || pattern.test(output));
-      assert.ok(!ended, `\`${line}\` has ended:\n${output}`);
-      return pattern.exec(output)!.slice(1);
-    },
-    async stop(): Promise<void> {
-      signal('SIGINT');
-      await until(`\`${line}\` ends`, () => ended);
-    },
-  };
-}
-// The terminals are outside our process group, so Ctrl+C reaches them only through the `exit` listeners.
-for (const name of ['SIGINT', 'SIGTERM']) process.on(name, () => process.exit(1));
-
 async function start() {
-  const server = terminal(/start it with `(.+?)`/.exec(section)![1]);
-  const [ann, bob] = (await server.prints(/^ann: (.+)\nbob: (.+)\n/m)).map(terminal);
+  const server = terminal(folder, /start it with `(.+?)`/.exec(section)![1]);
+  const [ann, bob] = (await server.prints(/^ann: (.+)\nbob: (.+)\n/m)).map((line) => terminal(folder, line));
   const bothSee = (text: RegExp) => Promise.all([ann.prints(text), bob.prints(text)]);
   const stop = () => Promise.all([ann, bob, server].map((each) => each.stop()));
   return { ann, bob, bothSee, stop };

@@ -3,9 +3,10 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { KnockonError } from '../index';
 
-/** The version of each optional peer that the install line asks for. A later one will do. */
+/** The version of each package that the install line asks for. A later one will do. */
 const VERSIONS = {
   vite: '8',
+  vitest: '4',
   'fast-check': '4',
   '@colyseus/core': '0.18',
   '@colyseus/ws-transport': '0.18',
