@@ -22,7 +22,7 @@ const CORE = [
 /** Any other folder may import `ENTRIES`, `common/`, and what is listed for it here. */
 const BUILT_ON = {
   flow: ['client'],
-  testing: ['flow', 'bots', 'server'],
+  testing: ['protocol', 'flow', 'client', 'server', 'bots'],
   client: ['protocol', 'flow'],
   server: ['protocol', 'flow', 'bots'],
   colyseus: ['protocol', 'server', 'client', 'lobby'],

@@ -18,7 +18,7 @@ export function findRules(file: string): string {
 }
 
 /** The first place in a stack that is in the user's own code. */
-function placeOf(error: unknown): string | undefined {
+export function placeOf(error: unknown): string | undefined {
   const places = [
     ...String((error as Error)?.stack).matchAll(/^\s+at (?:.*? \()?(\/.*?|[A-Z]:.*?):(\d+):\d+\)?$/gm),
   ];

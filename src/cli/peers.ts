@@ -24,7 +24,7 @@ export type Peer = keyof typeof VERSIONS;
 /** What each command needs, whatever its flags. */
 export const PEERS = {
   dev: ['vite'],
-  check: ['vite', 'fast-check'],
+  check: ['vite'],
   serve: ['vite', '@colyseus/core', '@colyseus/ws-transport', '@colyseus/schema', '@colyseus/sdk', 'express'],
 } as const satisfies Record<string, readonly Peer[]>;
 

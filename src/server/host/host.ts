@@ -22,7 +22,7 @@ import type { HostContext } from './context';
 import { Failures } from './failures';
 import type { Host, HostOptions, HostOutcome } from './host-types';
 import { withDefaults } from './limits';
-import { Runners } from './runners';
+import { Runners, runnersOf } from './runners';
 import { CommitTimes } from './stats';
 
 /** The milliseconds that `close` waits for the store. Docker kills a process ten seconds after asking it to stop. */
@@ -173,7 +173,7 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
     );
   }
 
-  return {
+  const host: Host<O, R> = {
     game,
     limits,
     async create(id, given) {
@@ -271,4 +271,6 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
       for (const runner of runners.all) runner.enter('closed');
     },
   };
+  runnersOf.set(host, runners);
+  return host;
 }

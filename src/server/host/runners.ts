@@ -8,6 +8,9 @@ import type { HostContext } from './context';
 /** The milliseconds between looks at the store, for what other processes have written to the matches here. */
 const POLL_PERIOD = 500;
 
+/** By host. Through it, `knockon/testing` looks at a match in memory, which `host.read` would load again. */
+export const runnersOf = /* @__PURE__ */ new WeakMap<object, Runners>();
+
 /** The runner of each match that a host has in memory. */
 export class Runners {
   /** A runner that has closed stays here until its last task has ended. */

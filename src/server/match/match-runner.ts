@@ -71,6 +71,10 @@ export class MatchRunner {
     return this.#state === 'closed';
   }
 
+  get match(): Match | undefined {
+    return this.#log.match;
+  }
+
   get connections(): number {
     return this.#peers.size;
   }
