@@ -9,8 +9,10 @@ import './schema-form.css';
 interface Submitting {
   /** The text of the button. */
   readonly action: string;
-  /** Gets the value as it was typed. It may give or throw a problem, which the form shows. */
-  readonly onSubmit: (value: unknown) => string | void | Promise<string | void>;
+  /** The texts of more buttons that submit it. */
+  readonly otherActions?: readonly string[];
+  /** Gets the value as it was typed, and the button's text. It may give or throw a problem, which the form shows. */
+  readonly onSubmit: (value: unknown, action: string) => string | void | Promise<string | void>;
   /** Other inputs, which are shown first. */
   readonly children?: ComponentChildren;
 }
@@ -45,19 +47,20 @@ function Input({ field, text, onText }: InputProps): JSX.Element {
 
 /** A form with these fields. It keeps what was typed, and takes one submission at a time. */
 export function Form(props: Submitting & { readonly fields: readonly Field[] }): JSX.Element {
-  const { fields, action, onSubmit, children } = props;
+  const { fields, action, otherActions = [], onSubmit, children } = props;
   const [texts, setTexts] = useState<ReadonlyMap<string | undefined, string>>(new Map());
   const [problem, setProblem] = useState<string>();
   const isBusy = useRef(false);
   const textOf = (field: Field): string => texts.get(field.key) ?? initialText(field);
 
-  async function submit(event: Event): Promise<void> {
+  async function submit(event: SubmitEvent): Promise<void> {
     event.preventDefault();
     if (isBusy.current) return;
     isBusy.current = true;
     setProblem(undefined);
     try {
-      setProblem((await onSubmit(readFields(fields, textOf))) ?? undefined);
+      const chosen = event.submitter?.textContent ?? action;
+      setProblem((await onSubmit(readFields(fields, textOf), chosen)) ?? undefined);
     } catch (error) {
       setProblem(error instanceof Error ? error.message : String(error));
     } finally {
@@ -80,6 +83,9 @@ export function Form(props: Submitting & { readonly fields: readonly Field[] }):
         </label>
       ))}
       <button class="primary">{action}</button>
+      {otherActions.map((other) => (
+        <button key={other}>{other}</button>
+      ))}
       {problem && <p role="alert">{problem}</p>}
     </form>
   );
@@ -90,9 +96,9 @@ export function SchemaForm(props: Submitting & { readonly schema: StandardSchema
   const { schema, onSubmit, ...rest } = props;
   const fields = useMemo(() => fieldsOf(schema), [schema]);
 
-  async function check(value: unknown): Promise<string | void> {
+  async function check(value: unknown, action: string): Promise<string | void> {
     const { issues } = await schema['~standard'].validate(value);
-    return issues ? describeIssues(issues).join(' ') : onSubmit(value);
+    return issues ? describeIssues(issues).join(' ') : onSubmit(value, action);
   }
 
   return <Form {...rest} fields={fields} onSubmit={check} />;
