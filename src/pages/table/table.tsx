@@ -1,8 +1,22 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
-import type { Scores } from '../../bots/scores';
-import type { Replica } from '../../client/index';
+import { useMemo, useRef, useState } from 'preact/hooks';
+import type { CommandOutcome, Replica } from '../../client/index';
+import { answer, prompts } from '../../flow/index';
 import type { Game } from '../../server/index';
+import { Commands } from './commands';
+import { DrawingContext } from './context';
+import { Controls } from './controls';
+import { ignoreDoubleClick, ignoreHeldEnter, useKeptFocus } from './focus';
+import { Paged } from './paged';
+import { type Question, validPicks } from './question';
+import { Scene } from './scene';
+import { Entities, Resources } from './shared';
+import { Clock, type Ending, Result, statusText } from './status';
+import './table.css';
+import { type Drafts, type Tap, tapsOf } from './taps';
+import { useSeat } from './use-seat';
+import { problemOf } from './words';
 
 export interface TableProps {
   readonly game: Game<unknown>;
@@ -11,12 +25,112 @@ export interface TableProps {
   /** The seats of the match, in order. */
   readonly players: readonly string[];
   /** Set once the match is over. */
-  readonly ending?: { readonly scores?: Scores; readonly result?: unknown };
+  readonly ending?: Ending;
   /** The seconds since the match began, where that is not real time. By default, `secondsLeft` counts down. */
   readonly elapsed?: number;
 }
 
+function Seated({
+  scene,
+  ending,
+  elapsed,
+}: Pick<TableProps, 'ending' | 'elapsed'> & { scene: Scene }): JSX.Element {
+  const { game, replica } = scene;
+  const { sender, log, boards, areas, questions: all } = useSeat(scene);
+  const [stored, setDrafts] = useState<Drafts>(new Map());
+  const [problem, setProblem] = useState<{ text: string; frame: number }>();
+  const root = useRef<HTMLDivElement>(null);
+  const moves = useRef<HTMLElement>(null);
+  useKeptFocus(root, moves);
+
+  const canPlay = !ending && replica.viewer !== null && replica.status !== 'closed';
+  const questions = canPlay ? all : [];
+  // An answered prompt stays on the page until the outcome, so a rejection loses nothing that was typed.
+  const isOpen = ({ prompt }: Question): boolean => prompts(sender).some(({ id }) => id === prompt.id);
+  const open = new Set(sender.pending > 0 ? questions.filter(isOpen) : questions);
+  const drafts = new Map(
+    questions.map((one) => [one.prompt.id, validPicks(one, stored.get(one.prompt.id) ?? [])]),
+  );
+  const deadline = Math.min(...questions.map(({ prompt }) => prompt.deadline ?? Infinity));
+
+  async function attempt(move: () => Promise<CommandOutcome>): Promise<void> {
+    setProblem(undefined);
+    const text = await problemOf(move);
+    if (text !== undefined) setProblem({ text, frame: replica.frame });
+  }
+
+  function send(question: Question, values: readonly unknown[]): void {
+    if (isOpen(question)) void attempt(() => answer(sender, question.prompt, ...values));
+  }
+
+  function onTap({ answer, drafts }: Tap): void {
+    if (answer) send(answer.question, [answer.value]);
+    else setDrafts(drafts!);
+  }
+
+  const controlsOf = (question: Question): JSX.Element => (
+    <Controls
+      key={question.prompt.id}
+      question={question}
+      picks={drafts.get(question.prompt.id)!}
+      isBusy={!open.has(question)}
+      onPicks={(picks) => setDrafts(new Map(drafts).set(question.prompt.id, picks))}
+      onAnswer={(...values) => send(question, values)}
+    />
+  );
+
+  return (
+    <DrawingContext.Provider value={{ scene, boards, taps: tapsOf([...open], drafts), onTap }}>
+      <div class="kt" ref={root} onClickCapture={ignoreDoubleClick} onKeyDown={ignoreHeldEnter}>
+        <div class="kt-layout">
+          <div class="kt-shared">
+            <Resources />
+            <Entities areas={areas} />
+          </div>
+          <div class="kt-side">
+            <section
+              class={`kt-panel kt-moves ${questions.length > 0 ? 'kt-asked' : ''}`}
+              aria-label="Moves"
+              tabIndex={-1}
+              ref={moves}
+            >
+              <header>
+                <h2 aria-live="polite">{statusText(scene, ending, questions.length > 0)}</h2>
+                {deadline < Infinity && <Clock replica={replica} deadline={deadline} elapsed={elapsed} />}
+                {canPlay && sender.canUndo && (
+                  <button type="button" onClick={() => sender.canUndo && attempt(() => sender.undo())}>
+                    Undo
+                  </button>
+                )}
+              </header>
+              {problem?.frame === replica.frame && <p role="alert">{problem.text}</p>}
+              {ending && <Result ending={ending} />}
+              <Paged items={questions} size={20}>
+                {(some) => some.map(controlsOf)}
+              </Paged>
+            </section>
+            {canPlay && game.commands.length > 0 && <Commands sender={sender} />}
+            {log.events.length > 0 && (
+              <section class="kt-panel kt-log">
+                <h3>Events</h3>
+                <div role="log" aria-label="Events" tabIndex={0}>
+                  {log.lines.length === 0 && <p class="kt-muted">Nothing yet</p>}
+                  {[...log.lines].reverse().map(({ id, text }) => (
+                    <p key={id}>{text}</p>
+                  ))}
+                </div>
+              </section>
+            )}
+          </div>
+        </div>
+      </div>
+    </DrawingContext.Provider>
+  );
+}
+
 /** Plays any game from one seat. It fills its parent, and lays itself out by its own width. */
-export function Table({ replica }: TableProps): JSX.Element {
-  return <p>{replica.viewer}</p>;
+export function Table({ game, replica, players, ...rest }: TableProps): JSX.Element {
+  const scene = useMemo(() => new Scene(game, replica, players), [game, replica, JSON.stringify(players)]);
+  // Another replica has other prompts and aliases, so nothing that was picked or typed carries over.
+  return <Seated key={scene} scene={scene} {...rest} />;
 }

@@ -1,0 +1,18 @@
+import { createContext } from 'preact';
+import type { Boards } from './boards';
+import type { Scene } from './scene';
+import type { Tap } from './taps';
+
+/** What every part of one table draws from. */
+export interface Drawing {
+  readonly scene: Scene;
+  readonly boards: Boards;
+  readonly taps: ReadonlyMap<string, Tap>;
+  readonly onTap: (tap: Tap) => void;
+}
+
+export const DrawingContext = createContext<Drawing>(undefined as never);
+
+/** The class of something that may be tapped. */
+export const tapClass = (tap: Tap | undefined): string =>
+  !tap || tap.restarts ? '' : tap.isPicked ? 'kt-picked' : 'kt-offered';

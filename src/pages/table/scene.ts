@@ -1,0 +1,111 @@
+import type { Replica } from '../../client/index';
+import { type Shape, UNSEEN, mapEntities } from '../../common/entity-shape';
+import { getOrCreate } from '../../common/get-or-create';
+import { isRecord } from '../../common/plain-data';
+import { type AnyComponent, type AnyResource, type Definition, type Entity, Name } from '../../index';
+import type { ShareSpec } from '../../server/game/share';
+import type { Game } from '../../server/index';
+import { Ref, formatted } from './text';
+import { shorten, words } from './words';
+
+const MAX_NAME = 60;
+/** How many relations to follow in search of an owner. */
+const MAX_LINKS = 4;
+
+export const entityTarget = (entity: Entity): string => `entity ${entity}`;
+
+/** What one viewer sees of a match, with the names and owners that a player would give to its entities. */
+export class Scene {
+  /** The shared components, in the game's order. */
+  readonly components: readonly AnyComponent[];
+  readonly resources: readonly AnyResource[];
+  readonly #shapes: ReadonlyMap<Definition, Shape | undefined>;
+  /** The last name of each entity that was shown, so that the log can name one that has just gone. */
+  readonly #names = new Map<Entity, string>();
+
+  constructor(
+    readonly game: Game<unknown>,
+    readonly replica: Replica,
+    readonly players: readonly string[],
+  ) {
+    const shares = game.shares as readonly ShareSpec[];
+    const shared = shares.map(({ definition }) => definition);
+    this.components = shared.filter(({ kind }) => kind !== 'event' && kind !== 'resource') as AnyComponent[];
+    this.resources = shared.filter(({ kind }) => kind === 'resource') as AnyResource[];
+    this.#shapes = new Map(
+      shares.map(({ definition, entities }) => [definition, definition.kind === 'relation' || entities]),
+    );
+  }
+
+  isPlayer(value: unknown): value is string {
+    return typeof value === 'string' && this.players.includes(value);
+  }
+
+  entities(): Entity[] {
+    const all = new Set(this.components.flatMap((component) => this.replica.query(component).entities()));
+    return [...all].sort((a, b) => a - b);
+  }
+
+  /** An entity's components with their values. */
+  partsOf(entity: Entity): [AnyComponent, unknown][] {
+    const present = this.components.filter((component) => this.replica.has(entity, component));
+    return present.map((component) => [component, this.replica.get(entity, component)]);
+  }
+
+  /** The player that a component names, or else the owner of what the entity is related to. */
+  ownerOf(entity: Entity, links = MAX_LINKS): string | undefined {
+    const parts = this.partsOf(entity);
+    const named = parts.map(([, value]) => (isRecord(value) ? (value.owner ?? value.player) : value));
+    const link = parts.find(([{ kind }]) => kind === 'relation');
+    const owner = named.find((value) => this.isPlayer(value));
+    return owner ?? (link && links > 0 ? this.ownerOf(link[1] as Entity, links - 1) : undefined);
+  }
+
+  /** What to call an entity, with the component that says so if it says no more. There is none for a bare one. */
+  titleOf(entity: Entity): { text: string; from?: AnyComponent } | undefined {
+    const name = this.replica.get(entity, Name);
+    if (name !== undefined) return { text: name, from: Name };
+    const parts = this.partsOf(entity).filter(
+      ([{ kind }, value]) => kind !== 'relation' && !this.isPlayer(value),
+    );
+    for (const [from, value] of parts) {
+      const text = typeof value === 'number' && !from.format ? undefined : (formatted(from, value) ?? value);
+      if (typeof text === 'string' && text.length <= MAX_NAME && /^.+$/.test(text) && !Array.isArray(value))
+        return { text, from };
+      if (isRecord(value) && typeof value.name === 'string') return { text: value.name };
+    }
+    if (parts.length === 0) return undefined;
+    const [[first, value]] = parts;
+    if (typeof value === 'number') return { text: `${words(first.name)} ${value}`, from: first };
+    return { text: words(first.name), from: first.kind === 'tag' ? first : undefined };
+  }
+
+  nameOf(entity: Entity): string {
+    if (!this.replica.isAlive(entity))
+      return this.#names.get(entity) ?? (entity === UNSEEN ? 'something hidden' : `#${entity}`);
+    const title = this.titleOf(entity);
+    const owner = title?.from === Name ? undefined : this.ownerOf(entity);
+    const text = shorten(title?.text ?? `#${entity}`, MAX_NAME);
+    const name = owner === undefined || owner === this.replica.viewer ? text : `${owner}'s ${text}`;
+    this.#names.set(entity, name);
+    return name;
+  }
+
+  forgetDead(): void {
+    for (const entity of this.#names.keys()) if (!this.replica.isAlive(entity)) this.#names.delete(entity);
+  }
+
+  /** A copy of a value with a `Ref` in place of each entity. */
+  withRefs(value: unknown, shape: Shape | undefined): unknown {
+    const refs = new Map<Entity, Ref>();
+    const refTo = (entity: Entity): Ref => new Ref(entityTarget(entity), this.nameOf(entity), entity);
+    return mapEntities(value, shape, (place) =>
+      typeof place === 'number' ? getOrCreate(refs, place as Entity, () => refTo(place as Entity)) : place,
+    );
+  }
+
+  /** The same, for the value of a shared definition. */
+  shown(definition: Definition, value: unknown): unknown {
+    return this.withRefs(value, this.#shapes.get(definition));
+  }
+}
