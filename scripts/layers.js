@@ -25,7 +25,7 @@ const BUILT_ON = {
   testing: ['protocol', 'flow', 'client', 'server', 'bots'],
   client: ['protocol', 'flow'],
   server: ['protocol', 'flow', 'bots'],
-  colyseus: ['protocol', 'server', 'client', 'lobby'],
+  colyseus: ['protocol', 'server', 'client', 'lobby/service.ts'],
   lobby: ['protocol', 'server', 'client', 'bots/scores.ts', 'colyseus/connection.ts'],
   react: ['flow'],
   inspector: ['flow'],
@@ -104,5 +104,4 @@ export const layerRules = [
   },
   typesOnly('flow', 'client'),
   typesOnly('server', 'bots'),
-  typesOnly('colyseus', 'lobby'),
 ];

@@ -1,10 +1,13 @@
 import type { IncomingMessage, RequestListener, Server, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
+import { type LobbyService, ROUTES } from '../lobby/service';
+import { answerLobby } from './lobby-routes';
 import { forwardedProtocol, mayUseCookies } from './origins';
 import type { RedisWatch } from './redis-watch';
 
 export interface RouteOptions {
   readonly onRequest?: (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
+  readonly lobby: LobbyService | undefined;
   readonly origins?: readonly string[];
   /** Whether a room of this name applies `origins` of its own. */
   readonly isMatchRoom: (name: string) => boolean;
@@ -87,7 +90,7 @@ function checkRedis(
 }
 
 function routeRequests(http: Server, options: RouteOptions): void {
-  const { onRequest, report } = options;
+  const { onRequest, lobby, origins, report } = options;
   const listeners = http.listeners('request') as RequestListener[];
   http.removeAllListeners('request').on('request', async (request, response) => {
     const next = async (): Promise<void> => {
@@ -101,7 +104,11 @@ function routeRequests(http: Server, options: RouteOptions): void {
       else response.writeHead(500).end();
     };
     try {
-      if (onRequest === undefined || pathOf(request)?.startsWith('/matchmake/')) await next();
+      const path = pathOf(request);
+      const headers = lobby && path?.startsWith(ROUTES) ? headersOf(request) : undefined;
+      if (headers)
+        await answerLobby(lobby!, path!.slice(ROUTES.length), { request, response, headers, origins });
+      else if (onRequest === undefined || path?.startsWith('/matchmake/')) await next();
       else await onRequest(request, response, () => void next().catch(fail));
     } catch (error) {
       fail(error);

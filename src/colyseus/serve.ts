@@ -2,6 +2,7 @@ import type { IncomingMessage, Server as HttpServer, ServerResponse } from 'node
 import type { AddressInfo } from 'node:net';
 import type { Server, ServerOptions } from '@colyseus/core';
 import { checkOptions } from '../common/checks';
+import { type Lobby, serviceOf } from '../lobby/service';
 import { settlesWithin } from '../server/time/timeouts';
 import { closeBeforeExit } from './exit';
 import { routeHttp } from './http';
@@ -12,13 +13,15 @@ import { type AnyHost, type MatchRoomOptions, checkRoomOptions, defineMatchRoom,
 
 /** The options of `serve`. */
 export interface ServeOptions extends MatchRoomOptions {
+  /** Serves this lobby too. It lets its players and spectators in, and `authenticate` is asked about anyone else. */
+  readonly lobby?: Lobby;
   /** The default is 2567. With 0, a free port is picked. */
   readonly port?: number;
   /** The address to listen on. The default is `127.0.0.1`, which no other machine can reach. */
   readonly hostname?: string;
   /** Options for the Colyseus server, such as the `presence`, `driver` and `publicAddress` of a cluster. */
   readonly colyseus?: Omit<ServerOptions, 'transport'>;
-  /** Gets each HTTP request that is not matchmaking, to serve a page or a lobby. `next` leaves it to Colyseus. */
+  /** Gets each HTTP request that is not for matchmaking or the lobby, to serve a page. `next` leaves it to Colyseus. */
   readonly onRequest?: (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
 }
 
@@ -28,7 +31,7 @@ export interface Served {
   readonly server: Server;
   /** The address that it listens on, such as `http://127.0.0.1:2567`. */
   readonly url: string;
-  /** Stops the server, closes the host, and removes the process handlers that `serve` added. */
+  /** Stops the server, closes the lobby and the host, and removes the process handlers that `serve` added. */
   close(): Promise<void>;
 }
 
@@ -36,6 +39,8 @@ export interface Served {
 function orFailure(http: HttpServer, listening: Promise<unknown>): Promise<unknown> {
   return Promise.race([listening, new Promise((_, reject) => http.once('error', reject))]);
 }
+
+const admitNobody = (): undefined => undefined;
 
 /** The milliseconds that rooms get to close once Redis is away. */
 const ROOMS_WAIT = 1000;
@@ -55,12 +60,19 @@ async function shutDown(server: Server, redis: RedisWatch | undefined): Promise<
  * @example
  * await serve(host, { authenticate: ({ token }) => sessions.get(token) });
  */
-export async function serve(host: AnyHost, options: ServeOptions): Promise<Served> {
-  checkRoomOptions(host, options);
+export async function serve(
+  host: AnyHost,
+  options: ServeOptions | (Partial<ServeOptions> & { readonly lobby: Lobby }),
+): Promise<Served> {
+  const lobby = options?.lobby === undefined ? undefined : serviceOf(options.lobby, host);
+  const roomOptions = (
+    lobby ? { ...options, authenticate: options.authenticate ?? admitNobody } : options
+  ) as MatchRoomOptions;
+  checkRoomOptions(host, roomOptions);
   checkOptions(
     'serve',
     options,
-    'authenticate, maxMessagesPerSecond, origins, port, hostname, colyseus, onRequest',
+    'authenticate, lobby, maxMessagesPerSecond, origins, port, hostname, colyseus, onRequest',
   );
   const { port = 2567, colyseus, onRequest, origins } = options;
   // An empty name, as from an unset variable, would mean every interface.
@@ -70,8 +82,9 @@ export async function serve(host: AnyHost, options: ServeOptions): Promise<Serve
     loadPeerDependency('@colyseus/ws-transport'),
   ]);
 
+  const maxLength = Math.max(host.limits.maxLength, lobby?.rooms.limits.maxLength ?? 0);
   // A character takes at most three bytes, and Colyseus puts two ahead of them.
-  const transport = new WebSocketTransport({ maxPayload: Math.max(4096, 3 * host.limits.maxLength + 2) });
+  const transport = new WebSocketTransport({ maxPayload: Math.max(4096, 3 * maxLength + 2) });
   const http = transport.server as HttpServer;
   // The transport would print each error. One from listening is thrown to the caller instead.
   http.removeAllListeners('error');
@@ -80,9 +93,15 @@ export async function serve(host: AnyHost, options: ServeOptions): Promise<Serve
   const server = new core.Server({ greet: false, ...colyseus, transport, gracefullyShutdown: false });
   let hostClosing: Promise<void> | undefined;
   // Each call of `close` would wait anew for a store that hangs.
-  const closeHost = (): Promise<void> => (hostClosing ??= host.close());
+  const closeHost = (): Promise<void> =>
+    (hostClosing ??= Promise.all([options.lobby?.close(), host.close()]).then(() => {}));
   server.onShutdown(closeHost);
-  await defineMatchRoom(server, host, options);
+  await defineMatchRoom(server, host, {
+    ...roomOptions,
+    authenticate: async (request) =>
+      (await lobby?.admitToMatch(request)) ?? roomOptions.authenticate(request),
+  });
+  if (lobby) await defineMatchRoom(server, lobby.rooms, { ...roomOptions, authenticate: lobby.admitToRoom });
   await orFailure(http, server.listen(port, hostname));
 
   const report = (error: unknown): void => core.logger.error(error);
@@ -90,6 +109,7 @@ export async function serve(host: AnyHost, options: ServeOptions): Promise<Serve
   const redis = watchRedis(core);
   routeHttp(http, {
     onRequest,
+    lobby,
     origins,
     report,
     isMatchRoom: (name) => isMatchRoom(core.matchMaker.getRoomClass(name)),

@@ -49,7 +49,7 @@ export interface RoomMatch {
 
 /** What a viewer knows of a room. Each change gives a new object. */
 export interface RoomState {
-  /** It is `waiting` until the first match begins, and `closed` if that never happened, or the room has expired. */
+  /** It is `waiting` until the first match begins, and `closed` if the room ended first, or this visitor lost their place. */
   readonly phase: 'waiting' | 'playing' | 'ended' | 'closed';
   readonly public: boolean;
   /** What the game's `setup` gets. */
@@ -64,6 +64,8 @@ export interface RoomState {
   readonly rematch: readonly string[];
   /** The id of the member who declined the last request for a rematch, until someone asks again. */
   readonly declinedBy: string | undefined;
+  /** Why the last match could not begin, until someone tries again. It can be shown to a player. */
+  readonly problem?: string;
   /** The latest lines, oldest first. */
   readonly chat: readonly ChatLine[];
 }

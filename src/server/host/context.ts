@@ -3,6 +3,7 @@ import type { TracedCall } from '../../index';
 import type { MatchStore } from '../match-stores/store';
 import type { Clock } from '../time/clock';
 import type { Failures } from './failures';
+import type { Hooks } from './internals';
 import type { Limits } from './limits';
 import type { CommitTimes } from './stats';
 import type { MatchInfo } from '../match/summary';
@@ -26,6 +27,7 @@ export interface HostContext {
   readonly onEnd: ((match: MatchInfo) => unknown) | undefined;
   /** One item for each call of `onEnd` that is under way. */
   readonly endCalls: Set<object>;
+  readonly hooks: Hooks;
   readonly failures: Failures;
   readonly isClosed: () => boolean;
   readonly commitTimes: CommitTimes;

@@ -21,6 +21,7 @@ import { expectMethod, listMatches, readInfo } from './catalog';
 import type { HostContext } from './context';
 import { Failures } from './failures';
 import type { Host, HostOptions, HostOutcome } from './host-types';
+import { registerHost } from './internals';
 import { withDefaults } from './limits';
 import { Runners, runnersOf } from './runners';
 import { CommitTimes } from './stats';
@@ -111,6 +112,7 @@ function contextOf(game: Game<never>, options: HostOptions, isClosed: () => bool
     onTrace,
     onEnd,
     endCalls: new Set(),
+    hooks: { onStored: new Set() },
     failures: new Failures(clock, report),
     commitTimes: new CommitTimes(),
     isClosed,
@@ -272,5 +274,6 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
     },
   };
   runnersOf.set(host, runners);
+  registerHost(host, context);
   return host;
 }

@@ -223,8 +223,9 @@ export class MatchLog {
   #newSummary(hold: Hold): MatchSummary | undefined {
     const [match, last] = [this.#match!, this.#summary];
     const due = dueOf(this.context, match, hold !== 'left');
+    const summary = match.summary(due);
     const isSame =
-      match.details === last?.details && due?.time === last.due?.time && due?.reason === last.due?.reason;
-    return isSame ? undefined : match.summary(due);
+      summary.details === last?.details && due?.time === last.due?.time && due?.reason === last.due?.reason;
+    return isSame ? undefined : summary;
   }
 }

@@ -199,6 +199,7 @@ export class MatchRunner {
     // A test may move its clock as soon as a client has been told.
     this.#duties.setAlarm(match);
     this.#peers.show(match, updates, this.context.clock.now());
+    for (const listener of this.context.hooks.onStored) listener(match);
   }
 
   async #admit(peer: Peer): Promise<void> {

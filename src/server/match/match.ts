@@ -122,6 +122,11 @@ export class Match {
     return this.life.fields.result !== undefined;
   }
 
+  /** In the order that they were seated. */
+  get players(): readonly string[] {
+    return this.#seats.players;
+  }
+
   /** The seats that bots play, for as long as the match goes on. */
   get bots(): NonNullable<LifeRecord['bots']> {
     return (!this.ended && this.life.fields.bots) || [];
@@ -272,8 +277,9 @@ export class Match {
   }
 
   summary(due: MatchSummary['due']): MatchSummary {
-    const { name } = this.context.worlds.game;
-    return { game: name, players: this.#seats.players, ended: this.ended, due, details: this.details };
+    const { worlds, hooks } = this.context;
+    const { players, details } = hooks.summarize?.(this.world) ?? this;
+    return { game: worlds.game.name, players, ended: this.ended, due, details };
   }
 
   /** The last part of every transaction. All that can fail comes first, and rolls the transaction back if it does. */
