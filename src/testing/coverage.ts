@@ -15,6 +15,13 @@ export interface RuleCoverage {
 const missing = (all: Set<string>, found: Set<string>): string[] =>
   [...all].filter((name) => !found.has(name)).sort();
 
+/** These steps, and all that they caused. */
+export function everyStep(steps: readonly TracedStep[]): TracedStep[] {
+  const all = [...steps];
+  for (const { children } of all) for (const child of children) all.push(child);
+  return all;
+}
+
 /**
  * Finds the rules that your tests never reach.
  *
@@ -45,11 +52,7 @@ export function ruleCoverage(): RuleCoverage {
       };
       onTrace(world, ({ steps }) => {
         listSystems();
-        const nodes = [...steps];
-        for (const node of nodes) {
-          count(node);
-          for (const child of node.children) nodes.push(child);
-        }
+        everyStep(steps).forEach(count);
       });
       listSystems();
       return world;

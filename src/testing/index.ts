@@ -1,4 +1,5 @@
 export { type Aftermath, given, when } from './scenario';
 export { type ForcedRolls, forceRolls } from './force-rolls';
-export { type FuzzOptions, type FuzzReport, fuzz } from './fuzz';
+export { type FuzzReport, fuzz } from './fuzz';
+export type { FuzzOptions } from './fuzz-options';
 export { type RuleCoverage, ruleCoverage } from './coverage';

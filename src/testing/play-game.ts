@@ -1,7 +1,7 @@
 import { messageOf } from '../common/errors';
 import { KnockonError, type Trace, type World, checksum, load, record, replay, save } from '../index';
 import { attempt, checkSettled, showTrace } from './attempt';
-import { withClockMoved } from './clock';
+import { withClockMoved } from './outside';
 
 /** How to set up, play and check a game whose commands are of type `C`. */
 export interface Game<C> {
@@ -15,6 +15,7 @@ export interface Game<C> {
 
 /** A game whose commands mean something only in a world, so that they are described just before they are played. */
 export interface DescribedGame<C> extends Game<C> {
+  /** It gives no text for a command that is not worth listing. */
   describe?(world: World, command: C): string;
 }
 
@@ -36,7 +37,7 @@ interface Turn {
   readonly recorded: number;
 }
 
-const OUTSIDE =
+export const OUTSIDE =
   'A rule uses Math.random, the clock, or state outside the world such as a variable in a closure.';
 const LAST = 'The last command';
 

@@ -1,7 +1,7 @@
-import { labelOf } from '../flow/choice';
 import { type Prompt, answer, prompts } from '../flow/prompts';
 import { hasPicks } from '../flow/state';
-import { KnockonError, type World, advance, nextDue } from '../index';
+import { KnockonError, type Random, type World, advance, nextDue } from '../index';
+import { type Answer, labelsOf, toComment } from './answer-move';
 
 // How the fuzzer plays a game of flows. Any three numbers make a move, and lower ones make a simpler move.
 
@@ -12,7 +12,8 @@ export type PromptMove = readonly number[];
 const WAIT_EVERY = 8;
 
 /** A call on the world, and the code that would make it. */
-interface Call {
+export interface Call {
+  readonly answer?: Answer;
   make(): unknown;
   code(show: (value: unknown) => string): string;
 }
@@ -49,30 +50,36 @@ function failUnsampled({ choice, by }: Prompt): Call {
   };
 }
 
-/** The choice, and the labels of the picks. It is one line, so that no label can become code. */
-function commentFor(world: World, { choice }: Prompt, picks: readonly unknown[]): string {
-  const labels = picks.flatMap((pick) => labelOf(choice, pick, world) ?? []);
-  return (labels.length > 0 ? `${choice.name}: ${labels.join(', ')}` : choice.name).replace(/\s+/g, ' ');
-}
-
-/** What a move means in this world. It means nothing once there is no prompt and no timer. */
-export function callFor(world: World, [which, size, order]: PromptMove): Call | undefined {
-  const listed = prompts(world);
-  const open = listed.filter(hasPicks);
-  const waiting = open.length === 0 || which % WAIT_EVERY === WAIT_EVERY - 1 ? passTime(world) : undefined;
-  if (waiting !== undefined) return waiting;
-  if (open.length === 0) {
-    const unsampled = listed.find(({ anyValue }) => anyValue);
-    return unsampled && failUnsampled(unsampled);
-  }
-  const prompt = open[Math.floor(which / WAIT_EVERY) % open.length];
-  const picks = picksFor(prompt, size, order);
-  const place = listed.filter(({ by }) => by === prompt.by).indexOf(prompt);
+export function answerCall(world: World, given: Answer): Call {
+  const { prompt, picks } = given;
   return {
+    answer: given,
     make: () => answer(world, prompt, ...picks),
     code(show) {
+      const place = prompts(world, prompt.by).findIndex(({ id }) => id === prompt.id);
       const parts = ['world', `prompts(world, ${show(prompt.by)})[${place}]`, ...picks.map(show)];
-      return `answer(${parts.join(', ')}); // ${commentFor(world, prompt, picks)}`;
+      const labels = labelsOf(world, given);
+      const { name } = prompt.choice;
+      return `answer(${parts.join(', ')}); ${toComment(labels.length > 0 ? `${name}: ${labels.join(', ')}` : name)}`;
     },
   };
+}
+
+/** A random answer to one of these prompts. */
+export function answerFor(open: readonly Prompt[], [which, size, order]: PromptMove): Answer {
+  const prompt = open[Math.floor(which / WAIT_EVERY) % open.length];
+  return { prompt, picks: picksFor(prompt, size, order) };
+}
+
+export const drawMove = (random: Random): PromptMove => [0, 1, 2].map(() => random.int(0, 2 ** 31 - 1));
+
+/** What a move means in this world. It means nothing once there is no prompt and no timer. */
+export function callFor(world: World, move: PromptMove): Call | undefined {
+  const listed = prompts(world);
+  const open = listed.filter(hasPicks);
+  const waiting = open.length === 0 || move[0] % WAIT_EVERY === WAIT_EVERY - 1 ? passTime(world) : undefined;
+  if (waiting !== undefined) return waiting;
+  if (open.length > 0) return answerCall(world, answerFor(open, move));
+  const unsampled = listed.find(({ anyValue }) => anyValue);
+  return unsampled && failUnsampled(unsampled);
 }

@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { component, entityEvent } from 'knockon';
-import { fuzz, given, when } from 'knockon/testing';
+import { randomBot } from 'knockon/bots';
+import { game } from 'knockon/server';
+import { type FuzzReport, fuzz, given, when } from 'knockon/testing';
 import { expectTypeOf, test } from 'vitest';
 
 const Health = component('Health', { default: { hp: 10 } });
@@ -24,4 +26,46 @@ test('play gets the type of the arbitrary', () => {
     command: fc.record({ amount: fc.nat() }),
     play: (_, command) => expectTypeOf(command.amount).toEqualTypeOf<number>(),
   });
+});
+
+const lists = { systems: [], commands: [], shares: [] };
+const plain = game({ name: 'plain', ...lists, setup() {} });
+const sized = game({ name: 'sized', ...lists, setup(_ctx, _players, _options: { size: number }) {} });
+const players = ['ann', 'bob'];
+const bots = { easy: randomBot() };
+
+test('fuzz gives a promise only with bots', () => {
+  expectTypeOf(fuzz(fc, { game: plain, players })).toEqualTypeOf<FuzzReport>();
+  expectTypeOf(fuzz(fc, { setup: () => given() })).toEqualTypeOf<FuzzReport>();
+  expectTypeOf(fuzz(fc, { game: plain, players, bots })).toEqualTypeOf<Promise<FuzzReport>>();
+  expectTypeOf(fuzz(fc, { setup: (seed) => given({ seed }), bots })).toEqualTypeOf<Promise<FuzzReport>>();
+  // @ts-expect-error
+  fuzz(fc, { game: plain, players, bots: [randomBot()] });
+});
+
+test('a game needs players, and the options of its setup', () => {
+  fuzz(fc, { game: sized, players, options: { size: 3 } });
+  void fuzz(fc, { game: sized, players, options: { size: 3 }, bots });
+  // @ts-expect-error
+  fuzz(fc, { game: plain });
+  // @ts-expect-error
+  fuzz(fc, { game: sized, players });
+  // @ts-expect-error
+  fuzz(fc, { game: sized, players, options: { size: 'big' }, bots });
+  // @ts-expect-error
+  fuzz(fc, { game: plain, players, setup: () => given() });
+});
+
+test('the commands of a game have their type, and need a play', () => {
+  const command = fc.record({ amount: fc.nat() });
+  fuzz(fc, { game: plain, players, command, play: (_, { amount }) => expectTypeOf(amount).toBeNumber() });
+  void fuzz(fc, {
+    game: plain,
+    players,
+    bots,
+    command,
+    play: (_, { amount }) => expectTypeOf(amount).toBeNumber(),
+  });
+  // @ts-expect-error
+  fuzz(fc, { game: plain, players, command });
 });
