@@ -38,6 +38,8 @@ export async function loadRules(file: string): Promise<Rules> {
     appType: 'custom',
     server: { middlewareMode: true, ws: false, watch: null },
     optimizeDeps: { noDiscovery: true },
+    // Otherwise Vite runs a second copy of a Knockon that is linked, or that is the package around the rules file.
+    ssr: { external: ['knockon'] },
   });
   const { ssr } = vite.environments;
   const fetchModule = ssr.fetchModule.bind(ssr);
