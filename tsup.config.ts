@@ -49,7 +49,7 @@ const importBuiltins: NonNullable<Options['esbuildPlugins']>[number] = {
       kind === 'require-call' && isBuiltin(path) ? { path, namespace: 'builtin' } : undefined,
     );
     build.onLoad({ filter: /./, namespace: 'builtin' }, ({ path }) => ({
-      contents: `export * from 'node:${path}';`,
+      contents: `import builtin from 'node:${path}'; module.exports = builtin;`,
     }));
   },
 };
@@ -96,7 +96,8 @@ export default defineConfig(({ dts }) => {
       ...shared,
       format: 'esm',
       entry: { ...entry, ...PROGRAMS },
-      noExternal: patternsOf(BUNDLED),
+      // tsup would mark the modules that cli-progress requires as external before the plugin saw them.
+      noExternal: patternsOf([...BUNDLED, 'events', 'readline']),
       esbuildPlugins: [importBuiltins],
       esbuildOptions: (options) => void (options.mainFields = ['module', 'main']),
     },
