@@ -3,3 +3,4 @@ export { type ForcedRolls, forceRolls } from './force-rolls';
 export { type FuzzReport, fuzz } from './fuzz';
 export type { FuzzOptions } from './fuzz-options';
 export { type RuleCoverage, ruleCoverage } from './coverage';
+export { checkMatch } from './hosted/check-match';

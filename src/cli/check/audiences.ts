@@ -1,0 +1,157 @@
+import { familyOf } from '../../common/definition';
+import { mapEntities } from '../../common/entity-shape';
+import { getOrCreate } from '../../common/get-or-create';
+import {
+  type AnyComponent,
+  type AnyResource,
+  type Definition,
+  type Entity,
+  type Reader,
+  type World,
+  decodeValue,
+  equalValues,
+} from '../../index';
+import { isInternal } from '../../internal';
+import { type Numbered, type Update, type Viewer, splitMessage } from '../../protocol/messages';
+import type { ViewPatch } from '../../protocol/view';
+import type { ShareSpec } from '../../server/game/share';
+import type { Game } from '../../server/index';
+import { everyStep } from '../../testing/coverage';
+import type { HostedMatch } from '../../testing/hosted/hosted-match';
+import type { Sent } from './report';
+
+/** What has been seen of one component or resource. */
+interface Audience {
+  readonly definition: Definition;
+  toPlayer?: true;
+  toSpectator?: true;
+  /** Whether a value that someone was sent was kept from a player, or from the spectator. */
+  keptFromPlayer?: true;
+  keptFromSpectator?: true;
+  redacted: Sent['redacted'];
+}
+
+const isValue = (one: Definition): boolean => /^(component|resource)$/.test(familyOf(one));
+
+/** The value of a resource, or of a component on an entity, in a list that is empty if there is none. */
+function read(reader: Reader, definition: Definition, entity: Entity | undefined): unknown[] {
+  if (definition.kind === 'resource')
+    return reader.hasResource(definition as AnyResource) ? [reader.resource(definition as AnyResource)] : [];
+  const component = definition as AnyComponent;
+  return entity !== undefined && reader.has(entity, component) ? [reader.get(entity, component)] : [];
+}
+
+/** The keys of the definitions that a patch gives values to. */
+function keysIn({ spawn = [], set = [], link = [], setResource = [] }: ViewPatch): string[] {
+  const components = [
+    ...spawn.flatMap(([, values]) => values.map(([name]) => name)),
+    ...[...set, ...link].map(([, name]) => name),
+  ];
+  return [
+    ...components.map((name) => `component ${name}`),
+    ...setResource.map(([name]) => `resource ${name}`),
+  ];
+}
+
+/** Finds who is sent each component and resource, from what the viewers receive. */
+export class Audiences {
+  readonly #byKey = new Map<string, Audience>();
+  readonly #shares: readonly ShareSpec[];
+  readonly #definitions: readonly Definition[];
+  /** Those that a message has named since the last `compare`. */
+  readonly #changed = new Set<Audience | undefined>();
+
+  constructor({ shares, shared, systems, definitions = [] }: Game<unknown>) {
+    this.#shares = shares.filter(({ definition }) => isValue(definition));
+    this.#definitions = [...shared, ...systems, ...definitions];
+    for (const definition of this.#definitions) this.#add(definition);
+  }
+
+  /** Lists what a game holds without naming it, such as the components that only its systems declare. */
+  addWorld(world: World): void {
+    for (const resource of world.resources()) this.#add(resource);
+    for (const entity of world.query().entities())
+      for (const one of world.componentsOf(entity)) this.#add(one);
+  }
+
+  /** It reads the message itself, since a replica does not keep a value that shows only during an animation. */
+  addMessage(viewer: Viewer, text: string): void {
+    const [header, body] = splitMessage(text) as [Numbered, string];
+    if (header.type === 'view') for (const audience of this.#byKey.values()) this.#changed.add(audience);
+    if (header.type !== 'update') return;
+    const { patch, parts = [] } = decodeValue(body, { definitions: this.#definitions }) as Update;
+    for (const key of [patch, ...parts.map((part) => part.patch)].flatMap(keysIn)) {
+      const audience = this.#byKey.get(key)!;
+      audience[viewer === null ? 'toSpectator' : 'toPlayer'] = true;
+      this.#changed.add(audience);
+    }
+  }
+
+  /** Compares what the viewers hold now. */
+  compare(match: HostedMatch): void {
+    for (const { components } of everyStep(match.calls.flatMap(({ steps }) => steps)))
+      for (const component of components) this.#add(component);
+    for (const share of this.#shares) {
+      const audience = this.#add(share.definition)!;
+      if (!this.#changed.has(audience)) continue;
+      const { definition } = share;
+      const holders =
+        definition.kind === 'resource'
+          ? [undefined]
+          : match.live.world.query(definition as AnyComponent).entities();
+      for (const entity of holders) this.#compareValue(match, share, audience, entity);
+    }
+    this.#changed.clear();
+  }
+
+  list(): Sent[] {
+    return [...this.#byKey]
+      .sort(([, a], [, b]) => (a.definition.name < b.definition.name ? -1 : 1))
+      .map(([, audience]) => ({
+        name: audience.definition.name.replace(/^knockon:/, ''),
+        kind: familyOf(audience.definition) as Sent['kind'],
+        to: recipientsOf(audience),
+        spectators: audience.toSpectator ?? false,
+        redacted: audience.redacted,
+      }));
+  }
+
+  #add(definition: Definition): Audience | undefined {
+    if (!isValue(definition) || isInternal(definition)) return undefined;
+    return getOrCreate(this.#byKey, `${familyOf(definition)} ${definition.name}`, () => ({
+      definition,
+      redacted: 'no',
+    }));
+  }
+
+  #compareValue(
+    { live, replicas }: HostedMatch,
+    share: ShareSpec,
+    audience: Audience,
+    entity: Entity | undefined,
+  ): void {
+    const held = [...replicas].map(([viewer, replica]) => {
+      const alias = entity && live.viewOf(viewer).aliases.get(entity);
+      return { viewer, values: read(replica, share.definition, alias) };
+    });
+    const sent = held.flatMap(({ values }) => values);
+    if (sent.length === 0) return;
+    for (const { viewer, values } of held) {
+      if (values.length > 0) audience[viewer === null ? 'toSpectator' : 'toPlayer'] = true;
+      else audience[viewer === null ? 'keptFromSpectator' : 'keptFromPlayer'] = true;
+    }
+    if (share.redact === undefined || audience.redacted === 'differently') return;
+    // Each viewer has other aliases, and that is no redaction.
+    const [whole, first, ...others] = [read(live.world, share.definition, entity)[0], ...sent].map((value) =>
+      mapEntities(value, share.entities, (one) => (typeof one === 'number' ? -1 : one)),
+    );
+    if (others.some((other) => !equalValues(other, first))) audience.redacted = 'differently';
+    else if (!equalValues(first, whole)) audience.redacted = 'alike';
+  }
+}
+
+function recipientsOf({ toPlayer, toSpectator, keptFromPlayer, keptFromSpectator }: Audience): Sent['to'] {
+  if (!toPlayer && !toSpectator) return 'nobody';
+  if (!toPlayer || keptFromPlayer) return 'some';
+  return toSpectator && !keptFromSpectator ? 'everyone' : 'players';
+}

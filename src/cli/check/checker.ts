@@ -1,0 +1,158 @@
+import { Rng, combineSeeds } from '../../bots/rng';
+import type { Scores } from '../../bots/scores';
+import type { Rules } from '../../rules-file/read-rules';
+import { checkBots } from '../../server/match/bot-seats';
+import type { ViewsRecord } from '../../server/visibility/views';
+import { type CheckedMatch, playMatch } from '../../testing/hosted/checked-match';
+import type { Probe } from '../../testing/hosted/hosted-match';
+import type { MatchMove, MatchStart } from '../../testing/hosted/moves';
+import { Audiences } from './audiences';
+import { BotPlayers } from './bot-players';
+import { Endings } from './endings';
+import { Failures } from './failures';
+import { Players } from './players';
+import { Reached } from './reached';
+import { FORMAT, type Report, warnOf } from './report';
+
+/** Of a wider range of players, this many counts are tried, from the lowest. */
+const PLAYER_COUNTS = 12;
+
+/** How a game that had no fault went. */
+interface Ending {
+  readonly length: number;
+  readonly isEnded: boolean;
+  readonly needsBots: boolean;
+  readonly scores: Scores | undefined;
+}
+
+/** The ends of the range come first, since mistakes are there. */
+function playerCounts({ min, max }: Rules['players']): number[] {
+  const counts = Array.from({ length: Math.min(max - min + 1, PLAYER_COUNTS) }, (_, at) => min + at);
+  return [...new Set([min, counts.at(-1)!, ...counts])];
+}
+
+function kindOf(move: MatchMove): keyof Report['moves'] {
+  if ('by' in move) return 'answer' in move ? 'answers' : 'send' in move ? 'commands' : 'undos';
+  return 'wait' in move ? 'waits' : 'reloads';
+}
+
+/** The shared values in a stored record that have a stale reference. Their keys are part of the stored format. */
+function staleNamesIn(record: string): string[] {
+  const { stale = [] } = JSON.parse(record) as ViewsRecord;
+  return stale
+    .filter(([, places]) => places.length > 0)
+    .map(([key]) => (key.startsWith('timer ') ? "a timer's event" : key.slice(key.indexOf(' ') + 1)));
+}
+
+/** Plays the games of one `knockon check`, and adds up what they show. */
+export class Checker {
+  readonly #bots: BotPlayers;
+  readonly #failures: Failures;
+  readonly #endings: Endings;
+  readonly #reached: Reached;
+  readonly #audiences: Audiences;
+  readonly #moves = { answers: 0, byBots: 0, commands: 0, undos: 0, waits: 0, reloads: 0 };
+  readonly #stale = new Set<string>();
+  readonly #rejectedTimers = new Set<string>();
+  #games = 0;
+
+  /** `options` go to the game's setup. */
+  constructor(
+    private readonly rules: Rules,
+    file: string,
+    private readonly seed: string,
+    private readonly options: unknown,
+  ) {
+    const { game, bots } = rules;
+    checkBots(game, bots);
+    this.#bots = new BotPlayers(bots);
+    this.#failures = new Failures(game, file);
+    this.#endings = new Endings(game);
+    this.#reached = new Reached(game);
+    this.#audiences = new Audiences(game);
+  }
+
+  readonly #probe: Probe = {
+    onTrace: (call) => this.#reached.addCall(call),
+    onMessage: (viewer, text) => this.#audiences.addMessage(viewer, text),
+    onTimerRejected: ({ message }) => void this.#rejectedTimers.add(message),
+    onRecord: (text) => {
+      if (this.rules.game.forgetOn) for (const name of staleNamesIn(text)) this.#stale.add(name);
+    },
+  };
+
+  async playGame(): Promise<void> {
+    const counts = playerCounts(this.rules.players);
+    const players = Array.from({ length: counts[this.#games % counts.length] }, (_, at) => `p${at + 1}`);
+    const rng = new Rng(combineSeeds(this.seed, this.#games++));
+    const start: MatchStart = { players, seed: rng.int(0, 999_999), options: this.options };
+    let ending: Ending | undefined;
+    const play = async (match: CheckedMatch): Promise<void> => {
+      ending = await this.#playOut(match, new Players(match, players, this.#bots, rng));
+    };
+    const failed = await playMatch(this.rules.game, start, play, this.#probe);
+    await this.#reached.addSetup(start);
+    if (failed) this.#failures.add(failed);
+    else this.#endings.add(players, ending!.length, ending!.isEnded, ending!.scores);
+    this.#bots.endGame(ending !== undefined && ending.needsBots && ending.isEnded);
+  }
+
+  async #playOut(match: CheckedMatch, players: Players): Promise<Ending> {
+    const { first } = match;
+    const look = (): void => {
+      this.#reached.addPrompts(first.live.world);
+      this.#audiences.compare(first);
+    };
+    this.#audiences.addWorld(first.live.world);
+    look();
+    for (let refused = 0; !first.live.ended && match.moves.length < this.#endings.maxMoves;) {
+      const move = await players.next(refused++);
+      if (move === undefined) break;
+      if (!(await this.#reached.watchFlows(() => match.play(move)))) continue;
+      // A reload says nothing of whether the players can move.
+      if (!('reload' in move)) refused = 0;
+      this.#moves[kindOf(move)]++;
+      if (players.isByBot) this.#moves.byBots++;
+      this.#reached.addAccepted(move);
+      look();
+    }
+    this.#audiences.addWorld(first.live.world);
+    const scores = this.#endings.scoresOf(match);
+    return { length: match.moves.length, isEnded: first.live.ended, needsBots: players.needsBots, scores };
+  }
+
+  async report(): Promise<Report> {
+    const failures = await this.#failures.list();
+    const moves = this.#moves;
+    return {
+      format: FORMAT,
+      ok: failures.length === 0 && moves.answers + moves.commands > 0,
+      game: this.rules.game.name,
+      seed: this.seed,
+      games: this.#games,
+      ended: this.#endings.ended,
+      players: playerCounts(this.rules.players)
+        .slice(0, this.#games)
+        .sort((a, b) => a - b),
+      moves,
+      failures,
+      warnings: [
+        ...this.#endings.warnings(),
+        // A failure cuts games short, so what they did not reach says nothing.
+        ...(failures.length === 0 ? this.#reached.warnings() : []),
+        ...warnOf(
+          'stale-reference',
+          this.#stale,
+          (list) =>
+            `Shared values that held an entity when it was forgotten: ${list}. Viewers then get 0, which can give a secret away. Clear the reference in the same move.`,
+        ),
+        ...[...this.#rejectedTimers]
+          .slice(0, 3)
+          .map((message) => ({ kind: 'timer-rejected' as const, message, names: [] })),
+        ...this.#bots.warnings(),
+      ],
+      sent: this.#audiences.list(),
+      wins: this.#endings.wins(),
+    };
+  }
+}
