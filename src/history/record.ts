@@ -28,9 +28,11 @@ export function writeRecording(
   steps: readonly string[] = [],
   format = 1,
   disabled: readonly string[] = [],
+  players?: readonly string[],
 ): string {
   return writeEnvelope(
     'recording',
+    ...(players ? [writeNames('players', players)] : []),
     field('start', start.json, start.format),
     writeNames('disabled', disabled),
     field('steps', `[${steps.join(',\n')}]`, format),

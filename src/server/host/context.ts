@@ -1,5 +1,5 @@
 import type { Bot } from '../../bots/bot';
-import type { TracedCall } from '../../index';
+import type { AnyEvent, Entity, TracedCall, World } from '../../index';
 import type { MatchStore } from '../match-stores/store';
 import type { Clock } from '../time/clock';
 import type { Failures } from './failures';
@@ -8,6 +8,14 @@ import type { Limits } from './limits';
 import type { CommitTimes } from './stats';
 import type { MatchInfo } from '../match/summary';
 import type { WorldFactory } from '../match/world-factory';
+
+/** A tool that plays moves on a host, and keeps them. It sends `Connected` and `Disconnected` itself. */
+export interface Driver {
+  /** What a new match begins from, in place of `setup`. */
+  readonly start?: World;
+  /** Called after a move's frame, and before its event is sent. */
+  beforeSend(event: AnyEvent, payload: unknown, entity: Entity | undefined): void;
+}
 
 /** What all the matches of one host have in common. */
 export interface HostContext {
@@ -24,6 +32,7 @@ export interface HostContext {
   readonly record: boolean;
   readonly botDelay: number;
   readonly onTrace: ((trace: TracedCall, match: string) => void) | undefined;
+  readonly beforeSend: Driver['beforeSend'] | undefined;
   readonly onEnd: ((match: MatchInfo) => unknown) | undefined;
   /** One item for each call of `onEnd` that is under way. */
   readonly endCalls: Set<object>;

@@ -18,7 +18,7 @@ import { recordingOf } from '../past/recording';
 import { systemClock } from '../time/clock';
 import { settlesWithin } from '../time/timeouts';
 import { expectMethod, listMatches, readInfo } from './catalog';
-import type { HostContext } from './context';
+import type { Driver, HostContext } from './context';
 import { Failures } from './failures';
 import type { Host, HostOptions, HostOutcome } from './host-types';
 import { registerHost } from './internals';
@@ -42,7 +42,12 @@ function seatMove(player: string, isSeated: boolean, bot?: string): Move {
   };
 }
 
-function contextOf(game: Game<never>, options: HostOptions, isClosed: () => boolean): HostContext {
+function contextOf(
+  game: Game<never>,
+  options: HostOptions,
+  isClosed: () => boolean,
+  driver: Driver | undefined,
+): HostContext {
   checkArgument(
     Array.isArray(game?.shared),
     'createHost takes a game, made by game(…), and then its options.',
@@ -105,11 +110,12 @@ function contextOf(game: Game<never>, options: HostOptions, isClosed: () => bool
     store,
     clock,
     limits,
-    tracksPresence: receives(game, Connected) || receives(game, Disconnected),
+    tracksPresence: !driver && (receives(game, Connected) || receives(game, Disconnected)),
     bots: checkBots(game, options.bots),
     record,
     botDelay,
     onTrace,
+    beforeSend: driver?.beforeSend,
     onEnd,
     endCalls: new Set(),
     hooks: { onStored: new Set() },
@@ -128,8 +134,13 @@ function contextOf(game: Game<never>, options: HostOptions, isClosed: () => bool
  * await host.create('match-1', { players: ['ann', 'bob'] });
  */
 export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOptions<NoInfer<R>>): Host<O, R> {
+  return drivenHost(game, options);
+}
+
+/** `createHost`, with a driver for the playtest page. The package does not export it. */
+export function drivenHost<O, R>(game: Game<O, R>, options: HostOptions<R>, driver?: Driver): Host<O, R> {
   let isClosed = false;
-  const context = contextOf(game, options, () => isClosed);
+  const context = contextOf(game, options, () => isClosed, driver);
   const { worlds, store, limits, bots, report } = context;
   const runners: Runners = new Runners(context, (due) => waker.expect(due));
   const indexer: Indexer = new Indexer(context, (due) => waker.expect(due));
@@ -191,7 +202,7 @@ export function createHost<O, R = unknown>(game: Game<O, R>, options: HostOption
         );
         checkBot(bot);
       }
-      const world = worlds.setUp(players, given.options, seed);
+      const world = driver?.start ?? worlds.setUp(players, given.options, seed);
       const match = Match.create(context, id, players, seats, world);
       if (isClosed)
         throw new KnockonError('server/closed', `This host is closed. Create match "${id}" on another.`);

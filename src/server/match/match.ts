@@ -53,6 +53,7 @@ export interface Changes {
 interface Cause {
   readonly receipt?: Receipt;
   readonly seatChange?: SeatChange;
+  readonly isUndo?: true;
   /** Names something that the host does by itself, and will do again if it fails. */
   readonly source?: string;
 }
@@ -127,6 +128,11 @@ export class Match {
     return this.#seats.players;
   }
 
+  /** Whether the present transaction takes a move back. */
+  get isUndoing(): boolean {
+    return this.#cause?.isUndo === true;
+  }
+
   /** The seats that bots play, for as long as the match goes on. */
   get bots(): NonNullable<LifeRecord['bots']> {
     return (!this.ended && this.life.fields.bots) || [];
@@ -160,6 +166,7 @@ export class Match {
     const { world, timers } = this;
     const send = (): void => {
       if (cause?.receipt) this.#undoable?.beginMove(cause.receipt[0]);
+      this.context.beforeSend?.(event, payload, entity);
       if (entity === undefined) world.send(event as GlobalEvent<unknown>, payload);
       else world.sendTo(entity, event as EntityEvent<unknown>, payload);
     };
@@ -181,7 +188,7 @@ export class Match {
     const undoable = this.#undoable!;
     this.#cannotUndo = undoable.whyNot(receipt[0], timers.elapsedAt(now));
     if (this.#cannotUndo) return world.run((ctx) => ctx.reject('knockon:cannot-undo'), { name: 'undo' });
-    return this.#because({ receipt }, () => world.transaction(() => undoable.undo()));
+    return this.#because({ receipt, isUndo: true }, () => world.transaction(() => undoable.undo()));
   }
 
   /** Fires the timers that are due, and pauses after each frame. */

@@ -77,7 +77,7 @@ export class PastWriter {
     onStep(
       world,
       (parts) => {
-        this.#steps.push(parts.map(({ json }) => json).join());
+        this.#steps.push(parts.map(({ json }) => json).join() + (match.isUndoing ? ',"undo":true' : ''));
         // The time of the frame does not depend on who was connected. An undo has no frame.
         this.#times.push(world.frame === lastFrame ? match.timers.elapsedAt(clock.now()) : world.elapsed);
         lastFrame = world.frame;

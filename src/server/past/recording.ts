@@ -26,7 +26,8 @@ export async function recordingOf({ store, worlds, record }: HostContext, id: st
     throw new KnockonError('server/no-past', message);
   }
   // It has just been migrated.
-  if (mark.rules !== worlds.version) return writeRecording({ json: worlds.save(world), format: FORMAT });
+  if (mark.rules !== worlds.version)
+    return writeRecording({ json: worlds.save(world), format: FORMAT }, [], FORMAT, [], snapshot.players);
 
   const end = checksum(world);
   const reader = new EntryReader(store, id, mark.start - 1, mark.last, mark.last);
@@ -43,5 +44,5 @@ export async function recordingOf({ store, worlds, record }: HostContext, id: st
   }
   // Whatever has happened to the rules, a replay either reaches the present state or says that it has diverged.
   if (last !== undefined) steps[steps.length - 1] = JSON.stringify({ ...last, checksum: end });
-  return writeRecording({ json: JSON.stringify(start), format: FORMAT }, steps, format);
+  return writeRecording({ json: JSON.stringify(start), format: FORMAT }, steps, format, [], snapshot.players);
 }
