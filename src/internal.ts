@@ -4,6 +4,7 @@ export { queueDeferred } from './context/defer';
 export { REPLICA, registerReplica, worldBehind } from './context/replicas';
 export type { EventSpec } from './define/event';
 export { type NumberedPatch, type OpenCommit, beforeCommit } from './persistence/before-commit';
+export { readEnvelope } from './persistence/envelope';
 export { type FlatParts, Placed, flattenParts } from './persistence/flatten';
 export { applyCompactPatches } from './persistence/patch-stream';
 export { recordEvents } from './dispatch/record-events';
@@ -21,6 +22,8 @@ export {
 } from './history/take-back';
 export { SortedList } from './indexes/sorted-list';
 export { type Reload, reloads } from './persistence/save';
+export { type Validator, isCount, isText, listOf, maybe, shaped } from './persistence/saved-state';
+export { readList } from './persistence/stored-list';
 export { readJournal } from './store/commit-record';
 export { JournaledValue } from './store/journaled-map';
 export { trackCommittedReads } from './reads/track-reads';

@@ -152,9 +152,12 @@ export class Match {
   }
 
   canUndo(viewer: Viewer): boolean {
-    return (
-      !!this.#undoable && !this.#undoable.whyNot(viewer, this.timers.elapsedAt(this.context.clock.now()))
-    );
+    return !!this.#undoable && !this.whyNoUndo(viewer);
+  }
+
+  /** In a game with undo, why a viewer cannot take back a move just now. It may tell a secret. */
+  whyNoUndo(viewer: Viewer): string | undefined {
+    return this.#undoable?.whyNot(viewer, this.timers.elapsedAt(this.context.clock.now()));
   }
 
   hasAccepted(receipt: Receipt): boolean {
