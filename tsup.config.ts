@@ -21,6 +21,8 @@ const PROGRAMS = {
   'cli/main': 'src/cli/main.ts',
   'pages/site': 'src/pages/site/main.tsx',
   'pages/playtest': 'src/pages/playtest/main.tsx',
+  'pages/playtest-lobby': 'src/pages/playtest/lobby-stand-in.ts',
+  'cli/try-rules': 'src/cli/dev/try-rules.ts',
 };
 
 const patternsOf = (names: string[]): RegExp[] => names.map((name) => new RegExp(`^${name}(/|$)`));
