@@ -32,3 +32,9 @@ export const kindsIn = (pile: readonly CardName[]) => cardNames.filter((name) =>
 
 export const total = (pile: readonly CardName[], value: 'coins' | 'fame') =>
   pile.reduce((sum, name) => sum + (cards[name][value] ?? 0), 0);
+
+/** What a card pays, scores and does. */
+export function describe(name: CardName): string {
+  const { coins, fame, text } = cards[name];
+  return [coins && `Pays ${coins}.`, fame && `${fame} fame.`, text].filter(Boolean).join(' ');
+}

@@ -1,6 +1,6 @@
 import { component, globalEvent, resource } from 'knockon';
 import { choice } from 'knockon/flow';
-import type { CardName } from './cards';
+import { type CardName, cards, describe } from './cards';
 
 export type Pile = 'deck' | 'hand' | 'table' | 'discard';
 
@@ -13,6 +13,7 @@ export const Players = resource<readonly string[]>('Players');
 export const Stock = resource<Record<string, number>>('Stock');
 export const Turn = resource<{ round: number; player: string; phase: 'voyage' | 'market'; coins: number }>(
   'Turn',
+  { format: ({ round, player, phase, coins }) => `Round ${round}: ${player}'s ${phase}. Coins: ${coins}` },
 );
 /** The world has this once the game is over. */
 export const Winners = resource<string[]>('Winners');
@@ -23,12 +24,17 @@ export const Bought = globalEvent<Move>('Bought');
 export const Shown = globalEvent<Move>('Shown');
 export const Discarded = globalEvent<Move>('Discarded');
 
-export const Play = choice<CardName>('Play');
-export const Buy = choice<CardName>('Buy');
+// The labels are for the generic page.
+const label = (card: CardName) => `${card}: ${describe(card)}`;
+
+export const Play = choice<CardName>('Play', { label });
+export const Buy = choice<CardName>('Buy', {
+  label: (card) => `${card} for ${cards[card].cost}: ${describe(card)}`,
+});
 export const Done = choice<'Done'>('Done');
-export const Show = choice<CardName>('Show');
-export const Discard = choice<CardName>('Discard');
-export const Repeat = choice<CardName>('Repeat');
-export const Reorder = choice<CardName>('Reorder');
-export const Search = choice<CardName>('Search');
+export const Show = choice<CardName>('Show', { label });
+export const Discard = choice<CardName>('Discard', { label });
+export const Repeat = choice<CardName>('Repeat', { label: (card) => `Play ${card} twice` });
+export const Reorder = choice<CardName>('Reorder', { label });
+export const Search = choice<CardName>('Search', { label: (card) => `Take ${card}` });
 export const choices = [Play, Buy, Done, Show, Discard, Repeat, Reorder, Search];

@@ -1,17 +1,12 @@
 import { styleText } from 'node:util';
 import type { Reader } from 'knockon';
-import { cardNames, cards, type CardName } from './cards';
+import { cardNames, cards, describe, type CardName } from './cards';
 import { pilesOf } from './piles';
 import { ROUNDS } from './rules';
 import { Players, Stock, Summary, Turn, Winners } from './state';
 
 export const bold = (text: string) => (process.stdout.isTTY ? styleText('bold', text) : text);
 const list = (pile: readonly CardName[]) => pile.join(', ') || 'nothing';
-
-function describe(name: CardName): string {
-  const { coins, fame, text } = cards[name];
-  return [coins && `Pays ${coins}.`, fame && `${fame} fame.`, text].filter(Boolean).join(' ');
-}
 
 function playerRows(world: Reader): string[] {
   return world.resource(Players).map((player) => {

@@ -3,13 +3,14 @@ import type { JSX } from 'preact';
 import { useContext, useState } from 'preact/hooks';
 import type { ChoiceSpec } from '../../flow/choice';
 import { WHOLE } from './boards';
+import { branchTexts } from './branch-texts';
 import { withEntityLists } from './commands';
 import { DrawingContext } from './context';
 import { type Field, fieldsLike, jsonField } from './fields';
 import { Paged } from './paged';
 import { type Branch, type Pick, type Question, branchesOf, isOffered, toggled } from './question';
 import { Form } from './schema-form';
-import { Ref, textOf } from './text';
+import { textOf } from './text';
 import { Value } from './value';
 import { words } from './words';
 
@@ -18,31 +19,34 @@ export interface ControlsProps {
   readonly picks: readonly Pick[];
   /** Whether an answer to it, or to another of its race, is on its way. */
   readonly isBusy: boolean;
+  /** Whether the player is in the middle of another prompt's move. */
+  readonly isHidden: boolean;
   readonly onPicks: (picks: readonly Pick[]) => void;
   readonly onAnswer: (...values: unknown[]) => void;
 }
 
-/** The text of each branch. One with a single option shows all of it, since its button sends it. */
-function textsOf(branches: readonly Branch[]): Map<Branch, string> {
-  const plain = ({ options, shown }: Branch): string =>
-    options.length === 1 ? options[0].text : shown === undefined ? 'None' : textOf(shown);
-  const counts = new Map<string, number>();
-  for (const text of branches.map(plain)) counts.set(text, (counts.get(text) ?? 0) + 1);
-  return new Map(
-    branches.map((branch) => {
-      const { shown, options } = branch;
-      const text = plain(branch);
-      const number = counts.get(text)! > 1 && shown instanceof Ref && shown.entity ? ` #${shown.entity}` : '';
-      return [branch, `${text}${number}${options.length > 1 && isOffered(options[0]) ? '…' : ''}`];
-    }),
-  );
+/** More refused options than this are folded away, so that they do not push the others out of view. */
+const MAX_REFUSED = 3;
+
+/** What has been picked, and what comes next. */
+function stepText(
+  { prompt: { min, max }, isMany }: Question,
+  picks: readonly Pick[],
+  branches: readonly Branch[],
+): string {
+  if (isMany) return `Choose ${min === max ? max : `${min} to ${max}`}`;
+  const leadsOn = ({ options }: Branch): boolean => options.length > 1 && isOffered(options[0]);
+  if (picks.length === 0 && !branches.some(leadsOn)) return '';
+  const [{ field }] = branches;
+  return [...picks.map(({ shown }) => textOf(shown)), field === WHOLE ? 'Confirm' : words(field)].join(' › ');
 }
 
 function Options({ question, picks, isBusy, onPicks, onAnswer }: ControlsProps): JSX.Element {
   const { prompt, isMany } = question;
   const branches = branchesOf(question, picks);
-  const texts = textsOf(branches);
-  const field = branches[0]?.field ?? WHOLE;
+  const texts = branchTexts(branches, picks);
+  const refused = branches.filter(({ options }) => !isOffered(options[0]));
+  const isFolded = refused.length > MAX_REFUSED;
   const isWalking = !isMany && picks.length > 0;
   const isShort = picks.length < prompt.min;
 
@@ -73,31 +77,29 @@ function Options({ question, picks, isBusy, onPicks, onAnswer }: ControlsProps):
     );
   }
 
+  const list = (some: readonly Branch[]): JSX.Element => (
+    <Paged key={isMany || picks.length} items={some} size={30} searchText={(branch) => texts.get(branch)!}>
+      {(page) => <div class="kt-buttons">{page.map(button)}</div>}
+    </Paged>
+  );
+
+  function confirm(): void {
+    const values = new Map(question.options.map(({ key, value }) => [key, value]));
+    if (!isShort) onAnswer(...picks.map(({ key }) => values.get(key)));
+  }
+
   return (
     <>
+      <p class="kt-step">{stepText(question, picks, branches)}</p>
+      {list(isFolded ? branches.filter(({ options }) => isOffered(options[0])) : branches)}
+      {isFolded && (
+        <details>
+          <summary>Not allowed ({refused.length})</summary>
+          {list(refused)}
+        </details>
+      )}
       {isWalking && (
-        <p class="kt-muted">
-          {picks.map(({ shown }) => textOf(shown)).join(' › ')} › {field === WHOLE ? 'Confirm' : words(field)}
-        </p>
-      )}
-      {!isWalking && field !== WHOLE && branches.some(({ options }) => options.length > 1) && (
-        <p class="kt-muted">{words(field)}</p>
-      )}
-      {isMany && (
-        <p class="kt-muted">
-          Choose {prompt.min === prompt.max ? prompt.max : `${prompt.min} to ${prompt.max}`}
-        </p>
-      )}
-      <Paged
-        key={isMany || picks.length}
-        items={branches}
-        size={30}
-        searchText={(branch) => texts.get(branch)!}
-      >
-        {(some) => <div class="kt-buttons">{some.map(button)}</div>}
-      </Paged>
-      {isWalking && (
-        <button type="button" onClick={() => onPicks(picks.slice(0, -1))}>
+        <button type="button" class="kt-pinned" onClick={() => onPicks(picks.slice(0, -1))}>
           Back
         </button>
       )}
@@ -106,12 +108,9 @@ function Options({ question, picks, isBusy, onPicks, onAnswer }: ControlsProps):
           type="button"
           class={isMany ? 'kt-option primary' : 'kt-option'}
           aria-disabled={isBusy || isShort}
-          onClick={() =>
-            isShort ||
-            onAnswer(...picks.map(({ key }) => question.options.find((one) => one.key === key)!.value))
-          }
+          onClick={confirm}
         >
-          {picks.length === 0 && !isShort ? 'None' : `Confirm ${picks.length}`}
+          {picks.length === 0 && !isShort ? 'None' : 'Confirm'}
         </button>
       )}
     </>
@@ -144,7 +143,7 @@ function FreeInput({ question: { prompt }, onAnswer }: ControlsProps): JSX.Eleme
 /** The controls of one prompt. */
 export function Controls(props: ControlsProps): JSX.Element {
   const { scene } = useContext(DrawingContext);
-  const { question, isBusy, onAnswer } = props;
+  const { question, isBusy, isHidden, onAnswer } = props;
   const { prompt, options } = question;
   const choice = prompt.choice as unknown as ChoiceSpec;
   const title = words(choice.name);
@@ -161,7 +160,8 @@ export function Controls(props: ControlsProps): JSX.Element {
     return (
       <button
         type="button"
-        class="kt-option primary"
+        class="kt-option kt-pinned primary"
+        hidden={isHidden}
         aria-disabled={isBusy}
         onClick={() => onAnswer(only.value)}
       >
@@ -169,10 +169,10 @@ export function Controls(props: ControlsProps): JSX.Element {
       </button>
     );
   return (
-    <div class="kt-prompt" role="group" aria-label={title}>
+    <div class="kt-prompt" role="group" aria-label={title} hidden={isHidden}>
       <h3>{title}</h3>
       {prompt.about !== undefined && (
-        <div>
+        <div class="kt-about">
           <Value value={scene.withRefs(prompt.about, choice.aboutEntities)} />
         </div>
       )}

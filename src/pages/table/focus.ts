@@ -1,7 +1,10 @@
 import type { RefObject } from 'preact';
 import { useLayoutEffect } from 'preact/hooks';
 
-const FIRST_CONTROL = '.kt-option:not([aria-disabled="true"]), .kt-form :is(input, select, textarea)';
+const CONTROLS = '.kt-option:not([aria-disabled="true"]), .kt-form :is(input, select, textarea)';
+
+const firstControlIn = (element: HTMLElement): HTMLElement | undefined =>
+  [...element.querySelectorAll<HTMLElement>(CONTROLS)].find((control) => !control.closest('[hidden]'));
 
 /**
  * When a render removes the focused control, this focuses the first of the next ones, or `home` until there is one.
@@ -17,22 +20,7 @@ export function useKeptFocus(root: RefObject<HTMLElement | null>, home: RefObjec
     const { activeElement, body } = home.current.ownerDocument;
     if (activeElement !== body && activeElement !== home.current) return;
     // After a tap, focusing a field would open a phone's keyboard.
-    const next = isByKeyboard ? home.current.querySelector<HTMLElement>(FIRST_CONTROL) : null;
-    (next ?? home.current).focus({ preventScroll: next === null });
+    const next = isByKeyboard ? firstControlIn(home.current) : undefined;
+    (next ?? home.current).focus({ preventScroll: !next });
   });
-}
-
-const isOnButton = ({ target }: Event): boolean => (target as Element).closest('button') !== null;
-
-/** A quick host may show the next prompt before the second half of a double click, which must not answer it. */
-export function ignoreDoubleClick(event: MouseEvent): void {
-  if (event.detail !== 2 || !isOnButton(event)) return;
-  event.stopPropagation();
-  event.preventDefault();
-}
-
-/** The same, for an Enter key that is held down. */
-export function ignoreHeldEnter(event: KeyboardEvent): void {
-  if (event.repeat && event.key === 'Enter' && !(event.target instanceof HTMLTextAreaElement))
-    event.preventDefault();
 }

@@ -1,4 +1,3 @@
-import { getOrCreate } from '../../common/get-or-create';
 import { isRecord } from '../../common/plain-data';
 import { formatted, itemsOf } from './text';
 
@@ -46,8 +45,9 @@ const characters = (row: string): string[] =>
   /^[ -~]*$/.test(row) ? [...row] : Array.from(segmenter.segment(row), ({ segment }) => segment);
 
 const ROW_ENDS = [/\r?\n/, / \/ |\//, / \| |\|/, /; ?/, ' '];
-/** A line between rows, or one that names the columns. */
-const DECORATION = /^[\s+|=\u2500-\u257f-]*$|^[\s|]*(a[\s|]+b|0[\s|]+1|1[\s|]+2)([\s|]+\w+)*[\s|]*$/i;
+const isRule = (line: string): boolean =>
+  /^[\s+|=\u2500-\u257f-]*$/.test(line) && /[+┼]|[-=─━═]{2}/.test(line);
+const COLUMN_NAMES = /^[\s|]*(a[\s|]+b|0[\s|]+1|1[\s|]+2)([\s|]+\w+)*[\s|]*$/i;
 const BAR = /[|│┃]/;
 
 /** The ways in which a row may be divided into cells. */
@@ -57,6 +57,7 @@ const SPLITS: readonly ((row: string) => string[])[] = [
   (row) => row.split(','),
   (row) => row.match(/(?<=\[)[^\]]*(?=\])/g) ?? [],
   (row) => row.trim().split(/\s+/),
+  (row) => row.match(/[^\s|│┃]+/g) ?? [],
   characters,
   // Cells that are joined by spaces, where an empty cell is a space too.
   (row) => (/^.( .)*$/u.test(row) ? [...row].filter((_, at) => at % 2 === 0) : []),
@@ -68,7 +69,8 @@ function parse(text: string | undefined, count: number): Pick<Grid, 'width' | 't
   if (text === undefined || text.length > 40 * count) return undefined;
   for (const end of ROW_ENDS) {
     const lines = text.split(end).filter((line) => line !== '');
-    for (const rows of [lines, lines.filter((line) => !DECORATION.test(line))]) {
+    const unruled = lines.filter((line) => !isRule(line));
+    for (const rows of [lines, unruled, unruled.filter((line) => !COLUMN_NAMES.test(line))]) {
       const width = count / rows.length;
       if (rows.length < 2 || width < 2 || !Number.isInteger(width)) continue;
       const split = SPLITS.find((one) => rows.every((row) => one(row).length === width));
@@ -81,26 +83,30 @@ function parse(text: string | undefined, count: number): Pick<Grid, 'width' | 't
 /** Values that a game is likely to draw otherwise than an empty cell. */
 const PROBES = ['X', 'x', 1, true, null, 0, ''];
 
-/**
- * A format may draw the last row first, or go column by column. So this changes each cell in turn, and sees which
- * place changes. It gives up unless each cell has exactly one place of its own.
- */
-function findOrder(definition: Formatter, list: Cells, texts: readonly string[], players: readonly string[]) {
-  const { cells, rebuild } = list;
-  const probes = [...new Set([...[...new Set(cells)].slice(0, 4), ...players, ...PROBES])];
-  const order: number[] = [];
-
-  function placeOf(index: number): number | undefined {
+/** Finds the place that shows a cell, by changing the cell and seeing that exactly one place changes. */
+function placeFinder(
+  definition: Formatter,
+  { cells, rebuild }: Cells,
+  texts: readonly string[],
+  players: readonly string[],
+): (index: number) => number | undefined {
+  const probes = new Set([...[...new Set(cells)].slice(0, 4), ...players, ...PROBES]);
+  return (index) => {
     for (const probe of probes) {
+      if (probe === cells[index]) continue;
       const value = rebuild(cells.map((cell, at) => (at === index ? probe : cell)));
       const drawn = parse(formatted(definition, value), cells.length)?.texts ?? [];
       const changed = [...drawn.keys()].filter((place) => drawn[place] !== texts[place]);
       if (changed.length === 1) return changed[0];
     }
     return undefined;
-  }
+  };
+}
 
-  for (const index of cells.keys()) {
+/** A format may draw the last row first, or go column by column. There is no order unless each cell has its own place. */
+function findOrder(count: number, placeOf: (index: number) => number | undefined): number[] | undefined {
+  const order: number[] = [];
+  for (let index = 0; index < count; index++) {
     const place = placeOf(index);
     if (place === undefined || place in order) return undefined;
     order[place] = index;
@@ -108,27 +114,22 @@ function findOrder(definition: Formatter, list: Cells, texts: readonly string[],
   return order;
 }
 
-/** By definition, then by size. Finding an order formats the value once for each cell. */
-const orders = new WeakMap<Formatter, Map<string, readonly number[]>>();
-
-/** Whether equal cells look alike in this order. They do not if the format has turned the board since. */
-function fits(order: readonly number[], { cells, texts }: Grid): boolean {
-  const looks = new Map<unknown, string>();
-  return order.every((index, place) => getOrCreate(looks, cells[index], () => texts[place]) === texts[place]);
-}
+/** By definition. Finding an order formats the value at least once for each cell. */
+const lastOrders = new WeakMap<Formatter, readonly number[]>();
 
 /** Reads a value as a grid, if its `format` draws it as one. */
 export function gridOf(definition: Formatter, value: unknown, players: readonly string[]): Grid | undefined {
   const list = definition.format && cellsIn(value);
   if (!list || list.cells.length > MAX_CELLS) return undefined;
-  const drawn = parse(formatted(definition, value), list.cells.length);
+  const { cells } = list;
+  const drawn = parse(formatted(definition, value), cells.length);
   if (!drawn) return undefined;
-  const grid = { ...drawn, cells: list.cells };
-  if (!orders.has(definition)) orders.set(definition, new Map());
-  const known = orders.get(definition)!;
-  const size = `${drawn.width} ${list.cells.length}`;
-  const last = known.get(size);
-  const order = last && fits(last, grid) ? last : findOrder(definition, list, drawn.texts, players);
-  if (order) known.set(size, order);
-  return { ...grid, order };
+  const placeOf = placeFinder(definition, list, drawn.texts, players);
+  const last = lastOrders.get(definition);
+  // Two cells are enough to notice that the format has turned or mirrored the board since.
+  const isSame =
+    last?.length === cells.length && [0, 1].every((index) => last[placeOf(index) ?? -1] === index);
+  const order = isSame ? last : findOrder(cells.length, placeOf);
+  if (order) lastOrders.set(definition, order);
+  return { ...drawn, cells, order };
 }

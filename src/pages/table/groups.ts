@@ -1,5 +1,5 @@
 import { getOrCreate } from '../../common/get-or-create';
-import type { AnyComponent, Entity, Relation } from '../../index';
+import { type AnyComponent, type Entity, Name, type Relation } from '../../index';
 import type { Scene } from './scene';
 import { words } from './words';
 
@@ -24,6 +24,8 @@ interface Gathered {
   readonly entities: Entity[];
 }
 
+const { compare } = new Intl.Collator(undefined, { numeric: true });
+
 function groupsOf(scene: Scene, owner: string | undefined, entities: readonly Entity[]): Group[] {
   const { components, replica } = scene;
   const dividers = ['relation', 'tag'].flatMap((kind) => components.filter((one) => one.kind === kind));
@@ -36,13 +38,16 @@ function groupsOf(scene: Scene, owner: string | undefined, entities: readonly En
     );
   }
   const targets = new Set([...gathered.values()].flatMap(({ target }) => target ?? []));
+  const byName = (a: Entity, b: Entity): number =>
+    compare(replica.get(a, Name) ?? '', replica.get(b, Name) ?? '');
   const rank = ({ by }: Gathered): number => (by ? dividers.indexOf(by) : -1);
 
   return [...gathered]
     .sort(([, a], [, b]) => rank(a) - rank(b))
     .map(([key, { by, target, entities }]) => {
       const title = by ? words(by.name) : '';
-      if (target === undefined || !replica.isAlive(target)) return { key, title, by, entities };
+      if (target === undefined || !replica.isAlive(target))
+        return { key, title, by, entities: entities.sort(byName) };
       // A player's piles often all link to one entity, which then needs no mention.
       const isObvious = owner !== undefined && targets.size === 1 && scene.ownerOf(target) === owner;
       const members = new Set(entities);

@@ -18,6 +18,8 @@ export interface Option {
   /** The value with a `Ref` for each entity and cell. */
   readonly shown: unknown;
   readonly text: string;
+  /** Whether the text comes from the choice's `label`. */
+  readonly hasLabel: boolean;
   /** Why the rules refuse it, if they do. */
   readonly reason?: string;
 }
@@ -66,13 +68,27 @@ export function questionOf(prompt: Prompt, scene: Scene, boards: Boards, finder:
     copies.set(key, copy + 1);
     if (copy > 0 && !isMany) return [];
     const shown = markCells(named[at]);
-    const text = shorten(labelOf(choice, option, scene.replica) || plainText(shown), MAX_LABEL);
-    return [{ key: `${copy} ${key}`, value: option, shown, text, reason: reason && reasonText(reason) }];
+    const label = labelOf(choice, option, scene.replica);
+    const text = shorten(label || plainText(shown), MAX_LABEL);
+    return [
+      {
+        key: `${copy} ${key}`,
+        value: option,
+        shown,
+        text,
+        hasLabel: !!label,
+        reason: reason === undefined ? reason : reasonText(reason),
+      },
+    ];
   });
   return { prompt, options, isMany };
 }
 
 export const isOffered = ({ reason }: Option): boolean => reason === undefined;
+
+/** Whether the player can answer it. With `showRefused`, a prompt may have only refused options. */
+export const canAnswer = ({ prompt }: Question): boolean =>
+  prompt.kind !== 'choose' || !!prompt.anyValue || prompt.options.length > 0;
 
 const keyAt = (option: Option, field: FieldName): string =>
   field === WHOLE ? option.key : keyOf(partOf(option.value, field));

@@ -5,12 +5,16 @@ import { isRecord } from '../../common/plain-data';
 import { type AnyComponent, type AnyResource, type Definition, type Entity, Name } from '../../index';
 import type { ShareSpec } from '../../server/game/share';
 import type { Game } from '../../server/index';
+import { gridOf } from './grid';
 import { Ref, formatted } from './text';
 import { shorten, words } from './words';
 
 const MAX_NAME = 60;
 /** How many relations to follow in search of an owner. */
 const MAX_LINKS = 4;
+
+const isTitle = (text: unknown): text is string =>
+  typeof text === 'string' && text.length <= MAX_NAME && /^.+$/.test(text);
 
 export const entityTarget = (entity: Entity): string => `entity ${entity}`;
 
@@ -68,11 +72,13 @@ export class Scene {
     const parts = this.partsOf(entity).filter(
       ([{ kind }, value]) => kind !== 'relation' && !this.isPlayer(value),
     );
-    for (const [from, value] of parts) {
-      const text = typeof value === 'number' && !from.format ? undefined : (formatted(from, value) ?? value);
-      if (typeof text === 'string' && text.length <= MAX_NAME && /^.+$/.test(text) && !Array.isArray(value))
-        return { text, from };
-      if (isRecord(value) && typeof value.name === 'string') return { text: value.name };
+    const called = parts.find(([, value]) => isRecord(value) && isTitle(value.name));
+    if (called) return { text: (called[1] as { name: string }).name };
+    // A card's kind is a better name than its formatted health.
+    const texts = parts.filter(([, value]) => typeof value === 'string');
+    for (const [from, value] of [...texts, ...parts.filter(([{ format }]) => format)]) {
+      const text = formatted(from, value) ?? value;
+      if (isTitle(text) && !gridOf(from, value, this.players)) return { text, from };
     }
     if (parts.length === 0) return undefined;
     const [[first, value]] = parts;

@@ -60,7 +60,7 @@ function Card({ entity, group, owner }: { entity: Entity; group: Group; owner?: 
     .partsOf(entity)
     .filter(([one, value]) => one !== title?.from && one !== group.by && !isOwner(value));
   const tags = parts.filter(([{ kind }]) => kind === 'tag');
-  const values = parts.filter(([{ kind }]) => kind !== 'tag');
+  const values = parts.filter(([{ kind, format }, value]) => kind !== 'tag' && (format || !isEmpty(value)));
   const blocks = values.filter(([{ format }, value]) => format || entriesOf(value));
   const facts = values.filter((part) => !blocks.includes(part));
   const text = title && !isOwner(title.text) ? shorten(title.text, MAX_TEXT) : undefined;

@@ -7,14 +7,15 @@ import type { Game } from '../../server/index';
 import { Commands } from './commands';
 import { DrawingContext } from './context';
 import { Controls } from './controls';
-import { ignoreDoubleClick, ignoreHeldEnter, useKeptFocus } from './focus';
+import { useKeptFocus } from './focus';
 import { Paged } from './paged';
-import { type Question, validPicks } from './question';
+import { type Question, canAnswer, validPicks } from './question';
+import { ignoreHeldEnter, useSingleClicks } from './repeats';
 import { Scene } from './scene';
 import { Entities, Resources } from './shared';
 import { Clock, type Ending, Result, statusText } from './status';
 import './table.css';
-import { type Drafts, type Tap, tapsOf } from './taps';
+import { type Drafts, type Tap, begunIn, tapsOf } from './taps';
 import { useSeat } from './use-seat';
 import { problemOf } from './words';
 
@@ -42,6 +43,7 @@ function Seated({
   const root = useRef<HTMLDivElement>(null);
   const moves = useRef<HTMLElement>(null);
   useKeptFocus(root, moves);
+  const onClick = useSingleClicks();
 
   const canPlay = !ending && replica.viewer !== null && replica.status !== 'closed';
   const questions = canPlay ? all : [];
@@ -51,6 +53,8 @@ function Seated({
   const drafts = new Map(
     questions.map((one) => [one.prompt.id, validPicks(one, stored.get(one.prompt.id) ?? [])]),
   );
+  const begun = begunIn(questions, drafts);
+  const isAsked = questions.some(canAnswer);
   const deadline = Math.min(...questions.map(({ prompt }) => prompt.deadline ?? Infinity));
 
   async function attempt(move: () => Promise<CommandOutcome>): Promise<void> {
@@ -74,6 +78,7 @@ function Seated({
       question={question}
       picks={drafts.get(question.prompt.id)!}
       isBusy={!open.has(question)}
+      isHidden={begun.length > 0 && !begun.includes(question)}
       onPicks={(picks) => setDrafts(new Map(drafts).set(question.prompt.id, picks))}
       onAnswer={(...values) => send(question, values)}
     />
@@ -81,7 +86,7 @@ function Seated({
 
   return (
     <DrawingContext.Provider value={{ scene, boards, taps: tapsOf([...open], drafts), onTap }}>
-      <div class="kt" ref={root} onClickCapture={ignoreDoubleClick} onKeyDown={ignoreHeldEnter}>
+      <div class="kt" ref={root} onClickCapture={onClick} onKeyDown={ignoreHeldEnter}>
         <div class="kt-layout">
           <div class="kt-shared">
             <Resources />
@@ -89,13 +94,13 @@ function Seated({
           </div>
           <div class="kt-side">
             <section
-              class={`kt-panel kt-moves ${questions.length > 0 ? 'kt-asked' : ''}`}
+              class={`kt-panel kt-moves ${isAsked ? 'kt-asked' : ''}`}
               aria-label="Moves"
               tabIndex={-1}
               ref={moves}
             >
               <header>
-                <h2 aria-live="polite">{statusText(scene, ending, questions.length > 0)}</h2>
+                <h2 aria-live="polite">{statusText(scene, ending, isAsked)}</h2>
                 {deadline < Infinity && <Clock replica={replica} deadline={deadline} elapsed={elapsed} />}
                 {canPlay && sender.canUndo && (
                   <button type="button" onClick={() => sender.canUndo && attempt(() => sender.undo())}>

@@ -48,10 +48,14 @@ function tapOf(offers: readonly Offer[], drafts: Drafts): Tap {
   };
 }
 
+/** The questions whose fields the player has begun to pick. */
+export const begunIn = (questions: readonly Question[], drafts: Drafts): Question[] =>
+  questions.filter(({ prompt, isMany }) => !isMany && drafts.get(prompt.id)?.length);
+
 /** What each entity and cell does when tapped, by its target. */
 export function tapsOf(questions: readonly Question[], drafts: Drafts): ReadonlyMap<string, Tap> {
   const taps = new Map<string, Tap>();
-  const begun = questions.filter(({ prompt, isMany }) => !isMany && drafts.get(prompt.id)?.length);
+  const begun = begunIn(questions, drafts);
   if (begun.length > 0)
     for (const [target, offers] of offersByTarget(questions, new Map()))
       taps.set(target, { isPicked: false, restarts: true, drafts: staged(offers, new Map()) });

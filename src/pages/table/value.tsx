@@ -15,8 +15,11 @@ type Entries = readonly (readonly [unknown, unknown])[];
 
 const isSimple = (value: unknown): boolean => !itemsOf(value) && !entriesOf(value);
 
+const isEmptyList = (value: unknown): boolean => itemsOf(value)?.length === 0;
+
+/** Whether a value has nothing to show. */
 export const isEmpty = (value: unknown): boolean =>
-  value == null || (itemsOf(value) ?? entriesOf(value))?.length === 0;
+  value == null || isEmptyList(value) || !!entriesOf(value)?.every(([, part]) => isEmptyList(part));
 
 function Simple({ value }: { value: unknown }): JSX.Element {
   const { scene, taps, onTap } = useContext(DrawingContext);
@@ -130,7 +133,7 @@ export function Value({ value, depth = 0 }: { value: unknown; depth?: number }):
   const entries = entriesOf(value) ?? [];
   const isByPlayer = entries.every(([key]) => scene.isPlayer(key));
   // An empty list is often one that `redact` has hidden, so "none" would mislead.
-  const shown = isByPlayer ? entries : entries.filter(([, part]) => itemsOf(part)?.length !== 0);
+  const shown = isByPlayer ? entries : entries.filter(([, part]) => !isEmptyList(part));
   if (shown.length === 0) return <span class="kt-muted">none</span>;
   return (
     <Paged items={shown} size={pageSize(depth)}>
