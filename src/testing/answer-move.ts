@@ -2,7 +2,7 @@ import { printable } from '../common/format-value';
 import { labelOf } from '../flow/choice';
 import { type Prompt, prompts } from '../flow/prompts';
 import { type World, equalValues } from '../index';
-import { toCode } from './to-code';
+import { toCode } from '../common/to-code';
 
 /** An answer as data. It names no prompt's id, so it keeps its meaning when earlier moves are left out. */
 export interface AnswerMove {

@@ -5,7 +5,7 @@ import { type AnswerMove, toAnswer } from './answer-move';
 import type { AnyOptions } from './fuzz-options';
 import type { DescribedGame } from './play-game';
 import { type Call, type PromptMove, answerCall, callFor } from './prompt-moves';
-import { toCode } from './to-code';
+import { toCode } from '../common/to-code';
 
 /** One of the user's commands, the numbers of a random move, or an answer that was decided. */
 export type MixedMove = { readonly command: unknown } | { readonly numbers: PromptMove } | AnswerMove;

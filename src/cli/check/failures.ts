@@ -5,7 +5,7 @@ import { type FailedMatch, playMatch, playMoves } from '../../testing/hosted/che
 import { type FaultKind, causesOf } from '../../testing/hosted/fault';
 import type { MatchMove } from '../../testing/hosted/moves';
 import { type Shortening, dropRuns, limited } from '../../testing/shorten';
-import { toCode } from '../../testing/to-code';
+import { toCode } from '../../common/to-code';
 import { placeOf } from '../load-rules';
 import type { Failure } from './report';
 

@@ -1,6 +1,6 @@
-import { printable } from '../common/format-value';
-import { classOf } from '../common/plain-data';
-import { isDefinition } from '../index';
+import { printable } from './format-value';
+import { classOf } from './plain-data';
+import { isDefinition } from './definition';
 
 const listOf = (items: Iterable<unknown>): string => `[${Array.from(items, toCode).join(', ')}]`;
 
