@@ -1,5 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
+import { unescape } from 'node:querystring';
 import { pathToFileURL } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
 import { messageOf } from '../common/errors';
@@ -23,7 +24,8 @@ export function placeOf(error: unknown): string | undefined {
     ...String((error as Error)?.stack).matchAll(/^\s+at (?:.*? \()?(\/.*?|[A-Z]:.*?):(\d+):\d+\)?$/gm),
   ];
   const own = places.find(([, path]) => !path.includes('node_modules') && !path.startsWith(ownFile('')));
-  return own && `${relative('', own[1])}:${own[2]}`;
+  // Vite's source maps encode the spaces in a path.
+  return own && `${relative('', existsSync(own[1]) ? own[1] : unescape(own[1]))}:${own[2]}`;
 }
 
 /** Runs a rules file, in TypeScript or JavaScript, and checks what it exports. It needs Vite. */
