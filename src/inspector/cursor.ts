@@ -1,6 +1,9 @@
 import type { World } from '../index';
+import type { Moment } from './moment';
 import { showError } from './text';
-import type { Moment, Timeline } from './timeline';
+import type { Timeline } from './timeline';
+
+const NOT_KEPT = 'The state of this moment is no longer kept.';
 
 /** The point in time that the panel shows. */
 export class Cursor {
@@ -20,12 +23,27 @@ export class Cursor {
   }
 
   get moment(): Moment {
-    return this.#chosen ?? this.timeline.moments.at(-1)!;
+    return this.#chosen ?? this.timeline.newest;
+  }
+
+  /** The number of the live world. While recording is paused, the world may have gone past the newest moment. */
+  get end(): number {
+    return this.timeline.newest.number + (this.timeline.recording ? 0 : 1);
+  }
+
+  get number(): number {
+    return this.#chosen?.number ?? this.end;
   }
 
   /** The live world, a copy of it as it was, or the reason that there can be no copy. */
   get state(): World | string {
     return this.#chosen === undefined ? this.world : (this.#state ??= this.#rebuild(this.#chosen));
+  }
+
+  /** Why there is no state, as far as is known without making one. */
+  get problem(): string | undefined {
+    if (this.#state !== undefined) return typeof this.#state === 'string' ? this.#state : undefined;
+    return this.live || this.timeline.past.reaches(this.moment.position) ? undefined : NOT_KEPT;
   }
 
   choose(moment: Moment | undefined): void {
@@ -35,15 +53,15 @@ export class Cursor {
     this.moved();
   }
 
-  /** Goes to the moment of this number, or the oldest. Past the newest is the live world. */
+  /** Goes to the moment of this number, or the oldest. At the end it follows the live world again. */
   seek(number: number): void {
     const { moments } = this.timeline;
-    this.choose(moments[Math.max(0, number - moments[0].number)]);
+    this.choose(number >= this.end ? undefined : moments[Math.max(0, number - moments[0].number)]);
   }
 
   #rebuild({ position }: Moment): World | string {
     const { past } = this.timeline;
-    if (!past.reaches(position)) return 'The state of this moment is no longer kept.';
+    if (!past.reaches(position)) return NOT_KEPT;
     try {
       return past.at(position);
     } catch (error) {

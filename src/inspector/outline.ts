@@ -1,4 +1,3 @@
-import { differences } from '../common/differences';
 import { PREPOSITIONS, comesBeforeChange, describeDue, showsPayload } from '../common/trace-text';
 import type {
   Commit,
@@ -10,7 +9,8 @@ import type {
   TracedRun,
   TracedStep,
 } from '../index';
-import { type Span, clip, count, formatted, label, showError, shortName, show } from './text';
+import { type ChangeLine, changeLines } from './change-lines';
+import { type NameOf, type Span, clip, count, entitySpan, showError, shortName, show } from './text';
 
 /** The most lines that are kept of one transaction. */
 const MAX_LINES = 1000;
@@ -18,23 +18,13 @@ const MAX_LINES = 1000;
 const MAX_CHANGES = 100;
 
 /** One line of a tree of causes. Its children are the deeper lines that follow it. */
-export interface OutlineLine {
+export interface OutlineLine extends ChangeLine {
   readonly depth: number;
-  readonly spans: readonly Span[];
 }
 
 /** The lines below it are made only when their turn comes, so a huge tree costs only what is kept. */
-interface OutlineNode {
-  readonly spans: readonly Span[];
+interface OutlineNode extends ChangeLine {
   readonly below?: Iterable<OutlineNode>;
-}
-
-type NameOf = (entity: Entity) => string | undefined;
-
-const DIFFERENCE_STYLE = { show, showKey: clip, missing: 'nothing' };
-
-function becomes(subject: Span[], previous: string, value: string): OutlineNode {
-  return { spans: [...subject, ['old', previous], ['dim', '→'], ['new', value]] };
 }
 
 /** Whether a run did anything, other than queue a step. */
@@ -60,40 +50,22 @@ class Outliner {
     else yield* this.#nodes(steps);
     if (omitted > 0) yield { spans: [['warn', `${count(omitted, 'more step')} went untraced.`]] };
     if (outcome?.ok === false && outcome.details !== undefined) {
-      yield { spans: [['dim', 'details of the rejection'], this.#value(outcome.details)] };
+      const { details } = outcome;
+      yield { spans: [['dim', 'details of the rejection'], this.#value(details)], values: { details } };
     }
   }
 
   *changes(changes: readonly (ComponentChange | ResourceChange)[]): Iterable<OutlineNode> {
     for (const change of changes.slice(0, MAX_CHANGES)) {
-      const { kind, previous, value } = change;
-      const definition = 'resource' in change ? change.resource : change.component;
-      const owner: Span[] = 'resource' in change ? [] : [this.#entity(change.entity)];
-      const name: Span = ['name', shortName(definition.name)];
-      const text = (side: unknown): string =>
-        definition.kind === 'relation'
-          ? this.#entity(side as Entity)[1]
-          : (formatted(definition, side) ?? show(side));
-      if (kind !== 'changed') {
-        const added = kind === 'added';
-        const held: Span = added ? ['new', text(value)] : ['old', text(previous)];
-        const verb: Span = ['dim', added ? 'gained' : 'lost'];
-        yield { spans: [...owner, verb, name, ...(definition.kind === 'tag' ? [] : [held])] };
-      } else if (definition.kind === 'relation' || definition.opaque) {
-        yield becomes([...owner, name], text(previous), text(value));
-      } else if (formatted(definition, value) !== undefined) {
-        if (text(previous) !== text(value)) yield becomes([...owner, name], text(previous), text(value));
-      } else {
-        for (const [path, was, is] of differences(name[1], previous, value, DIFFERENCE_STYLE))
-          yield becomes([...owner, ['name', path]], was, is);
-      }
+      const owner = 'entity' in change ? [this.#entity(change.entity)] : [];
+      yield* changeLines(change, owner, this.nameOf);
     }
     const rest = changes.length - MAX_CHANGES;
-    if (rest > 0) yield { spans: [['dim', `and ${count(rest, 'more change')}`]] };
+    if (rest > 0) yield { spans: [['dim', `and ${count(rest, 'more change')}: see Net changes`]] };
   }
 
   #entity(entity: Entity): Span {
-    return ['entity', label(entity, this.nameOf(entity))];
+    return entitySpan(entity, this.nameOf);
   }
 
   #value(value: unknown): Span {
@@ -116,7 +88,7 @@ class Outliner {
       if (dropped) spans.push(['warn', 'dropped: the entity is dead']);
       else if (event?.sendable && node.runs.length === 0) spans.push(['dim', '(reached no system)']);
       if (undone || simulated) spans.push(['warn', simulated ? 'simulated' : 'undone']);
-      yield { spans, below: this.#consequences(node) };
+      yield { spans, values: showsPayload(node) ? { payload } : undefined, below: this.#consequences(node) };
     }
   }
 
@@ -146,13 +118,16 @@ class Outliner {
     if (run.rejected !== undefined) spans.push(['bad', `rejected it: ${clip(run.rejected)}`]);
     if (run.threw) spans.push(['bad', 'threw']);
     if (idle) spans.push(['dim', '(no effect)']);
-    return { spans, below: this.#effects(run) };
+    return { spans, values: run.replaced, below: this.#effects(run) };
   }
 
   *#effects({ rolls, changes, scheduled, unscheduled }: TracedRun): Iterable<OutlineNode> {
     for (const { method, args, value } of rolls.slice(0, MAX_CHANGES)) {
       const roll: Span = ['value', `${method}(${args.map(show).join(', ')})`];
-      yield { spans: [['dim', 'rolled'], roll, ['dim', '→'], ['new', show(value)]] };
+      yield {
+        spans: [['dim', 'rolled'], roll, ['dim', '→'], ['new', show(value)]],
+        values: { args, result: value },
+      };
     }
     if (rolls.length > MAX_CHANGES)
       yield { spans: [['dim', `and ${count(rolls.length - MAX_CHANGES, 'more roll')}`]] };
@@ -168,9 +143,8 @@ class Outliner {
     ];
     if (payload !== undefined) spans.push(this.#value(payload));
     if (entity !== undefined) spans.push(['dim', 'on'], this.#entity(entity));
-    return {
-      spans: [...spans, ['dim', describeDue(when)]],
-    };
+    spans.push(['dim', describeDue(when)]);
+    return { spans, values: payload === undefined ? undefined : { payload } };
   }
 }
 
@@ -184,8 +158,9 @@ function flatten(roots: Iterable<OutlineNode>): OutlineLine[] {
     } else if (lines.length === MAX_LINES) {
       return [...lines, { depth: 0, spans: [['warn', `Only the first ${MAX_LINES} lines are kept.`]] }];
     } else {
-      lines.push({ depth: stack.length - 1, spans: next.value.spans });
-      if (next.value.below) stack.push(next.value.below[Symbol.iterator]());
+      const { below, ...line } = next.value;
+      lines.push({ depth: stack.length - 1, ...line });
+      if (below) stack.push(below[Symbol.iterator]());
     }
   }
   return lines;

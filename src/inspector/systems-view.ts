@@ -1,7 +1,7 @@
 import type { World } from '../index';
-import { type TabView, button, h } from './dom';
-import { milliseconds, shortName } from './text';
-import type { Cost } from './timeline';
+import { type TabView, button, h, update } from './dom';
+import { digits, milliseconds, shortName } from './text';
+import type { Cost } from './moment';
 
 /** The live world's systems in the order that they run, with what each has cost. */
 export class SystemsView implements TabView {
@@ -44,11 +44,11 @@ export class SystemsView implements TabView {
         h('td', {}, h('span', 'system', shortName(system.name)), ...state),
         h('td', 'event', system.on.map(({ name }) => shortName(name)).join(', ')),
         h('td', 'dim', `${system.priority}`),
-        h('td', {}, runs.toLocaleString('en')),
+        h('td', {}, digits(runs)),
         h('td', {}, milliseconds(time)),
         h('td', {}, share),
       );
     });
-    this.#body.replaceChildren(...rows);
+    update(this.#body, rows);
   }
 }

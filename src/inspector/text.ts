@@ -1,11 +1,21 @@
 import { messageOf } from '../common/errors';
-import { type AnyComponent, type Entity, Name, type Reader, formatValue } from '../index';
+import { type Entity, Name, type Reader, formatValue } from '../index';
 
 const MAX_NAME = 120;
 
-/** Some text, and the class that colours it. */
-export type Span = readonly [tone: 'event' | 'system' | 'entity' | 'name' | 'value' | Remark, text: string];
+/** Where a click leads: to an entity, or to a search in a tab. */
+export type Link = Entity | { readonly tab: 'Entities' | 'Timeline'; readonly search: string };
+
+/** Some text, the class that colours it, and where it leads. */
+export type Span = readonly [tone: Tone, text: string, link?: Link];
+type Tone = 'event' | 'system' | 'entity' | 'name' | 'value' | 'key' | 'amount' | Remark;
 type Remark = 'old' | 'new' | 'dim' | 'warn' | 'bad';
+
+export type NameOf = (entity: Entity) => string | undefined;
+
+export function namesIn(reader: Reader): NameOf {
+  return (entity) => reader.get(entity, Name);
+}
 
 export function clip(text: string, most: number = MAX_NAME): string {
   return text.length > most ? `${text.slice(0, most)}…` : text;
@@ -16,12 +26,9 @@ export function shortName(name: string): string {
   return clip(name).replace(/knockon[:/]/g, '');
 }
 
-export function label(entity: Entity, name: string = ''): string {
-  return `${clip(name)}#${entity}`;
-}
-
-export function labelIn(reader: Reader, entity: Entity): string {
-  return label(entity, reader.get(entity, Name));
+/** An entity's name and id, as a link to it. */
+export function entitySpan(entity: Entity, nameOf: NameOf, tone: Tone = 'entity'): Span {
+  return [tone, `${clip(nameOf(entity) ?? '')}#${entity}`, entity];
 }
 
 /** `formatValue`, shortened, and safe from an opaque value's getters. */
@@ -45,22 +52,14 @@ export function formatted(
   }
 }
 
-/** An entity's components, but for its name, which its label shows. */
-export function partsOf(reader: Reader, entity: Entity): AnyComponent[] {
-  return reader.componentsOf(entity).filter((component) => component !== Name);
-}
+const NUMBERS = /* @__PURE__ */ new Intl.NumberFormat('en');
 
-/** The value of a component as text: nothing for a tag, and the target's label for a relation. */
-export function valueIn(reader: Reader, entity: Entity, component: AnyComponent): string {
-  if (component.kind === 'tag') return '';
-  const value = reader.get(entity, component);
-  return component.kind === 'relation'
-    ? labelIn(reader, value as Entity)
-    : (formatted(component, value) ?? show(value));
+export function digits(amount: number): string {
+  return NUMBERS.format(amount);
 }
 
 export function count(amount: number, one: string, many: string = `${one}s`): string {
-  return `${amount.toLocaleString('en')} ${amount === 1 ? one : many}`;
+  return `${digits(amount)} ${amount === 1 ? one : many}`;
 }
 
 export function milliseconds(time: number): string {
@@ -69,13 +68,4 @@ export function milliseconds(time: number): string {
 
 export function showError(error: unknown): string {
   return error instanceof Error ? clip(messageOf(error), 400) : show(error);
-}
-
-/** A test for lower-case text that holds every word of a search. `#12` is a whole id, and so misses `#123`. */
-export function matcher(search: string): (text: string) => boolean {
-  const tests = (search.toLowerCase().match(/\S+/g) ?? []).map((word) => {
-    const id = /^#\d+$/.test(word) ? new RegExp(`${word}(?!\\d)`) : undefined;
-    return (text: string): boolean => (id ? id.test(text) : text.includes(word));
-  });
-  return (text) => tests.every((test) => test(text));
 }

@@ -1,45 +1,30 @@
 import { getOrCreate } from '../common/get-or-create';
-import { type Commit, Name, type TracedCall, type TracedStep, type World, onPatch, onTrace } from '../index';
+import { type Commit, type TracedCall, type World, onPatch, onTrace } from '../index';
+import { type Cost, MAX_DETAILS, Moment, stepsOf } from './moment';
 import { type OutlineLine, failureOf, outlineCall, outlineCommit } from './outline';
 import { StateHistory } from './state-history';
-import type { Span } from './text';
+import { namesIn } from './text';
 
-const MAX_CHARACTERS = 8_000_000;
+const MAX_TEXT = 8_000_000;
 /** The most steps of one transaction that are traced, which bounds the memory that a runaway takes. */
 const MAX_STEPS = 10_000;
 
-/** One transaction, as text alone: it keeps none of the user's values alive. */
-export interface Moment {
-  /** Counts up from 1, with no gaps. */
-  readonly number: number;
-  readonly title: readonly Span[];
-  /** Why it left no mark, if it failed. */
-  readonly failure: string | undefined;
-  /** Its lines as JSON, whose size is plain to count. */
-  readonly tree: string;
-  /** Its words in lower case, to search. */
-  readonly text: string;
-  readonly cost: Cost | undefined;
-  /** Where the `StateHistory` has the state that it left. */
-  position: number;
-}
-
-/** How often some systems ran, and for how many milliseconds. */
-export interface Cost {
-  runs: number;
-  time: number;
-}
-
-const sizeOf = ({ tree, text }: Moment): number => tree.length + text.length;
-
-/** The latest transactions of a world, and what its systems have cost. */
+/** The latest transactions of a world, what its systems have cost, and how often its events were sent. */
 export class Timeline {
   readonly moments: Moment[] = [];
   /** By the name of the system. */
   readonly costs = new Map<string, Cost>();
+  /** By the event's definition. */
+  readonly sent = new WeakMap<object, number>();
   readonly past: StateHistory;
   #count = 0;
-  #characters = 0;
+  /** The sizes of all moments but the newest, which is still growing and is always kept whole. */
+  #textBytes = 0;
+  #detailBytes = 0;
+  /** The number of the oldest moment that has its details. */
+  #firstDetailed = 1;
+  /** The accepted call whose commit comes next. */
+  #committing: Moment | undefined;
   #stops: (() => void)[] = [];
 
   constructor(
@@ -54,19 +39,20 @@ export class Timeline {
     return this.#stops.length > 0;
   }
 
+  get newest(): Moment {
+    return this.moments.at(-1)!;
+  }
+
   start(): void {
-    const { world, past, moments } = this;
+    const { world } = this;
     // A transaction is reported as a trace, then as a commit, then as a patch.
     this.#stops = [
       onTrace(world, (call) => this.#onCall(call), { clock: () => performance.now(), limit: MAX_STEPS }),
       world.onCommit((commit) => this.#onCommit(commit)),
-      onPatch(world, (patch) => {
-        past.add(patch, Math.min(moments[0].position, past.now));
-        moments.at(-1)!.position = past.now;
-      }),
+      onPatch(world, (patch) => this.#onPatch(patch)),
     ];
     // Only now, so that a world that refuses listeners costs no past states.
-    past.restart();
+    this.past.restart();
     this.#add([{ depth: 0, spans: [['dim', 'Recording began']] }]);
   }
 
@@ -74,27 +60,37 @@ export class Timeline {
     for (const stop of this.#stops.splice(0)) stop();
   }
 
-  #onCommit(commit: Commit): void {
-    if (commit.cause !== 'call') this.#add(outlineCommit(commit, (entity) => this.world.get(entity, Name)));
-  }
-
   #onCall(call: TracedCall): void {
-    const total: Cost = { runs: 0, time: 0 };
-    const pending: (readonly TracedStep[])[] = [call.steps];
-    while (pending.length > 0) {
-      for (const { runs, children } of pending.pop()!) {
-        if (children.length > 0) pending.push(children);
-        for (const { system, duration } of runs) {
-          const ofSystem = getOrCreate(this.costs, system, () => ({ runs: 0, time: 0 }));
-          for (const cost of [total, ofSystem]) {
-            cost.runs++;
-            cost.time += duration;
-          }
+    const moment = this.#add(outlineCall(call), failureOf(call));
+    const total: Cost = (moment.cost = { runs: 0, time: 0 });
+    moment.addCall(call);
+    if (call.outcome?.ok) this.#committing = moment;
+    for (const { event, runs } of stepsOf(call)) {
+      if (event) this.sent.set(event, (this.sent.get(event) ?? 0) + 1);
+      for (const { system, duration } of runs) {
+        const ofSystem = getOrCreate(this.costs, system, () => ({ runs: 0, time: 0 }));
+        for (const cost of [total, ofSystem]) {
+          cost.runs++;
+          cost.time += duration;
         }
       }
     }
     this.#forgetRemovedSystems();
-    this.#add(outlineCall(call), failureOf(call), total);
+  }
+
+  #onCommit(commit: Commit): void {
+    const nameOf = namesIn(this.world);
+    const traced = commit.cause === 'call' ? this.#committing : undefined;
+    (traced ?? this.#add(outlineCommit(commit, nameOf))).addCommit(commit, nameOf);
+    this.#committing = undefined;
+  }
+
+  #onPatch(patch: string): void {
+    const { past, newest } = this;
+    past.add(patch, Math.min(this.moments[0].position, past.now));
+    newest.position = past.now;
+    // The commit holds the values that the patch has as text.
+    newest.details!.bytes += patch.length;
   }
 
   #forgetRemovedSystems(): void {
@@ -104,25 +100,24 @@ export class Timeline {
     for (const name of this.costs.keys()) if (!present.has(name)) this.costs.delete(name);
   }
 
-  #add(lines: readonly OutlineLine[], reason?: string, cost?: Cost): void {
-    const words = lines.flatMap(({ spans }) => spans.map(([, text]) => text));
-    // Cloned, since a slice of a string would keep the whole of it alive.
-    const { title, failure } = structuredClone({ title: lines[0].spans, failure: reason });
-    const moment: Moment = {
-      number: ++this.#count,
-      title,
-      failure,
-      tree: JSON.stringify(lines),
-      text: [...words, failure].join(' ').toLowerCase(),
-      cost,
-      position: this.past.now,
-    };
+  #add(lines: readonly OutlineLine[], failure?: string): Moment {
     const { moments } = this;
-    moments.push(moment);
-    this.#characters += sizeOf(moment);
-    while (moments.length > this.limit || (this.#characters > MAX_CHARACTERS && moments.length > 1)) {
-      this.#characters -= sizeOf(moments.shift()!);
+    this.#textBytes += moments.at(-1)?.bytes ?? 0;
+    this.#detailBytes += moments.at(-1)?.details!.bytes ?? 0;
+    this.#committing = undefined;
+    moments.push(new Moment(++this.#count, this.past.now, lines, failure));
+    while (moments.length > this.limit || this.#textBytes > MAX_TEXT) {
+      if (moments[0].details) this.#dropDetails();
+      this.#textBytes -= moments.shift()!.bytes;
     }
+    while (this.#detailBytes > MAX_DETAILS) this.#dropDetails();
     this.changed();
+    return this.newest;
+  }
+
+  #dropDetails(): void {
+    const moment = this.moments[this.#firstDetailed++ - this.moments[0].number];
+    this.#detailBytes -= moment.details!.bytes;
+    moment.details = undefined;
   }
 }

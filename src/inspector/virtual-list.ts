@@ -1,5 +1,4 @@
-import { type Child, h } from './dom';
-import type { Span } from './text';
+import { h, linkAt, update } from './dom';
 
 export const ROW_HEIGHT = 24;
 /** Browsers cap an element's height, so a longer list scrolls by more than a pixel for each pixel. */
@@ -7,16 +6,12 @@ const MAX_HEIGHT = 8_000_000;
 /** Is used as the height of a list that has no layout yet. */
 const ASSUMED_HEIGHT = 20 * ROW_HEIGHT;
 
-export function spans(list: readonly Span[]): Child[] {
-  return list.flatMap(([tone, text]) => [h('span', tone, text), ' ']);
-}
-
 interface ListOptions {
   readonly label: string;
   readonly role?: 'tree';
   readonly row: (index: number) => HTMLElement;
-  /** The user chose a row. The owner calls `show` in answer. */
-  readonly choose: (index: number, clicked: boolean) => void;
+  /** The user chose a row, with the keyboard or by clicking on an element. The owner calls `show` in answer. */
+  readonly choose: (index: number, clicked?: Element) => void;
 }
 
 /** A list that has elements only for the visible rows, and works from the keyboard. */
@@ -33,11 +28,12 @@ export class VirtualList {
     this.element.addEventListener('scroll', () => this.#draw());
     this.element.addEventListener('keydown', (event) => this.#press(event));
     // Not `click`: in a running game the row may be redrawn before the button comes up.
-    this.element.addEventListener('mousedown', ({ target, button }) => {
-      const index = (target as Element).closest<HTMLElement>('[data-index]')?.dataset.index;
-      if (index === undefined || button !== 0) return;
+    this.element.addEventListener('mousedown', (event) => {
+      const target = event.target as Element;
+      const index = target.closest<HTMLElement>('[data-index]')?.dataset.index;
+      if (index === undefined || event.button !== 0 || linkAt(event) !== undefined) return;
       this.element.focus();
-      choose(Number(index), true);
+      choose(Number(index), target);
     });
   }
 
@@ -53,6 +49,11 @@ export class VirtualList {
       this.element.scrollTop = wanted / this.#scale;
     }
     this.#draw();
+  }
+
+  /** Whether the last row can be seen. */
+  get isAtEnd(): boolean {
+    return this.element.scrollTop * this.#scale + this.#height > (this.#count - 1) * ROW_HEIGHT;
   }
 
   get #height(): number {
@@ -84,7 +85,7 @@ export class VirtualList {
       row.style.top = `${scrollTop + index * ROW_HEIGHT - offset}px`;
       rows.push(row);
     }
-    this.#rows.replaceChildren(...rows);
+    update(this.#rows, rows);
     this.element.setAttribute('aria-activedescendant', rows[this.#chosen - first]?.id ?? '');
   }
 
@@ -96,6 +97,6 @@ export class VirtualList {
     ];
     if (move === undefined || all === 0) return;
     event.preventDefault();
-    this.#options.choose(Math.max(0, Math.min(all - 1, this.#chosen + move)), false);
+    this.#options.choose(Math.max(0, Math.min(all - 1, this.#chosen + move)));
   }
 }

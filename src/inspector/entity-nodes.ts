@@ -1,0 +1,89 @@
+import { AskedBy, FlowState, PromptState, type StoredPrompt } from '../flow/state';
+import { type AnyComponent, type Entity, Name, type Relation, type World } from '../index';
+import { entitiesWith, knownComponents } from './contents';
+import { optionNodes, promptRemarks } from './flow-nodes';
+import { type TreeNode, paged, remark } from './nodes';
+import type { Word } from './terms';
+import { type Span, count, entitySpan, namesIn, shortName } from './text';
+import { type Scope, heldNode, holds } from './value-nodes';
+
+/** A longer name gets a line of its own, since a label may cut it. */
+const SHORT_NAME = 24;
+/** How many flows, and how many prompts, are listed above the resources. */
+const FEW = 3;
+
+export function scopeOf(world: World, words: readonly Word[] = []): Scope {
+  return { nameOf: namesIn(world), isEntity: (id) => world.isAlive(id), words };
+}
+
+/** One component of an entity. */
+function componentNode(world: World, entity: Entity, component: AnyComponent, scope: Scope): TreeNode {
+  const value = world.get(entity, component);
+  const node = heldNode(component, value, scope);
+  if (component === AskedBy)
+    return { key: node.key, spans: [node.spans[0], entitySpan(value as Entity, scope.nameOf)] };
+  if (component !== PromptState) return node;
+  const prompt = value as StoredPrompt;
+  return {
+    key: node.key,
+    spans: [...node.spans, ...promptRemarks(world, prompt)],
+    open: prompt.choice.choice.label !== undefined,
+    children: () => optionNodes(world, prompt, scope),
+  };
+}
+
+/** The entities that link to this one, for each relation. */
+function sourceNodes(world: World, entity: Entity, scope: Scope): TreeNode[] {
+  return knownComponents(world).flatMap((relation) => {
+    const sources = relation.kind === 'relation' ? world.related(entity, relation as Relation) : [];
+    if (sources.length === 0) return [];
+    const sourceAt = (at: number): TreeNode => ({
+      key: sources[at],
+      spans: [entitySpan(sources[at], scope.nameOf)],
+    });
+    const spans: Span[] = [
+      ['dim', 'is the'],
+      ['name', shortName(relation.name)],
+      ['dim', `of ${count(sources.length, 'entity', 'entities')}`],
+    ];
+    return {
+      key: `to ${relation.name}`,
+      spans,
+      open: sources.length <= 10,
+      children: () => paged(sources.length, sourceAt),
+    };
+  });
+}
+
+/** All that there is to say about one entity. */
+export function entityNodes(world: World, entity: Entity, scope: Scope): TreeNode[] {
+  if (!world.isAlive(entity)) return [remark('It is not alive at this moment.')];
+  const isShown = (part: AnyComponent): boolean => part !== Name || scope.nameOf(entity)!.length > SHORT_NAME;
+  const parts = world.componentsOf(entity).filter(isShown);
+  return [
+    ...parts.map((part) => componentNode(world, entity, part, scope)),
+    ...sourceNodes(world, entity, scope),
+  ];
+}
+
+/** What the first few flows and prompts wait for. */
+export function waitingNodes(world: World, scope: Scope): TreeNode[] {
+  return [FlowState, PromptState].flatMap((part: AnyComponent) => {
+    const entities = entitiesWith(world, part);
+    const nodes = Array.from(entities.slice(0, FEW), (entity): TreeNode => {
+      const { spans, ...node } = componentNode(world, entity, part, scope);
+      return { ...node, key: entity, spans: [spans[0], entitySpan(entity, scope.nameOf), ...spans.slice(1)] };
+    });
+    const rest = count(entities.length - FEW, `more ${shortName(part.name).toLowerCase()}`);
+    return entities.length > FEW ? [...nodes, remark(`and ${rest} in the Flows tab`)] : nodes;
+  });
+}
+
+/** The resources that have every word of the search. */
+export function resourceNodes(world: World, scope: Scope): TreeNode[] {
+  return world.resources().flatMap((resource) => {
+    const value = world.resource(resource);
+    const isWanted = scope.words.every((word) => holds(resource, value, word, scope.nameOf));
+    return isWanted ? [heldNode(resource, value, scope)] : [];
+  });
+}
