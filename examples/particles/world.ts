@@ -1,25 +1,7 @@
-import {
-  Tick,
-  World,
-  type WorldOptions,
-  component,
-  eventComponent,
-  mut,
-  packed,
-  resource,
-  system,
-} from 'knockon';
+import { Tick, World, type WorldOptions, mut, system } from 'knockon';
+import { Bounces, Bumper, Collision, HEIGHT, Position, Velocity, WIDTH } from './model';
 
-export const WIDTH = 1600;
-export const HEIGHT = 900;
-
-export const Position = packed('Position', { x: 'f32', y: 'f32' });
-export const Velocity = packed('Velocity', { x: 'f32', y: 'f32' });
-export const Bumper = component<{ x: number; y: number; radius: number }>('Bumper');
-export const Bounces = resource('Bounces', { default: 0 });
-
-/** The unit normal of a surface that a particle ran into. In a corner, one frame brings two. */
-export const Collision = eventComponent<{ x: number; y: number }>('Collision');
+export * from './model';
 
 /** Only the few particles that collided in the last frame match, so this can afford `each`. */
 export const bounce = system({
