@@ -11,8 +11,8 @@ export function createChart(element: Element, title: string, series: uPlot.Serie
     {
       ...size(),
       title,
-      series: [{ label: 'Time' }, ...series],
-      axes: [AXIS, AXIS],
+      series: [{ label: 'Minute' }, ...series],
+      axes: [{ ...AXIS, values: (_plot, times) => times.map((time) => `${time} min`), space: 80 }, AXIS],
       scales: { x: { time: false }, y: { range: (_plot, _min, max) => [0, 1.1 * max || 1] } },
     },
     undefined,

@@ -2,7 +2,8 @@ import { type Outcome, type World, checksum, load, save, undoHistory } from 'kno
 import { mountInspector } from 'knockon/inspector';
 import { Drink, Go, Wait } from '../dungeon/model';
 import { drawStatus, narrate } from '../dungeon/view';
-import { createDungeon } from '../dungeon/world';
+import * as dungeon from '../dungeon/world';
+import { swapRules } from './hot';
 import { paintDungeon } from './paint-dungeon';
 
 const LEVEL = [
@@ -17,27 +18,44 @@ const LEVEL = [
 ];
 const LOG_LINES = 40;
 
+let game = dungeon;
+let playing: World | undefined;
+
+import.meta.hot?.accept('../dungeon/world', (module) => {
+  // There is no module if it has a syntax error.
+  const edited = (module as typeof dungeon | undefined) ?? game;
+  if (playing && edited !== game) swapRules(playing, game.rules, edited.rules);
+  game = edited;
+});
+
 /** The dungeon beside the inspector. Returns a function to leave the page. */
 export function showDungeon(page: HTMLElement): () => void {
   const find = (selector: string): HTMLElement => page.querySelector(selector)!;
-  const world = createDungeon({ level: LEVEL, seed: 7 });
+  const world = (playing = game.createDungeon({ level: LEVEL, seed: 7 }));
   const start = save(world);
   const history = undoHistory(world, { limit: 200 });
   /** The log as it was in each state that the game has been in, by checksum. */
   const logs = new Map<string, Element[]>();
+  let lines: Element[] = [];
   let past: World | undefined;
 
   function draw(): void {
     paintDungeon(page.querySelector('canvas')!, past ?? world, LEVEL[0].length, LEVEL.length);
     find('.status').textContent = drawStatus(past ?? world);
     find('.past').hidden = past === undefined;
+    drawLog();
+  }
+
+  function drawLog(): void {
+    const log = find('.log');
+    log.replaceChildren(...(past ? (logs.get(checksum(past)) ?? []) : lines));
+    log.scrollTop = log.scrollHeight;
   }
 
   function say(text: string, className = ''): void {
-    const log = find('.log');
-    log.append(Object.assign(document.createElement('p'), { textContent: text, className }));
-    if (log.childElementCount > LOG_LINES) log.firstElementChild!.remove();
-    log.scrollTop = log.scrollHeight;
+    const line = Object.assign(document.createElement('p'), { textContent: text, className });
+    lines = [...lines, line].slice(-LOG_LINES);
+    drawLog();
   }
 
   function report(outcome: Outcome<unknown>): void {
@@ -46,13 +64,14 @@ export function showDungeon(page: HTMLElement): () => void {
   }
 
   function keepLog(): void {
-    logs.set(checksum(world), [...find('.log').children]);
+    logs.set(checksum(world), lines);
   }
 
   /** Goes to an earlier state, and takes back what was said since. */
   function goBack(travel: () => void): void {
     travel();
-    find('.log').replaceChildren(...(logs.get(checksum(world)) ?? []));
+    lines = logs.get(checksum(world)) ?? [];
+    drawLog();
   }
 
   const commands: Record<string, (() => void) | undefined> = {
@@ -67,7 +86,7 @@ export function showDungeon(page: HTMLElement): () => void {
   };
 
   function press(key: string): void {
-    if (past) say('The past cannot be changed. Press Live to play on.', 'refused');
+    if (past) find('.past').animate({ opacity: [0.2, 1] }, 400);
     else commands[key]!();
   }
 
@@ -96,5 +115,6 @@ export function showDungeon(page: HTMLElement): () => void {
   return () => {
     removeEventListener('keydown', onKey);
     unmount();
+    playing = undefined;
   };
 }

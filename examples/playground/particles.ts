@@ -1,6 +1,8 @@
 import type { Reader, World } from 'knockon';
 import { mountInspector } from 'knockon/inspector';
-import { Bounces, Bumper, HEIGHT, Position, Velocity, WIDTH, createParticles } from '../particles/world';
+import { Bounces, Bumper, HEIGHT, Position, Velocity, WIDTH } from '../particles/model';
+import * as particles from '../particles/world';
+import { swapRules } from './hot';
 
 const STEP = 1 / 60;
 /** The most seconds that one frame may cover, so that a tab which was hidden does not leap. */
@@ -9,10 +11,19 @@ const LONGEST_STEP = 1 / 20;
 const COLOURS = [0xffc06040, 0xffe08850, 0xffffb47a, 0xffd0d67f, 0xff86c9f0];
 const TOP_SPEED = 128;
 
+let game = particles;
+let playing: World | undefined;
+
+import.meta.hot?.accept('../particles/world', (module) => {
+  const edited = (module as typeof particles | undefined) ?? game;
+  if (playing && edited !== game) swapRules(playing, game.rules, edited.rules);
+  game = edited;
+});
+
 function paint(pen: CanvasRenderingContext2D, image: ImageData, world: Reader): void {
   const pixels = new Uint32Array(image.data.buffer).fill(0xff1f1714);
-  world.query(Position, Velocity).chunks((particles, { x, y }, { x: vx, y: vy }) => {
-    for (let i = 0; i < particles.length; i++) {
+  world.query(Position, Velocity).chunks((entities, { x, y }, { x: vx, y: vy }) => {
+    for (let i = 0; i < entities.length; i++) {
       if (x[i] < 0 || x[i] >= WIDTH - 1 || y[i] < 0 || y[i] >= HEIGHT - 1) continue;
       const at = Math.floor(y[i]) * WIDTH + Math.floor(x[i]);
       const speed = Math.sqrt(vx[i] * vx[i] + vy[i] * vy[i]);
@@ -39,7 +50,7 @@ export function showParticles(page: HTMLElement): () => void {
   const count = page.querySelector('select')!;
   const inspect = page.querySelector('input')!;
   const [pause, step] = page.querySelectorAll('button');
-  let world = createParticles(Number(count.value));
+  let world = (playing = game.createParticles(Number(count.value)));
   let past: World | undefined;
   let unmount: (() => void) | undefined;
   let request: number | undefined;
@@ -86,7 +97,7 @@ export function showParticles(page: HTMLElement): () => void {
   step.onclick = () => advance(STEP);
   inspect.onchange = remount;
   count.onchange = () => {
-    world = createParticles(Number(count.value));
+    world = playing = game.createParticles(Number(count.value));
     remount();
     draw();
   };
@@ -95,5 +106,6 @@ export function showParticles(page: HTMLElement): () => void {
   return () => {
     run(false);
     unmount?.();
+    playing = undefined;
   };
 }

@@ -1,7 +1,7 @@
 import { advance } from 'knockon';
 import { poolState } from 'knockon/flow';
 import { erlang, isStable } from '../queue/erlang';
-import { type Queue, Totals, createQueue } from '../queue/model';
+import * as firstModel from '../queue/model';
 import { createChart } from './chart';
 
 /** The simulated time between samples. */
@@ -11,8 +11,18 @@ const MOST_POINTS = 600;
 /** An overloaded queue stops here, so that the page does not use ever more memory. */
 const LONGEST_QUEUE = 5000;
 
+let model = firstModel;
+let restartPage: (() => void) | undefined;
+
+// The totals of a run mean nothing once its rules change, so an edit starts it again with the same settings.
+import.meta.hot?.accept('../queue/model', (module) => {
+  model = (module as typeof firstModel | undefined) ?? model;
+  restartPage?.();
+});
+
 /** One endless run, and the points that its charts show. */
-function createRun(queue: Queue) {
+function createRun(queue: firstModel.Queue) {
+  const { Totals, createQueue } = model;
   const run = { ...queue, customers: Infinity, warmUp: 0 };
   const { world, Servers } = createQueue(run, { seed: 'playground', strict: false });
   const exact = isStable(queue) ? erlang(queue).wait : null;
@@ -21,13 +31,15 @@ function createRun(queue: Queue) {
   let means: (number | null)[][] = [];
   let samples = 0;
   let stride = 1;
+  const isOverloaded = (): boolean => poolState(world, Servers).waiting > LONGEST_QUEUE;
 
   return {
     recent,
     means: () => means,
+    isOverloaded,
     sample(): void {
+      if (isOverloaded()) return;
       const { held, waiting } = poolState(world, Servers);
-      if (waiting > LONGEST_QUEUE) return;
       recent.push([world.elapsed, waiting, held]);
       if (recent.length > MOST_POINTS) recent.shift();
 
@@ -42,8 +54,8 @@ function createRun(queue: Queue) {
     },
     status(): string {
       const { wait, customers } = world.resource(Totals);
-      const answer = exact === null ? 'this queue grows for ever' : `${formula} ${exact.toFixed(3)}`;
-      return `${customers} customer${customers === 1 ? '' : 's'} · mean wait ${(wait / customers).toFixed(3)} · ${answer}`;
+      const answer = exact === null ? 'this queue grows for ever' : `${formula} ${exact.toFixed(3)} min`;
+      return `${customers} customer${customers === 1 ? '' : 's'} · mean wait ${(wait / customers).toFixed(3)} min · ${answer}`;
     },
   };
 }
@@ -53,12 +65,13 @@ export function showQueue(page: HTMLElement): () => void {
   const form = page.querySelector('form')!;
   const pause = page.querySelector('button')!;
   const status = page.querySelector('.status')!;
+  const overloaded = page.querySelector<HTMLElement>('.overloaded')!;
   const [top, bottom] = page.querySelectorAll('.chart');
   const now = createChart(top, 'Customers now', [
     { label: 'Waiting', stroke: '#7ab4ff', fill: '#7ab4ff33' },
     { label: 'Being served', stroke: '#7fd6a0' },
   ]);
-  const mean = createChart(bottom, 'Mean wait so far', [
+  const mean = createChart(bottom, 'Mean wait so far (minutes)', [
     { label: 'Simulated', stroke: '#7ab4ff', width: 2 },
     { label: 'Erlang formula', stroke: '#f0c986', width: 2, dash: [8, 6] },
   ]);
@@ -70,6 +83,7 @@ export function showQueue(page: HTMLElement): () => void {
     mean.draw(run?.means() ?? []);
     const wrong = form.querySelector<HTMLInputElement>(':invalid');
     status.textContent = run?.status() ?? `${wrong?.name}: ${wrong?.validationMessage}`;
+    overloaded.hidden = !run?.isOverloaded();
   }
 
   function restart(): void {
@@ -91,7 +105,8 @@ export function showQueue(page: HTMLElement): () => void {
     draw();
   });
 
-  form.oninput = restart;
+  form.oninput = restartPage = restart;
+  overloaded.textContent = `Stopped: more than ${LONGEST_QUEUE.toLocaleString('en')} customers are waiting. Add servers, or lower the arrivals.`;
   pause.onclick = () => {
     paused = !paused;
     pause.textContent = paused ? 'Run' : 'Pause';
@@ -100,6 +115,7 @@ export function showQueue(page: HTMLElement): () => void {
 
   return () => {
     cancelAnimationFrame(request);
+    restartPage = undefined;
     now.destroy();
     mean.destroy();
   };

@@ -1,6 +1,15 @@
-import { mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  readdirSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createServer } from 'vite';
 import { expect, it, onTestFinished } from 'vitest';
@@ -21,21 +30,18 @@ function replaced(text: string, before: string, after: string) {
   return text.replace(before, after);
 }
 
-/** Runs the project under Vite's development server, and strikes the hero once. */
-async function develop(changes = {}) {
+/** Opens a page of a project under Vite's development server. */
+async function open(files: Record<string, string>, path = '') {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'knockon-hot-')));
-  const files = {
-    'index.html':
-      '<link rel="icon" href="data:," /><button></button><script type="module" src="./main.ts"></script>',
-    'model.ts': model,
-    'rules.ts': rules,
-    'main.ts': main,
-    ...changes,
-  };
-  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+  symlinkSync(join(root, 'node_modules'), join(folder, 'node_modules'));
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), text);
+  }
   const server = await createServer({
     configFile: false,
     root: folder,
+    cacheDir: join(folder, '.cache'),
     logLevel: 'silent',
     resolve: { alias: aliases((entry) => entry.source) },
     // Bundling dependencies can reload the page, which would hide what an edit does.
@@ -54,15 +60,9 @@ async function develop(changes = {}) {
   page.removeAllListeners('pageerror');
   page.on('pageerror', (error) => errors.push(error.message));
   const connected = page.waitForEvent('console', (message) => message.text().includes('[vite] connected'));
-  await page.goto(server.resolvedUrls!.local[0]);
+  await page.goto(server.resolvedUrls!.local[0] + path);
   await connected;
 
-  const button = page.getByRole('button');
-  const health = () => button.textContent();
-  async function strike() {
-    await button.click();
-    return health();
-  }
   /** Edits a file. Then waits for the page to load, or for a message from Vite, if one is `expected`. */
   async function edit(name: string, before: string, after: string, expected?: RegExp | 'load') {
     // Vite's watcher drops a change that comes within 50 ms of the last one to that file.
@@ -75,6 +75,26 @@ async function develop(changes = {}) {
     await arrived;
   }
 
+  return { page, edit, errors };
+}
+
+/** Runs the manual's project, and strikes the hero once. */
+async function develop(changes = {}) {
+  const files = {
+    'index.html':
+      '<link rel="icon" href="data:," /><button></button><script type="module" src="./main.ts"></script>',
+    'model.ts': model,
+    'rules.ts': rules,
+    'main.ts': main,
+    ...changes,
+  };
+  const { page, edit, errors } = await open(files);
+  const button = page.getByRole('button');
+  const health = () => button.textContent();
+  async function strike() {
+    await button.click();
+    return health();
+  }
   expect(await strike()).toBe('Health 99');
   return { health, strike, edit, errors };
 }
@@ -135,3 +155,36 @@ it('reloads the page instead, if the main module imports that definition', async
   await edit('hits.ts', 'default: 0', 'default: 1', 'load');
   expect([await health(), errors]).toEqual(['Health 100', []]);
 });
+
+it('gives each page of the playground its edited rules, without loading it again', async () => {
+  const names = ['playground', 'dungeon', 'particles', 'queue'].flatMap((folder) =>
+    readdirSync(join(root, 'examples', folder)).map((name) => `${folder}/${name}`),
+  );
+  const files = Object.fromEntries(
+    names.map((name) => [name, readFileSync(join(root, 'examples', name), 'utf8')]),
+  );
+  const { page, edit, errors } = await open(files, 'playground/');
+  const status = () => page.locator('.status').textContent();
+  let loads = 0;
+  page.on('load', () => loads++);
+
+  for (const key of ['ArrowRight', 'ArrowRight']) await page.keyboard.press(key);
+  await edit('dungeon/turns.ts', 'You have no potion.', 'Your bottle is empty.', /hot updated/);
+  await page.keyboard.press('d');
+  expect(await page.getByRole('log').textContent()).toMatch(/spider takes.*Your bottle is empty/);
+  expect(await status()).toContain('Health 18/20');
+
+  await page.getByRole('link', { name: 'Particles' }).click();
+  await page.getByLabel('Particles', { exact: true }).selectOption('1000');
+  await edit('particles/world.ts', 'ctx.resource(Bounces) + ctx.fetch.struck.size', '-7', /hot updated/);
+  await soon(status).toContain('-7 bounces');
+
+  await page.getByRole('link', { name: 'Queue' }).click();
+  await page.getByLabel('Servers').fill('2');
+  await edit('queue/model.ts', 'totals.wait += wait', 'totals.wait += 9', /hot updated/);
+  await soon(status).toContain('mean wait 9.000');
+  expect([await page.getByLabel('Servers').inputValue(), loads, errors]).toEqual(['2', 0, []]);
+
+  await page.getByRole('link', { name: 'Dungeon' }).click();
+  await edit('dungeon/world.ts', '[gameOver, go, drink, passTime]', '[gameOver, go, passTime]', 'load');
+}, 120_000);

@@ -60,6 +60,39 @@ it('takes capital letters, and takes back the lines of the log on Undo and Resta
   expect(await lines()).toEqual(start);
 });
 
+it('takes the log back in time too, and plays on after as many steps forward', async () => {
+  const page = await newPage();
+  await page.goto(site.url);
+  const lines = () => page.getByRole('log').locator('p').allTextContents();
+  const start = await lines();
+  for (const key of ['ArrowRight', 'ArrowRight', 'w']) await page.keyboard.press(key);
+  const now = await lines();
+  await page.getByRole('button', { name: 'Step back' }).click({ clickCount: 3 });
+  expect([await lines(), await page.locator('.past').isVisible()]).toEqual([start, true]);
+  await page.getByRole('button', { name: 'Step forward' }).click({ clickCount: 3 });
+  expect([await lines(), await page.locator('.past').isVisible()]).toEqual([now, false]);
+  await page.keyboard.press('w');
+  expect((await lines()).length).toBeGreaterThan(now.length);
+});
+
+it('gives the queue units, and says when it stops for being overloaded', async () => {
+  const page = await newPage();
+  // Without the wait for each frame, the queue fills in a few seconds.
+  await page.addInitScript(() => void (window.requestAnimationFrame = (draw) => window.setTimeout(draw)));
+  await page.goto(`${site.url}#queue`);
+  expect(await page.locator('form').textContent()).toMatch(
+    /Arrivals\s+per minute.*Service\s+per minute.*5 minutes/s,
+  );
+  await page.getByLabel('Patience').selectOption('Endless');
+  await page.getByLabel('Arrivals').fill('20');
+  await page
+    .getByRole('alert')
+    .getByText('more than 5,000 customers are waiting')
+    .waitFor({ timeout: 90_000 });
+  await page.getByLabel('Arrivals').fill('1');
+  expect(await page.getByRole('alert').count()).toBe(0);
+}, 120_000);
+
 it('plots the queue as it runs, beside the formula, and starts again when a setting changes', async () => {
   const page = await newPage();
   await page.goto(`${site.url}#queue`);
