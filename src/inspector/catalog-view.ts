@@ -109,6 +109,7 @@ export class CatalogView implements TabView {
     const panes = LISTS.map(([label, unit], at) =>
       titledPane(h('p', 'columns', label, ' ', h('span', 'dim', unit)), ...this.#trees[at].elements),
     );
+    panes[1].classList.add('wide');
     this.element = h('div', 'split', ...panes);
   }
 

@@ -13,9 +13,7 @@ import { VirtualList } from './virtual-list';
 export class EntitiesView implements TabView {
   readonly title = 'Entities';
   readonly element: HTMLElement;
-  readonly #words = searchBox('Search entities', 'Health !Wall  Health.hp<5  "name"  #12  text', () =>
-    this.draw(),
-  );
+  readonly #words = searchBox('Search entities', 'Search: Health !Wall "name" #12', () => this.draw());
   readonly #status = h('p', 'dim count');
   readonly #heading = h('p', 'heading');
   readonly #back = button('←', () => this.#choose(this.#visited.pop()), 'Back to the last entity');
@@ -76,15 +74,17 @@ export class EntitiesView implements TabView {
     if (typeof state === 'string') {
       this.#status.textContent = this.#heading.textContent = '';
       this.#fields.show([remark(state, 'warn')]);
-      return this.#list.show(0, -1, false);
+      return this.#list.show(0, -1);
     }
     const [search, text] = [this.#search, this.#words.value.trim()];
     this.#world = state;
     search.update(state, text, live ? this.version() : undefined);
-    const { found, settled, words } = search;
+    const { found, settled } = search;
+    const { words } = search.filter!;
     const share = text === '' ? '' : `${digits(found.length)} of `;
     this.#status.textContent = settled ? share + count(state.size, 'entity', 'entities') : 'Searching…';
-    this.#list.show(found.length, chosen === undefined ? -1 : found.indexOf(chosen), reveal);
+    const row = chosen === undefined ? -1 : found.indexOf(chosen);
+    this.#list.show(found.length, row, reveal ? row : -1);
 
     const scope = scopeOf(state, words);
     if (chosen !== undefined) {
@@ -111,9 +111,12 @@ export class EntitiesView implements TabView {
 
   #row(world: World, entity: Entity): HTMLElement {
     const nameOf = namesIn(world);
+    const { named } = this.#search.filter!;
     const parts = world
       .componentsOf(entity)
       .filter((part) => part !== Name)
+      // What the search names goes first, where the row is not cut.
+      .sort((a, b) => Number(named.has(b)) - Number(named.has(a)))
       .flatMap((part): Span[] => [
         ['name', shortName(part.name)],
         ...heldSpans(part, world.get(entity, part), nameOf),

@@ -10,6 +10,8 @@ export interface EntityFilter {
   readonly tests: readonly ((entity: Entity) => boolean)[];
   /** The words that are looked for as text. */
   readonly words: readonly Word[];
+  /** The components that it names. */
+  readonly named: ReadonlySet<AnyComponent>;
 }
 
 const COMPARISON = /^([^.<>=]+)((?:\.[^.<>=]+)*)(<=|>=|<|>|=)(.+)$/;
@@ -33,11 +35,16 @@ function fieldOf(value: unknown, path: readonly string[]): unknown {
 export function entityFilter(world: World, terms: readonly Term[]): EntityFilter {
   const nameOf = namesIn(world);
   const known = knownComponents(world);
-  const called = (name: string): AnyComponent | undefined =>
-    known.find((one) => one.name === name) ?? known.find((one) => shortName(one.name) === name);
+  const named = new Set<AnyComponent>();
   const having: [component: AnyComponent, negated: boolean][] = [];
   const tests: EntityFilter['tests'][number][] = [];
   const words: Word[] = [];
+
+  function called(name: string): AnyComponent | undefined {
+    const found = known.find((one) => one.name === name) ?? known.find((one) => shortName(one.name) === name);
+    if (found) named.add(found);
+    return found;
+  }
 
   function textTest(word: Word): (entity: Entity) => boolean {
     const inPart = (entity: Entity, part: AnyComponent): boolean =>
@@ -75,5 +82,5 @@ export function entityFilter(world: World, terms: readonly Term[]): EntityFilter
   }
   const fits = ({ components }: Table): boolean =>
     having.every(([one, negated]) => components.includes(one) !== negated);
-  return { fits, tests, words };
+  return { fits, tests, words, named };
 }

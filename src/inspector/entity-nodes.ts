@@ -42,9 +42,9 @@ function sourceNodes(world: World, entity: Entity, scope: Scope): TreeNode[] {
       spans: [entitySpan(sources[at], scope.nameOf)],
     });
     const spans: Span[] = [
-      ['dim', 'is the'],
+      ['dim', 'linked by'],
       ['name', shortName(relation.name)],
-      ['dim', `of ${count(sources.length, 'entity', 'entities')}`],
+      ['dim', `from ${count(sources.length, 'entity', 'entities')}`],
     ];
     return {
       key: `to ${relation.name}`,

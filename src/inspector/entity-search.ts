@@ -1,7 +1,7 @@
 import type { Entity, World } from '../index';
 import { entitiesOf, tablesOf } from './contents';
-import { entityFilter } from './entity-filter';
-import { type Term, type Word, parseTerms } from './terms';
+import { type EntityFilter, entityFilter } from './entity-filter';
+import { type Term, parseTerms } from './terms';
 
 /** The least and the most milliseconds for which a search keeps the page waiting. */
 const SHORTEST_SLICE = 8;
@@ -13,8 +13,7 @@ const REST = 4;
 export class EntitySearch {
   /** By ascending id. */
   found: readonly Entity[] = [];
-  /** What it looks for as text. */
-  words: readonly Word[] = [];
+  filter: EntityFilter | undefined;
   /** Whether `found` is complete. It stays so while a changing world is searched again. */
   settled = true;
   #world: World | undefined;
@@ -33,9 +32,8 @@ export class EntitySearch {
     this.stop();
     if (text !== this.#text) this.#terms = parseTerms(text);
     [this.#world, this.#text, this.#version] = [world, text, version];
-    const { fits, tests, words } = entityFilter(world, this.#terms);
+    const { fits, tests } = (this.filter = entityFilter(world, this.#terms));
     const all = entitiesOf(tablesOf(world).filter(fits));
-    this.words = words;
     if (tests.length === 0) return void ([this.found, this.settled] = [all, true]);
 
     const found: Entity[] = [];

@@ -56,6 +56,7 @@ export function optionNodes(world: World, prompt: StoredPrompt, scope: Scope): T
 function describeAnswer({ kind, options, min, max, anyValue }: StoredPrompt): string {
   if (anyValue) return `any value, with ${count(options.length, 'sample')}`;
   if (kind === 'chooseNumber') return `a number from ${min} to ${max}`;
+  if (options.length === 0) return 'no options';
   return `${kind === 'choose' ? 'one' : `${min} to ${max}`} of ${count(options.length, 'option')}`;
 }
 

@@ -4,7 +4,6 @@ import { EntitySet } from './entity-set';
 import type { OutlineLine } from './outline';
 import type { Term, Word } from './terms';
 import { type NameOf, type Span, shortName } from './text';
-import { holds } from './value-nodes';
 import { weigh } from './values';
 
 /** The most bytes that the details of all moments may take. */
@@ -105,9 +104,8 @@ export class Moment {
     this.#addChanges(commit.resources, entities);
     this.#addChanges(commit.components, entities);
     this.#entities.addAll(entities);
-    if (this.details === undefined) return;
-    this.details.commit = commit;
-    this.details.bytes += entities.length * BYTES_FOR_A_CHANGE;
+    this.details!.commit = commit;
+    this.details!.bytes += entities.length * BYTES_FOR_A_CHANGE;
     for (const { entity, component, previous, value } of commit.components) {
       if (component === Name) this.#addName(entity, (value ?? previous) as string);
       const targets = component.kind === 'relation' ? ([previous, value] as Entity[]) : [];
@@ -134,9 +132,8 @@ export class Moment {
     if (this.details === undefined) return false;
     const { values, names, commit } = this.details;
     const inChange = (change: Change): boolean =>
-      holds(holderOf(change), change.kind === 'removed' ? change.previous : change.value, word, (entity) =>
-        names.get(entity),
-      );
+      !holderOf(change).opaque &&
+      (word.isInValue(change.value ?? '') || word.isInValue(change.previous ?? ''));
     return (
       [...names].some(([entity, name]) => word.isInText(`${name}#${entity}`)) ||
       values.some((named = {}) => Object.values(named).some((value) => word.isInValue(value))) ||

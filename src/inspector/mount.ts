@@ -27,7 +27,7 @@ function keepKey(event: KeyboardEvent): void {
 }
 
 /**
- * Shows a panel with a world's transactions and their causes, its past states, its entities and its systems.
+ * Shows a panel with a world's transactions and their causes, its past states, its entities, flows and systems.
  * It never changes the world. Returns a function to remove it.
  *
  * @example

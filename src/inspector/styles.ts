@@ -20,6 +20,8 @@ p { margin: 0; overflow-wrap: anywhere; }
   width: min(860px, 100vw - 24px); height: min(440px, 100vh - 24px);
   border: 1px solid var(--line); border-radius: 10px; box-shadow: 0 10px 40px #0007;
 }
+.panel:not(.folded) { container-type: inline-size; }
+@media (width < 644px) { .floating { height: min(600px, 100vh - 24px); } }
 .folded { height: auto; }
 .floating.folded { width: auto; }
 .folded .body, .folded .notice, .folded header > div { display: none; }
@@ -39,11 +41,12 @@ button:hover { border-color: #4a546c; color: #fff; }
 .live[aria-pressed=true] { color: #86dfa4; }
 .live[aria-pressed=true]::before { background: currentColor; }
 
-.body { display: flex; flex: 1; min-height: 0; border-top: 1px solid var(--line); container-type: inline-size; }
+.body { display: flex; flex: 1; min-height: 0; border-top: 1px solid var(--line); }
 .split { display: flex; flex: 1; min-width: 0; gap: 1px; background: var(--line); }
 .pane { display: flex; flex: 2 1 0; flex-direction: column; min-width: 0; min-height: 0; background: var(--back); }
 .wide { flex-grow: 3; }
 @container (width < 620px) { .split { flex-direction: column; } }
+@container (width < 460px) { .fold { padding-right: 0; font-size: 0; } [role=tab] { padding: 0 6px; } }
 .bar { display: flex; flex: none; align-items: center; gap: 10px; min-height: 39px; padding: 6px 10px; border-bottom: 1px solid var(--line); font: 12.5px/1.4 var(--sans); }
 .bar p { flex: 1; max-height: 6em; overflow: auto; }
 .bar .count { flex: none; }
@@ -89,8 +92,9 @@ button[data-link] { height: auto; padding: 0; border: 0; background: none; font:
 [aria-expanded=false] > .guides::after, .fold[aria-expanded=false]::before { rotate: -90deg; }
 .whole { flex: none; max-height: 30%; overflow: auto; padding: 6px 10px; border-top: 1px solid var(--line); background: var(--raised); white-space: pre-wrap; }
 .whole:empty { display: none; }
-.values { flex: 0 0 32%; border-top: 1px solid var(--line); }
-.values .whole { max-height: 45%; }
+.values { flex: 0 0 auto; max-height: 40%; border-top: 1px solid var(--line); }
+.values .list { flex-basis: auto; }
+.values .whole { max-height: 5em; }
 
 table { width: 100%; border-collapse: collapse; }
 th { position: sticky; top: 0; background: var(--back); color: var(--dim); font: 600 12px/28px var(--sans); }
@@ -101,7 +105,7 @@ tr > :last-child { width: 18%; }
 tbody tr:nth-child(odd) { background: var(--raised); }
 .share { display: block; height: 6px; border-radius: 3px; background: var(--accent); }
 
-span { unicode-bidi: isolate; }
+span, a, button { unicode-bidi: isolate; }
 .event { color: #82b8ff; font-weight: 600; }
 .system { color: #cda8ff; }
 .entity { color: #f0c986; }

@@ -1,6 +1,6 @@
 import type { Entity } from '../index';
 import { show } from './text';
-import { PIECE, partsOf } from './values';
+import { PIECE, isInstance, partsOf } from './values';
 
 /** One part of a search. Each tab gives it a meaning for its own rows. */
 export type Term = { readonly negated: boolean } & (
@@ -8,6 +8,8 @@ export type Term = { readonly negated: boolean } & (
   | { readonly kind: 'name'; readonly name: string }
   | { readonly kind: 'word'; readonly word: Word }
 );
+
+const FEW_PARTS = 16;
 
 const literal = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 
@@ -35,24 +37,27 @@ export class Word {
         this.isInText(value) || (value.length === this.#whole?.length && value.toLowerCase() === this.#whole)
       );
     if (typeof value === 'number') return this.isInText(`${value}`);
-    return this.placeIn(value) >= 0 || (!partsOf(value) && this.isInText(show(value)));
+    return this.placeIn(value) >= 0 || ((isInstance(value) || !partsOf(value)) && this.isInText(show(value)));
   }
 
   /** The first of a value's parts that has it, or -1. */
   placeIn(value: unknown): number {
-    const parts = partsOf(value);
+    const parts = isInstance(value) ? undefined : partsOf(value);
     if (parts === undefined) return -1;
     if (typeof value === 'string') return Math.floor(value.search(this.#pattern) / PIECE);
-    let place = this.#known.get(value as object);
-    if (place !== undefined) return place;
-    // A payload may refer to itself.
-    this.#known.set(value as object, -1);
-    for (place = 0; place < parts.count; place++) {
-      const [label, part] = parts.at(place);
-      if ((parts.keyed && this.isInText(`${label}:`)) || this.isInValue(part)) break;
+    const known = this.#known.get(value as object);
+    if (known !== undefined) return known;
+    let [place, isSlow] = [-1, parts.count > FEW_PARTS];
+    for (let at = 0; at < parts.count && place < 0; at++) {
+      const [label, part] = parts.at(at);
+      // Noted before going deeper, since a payload may refer to itself.
+      if (typeof part === 'object') {
+        this.#known.set(value as object, -1);
+        isSlow = true;
+      }
+      if ((parts.keyed && this.isInText(`${label}:`)) || this.isInValue(part)) place = at;
     }
-    if (place === parts.count) return -1;
-    this.#known.set(value as object, place);
+    if (isSlow) this.#known.set(value as object, place);
     return place;
   }
 }

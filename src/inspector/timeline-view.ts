@@ -82,7 +82,8 @@ export class TimelineView implements TabView {
     this.#matches = this.timeline.moments.filter((one) =>
       getOrCreate(this.#verdicts, one, () => passes(one)),
     );
-    this.#list.show(this.#matches.length, this.#matches.indexOf(moment), reveal);
+    const row = this.#matches.indexOf(moment);
+    this.#list.show(this.#matches.length, row, reveal ? row : -1);
 
     this.#summary.className = moment.failure === undefined ? 'dim' : 'bad';
     this.#summary.textContent = summaryOf(moment);

@@ -61,8 +61,7 @@ export class Tree {
     [this.#roots, this.#subject] = [roots, subject];
     if (isNew) [this.#top, this.#list.element.scrollTop] = [{}, 0];
     this.#flatten();
-    if (isNew) this.#chosen = this.#rows.find(({ node }) => node.found)?.state;
-    this.#draw(isNew);
+    this.#draw(isNew ? this.#rows.find(({ node }) => node.found) : undefined);
   }
 
   get #chosenRow(): Row | undefined {
@@ -99,7 +98,7 @@ export class Tree {
     if (open !== row.open) row.state.open = open;
     this.#flatten();
     this.onChoose?.();
-    this.#draw(true);
+    this.#draw(this.#chosenRow);
   }
 
   /** Lists the visible rows. It also drops the state of nodes that have gone. */
@@ -128,10 +127,10 @@ export class Tree {
     return state === this.#chosen && node.extra ? [...node.spans, ...node.extra] : node.spans;
   }
 
-  #draw(reveal: boolean): void {
+  #draw(revealed: Row | undefined): void {
     const row = this.#chosenRow;
     update(this.#whole, spans(row ? this.#spansOf(row) : [], 'button'));
-    this.#list.show(this.#rows.length, row ? this.#rows.indexOf(row) : -1, reveal);
+    this.#list.show(this.#rows.length, this.#rows.indexOf(row!), this.#rows.indexOf(revealed!));
   }
 
   #row(row: Row): HTMLElement {

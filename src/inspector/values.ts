@@ -75,6 +75,11 @@ export function partsOf(value: unknown, opaque: boolean = false): Parts | undefi
   }
 }
 
+/** Whether a value is not plain data. Such an object belongs to the page, and may lead to all its others. */
+export function isInstance(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && !(value instanceof SharedValue) && !classOf(value);
+}
+
 /** A value on one line. */
 export function preview(value: unknown, opaque: boolean = false): string {
   if (opaque || typeof value !== 'object' || value === null) return show(value);
@@ -83,7 +88,7 @@ export function preview(value: unknown, opaque: boolean = false): string {
   return text;
 }
 
-/** How large a value is, if that is more than one line shows. */
+/** How large a value is, and in what, unless that is plain at a glance. */
 export function describeSize(value: unknown, { count, keyed }: Parts): [number, string] | undefined {
   if (typeof value === 'string') return [value.length, 'character'];
   return count > 4 ? [count, keyed ? 'key' : 'item'] : undefined;

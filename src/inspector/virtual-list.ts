@@ -37,14 +37,14 @@ export class VirtualList {
     });
   }
 
-  /** Draws the list anew. A `chosen` of -1 is none; `reveal` scrolls it into view. */
-  show(count: number, chosen: number, reveal: boolean): void {
+  /** Draws the list anew. It scrolls to the row `revealed`. For both, -1 is no row. */
+  show(count: number, chosen: number, revealed: number = -1): void {
     this.#count = count;
     this.#chosen = chosen;
     this.#rows.style.height = `${Math.min(count * ROW_HEIGHT, MAX_HEIGHT)}px`;
-    if (reveal && chosen >= 0) {
+    if (revealed >= 0) {
       const offset = this.element.scrollTop * this.#scale;
-      const top = chosen * ROW_HEIGHT;
+      const top = revealed * ROW_HEIGHT;
       const wanted = Math.min(top, Math.max(offset, top + ROW_HEIGHT - this.#height));
       this.element.scrollTop = wanted / this.#scale;
     }
@@ -97,6 +97,7 @@ export class VirtualList {
     ];
     if (move === undefined || all === 0) return;
     event.preventDefault();
-    this.#options.choose(Math.max(0, Math.min(all - 1, this.#chosen + move)));
+    const above = Math.ceil((this.element.scrollTop * this.#scale) / ROW_HEIGHT) - 1;
+    this.#options.choose(Math.max(0, Math.min(all - 1, (this.#chosen < 0 ? above : this.#chosen) + move)));
   }
 }

@@ -52,8 +52,25 @@ export function inspect(world: World, options?: InspectorOptions) {
     return [...root.querySelectorAll<HTMLElement>(selector)];
   };
   const indent = (row: Element) => '  '.repeat(Number(row.getAttribute('aria-level')) - 1);
+  const list = (label: string) => `.list[aria-label="${label}"]`;
+  const withText = (selector: string, text: string) => {
+    const found = all(selector).find((it) => textOf(it).includes(text));
+    if (!found) throw new Error(`No ${selector} has "${text}" in: ${textOf(root)}`);
+    return found;
+  };
   return {
     root,
+    /** The visible lines of one tree. */
+    lines: (label: string) => all(`${list(label)} .row`).map((row) => indent(row) + textOf(row)),
+    /** Clicks on the first line that has each text, in turn. */
+    open(label: string, ...texts: string[]) {
+      for (const text of texts) fireEvent.mouseDown(withText(`${list(label)} .row`, text));
+    },
+    follow: (label: string, text: string) => fireEvent.mouseDown(withText(`${list(label)} a`, text)),
+    found: () => all('.found').map(textOf),
+    heading: () => textOf(all('.heading')[0]),
+    notice: () => textOf(all('[role=status]')[0]),
+    isLive: () => all('.live[aria-pressed=true]').length === 1,
     unmount,
     text: () => (vi.runAllTimers(), textOf(root)),
     rows: () => all('[role=option]').map(textOf),

@@ -106,6 +106,66 @@ describe('stepping through time', () => {
   });
 });
 
+describe('the way back to the present', () => {
+  const ways = {
+    buttons: (panel, back) => panel.click(back ? 'Step back' : 'Step forward'),
+    keys: (panel, back) => panel.keys('Transactions', back ? 'ArrowUp' : 'ArrowDown'),
+    slider: (panel, back) =>
+      panel.seek(Number(panel.root.querySelector('[type=range]').value) + (back ? -1 : 1)),
+  };
+
+  it.each([
+    ['buttons', false],
+    ['keys', false],
+    ['slider', false],
+    ['buttons', true],
+    ['slider', true],
+  ])('is as long as the way there, by the %s (paused: %s)', (way, paused) => {
+    const { world } = battle();
+    const onTravel = vi.fn();
+    const panel = inspect(world, { onTravel });
+    for (let frame = 0; frame < 5; frame++) world.tick();
+    panel.click(paused ? 'Pause' : 'Live');
+    const live = [true, true, true, false, false, false].map(
+      (back) => (ways[way](panel, back), panel.isLive()),
+    );
+    expect(live).toEqual([false, false, false, false, false, true]);
+    expect(onTravel).toHaveBeenLastCalledWith(undefined);
+  });
+
+  it('says in every tab that a moment has no state, and that the page shows the present', () => {
+    const panel = inspect(battle().world, { onTravel() {} });
+    for (const name of ['Pause', 'Record', 'Step back']) panel.click(name);
+    for (const tab of ['Timeline', 'Entities', 'Flows', 'Catalog', 'Systems']) {
+      panel.click(tab);
+      expect(panel.notice()).toBe('The state of this moment is no longer kept. The page shows the present.');
+    }
+    panel.click('Live');
+    expect(panel.notice()).toBe('');
+  });
+
+  it('says when the chosen moment has left the timeline', () => {
+    const { world } = battle();
+    const panel = inspect(world, { limit: 1 });
+    panel.choose(0);
+    world.tick();
+    expect(panel.notice()).toContain('moment 1, which has left the timeline');
+  });
+
+  it('follows the world while paused, and stops looking once it is removed', () => {
+    const { world, knight } = battle();
+    const panel = inspect(world);
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval'] });
+    panel.click('Entities');
+    panel.click('Pause');
+    world.sendTo(knight, Damage, 5);
+    vi.advanceTimersByTime(1000);
+    expect(panel.root.textContent).toMatch(/hp: 7.*Recording is paused/);
+    panel.unmount();
+    expect(vi.getTimerCount()).toBe(0);
+  });
+});
+
 describe('the table of entities', () => {
   it('searches names, components and values, and follows the world', { tags: 'long' }, () => {
     const { world, knight } = battle();

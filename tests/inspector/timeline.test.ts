@@ -186,12 +186,54 @@ describe('the timeline', () => {
     const panel = inspect(world);
     world.spawn(Name(markup), Part({ [markup]: markup }));
     world.send(Poke, markup);
-    for (const tab of ['Timeline', 'Entities', 'Systems']) {
+    for (const tab of ['Timeline', 'Entities', 'Catalog', 'Systems']) {
       panel.click(tab);
       if (tab === 'Entities') panel.choose(0);
       expect(panel.text()).toContain(markup);
       expect(panel.root.querySelector('img')).toBeNull();
     }
+  });
+});
+
+describe('the net changes of a transaction', () => {
+  it('leave out what ended as it began, and are none if it failed', () => {
+    const { world, knight } = battle();
+    const [squire, ghost] = ['squire', 'ghost'].map((name) => world.spawn(Name(name), Health()));
+    const panel = inspect(world);
+    panel.click('Net changes');
+    world.transaction(() => {
+      for (const amount of [3, 4]) world.sendTo(knight, Damage, amount);
+      for (const hp of [1, 10]) world.insert(squire, Health({ hp }));
+      world.despawn(world.spawn());
+      world.despawn(ghost);
+      world.spawn(Name('page'));
+      world.setResource(Round, 2);
+    });
+    expect(panel.tree()).toEqual([
+      'Round 1 → 2',
+      'knight#1',
+      '  Health.hp 10 → 7',
+      'ghost#3 despawned',
+      '  lost Health { hp: 10 }',
+      'page#5 spawned',
+    ]);
+    panel.open('Net changes', 'Health.hp');
+    expect(panel.lines('Values')).toEqual(['before { hp: 10 }', 'after { hp: 7 }']);
+    world.sendTo(knight, Damage, 1);
+    expect(panel.tree()).toEqual(['Nothing changed.']);
+  });
+
+  it('are let go when they grow too large, while the tree of causes stays', { tags: 'long' }, () => {
+    const Text = component<string>('Text');
+    const world = new World();
+    const panel = inspect(world);
+    for (const letter of 'abcdefghijkl') world.spawn(Text(letter.repeat(1_000_000)));
+    panel.choose(1);
+    expect(panel.tree()[1]).toContain("gained Text 'aaa");
+    panel.click('Net changes');
+    expect(panel.tree()).toEqual(['The values of this transaction are no longer kept.']);
+    panel.choose(11);
+    expect(panel.tree()[1]).toContain("gained Text 'kkk");
   });
 });
 

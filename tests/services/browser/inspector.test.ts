@@ -128,6 +128,64 @@ describe('the inspector', () => {
     expect(await rows.textContent()).toContain('#98766 ');
   });
 
+  it('settles a search among 100,000 entities that tick, and keeps it up to date', async () => {
+    const page = await inspect(100_000);
+    await page.evaluate(() => setInterval(() => window.world.sendTo(2, window.Damage, 1), 16));
+    await page.getByRole('tab', { name: 'Entities' }).click();
+    await page.getByRole('searchbox').fill('1098765');
+    await page.getByText('1 of 100,000 entities').waitFor();
+    await page.evaluate(() => {
+      const status = document.querySelector('[data-knockon-inspector]')!.shadowRoot!.querySelector('.count')!;
+      window.seen = new Set();
+      new MutationObserver(() => window.seen.add(status.textContent)).observe(status, { childList: true });
+      window.world.insert(3, window.Health({ hp: 1098765 }));
+    });
+    await page.getByText('2 of 100,000 entities').waitFor();
+    expect(await page.evaluate(() => [...window.seen])).not.toContain('Searching…');
+  });
+
+  it('keeps its place in a list across tabs, and while transactions arrive', async () => {
+    const page = await inspect(500);
+    const tick = () => page.evaluate(() => Array.from({ length: 100 }, () => window.world.tick()));
+    const list = page.getByRole('listbox');
+    const scrolled = () => list.evaluate((element) => element.scrollTop);
+    await tick();
+    await page.getByRole('option', { name: '102 ' }).waitFor();
+    await list.evaluate((element) => (element.scrollTop = 480));
+    await page.getByRole('tab', { name: 'Entities' }).click();
+    await list.evaluate((element) => (element.scrollTop = 2400));
+    await page.getByRole('tab', { name: 'Timeline' }).click();
+    await tick();
+    await soon(() => page.getByRole('slider').inputValue()).toBe('202');
+    expect(await scrolled()).toBe(480);
+    await page.getByRole('tab', { name: 'Entities' }).click();
+    expect(await scrolled()).toBe(2400);
+    expect(await page.getByRole('option', { name: '#101 ' }).count()).toBe(1);
+  });
+
+  it('keeps the id of a long name in view, and follows links by pointer and by keyboard', async () => {
+    const page = await inspect(0, { width: 420, height: 640 });
+    await page.evaluate(() => {
+      const lord = window.world.spawn(knockon.Name('Lord '.repeat(60)));
+      window.world.spawn(knockon.Name('page'), knockon.relation('Serves')(lord));
+    });
+    await page.getByRole('tree').locator('a', { hasText: 'Lord' }).click();
+    const row = page.getByRole('option', { selected: true });
+    const end = await row.locator('.entity').evaluate((label) => {
+      const range = document.createRange();
+      range.selectNode(label.lastChild!);
+      return [range.toString(), range.getBoundingClientRect().right < 408];
+    });
+    expect(end).toEqual(['#1', true]);
+    const fields = page.getByRole('tree', { name: 'Fields' });
+    await fields.press('End');
+    await page.keyboard.press('Tab');
+    await page.keyboard.press('Enter');
+    expect(await row.textContent()).toContain('page#2');
+    expect(await violations(page)).toEqual([]);
+    await screenshot(page, 'links');
+  });
+
   it('holds bounded memory, however many and however large the transactions', async () => {
     const page = await inspect(500);
     const session = await page.context().newCDPSession(page);

@@ -1,4 +1,5 @@
 import * as core from 'knockon';
+import * as flow from 'knockon/flow';
 import { mountInspector } from 'knockon/inspector';
 import { play } from './script';
 
@@ -7,4 +8,4 @@ for (const button of document.querySelectorAll('button')) {
   button.onclick = () =>
     (document.querySelector('output')!.value = play({ compile: button.id === 'compiled' }));
 }
-Object.assign(window, { knockon: { ...core, mountInspector } });
+Object.assign(window, { knockon: { ...core, ...flow, mountInspector } });
