@@ -12,7 +12,6 @@ import { stagedDuel } from './staged';
 import {
   AttackWith,
   Card,
-  Closed,
   Concede,
   EndTurn,
   Health,
@@ -20,7 +19,6 @@ import {
   InHand,
   InPlay,
   Logged,
-  OPEN_SECONDS,
   OnOffer,
   PlayCard,
   Played,
@@ -302,29 +300,6 @@ test('what the other player and a spectator are sent does not depend on the hidd
   expect(first.null.join()).toContain('Died');
   expect(await sent('Gust', ['Captain', 'Ogre', 'Squire'])).toEqual(first);
 });
-
-test(
-  'the clock starts when both players are connected, and a duel that nobody joins is closed',
-  { tags: 'long' },
-  async () => {
-    const { host, clock } = await seat();
-    const enter = (id, player) => connect(host.connection(id, player), { definitions: duel.shared });
-    for (const id of ['joined', 'ignored']) await host.create(id, { players: ['ann'] });
-    await host.seat('joined', 'bob');
-    expect(await host.seat('joined', 'cy')).toMatchObject({ ok: false });
-    const [ann, alone] = [await enter('joined', 'ann'), await enter('ignored', 'ann')];
-    await clock.advance(OPEN_SECONDS * 1000);
-    expect([ann.hasResource(Turn), ann.resource(Closed), alone.resource(Closed)]).toEqual([
-      false,
-      false,
-      true,
-    ]);
-    const bob = await enter('joined', 'bob');
-    await expect.poll(() => bob.hasResource(Turn)).toBe(true);
-    expect(bob.resource(Turn)).toMatchObject({ number: 1, ends: OPEN_SECONDS + TURN_SECONDS });
-    for (const replica of [ann, bob, alone]) replica.close();
-  },
-);
 
 test(
   'every move that is offered is accepted, and the log keeps its start, to the end of a duel',

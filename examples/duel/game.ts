@@ -4,15 +4,13 @@ import { Undone, command, game, share } from 'knockon/server';
 import * as v from 'valibot';
 import { duelBot, score } from './bot';
 import { duelFlows, match } from './flows';
+import { withLegacySeats } from './legacy/seating';
 import { logging } from './log';
-import { rules } from './rules';
-import { seating, setup } from './seating';
+import { deal, rules } from './rules';
 import {
   Attack,
   BeginTurn,
   Card,
-  Challenger,
-  Closed,
   Concede,
   Damage,
   Died,
@@ -23,14 +21,11 @@ import {
   InHand,
   InPlay,
   Logged,
-  MAX_NAME,
   OnOffer,
   Owner,
   Played,
   Power,
-  Rename,
   Returned,
-  Seats,
   Take,
   TimeUp,
   Tired,
@@ -38,23 +33,20 @@ import {
   Winner,
 } from './state';
 
-export const duel = game({
+const plainDuel = game({
   name: 'duel',
   players: 2,
-  systems: [...logging, ...rules, ...seating],
+  systems: [...logging, ...rules],
   flows: duelFlows,
-  setup,
-  commands: [
-    command(Concede, v.object({})),
-    command(Rename, v.object({ name: v.pipe(v.string(), v.trim(), v.maxLength(MAX_NAME)) })),
-  ],
+  setup: deal,
+  commands: [command(Concede, v.object({}))],
   shares: [
     // All can count the cards in a hand, but only its owner sees their faces.
     share(Card, {
       to: ({ viewer, entity, world }) => world.has(entity, InPlay) || world.get(entity, Owner) === viewer,
     }),
     ...[Owner, Hero, Health, Power, Tired, InHand, InPlay, OnOffer].map((component) => share(component)),
-    ...[Turn, Winner, Seats, Closed, Challenger].map((resource) => share(resource)),
+    ...[Turn, Winner].map((resource) => share(resource)),
     // The table shows these one after another. See web/animations.tsx.
     share(Played, { animate: true, entities: { target: true } }),
     share(Attack, { animate: true, entities: { target: true } }),
@@ -68,10 +60,7 @@ export const duel = game({
   // The longest duel has fewer than 2,000 shared events. The rest is for moves that are taken back.
   history: 3000,
   score,
-  result(world) {
-    if (world.hasResource(Winner)) return { winner: world.resource(Winner) };
-    return world.resource(Closed) ? { winner: null } : undefined;
-  },
+  result: (world) => (world.hasResource(Winner) ? { winner: world.resource(Winner) } : undefined),
   hides: ({ entity, world }) => world.has(entity, InDeck),
   // Gust can shuffle a minion away and draw it again at once. Nobody should be able to tell that it did.
   forgetOn: [Enter(InDeck)],
@@ -88,5 +77,8 @@ export const duel = game({
 });
 
 // With these two exports, this is a rules file for the `knockon` command.
-export default duel;
+export default plainDuel;
 export const bots = { search: duelBot() };
+
+/** What server.ts hosts. It also opens the duels of older releases: see legacy/README.md. */
+export const duel = withLegacySeats(plainDuel);

@@ -1,12 +1,14 @@
 import { type ServeOptions, serve } from 'knockon/colyseus';
+import { createLobby } from 'knockon/lobby';
 import { createHost, sqliteStore } from 'knockon/server';
 import Database from 'libsql';
-import { duelBot } from './bot';
-import { duel } from './game';
-import { createLobby } from './lobby';
-import { answerApi } from './routes';
+import { bots, duel } from './game';
+import { withOlderClients } from './legacy/older-clients';
+import { answerApi } from './legacy/routes';
+import { createTokenSeats } from './legacy/tokens';
+import { secretOf } from './secret';
 
-export type { Invitation } from './lobby';
+export type { Invitation } from './legacy/tokens';
 
 export interface DuelServerOptions {
   /** The SQLite file. */
@@ -17,25 +19,32 @@ export interface DuelServerOptions {
   readonly page?: ServeOptions['onRequest'];
   /** The least milliseconds that the bot takes for a move, so that a person can follow. */
   readonly botDelay?: number;
+  /** @deprecated The name of `botDelay` up to release 0.2.0. */
+  readonly botPause?: number;
 }
 
-export async function serveDuel({ file, port, hostname, page, botDelay = 1500 }: DuelServerOptions) {
+export async function serveDuel(options: DuelServerOptions) {
+  const { file, port, hostname, page, botDelay = options.botPause ?? 1500 } = options;
   const database = new Database(file);
-  const host = createHost(duel, {
+  const host = createHost(withOlderClients(duel), {
     store: sqliteStore(database),
-    bots: { search: duelBot() },
+    // The lobby offers the first, and calls its seat "Duel bot". Older duels have stored the second name.
+    bots: { Duel: bots.search, search: bots.search },
     botDelay,
     record: true,
     wake: true,
   });
-  const lobby = createLobby(host, database);
+  const lobby = createLobby(host, { secret: secretOf(database) });
+  const legacy = createTokenSeats(host, database);
 
   const served = await serve(host, {
     port,
     hostname,
-    authenticate: ({ token = '', match }) => lobby.admit(match, token),
+    lobby,
+    // Whoever the lobby does not admit may hold a seat token of an older release.
+    authenticate: ({ token = '', match }) => legacy.admit(match, token),
     async onRequest(request, response, next) {
-      if (request.url!.startsWith('/api/') && (await answerApi(lobby, request, response))) return;
+      if (await answerApi(legacy, request, response)) return;
       return page ? page(request, response, next) : next();
     },
   }).catch(async (error) => {

@@ -17,9 +17,6 @@ export const STARTING_HEALTH = 20;
 export const TURN_SECONDS = 45;
 export const MAX_MANA = 8;
 export const MAX_MINIONS = 5;
-export const MAX_NAME = 20;
-/** How long a duel in the lobby waits for a second player. */
-export const OPEN_SECONDS = 15 * 60;
 
 /** The player that a hero or a card belongs to. */
 export const Owner = component<string>('Owner');
@@ -48,13 +45,6 @@ export const OwnedBy = index('OwnedBy', Owner, (player) => player);
 export const Turn = resource<{ player: string; number: number; ends: number }>('Turn');
 export const Winner = resource<string>('Winner');
 
-/** What is known of each player. A duel that was stored by an older release starts with none. */
-export const Seats = resource<Record<string, { name?: string; present?: boolean }>>('Seats', { default: {} });
-/** The duel was called off before it was dealt. */
-export const Closed = resource('Closed', { default: false });
-/** The player who first asked for a rematch. */
-export const Challenger = resource<string | null>('Challenger', { default: null });
-
 /** A card in a hand or in play, and what it is aimed at. */
 export interface Move {
   readonly card: Entity;
@@ -67,12 +57,8 @@ export const AttackWith = choice<Required<Move>>('AttackWith', { entities: { car
 export const TakeCard = choice<{ card: Entity }>('TakeCard', { entities: { card: true } });
 export const EndTurn = choice<true>('EndTurn');
 
-// A player may send these at any time. The host fills in `player`.
+/** A player may send this at any time. The host fills in `player`. */
 export const Concede = globalEvent<{ player: string }>('Concede');
-export const Rename = globalEvent<{ player: string; name: string }>('Rename');
-
-/** The server sends this, since a duel that has ended takes no commands. */
-export const Rematch = globalEvent<{ player: string }>('Rematch');
 
 /** A player's hero, or with `card`, one of their cards. Unlike an entity, it can be read after the card is gone. */
 export interface Subject {
@@ -126,3 +112,6 @@ export function enemyOf(world: Reader, player: string): Entity {
 export function subjectOf(world: Reader, entity: Entity): Subject {
   return { player: world.get(entity, Owner)!, card: world.get(entity, Card) };
 }
+
+// Older programs import these from here.
+export { Challenger, Closed, MAX_NAME, OPEN_SECONDS, Rematch, Rename, Seats } from './legacy/state';

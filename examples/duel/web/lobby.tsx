@@ -1,75 +1,42 @@
-import { type ReactNode, useEffect, useState } from 'react';
-import { acceptDuel, newDuel, openDuels } from '../join';
-import type { Invitation, OpenDuel } from '../lobby';
+import type { KnockonError } from 'knockon';
+import type { LobbyClient, MatchListing, Room } from 'knockon/lobby';
+import type { ReactNode } from 'react';
+import { LegacyLists } from '../legacy/web/lists';
 import { Face } from './face';
-import { NameField } from './name-field';
-import { type Seat, savedSeats } from './seat';
+import { useNameField } from './fields';
+import { forgetInvitation, recallInvitation } from './invitation';
+import { useList, useRequest } from './requests';
 
-const REFRESH_EVERY = 2000;
+const DUELS_LISTED = 10;
 
-interface Props {
-  readonly joining: boolean;
-  readonly problem: string | undefined;
-  readonly accept: (asking: Promise<Invitation>) => Promise<void>;
-  readonly sit: (seat: Seat | undefined) => void;
+function describe({ players, seat, ended, scores }: MatchListing): string {
+  const other = players.find((player) => player !== seat);
+  return `${!ended ? 'Go back to' : scores?.[seat] ? 'Won against' : 'Lost to'} ${other}`;
 }
 
-function useOpenDuels(): OpenDuel[] {
-  const [open, setOpen] = useState<OpenDuel[]>([]);
-  useEffect(() => {
-    const refresh = () => openDuels(location.origin).then(setOpen, () => setOpen([]));
-    const timer = setInterval(refresh, REFRESH_EVERY);
-    void refresh();
-    return () => clearInterval(timer);
-  }, []);
-  return open;
-}
+export function Lobby({ lobby, enter }: { lobby: LobbyClient; enter: (room: Room) => void }): ReactNode {
+  const { request, problem } = useRequest();
+  const matches = useList(() => lobby.listMatches({ limit: DUELS_LISTED }));
+  // A room opens at its last rematch, so it is listed once.
+  const mine = matches.filter((match) => match === matches.find(({ room }) => room === match.room));
+  const invitation = recallInvitation();
+  const { nameField, nameSaved } = useNameField(lobby);
+  const go = (find: () => Promise<Room>) => () => request(() => nameSaved().then(find).then(enter));
 
-function Choices({ accept, sit }: Props): ReactNode {
-  const { origin } = location;
-  const [open, saved] = [useOpenDuels(), savedSeats()];
-  const [busy, setBusy] = useState(false);
-  /** A double click must not start two duels. */
-  const once = (ask: () => Promise<Invitation>) => () => {
-    if (busy) return;
-    setBusy(true);
-    void accept(ask()).finally(() => setBusy(false));
-  };
-  return (
-    <>
-      <NameField />
-      <div className="choices">
-        <button className="primary" onClick={once(() => newDuel(origin, 'bot'))}>
-          Play the bot
-        </button>
-        <button onClick={once(() => newDuel(origin, 'friend'))}>Play a friend</button>
-        <button onClick={once(() => newDuel(origin, 'anyone'))}>Play anyone</button>
-      </div>
-      <section className="list" aria-label="Open duels">
-        <h2>Open duels</h2>
-        {open.length === 0 && <p>Nobody is waiting just now.</p>}
-        {open.map(({ match, name }) => (
-          <button key={match} onClick={once(() => acceptDuel(origin, match))}>
-            Join {name}
-          </button>
-        ))}
-      </section>
-      {saved.length > 0 && (
-        <section className="list" aria-label="Your duels">
-          <h2>Your duels</h2>
-          {saved.map((seat) => (
-            <button key={seat.token} onClick={() => sit(seat)}>
-              Go back to{' '}
-              {new Date(seat.since!).toLocaleString([], { dateStyle: 'medium', timeStyle: 'short' })}
-            </button>
-          ))}
-        </section>
-      )}
-    </>
-  );
-}
+  async function playBot(): Promise<Room> {
+    const room = await lobby.createRoom();
+    await room.addBot();
+    await room.setReady(true);
+    return room;
+  }
 
-export function Lobby(props: Props): ReactNode {
+  function reopen(room: string): Promise<Room> {
+    return lobby.open(room).catch((error: KnockonError) => {
+      if (error.code !== 'lobby/unavailable') forgetInvitation(room);
+      throw error;
+    });
+  }
+
   return (
     <main className="lobby">
       <div className="fan" aria-hidden>
@@ -80,13 +47,28 @@ export function Lobby(props: Props): ReactNode {
         ))}
       </div>
       <h1>Duel</h1>
-      <p>
-        {props.joining
-          ? 'Taking your seat…'
-          : 'Play cards, attack with your minions, and bring the other hero to 0.'}
-      </p>
-      <p role="alert">{props.problem}</p>
-      {props.joining ? <button onClick={() => props.sit(undefined)}>Cancel</button> : <Choices {...props} />}
+      <p>Play cards, attack with your minions, and bring the other hero to 0.</p>
+      <p role="alert">{problem}</p>
+      {nameField}
+      <div className="choices">
+        <button className="primary" onClick={go(playBot)}>
+          Play the bot
+        </button>
+        <button onClick={go(() => lobby.createRoom())}>Play a friend</button>
+        <button onClick={go(() => lobby.quickPlay())}>Play anyone</button>
+      </div>
+      {(invitation || mine.length > 0) && (
+        <section className="list" aria-label="Your duels">
+          <h2>Your duels</h2>
+          {invitation && <button onClick={go(() => reopen(invitation))}>Go back to your invitation</button>}
+          {mine.map((match) => (
+            <button key={match.id} onClick={go(() => lobby.open(match.room))}>
+              {describe(match)}
+            </button>
+          ))}
+        </section>
+      )}
+      <LegacyLists />
     </main>
   );
 }

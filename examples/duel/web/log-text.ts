@@ -1,7 +1,8 @@
 import type { Reader } from 'knockon';
 import type { PastEvent, Viewer } from 'knockon/client';
 import { Undone } from 'knockon/server';
-import { Health, type LogLine, Logged, Owner, Seats, type Subject, Winner, enemyOf } from '../state';
+import { Health, type LogLine, Logged, Owner, type Subject, Winner, enemyOf } from '../state';
+import type { NameOf } from './players';
 
 /** A replica or a display. */
 type View = Reader & { readonly viewer: Viewer; history(): readonly PastEvent[] };
@@ -13,8 +14,7 @@ export interface LogRow {
   isUndone?: boolean;
 }
 
-function wordsFor(view: View) {
-  const name = (player: string) => view.resource(Seats)[player]?.name || player;
+function wordsFor(view: View, name: NameOf = (player) => player) {
   const who = (player: string) => (player === view.viewer ? 'you' : name(player));
   const whose = (player: string) => (player === view.viewer ? 'your' : `${name(player)}’s`);
   const what = ({ player, card }: Subject) => (card ? `${whose(player)} ${card}` : who(player));
@@ -48,10 +48,11 @@ function describe(line: LogLine, { who, whose, what, cause }: ReturnType<typeof 
   }
 }
 
-export const lineText = (view: View, line: LogLine) => sentence(describe(line, wordsFor(view)));
+export const lineText = (view: View, line: LogLine, nameOf?: NameOf) =>
+  sentence(describe(line, wordsFor(view, nameOf)));
 
 /** The log as the viewer reads it, oldest first. */
-export function logRows(view: View): LogRow[] {
+export function logRows(view: View, nameOf?: NameOf): LogRow[] {
   const rows: LogRow[] = [];
   /** The first row of each move that has not been taken back. */
   const moves: number[] = [];
@@ -59,19 +60,19 @@ export function logRows(view: View): LogRow[] {
     if (event === Logged) {
       const line = payload as LogLine;
       if (line.kind === 'played' || line.kind === 'attacked') moves.push(rows.length);
-      rows.push({ kind: line.kind, text: lineText(view, line) });
+      rows.push({ kind: line.kind, text: lineText(view, line, nameOf) });
     } else if (event === Undone) {
       for (const row of rows.slice(moves.pop())) row.isUndone = row.kind !== 'undone';
       const { player } = payload as { player: string };
-      rows.push({ kind: 'undone', text: sentence(`${wordsFor(view).who(player)} took back a move`) });
+      rows.push({ kind: 'undone', text: sentence(`${wordsFor(view, nameOf).who(player)} took back a move`) });
     }
   }
   return rows;
 }
 
 /** Why a duel that has a winner ended. */
-export function ending(view: View): string {
-  const { who, whose, cause } = wordsFor(view);
+export function ending(view: View, nameOf?: NameOf): string {
+  const { who, whose, cause } = wordsFor(view, nameOf);
   const hero = enemyOf(view, view.resource(Winner));
   const loser = view.get(hero, Owner)!;
   if (view.get(hero, Health)! > 0) return sentence(`${who(loser)} gave up.`);

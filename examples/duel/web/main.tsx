@@ -1,18 +1,11 @@
 import { StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';
+import { takeLastSeat } from '../legacy/web/seats';
 import { App } from './app';
-import { navigate } from './navigation';
-import { recallSeat, rememberSeat, takeInvitation } from './seat';
+import { arrive } from './navigation';
 
-takeInvitation();
-// From here on this tab keeps its seat, whatever other tabs do.
-const seat = recallSeat();
-if (seat) {
-  rememberSeat(seat);
-  navigate(seat);
-}
-// An invitation pasted into a tab that is already here changes only the fragment.
-addEventListener('hashchange', () => location.reload());
+const lastSeat = takeLastSeat();
+arrive(location.hash || lastSeat);
 
 createRoot(document.querySelector('#root')!).render(
   <StrictMode>

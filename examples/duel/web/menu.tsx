@@ -1,17 +1,17 @@
+import type { Display } from 'knockon/client';
 import { type ReactNode, useRef } from 'react';
 import { STARTING_HEALTH, TURN_SECONDS } from '../state';
-import { InvitationLink } from './invitation-link';
-import { NameField } from './name-field';
-import { sendName, useConnected } from './players';
-import type { RoomProps } from './room';
+import { useConnected } from './players';
 
-/** The rules, the player's name, and the ways out. The browser closes the dialog on Escape, and restores the focus. */
-export function Menu({
-  display,
-  invitation,
-  leave,
-  concede,
-}: RoomProps & { concede?: () => void }): ReactNode {
+interface Props {
+  readonly display: Display;
+  readonly leave: () => void;
+  readonly concede?: () => void;
+  readonly children: ReactNode;
+}
+
+/** The rules, and the ways out. The browser closes the dialog on Escape, and restores the focus. */
+export function Menu({ display, leave, concede, children }: Props): ReactNode {
   const dialog = useRef<HTMLDialogElement>(null);
   const connected = useConnected(display);
   const close = () => dialog.current!.close();
@@ -35,8 +35,7 @@ export function Menu({
         </p>
         <p>Undo takes back your last move, unless it drew or showed a hidden card.</p>
         <p>With a keyboard: Tab moves, Enter picks, and Escape cancels or skips an animation.</p>
-        {concede && <NameField onDone={() => sendName(display)} />}
-        {invitation && <InvitationLink address={invitation} />}
+        {children}
         <div className="choices">
           <button onClick={leave}>Leave</button>
           {concede && (

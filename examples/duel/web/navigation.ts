@@ -1,14 +1,29 @@
-import type { Seat } from './seat';
+import { useSyncExternalStore } from 'react';
 
-/** Gives a duel its own entry in the browser's history, after the lobby's. So Back leads to the lobby, and Forward returns. */
-export function navigate(seat: Seat | undefined): void {
-  if (seat && !history.state) history.pushState(seat, '');
-  else history.replaceState(seat ?? null, '');
+/** The link that this tab has open. It is empty in the lobby. */
+const currentLink = (): string => history.state?.link ?? location.hash;
+
+function subscribe(listener: () => void): () => void {
+  addEventListener('popstate', listener);
+  return () => removeEventListener('popstate', listener);
 }
 
-/** Calls `listener` with the seat that Back or Forward has led to. Returns a function to stop. */
-export function onNavigate(listener: (seat: Seat | undefined) => void): () => void {
-  const onPop = ({ state }: PopStateEvent) => listener((state as Seat | null) ?? undefined);
-  addEventListener('popstate', onPop);
-  return () => removeEventListener('popstate', onPop);
+export const useLink = () => useSyncExternalStore(subscribe, currentLink);
+
+/** Gives a duel, or the lobby, its own entry in the browser's history. */
+export function goTo(link: string): void {
+  history.pushState({ link }, '', location.pathname);
+  dispatchEvent(new PopStateEvent('popstate'));
+}
+
+/** Changes the address that the browser shows, and so what a player would copy. A reload still opens the same link. */
+export function showAddress(address: string): void {
+  history.replaceState({ link: currentLink() }, '', address);
+}
+
+/** A visitor who arrives by a link gets the lobby behind it, so that Back does not leave the site. */
+export function arrive(link: string): void {
+  if (history.state?.link !== undefined) return;
+  history.replaceState({ link: '' }, '', location.pathname);
+  if (link) goTo(link);
 }

@@ -63,7 +63,7 @@ export function Pile({ place, label, ...props }: Props & { place: Relation; labe
 export function HeroPiece({ active, ...props }: Props & { active: boolean }): ReactNode {
   const { display, entity } = props;
   const player = useComponent(display, entity, Owner)!;
-  const nameOf = useNames(display);
+  const nameOf = useNames();
   const health = useComponent(display, entity, Health)!;
   const { mana, maxMana, deckSize } = useComponent(display, entity, Hero)!;
   return (

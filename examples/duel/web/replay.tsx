@@ -5,6 +5,7 @@ import { Turn, Winner } from '../state';
 import { useControls } from './controls';
 import { displayOf } from './display';
 import { ending } from './log-text';
+import { useNames } from './players';
 import { Table } from './table';
 
 const PAUSE_BETWEEN_MOVES = 400;
@@ -16,7 +17,7 @@ export interface Recording {
   readonly moves: readonly number[];
 }
 
-/** A replay also has a position for each time that a player came, left or changed their name. Those have no event. */
+/** A replay also has a position for each time that a player came or left. Those have no event. */
 export function recordingOf(replay: MatchReplay): Recording {
   const { replica } = replay;
   const moves: number[] = [];
@@ -35,6 +36,7 @@ export function Replay({ recording, close }: { recording: Recording; close: () =
   const { replay, display, moves } = recording;
   const controls = useControls(display, false);
   const { animating } = useStatus(display);
+  const nameOf = useNames();
   const [at, setAt] = useState(0);
   const [wantsToPlay, setWantsToPlay] = useState(false);
   const last = moves.length - 1;
@@ -92,7 +94,7 @@ export function Replay({ recording, close }: { recording: Recording; close: () =
   );
   const hasEnded = !animating && display.hasResource(Winner);
   const hint = hasEnded
-    ? ending(display)
+    ? ending(display, nameOf)
     : at === 0
       ? `Replay of ${last} ${last === 1 ? 'move' : 'moves'}`
       : undefined;

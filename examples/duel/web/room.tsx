@@ -1,77 +1,63 @@
-import type { Display } from 'knockon/client';
-import { useResource, useSelector } from 'knockon/react';
-import { type ReactNode, useEffect, useState } from 'react';
-import { Closed, Concede, Seats, Turn, Winner } from '../state';
+import type { LobbyClient, Room } from 'knockon/lobby';
+import { type ReactNode, useEffect, useReducer, useState } from 'react';
+import { ChatButton } from './chat';
+import { useDisplay } from './display';
 import { Duel } from './duel';
-import { InvitationLink } from './invitation-link';
-import { NameField } from './name-field';
-import { sendName, useConnected, useNames } from './players';
-import { Replay, type Recording } from './replay';
+import { LinkField } from './fields';
+import { forgetInvitation } from './invitation';
+import { goTo, showAddress } from './navigation';
+import { Notice } from './notice';
+import { Rematch } from './rematch';
+import { problemOf, useOpened } from './requests';
+import { Waiting } from './waiting';
 
-export interface RoomProps {
-  readonly display: Display;
-  /** The address of the other seat, for whoever invited a friend. */
-  readonly invitation: string | undefined;
-  /** What went wrong with a rematch or a replay. */
-  readonly problem: string | undefined;
-  readonly onEnd: () => void;
-  readonly leave: () => void;
-  readonly rematch: () => void;
-  /** Gives nothing if it fails, and then sets `problem`. */
-  readonly fetchRecording: () => Promise<Recording | undefined>;
+/** One room of the lobby: the wait for both players, their duel, and each rematch. */
+export function RoomPage({ lobby, open }: { lobby: LobbyClient; open: () => Promise<Room> }): ReactNode {
+  const { value: room, error } = useOpened(open);
+  const [, update] = useReducer((changes: number) => changes + 1, 0);
+  useEffect(() => {
+    if (!room) return;
+    showAddress(room.me ? room.links.room : room.links.spectator);
+    update();
+    return room.onChange(update);
+  }, [room]);
+
+  if (error) return <Notice title="That duel cannot be joined" problem={problemOf(error)} />;
+  if (!room) return <Notice title="Opening the duel…" />;
+  const { phase, match } = room.state;
+  if (match) return <Match key={match.id} room={room} />;
+  return phase === 'closed' ? (
+    <Notice title="This duel was called off" />
+  ) : (
+    <Waiting lobby={lobby} room={room} />
+  );
 }
 
-/** One duel: the wait for both players, the table, and the replay. */
-export function Room(props: RoomProps): ReactNode {
-  const { display, onEnd, fetchRecording } = props;
-  const [recording, setRecording] = useState<Recording>();
-  const dealt = useSelector(display, (read) => read.hasResource(Turn));
-  const ended = useSelector(display, (read) => read.hasResource(Winner) || read.resource(Closed));
-  useEffect(() => sendName(display), [display]);
-  useEffect(() => void (ended && onEnd()), [ended, onEnd]);
-  useEffect(() => () => recording?.replay.replica.close(), [recording]);
-  if (!dealt) return <Waiting {...props} ended={ended} />;
-  if (recording) return <Replay recording={recording} close={() => setRecording(undefined)} />;
-  return <Duel {...props} watch={() => fetchRecording().then(setRecording)} />;
-}
+function Match({ room }: { room: Room }): ReactNode {
+  const [connection] = useState(() => room.connection(room.state.match!.id));
+  const { display, error } = useDisplay(connection);
+  useEffect(() => forgetInvitation(room.id), []);
+  if (error) return <Notice title="That duel cannot be joined" problem={problemOf(error)} />;
+  if (!display) return <Notice title="Opening the duel…" />;
 
-function Waiting({ display, invitation, leave, ended }: RoomProps & { ended: boolean }): ReactNode {
-  const connected = useConnected(display);
-  const nameOf = useNames(display);
-  const other = Object.keys(useResource(display, Seats)).find((player) => player !== display.viewer);
-  const isPlayer = display.viewer !== null;
-  const awaited = !isPlayer
-    ? 'the players'
-    : invitation
-      ? 'your friend'
-      : other
-        ? nameOf(other)
-        : 'an opponent';
-
-  if (ended) {
-    return (
-      <main className="lobby">
-        <h2>This duel was called off</h2>
-        <button className="primary" onClick={leave} autoFocus>
-          Back to the lobby
-        </button>
-      </main>
-    );
+  const { members, phase } = room.state;
+  function leave(): void {
+    // After the end, this tells the other player that there will be no rematch.
+    if (room.me && phase === 'ended' && room.status === 'connected')
+      room
+        .leave()
+        .catch(() => {})
+        .finally(() => goTo(''));
+    else goTo('');
   }
+
   return (
-    <main className="lobby">
-      <h2>Waiting for {awaited}</h2>
-      <p role="status">{connected ? 'The clock starts when both players are here.' : 'Reconnecting…'}</p>
-      {invitation && <InvitationLink address={invitation} />}
-      {isPlayer && <NameField onDone={() => sendName(display)} />}
-      <div className="choices">
-        <button onClick={leave}>Back to the lobby</button>
-        {isPlayer && (
-          <button disabled={!connected} onClick={() => display.send(Concede).catch(() => {})}>
-            Call it off
-          </button>
-        )}
-      </div>
-    </main>
+    <Duel
+      {...{ display, connection, leave }}
+      away={members.find(({ online, seat }) => !online && seat !== display.viewer)?.seat}
+      chat={<ChatButton room={room} />}
+      menu={<LinkField label="Anyone with this link can watch" link={room.links.spectator} />}
+      rematch={room.me && <Rematch room={room} />}
+    />
   );
 }

@@ -37,7 +37,7 @@ export function Table({
 }: Props): ReactNode {
   const { viewer } = display;
   const { animating, pending } = useStatus(display);
-  const nameOf = useNames(display);
+  const nameOf = useNames();
   const rows = useLog(display);
   const caption = useCaption(display, rows);
   const turn = useResource(display, Turn);
@@ -58,8 +58,10 @@ export function Table({
   return (
     <main className="table">
       <header>
-        <h1 aria-live="polite">{title}</h1>
-        <p className="round">Turn {turn.number}</p>
+        <hgroup>
+          <h1 aria-live="polite">{title}</h1>
+          <p className="round">Turn {turn.number}</p>
+        </hgroup>
         {header}
       </header>
       <fieldset className="felt" disabled={disabled}>

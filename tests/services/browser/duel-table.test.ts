@@ -1,34 +1,23 @@
 import { randomUUID } from 'node:crypto';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { createHost, sqliteStore } from 'knockon/server';
 import Database from 'libsql';
 import type { Page } from 'playwright-core';
-import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { DECK } from '../../../examples/duel/cards';
 import { type Side, stagedDuel } from '../../../examples/duel/staged';
 import { screenshot, soon, useChromium } from './chromium';
-import { felt, hand, logOf, press, settled, speedOf, startServer } from './duel-page';
+import { felt, hand, logOf, press, settled, speedOf, useDuelServer } from './duel-page';
 import { startSlowProxy } from './slow-proxy';
 
 const LATENCY = 150;
 const PHONE = { width: 360, height: 640 };
 
 const newPage = useChromium();
-const folder = mkdtempSync(join(tmpdir(), 'knockon-table-'));
-const file = join(folder, 'duel.db');
-
-let server;
-beforeAll(async () => void (server = await startServer(file)));
-afterAll(async () => {
-  await server?.kill();
-  rmSync(folder, { recursive: true });
-});
+const server = useDuelServer();
 
 /** Puts a duel in the server's file. It is South's turn, which lasts longer than any test. A seat's token is its name. */
 async function stage(South: Side, North: Side, bots = {}) {
-  const [database, match] = [new Database(file, { timeout: 30_000 }), randomUUID()];
+  const [database, match] = [new Database(server.file, { timeout: 30_000 }), randomUUID()];
   const options = {
     store: sqliteStore(database),
     record: true,
@@ -311,18 +300,4 @@ it('keeps a full table, the log and End turn on a small screen, upright and on i
     });
     expect.soft(faults).toEqual({ width, height, hidden: [] });
   }
-});
-
-it('goes to the lobby on Back, and to the duel again on Forward', async () => {
-  const page = await newPage();
-  await page.goto(server.url);
-  await press(page, 'Play a friend');
-  const waiting = page.getByRole('heading', { name: 'Waiting for your friend' });
-  await waiting.waitFor();
-  await page.reload();
-  await waiting.waitFor();
-  await page.goBack();
-  await page.getByRole('button', { name: 'Play the bot' }).waitFor();
-  await page.goForward();
-  await waiting.waitFor();
 });

@@ -1,24 +1,13 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { decodeValue } from 'knockon';
 import type { Page } from 'playwright-core';
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
 import { runExample } from '../../../examples/run-example';
 import { CARDS } from '../../../examples/duel/cards';
 import { screenshot, soon, useChromium } from './chromium';
-import { felt, hand, logOf, press, settled, speedOf, startServer } from './duel-page';
+import { concede, felt, hand, logOf, meet, press, settled, speedOf, start, useDuelServer } from './duel-page';
 
 const newPage = useChromium();
-const folder = mkdtempSync(join(tmpdir(), 'knockon-table-'));
-const file = join(folder, 'duel.db');
-
-let server;
-beforeAll(async () => void (server = await startServer(file)));
-afterAll(async () => {
-  await server?.kill();
-  rmSync(folder, { recursive: true });
-});
+const server = useDuelServer();
 
 const namesIn = (text: string) =>
   Object.keys(CARDS).filter((name) => new RegExp(`(?<![A-Za-z])${name}`).test(text));
@@ -62,16 +51,9 @@ async function player(viewport?: { width: number; height: number }) {
 
 const PHONE = { width: 375, height: 667 };
 
-async function start(page: Page, button: string) {
-  await page.goto(server.url);
-  await press(page, button);
-}
-
 async function pair(viewport?: typeof PHONE) {
   const [south, north] = [await player(viewport), await player(viewport)];
-  await start(south.page, 'Play a friend');
-  await north.page.goto((await south.page.getByRole('link', { name: 'other seat' }).getAttribute('href'))!);
-  for (const { page } of [south, north]) await settled(page);
+  await meet(server.url, south.page, north.page);
   return [south, north];
 }
 
@@ -160,35 +142,6 @@ it('lets two browsers play to the end, and neither’s page or socket ever holds
   ]).toContainEqual(verdicts);
   expect(secrets).toBeGreaterThan(0);
   expect(players.map(({ frames }) => ownersOfHeldFaces(frames))).toEqual([['South'], ['North']]);
-});
-
-it('lists an open duel, shows names as text, and offers a rematch', async () => {
-  const [ann, bob] = [(await player(PHONE)).page, (await player(PHONE)).page];
-  const name = '<img src=x>Ann&amp;';
-  await ann.goto(server.url);
-  await ann.getByLabel('Your name').fill(name);
-  await press(ann, 'Play anyone');
-  await ann.getByRole('heading', { name: 'Waiting for an opponent' }).waitFor();
-  expect(await ann.getByRole('timer').count()).toBe(0);
-
-  await bob.goto(server.url);
-  await bob.getByRole('button', { name: `Join ${name}` }).waitFor();
-  await screenshot(bob, 'duel-lobby');
-  await press(bob, `Join ${name}`);
-  await settled(bob);
-  expect(await bob.locator('.far .hero .title').textContent()).toBe(name);
-
-  ann.on('dialog', (dialog) => dialog.accept());
-  await press(ann, 'Menu');
-  await screenshot(ann, 'duel-menu');
-  await press(ann, 'Concede');
-  await press(ann, 'Rematch');
-  await bob.getByText(`${name} wants a rematch.`).waitFor();
-  await screenshot(bob, 'duel-rematch');
-  expect((await logOf(bob))[0]).toBe(`${name} gave up`);
-  expect(await bob.locator('img').count()).toBe(0);
-  await press(bob, 'Rematch');
-  for (const page of [ann, bob]) await page.getByRole('timer').waitFor();
 });
 
 it('fits a phone with ten cards in hand, and lets each be read without playing it', async () => {
@@ -283,7 +236,7 @@ it('is played by keyboard: Escape cancels, and the focus is never lost', async (
 
 it('plays against the bot, and keeps the seat and the log through a closed tab and the death of the server', async () => {
   let { page } = await player();
-  await start(page, 'Play the bot');
+  await start(page, server.url, 'Ann', 'Play the bot');
   async function playRound() {
     await soon(() => isMyTurn(page)).toBe(true);
     const turn = Number((await page.locator('.round').textContent())!.slice('Turn '.length));
@@ -294,27 +247,26 @@ it('plays against the bot, and keeps the seat and the log through a closed tab a
   await playRound();
   const shown = async () => [await felt(page), await logOf(page)];
   const before = await shown();
-  expect(before[1]).toContain('Bot’s turn');
+  expect(before[1]).toContain('Duel bot’s turn');
   await page.reload();
   await soon(shown).toEqual(before);
   await page.close();
   page = await page.context().newPage();
   await page.goto(server.url);
+  await press(page, 'Go back to Duel bot');
   await soon(shown).toEqual(before);
 
   await page.getByRole('button', { name: 'End turn' }).focus();
   await server.kill();
   await page.getByText('Reconnecting…').waitFor();
   expect(await page.locator('.felt button:enabled').count()).toBe(0);
-  server = await startServer(file, new URL(server.url).port);
+  await server.restart();
   await page.getByText('Reconnecting…').waitFor({ state: 'detached' });
   await soon(() => page.evaluate(() => document.activeElement!.textContent)).toBe('End turn');
   await playRound();
 
-  page.on('dialog', (dialog) => dialog.accept());
-  await press(page, 'Menu');
-  await press(page, 'Concede');
-  await page.getByRole('heading', { name: 'Bot wins' }).waitFor();
+  await concede(page);
+  await page.getByRole('heading', { name: 'Duel bot wins' }).waitFor();
   await press(page, 'Rematch');
   await page.getByRole('timer').waitFor();
 });
@@ -329,12 +281,4 @@ it('explains its flags, a wrong port and a busy one', () => {
     status: 1,
     stderr: `Port ${port} is in use. Stop the program that has it, or choose another with --port.\n`,
   });
-});
-
-it('goes back to the lobby, with the reason, from an invitation that is no good', async () => {
-  const { page } = await player();
-  await page.goto(`${server.url}/#match=gone&token=stale`);
-  await soon(() => page.getByRole('alert').textContent()).toContain('That duel cannot be joined.');
-  await page.reload();
-  await page.getByRole('button', { name: 'Play the bot' }).waitFor();
 });

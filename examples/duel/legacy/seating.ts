@@ -1,7 +1,9 @@
 import { type Context, globalEvent, system } from 'knockon';
-import { Connected, Disconnected, Seated } from 'knockon/server';
-import { deal } from './rules';
-import { Challenger, Closed, Concede, OPEN_SECONDS, Rematch, Rename, Seats, Turn, Winner } from './state';
+import { Connected, Disconnected, type Game, Seated, command, game, share } from 'knockon/server';
+import * as v from 'valibot';
+import { deal } from '../rules';
+import { Concede, Turn, Winner } from '../state';
+import { Challenger, Closed, MAX_NAME, OPEN_SECONDS, OlderClients, Rematch, Rename, Seats } from './state';
 
 const NobodyCame = globalEvent('NobodyCame');
 
@@ -13,7 +15,7 @@ function note(ctx: Context, player: string, facts: { name?: string; present?: bo
 }
 
 /** Two players are dealt at once. One waits until a second has a seat, and both are connected. */
-export function setup(ctx: Context, players: readonly string[]): void {
+function setup(ctx: Context, players: readonly string[]): void {
   if (players.length < 1 || players.length > 2) return ctx.reject('A duel takes two players');
   for (const player of players) note(ctx, player, {});
   if (players.length === 2) deal(ctx, players);
@@ -80,4 +82,17 @@ const challenge = system({
   },
 });
 
-export const seating = [seat, arrive, depart, rename, expire, withdraw, challenge];
+/** A variant of the duel that also keeps its own seats, as the duels of the token API do. */
+export const withLegacySeats = (duel: Game<undefined, { winner: string | null }>) =>
+  game({
+    ...duel,
+    setup,
+    definitions: [OlderClients],
+    systems: [...duel.systems, seat, arrive, depart, rename, expire, withdraw, challenge],
+    commands: [
+      ...duel.commands,
+      command(Rename, v.object({ name: v.pipe(v.string(), v.trim(), v.maxLength(MAX_NAME)) })),
+    ],
+    shares: [...duel.shares, ...[Seats, Closed, Challenger].map((resource) => share(resource))],
+    result: (world) => duel.result!(world) ?? (world.resource(Closed) ? { winner: null } : undefined),
+  });

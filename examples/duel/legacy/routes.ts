@@ -1,14 +1,15 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Lobby } from './lobby';
+import type { TokenSeats } from './tokens';
 
 const USAGE = 'Send POST /api/matches?opponent=bot, opponent=friend or opponent=anyone.';
 
-/** Answers a request to the lobby. It gives `false` if the address is not one of the lobby's. */
+/** Answers a request to the token API. It gives `false` for any other address. */
 export async function answerApi(
-  lobby: Lobby,
+  seats: TokenSeats,
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<boolean> {
+  if (!request.url!.startsWith('/api/')) return false;
   const { pathname, searchParams } = new URL(request.url!, 'http://localhost');
   const isPost = request.method === 'POST';
   const [, match, action] = /^\/api\/matches\/([\w-]{1,64})\/(join|rematch)$/.exec(pathname) ?? [];
@@ -21,16 +22,16 @@ export async function answerApi(
   if (pathname === '/api/matches') {
     const opponent = searchParams.get('opponent');
     const isKnown = opponent === 'bot' || opponent === 'friend' || opponent === 'anyone';
-    if (isPost && isKnown) send(201, await lobby.start(opponent));
+    if (isPost && isKnown) send(201, await seats.start(opponent));
     else refuse(400, USAGE);
   } else if (pathname === '/api/open' && request.method === 'GET') {
-    send(200, await lobby.listOpen());
+    send(200, await seats.listOpen());
   } else if (isPost && action === 'join') {
-    const invitation = await lobby.join(match);
+    const invitation = await seats.join(match);
     if (invitation) send(201, invitation);
     else refuse(409, 'That duel is no longer open.');
   } else if (isPost && action === 'rematch') {
-    const invitation = await lobby.rematch(
+    const invitation = await seats.rematch(
       match,
       request.headers.authorization?.replace(/^Bearer /, '') ?? '',
     );

@@ -3,7 +3,8 @@ import { KnockonError } from 'knockon';
 import type { Viewer } from 'knockon/client';
 import type { Host } from 'knockon/server';
 import type Database from 'libsql';
-import { OwnedBy, Rematch, Seats, Turn } from './state';
+import { OwnedBy, Turn } from '../state';
+import { CURRENT_CLIENT, OlderClientCame, Rematch, Seats } from './state';
 
 export type Opponent = 'bot' | 'friend' | 'anyone';
 
@@ -19,11 +20,11 @@ export interface OpenDuel {
   readonly name: string;
 }
 
-export type Lobby = ReturnType<typeof createLobby>;
+export type TokenSeats = ReturnType<typeof createTokenSeats>;
 
 const [SOUTH, NORTH, BOT] = ['South', 'North', 'Bot'];
 
-export function createLobby(host: Host, database: Database.Database) {
+export function createTokenSeats(host: Host, database: Database.Database) {
   // There are no accounts: a seat is a random token, kept beside the matches so that it outlives a restart.
   database.exec(
     'CREATE TABLE IF NOT EXISTS seats (token TEXT PRIMARY KEY, id TEXT, viewer TEXT, bot INTEGER)',
@@ -55,7 +56,7 @@ export function createLobby(host: Host, database: Database.Database) {
     if (opponent === 'friend') await host.seat(match, NORTH);
   }
 
-  async function admit(match: string, token: string): Promise<{ viewer: Viewer } | undefined> {
+  async function seatOf(match: string, token: string): Promise<{ viewer: Viewer } | undefined> {
     const [seat] = findSeat.all(token, match) as { viewer: Viewer; bot: number }[];
     // Release 0.1.0 marked the duels whose bot played as a client. The host takes that seat over.
     if (seat?.bot) {
@@ -64,6 +65,12 @@ export function createLobby(host: Host, database: Database.Database) {
       clearBot.run(match);
     }
     return seat && { viewer: seat.viewer };
+  }
+
+  async function admit(match: string, token: string): Promise<{ viewer: Viewer } | undefined> {
+    const seat = await seatOf(match, token.replace(CURRENT_CLIENT, ''));
+    if (seat && !token.startsWith(CURRENT_CLIENT)) await host.send(match, OlderClientCame, seat);
+    return seat;
   }
 
   async function start(opponent: Opponent): Promise<Invitation> {
@@ -91,7 +98,7 @@ export function createLobby(host: Host, database: Database.Database) {
 
   /** The new id follows from the old one, so both players get the same duel, whoever asks first. */
   async function rematch(match: string, token: string): Promise<Invitation | undefined> {
-    const player = (await admit(match, token))?.viewer;
+    const player = (await seatOf(match, token))?.viewer;
     if (!player || !(await host.send(match, Rematch, { player })).ok) return undefined;
     const isSolo = (await host.read(match))!.lookup(OwnedBy, BOT).length > 0;
     const next = createHash('sha256').update(match).digest('hex').slice(0, 32);
