@@ -1,7 +1,7 @@
 import { save, type World } from 'knockon';
 import { answer, prompts } from 'knockon/flow';
 import { expect, test } from 'vitest';
-import { Result, newGame } from './rules';
+import { Result, newGame, score } from './rules';
 import { countEndings } from './search';
 
 function after(...squares: number[]): World {
@@ -27,6 +27,12 @@ test('three in a line win, and nobody is asked again', () => {
 
 test('a full board with no line is a draw', () => {
   expect(after(0, 1, 2, 4, 3, 5, 7, 6, 8).resource(Result)).toEqual({ winner: null });
+});
+
+test('the score is 1 for a win and a half for a draw, once the game is over', () => {
+  expect(score(after(0, 3, 1, 4))).toBeUndefined();
+  expect(score(after(0, 3, 1, 4, 2))).toEqual({ ann: 1, bob: 0 });
+  expect(score(after(0, 1, 2, 4, 3, 5, 7, 6, 8))).toEqual({ ann: 0.5, bob: 0.5 });
 });
 
 test('a search leaves the world as it was', () => {

@@ -31,6 +31,13 @@ describe('what is shared', () => {
     expect(all('.kt-own .kt-back')).toEqual([]);
   });
 
+  test('a card with the name of another player stays with its owner', async () => {
+    const [Kind, Owner] = [component<string>('Kind'), component<string>('Owner')];
+    const setup = (ctx) => void ctx.spawn(Kind('bob'), Owner('ann'));
+    const { texts } = await seated(still({ setup, shares: [share(Kind), share(Owner)] }));
+    expect(texts('.kt-area > h3')).toEqual(['ann (you)']);
+  });
+
   test('a format or label that throws leaves the plain value', async () => {
     const fail = () => expect.unreachable();
     const Gold = resource('Gold', { default: 12, format: fail });
@@ -97,9 +104,10 @@ describe('prompts', () => {
   });
 
   test('a rejected answer gives its reason, and what was typed stays', async () => {
-    const { submit, texts, all, replica } = await seated(fair);
+    const { submit, click, texts, all, replica } = await seated(fair);
     expect(texts('.kt-about')).toEqual(['LotGoat']);
     await submit({ '1 to 9': '7' });
+    await click('Wave');
     expect(texts('[role=alert]')).toEqual(['Seven is unlucky']);
     await submit({ Value: 'Go' });
     expect(texts('[role=alert]')).toEqual(['That is not a valid answer. Too short']);

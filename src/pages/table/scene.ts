@@ -59,7 +59,11 @@ export class Scene {
   /** The player that a component names, or else the owner of what the entity is related to. */
   ownerOf(entity: Entity, links = MAX_LINKS): string | undefined {
     const parts = this.partsOf(entity);
-    const named = parts.map(([, value]) => (isRecord(value) ? (value.owner ?? value.player) : value));
+    // Players choose their names, so one may also be the name of a card.
+    const owners = parts.filter(([{ name }]) => /own|player/i.test(name));
+    const named = [...owners, ...parts].map(([, value]) =>
+      isRecord(value) ? (value.owner ?? value.player) : value,
+    );
     const link = parts.find(([{ kind }]) => kind === 'relation');
     const owner = named.find((value) => this.isPlayer(value));
     return owner ?? (link && links > 0 ? this.ownerOf(link[1] as Entity, links - 1) : undefined);

@@ -31,6 +31,8 @@ export interface TableProps {
   readonly elapsed?: number;
 }
 
+const idsIn = (source: Replica): number[] => prompts(source).map(({ id }) => id);
+
 function Seated({
   scene,
   ending,
@@ -39,7 +41,7 @@ function Seated({
   const { game, replica } = scene;
   const { sender, log, boards, areas, questions: all } = useSeat(scene);
   const [stored, setDrafts] = useState<Drafts>(new Map());
-  const [problem, setProblem] = useState<{ text: string; frame: number }>();
+  const [problem, setProblem] = useState<{ text: string; asked: string }>();
   const root = useRef<HTMLDivElement>(null);
   const moves = useRef<HTMLElement>(null);
   useKeptFocus(root, moves);
@@ -48,8 +50,8 @@ function Seated({
   const canPlay = !ending && replica.viewer !== null && replica.status !== 'closed';
   const questions = canPlay ? all : [];
   // An answered prompt stays on the page until the outcome, so a rejection loses nothing that was typed.
-  const isOpen = ({ prompt }: Question): boolean => prompts(sender).some(({ id }) => id === prompt.id);
-  const open = new Set(sender.pending > 0 ? questions.filter(isOpen) : questions);
+  const unanswered = new Set(idsIn(sender));
+  const open = new Set(questions.filter(({ prompt }) => unanswered.has(prompt.id)));
   const drafts = new Map(
     questions.map((one) => [one.prompt.id, validPicks(one, stored.get(one.prompt.id) ?? [])]),
   );
@@ -60,11 +62,13 @@ function Seated({
   async function attempt(move: () => Promise<CommandOutcome>): Promise<void> {
     setProblem(undefined);
     const text = await problemOf(move);
-    if (text !== undefined) setProblem({ text, frame: replica.frame });
+    // It is shown for as long as the player is asked the same.
+    if (text !== undefined) setProblem({ text, asked: idsIn(replica).join() });
   }
 
   function send(question: Question, values: readonly unknown[]): void {
-    if (isOpen(question)) void attempt(() => answer(sender, question.prompt, ...values));
+    if (idsIn(sender).includes(question.prompt.id))
+      void attempt(() => answer(sender, question.prompt, ...values));
   }
 
   function onTap({ answer, drafts }: Tap): void {
@@ -108,7 +112,7 @@ function Seated({
                   </button>
                 )}
               </header>
-              {problem?.frame === replica.frame && <p role="alert">{problem.text}</p>}
+              {problem?.asked === idsIn(replica).join() && <p role="alert">{problem.text}</p>}
               {ending && <Result ending={ending} />}
               <Paged items={questions} size={20}>
                 {(some) => some.map(controlsOf)}
