@@ -76,6 +76,7 @@ function Seated({
     else setDrafts(drafts!);
   }
 
+  const commands = canPlay && game.commands.length > 0 && <Commands sender={sender} />;
   const controlsOf = (question: Question): JSX.Element => (
     <Controls
       key={question.prompt.id}
@@ -118,7 +119,7 @@ function Seated({
                 {(some) => some.map(controlsOf)}
               </Paged>
             </section>
-            {canPlay && game.commands.length > 0 && <Commands sender={sender} />}
+            {!game.flows && commands}
             {log.events.length > 0 && (
               <section class="kt-panel kt-log">
                 <h3>Events</h3>
@@ -130,6 +131,8 @@ function Seated({
                 </div>
               </section>
             )}
+            {/* Away from the prompts, or Concede could move under the pointer when they close. */}
+            {game.flows && commands}
           </div>
         </div>
       </div>
