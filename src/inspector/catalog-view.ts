@@ -71,8 +71,9 @@ function eventNodes(world: World, sent: Timeline['sent']): TreeNode[] {
     const spans: Span[] = [['system', shortName(name), { tab: 'Timeline', search: quote(name) }]];
     for (const event of on) getOrCreate(receivers, event, () => []).push({ key: name, spans });
   }
+  const received = new Set(world.systems().flatMap((system) => (isInternal(system) ? [] : system.on)));
   const isListed = (event: AnyEvent): boolean =>
-    sent.has(event) || (!isInternal(event) && (receivers.has(event) || !isBuiltIn(event)));
+    sent.has(event) || received.has(event) || !(isInternal(event) || isBuiltIn(event));
   return knownEvents(world)
     .filter(isListed)
     .sort(byName)

@@ -37,6 +37,14 @@ export function* stepsOf(call: TracedCall): Iterable<TracedStep> {
   }
 }
 
+/** A host makes each move as a `transaction` of a tick and the move, so that word alone would say nothing. */
+function titleOf(lines: readonly OutlineLine[]): readonly Span[] {
+  if (lines[0].spans[0][1] !== 'transaction') return lines[0].spans;
+  const calls = lines.filter(({ depth }) => depth === 1).map(({ spans }) => spans);
+  const main = calls.find(([[, name]]) => name !== 'tick') ?? calls[0];
+  return main ? [...main, ['dim', 'in a transaction']] : lines[0].spans;
+}
+
 /** One transaction. */
 export class Moment {
   readonly title: readonly Span[];
@@ -60,7 +68,7 @@ export class Moment {
     failure?: string,
   ) {
     // Cloned, since a slice of a string would keep the whole of it alive.
-    [this.title, this.failure] = structuredClone([lines[0].spans, failure] as const);
+    [this.title, this.failure] = structuredClone([titleOf(lines), failure] as const);
     const spans = lines.flatMap((line) => line.spans);
     this.#tree = JSON.stringify(lines.map(({ depth, spans }) => ({ depth, spans })));
     this.#text = [...spans.map(([, text]) => text), failure].join(' ');

@@ -76,6 +76,12 @@ it('shows the steps of a flow with their clocks, and leads to its prompts', () =
   expect(panel.fields()).toContainEqual(expect.stringMatching(/^Prompt choose Bid by bob.* not on offer$/));
 });
 
+it('leaves the unsent events of flows out of the catalog', () => {
+  const { panel } = table();
+  panel.click('Catalog');
+  expect(panel.lines('Events').filter((line) => line.endsWith(' 0'))).toEqual([]);
+});
+
 it('shows the prompts of a past moment', () => {
   const { world, panel } = table();
   answer(world, prompts(world, 'ann')[0], { card: 1 });

@@ -65,6 +65,14 @@ describe('the timeline', () => {
     expect(panel.text()).toMatch(/Threw: .*not a number/);
   });
 
+  it('names a transaction after the first call in it that is not a tick', () => {
+    const { world, knight } = battle();
+    const panel = inspect(world);
+    world.transaction(() => [world.tick(), world.sendTo(knight, Damage, 5)]);
+    world.transaction(() => {});
+    expect(panel.rows().slice(1)).toEqual(['2 Damage 5 on knight#1 in a transaction', '3 transaction']);
+  });
+
   it('opens a transaction into its causes, with old and new values', () => {
     const { world, knight } = battle();
     const panel = inspect(world);
