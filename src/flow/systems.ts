@@ -80,6 +80,7 @@ const takeAlarms = system({
  * it. A save names those that a rule has added or removed, so their names are part of its format.
  */
 const Listing = globalEvent('knockon/Listing');
+markInternal([Listing]);
 
 /** The same definition always has the same system, so that lists may overlap. */
 const systems = new WeakMap<Listed | AnyEvent, System>();
