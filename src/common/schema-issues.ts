@@ -17,3 +17,14 @@ export function describeIssues(issues: readonly StandardSchemaV1.Issue[]): strin
     path.length > 0 ? `${Array.from(path, describeKey).join('.')}: ${message}` : message,
   );
 }
+
+const aboutAnswers = /* @__PURE__ */ new WeakSet<readonly string[]>();
+
+/** Marks issues that describe only what a player answered, so that a host may send them to that player. */
+export function markAboutAnswer(issues: readonly string[]): readonly string[] {
+  aboutAnswers.add(issues);
+  return issues;
+}
+
+export const isAboutAnswer = (issues: unknown): issues is readonly string[] =>
+  aboutAnswers.has(issues as readonly string[]);

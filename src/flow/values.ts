@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { type Shape, mapEntities } from '../common/entity-shape';
 import { copy } from '../common/plain-data';
-import { describeIssues } from '../common/schema-issues';
+import { describeIssues, markAboutAnswer } from '../common/schema-issues';
 import { KnockonError } from '../index';
 import { accepted } from './rejection';
 import type { Run } from './run';
@@ -34,7 +34,9 @@ function entitiesIn(value: unknown, shape: Shape | undefined): Set<unknown> {
 
 function rejectInvalid({ world }: Run, issues: readonly string[]): never {
   return accepted(
-    world.run((ctx) => ctx.reject('knockon:invalid', { issues }), { name: 'check value' }),
+    world.run((ctx) => ctx.reject('knockon:invalid', { issues: markAboutAnswer(issues) }), {
+      name: 'check value',
+    }),
   ) as never;
 }
 

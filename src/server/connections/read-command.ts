@@ -1,4 +1,4 @@
-import { describeIssues } from '../../common/schema-issues';
+import { describeIssues, isAboutAnswer } from '../../common/schema-issues';
 import { type DecodeOptions, type Entity, KnockonError, decodeValue } from '../../index';
 import { type CommandOutcome, UNDO } from '../../protocol/messages';
 import type { CommandSpec } from '../game/command';
@@ -104,10 +104,10 @@ export async function readCommand(
     if (!resolved.ok) return resolved;
     return (now) => {
       const outcome = match.send(event, resolved.payload, now, resolved.entity, { receipt });
-      if (outcome.ok || event !== Answer || outcome.reason !== 'knockon:invalid') return outcome;
-      // They are about the sender's own value.
+      if (outcome.ok || event !== Answer) return outcome;
+      // A rule's own details may hold secrets, whatever its reason is.
       const { issues } = (outcome.details ?? {}) as { issues?: unknown };
-      return Array.isArray(issues) ? invalid(...issues.map(String)) : outcome;
+      return isAboutAnswer(issues) ? invalid(...issues) : outcome;
     };
   };
 }

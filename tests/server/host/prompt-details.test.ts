@@ -228,6 +228,19 @@ describe('chooseValue', () => {
     });
   });
 
+  test("a rule's own issues stay on the server, even under the reason knockon:invalid", async () => {
+    const rules = rulesOf(function* () {
+      yield* chooseValue(Pick, {
+        by: 'ann',
+        schema: z.number(),
+        samples: [],
+        effect: (ctx) => ctx.reject('knockon:invalid', { issues: ['the secret is 7'] }),
+      });
+    });
+    const ann = await (await table(rules)).join('ann');
+    expect(await answer(ann, prompts(ann)[0], 4)).toEqual({ ok: false, reason: 'knockon:invalid' });
+  });
+
   const counting = (schema, samples = []) =>
     rulesOf(function* () {
       yield* chooseValue(Pick, {
