@@ -4,9 +4,9 @@ import { isMatchId } from '../check';
 import type { ListOptions, MatchStore } from '../match-stores/store';
 import type { HostContext } from './context';
 import type { Indexer } from '../background/indexer';
-import { Match } from '../match/match';
+import { MatchLife } from '../match/match-life';
 import { readRecords } from '../match/records';
-import { type MatchInfo, infoOf } from '../match/summary';
+import { type MatchInfo, detailsOf, infoOf } from '../match/summary';
 
 const MAX_PAGE = 1000;
 
@@ -56,11 +56,15 @@ export async function listMatches(
   return read();
 }
 
-/** It reads the match's records, so it needs no `list` in the store, and no index. */
+/** It reads the match's records, so it needs no `list` in the store, and no index. It loads no world. */
 export async function readInfo(context: HostContext, id: string): Promise<MatchInfo | undefined> {
   const stored = await context.store.read(id);
   if (stored === undefined) return undefined;
   const [snapshot, changes] = readRecords(id, stored.records);
   if (snapshot.game !== context.worlds.game.name) return undefined;
-  return infoOf(context.worlds, id, Match.load(context, id, snapshot, changes).details);
+  const life = new MatchLife(
+    0,
+    [snapshot, ...changes].map((record) => record.life),
+  );
+  return infoOf(context.worlds, id, detailsOf(snapshot.players, snapshot.started, life));
 }

@@ -27,7 +27,7 @@ import type { ViewerState } from '../visibility/viewer-state';
 import { type SeatChange, Views } from '../visibility/views';
 import { type LifeRecord, MatchLife } from './match-life';
 import { type FormerSeat, Seats } from './seats';
-import type { Details } from './summary';
+import { detailsOf } from './summary';
 import { UndoableMoves } from './undoable-moves';
 
 /** How many former seats are kept, most recent last. */
@@ -278,12 +278,7 @@ export class Match {
 
   /** What `list` and `onEnd` tell of the match, as JSON. */
   get details(): string {
-    return (this.#details ??= JSON.stringify({
-      players: this.#seats.players,
-      bots: Object.fromEntries(this.life.fields.bots ?? []),
-      started: this.started,
-      result: this.life.fields.result,
-    } satisfies Details));
+    return (this.#details ??= detailsOf(this.players, this.started, this.life));
   }
 
   summary(due: MatchSummary['due']): MatchSummary {

@@ -1,4 +1,5 @@
 import { decodeValue } from '../../index';
+import type { MatchLife } from './match-life';
 import type { WorldFactory } from './world-factory';
 
 /** A match as `host.list` and `onEnd` describe it. `R` is what the game's `result` returns. */
@@ -15,7 +16,12 @@ export interface MatchInfo<R = unknown> {
 }
 
 /** What a summary's `details` holds, as JSON. The result is encoded. */
-export type Details = Omit<MatchInfo<string>, 'id'>;
+type Details = Omit<MatchInfo<string>, 'id'>;
+
+export function detailsOf(players: readonly string[], started: number, { fields }: MatchLife): string {
+  const bots = Object.fromEntries(fields.bots ?? []);
+  return JSON.stringify({ players, bots, started, result: fields.result } satisfies Details);
+}
 
 export function infoOf({ definitions }: WorldFactory, id: string, details: string): MatchInfo {
   const { players, bots, started, result } = JSON.parse(details) as Details;

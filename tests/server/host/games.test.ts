@@ -123,3 +123,13 @@ test('host.info gives what list gives, needs no list in the store, and knows onl
   expect(await startHost(host.game, { store: memoryStore() }).info('m')).toBeUndefined();
   await expect(host.info('no spaces')).rejects.toEqual(badArgument);
 });
+
+test('host.info loads no world, so it runs no migration', async () => {
+  const host = await startMatch();
+  const migrate = vi.fn();
+  const newer = startHost(clubOf({ migrations: { 2: migrate } }), { store: host.store });
+  expect(await newer.info('m')).toEqual(await host.info('m'));
+  expect(migrate).not.toHaveBeenCalled();
+  await newer.read('m');
+  expect(migrate).toHaveBeenCalled();
+});
