@@ -3,7 +3,7 @@ import { serve } from 'knockon/colyseus';
 import { answer, prompts } from 'knockon/flow';
 import { createLobby, joinLobby } from 'knockon/lobby';
 import { createHost, manualClock, memoryStore } from 'knockon/server';
-import { onTestFinished, vi } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 import { Hand, SECRET, bots, guessing, options } from './guessing';
 
 export const eventually = (check) => vi.waitFor(check, { timeout: 30_000, interval: 10 });
@@ -41,9 +41,23 @@ export async function startLobby({
     ...hostOptions,
   });
   const lobby = createLobby(host, { secret: SECRET, options, ...lobbyOptions });
-  const { url, close } = await serve(host, { lobby, port: 0, ...serveOptions });
+  const { url, close } = await serve(host, {
+    lobby,
+    port: 0,
+    colyseus: { gracefullyShutdown: false },
+    ...serveOptions,
+  });
   onTestFinished(close);
-  return { url, close, host, store, clock, errors, visit: (given) => visit(url, given) };
+  return {
+    url,
+    close,
+    host,
+    store,
+    clock,
+    errors,
+    visit: (given) => visit(url, given),
+    guests: (...names) => Promise.all(names.map((name) => visit(url, name))),
+  };
 }
 
 export async function post(url, route, body = {}, headers = {}) {
@@ -53,6 +67,27 @@ export async function post(url, route, body = {}, headers = {}) {
 }
 
 export const bearer = (token) => ({ authorization: `Bearer ${token}` });
+
+/** Matches a refusal that has this code, and this in its message. */
+export const refusal = (code, text = '') =>
+  expect.objectContaining({ code: `lobby/${code}`, message: expect.stringContaining(text) });
+
+export const namesIn = (room) => room.state.members.map(({ name }) => name);
+
+/** A store that also knows the ids of all that it holds. */
+export function watchedStore(store = memoryStore()) {
+  const ids = new Set();
+  return {
+    ...store,
+    ids,
+    async replace(id, ...rest) {
+      const done = await store.replace(id, ...rest);
+      if (done) ids.add(id);
+      return done;
+    },
+    remove: (id) => store.remove(id).then(() => void ids.delete(id)),
+  };
+}
 
 export async function sitDown(room, match?) {
   const replica = await connect(room.connection(match), { definitions: guessing.shared });

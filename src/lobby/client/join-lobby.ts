@@ -68,7 +68,11 @@ export async function joinLobby(
   checkJoinOptions(options);
   const server = await ServerLink.to(urls);
   const storageKey = `knockon-lobby ${urls[0]}`;
-  const stored = useStorage(options, (storage) => storage.getItem(storageKey))?.slice(0, 2000);
+  // Other text could make the request too long.
+  const stored = useStorage(
+    options,
+    (storage) => storage.getItem(storageKey)?.match(/^[\w.-]{1,2000}$/)?.[0],
+  );
   const { game, rooms, ...visit } = await server.call('hello', options.token, { name: options.name, stored });
   const opened = new Set<OpenRoom>();
   let { me } = visit;

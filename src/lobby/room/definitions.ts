@@ -35,7 +35,7 @@ export interface PlannedMatch {
   claimedUntil?: number;
 }
 
-/** Times are the room's `elapsed`. */
+/** Times are those of `roomTime`. */
 export interface RoomData {
   members: Place[];
   /** The ids of those who are connected. */
@@ -76,6 +76,9 @@ export const MAX_LINE = 500;
 /** The refusals that have a code of their own, or that the client makes too. */
 export const TOO_MANY_LINES = 'You are sending messages too quickly. Wait a minute.';
 export const TOO_LONG_LINE = `A message can have at most ${MAX_LINE} characters.`;
+
+/** The whole milliseconds since a room was made, so that no deadline is missed by a rounding error. */
+export const roomTime = ({ elapsed }: { readonly elapsed: number }): number => Math.round(elapsed * 1000);
 
 export const peopleOf = <P extends Readonly<Place>>(data: { readonly members: readonly P[] }): P[] =>
   data.members.filter(({ bot }) => bot === undefined);

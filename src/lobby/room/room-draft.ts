@@ -12,14 +12,14 @@ export interface RoomRules {
   readonly emptyRoomSeconds: number;
 }
 
-/** The seconds for which a member who is away keeps their place. In a private room, they never lose it. */
-const KEPT_FOR = { private: undefined, public: 60, quick: 15 };
+/** The milliseconds for which a member who is away keeps their place. In a private room, they never lose it. */
+const KEPT_FOR = { private: undefined, public: 60_000, quick: 15_000 };
 
-/** The seconds that a process gets to create a match, before another may try. */
-const CLAIM = 10;
+/** The milliseconds that a process gets to create a match, before another may try. */
+const CLAIM = 10_000;
 
-/** The seconds after which a request for a rematch lapses. */
-const REMATCH_WAIT = 300;
+/** The milliseconds after which a request for a rematch lapses. */
+const REMATCH_WAIT = 300_000;
 
 /** Why a change is refused, in words for a player. */
 export type Refusal = string | undefined;
@@ -59,6 +59,8 @@ export class RoomDraft {
     if (by === 'quick-play') {
       if (!this.#isWaiting) return BEGUN;
       this.#removePeople((one) => one.id !== id && !one.isComing && !this.#isOnline(one));
+      if (data.members.some((one) => one.id !== id && !one.ready))
+        return 'Someone in this room is not ready.';
     }
     let place = this.placeOf(id);
     if (place === undefined) {
@@ -208,7 +210,7 @@ export class RoomDraft {
     if (peopleOf(data).some((person) => this.#isOnline(person))) {
       data.emptyUntil = undefined;
       this.#removePeople(({ keptUntil = Infinity }) => now >= keptUntil);
-    } else data.emptyUntil ??= now + rules.emptyRoomSeconds;
+    } else data.emptyUntil ??= now + 1000 * rules.emptyRoomSeconds;
 
     const { members } = data;
     const isSet = (one: Place): boolean => one.ready && (settings.kind !== 'quick' || this.#isOnline(one));
@@ -234,7 +236,7 @@ export class RoomDraft {
     });
     // The next member goes first in each rematch.
     seats.push(...seats.splice(0, data.matches % seats.length));
-    const id = matchIdOf(Math.round(settings.created + this.now * 1000), settings.id, ++data.plans);
+    const id = matchIdOf(settings.created + this.now, settings.id, ++data.plans);
     Object.assign(data, { planned: { id, seats }, problem: undefined, emptyUntil: undefined });
   }
 

@@ -32,6 +32,7 @@ import {
   Settings,
   TOO_LONG_LINE,
   TOO_MANY_LINES,
+  roomTime,
 } from './definitions';
 import { cleanText } from './names';
 import { NOT_A_MEMBER, type Refusal, RoomDraft, type RoomRules, emptyRoom } from './room-draft';
@@ -85,14 +86,14 @@ function say(ctx: Context, { id, name }: Place, given: string, perMinute: number
   if (text === '') return 'Type a message first.';
   if (text.length > MAX_LINE) return TOO_LONG_LINE;
   const chat = ctx.resource(Chat);
-  const isNewMinute = ctx.elapsed >= chat.since + 60;
+  const isNewMinute = roomTime(ctx) >= chat.since + 60_000;
   const counts = new Map(isNewMinute ? [] : chat.counts);
   const count = (counts.get(id) ?? 0) + 1;
   if (count > perMinute) return TOO_MANY_LINES;
   const lines = chat.lines + 1;
   ctx.setResource(Chat, {
     lines,
-    since: isNewMinute ? ctx.elapsed : chat.since,
+    since: isNewMinute ? roomTime(ctx) : chat.since,
     counts: counts.set(id, count),
   });
   for (const [entity, line] of ctx.query(Line)) if (line.id <= lines - KEPT_LINES) ctx.despawn(entity);
@@ -103,7 +104,10 @@ function store(ctx: Context, draft: RoomDraft, timer?: TimerId): void {
   const next = draft.settle();
   ctx.setResource(Data, draft.data);
   if (timer !== undefined) ctx.unschedule(timer);
-  ctx.setResource(Timer, next === undefined ? undefined : ctx.schedule({ time: next - ctx.elapsed }, Due));
+  ctx.setResource(
+    Timer,
+    next === undefined ? undefined : ctx.schedule({ time: next / 1000 - ctx.elapsed }, Due),
+  );
 }
 
 /** The game whose matches are rooms. Each person in a room has a seat, named by their id. */
@@ -117,7 +121,7 @@ export function roomGame(name: string, rules: RoomRules): Game<RoomOptions> {
       on: event,
       run(payload, ctx) {
         const data = structuredClone(ctx.resource(Data)) as RoomData;
-        const draft = new RoomDraft(rules, ctx.resource(Settings), data, ctx.elapsed);
+        const draft = new RoomDraft(rules, ctx.resource(Settings), data, roomTime(ctx));
         const refusal = change(draft, payload as P, ctx);
         if (refusal === undefined) store(ctx, draft, ctx.resource(Timer));
         else ctx.reject(refusal);

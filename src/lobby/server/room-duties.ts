@@ -2,7 +2,7 @@ import type { HostContext } from '../../server/host/context';
 import { contextOfHost } from '../../server/host/internals';
 import type { Host } from '../../server/index';
 import type { Match } from '../../server/match/match';
-import { Data, type PlannedMatch, Settings } from '../room/definitions';
+import { Data, type PlannedMatch, Settings, roomTime } from '../room/definitions';
 import { roomOfMatch } from '../room/ids';
 import { Begun, Claim, Ended, NotBegun, type RoomOptions } from '../room/room-game';
 import type { Matches } from './matches';
@@ -46,7 +46,7 @@ export class RoomDuties {
       if (!members.some(({ id }) => id === player))
         this.#run(room, `unseat ${player}`, () => this.rooms.unseat(room, player));
     const { options } = world.resource(Settings);
-    if (planned && world.elapsed >= (planned.claimedUntil ?? 0))
+    if (planned && roomTime(world) >= (planned.claimedUntil ?? 0))
       this.#run(room, `begin ${planned.id}`, () => this.#begin(room, planned as PlannedMatch, options));
     if (match && !match.ended) this.#checkEnd(room, match.id);
   };

@@ -1,4 +1,6 @@
-import { type JWTPayload, SignJWT, errors, jwtVerify } from 'jose';
+import type { JWTPayload } from 'jose';
+import { SignJWT } from 'jose/jwt/sign';
+import { jwtVerify } from 'jose/jwt/verify';
 import type { Clock } from '../../server/index';
 
 /** The days that each kind of token lasts. */
@@ -39,9 +41,8 @@ export class Tokens {
         currentDate: new Date(this.clock.now()),
       });
       return payload;
-    } catch (error) {
-      if (error instanceof errors.JOSEError) return undefined;
-      throw error;
+    } catch {
+      return undefined;
     }
   }
 
