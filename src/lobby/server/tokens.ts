@@ -1,6 +1,4 @@
 import type { JWTPayload } from 'jose';
-import { SignJWT } from 'jose/jwt/sign';
-import { jwtVerify } from 'jose/jwt/verify';
 import type { Clock } from '../../server/index';
 
 /** The days that each kind of token lasts. */
@@ -22,7 +20,9 @@ export class Tokens {
     this.#key = new TextEncoder().encode(secret);
   }
 
-  sign(purpose: Purpose, claims: { sub: string; name?: string }): Promise<string> {
+  async sign(purpose: Purpose, claims: { sub: string; name?: string }): Promise<string> {
+    // Imported here, so that a page that only joins a lobby bundles none of it.
+    const { SignJWT } = await import('jose/jwt/sign');
     return new SignJWT(claims)
       .setProtectedHeader({ alg: ALGORITHM })
       .setAudience(this.#audience(purpose))
@@ -33,6 +33,7 @@ export class Tokens {
   /** Gives `undefined` for anything but a good token. */
   async read(purpose: Purpose, token: unknown): Promise<JWTPayload | undefined> {
     if (typeof token !== 'string') return undefined;
+    const { jwtVerify } = await import('jose/jwt/verify');
     try {
       const { payload } = await jwtVerify(token, this.#key, {
         algorithms: [ALGORITHM],
