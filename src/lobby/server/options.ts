@@ -1,5 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { checkArgument, checkOptions } from '../../common/checks';
+import { fillLimits } from '../../server/host/limits';
 import type { Identity } from '../client-types';
 
 /** What one client may do. The counts by the hour are kept by each process. */
@@ -70,14 +71,5 @@ export function checkLobbyOptions(given: LobbyOptions): LobbyLimits {
     Number.isInteger(proxies) && proxies >= 0,
     'The proxies of a lobby must be a whole number from 0 up.',
   );
-  checkOptions('limits', given.limits ?? {}, Object.keys(DEFAULT_LIMITS).join(', '));
-  const limits = { ...DEFAULT_LIMITS, ...given.limits };
-  for (const [name, limit] of Object.entries(limits)) {
-    const least = name === 'emptyRoomSeconds' ? 1 : 0;
-    checkArgument(
-      Number.isSafeInteger(limit) && limit >= least,
-      `${name} must be a whole number from ${least} up.`,
-    );
-  }
-  return limits;
+  return fillLimits(DEFAULT_LIMITS, given.limits ?? {}, (name) => (name === 'emptyRoomSeconds' ? 1 : 0));
 }

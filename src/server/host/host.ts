@@ -21,7 +21,6 @@ import { expectMethod, listMatches, readInfo } from './catalog';
 import type { Driver, HostContext } from './context';
 import { Failures } from './failures';
 import type { Host, HostOptions, HostOutcome } from './host-types';
-import { registerHost } from './internals';
 import { withDefaults } from './limits';
 import { Runners, runnersOf } from './runners';
 import { CommitTimes } from './stats';
@@ -285,6 +284,5 @@ export function drivenHost<O, R>(game: Game<O, R>, options: HostOptions<R>, driv
     },
   };
   runnersOf.set(host, runners);
-  registerHost(host, context);
   return host;
 }

@@ -3,6 +3,7 @@ import type { Reader } from '../../index';
 import type { MatchSummary } from '../match-stores/store';
 import type { Match } from '../match/match';
 import type { HostContext } from './context';
+import { runnersOf } from './runners';
 
 export interface Hooks {
   /** Called after each write that a match in memory makes, during the match's task. They must not throw. */
@@ -11,13 +12,7 @@ export interface Hooks {
   summarize?: (world: Reader) => Pick<MatchSummary, 'players' | 'details'>;
 }
 
-const contexts = new WeakMap<object, HostContext>();
-
-export function registerHost(host: object, context: HostContext): void {
-  contexts.set(host, context);
-}
-
 /** It is `undefined` for anything that `createHost` did not make. */
 export function contextOfHost(host: object): HostContext | undefined {
-  return contexts.get(host);
+  return runnersOf.get(host)?.context;
 }

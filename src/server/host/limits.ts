@@ -14,15 +14,24 @@ export interface Limits {
 
 const DEFAULTS = { maxLength: 1024, maxNesting: 16, maxConnections: 100, maxFlowSteps: 10_000 };
 
-export function withDefaults(given: Partial<Limits> = {}): Required<Limits> {
-  checkOptions('limits', given, Object.keys(DEFAULTS).join(', '));
-  const limits = { ...DEFAULTS, ...given };
-  for (const [name, limit] of Object.entries(limits)) {
-    const least = name === 'maxLength' ? 256 : 1;
+/** Checks the `limits` that a user gave, and fills in the rest. */
+export function fillLimits<L extends Record<keyof L, number>>(
+  defaults: L,
+  given: Partial<L>,
+  leastOf: (name: string) => number,
+): L {
+  checkOptions('limits', given, Object.keys(defaults).join(', '));
+  const limits = { ...defaults, ...given };
+  for (const [name, limit] of Object.entries<number>(limits)) {
+    const least = leastOf(name);
     checkArgument(
       Number.isSafeInteger(limit) && limit >= least,
       `${name} must be a whole number from ${least} up.`,
     );
   }
   return limits;
+}
+
+export function withDefaults(given: Partial<Limits> = {}): Required<Limits> {
+  return fillLimits<Required<Limits>>(DEFAULTS, given, (name) => (name === 'maxLength' ? 256 : 1));
 }

@@ -21,7 +21,7 @@ export class Runners {
 
   /** `onLeft` is told when to open each match that leaves memory. */
   constructor(
-    private readonly context: HostContext,
+    readonly context: HostContext,
     private readonly onLeft: (due: MatchSummary['due']) => void,
   ) {}
 
