@@ -48,7 +48,7 @@ export async function buildOwnPage(folder: string, file: string, database?: stri
   const files = readStaticFiles(folder);
   const output = await bundle({
     rules: file,
-    config: { root },
+    config: { root, publicDir: 'public' },
     refuse: (problem) => refuse(`The page in ${folder} cannot be built. Fix this:\n${problem}`),
   });
   const built = output.map((one) => ({

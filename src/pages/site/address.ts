@@ -52,7 +52,6 @@ export function usePlace(): [place: Place, go: (address: string, room?: Room) =>
   function go(address: string, room?: Room): void {
     if (address !== location.href) history.pushState(OWN, '', address);
     setPlace({ ...readPlace(), room });
-    scrollTo(0, 0);
   }
   return [place, go];
 }

@@ -4,7 +4,7 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import { messageOf } from '../../common/errors';
 import { type LobbyClient, type Room, joinLobby } from '../../lobby/index';
 import { homeAddress, usePlace } from './address';
-import { Link, Pending } from './controls';
+import { Link, Pending, startAtTop } from './controls';
 import { Home } from './home';
 import { RoomPage } from './room';
 import { type Site, SiteContext, type SiteRules } from './site';
@@ -16,11 +16,9 @@ function Visit({ rules, lobby }: { readonly rules: SiteRules; readonly lobby: Lo
   const [problem, setProblem] = useState('');
   const [lastRoom, setLastRoom] = useState<Room>();
   const renaming = useRef<Promise<unknown>>(undefined);
-  const main = useRef<HTMLElement>(null);
   useEffect(() => {
     setProblem('');
-    // The control that led here is gone, so the keyboard starts again at the top.
-    main.current!.focus({ preventScroll: true });
+    startAtTop();
   }, [place]);
 
   async function attempt(request: () => Promise<unknown>): Promise<void> {
@@ -42,7 +40,7 @@ function Visit({ rules, lobby }: { readonly rules: SiteRules; readonly lobby: Lo
         <h1>{titleOf(rules.game.name)}</h1>
         {place.link && <Link to={homeAddress()}>Home</Link>}
       </header>
-      <main class="site-main" ref={main} tabIndex={-1}>
+      <main class="site-main" tabIndex={-1}>
         {place.link ? <RoomPage place={place} onOpen={setLastRoom} /> : <Home lastRoom={lastRoom} />}
       </main>
       {problem && (

@@ -8,6 +8,12 @@ interface Children {
   readonly children?: ComponentChildren;
 }
 
+/** Moves the view and the keyboard's focus to the top of the page. */
+export function startAtTop(): void {
+  document.querySelector('main')!.focus({ preventScroll: true });
+  scrollTo(0, 0);
+}
+
 export function Card({ title, children }: Children & { readonly title: string }): JSX.Element {
   const id = useId();
   return (

@@ -76,9 +76,9 @@ export function Rematch({ room }: { readonly room: Room }): JSX.Element {
   }
 
   return (
-    <section class="site-card site-banner" aria-label="Rematch">
+    <section class="site-card site-banner site-rematch" aria-label="Rematch">
       <p role="status">{text()}</p>
-      <div class="site-row">
+      <div class="site-row" hidden={gone.length > 0}>
         <RequestButton
           primary={!hasAsked}
           request={() => (hasAsked ? room.declineRematch() : room.askRematch())}

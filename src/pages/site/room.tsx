@@ -4,7 +4,7 @@ import { useEffect, useMemo } from 'preact/hooks';
 import type { Room } from '../../lobby/index';
 import { type Place, homeAddress, replaceAddress, roomAddress } from './address';
 import { Chat } from './chat';
-import { Card, CopyField, Link, Pending, RequestButton } from './controls';
+import { Card, CopyField, Link, Pending, RequestButton, startAtTop } from './controls';
 import { EarlierMatch, Match, Rematch } from './match';
 import { Members } from './members';
 import { useSite } from './site';
@@ -41,6 +41,10 @@ function OpenRoom({ room, wanted }: { readonly room: Room; readonly wanted?: str
   useEffect(() => {
     if (earlier === undefined) replaceAddress(roomAddress(room));
   }, [room, earlier]);
+  useEffect(() => {
+    // The button that began the match is gone. Someone who is typing in the chat is left there.
+    if (document.activeElement === document.body) startAtTop();
+  }, [match?.id]);
 
   if (phase === 'closed' || room.status === 'closed')
     return (

@@ -27,15 +27,15 @@ async function say(page: Page, text: string) {
   await page.keyboard.press('Enter');
 }
 
-/** Taps the last move on offer, which in these games brings the end nearer, until the match is over. */
+/** Taps each place in the list of moves in turn, until the match is over. */
 const playOut = (page: Page) =>
   page.waitForFunction(
-    () => {
+    (taps) => {
       const moves = document.querySelectorAll<HTMLElement>('[aria-label=Moves] button[aria-disabled=false]');
-      [...moves].at(-1)?.click();
+      moves[taps.count++ % moves.length]?.click();
       return document.querySelector('[aria-label=Rematch]');
     },
-    null,
+    { count: 0 },
     { polling: 30, timeout: 200_000 },
   );
 
@@ -86,6 +86,7 @@ test('friends meet by a link, chat, play across a restart with a spectator, and 
   await button(ann, 'Rematch').click();
   await sees(bob, 'Ann asked for a rematch');
   await screenshot(bob, 'site-rematch-phone');
+  expect((await button(bob, 'Accept rematch').boundingBox())!.y).toBeGreaterThan(0);
   await button(ann, 'Call off rematch').click();
   await button(bob, 'Rematch').click();
   await button(ann, 'Decline rematch').click();
@@ -143,9 +144,16 @@ test('the deck-building game is played to its end from a public room', async () 
   await button(bob, 'Ready').click();
   await button(ann, 'Ready').click();
   await sees(ann, 'Your move');
+  await sees(bob, 'Waiting for others');
+  await say(ann, 'good luck');
+  await button(bob, '1 new message').waitFor();
+  await screenshot(bob, 'site-deckbuilder-phone');
+  await button(bob, '1 new message').click();
+  await button(bob, '1 new message').waitFor({ state: 'detached' });
   await screenshot(ann, 'site-deckbuilder');
   await Promise.all([ann, bob].map(playOut));
   await sees(ann, /You win|Bob wins|A draw/);
+  await sees(ann, /Bought/);
   expect(await isTooWide(bob)).toBe(false);
 });
 
