@@ -27,15 +27,17 @@ async function say(page: Page, text: string) {
   await page.keyboard.press('Enter');
 }
 
-/** Taps each place in the list of moves in turn, until the match is over. */
+/** Taps the first and the last move on offer in turn, until the match is over. */
 const playOut = (page: Page) =>
   page.waitForFunction(
-    (taps) => {
-      const moves = document.querySelectorAll<HTMLElement>('[aria-label=Moves] button[aria-disabled=false]');
-      moves[taps.count++ % moves.length]?.click();
+    () => {
+      const offered = '[aria-label=Moves] button[aria-disabled=false]:not([aria-pressed=true])';
+      const moves = [...document.querySelectorAll<HTMLElement>(offered)];
+      const turn = window as { isFirst?: boolean };
+      if (moves.length > 0) moves.at((turn.isFirst = !turn.isFirst) ? 0 : -1)!.click();
       return document.querySelector('[aria-label=Rematch]');
     },
-    { count: 0 },
+    null,
     { polling: 30, timeout: 200_000 },
   );
 
