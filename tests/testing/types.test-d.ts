@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { component, entityEvent } from 'knockon';
 import { randomBot } from 'knockon/bots';
 import { game } from 'knockon/server';
-import { type FuzzReport, fuzz, given, when } from 'knockon/testing';
+import { type FuzzReport, checkMatch, fuzz, given, when } from 'knockon/testing';
 import { expectTypeOf, test } from 'vitest';
 
 const Health = component('Health', { default: { hp: 10 } });
@@ -68,4 +68,14 @@ test('the commands of a game have their type, and need a play', () => {
   });
   // @ts-expect-error
   fuzz(fc, { game: plain, players, command });
+});
+
+test('checkMatch takes the options of the setup, and moves', () => {
+  const moves = [{ by: 'ann', answer: 'Card', picks: [3] }, { wait: 30 }];
+  expectTypeOf(checkMatch(plain, { players, seed: 1, moves })).toEqualTypeOf<Promise<void>>();
+  void checkMatch(sized, { players, seed: 1, options: { size: 3 }, moves: [{ reload: true }] });
+  // @ts-expect-error
+  void checkMatch(sized, { players, seed: 1, moves });
+  // @ts-expect-error
+  void checkMatch(plain, { players, seed: 1, moves: [{ by: 'ann' }] });
 });

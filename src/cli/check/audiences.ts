@@ -1,5 +1,6 @@
-import { familyOf } from '../../common/definition';
+import { type Spec, familyOf, keyOf } from '../../common/definition';
 import { mapEntities } from '../../common/entity-shape';
+import { shortName } from '../../common/format-value';
 import { getOrCreate } from '../../common/get-or-create';
 import {
   type AnyComponent,
@@ -7,6 +8,7 @@ import {
   type Definition,
   type Entity,
   type Reader,
+  type TracedStep,
   type World,
   decodeValue,
   equalValues,
@@ -16,7 +18,6 @@ import { type Numbered, type Update, type Viewer, splitMessage } from '../../pro
 import type { ViewPatch } from '../../protocol/view';
 import type { ShareSpec } from '../../server/game/share';
 import type { Game } from '../../server/index';
-import { everyStep } from '../../testing/coverage';
 import type { HostedMatch } from '../../testing/hosted/hosted-match';
 import type { Sent } from './report';
 
@@ -58,12 +59,18 @@ export class Audiences {
   readonly #byKey = new Map<string, Audience>();
   readonly #shares: readonly ShareSpec[];
   readonly #definitions: readonly Definition[];
+  readonly #ofFlows: ReadonlySet<Definition>;
   /** Those that a message has named since the last `compare`. */
   readonly #changed = new Set<Audience | undefined>();
 
   constructor({ shares, shared, systems, definitions = [] }: Game<unknown>) {
     this.#shares = shares.filter(({ definition }) => isValue(definition));
     this.#definitions = [...shared, ...systems, ...definitions];
+    this.#ofFlows = new Set(
+      systems
+        .filter(isInternal)
+        .flatMap((system) => (system as unknown as Spec).uses.filter(({ kind }) => kind === 'resource')),
+    );
     for (const definition of this.#definitions) this.#add(definition);
   }
 
@@ -72,6 +79,11 @@ export class Audiences {
     for (const resource of world.resources()) this.#add(resource);
     for (const entity of world.query().entities())
       for (const one of world.componentsOf(entity)) this.#add(one);
+  }
+
+  /** The same, for a component that comes and goes within a game. */
+  addSteps(steps: readonly TracedStep[]): void {
+    for (const { components } of steps) for (const component of components) this.#add(component);
   }
 
   /** It reads the message itself, since a replica does not keep a value that shows only during an animation. */
@@ -89,8 +101,6 @@ export class Audiences {
 
   /** Compares what the viewers hold now. */
   compare(match: HostedMatch): void {
-    for (const { components } of everyStep(match.calls.flatMap(({ steps }) => steps)))
-      for (const component of components) this.#add(component);
     for (const share of this.#shares) {
       const audience = this.#add(share.definition)!;
       if (!this.#changed.has(audience)) continue;
@@ -105,20 +115,20 @@ export class Audiences {
   }
 
   list(): Sent[] {
-    return [...this.#byKey]
-      .sort(([, a], [, b]) => (a.definition.name < b.definition.name ? -1 : 1))
-      .map(([, audience]) => ({
-        name: audience.definition.name.replace(/^knockon:/, ''),
+    return [...this.#byKey.values()]
+      .map((audience) => ({
+        name: shortName(audience.definition.name),
         kind: familyOf(audience.definition) as Sent['kind'],
         to: recipientsOf(audience),
         spectators: audience.toSpectator ?? false,
         redacted: audience.redacted,
-      }));
+      }))
+      .sort((a, b) => a.name.localeCompare(b.name, 'en'));
   }
 
   #add(definition: Definition): Audience | undefined {
-    if (!isValue(definition) || isInternal(definition)) return undefined;
-    return getOrCreate(this.#byKey, `${familyOf(definition)} ${definition.name}`, () => ({
+    if (!isValue(definition) || isInternal(definition) || this.#ofFlows.has(definition)) return undefined;
+    return getOrCreate(this.#byKey, keyOf(definition), () => ({
       definition,
       redacted: 'no',
     }));

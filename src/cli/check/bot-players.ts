@@ -14,10 +14,10 @@ import type { Warning } from './report';
 // Bots are paced by their work and not by the time, so that a seed gives the same games on every machine. One unit of
 // work is one answer or frame that a bot tries, or one look at the clock. To the bot, each takes a millisecond.
 
-/** The work that each game of a run pays for. Bots sit out the games that follow a costly one. */
+/** The work that each game of a run allows each bot. A bot sits out the games that follow a costly one. */
 const WORK_PER_GAME = 600;
 
-/** The most work in one game. Random players then finish it. */
+/** The most work of a bot in one game. Random players then finish it. */
 const MAX_WORK = 30_000;
 
 /** The real milliseconds after which a bot that gives no answer is given up. */
@@ -27,34 +27,38 @@ const PATIENCE = 30_000;
 export class BotPlayers {
   /** By the name of each bot that failed. It plays no more. */
   readonly #problems = new Map<string, string>();
-  #credit = 0;
-  #work = 0;
+  /** The work that each bot has done in earlier games, and in this one. */
+  readonly #spent = new Map<string, number>();
+  readonly #spending = new Map<string, number>();
+  #games = 0;
 
   constructor(private readonly bots: Readonly<Record<string, Bot>>) {}
 
+  /** Those that may take a seat now. */
   get names(): string[] {
-    return Object.keys(this.bots).filter((name) => !this.#problems.has(name));
-  }
-
-  get areAffordable(): boolean {
-    return this.#credit >= 0;
+    const isAffordable = (name: string): boolean =>
+      (this.#spent.get(name) ?? 0) <= this.#games * WORK_PER_GAME;
+    return Object.keys(this.bots).filter((name) => isAffordable(name) && !this.#problems.has(name));
   }
 
   /** A game that only bots could end is free, or the games after it would not end. */
   endGame(isFree: boolean): void {
-    this.#credit += WORK_PER_GAME - (isFree ? 0 : this.#work);
-    this.#work = 0;
+    this.#games++;
+    if (!isFree)
+      for (const [name, work] of this.#spending) this.#spent.set(name, (this.#spent.get(name) ?? 0) + work);
+    this.#spending.clear();
   }
 
   /** There is no move if the bot fails, or has used up this game's work. */
   async ask(name: string, match: HostedMatch, player: string, seed: number): Promise<AnswerMove | undefined> {
-    if (this.#work >= MAX_WORK || this.#problems.has(name)) return undefined;
-    const isFirst = this.#work === 0;
+    let work = this.#spending.get(name) ?? 0;
+    if (work >= MAX_WORK || this.#problems.has(name)) return undefined;
+    const isFirst = work === 0;
     const stop = new AbortController();
     const { signal } = stop;
     const now = (): number => {
-      if (++this.#work === MAX_WORK) stop.abort();
-      return this.#work;
+      if (++work === MAX_WORK) stop.abort();
+      return work;
     };
     const world = fork(match.live.world);
     world.addSystem(system({ name: 'knockon/count work', on: [Answer, Tick], run: () => void now() }));
@@ -73,6 +77,7 @@ export class BotPlayers {
       return undefined;
     } finally {
       stop.abort();
+      this.#spending.set(name, work);
     }
   }
 

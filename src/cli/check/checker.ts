@@ -1,14 +1,15 @@
 import { Rng, combineSeeds } from '../../bots/rng';
-import type { Scores } from '../../bots/scores';
+import { FlowState } from '../../flow/state';
 import type { Rules } from '../../rules-file/read-rules';
 import { checkBots } from '../../server/match/bot-seats';
 import type { ViewsRecord } from '../../server/visibility/views';
+import { everyStep } from '../../testing/coverage';
 import { type CheckedMatch, playMatch } from '../../testing/hosted/checked-match';
 import type { Probe } from '../../testing/hosted/hosted-match';
 import type { MatchMove, MatchStart } from '../../testing/hosted/moves';
 import { Audiences } from './audiences';
 import { BotPlayers } from './bot-players';
-import { Endings } from './endings';
+import { type Ending, Endings } from './endings';
 import { Failures } from './failures';
 import { Players } from './players';
 import { Reached } from './reached';
@@ -16,14 +17,6 @@ import { FORMAT, type Report, warnOf } from './report';
 
 /** Of a wider range of players, this many counts are tried, from the lowest. */
 const PLAYER_COUNTS = 12;
-
-/** How a game that had no fault went. */
-interface Ending {
-  readonly length: number;
-  readonly isEnded: boolean;
-  readonly needsBots: boolean;
-  readonly scores: Scores | undefined;
-}
 
 /** The ends of the range come first, since mistakes are there. */
 function playerCounts({ min, max }: Rules['players']): number[] {
@@ -73,7 +66,11 @@ export class Checker {
   }
 
   readonly #probe: Probe = {
-    onTrace: (call) => this.#reached.addCall(call),
+    onTrace: (call) => {
+      const steps = everyStep(call.steps);
+      this.#reached.addSteps(steps);
+      this.#audiences.addSteps(steps);
+    },
     onMessage: (viewer, text) => this.#audiences.addMessage(viewer, text),
     onTimerRejected: ({ message }) => void this.#rejectedTimers.add(message),
     onRecord: (text) => {
@@ -93,7 +90,7 @@ export class Checker {
     const failed = await playMatch(this.rules.game, start, play, this.#probe);
     await this.#reached.addSetup(start);
     if (failed) this.#failures.add(failed);
-    else this.#endings.add(players, ending!.length, ending!.isEnded, ending!.scores);
+    else this.#endings.add(players, ending!);
     this.#bots.endGame(ending !== undefined && ending.needsBots && ending.isEnded);
   }
 
@@ -105,9 +102,13 @@ export class Checker {
     };
     this.#audiences.addWorld(first.live.world);
     look();
+    const hasFlow = (): boolean => first.live.world.query(FlowState).size > 0;
+    const beginsWithFlow = hasFlow();
+    let hadOnlyCommands = false;
     for (let refused = 0; !first.live.ended && match.moves.length < this.#endings.maxMoves;) {
       const move = await players.next(refused++);
       if (move === undefined) break;
+      hadOnlyCommands = beginsWithFlow && 'send' in move && !hasFlow() && first.nextWait === undefined;
       if (!(await this.#reached.watchFlows(() => match.play(move)))) continue;
       // A reload says nothing of whether the players can move.
       if (!('reload' in move)) refused = 0;
@@ -118,7 +119,13 @@ export class Checker {
     }
     this.#audiences.addWorld(first.live.world);
     const scores = this.#endings.scoresOf(match);
-    return { length: match.moves.length, isEnded: first.live.ended, needsBots: players.needsBots, scores };
+    return {
+      length: match.moves.length,
+      isEnded: first.live.ended,
+      needsBots: players.needsBots,
+      hadOnlyCommands,
+      scores,
+    };
   }
 
   async report(): Promise<Report> {

@@ -10,7 +10,7 @@ import { Checker } from './checker';
 import { FORMAT, type Report } from './report';
 import { reportText } from './report-text';
 
-const GAMES = 40;
+const GAMES = 30;
 
 const flags = {
   games: { value: 'N', help: `How many games to play. The default is ${GAMES}.` },

@@ -11,12 +11,23 @@ const MAX_MOVES = 2000;
 const LONG_GAMES = 3;
 const FEWER_MOVES = 100;
 
+/** How a game that had no fault went. */
+export interface Ending {
+  readonly length: number;
+  readonly isEnded: boolean;
+  readonly needsBots: boolean;
+  /** Whether its flows had ended before its last move. A command to give up or to chat can hide that it is stuck. */
+  readonly hadOnlyCommands: boolean;
+  readonly scores: Scores | undefined;
+}
+
 /** How the games ended, or why they did not. */
 export class Endings {
   ended = 0;
   #longest = 0;
   #tooLong = 0;
   #noMove = 0;
+  #onlyCommands = 0;
   readonly #wins = new Map<number, { games: number; wins: number[]; draws: number }>();
 
   constructor(private readonly game: Game<unknown>) {}
@@ -31,7 +42,8 @@ export class Endings {
     return scores === undefined ? undefined : checkScores('score', scores);
   }
 
-  add(players: readonly string[], length: number, isEnded: boolean, scores: Scores | undefined): void {
+  add(players: readonly string[], { length, isEnded, hadOnlyCommands, scores }: Ending): void {
+    if (hadOnlyCommands) this.#onlyCommands++;
     if (!isEnded) return void (length >= this.maxMoves ? this.#tooLong++ : this.#noMove++);
     this.ended++;
     this.#longest = Math.max(this.#longest, length);
@@ -62,6 +74,8 @@ export class Endings {
             `${count(this.#tooLong, 'game')} went on for too long, and did not end. If random moves cannot end it, export a bot that can.`,
           this.#noMove > 0 &&
             `${count(this.#noMove, 'game')} did not end, and no move was found. The game is stuck, or needs a command or a chooseValue that could not be guessed.`,
+          this.#onlyCommands > 0 &&
+            `${count(this.#onlyCommands, 'game')} had no result when the last flow ended, and only commands were left. If those are for giving up or for chat, the game is stuck.`,
         ]
       : ['The game has no score or result, so no match ends, and one that is stuck goes unnoticed.'];
     return messages.flatMap((message) => (message ? [{ kind: 'not-ended', message, names: [] }] : []));

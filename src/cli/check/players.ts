@@ -63,7 +63,7 @@ export class Players {
 
   #seatBots(share: number): void {
     const { bots, rng } = this;
-    if (bots.names.length === 0 || !bots.areAffordable) return;
+    if (bots.names.length === 0) return;
     for (const player of this.names) if (rng.chance(share)) this.#seats.set(player, rng.pick(bots.names));
   }
 

@@ -1,6 +1,6 @@
 import type { FlowSpec } from '../../flow/flow';
 import { prompts } from '../../flow/prompts';
-import { type TracedCall, type World, onTrace } from '../../index';
+import { type TracedStep, type World, onTrace } from '../../index';
 import { isInternal } from '../../internal';
 import type { CommandSpec } from '../../server/game/command';
 import { runSetup } from '../../server/game/create-world';
@@ -16,8 +16,8 @@ export class Reached {
 
   constructor(private readonly game: Game<unknown>) {}
 
-  addCall({ steps }: TracedCall): void {
-    for (const { runs } of everyStep(steps)) for (const { system } of runs) this.#names.system.add(system);
+  addSteps(steps: readonly TracedStep[]): void {
+    for (const { runs } of steps) for (const { system } of runs) this.#names.system.add(system);
   }
 
   addPrompts(world: World): void {
@@ -31,7 +31,7 @@ export class Reached {
   /** A host does not trace a setup, so this runs it again. */
   async addSetup({ players, seed, options }: MatchStart): Promise<void> {
     const world = createWorld(this.game, { seed });
-    onTrace(world, (call) => this.addCall(call));
+    onTrace(world, ({ steps }) => this.addSteps(everyStep(steps)));
     await this.watchFlows(async () => runSetup(this.game, world, players, options)).catch(() => {
       // The match itself has shown this error.
     });

@@ -4,7 +4,7 @@ import { checksum } from '../../index';
 import type { Game } from '../../server/index';
 import { LATER, withOutside } from '../outside';
 import { OUTSIDE } from '../play-game';
-import { type Fact, difference, effectsOf, valuesOf, writesOf } from './differences';
+import { type Fact, difference, followChanges, valuesOf, waitsOf } from './differences';
 import { Fault, faultOf } from './fault';
 import { HostedMatch, type Probe } from './hosted-match';
 import type { MatchMove, MatchStart } from './moves';
@@ -55,11 +55,11 @@ export class CheckedMatch {
     let isAccepted = false;
     this.moves.push(move);
     await this.#inBoth(async (match) => {
-      const writes: Fact[][] = [];
-      const stop = match.live.world.onCommit((commit) => void writes.push(writesOf(commit)));
+      const changes: Fact[] = [];
+      const stop = followChanges(game, match.live.world, changes);
       isAccepted = await match.play(move, match === first).finally(stop);
       if ('reload' in move) return this.#wholeState(match);
-      return [['whether the move was accepted', isAccepted], ...writes.flat(), ...effectsOf(game, match)];
+      return [['whether the move was accepted', isAccepted], ...changes, ...waitsOf(match)];
     });
     if (!isAccepted && first.live.world.frame === frame) this.moves.pop();
     this.#checkSeats();

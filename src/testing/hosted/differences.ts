@@ -1,8 +1,15 @@
 import { prompts } from '../../flow/prompts';
-import { type Commit, type Definition, type World, equalValues, formatValue } from '../../index';
+import {
+  type Commit,
+  type Definition,
+  type Entity,
+  type EntityEvent,
+  type World,
+  equalValues,
+  formatValue,
+} from '../../index';
 import { isInternal } from '../../internal';
 import type { Game } from '../../server/index';
-import { everyStep } from '../coverage';
 import { hiddenMismatch } from '../mismatch';
 import type { HostedMatch } from './hosted-match';
 
@@ -13,8 +20,7 @@ export type Fact = readonly [what: string, value: unknown];
 const isData = (definition: Definition): boolean =>
   !isInternal(definition) && !(definition as { opaque?: boolean }).opaque;
 
-/** What a transaction wrote. It costs far less than a checksum, which reads the whole world. */
-export function writesOf({ components, resources }: Commit): Fact[] {
+function writesOf({ components, resources }: Commit): Fact[] {
   return [
     ...resources.flatMap(({ resource, value }): Fact[] => (isData(resource) ? [[resource.name, value]] : [])),
     ...components.flatMap(({ component, entity, value }): Fact[] =>
@@ -23,7 +29,26 @@ export function writesOf({ components, resources }: Commit): Fact[] {
   ];
 }
 
-/** The same, for all that a world holds. */
+/**
+ * Adds a world's writes and shared events to a list, until it is stopped. That costs far less than a checksum after
+ * each move. Other events need not be plain data, so they cannot be compared.
+ */
+export function followChanges({ shares }: Game<unknown>, world: World, facts: Fact[]): () => void {
+  const events = shares.flatMap(({ definition }) =>
+    definition.kind === 'event' ? [definition as EntityEvent<unknown>] : [],
+  );
+  const stops = events.map((event) =>
+    world.on(
+      event,
+      (payload: unknown, entity?: Entity) =>
+        void facts.push([`the event ${event.name}${entity ? ` on #${entity}` : ''}`, payload]),
+    ),
+  );
+  stops.push(world.onCommit((commit) => writesOf(commit).forEach((fact) => facts.push(fact))));
+  return () => stops.forEach((stop) => stop());
+}
+
+/** All the values that a world holds. */
 export function valuesOf(world: World): Fact[] {
   const entities = world
     .query()
@@ -43,19 +68,10 @@ export function valuesOf(world: World): Fact[] {
   ];
 }
 
-/** What a move leaves besides its writes. Only a shared event is sure to be plain data. */
-export function effectsOf({ shares }: Game<unknown>, { live, calls }: HostedMatch): Fact[] {
+/** What a match waits for, or its result. */
+export function waitsOf({ live }: HostedMatch): Fact[] {
   const { world } = live;
-  const steps = everyStep(calls.flatMap(({ steps, outcome }) => (outcome?.ok ? steps : [])));
-  const shared = steps.filter(
-    ({ event, simulated, undone }) =>
-      !simulated && !undone && shares.some(({ definition }) => definition === event),
-  );
   return [
-    ...shared.map(({ name, entity, payload }): Fact => [
-      `the event ${name}${entity ? ` on #${entity}` : ''}`,
-      payload,
-    ]),
     ...prompts(world).map(({ choice, by, options, min, max, about }): Fact => [
       `the prompt ${choice.name} for ${by}`,
       { options, min, max, about },

@@ -22,7 +22,7 @@ import type { CommandMove, MatchMove, MatchStart } from './moves';
 
 /** Lets a tool see what a match does. */
 export interface Probe {
-  onTrace(call: TracedCall): void;
+  readonly onTrace: (call: TracedCall) => void;
   /** Gets each record that is stored. */
   onRecord(text: string): void;
   /** Gets each message that a viewer is sent. */
@@ -49,8 +49,6 @@ function probedStore(probe: Probe | undefined): MatchStore {
 /** One match on a host of its own, with a replica for each seat and for a spectator. Its methods throw a `Fault`. */
 export class HostedMatch {
   readonly replicas = new Map<Viewer, Replica>();
-  /** The transactions of the last move. */
-  calls: TracedCall[] = [];
   readonly #store: MatchStore;
   readonly #alarms = manualClock();
   /** It jumps to the end of a wait. Otherwise a wait of a week would renew the host's lease 40,000 times. */
@@ -91,7 +89,6 @@ export class HostedMatch {
 
   /** Says whether the move was accepted. With `keepsHost`, a reload only has the players leave and come back. */
   async play(move: MatchMove, keepsHost = false): Promise<boolean> {
-    this.calls = [];
     if ('reload' in move) await this.#reload(keepsHost);
     else if ('wait' in move) await this.#wait(move.wait);
     else {
@@ -121,10 +118,7 @@ export class HostedMatch {
       store: this.#store,
       clock: { now: () => this.#now, at: this.#alarms.at },
       onError: (error) => this.#errors.push(error),
-      onTrace: (call) => {
-        this.calls.push(call);
-        this.probe?.onTrace(call);
-      },
+      onTrace: this.probe?.onTrace,
     });
   }
 
