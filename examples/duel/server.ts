@@ -42,7 +42,7 @@ export async function serveDuel(options: DuelServerOptions) {
     hostname,
     lobby,
     // Whoever the lobby does not admit may hold a seat token of an older release.
-    authenticate: ({ token = '', match }) => legacy.admit(match, token),
+    authenticate: legacy.admit,
     async onRequest(request, response, next) {
       if (await answerApi(legacy, request, response)) return;
       return page ? page(request, response, next) : next();

@@ -33,8 +33,8 @@ export const rematchDuel = (url: string, match: string, token: string) =>
   });
 
 export function connectionTo(url: string, match: string, token: string): Connection {
-  const client = new Client(url);
-  client.auth.token = CURRENT_CLIENT + token;
+  const client = new Client(url, { headers: { 'x-requested-with': CURRENT_CLIENT } });
+  client.auth.token = token;
   return colyseusConnection(client, { game: duel.name, match });
 }
 

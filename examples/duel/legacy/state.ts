@@ -19,5 +19,5 @@ export const Rematch = globalEvent<{ player: string }>('Rematch');
 /** The viewers for whom a client of an older release has connected. */
 export const OlderClients = resource<Viewer[]>('OlderClients', { default: [] });
 export const OlderClientCame = globalEvent<{ viewer: Viewer }>('OlderClientCame');
-/** Today's client puts this before its token. */
-export const CURRENT_CLIENT = 'current.';
+/** Today's client says what it is in `X-Requested-With`, which Colyseus allows from any origin. */
+export const CURRENT_CLIENT = 'duel-0.3';

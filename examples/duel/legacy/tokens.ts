@@ -1,6 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { KnockonError } from 'knockon';
 import type { Viewer } from 'knockon/client';
+import type { Admission, JoinRequest } from 'knockon/colyseus';
 import type { Host } from 'knockon/server';
 import type Database from 'libsql';
 import { OwnedBy, Turn } from '../state';
@@ -56,7 +57,7 @@ export function createTokenSeats(host: Host, database: Database.Database) {
     if (opponent === 'friend') await host.seat(match, NORTH);
   }
 
-  async function seatOf(match: string, token: string): Promise<{ viewer: Viewer } | undefined> {
+  async function seatOf(match: string, token: string): Promise<Admission | undefined> {
     const [seat] = findSeat.all(token, match) as { viewer: Viewer; bot: number }[];
     // Release 0.1.0 marked the duels whose bot played as a client. The host takes that seat over.
     if (seat?.bot) {
@@ -67,9 +68,10 @@ export function createTokenSeats(host: Host, database: Database.Database) {
     return seat && { viewer: seat.viewer };
   }
 
-  async function admit(match: string, token: string): Promise<{ viewer: Viewer } | undefined> {
-    const seat = await seatOf(match, token.replace(CURRENT_CLIENT, ''));
-    if (seat && !token.startsWith(CURRENT_CLIENT)) await host.send(match, OlderClientCame, seat);
+  async function admit({ match, token = '', headers }: JoinRequest): Promise<Admission | undefined> {
+    const seat = await seatOf(match, token);
+    if (seat && headers.get('x-requested-with') !== CURRENT_CLIENT)
+      await host.send(match, OlderClientCame, seat);
     return seat;
   }
 
