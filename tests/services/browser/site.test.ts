@@ -34,7 +34,8 @@ const playOut = (page: Page) =>
       const offered = '[aria-label=Moves] button[aria-disabled=false]:not([aria-pressed=true])';
       const moves = [...document.querySelectorAll<HTMLElement>(offered)];
       const turn = window as { isFirst?: boolean };
-      if (moves.length > 0) moves.at((turn.isFirst = !turn.isFirst) ? 0 : -1)!.click();
+      if (moves.length > 0) turn.isFirst = !turn.isFirst;
+      moves.at(turn.isFirst ? 0 : -1)?.click();
       return document.querySelector('[aria-label=Rematch]');
     },
     null,
