@@ -71,6 +71,12 @@ const BUGS: Record<string, [kind: string, moves: number, message: string, rules:
     withOptions(`if (options.size === 7) throw new Error('too big');`),
     withOptions('ctx.setResource(Note, options.size);'),
   ],
+  'a score that is out of range': [
+    'error',
+    -1,
+    'from 0 to 1',
+    counting({ game: 'score: (world) => score(world) && { p1: 10 }' }),
+  ],
   'a command that throws': [
     'error',
     1,
@@ -116,6 +122,12 @@ const BUGS: Record<string, [kind: string, moves: number, message: string, rules:
     0,
     'Note',
     counting({ setup: 'ctx.setResource(Note, Math.random());' }),
+  ],
+  'Math.random in a share': [
+    'not-deterministic',
+    0,
+    'what viewers get of Note',
+    counting({ game: 'shares: [...base.shares, share(Note, { redact: () => Math.random() })]' }),
   ],
   'Date.now in a shared event': [
     'not-deterministic',

@@ -2,23 +2,14 @@ import { type Spec, familyOf, keyOf } from '../../common/definition';
 import { mapEntities } from '../../common/entity-shape';
 import { shortName } from '../../common/format-value';
 import { getOrCreate } from '../../common/get-or-create';
-import {
-  type AnyComponent,
-  type AnyResource,
-  type Definition,
-  type Entity,
-  type Reader,
-  type TracedStep,
-  type World,
-  decodeValue,
-  equalValues,
-} from '../../index';
+import { type Definition, type TracedStep, type World, decodeValue, equalValues } from '../../index';
 import { isInternal } from '../../internal';
 import { type Numbered, type Update, type Viewer, splitMessage } from '../../protocol/messages';
 import type { ViewPatch } from '../../protocol/view';
 import type { ShareSpec } from '../../server/game/share';
 import type { Game } from '../../server/index';
 import type { HostedMatch } from '../../testing/hosted/hosted-match';
+import { sharedValues } from '../../testing/hosted/shared-values';
 import type { Sent } from './report';
 
 /** What has been seen of one component or resource. */
@@ -33,14 +24,6 @@ interface Audience {
 }
 
 const isValue = (one: Definition): boolean => /^(component|resource)$/.test(familyOf(one));
-
-/** The value of a resource, or of a component on an entity, in a list that is empty if there is none. */
-function read(reader: Reader, definition: Definition, entity: Entity | undefined): unknown[] {
-  if (definition.kind === 'resource')
-    return reader.hasResource(definition as AnyResource) ? [reader.resource(definition as AnyResource)] : [];
-  const component = definition as AnyComponent;
-  return entity !== undefined && reader.has(entity, component) ? [reader.get(entity, component)] : [];
-}
 
 /** The keys of the definitions that a patch gives values to. */
 function keysIn({ spawn = [], set = [], link = [], setResource = [] }: ViewPatch): string[] {
@@ -103,13 +86,7 @@ export class Audiences {
   compare(match: HostedMatch): void {
     for (const share of this.#shares) {
       const audience = this.#add(share.definition)!;
-      if (!this.#changed.has(audience)) continue;
-      const { definition } = share;
-      const holders =
-        definition.kind === 'resource'
-          ? [undefined]
-          : match.live.world.query(definition as AnyComponent).entities();
-      for (const entity of holders) this.#compareValue(match, share, audience, entity);
+      if (this.#changed.has(audience)) compareValues(match, share, audience);
     }
     this.#changed.clear();
   }
@@ -133,30 +110,22 @@ export class Audiences {
       redacted: 'no',
     }));
   }
+}
 
-  #compareValue(
-    { live, replicas }: HostedMatch,
-    share: ShareSpec,
-    audience: Audience,
-    entity: Entity | undefined,
-  ): void {
-    const held = [...replicas].map(([viewer, replica]) => {
-      const alias = entity && live.viewOf(viewer).aliases.get(entity);
-      return { viewer, values: read(replica, share.definition, alias) };
-    });
-    const sent = held.flatMap(({ values }) => values);
-    if (sent.length === 0) return;
-    for (const { viewer, values } of held) {
-      if (values.length > 0) audience[viewer === null ? 'toSpectator' : 'toPlayer'] = true;
+function compareValues(match: HostedMatch, share: ShareSpec, audience: Audience): void {
+  // That a viewer cannot see an entity in a value is no redaction.
+  const withoutEntities = (value: unknown): unknown =>
+    mapEntities(value, share.entities, (one) => (typeof one === 'number' ? -1 : one));
+  for (const { whole, held } of sharedValues(match, share)) {
+    if (held.size === 0) continue;
+    for (const viewer of match.replicas.keys()) {
+      if (held.has(viewer)) audience[viewer === null ? 'toSpectator' : 'toPlayer'] = true;
       else audience[viewer === null ? 'keptFromSpectator' : 'keptFromPlayer'] = true;
     }
-    if (share.redact === undefined || audience.redacted === 'differently') return;
-    // Each viewer has other aliases, and that is no redaction.
-    const [whole, first, ...others] = [read(live.world, share.definition, entity)[0], ...sent].map((value) =>
-      mapEntities(value, share.entities, (one) => (typeof one === 'number' ? -1 : one)),
-    );
+    if (share.redact === undefined || audience.redacted === 'differently') continue;
+    const [first, ...others] = Array.from(held.values(), withoutEntities);
     if (others.some((other) => !equalValues(other, first))) audience.redacted = 'differently';
-    else if (!equalValues(first, whole)) audience.redacted = 'alike';
+    else if (!equalValues(first, withoutEntities(whole))) audience.redacted = 'alike';
   }
 }
 

@@ -118,7 +118,7 @@ export class Checker {
       look();
     }
     this.#audiences.addWorld(first.live.world);
-    const scores = this.#endings.scoresOf(match);
+    const scores = match.scores();
     return {
       length: match.moves.length,
       isEnded: first.live.ended,

@@ -1,7 +1,6 @@
-import { type Scores, checkScores, scoreOf } from '../../bots/scores';
+import { type Scores, scoreOf } from '../../bots/scores';
 import { getOrCreate } from '../../common/get-or-create';
 import type { Game } from '../../server/index';
-import type { CheckedMatch } from '../../testing/hosted/checked-match';
 import { type Warning, type Wins, count } from './report';
 
 /** A game is given up after this many moves. */
@@ -34,12 +33,6 @@ export class Endings {
 
   get maxMoves(): number {
     return this.#tooLong < LONG_GAMES ? MAX_MOVES : Math.min(MAX_MOVES, FEWER_MOVES + 2 * this.#longest);
-  }
-
-  /** The scores of a match that has ended. It throws if they are not scores. */
-  scoresOf({ first: { live } }: CheckedMatch): Scores | undefined {
-    const scores = live.ended ? this.game.score?.(live.world) : undefined;
-    return scores === undefined ? undefined : checkScores('score', scores);
   }
 
   add(players: readonly string[], { length, isEnded, hadOnlyCommands, scores }: Ending): void {

@@ -30,9 +30,11 @@ export class Reached {
 
   /** A host does not trace a setup, so this runs it again. */
   async addSetup({ players, seed, options }: MatchStart): Promise<void> {
-    const world = createWorld(this.game, { seed });
-    onTrace(world, ({ steps }) => this.addSteps(everyStep(steps)));
-    await this.watchFlows(async () => runSetup(this.game, world, players, options)).catch(() => {
+    await this.watchFlows(async () => {
+      const world = createWorld(this.game, { seed });
+      onTrace(world, ({ steps }) => this.addSteps(everyStep(steps)));
+      runSetup(this.game, world, players, options);
+    }).catch(() => {
       // The match itself has shown this error.
     });
   }

@@ -1,10 +1,11 @@
 import { Rng, combineSeeds } from '../../bots/rng';
+import { type Scores, checkScores } from '../../bots/scores';
 import { prompts } from '../../flow/prompts';
 import { checksum } from '../../index';
 import type { Game } from '../../server/index';
 import { LATER, withOutside } from '../outside';
 import { OUTSIDE } from '../play-game';
-import { type Fact, difference, followChanges, valuesOf, waitsOf } from './differences';
+import { type Fact, difference, followChanges, valuesOf, viewsOf, waitsOf } from './differences';
 import { Fault, faultOf } from './fault';
 import { HostedMatch, type Probe } from './hosted-match';
 import type { MatchMove, MatchStart } from './moves';
@@ -70,12 +71,20 @@ export class CheckedMatch {
     return [this.first, this.#second].every(({ replicas }) => replicas.get(player)?.canUndo);
   }
 
+  /** The scores of a match that has ended. It throws if they are not scores. */
+  scores(): Scores | undefined {
+    const { ended, world } = this.first.live;
+    const scores = ended ? this.game.score?.(world) : undefined;
+    return scores === undefined ? undefined : checkScores('score', scores);
+  }
+
   /** The checks that cost too much to make after each move. */
   async finish(): Promise<void> {
     await this.#inBoth(async (match) => {
       if (match === this.first) await match.checkStored();
       return this.#wholeState(match);
     });
+    this.scores();
     const { live, nextWait } = this.first;
     // With no `result`, a game that is stuck looks like one that is over.
     if (!this.game.result || live.ended || nextWait !== undefined) return;
@@ -107,8 +116,13 @@ export class CheckedMatch {
     return withOutside({ now: () => time++, random: this.#randomFor(side) }, act);
   }
 
-  #wholeState({ live: { world } }: HostedMatch): Fact[] {
-    return [...valuesOf(world), ['the checksum, which includes flows, timers and rolls', checksum(world)]];
+  #wholeState(match: HostedMatch): Fact[] {
+    const { world } = match.live;
+    return [
+      ...valuesOf(world),
+      ...viewsOf(this.game, match),
+      ['the checksum, which includes flows, timers and rolls', checksum(world)],
+    ];
   }
 
   async #inBoth(act: (match: HostedMatch) => Promise<Fact[]>): Promise<void> {

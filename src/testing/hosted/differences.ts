@@ -12,6 +12,7 @@ import { isInternal } from '../../internal';
 import type { Game } from '../../server/index';
 import { hiddenMismatch } from '../mismatch';
 import type { HostedMatch } from './hosted-match';
+import { sharedValues } from './shared-values';
 
 /** A named value by which two matches are compared. */
 export type Fact = readonly [what: string, value: unknown];
@@ -66,6 +67,16 @@ export function valuesOf(world: World): Fact[] {
         .map((one): Fact => [`${one.name} of #${entity}`, world.get(entity, one)]),
     ),
   ];
+}
+
+/** What the viewers hold. */
+export function viewsOf({ shares }: Game<unknown>, match: HostedMatch): Fact[] {
+  return shares.flatMap((share) =>
+    sharedValues(match, share).map(({ entity, held }): Fact => [
+      `what viewers get of ${share.definition.name}${entity ? ` of #${entity}` : ''}`,
+      held,
+    ]),
+  );
 }
 
 /** What a match waits for, or its result. */
