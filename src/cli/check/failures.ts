@@ -100,7 +100,7 @@ export class Failures {
       for (const move of moves) {
         const { world } = match.first.live;
         const answer = 'answer' in move ? toAnswer(world, move) : undefined;
-        labels.push(answer ? labelsOf(world, answer).join(', ') : '');
+        labels.push(answer ? [...new Set(labelsOf(world, answer))].join(', ') : '');
         await match.play(move);
       }
     });
