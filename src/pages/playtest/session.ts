@@ -136,9 +136,11 @@ export class Session {
     [this.loadProblem, this.problems] = [undefined, []];
     document.title = `${rules.game.name} · Knockon playtest`;
     this.playtest ??= this.#makePlaytest(rules);
+    const wasRunning = this.isClockRunning;
+    this.runClock(false);
     this.act(async (playtest) => {
       await playtest.setRules(rules);
-      if (playtest.later.length > 0) this.runClock(false);
+      if (wasRunning && playtest.later.length === 0) this.runClock(true);
     });
   }
 

@@ -12,7 +12,7 @@ export const seatNames = (count: number): string[] =>
 export const firstStart = ({ players }: Rules): Start => ({ players: seatNames(players.min), seed: 1 });
 
 function refuse(message: string): never {
-  throw new KnockonError('cli/bad-start', message);
+  throw new KnockonError('bad-argument', message);
 }
 
 /** Checks a start against the rules, and gives what `setup` gets as its options. */

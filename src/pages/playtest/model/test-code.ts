@@ -1,5 +1,5 @@
 import { printable } from '../../../common/format-value';
-import { hasNullPrototype, isRecord } from '../../../common/plain-data';
+import { toCode } from '../../../common/to-code';
 import { answer, prompts } from '../../../flow/prompts';
 import {
   type Entity,
@@ -22,13 +22,6 @@ const IMPORTS = {
   'knockon/flow': ['answer', 'prompts'],
   'knockon/server': ['createWorld'],
 };
-
-const stringCode = (text: string): string =>
-  `'${printable(
-    JSON.stringify(text)
-      .slice(1, -1)
-      .replace(/\\.|'/g, (found) => (found === '\\"' ? '"' : found === "'" ? "\\'" : found)),
-  )}'`;
 
 /** The moves as a world with no host can play them. It has no undo, so a move that was taken back is left out. */
 function withoutUndone(moves: readonly Move[]): Move[] {
@@ -65,12 +58,12 @@ class TestWriter {
       this.used.add('load');
       this.lines.push(
         'const world = createWorld(game);',
-        `load(world, ${stringCode(start.save)}, { migrations: game.migrations ?? {} });`,
+        `load(world, ${toCode(start.save)}, { migrations: game.migrations ?? {} });`,
       );
     } else {
       const given = { players: start.players, seed: start.seed, ...(options !== undefined && { options }) };
       this.#world = createWorld(game, given as never);
-      this.lines.push(`const world = createWorld(game, ${this.#code(given)});`);
+      this.lines.push(`const world = createWorld(game, ${toCode(given)});`);
     }
     if (this.#isDue(this.#world.elapsed))
       this.add({ kind: 'wait', time: this.#world.elapsed, label: 'Timer' });
@@ -92,7 +85,7 @@ class TestWriter {
       });
       if (!outcome.ok) return false;
       this.used.add('play').add('advance');
-      this.lines.push(`play(world, ${time}, () => ${call ?? '{}'}); ${comment}`);
+      this.lines.push(`play(world, ${time}${call ? `, () => ${call}` : ''}); ${comment}`);
       if (this.#isDue(time)) this.#wait(time, '');
       return true;
     } catch {
@@ -140,7 +133,7 @@ class TestWriter {
       const place = prompts(world, move.player).findIndex(({ id }) => id === prompt.id);
       answer(world, prompt, ...picks);
       this.used.add('answer').add('prompts');
-      const found = `prompts(world, ${stringCode(move.player)})[${place}]`;
+      const found = `prompts(world, ${toCode(move.player)})[${place}]`;
       return `answer(${['world', found, ...picks.map((pick) => this.#code(pick))].join(', ')})`;
     }
     const event = move.kind === 'send' && receivedEvent(game, move.event);
@@ -148,7 +141,7 @@ class TestWriter {
     const payload = decode(game, move.payload);
     const cast = (type: string): string => (this.isTyped ? ` as ${type}` : '');
     this.used.add('event');
-    const args = `event(${stringCode(event.name)}), ${this.#code(payload)}`;
+    const args = `event(${toCode(event.name)}), ${this.#code(payload)}`;
     if (move.entity === undefined) {
       world.send(event as GlobalEvent<unknown>, payload);
       return `world.send(${args})`;
@@ -157,39 +150,35 @@ class TestWriter {
     return `world.sendTo(${move.entity}${cast('never')}, ${args})`;
   }
 
+  /** A definition has no literal, so a value that holds one is decoded. */
   #code(value: unknown): string {
-    if (typeof value === 'string') return stringCode(value);
-    if (typeof value === 'bigint') return `${value}n`;
-    if (typeof value !== 'object' || value === null) return Object.is(value, -0) ? '-0' : String(value);
-    if (Array.isArray(value)) return `[${value.map((item) => this.#code(item)).join(', ')}]`;
-    if (isRecord(value) && !hasNullPrototype(value) && !Object.hasOwn(value, '__proto__')) {
-      const fields = Object.entries(value).map(
-        ([key, item]) => `${/^[a-z_]\w*$/i.test(key) ? key : stringCode(key)}: ${this.#code(item)}`,
-      );
-      return fields.length === 0 ? '{}' : `{ ${fields.join(', ')} }`;
-    }
+    const text = encodeValue(value);
+    if (!text.includes('["Definition",')) return toCode(value);
     this.used.add('decodeValue').add('decode');
-    return `decode(${stringCode(encodeValue(value))})`;
+    return `decode(${toCode(text)})`;
   }
 }
 
 /** What is between `«` and `»` is only for TypeScript. */
 const HELPERS = {
   play: `/** As a host does, this runs a frame and then the move, in one transaction. */
-function play(world«: World», time«: number», move«: () => unknown») {
+function play(world«: World», time«: number», move«?: () => unknown») {
   const outcome = world.transaction(() => {
     advance(world, { to: time, singleFrame: true });
-    move();
+    move?.();
   });
   expect(outcome).toMatchObject({ ok: true });
 }`,
   wait: `/** Fires the timers that are due by then, until the match is over. */
 function wait(world«: World», time«: number») {
-  for (let due; (due = nextDue(world) ?? Infinity) <= time + 1e-9 && game.result?.(world) === undefined; )
-    expect(advance(world, { to: Math.max(due, world.elapsed), singleFrame: true })).toMatchObject({ ok: true });
+  while (game.result?.(world) === undefined) {
+    const due = nextDue(world) ?? Infinity;
+    if (due > time + 1e-9) return;
+    expect(advance(world, { to: Math.max(due, world.elapsed), singleFrame: true }).ok).toBe(true);
+  }
 }`,
-  event: `const event = (name«: string»)«: any» =>
-  [...game.shared, ...game.systems.flatMap(({ on }) => on)].find((one) => one.kind === 'event' && one.name === name);`,
+  event: `const known = [...game.shared, ...game.systems.flatMap(({ on }) => on)];
+const event = (name«: string»)«: any» => known.find((one) => one.kind === 'event' && one.name === name);`,
   decode: `const decode = (text«: string»)«: any» =>
   decodeValue(text, { definitions: [...game.shared, ...game.systems, ...(game.definitions ?? [])] });`,
 };
@@ -215,7 +204,7 @@ export function writeTest(match: DrivenMatch, file: string): string {
   const head = [
     ...imports,
     "import { expect, test } from 'vitest';",
-    `import game from ${stringCode(`./${file.replace(/\.tsx?$/, '')}`)};`,
+    `import game from ${toCode(`./${file.replace(/\.tsx?$/, '')}`)};`,
   ];
   const body = lines.map((line) => line && `  ${line}`).join('\n');
   return `${[head.join('\n'), ...helpers, `test('the moves of a playtest', () => {\n${body}\n});`].join('\n\n')}\n`;
