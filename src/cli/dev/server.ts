@@ -64,7 +64,12 @@ export async function startServer(file: string, ui: string | undefined, address:
     publicDir: ui === undefined ? false : 'public',
     appType: ui === undefined ? 'custom' : 'mpa',
     plugins: [playtestPlugin({ path, url, settings, status })],
-    optimizeDeps: { entries: ui === undefined ? [path] : [path, 'index.html'], exclude: NOT_BUNDLED },
+    optimizeDeps: {
+      entries: ui === undefined ? [path] : [path, 'index.html'],
+      exclude: NOT_BUNDLED,
+      // `knockon/react` imports it, and Vite does not look inside a package that it leaves out. It may be absent.
+      include: ui === undefined ? [] : ['react'],
+    },
     server: {
       middlewareMode: true,
       ws: { server: http },
