@@ -34,7 +34,7 @@ const ask = (question, data) =>
 
 mount({
   ...${JSON.stringify(settings)},
-  importRules: async () => import(/* @vite-ignore */ await ask('address')),
+  importRules: async (hasBots) => import(/* @vite-ignore */ await ask('address', { hasBots })),
   onEdit: (what, listener) => import.meta.hot.on('knockon:edit', (edited) => edited === what && listener()),
   explainRules: () => ask('explain'),
   report: (message, stack) => ask('report', { message, stack }),

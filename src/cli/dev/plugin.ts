@@ -1,9 +1,12 @@
 import type { EnvironmentModuleNode, Plugin, ViteDevServer } from 'vite';
 import { printable } from '../../common/format-value';
 import { ownFile, resolveOwn } from '../own-files';
+import { withoutBots } from '../serve/without-bots';
 import { placeIn } from './error-place';
 import { PAGE, type PageSettings, SCRIPT_ID, pageScript } from './page';
 import type { RulesStatus } from './rules-status';
+
+const NO_BOTS = 'without-bots';
 
 export interface PluginOptions {
   /** The rules file, as Vite names it. */
@@ -30,7 +33,10 @@ export function playtestPlugin({ path, url, settings, status }: PluginOptions): 
 
   function answerQuestions({ environments: { client } }: ViteDevServer): void {
     const questions: Record<string, (data: Record<string, unknown>) => unknown> = {
-      address: () => (version ? `${url}?t=${version}` : url),
+      address({ hasBots }) {
+        const query = [version && `t=${version}`, !hasBots && NO_BOTS].filter(Boolean).join('&');
+        return query ? `${url}?${query}` : url;
+      },
       explain: async () => (await status.problem) || undefined,
       async report({ message, stack }) {
         const place = await placeIn(String(stack), client.moduleGraph).catch(() => undefined);
@@ -80,3 +86,11 @@ export function playtestPlugin({ path, url, settings, status }: PluginOptions): 
     },
   };
 }
+
+/** Serves the rules file a second way, for when its bots need Node. It runs after the types have been taken out. */
+export const withoutBotsPlugin: Plugin = {
+  name: 'knockon:without-bots',
+  transform(code, id) {
+    return id.endsWith(`?${NO_BOTS}`) ? withoutBots(code, this.parse(code)) : undefined;
+  },
+};

@@ -8,7 +8,7 @@ import type { Logger, ViteDevServer } from 'vite';
 import { type Address, explainListenError } from '../listen';
 import { ownFile } from '../own-files';
 import { findUi } from './files';
-import { leadsTo, playtestPlugin } from './plugin';
+import { leadsTo, playtestPlugin, withoutBotsPlugin } from './plugin';
 import { RulesStatus } from './rules-status';
 
 /** Knockon and what it imports are ES modules already. Bundled once more, Knockon would be in the page twice. */
@@ -63,6 +63,7 @@ export async function startServer(file: string, ui: string | undefined, address:
     envDir: false,
     publicDir: ui === undefined ? false : 'public',
     appType: ui === undefined ? 'custom' : 'mpa',
+<<<<<<< ours
     plugins: [playtestPlugin({ path, url, settings, status })],
     optimizeDeps: {
       entries: ui === undefined ? [path] : [path, 'index.html'],
@@ -70,6 +71,10 @@ export async function startServer(file: string, ui: string | undefined, address:
       // `knockon/react` imports it, and Vite does not look inside a package that it leaves out. It may be absent.
       include: ui === undefined ? [] : ['react'],
     },
+=======
+    plugins: [playtestPlugin({ path, url, settings, status }), withoutBotsPlugin],
+    optimizeDeps: { entries: ui === undefined ? [path] : [path, 'index.html'], exclude: NOT_BUNDLED },
+>>>>>>> theirs
     server: {
       middlewareMode: true,
       ws: { server: http },

@@ -6,8 +6,8 @@ export interface DevServer {
   readonly key: string;
   /** The address of the author's own page, with `--ui`. */
   readonly ui?: string;
-  /** Runs the rules file as it is now. */
-  importRules(): Promise<Record<string, unknown>>;
+  /** Runs the rules file as it is now, with or without its export `bots`. */
+  importRules(hasBots: boolean): Promise<Record<string, unknown>>;
   onEdit(what: 'rules' | 'ui', listener: () => void): void;
   /** What is wrong with the rules file, if the command cannot load it either. A browser does not say. */
   explainRules(): Promise<string | undefined>;

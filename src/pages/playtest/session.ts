@@ -117,23 +117,36 @@ export class Session {
     this.changed();
   }
 
-  async #loadRules(): Promise<void> {
+  /** Gives the rules, or why they do not load. Bots that need Node are left out, and `botsError` is what they threw. */
+  async #importRules(): Promise<{ rules: Rules; botsError?: unknown } | string> {
     const { server } = this;
-    const load = ++this.#loads;
-    const isLatest = (): boolean => load === this.#loads;
-    let rules: Rules;
+    const read = async (hasBots: boolean): Promise<Rules> =>
+      readRules(await server.importRules(hasBots), server.file);
     try {
-      rules = readRules(await server.importRules(), server.file);
+      return { rules: await read(true) };
     } catch (error) {
       const explained = await server.explainRules();
-      if (!isLatest()) return;
-      this.loadProblem =
-        explained ?? `${server.file} did not load in the browser. Fix this:\n${describeError(error)}`;
-      if (explained === undefined) void server.report(this.loadProblem, (error as Error)?.stack ?? '');
-      return this.changed();
+      if (explained !== undefined) return explained;
+      const rules = await read(false).catch(() => undefined);
+      if (rules) return { rules, botsError: error };
+      const problem = `${server.file} did not load in the browser. Fix this:\n${describeError(error)}`;
+      void server.report(problem, (error as Error)?.stack ?? '');
+      return problem;
     }
-    if (!isLatest()) return;
-    [this.loadProblem, this.problems] = [undefined, []];
+  }
+
+  async #loadRules(): Promise<void> {
+    const load = ++this.#loads;
+    const loaded = await this.#importRules();
+    if (load !== this.#loads) return;
+    this.loadProblem = typeof loaded === 'string' ? loaded : undefined;
+    if (typeof loaded === 'string') return this.changed();
+    const { rules, botsError } = loaded;
+    this.problems = [];
+    if (botsError !== undefined) {
+      const message = 'Your bots do not load in a browser, so this page has only one that plays at random.';
+      this.report(new KnockonError('cli/bad-rules', message, { cause: botsError }));
+    }
     document.title = `${rules.game.name} · Knockon playtest`;
     this.playtest ??= this.#makePlaytest(rules);
     const wasRunning = this.isClockRunning;

@@ -81,6 +81,12 @@ test('the moves outlast edits, mistakes in the rules, going back and a reload', 
   await play(page, 'bob', /Lay/);
   await atMove(page, 3, 3);
 
+  const nodeBots = `import { cpus } from 'node:os';
+    import { randomBot } from 'knockon/bots';
+    export const bots = { big: randomBot({ seed: cpus().length }) };`;
+  write('game.ts', `${rules}\n${nodeBots}`);
+  await page.getByText('Your bots do not load in a browser').waitFor();
+
   await page.getByLabel('Players').fill('3');
   await button(page, 'Restart').click();
   for (const name of ['ann', 'bob', 'cat'])
