@@ -2,7 +2,14 @@ import type { Replica } from '../../client/index';
 import { type Shape, UNSEEN, mapEntities } from '../../common/entity-shape';
 import { getOrCreate } from '../../common/get-or-create';
 import { isRecord } from '../../common/plain-data';
-import { type AnyComponent, type AnyResource, type Definition, type Entity, Name } from '../../index';
+import {
+  type AnyComponent,
+  type AnyResource,
+  type Definition,
+  type Entity,
+  Name,
+  type Reader,
+} from '../../index';
 import type { ShareSpec } from '../../server/game/share';
 import type { Game } from '../../server/index';
 import { gridOf } from './grid';
@@ -19,7 +26,7 @@ const isTitle = (text: unknown): text is string =>
 export const entityTarget = (entity: Entity): string => `entity ${entity}`;
 
 /** What one viewer sees of a match, with the names and owners that a player would give to its entities. */
-export class Scene {
+export class Scene<Source extends Reader & Partial<Pick<Replica, 'viewer'>> = Replica> {
   /** The shared components, in the game's order. */
   readonly components: readonly AnyComponent[];
   readonly resources: readonly AnyResource[];
@@ -29,7 +36,7 @@ export class Scene {
 
   constructor(
     readonly game: Game<unknown>,
-    readonly replica: Replica,
+    readonly replica: Source,
     readonly players: readonly string[],
   ) {
     const shares = game.shares as readonly ShareSpec[];
