@@ -63,18 +63,13 @@ export async function startServer(file: string, ui: string | undefined, address:
     envDir: false,
     publicDir: ui === undefined ? false : 'public',
     appType: ui === undefined ? 'custom' : 'mpa',
-<<<<<<< ours
-    plugins: [playtestPlugin({ path, url, settings, status })],
+    plugins: [playtestPlugin({ path, url, settings, status }), withoutBotsPlugin],
     optimizeDeps: {
       entries: ui === undefined ? [path] : [path, 'index.html'],
       exclude: NOT_BUNDLED,
       // `knockon/react` imports it, and Vite does not look inside a package that it leaves out. It may be absent.
       include: ui === undefined ? [] : ['react'],
     },
-=======
-    plugins: [playtestPlugin({ path, url, settings, status }), withoutBotsPlugin],
-    optimizeDeps: { entries: ui === undefined ? [path] : [path, 'index.html'], exclude: NOT_BUNDLED },
->>>>>>> theirs
     server: {
       middlewareMode: true,
       ws: { server: http },
