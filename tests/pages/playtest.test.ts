@@ -31,12 +31,12 @@ describe('the moves', () => {
     expect(await take('ann', 7)).toMatchObject({ ok: false });
     expect(labels()).toEqual([
       'ann Take: Take 1',
-      "bob Say { text: 'hi' }",
+      'bob Say: text hi',
       'ann Undo',
       'ann Take: Take 3',
       'Timer: Bell',
       'bob Polish to gem of bob',
-      'bob Gift { coins: 5 }',
+      'bob Gift: coins 5',
       'bob Take: Take 2',
     ]);
     expect(errors).toEqual([]);
@@ -64,7 +64,7 @@ describe('the moves', () => {
     const { playtest, labels } = await busyPlaytest();
     expect(playtest.match!.world.resource(Here)).toEqual(['ann', 'bob']);
     await playtest.announce(Disconnected, 'ann');
-    expect(labels().at(-1)).toBe("Disconnected { player: 'ann' }");
+    expect(labels().at(-1)).toBe('Disconnected: player ann');
   });
 
   test('take the time of the latency, and keep their order when it shrinks', async () => {
@@ -291,7 +291,7 @@ describe('a recording from a host', () => {
     expect(playtest.match!.players).toEqual(['Zoë', 'max', 'idle', 'late']);
     expect(labels().slice(2, 7)).toEqual([
       'Zoë Take: Take 1',
-      "max Say { text: 'hm' }",
+      'max Say: text hm',
       'Zoë Undo',
       'Zoë Take: Take 3',
       'Timer: Bell',

@@ -107,14 +107,16 @@ function useMatchNumber({ match }: MatchProps): number {
 }
 
 export function Seats(props: MatchProps): JSX.Element {
-  const { session, match } = props;
+  const { session, playtest, match } = props;
   const number = useMatchNumber(props);
   const chat = useMemo((): ChatLine[] => [], [match]);
   const Page = session.server.ui ? OwnPage : GenericPage;
   return (
     <div class="playtest-seats">
       {[...match.players, null].map((viewer) => {
-        const whyNoUndo = viewer !== null && match.moves.length > 0 && match.whyNoUndo(viewer);
+        const isAuthors = viewer !== null && !playtest.bots.has(viewer);
+        const hasMoved = match.moves.some(({ player }) => player === viewer);
+        const whyNoUndo = isAuthors && hasMoved && match.whyNoUndo(viewer);
         return (
           <section
             key={JSON.stringify(viewer)}

@@ -1,34 +1,26 @@
-import { type Shape, mapEntities } from '../../../common/entity-shape';
 import { type ChoiceSpec, labelOf } from '../../../flow/choice';
 import { prompts } from '../../../flow/prompts';
 import { Answer, type GivenPicks } from '../../../flow/state';
 import {
   type AnyEvent,
   type Entity,
-  Name,
   type TracedCall,
   type TracedStep,
   type World,
   encodeValue,
   equalValues,
-  formatValue,
 } from '../../../index';
 import { isInternal } from '../../../internal';
 import type { CommandSpec } from '../../../server/game/command';
 import type { Game } from '../../../server/index';
+import type { Scene } from '../../table/scene';
+import { textOf } from '../../table/text';
 import { type Move, timeAfter } from './moves';
 
 export const commandOf = (game: Game<unknown>, event: AnyEvent): CommandSpec | undefined =>
   game.commands.find((one) => one.event === event) as CommandSpec | undefined;
 
 export const eventLabel = ({ name }: { readonly name: string }): string => name.replace(/^knockon\//, '');
-
-const nameOf = (world: World, entity: unknown): string => world.get(entity as Entity, Name) ?? `#${entity}`;
-
-function textOf(world: World, value: unknown, shape: Shape | undefined): string {
-  const named = mapEntities(value, shape, (one) => (typeof one === 'number' ? nameOf(world, one) : one));
-  return typeof named === 'string' ? named : formatValue(named);
-}
 
 /** Whether the schema gives this value back as it is. One that is asynchronous is taken not to. */
 function isOwnInput({ schema }: CommandSpec, value: unknown): boolean {
@@ -43,20 +35,25 @@ function isOwnInput({ schema }: CommandSpec, value: unknown): boolean {
 }
 
 function describeAnswer(
-  world: World,
+  scene: Scene<World>,
   { player, prompt: id, picks }: GivenPicks,
   time: number,
 ): Move | undefined {
+  const world = scene.replica;
   const open = prompts(world, player);
-  const choice = open.find((one) => one.id === id)?.choice;
+  const { choice, options } = open.find((one) => one.id === id) ?? {};
   if (choice === undefined) return undefined;
   const spec = choice as unknown as ChoiceSpec;
-  const texts = picks.map((pick) => labelOf(spec, pick, world) ?? textOf(world, pick, spec.entities));
+  const texts = picks.map(
+    (pick) => labelOf(spec, pick, world) ?? textOf(scene.withRefs(pick, spec.entities)),
+  );
+  // A choice such as Pass has nothing to pick.
+  const isBare = equalValues(options, [true]) && equalValues(texts, [textOf(true)]);
   return {
     kind: 'answer',
     time,
     player,
-    label: `${choice.name}: ${texts.join(', ') || 'none'}`,
+    label: isBare ? choice.name : `${choice.name}: ${texts.join(', ') || 'none'}`,
     choice: choice.name,
     prompt: open.filter((one) => one.choice === choice).findIndex((one) => one.id === id),
     picks: encodeValue(picks),
@@ -65,25 +62,21 @@ function describeAnswer(
 
 /** The move for an event that is about to be sent. Labels read the world, so it cannot wait until afterwards. */
 export function describeSend(
-  game: Game<unknown>,
-  world: World,
+  scene: Scene<World>,
   { event, payload, entity }: { event: AnyEvent; payload: unknown; entity: Entity | undefined },
   time: number,
 ): Move | undefined {
-  if (event === Answer) return describeAnswer(world, payload as GivenPicks, time);
-  const command = commandOf(game, event);
+  if (event === Answer) return describeAnswer(scene, payload as GivenPicks, time);
+  const command = commandOf(scene.game, event);
   const { player, ...given } = (command ? payload : {}) as { player?: string };
   const shown = command ? (Object.keys(given).length > 0 ? given : undefined) : payload;
-  const parts = [
-    eventLabel(event),
-    entity !== undefined && `to ${nameOf(world, entity)}`,
-    shown !== undefined && textOf(world, shown, command?.entities),
-  ];
+  const target = entity === undefined ? '' : ` to ${scene.nameOf(entity)}`;
+  const text = shown === undefined ? '' : `: ${textOf(scene.withRefs(shown, command?.entities))}`;
   return {
     kind: 'send',
     time,
     player,
-    label: parts.filter(Boolean).join(' '),
+    label: eventLabel(event) + target + text,
     event: event.name,
     entity,
     payload: encodeValue(payload),

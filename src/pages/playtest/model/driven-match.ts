@@ -10,6 +10,7 @@ import { type Host, Undone, memoryStore } from '../../../server/index';
 import type { Match } from '../../../server/match/match';
 import { ACCEPTED } from '../../../server/match/move';
 import { sleep } from '../../../server/time/timeouts';
+import { Scene } from '../../table/scene';
 import { JumpingClock } from './clock';
 import { changesNothing, describeSend, describeWait } from './describe-move';
 import { type Move, type Start, addMove, arrivals, timeAfter } from './moves';
@@ -85,8 +86,10 @@ export class DrivenMatch {
       },
       {
         start: 'save' in start ? loadWorld(game, start.save) : undefined,
-        beforeSend: (event, payload, entity) =>
-          (this.#sending = describeSend(game, this.world, { event, payload, entity }, this.time)),
+        beforeSend: (event, payload, entity) => {
+          const scene = new Scene(game, this.world, this.players);
+          this.#sending = describeSend(scene, { event, payload, entity }, this.time);
+        },
       },
     );
     this.#runners = runnersOf.get(this.#host)!;
