@@ -200,7 +200,7 @@ describe('new rules', () => {
     };
     expect(await whyWith({ undo: false })).toBe('the game has no undo');
     expect(await whyWith({ commands: [] })).toBe("Say is not one of the game's commands");
-    expect(await whyWith({ shares: [share(Say)], definitions: [Gem, Coins, Bells, Here] })).toBe(
+    expect(await whyWith({ shares: [share(Say), share(Coins)], definitions: [Gem, Bells, Here] })).toBe(
       'bob cannot see #2',
     );
     expect(await whyWith({ setup() {} })).toBe('ann is not asked Take');
