@@ -71,6 +71,13 @@ const BUGS: Record<string, [kind: string, moves: number, message: string, rules:
     withOptions(`if (options.size === 7) throw new Error('too big');`),
     withOptions('ctx.setResource(Note, options.size);'),
   ],
+  'a setup that throws for options that a room may choose': [
+    'error',
+    0,
+    'too big',
+    withOptions(`if (options.size > 7) throw new Error('too big');`),
+    withOptions('ctx.setResource(Note, options.size);'),
+  ],
   'a score that is out of range': [
     'error',
     -1,

@@ -51,6 +51,36 @@ No failures.
   );
 });
 
+describe('options', () => {
+  const sized = (setup: string, schema = 'z.object({ size: z.int().min(3).max(5).default(4) })') =>
+    counting({ top: `export const options = ${schema};`, setup });
+  const failsAtFive = sized(`if (options.size === 5) throw new Error('too big');`);
+
+  test('--options gives every game the same ones', () => {
+    expect(check(failsAtFive, '--options', '{"size": 3}')).toMatchObject({ ok: true, otherOptions: 0 });
+    expect(check(failsAtFive, '--options', '{"size": 5}').failures).toMatchObject([{ games: 8 }]);
+    for (const [text, message] of [
+      ['size=5', 'takes JSON'],
+      ['{"size": 9}', 'not valid'],
+    ])
+      expect(checkText(failsAtFive, '--options', text)).toMatchObject({
+        status: 2,
+        stderr: expect.stringContaining(message),
+      });
+  });
+
+  test('half of the games draw theirs, and setup may reject those', () => {
+    expect(check(sized(''))).toMatchObject({ ok: true, ended: 8, otherOptions: 4 });
+    const picky = sized(`if (options.size !== 4) return ctx.reject('only four');`);
+    expect(check(picky)).toMatchObject({ ok: true, ended: 8, otherOptions: 0 });
+  });
+
+  test('a schema that cannot be drawn from gets a warning', () => {
+    const report = check(sized('', 'v.object({ size: v.optional(v.number(), 4) })'));
+    expect(warned(report)).toEqual(['options-not-tried']);
+  });
+});
+
 test('one seed gives one report, even with bots that go by the clock or by Math.random', () => {
   const rules = counting({
     top: `

@@ -1,10 +1,11 @@
 import { Rng, combineSeeds } from '../../bots/rng';
 import { FlowState } from '../../flow/state';
+import type { KnockonError } from '../../index';
 import type { Rules } from '../../rules-file/read-rules';
 import { checkBots } from '../../server/match/bot-seats';
 import type { ViewsRecord } from '../../server/visibility/views';
 import { everyStep } from '../../testing/coverage';
-import { type CheckedMatch, playMatch } from '../../testing/hosted/checked-match';
+import { type CheckedMatch, type FailedMatch, playMatch } from '../../testing/hosted/checked-match';
 import type { Probe } from '../../testing/hosted/hosted-match';
 import type { MatchMove, MatchStart } from '../../testing/hosted/moves';
 import { Audiences } from './audiences';
@@ -14,6 +15,7 @@ import { Failures } from './failures';
 import { Players } from './players';
 import { Reached } from './reached';
 import { FORMAT, type Report, warnOf } from './report';
+import type { RoomOptions } from './room-options';
 
 /** Of a wider range of players, this many counts are tried, from the lowest. */
 const PLAYER_COUNTS = 12;
@@ -28,6 +30,9 @@ function kindOf(move: MatchMove): keyof Report['moves'] {
   if ('by' in move) return 'answer' in move ? 'answers' : 'send' in move ? 'commands' : 'undos';
   return 'wait' in move ? 'waits' : 'reloads';
 }
+
+const isRejectedSetup = ({ moves, fault }: FailedMatch): boolean =>
+  moves.length === 0 && (fault.cause as KnockonError | undefined)?.code === 'rejected';
 
 /** The shared values in a stored record that have a stale reference. Their keys are part of the stored format. */
 function staleNamesIn(record: string): string[] {
@@ -48,13 +53,13 @@ export class Checker {
   readonly #stale = new Set<string>();
   readonly #rejectedTimers = new Set<string>();
   #games = 0;
+  #otherOptions = 0;
 
-  /** `options` go to the game's setup. */
   constructor(
     private readonly rules: Rules,
     file: string,
     private readonly seed: string,
-    private readonly options: unknown,
+    private readonly options: RoomOptions,
   ) {
     const { game, bots } = rules;
     checkBots(game, bots);
@@ -81,13 +86,21 @@ export class Checker {
   async playGame(): Promise<void> {
     const counts = playerCounts(this.rules.players);
     const players = Array.from({ length: counts[this.#games % counts.length] }, (_, at) => `p${at + 1}`);
+    // Every number of players gets both the usual options and others.
+    const isUsual = Math.floor(this.#games / counts.length) % 2 === 0;
     const rng = new Rng(combineSeeds(this.seed, this.#games++));
-    const start: MatchStart = { players, seed: rng.int(0, 999_999), options: this.options };
+    const usual: MatchStart = { players, seed: rng.int(0, 999_999), options: this.options.usual };
+    const drawn = isUsual ? undefined : await this.options.draw(rng);
+    let start = drawn ? { ...usual, options: drawn.value } : usual;
     let ending: Ending | undefined;
     const play = async (match: CheckedMatch): Promise<void> => {
       ending = await this.#playOut(match, new Players(match, players, this.#bots, rng));
     };
-    const failed = await playMatch(this.rules.game, start, play, this.#probe);
+    let failed = await playMatch(this.rules.game, start, play, this.#probe);
+    // To reject is how `setup` tells a room that its options do not go together.
+    if (drawn && failed && isRejectedSetup(failed))
+      failed = await playMatch(this.rules.game, (start = usual), play, this.#probe);
+    if (start !== usual) this.#otherOptions++;
     await this.#reached.addSetup(start);
     if (failed) this.#failures.add(failed);
     else this.#endings.add(players, ending!);
@@ -138,6 +151,7 @@ export class Checker {
       seed: this.seed,
       games: this.#games,
       ended: this.#endings.ended,
+      otherOptions: this.#otherOptions,
       players: playerCounts(this.rules.players)
         .slice(0, this.#games)
         .sort((a, b) => a - b),
@@ -145,6 +159,7 @@ export class Checker {
       failures,
       warnings: [
         ...this.#endings.warnings(),
+        ...this.options.warnings(),
         // A failure cuts games short, so what they did not reach says nothing.
         ...(failures.length === 0 ? this.#reached.warnings() : []),
         ...warnOf(

@@ -1,7 +1,6 @@
 import { SingleBar } from 'cli-progress';
 import { messageOf } from '../../common/errors';
 import { KnockonError } from '../../index';
-import { defaultOptions } from '../../rules-file/read-rules';
 import { type Given, defineCommand } from '../command';
 import { wholeNumber } from '../flags';
 import { loadRules } from '../load-rules';
@@ -9,12 +8,14 @@ import { PEERS, requirePeers } from '../peers';
 import { Checker } from './checker';
 import { FORMAT, type Report } from './report';
 import { reportText } from './report-text';
+import { RoomOptions } from './room-options';
 
 const GAMES = 30;
 
 const flags = {
   games: { value: 'N', help: `How many games to play. The default is ${GAMES}.` },
   seed: { value: 'TEXT', help: 'Chooses the games. The default is 0, so every run plays the same ones.' },
+  options: { value: 'JSON', help: 'The options of every game. Without it, they vary.' },
   json: { help: 'Prints the report as JSON.' },
 } as const;
 
@@ -22,7 +23,7 @@ async function checkFile(file: string, given: Given<typeof flags>): Promise<Repo
   const games = wholeNumber('games', given.games ?? `${GAMES}`, 1, 1_000_000);
   requirePeers('check', PEERS.check);
   const rules = await loadRules(file);
-  const checker = new Checker(rules, file, given.seed ?? '0', await defaultOptions(rules));
+  const checker = new Checker(rules, file, given.seed ?? '0', await RoomOptions.of(rules, given.options));
   // The bar's own timer would read the clock while a bot has it, so it is set too slow to ring.
   const bar = new SingleBar({
     format: '{bar} {value} of {total} games',

@@ -26,7 +26,7 @@ const indented = (lines: readonly string[]): string[] => lines.map((line) => lin
 const section = (title: string, lines: readonly string[]): string[] =>
   lines.length > 0 ? [[title, ...indented(lines)].join('\n')] : [];
 
-function summaryOf({ game, seed, games, ended, players, moves }: Report): string {
+function summaryOf({ game, seed, games, ended, otherOptions, players, moves }: Report): string {
   const range =
     players.length > 1 ? `${players[0]} to ${players.at(-1)} players` : count(players[0], 'player');
   const parts = [
@@ -35,7 +35,11 @@ function summaryOf({ game, seed, games, ended, players, moves }: Report): string
       (kind) => moves[`${kind}s`] > 0 && count(moves[`${kind}s`], kind),
     ),
   ].filter(Boolean);
-  return `${game}: ${count(games, 'game')} with ${range}, from seed ${printable(seed)}. ${ended} ended.\nPlayed: ${parts.join(', ') || 'nothing'}.`;
+  return [
+    `${game}: ${count(games, 'game')} with ${range}, from seed ${printable(seed)}. ${ended} ended.`,
+    ...(otherOptions > 0 ? [`${count(otherOptions, 'game')} had other options than the defaults.`] : []),
+    ...(parts.length > 0 ? [`Played: ${parts.join(', ')}.`] : []),
+  ].join('\n');
 }
 
 function failureText({ kind, message, place, games, repeats, test }: Failure): string[] {

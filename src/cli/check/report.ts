@@ -25,6 +25,7 @@ export interface Warning {
     | 'flows-not-reached'
     | 'choices-not-reached'
     | 'commands-not-played'
+    | 'options-not-tried'
     | 'stale-reference'
     | 'timer-rejected'
     | 'bot-failed';
@@ -57,6 +58,8 @@ export interface Report {
   readonly seed: string;
   readonly games: number;
   readonly ended: number;
+  /** How many games had options that were drawn, in place of the defaults. */
+  readonly otherOptions: number;
   /** The numbers of players that were tried. */
   readonly players: readonly number[];
   /** The accepted moves. Those of bots are among the answers. */

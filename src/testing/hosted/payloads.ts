@@ -1,7 +1,7 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import type { Random } from '../../index';
 
-// Payloads for commands, made from JSON Schema. Each is only a guess, which the command's own schema then judges.
+// Payloads for commands, and options, made from JSON Schema. Each is only a guess, which the real schema then judges.
 
 /** The keywords that are read. */
 interface JsonSchema {
@@ -39,6 +39,8 @@ const SMALL = 10;
 
 /** The longest list or text that is made. */
 const MAX_LENGTH = 1000;
+
+const WORDS = ['a', 'text'];
 
 const unlisted = (draw: Values['draw']): Values => ({ count: Infinity, at: () => undefined, draw });
 
@@ -150,8 +152,14 @@ export function jsonSchemaOf(schema: StandardSchemaV1): JsonSchema | undefined {
   }
 }
 
+/** Values that leave no field to its default. There are none if the schema says nothing of itself. */
+export function wholeValuesOf(schema: StandardSchemaV1): Values | undefined {
+  const json = jsonSchemaOf(schema);
+  return json && valuesOf({ ...json, required: Object.keys(json.properties ?? {}) }, WORDS);
+}
+
 /** A text is often the name of a player. For a schema that says nothing of itself, the one guess is `{}`. */
 export function payloadsOf(schema: StandardSchemaV1, players: readonly string[]): Values {
   const json = jsonSchemaOf(schema);
-  return json ? valuesOf(json, [...players, 'a', 'text']) : unlisted(() => ({}));
+  return json ? valuesOf(json, [...players, ...WORDS]) : unlisted(() => ({}));
 }
