@@ -1,6 +1,7 @@
 import type { AuthContext, Client, Server } from '@colyseus/core';
 import type { Channel, Viewer } from '../client/index';
 import { checkArgument } from '../common/checks';
+import type { KnockonError } from '../index';
 import { isMatchId } from '../server/check';
 import type { Host } from '../server/index';
 import { Backlog } from './backlog';
@@ -113,8 +114,8 @@ export async function defineMatchRoom(
         const viewer = admission?.viewer;
         return (viewer === null || typeof viewer === 'string') && { match, viewer };
       } catch (error) {
-        // Colyseus would pass the message on to the client.
-        logger.error(error);
+        // A lobby has reported its own error. Colyseus would pass the message on to the client.
+        if ((error as KnockonError)?.code !== 'lobby/unavailable') logger.error(error);
         throw new ServerError(ErrorCode.APPLICATION_ERROR, 'Authentication is not available.');
       }
     }

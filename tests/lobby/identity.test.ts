@@ -4,9 +4,20 @@ import { connect, replayMatch } from 'knockon/client';
 import { colyseusConnection, serve } from 'knockon/colyseus';
 import { createLobby, joinLobby } from 'knockon/lobby';
 import { createHost, game, memoryStore } from 'knockon/server';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { SECRET, guessing } from './guessing';
-import { bearer, begin, cardsOf, namesIn, post, refusal, sitDown, startLobby, visit } from './support';
+import {
+  bearer,
+  begin,
+  cardsOf,
+  inPhase,
+  namesIn,
+  post,
+  refusal,
+  sitDown,
+  startLobby,
+  visit,
+} from './support';
 
 const DAY = 86_400_000;
 
@@ -169,6 +180,34 @@ describe('accounts and the rest of the server', { tags: 'long' }, () => {
     await expect(visit({ token: 'broken' })).rejects.toEqual(refusal('unavailable', 'not available'));
     expect(errors).toMatchObject([{ message: 'a secret' }]);
   });
+
+  test('at a connection, what identify throws goes to onError, and a refusal says to sign in', async () => {
+    let account: any = () => ({ id: 'user-1', name: 'Ann' });
+    const { visit, errors } = await startLobby({ identify: () => account() });
+    const room = await (await visit({ token: 'any' })).createRoom();
+    await Promise.all([room.addBot(), room.setReady(true)]);
+    await inPhase('playing', room);
+    const open = () => room.connection().open({ send() {}, close() {} });
+    const logged = vi.spyOn(console, 'error');
+    onTestFinished(() => logged.mockRestore());
+
+    account = () => Promise.reject(new Error('a secret'));
+    await expect(open()).rejects.toThrow('Authentication is not available.');
+    expect([errors, logged.mock.calls]).toMatchObject([[{ message: 'a secret' }], []]);
+    account = () => undefined;
+    await expect(open()).rejects.toThrow(/You have no seat there, or must sign in again/);
+  });
+
+  test.each([1n, NaN, new Map(), new Date(0), () => 1])(
+    'options that hold %s are refused',
+    async (rounds) => {
+      const ann = await (await startLobby()).visit('Ann');
+      await expect(ann.createRoom({ options: { rounds } })).rejects.toMatchObject({
+        code: 'bad-argument',
+        message: expect.stringContaining('"rounds" goes to the lobby, so it must be JSON data'),
+      });
+    },
+  );
 
   test('a page on any origin can use a token, and only those in origins can use cookies', async () => {
     const { url } = await startLobby({ identify, serve: { origins: ['https://ours.example'] } });

@@ -76,7 +76,7 @@ describe('before the match', { tags: 'long' }, () => {
     const a = await ann.createRoom();
     const b = await bob.open(a.links.invitation);
     await expect(b.addBot()).rejects.toEqual(refusal('refused', 'owner'));
-    await expect(a.addBot('toString')).rejects.toEqual(refusal('refused', 'no such bot'));
+    await expect(a.addBot('toString')).rejects.toEqual(refusal('refused', 'Its bots are: easy, hard'));
     await a.addBot('hard');
     await expect(a.addBot()).rejects.toEqual(refusal('refused', 'full'));
     await expect(b.removeBot(a.state.members[2].id)).rejects.toEqual(refusal('refused', 'owner'));
@@ -361,8 +361,9 @@ describe('chat', { tags: 'long' }, () => {
     ]);
     for (const length of [501, 50_000])
       await expect(a.say('x'.repeat(length))).rejects.toEqual(refusal('refused', '500'));
+    await expect(a.say('😀'.repeat(501))).rejects.toEqual(refusal('refused', '500'));
     await expect(a.say(' \u200b')).rejects.toEqual(refusal('refused'));
-    for (let line = 3; line <= 105; line++) await a.say(`${line}`);
+    for (let line = 3; line <= 105; line++) await a.say(`${line}`.padEnd(line === 3 ? 999 : 0, '😀'));
     const { chat } = (await ann.open(a.id)).state;
     expect([chat.length, chat[0].text, chat.at(-1).text]).toEqual([100, '6', '105']);
   });

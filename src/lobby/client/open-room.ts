@@ -5,16 +5,8 @@ import { rethrowLater } from '../../common/event-loop';
 import { KnockonError, equalValues } from '../../index';
 import type { Connection } from '../../protocol/connection';
 import type { Room, RoomState } from '../client-types';
-import {
-  Act,
-  type Action,
-  Data,
-  Line,
-  Settings,
-  TOO_LONG_LINE,
-  TOO_MANY_LINES,
-  ownerOf,
-} from '../room/definitions';
+import { ONLY_WATCHING, TOO_LONG_LINE } from '../room/chat-text';
+import { Act, type Action, Data, Line, Settings, TOO_MANY_LINES, ownerOf } from '../room/definitions';
 
 export interface RoomAccess {
   readonly id: string;
@@ -60,7 +52,7 @@ function refusalOf(reason: string): KnockonError {
   if (reason === TOO_MANY_LINES) return new KnockonError('lobby/limit', reason);
   if (!reason.startsWith('knockon:')) return new KnockonError('lobby/refused', reason);
   const message = {
-    'knockon:spectator': 'You are only watching this room.',
+    'knockon:spectator': ONLY_WATCHING,
     'knockon:ended': 'This room has closed.',
     'knockon:too-large': TOO_LONG_LINE,
   }[reason];
@@ -74,6 +66,7 @@ export async function openRoom(access: RoomAccess): Promise<OpenRoom> {
   const replica = await connect(access.toRoom, { definitions: [Settings, Data, Line, Act] });
   const listeners = new Set<() => void>();
   let state = stateOf(replica, false);
+  let isRefused = false;
 
   function notify(): void {
     for (const listener of [...listeners]) {
@@ -96,14 +89,18 @@ export async function openRoom(access: RoomAccess): Promise<OpenRoom> {
   replica.onCommit(() => void (refresh() && notify()));
   // Once the room is removed, or this member has lost their place, the server refuses the replica.
   replica.onStatus((status, error) => {
-    if (error) refresh(true);
+    isRefused ||= error !== undefined;
+    if (isRefused) refresh(true);
     if (status === 'closed') access.onClosed();
     notify();
   });
 
   async function act(action: Action): Promise<void> {
     const outcome = await replica.send(Act, { action }).catch((cause: unknown) => {
-      throw new KnockonError('lobby/refused', 'You no longer have this room open.', { cause });
+      const message = isRefused
+        ? 'The server no longer lets you into this room. Open it again to see why.'
+        : 'You no longer have this room open.';
+      throw new KnockonError('lobby/refused', message, { cause });
     });
     if (!outcome.ok) throw refusalOf(outcome.reason);
   }

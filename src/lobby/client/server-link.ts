@@ -1,5 +1,7 @@
 import type { Client } from '@colyseus/sdk';
 import { colyseusConnection } from '../../colyseus/connection';
+import { expectThat } from '../../common/checks';
+import { isRecord } from '../../common/plain-data';
 import { type ErrorCode, KnockonError } from '../../index';
 import type { Connection } from '../../protocol/connection';
 import type { Routes } from '../messages';
@@ -16,6 +18,19 @@ async function loadSdk(): Promise<typeof Client> {
       'joinLobby needs @colyseus/sdk, which could not be loaded. Install it: npm install @colyseus/sdk';
     throw new KnockonError('lobby/missing-peer', message, { cause });
   }
+}
+
+/** `JSON.stringify` would throw for a bigint, and would quietly change a map, a date or `NaN`. */
+function onlyJson(this: Record<string, unknown>, key: string): unknown {
+  const value = this[key];
+  const isJson =
+    value === null ||
+    Array.isArray(value) ||
+    isRecord(value) ||
+    Number.isFinite(value) ||
+    ['string', 'boolean', 'undefined'].includes(typeof value);
+  expectThat(isJson, `"${key}" goes to the lobby, so it`, 'JSON data', value);
+  return value;
 }
 
 /** The way to a lobby's server, or to any server of its cluster. */
@@ -37,7 +52,7 @@ export class ServerLink {
     token: string | undefined,
     body: Parameters<Routes[R]>[0],
   ): Promise<ReturnType<Routes[R]>> {
-    const { status, text } = await this.#post(route, token, JSON.stringify(body));
+    const { status, text } = await this.#post(route, token, JSON.stringify(body, onlyJson));
     let answer;
     try {
       answer = JSON.parse(text) as { code?: ErrorCode; message: string } | null;
@@ -63,7 +78,11 @@ export class ServerLink {
     return {
       open(replica) {
         for (const client of clients) client.auth.token = token() ?? '';
-        return connection.open(replica);
+        return connection.open(replica).catch((cause: unknown) => {
+          if ((cause as KnockonError)?.code !== 'colyseus/unauthorized') throw cause;
+          const message = `The server did not let you into "${match}". You have no seat there, or must sign in again.`;
+          throw new KnockonError('colyseus/unauthorized', message, { cause });
+        });
       },
     };
   }

@@ -71,11 +71,8 @@ export const Data = /* @__PURE__ */ resource<RoomData>('knockon/Room');
 export const Line = /* @__PURE__ */ component<ChatLine>('knockon/Chat line');
 export const Act = /* @__PURE__ */ globalEvent<{ player: string; action: Action }>('knockon/Act');
 
-export const MAX_LINE = 500;
-
-/** The refusals that have a code of their own, or that the client makes too. */
+/** This refusal has a code of its own. */
 export const TOO_MANY_LINES = 'You are sending messages too quickly. Wait a minute.';
-export const TOO_LONG_LINE = `A message can have at most ${MAX_LINE} characters.`;
 
 /** The whole milliseconds since a room was made, so that no deadline is missed by a rounding error. */
 export const roomTime = ({ elapsed }: { readonly elapsed: number }): number => Math.round(elapsed * 1000);

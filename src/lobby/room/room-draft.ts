@@ -95,7 +95,9 @@ export class RoomDraft {
   addBot({ id }: Place, bot: string): Refusal {
     const { data, rules } = this;
     if (id !== ownerOf(data)) return OWNER_ONLY;
-    if (!rules.bots.includes(bot)) return `This game has no ${rules.bots.length > 0 ? 'such bot' : 'bots'}.`;
+    if (rules.bots.length === 0) return 'This game has no bots.';
+    if (!rules.bots.includes(bot))
+      return `This game has no such bot. Its bots are: ${rules.bots.join(', ')}.`;
     if (!this.#isWaiting) return BEGUN;
     if (data.members.length >= rules.players.max) return FULL;
     const names = data.members.map(({ name }) => name);

@@ -19,22 +19,20 @@ import {
   share,
 } from '../../server/index';
 import type { RoomMatch } from '../client-types';
+import { chatText } from './chat-text';
 import {
   Act,
   type Action,
   type Arrival,
   Data,
   Line,
-  MAX_LINE,
   type Place,
   type RoomData,
   type RoomSettings,
   Settings,
-  TOO_LONG_LINE,
   TOO_MANY_LINES,
   roomTime,
 } from './definitions';
-import { cleanText } from './names';
 import { NOT_A_MEMBER, type Refusal, RoomDraft, type RoomRules, emptyRoom } from './room-draft';
 
 // Only the server sends these.
@@ -82,9 +80,8 @@ const actSchema: StandardSchemaV1<unknown, { action: Action }> = {
 };
 
 function say(ctx: Context, { id, name }: Place, given: string, perMinute: number): Refusal {
-  const text = cleanText(given);
-  if (text === '') return 'Type a message first.';
-  if (text.length > MAX_LINE) return TOO_LONG_LINE;
+  const { text, refusal } = chatText(given);
+  if (refusal !== undefined) return refusal;
   const chat = ctx.resource(Chat);
   const isNewMinute = roomTime(ctx) >= chat.since + 60_000;
   const counts = new Map(isNewMinute ? [] : chat.counts);

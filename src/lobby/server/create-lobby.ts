@@ -1,4 +1,5 @@
 import { checkArgument } from '../../common/checks';
+import { KnockonError } from '../../index';
 import { expectMethod } from '../../server/host/catalog';
 import { contextOfHost } from '../../server/host/internals';
 import type { Host } from '../../server/index';
@@ -42,7 +43,7 @@ export function createLobby<O>(host: Host<O>, options: LobbyOptions<NoInfer<O>>)
   const context = contextOfHost(host);
   checkArgument(context, 'createLobby takes a host, made by createHost, and then its options.');
   const limits = checkLobbyOptions(options);
-  const { store, clock, bots } = context;
+  const { store, clock, bots, report } = context;
   const { secret, identify, shareResult = false } = options;
   const rules: RoomRules = {
     ...limits,
@@ -69,7 +70,7 @@ export function createLobby<O>(host: Host<O>, options: LobbyOptions<NoInfer<O>>)
     roomOf: (id: string) => string | undefined,
     seatOf: (id: string, visitor: string) => Promise<string | undefined>,
   ): Admit {
-    return async (request) => {
+    const admit: Admit = async (request) => {
       const room = roomOf(request.match);
       if (room === undefined) return undefined;
       if (await tokens.opens('watch', request.token, room)) return { viewer: null };
@@ -77,6 +78,11 @@ export function createLobby<O>(host: Host<O>, options: LobbyOptions<NoInfer<O>>)
       const viewer = visitor && (await seatOf(request.match, visitor.id));
       return viewer === undefined ? undefined : { viewer };
     };
+    return (request) =>
+      admit(request).catch((cause: unknown) => {
+        report(cause, request.match);
+        throw new KnockonError('lobby/unavailable', 'The lobby could not say who is asking.', { cause });
+      });
   }
 
   const lobby: Lobby = {
