@@ -152,6 +152,20 @@ test('a plain folder is served as it is, without what is not for a page', async 
   for (const path of [...hidden, 'link.txt']) expect(await statusOf(`${url}/${path}`), path).toBe(404);
 });
 
+test('each HTML file of a folder is built', async () => {
+  const folder = projectWith({
+    'game.ts': GAME,
+    'ui/index.html': '<a href="more/help.html">Help</a>',
+    'ui/more/help.html': '<script type="module" src="./help.ts"></script>',
+    'ui/more/help.ts': 'document.title = "How to play" as string;',
+  });
+  const { url } = await startServe(folder, 'game.ts', '--ui', 'ui');
+  const page = await fetch(`${url}/more/help.html`);
+  expect(page.headers.get('cache-control')).toBe('no-cache');
+  const script = new URL(/src="(.*?)"/.exec(await page.text())![1], page.url);
+  expect(await (await fetch(script)).text()).toContain('How to play');
+});
+
 test('it stops cleanly on either signal, writes only its database, and knows a player after a restart', async () => {
   const folder = projectWith({ 'game.ts': GAME });
   const first = await startServe(folder, 'game.ts');

@@ -10,6 +10,8 @@ const MAX_SIZE = 100;
 /** Hidden files, packages, and the settings of tools. */
 const PRIVATE = /^\.|^node_modules$|^(package(-lock)?|[jt]sconfig.*)\.json$|\.config\.m?js$/;
 
+const isHtml = (path: string): boolean => path.endsWith('.html');
+
 function refuse(message: string): never {
   throw new KnockonError('cli/bad-ui', message);
 }
@@ -24,8 +26,7 @@ function staticPaths(folder: string, prefix = ''): string[] {
   });
 }
 
-function readStaticFiles(folder: string): PageFile[] {
-  const paths = staticPaths(folder);
+function readStaticFiles(folder: string, paths: readonly string[]): PageFile[] {
   if (paths.reduce((sum, path) => sum + statSync(join(folder, path)).size, 0) > MAX_SIZE * 1e6)
     refuse(`${folder} has over ${MAX_SIZE} MB of files. Serve the large ones from somewhere else.`);
   // As in Vite, what is in public/ has its address without that folder.
@@ -45,16 +46,20 @@ export async function buildOwnPage(folder: string, file: string, database?: stri
     if (existsSync(parent) && join(realpathSync(parent), sep).startsWith(join(root, sep)))
       refuse(`Anyone can read the folder of --ui, and ${path} is in it. Give the page a folder of its own.`);
   }
-  const files = readStaticFiles(folder);
+  const paths = staticPaths(folder);
+  const files = readStaticFiles(folder, paths);
+  const input = paths
+    .filter((path) => isHtml(path) && !path.startsWith('public/'))
+    .map((path) => join(root, path));
   const output = await bundle({
     rules: file,
-    config: { root, publicDir: 'public' },
+    config: { root, publicDir: 'public', build: { rolldownOptions: { input } } },
     refuse: (problem) => refuse(`The page in ${folder} cannot be built. Fix this:\n${problem}`),
   });
   const built = output.map((one) => ({
     path: one.fileName,
     content: one.type === 'chunk' ? one.code : one.source,
-    isHashed: one.fileName !== 'index.html',
+    isHashed: !isHtml(one.fileName),
   }));
   return { files: [...files, ...built] };
 }

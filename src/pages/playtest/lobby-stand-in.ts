@@ -1,6 +1,8 @@
 // Under `knockon dev --ui`, this is `knockon/lobby`. Every way into a room leads to the playtest's match.
+import { expectThat } from '../../common/checks';
 import { KnockonError, equalValues } from '../../index';
 import type { LobbyClient, Room, RoomState } from '../../lobby/client-types';
+import { ONLY_WATCHING, chatText } from '../../lobby/room/chat-text';
 import type { Connection } from '../../protocol/connection';
 import { type FrameSeat, SEAT_PROPERTY } from './frame-seat';
 
@@ -80,7 +82,11 @@ function openRoom(seat: FrameSeat): Room {
     async setReady() {},
     addBot: refuseChange,
     removeBot: refuseChange,
-    async say(text) {
+    async say(given) {
+      expectThat(typeof given === 'string', 'The argument of say', 'text', given);
+      const { text, refusal } = chatText(given);
+      if (seat.viewer === null) throw new KnockonError('lobby/refused', ONLY_WATCHING);
+      if (refusal !== undefined) throw new KnockonError('lobby/refused', refusal);
       seat.say(text);
       update();
     },

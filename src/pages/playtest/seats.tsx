@@ -12,7 +12,7 @@ import type { MatchProps } from './props';
 
 interface SeatProps extends MatchProps {
   readonly viewer: Viewer;
-  /** The lines that the frames have said in this match. */
+  /** The lines that the frames have said. As in a room, they outlast a match. */
   readonly chat: ChatLine[];
 }
 
@@ -59,7 +59,7 @@ function frameSeatOf({ session, playtest, match, viewer, chat }: SeatProps): Fra
     onChange: (listener) => session.onChange(listener),
     connection: () => playtest.connection(match, viewer),
     say(text) {
-      chat.push({ id: chat.length + 1, from: viewer ?? '', name: viewer ?? 'spectator', text: String(text) });
+      chat.push({ id: chat.length + 1, from: viewer!, name: viewer!, text });
       session.changed();
     },
     restart: () => session.travel(() => playtest.restart(playtest.start)),
@@ -109,7 +109,7 @@ function useMatchNumber({ match }: MatchProps): number {
 export function Seats(props: MatchProps): JSX.Element {
   const { session, playtest, match } = props;
   const number = useMatchNumber(props);
-  const chat = useMemo((): ChatLine[] => [], [match]);
+  const chat = useMemo((): ChatLine[] => [], []);
   const Page = session.server.ui ? OwnPage : GenericPage;
   return (
     <div class="playtest-seats">

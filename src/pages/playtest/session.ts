@@ -160,6 +160,8 @@ export class Session {
   #makePlaytest(rules: Rules): Playtest {
     const options = {
       botPause: BOT_PAUSE,
+      // The author's own page may replay the match, as it can under `knockon serve`.
+      record: this.server.ui !== undefined,
       onChange: () => this.changed(),
       onError: (error: unknown) => this.report(error),
       onWorld: (world: World) => this.#inspect(world),

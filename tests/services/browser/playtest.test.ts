@@ -163,7 +163,7 @@ test('options, commands, the clock, latency, files and the test work from the pa
 });
 
 const OWN_PAGE = `
-import { connect } from 'knockon/client';
+import { connect, replayMatch } from 'knockon/client';
 import { answer, prompts } from 'knockon/flow';
 import { joinLobby } from 'knockon/lobby';
 import game, { Hands } from '../game';
@@ -182,7 +182,9 @@ draw();
 document.querySelector('button')!.onclick = async () => {
   const [prompt] = prompts(replica);
   await answer(replica, prompt, prompt.options[0]);
-  await room.say('done');
+  const refusal = await room.say(' ').catch(({ code }) => code);
+  const past = await replayMatch(room.connection(), { definitions: game.shared });
+  await room.say(refusal + ' ' + past.length);
 };`;
 
 test("the author's own page is shown for each viewer, and follows edits", async () => {
@@ -198,7 +200,7 @@ test("the author's own page is shown for each viewer, and follows edits", async 
   await frame('ann').getByText('Seat ann playing sees ann.').waitFor();
   await frame('the spectator').getByText('Seat none playing sees.').waitFor();
   await frame('ann').getByRole('button').click();
-  await frame('bob').getByText('Seat bob playing sees bob done.').waitFor();
+  await frame('bob').getByText('Seat bob playing sees bob lobby/refused 1.').waitFor();
   await atMove(page, 1, 1);
   await screenshot(page, 'playtest-own-page');
 
@@ -208,7 +210,7 @@ test("the author's own page is shown for each viewer, and follows edits", async 
   await frame('bob').getByText('holds bob').waitFor();
   write('game.ts', STARTER.replace('`Play ', '`Lay '));
   await soon(() => moves(page).nth(1).textContent()).toContain('Lay');
-  await frame('bob').getByText('holds bob.').waitFor();
+  await frame('bob').getByText('holds bob lobby/refused 1.').waitFor();
   for (const name of ['ann', 'bob']) await page.getByLabel(`Who plays ${name}`).selectOption('Bot: random');
   await frame('the spectator').getByText('Seat none ended').waitFor();
   expect(counts.loads).toBe(1);

@@ -22,6 +22,7 @@ export const MATCH_ID = 'playtest';
 export interface MatchListener {
   /** The real milliseconds that a bot waits before it thinks. The host's clock may be paused. */
   readonly botPause: number;
+  readonly record?: boolean;
   /** A player, a bot or a timer has made a move that was not played by `replay`. */
   onNewMove(): void;
   onError(error: unknown): void;
@@ -80,6 +81,7 @@ export class DrivenMatch {
       {
         store: memoryStore(),
         clock: this.#clock,
+        record: listener.record,
         bots: Object.fromEntries(bots),
         onTrace: (trace) => this.#onTrace(trace),
         onError: (error) => this.#stage === 'closed' || listener.onError(error),

@@ -16,6 +16,8 @@ const WATCHED_MOVES = 50;
 export interface PlaytestOptions {
   /** The real milliseconds that a bot waits before each move. */
   readonly botPause: number;
+  /** Whether each host keeps the past. */
+  readonly record?: boolean;
   onChange(): void;
   /** Gets what the rules, the shares and the bots throw. */
   onError(error: unknown): void;
@@ -176,6 +178,7 @@ export class Playtest {
     const { rules, options } = this;
     const match: DrivenMatch = await DrivenMatch.open(rules, position.start, {
       botPause: options.botPause,
+      record: options.record,
       onError: options.onError,
       onNewMove: () => match === this.match && this.#onNewMove(),
     });

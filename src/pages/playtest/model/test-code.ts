@@ -167,7 +167,7 @@ function play(world«: World», time«: number», move«?: () => unknown») {
     advance(world, { to: time, singleFrame: true });
     move?.();
   });
-  expect(outcome).toMatchObject({ ok: true });
+  if (!outcome.ok) throw new Error('The move was rejected: ' + outcome.reason);
 }`,
   wait: `/** Fires the timers that are due by then, until the match is over. */
 function wait(world«: World», time«: number») {
