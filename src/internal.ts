@@ -20,13 +20,14 @@ export {
   nextTimers,
   takeBack,
 } from './history/take-back';
+export { Grouping } from './indexes/grouping';
 export { SortedList } from './indexes/sorted-list';
-export { type Reload, reloads } from './persistence/save';
+export { type Reload, reloads, setChecksumForm } from './persistence/save';
 export { type Validator, isCount, isText, listOf, maybe, shaped } from './persistence/saved-state';
 export { readList } from './persistence/stored-list';
 export { readJournal } from './store/commit-record';
 export { JournaledValue } from './store/journaled-map';
-export { trackCommittedReads } from './reads/track-reads';
+export { trackCommittedReads, trackPureReads } from './reads/track-reads';
 export { LAST_ENTITY, ROLLS } from './store/store';
 export { runAt } from './timers/run-at';
 export { gameOf, setGameOf } from './world/game-identity';

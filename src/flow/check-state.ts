@@ -8,9 +8,10 @@ import {
   type StoredFlow,
   type StoredPrompt,
   type StoredTask,
-  VALUE_FORMAT,
+  PROCESS_FORMAT,
+  type StoredPlace,
 } from './state';
-import { isPromptKind } from './step';
+import { type StepKind, isPromptKind } from './step';
 import { NONE } from './task';
 
 // A save may have been damaged or edited. Its flows are checked here, before anything relies on their layout.
@@ -31,25 +32,39 @@ function areSealedAnswers(notes: List<SealedAnswer>): boolean {
   return Array.isArray(notes) && notes.every(isNote);
 }
 
+const isPlace = (place: StoredPlace): boolean =>
+  typeof place === 'string' || (typeof place?.pool === 'string' && typeof place.of === 'number');
+
+function arePlaces({ places = NONE, ranks = NONE }: StoredTask): boolean {
+  if (!Array.isArray(places) || !Array.isArray(ranks)) return false;
+  const isRank = (rank: unknown): boolean =>
+    Array.isArray(rank) && typeof rank[0] === 'number' && typeof rank[1] === 'number';
+  return (
+    places.every(isPlace) && ranks.every(isRank) && (ranks.length === 0 || ranks.length === places.length)
+  );
+}
+
+const WAITS_ON_ENTITY: readonly StepKind[] = ['until', 'waitFor', 'acquire', 'preempted'];
+
 /** Whether a task that has no result has what it waits on. */
 function hasWait({ kind, wait, alarm }: StoredTask): boolean {
   if (kind === 'flow' || kind === 'all' || kind === 'race') return wait === undefined;
   if (kind === 'autoAnswer' && wait === undefined) return alarm === undefined;
   const timed = kind === 'sleep' || kind === 'autoAnswer';
-  const waits = timed || kind === 'until' || kind === 'acquire' || isPromptKind(kind);
+  const waits = timed || WAITS_ON_ENTITY.includes(kind) || isPromptKind(kind);
   return waits && Number.isInteger(wait) && (timed ? Number.isInteger(alarm) : alarm === undefined);
 }
 
 function isSound(task: StoredTask, previous: StoredTask | undefined): boolean {
   if (typeof task !== 'object' || task === null) return false;
-  const { depth, kind, args, log, places, result, sealed } = task;
+  const { depth, kind, args, log, result, sealed } = task;
   const fits = previous
     ? Number.isInteger(depth) && depth >= 1 && depth <= previous.depth + 1
     : depth === 0 && kind === 'flow' && result === undefined;
   return (
     fits &&
     isListOrAbsent(args) &&
-    isListOrAbsent(places) &&
+    arePlaces(task) &&
     (sealed === undefined || areSealedAnswers(sealed)) &&
     (log === undefined || (isList(log) && log.length % LOG_ENTRY === 0 && args !== undefined)) &&
     (result === undefined ? hasWait(task) : Array.isArray(result) && result.length === 1)
@@ -58,11 +73,11 @@ function isSound(task: StoredTask, previous: StoredTask | undefined): boolean {
 
 /** Gives its tasks. */
 export function checkState(state: StoredFlow): readonly StoredTask[] {
-  if (state?.format > VALUE_FORMAT) {
-    const message = `A flow is in format ${state.format}, and this release reads up to ${VALUE_FORMAT}. Upgrade Knockon.`;
+  if (state?.format > PROCESS_FORMAT) {
+    const message = `A flow is in format ${state.format}, and this release reads up to ${PROCESS_FORMAT}. Upgrade Knockon.`;
     throw new KnockonError('newer-version', message);
   }
-  if ((state?.format !== FLOW_FORMAT && state?.format !== VALUE_FORMAT) || !Number.isInteger(state.alarms))
+  if (!Number.isInteger(state?.format) || state.format < FLOW_FORMAT || !Number.isInteger(state.alarms))
     damaged('it has no format or no alarms');
   const tasks = itemsOf(state.tasks);
   if (!Array.isArray(tasks) || tasks.length === 0) damaged('it has no tasks');

@@ -10,7 +10,7 @@ import { isRecord } from '../common/plain-data';
 import { KnockonError, isDefinition } from '../index';
 import type { Scheduler } from './scheduler';
 import { EmptyRange } from './dead-end';
-import { type AnyStep, type PromptKind, StepOf } from './step';
+import { type AcquireOptions, type AnyStep, type PromptKind, StepOf } from './step';
 import type { Task } from './task';
 
 const QUESTIONS: Record<PromptKind, string> = {
@@ -85,6 +85,15 @@ function checkUntil({ subject: event, details }: AnyStep<'until'>, caller: Task<
     throw new KnockonError('flow/not-listed', `Add ${event.name} to the waitsFor of the flow ${name}.`);
 }
 
+function checkPoolOptions(kind: string, options: AcquireOptions): void {
+  checkOptions(kind, options, kind === 'acquire' ? 'priority, preempt, of' : 'of');
+  const { priority = 0, preempt, of } = options;
+  expectThat(typeof priority === 'number' && !Number.isNaN(priority), 'priority', 'a number', priority);
+  expectThat(isFlag(preempt), 'preempt', 'true or false', preempt);
+  // An entity that is undefined by mistake would share one pool with all the others.
+  expectThat(!('of' in options) || typeof of === 'number', 'of', 'an entity', of);
+}
+
 function check({ step, caller }: Task, scheduler: Scheduler): void {
   switch (step.kind) {
     case 'flow':
@@ -113,13 +122,12 @@ function check({ step, caller }: Task, scheduler: Scheduler): void {
       expectThat(options.by === undefined || typeof options.by === 'string', 'by', 'a name', options.by);
       return checkBranch(step.subject);
     }
-    case 'acquire': {
-      checkOptions('acquire', step.details, 'priority');
-      const { priority = 0 } = step.details;
-      expectThat(typeof priority === 'number' && !Number.isNaN(priority), 'priority', 'a number', priority);
-      return scheduler.catalog.check('pool', step.subject);
-    }
+    case 'waitFor':
+      return checkSynchronous(step.subject, 'The argument of waitFor');
+    case 'acquire':
     case 'release':
+    case 'preempted':
+      checkPoolOptions(step.kind, step.details);
       return scheduler.catalog.check('pool', step.subject);
     case 'again':
       return;

@@ -1,8 +1,9 @@
 import { checkOptions, describe, expectThat } from '../common/checks';
 import { type Context, type Entity, KnockonError, defer } from '../index';
-import { queueDeferred } from '../internal';
+import { deferredAction, queueDeferred } from '../internal';
 import type { FlowCall } from './flow';
 import { addItem, takeList } from './inbox';
+import { type Pool, checkCapacity, placesFor } from './pool';
 import { untilRejected } from './rejection';
 import { argumentsOf, firstState, schedulerOf } from './scheduler';
 import { FlowState, OwnedBy } from './state';
@@ -50,6 +51,26 @@ export function stop(ctx: Context, flow: Entity): void {
   const isOther = typeof flow !== 'number' || (ctx.isAlive(flow) && !ctx.has(flow, FlowState));
   expectThat(!isOther, 'What stop takes', 'the entity that start returned', flow);
   ctx.despawn(flow);
+}
+
+const SET_CAPACITY = deferredAction('set capacity');
+
+/**
+ * Queues a change to the number of places of a pool, or of one entity's own pool. It may be 0. Lowering it removes
+ * nobody, and raising it serves the queue.
+ *
+ * @example
+ * yield* act((ctx) => setCapacity(ctx, Tills, isNight ? 1 : 3));
+ */
+export function setCapacity(ctx: Context, pool: Pool, capacity: number, of?: Entity): void {
+  checkContext('setCapacity', ctx);
+  const places = placesFor('setCapacity', pool, of);
+  checkCapacity('The capacity of setCapacity', capacity, 0);
+  queueDeferred(ctx, SET_CAPACITY, (world) => {
+    const scheduler = schedulerOf(world);
+    scheduler.catalog.check('pool', places.spec);
+    untilRejected(() => scheduler.enterWith(() => scheduler.pools.setCapacity(places, capacity)));
+  });
 }
 
 /**

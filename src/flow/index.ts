@@ -6,9 +6,21 @@ export { flows } from './systems';
 
 // Steps
 export type { FlowBody, FlowStep } from './step';
-export { acquire, act, again, all, autoAnswer, race, release, sleep, until } from './steps';
+export {
+  acquire,
+  act,
+  again,
+  all,
+  autoAnswer,
+  preempted,
+  race,
+  release,
+  sleep,
+  until,
+  waitFor,
+} from './steps';
 export { choose, chooseMany, chooseNumber, chooseValue } from './choose';
 
 // From outside a flow
-export { followUp, start, stop } from './control';
+export { followUp, setCapacity, start, stop } from './control';
 export { type Prompt, answer, prompts } from './prompts';

@@ -153,6 +153,7 @@ export class Offers {
       if (!final) return;
       if (late === undefined) return stuck && failStuck(stuck);
       scheduler.enterWith(() => answerAutomatically(scheduler, late));
+      scheduler.checkConditions();
     }
   }
 

@@ -1,115 +1,124 @@
 import { checkDefinition, expectThat } from '../common/checks';
 import { expectWorld } from '../common/wrong-world';
-import {
-  Enter,
-  type Entity,
-  Exit,
-  type Fetcher,
-  type Reader,
-  type Resource,
-  component,
-  index,
-  resource,
-  system,
-} from '../index';
-import { markInternal } from '../internal';
-import { type QueueLengths, topPriority, totalLength, withChange } from './queue-lengths';
+import { type Entity, type Reader, type Resource, component, index, resource } from '../index';
+import { markInternal, setChecksumForm } from '../internal';
+import { type QueueLengths, totalLength } from './queue-lengths';
+
+// What a pool is, and what a world stores of it. Saves hold that, so it is a stored format: see docs/formats.md.
 
 /** A number of places that flows take turns to hold, such as the tills of a shop. */
 export interface Pool {
   readonly kind: 'pool';
   /** Identifies it in errors and saves. */
   readonly name: string;
-  /** How many places it has. */
+  /** How many places it has, until `setCapacity` says otherwise. */
   readonly capacity: number;
 }
 
-interface Occupancy {
+export interface Occupancy {
   readonly held: number;
   readonly queues: QueueLengths;
   /** A ticket that has its place and is about to despawn. It counts in `held`, and still in `queues`. */
   readonly served?: Entity;
+  /** How many places were given back since none was held. With `held`, it numbers the next place. */
+  readonly returned?: number;
+}
+
+const UNUSED: Occupancy = { held: 0, queues: [] };
+
+/** Stored values name a pool by its resource. */
+export interface PoolName {
+  readonly pool: Resource<Occupancy>;
+  readonly of?: Entity;
+}
+
+/** It is different for each pool, and for each entity's own. */
+export const poolKey = ({ pool, of }: PoolName): string =>
+  of === undefined ? pool.name : `${of} ${pool.name}`;
+
+/** An entity that holds the occupancy of another entity's pool, while that is in use. */
+export const EntityPool = component<PoolName & { readonly occupancy: Occupancy }>('knockon/Entity pool', {
+  copy: false,
+  format: ({ pool, of, occupancy }) => `${pool.name} of #${of}: ${occupancy.held} held`,
+});
+
+/** An entity that holds what `setCapacity` gave another entity's pool. It despawns with that one. */
+export const EntityCapacity = component<PoolName & { readonly capacity: number }>('knockon/Entity capacity', {
+  format: ({ pool, of, capacity }) => `${pool.name} of #${of}: ${capacity} places`,
+});
+markInternal([EntityPool, EntityCapacity]);
+
+export const EntityPools = index('knockon/Entity pool by key', EntityPool, poolKey);
+export const EntityCapacities = index('knockon/Entity capacity by key', EntityCapacity, poolKey);
+
+/** The places that one queue waits for: those of a pool, or those that it has for one entity. */
+export class Places implements PoolName {
+  readonly pool: Resource<Occupancy>;
+  readonly key: string;
+
+  constructor(
+    readonly spec: PoolSpec,
+    readonly of: Entity | undefined,
+  ) {
+    this.pool = spec.occupancy;
+    this.key = poolKey(this);
+  }
+
+  /** Its fields in a stored value. */
+  get name(): PoolName {
+    const { pool, of } = this;
+    return of === undefined ? { pool } : { pool, of };
+  }
+
+  occupancy(reader: Reader): Occupancy {
+    if (this.of === undefined) return reader.resource(this.pool);
+    const holder = reader.find(EntityPools, this.key);
+    return holder === undefined ? UNUSED : reader.get(holder, EntityPool)!.occupancy;
+  }
+
+  /** An entity that has despawned has no places, so its queue is never served. */
+  capacity(reader: Reader): number {
+    const { spec, of } = this;
+    if (of === undefined) return reader.resource(spec.setCapacity) ?? spec.capacity;
+    if (!reader.isAlive(of)) return 0;
+    const holder = reader.find(EntityCapacities, this.key);
+    return holder === undefined ? spec.capacity : reader.get(holder, EntityCapacity)!.capacity;
+  }
 }
 
 export class PoolSpec implements Pool {
   readonly kind = 'pool';
   readonly occupancy: Resource<Occupancy>;
+  /** What `setCapacity` gave it. An older release would pass over a new field of the occupancy, and refuses this. */
+  readonly setCapacity: Resource<number | null>;
+  readonly #own: Places;
 
   constructor(
     readonly name: string,
     readonly capacity: number,
   ) {
-    this.occupancy = resource<Occupancy>(`knockon/pool ${name}`, { default: { held: 0, queues: [] } });
-    markInternal([this.occupancy]);
+    this.occupancy = resource<Occupancy>(`knockon/pool ${name}`, { default: UNUSED });
+    this.setCapacity = resource<number | null>(`knockon/capacity ${name}`, { default: null });
+    markInternal([this.occupancy, this.setCapacity]);
+    setChecksumForm(this.occupancy, ({ returned: _, ...released }) => released);
+    this.#own = new Places(this, undefined);
+  }
+
+  places(of: Entity | undefined): Places {
+    return of === undefined ? this.#own : new Places(this, of);
   }
 }
 
-export interface StoredTicket {
-  readonly flow: Entity;
-  readonly pool: Resource<Occupancy>;
-  readonly priority: number;
+export function checkCapacity(what: string, capacity: number, least: number): void {
+  const valid = (Number.isSafeInteger(capacity) || capacity === Infinity) && capacity >= least;
+  expectThat(valid, what, `a whole number from ${least} up`, capacity);
 }
 
-/** An entity that is one flow's place in a queue. Entity ids rise, so the lowest came first. */
-export const Ticket = component<StoredTicket>('knockon/Ticket', {
-  copy: false,
-  format: ({ flow, pool, priority }) => `#${flow} waits for ${pool.name} at priority ${priority}`,
-});
-markInternal([Ticket]);
-
-/** The usual priority needs no new string. */
-const queueKey = ({ name }: Resource<Occupancy>, priority: number): string =>
-  priority === 0 ? name : `${priority} ${name}`;
-
-const ByQueue = index('knockon/Ticket by queue', Ticket, ({ pool, priority }) => queueKey(pool, priority));
-
-/** Up to this many tickets, reading them all costs less than keeping an index up to date. */
-const FEW = 12;
-
-export type Tickets = Fetcher<[typeof Ticket]>;
-
-const Joined = Enter(Ticket);
-
-/** A pool after a ticket has joined its queue or left it. */
-export function withTicket(
-  { held, queues, served }: Occupancy,
-  ticket: Entity,
-  priority: number,
-  change: 1 | -1,
-): Occupancy {
-  queues = withChange(queues, priority, change);
-  return served === undefined || served === ticket ? { held, queues } : { held, queues, served };
-}
-
-/** A system, so that the counts stay right whatever despawns a ticket. */
-export const countTickets = system({
-  name: 'knockon/count tickets',
-  on: [Joined, Exit(Ticket)],
-  run([{ pool, priority }], ctx) {
-    ctx.setResource(
-      pool,
-      withTicket(ctx.resource(pool), ctx.entity, priority, ctx.event === Joined ? 1 : -1),
-    );
-  },
-});
-
-/** The ticket whose turn it is, if the pool has a free place. */
-export function nextTicket(
-  world: Reader,
-  tickets: Tickets,
-  { occupancy, capacity }: PoolSpec,
-): Entity | undefined {
-  const { held, queues } = world.resource(occupancy);
-  const priority = held < capacity ? topPriority(queues) : undefined;
-  if (priority === undefined) return undefined;
-  if (tickets.size > FEW) return world.find(ByQueue, queueKey(occupancy, priority));
-  let first: Entity | undefined;
-  for (const entity of tickets.entities()) {
-    if (first !== undefined && first < entity) continue;
-    const ticket = world.get(entity, Ticket)!;
-    if (ticket.pool === occupancy && ticket.priority === priority) first = entity;
-  }
-  return first;
+/** Checks the pool and the entity that a function was given. */
+export function placesFor(caller: string, pool: Pool, of: Entity | undefined): Places {
+  expectThat(pool instanceof PoolSpec, `The pool of ${caller}`, 'made by pool', pool);
+  expectThat(of === undefined || typeof of === 'number', `The last argument of ${caller}`, 'an entity', of);
+  return pool.places(of);
 }
 
 /**
@@ -120,19 +129,21 @@ export function nextTicket(
  */
 export function pool(name: string, options: { readonly capacity: number }): Pool {
   checkDefinition(name, options, 'capacity');
-  const capacity = options?.capacity;
-  const valid = (Number.isSafeInteger(capacity) || capacity === Infinity) && capacity >= 1;
-  expectThat(valid, `The capacity of the pool ${name}`, 'a whole number from 1 up', capacity);
-  return new PoolSpec(name, capacity);
+  checkCapacity(`The capacity of the pool ${name}`, options?.capacity, 1);
+  return new PoolSpec(name, options.capacity);
 }
 
-/** How many places of a pool are held, and how many flows wait for one. */
-export function poolState(reader: Reader, pool: Pool): { readonly held: number; readonly waiting: number } {
+/** How many places of a pool are held, and how many flows wait for one. With `of`, it is that entity's own pool. */
+export function poolState(
+  reader: Reader,
+  pool: Pool,
+  of?: Entity,
+): { readonly held: number; readonly waiting: number } {
   expectWorld(typeof reader?.resource === 'function', 'The reader of poolState', 'a world or a ctx', reader);
-  expectThat(pool instanceof PoolSpec, 'The pool of poolState', 'made by pool', pool);
-  const { held, queues, served } = reader.resource(pool.occupancy);
+  const places = placesFor('poolState', pool, of);
+  const { held, queues, served } = places.occupancy(reader);
   const waiting = totalLength(queues) - (served === undefined ? 0 : 1);
   // A place that was just given back already belongs to the next in the queue, who has yet to continue.
-  const passing = Math.max(0, Math.min(waiting, pool.capacity - held));
+  const passing = Math.max(0, Math.min(waiting, places.capacity(reader) - held));
   return { held: held + passing, waiting: waiting - passing };
 }

@@ -168,6 +168,7 @@ function open(task: Task, stored: StoredTask, known: KnownCalls): Opened {
   task.args = stored.args;
   task.version = stored.version ?? 0;
   task.places = stored.places ?? NONE;
+  task.ranks = stored.ranks ?? NONE;
   task.wait = stored.wait;
   task.alarm = stored.alarm;
   task.deadline = stored.deadline;

@@ -8,11 +8,11 @@ import { interruptBody, openBody, replayLog, runBody } from './rebuild';
 import { accepted } from './rejection';
 import type { Scheduler } from './scheduler';
 import { noteActed, passSealed } from './sealed';
-import { FlowState, type StoredFlow } from './state';
+import { FlowState, PROCESS_FORMAT, type StoredFlow } from './state';
 import { type PromptKind, type Question, STOP, StepOf } from './step';
 import { NONE, Task, branchesOf, innermostFirst, listOf, rivalsOf } from './task';
 import type { TaskTree } from './tree';
-import { beginWait, endWait, givePlaceBack } from './waits';
+import { beginWait, endWait } from './waits';
 
 const MAX_DEPTH = 10_000;
 /** A loop of `again` that neither waits nor acts sends no event, so the world's own limits would not end it. */
@@ -34,6 +34,12 @@ function stillOpen(tasks: readonly Task[]): readonly Task[] {
 
 const isArmedFirst = ({ step: { kind }, parent }: Task): boolean =>
   (kind === 'until' || kind === 'sleep') && parent!.is('race');
+
+function needsProcessFormat(task: Task): boolean {
+  if (!task.is('acquire')) return task.is('waitFor') || task.is('preempted');
+  const { of, preempt } = task.step.details;
+  return of !== undefined || preempt === true;
+}
 
 export const beginFlow = (run: Run): void => run.begin(run.tree.root);
 export const stopFlow = (run: Run): void => run.stop([run.tree.root]);
@@ -109,8 +115,9 @@ export class Run {
     }
     if (task.is('act')) return this.act(task, task.step.subject);
     if (task.is('again')) return this.restart(task);
+    if (needsProcessFormat(task)) this.tree.raiseFormat(PROCESS_FORMAT);
     if (task.is('release')) {
-      givePlaceBack(this, task);
+      this.scheduler.pools.release(this, task);
       return this.finish(task, undefined);
     }
     beginWait(this, task);

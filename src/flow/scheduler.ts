@@ -1,13 +1,14 @@
 import { itemsOf } from '../common/append-list';
 import { freeze } from '../common/freeze';
 import { copy, isLeaf } from '../common/plain-data';
-import { type Entity, Exit, KnockonError, type World, system } from '../index';
+import { type Entity, type Entry, Exit, KnockonError, type World, system } from '../index';
 import { InnerCalls, deferredAction, engineOf, queueDeferred, worldOf } from '../internal';
 import { answerAutomatically } from './automatic';
 import { type Catalog, type Listing, catalogOf } from './catalog';
+import { Conditions } from './conditions';
 import { type Message, addMessage, takeMessages } from './inbox';
 import { Offers } from './offers';
-import { type PoolSpec, Ticket, type Tickets, nextTicket } from './pool';
+import { Pools } from './pools';
 import { offersOf } from './prompts';
 import { rebuild } from './rebuild';
 import { Rejection, accepted, untilRejected } from './rejection';
@@ -17,7 +18,6 @@ import type { AnyStep } from './step';
 import { Task, isUnderClock } from './task';
 import { TaskTree } from './tree';
 import { EventDelivery } from './until';
-import { takeQueuedPlace } from './waits';
 import { MAX_NARROW } from './wide-all';
 
 /** A flow that another one wakes runs on the call stack, up to this depth. Past it, it waits its turn. */
@@ -72,6 +72,8 @@ export const stopDespawned = system({
 export class Scheduler {
   readonly calls: InnerCalls;
   readonly offers: Offers;
+  readonly pools: Pools;
+  readonly conditions: Conditions;
   readonly stopSystem = stopDespawned;
   readonly #events = new EventDelivery(this);
   readonly #strict: boolean;
@@ -83,11 +85,6 @@ export class Scheduler {
 
   /** The flows that are running, each inside the cascade of the one before it. */
   readonly #running: Run[] = [];
-  /** The pools that may have both a free place and a queue. */
-  readonly #poolsToServe: PoolSpec[] = [];
-  #tickets: Tickets | undefined = undefined;
-  /** Whether a flow from a pool's queue is being given its place. */
-  #serving = false;
   #answerer: Answerer | undefined = undefined;
   /** The `all` that the present answer has completed, if any. */
   #unsealed: Task | undefined = undefined;
@@ -97,6 +94,8 @@ export class Scheduler {
   constructor(readonly world: World) {
     this.calls = new InnerCalls(world);
     offersOf.set(world, (this.offers = new Offers(this)));
+    this.pools = new Pools(this);
+    this.conditions = new Conditions(this);
     this.#strict = engineOf(world).store.strict;
   }
 
@@ -170,17 +169,30 @@ export class Scheduler {
 
   /** Counts the branches or follow-ups of a task that is deep in a chain. Each link is a call and one of its steps. */
   countChildren(task: Task, count: number): void {
-    if (task.depth > 2 * LONG_CHAIN) this.#countWork(task, count);
+    if (task.depth > 2 * LONG_CHAIN) this.countWork(task, count);
   }
 
-  /** Flows that are served from a queue, and then fill it again, make a chain that never nests. */
-  noteQueued(task: Task): void {
-    if (this.#serving) this.#countWork(task, 1);
+  /** Counts work of a chain that may have no end. The world's own limit on memory sees only one act at a time. */
+  countWork(cause: Task, count: number): void {
+    this.#deepWork += count;
+    if (this.#deepWork <= MAX_DEEP_WORK) return;
+    const message = `A chain of flows caused over ${MAX_DEEP_WORK} more at once. Give that loop an end, or a wait.`;
+    cause.fail('runaway', message);
   }
 
-  /** A pool may now have both a free place and a queue. */
-  noteFreePlace(pool: PoolSpec): void {
-    if (!this.#poolsToServe.includes(pool)) this.#poolsToServe.push(pool);
+  /** Continues the flows whose conditions hold. Call it where no cascade is half done. */
+  checkConditions(): void {
+    if (this.#running.length === 0 && !this.offers.isTrying) this.conditions.check();
+  }
+
+  /** Spawns an entity that a task waits on. */
+  spawn(entry: Entry): Entity {
+    const entries = [entry];
+    return this.calls.trySpawn(entries) ?? this.world.spawn(entries);
+  }
+
+  despawn(entity: Entity): void {
+    if (this.world.isAlive(entity) && !this.calls.tryDespawn(entity)) accepted(this.world.despawn(entity));
   }
 
   noteAct(task: Task): void {
@@ -224,7 +236,10 @@ export class Scheduler {
   fireAlarm(flow: Entity, alarm: number): void {
     const outer = this.#unsealed;
     try {
+      // Earlier timers of this frame may have made a condition true.
+      this.checkConditions();
       this.enter(flow, (run) => run.fireAlarm(alarm));
+      this.checkConditions();
     } catch (thrown) {
       if (!(thrown instanceof Rejection)) throw thrown;
       // The rejection has rolled the flow back to its wait.
@@ -256,7 +271,7 @@ export class Scheduler {
     const running = this.#running;
     const busy = this.isBusy(flow);
     // Flows that wake each other in turn make a chain that never nests.
-    if (busy || running.length > LONG_CHAIN) this.#countWork(running.at(-1)!.tree.root, 1);
+    if (busy || running.length > LONG_CHAIN) this.countWork(running.at(-1)!.tree.root, 1);
     if (busy) return addMessage(this.world, { flow, work, lastState });
     if (this.advance(flow, work, lastState)) answerAutomatically(this, flow);
   }
@@ -303,14 +318,6 @@ export class Scheduler {
     }
   }
 
-  /** Counts work of a chain that may have no end. The world's own limit on memory sees only one act at a time. */
-  #countWork(cause: Task, count: number): void {
-    this.#deepWork += count;
-    if (this.#deepWork <= MAX_DEEP_WORK) return;
-    const message = `A chain of flows caused over ${MAX_DEEP_WORK} more at once. Give that loop an end, or a wait.`;
-    cause.fail('runaway', message);
-  }
-
   #keep(flow: Entity, known: CachedTree | undefined, state: StoredFlow, tree: TaskTree): void {
     const cached = this.#remember(flow, known, state, tree);
     if (!this.#strict || cached.waitsToCheck-- > 0) return;
@@ -344,34 +351,11 @@ export class Scheduler {
 
   #catchUp(): void {
     if (this.#running.length > 0 || this.offers.isTrying) return;
-    const { world } = this;
-    const pools = this.#poolsToServe;
     for (;;) {
-      const messages = takeMessages(world);
-      if (messages.length > 0) {
-        for (const { flow, work, lastState } of messages) this.send(flow, work, lastState);
-        continue;
-      }
-      if (pools.length === 0) return;
-      // By name, since a simulation may have added to the list.
-      if (pools.length > 1) pools.sort((a, b) => (a.name < b.name ? 1 : -1));
-      const ticket = nextTicket(world, (this.#tickets ??= world.query(Ticket)), pools[pools.length - 1]);
-      if (ticket === undefined) pools.pop();
-      else this.#serve(ticket);
+      const messages = takeMessages(this.world);
+      for (const { flow, work, lastState } of messages) this.send(flow, work, lastState);
+      if (messages.length === 0 && !this.pools.serveNext()) return;
     }
-  }
-
-  #serve(ticket: Entity): void {
-    const { flow } = this.world.get(ticket, Ticket)!;
-    // The place is taken before the ticket goes, so that no rule that sees it go finds the place free.
-    this.#serving = true;
-    try {
-      this.send(flow, (run) => takeQueuedPlace(run, ticket));
-    } finally {
-      this.#serving = false;
-    }
-    // Its flow has despawned, and has yet to stop.
-    if (this.world.isAlive(ticket)) accepted(this.world.despawn(ticket));
   }
 }
 

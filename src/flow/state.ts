@@ -1,6 +1,6 @@
 import { type List, itemsOf } from '../common/append-list';
 import { type Entity, component, entityEvent, formatValue, globalEvent, relation, tag } from '../index';
-import { markInternal } from '../internal';
+import { markInternal, setChecksumForm } from '../internal';
 import type { ChoiceMarker } from './choice';
 import type { NestedList } from './nested-list';
 import { ANSWER, type PromptFields } from './received';
@@ -10,8 +10,10 @@ import { type StepKind, describeStep } from './step';
 
 /** The first layout of a flow's state. A flow is stored in the lowest that will do, and every one must keep opening. */
 export const FLOW_FORMAT = 1;
-/** The newest layout. A flow needs it once it has asked a `chooseValue`, which older releases take for damage. */
+/** A flow needs it once it has asked a `chooseValue`, which older releases take for damage. */
 export const VALUE_FORMAT = 2;
+/** The newest layout. A flow needs it once it has used `waitFor`, `preempted`, `preempt` or the pool of an entity. */
+export const PROCESS_FORMAT = 3;
 
 /** A log has this many items for each finished step: its kind, its name, its `by` and its result. */
 export const LOG_ENTRY = 4;
@@ -29,6 +31,12 @@ export interface SealedAnswer {
   };
 }
 
+/** A place that a call holds: the name of its pool, with the entity if it is that entity's own pool. */
+export type StoredPlace = string | { readonly pool: string; readonly of: Entity };
+
+/** Decides which place is lost first. `order` counts the places that its pool has given since none was held. */
+export type Rank = readonly [priority: number, order: number];
+
 /** A step in progress. Fields that do not apply are left out. */
 export interface StoredTask {
   /** How many steps it is inside. Its parent is the nearest task before it that is one less deep. */
@@ -42,8 +50,9 @@ export interface StoredTask {
   args?: readonly unknown[];
   version?: number;
   log?: List;
-  /** The names of the pools in which the call holds a place, once for each place. */
-  places?: readonly string[];
+  /** The places that the call holds, and their ranks, unless all of those are `[0, 0]`. */
+  places?: readonly StoredPlace[];
+  ranks?: readonly Rank[];
   /** The timer or the entity that it waits on. */
   wait?: number;
   /** What its timer will send. */
@@ -87,6 +96,13 @@ function describeFlow(state: StoredFlow): string {
 
 /** A flow that is running. */
 export const FlowState = component<StoredFlow>('knockon/Flow', { copy: false, format: describeFlow });
+
+setChecksumForm(FlowState, (state) => {
+  // A damaged state has a checksum too.
+  const tasks = itemsOf(state?.tasks);
+  if (!Array.isArray(tasks) || !tasks.some((task) => task?.ranks)) return state;
+  return { ...state, tasks: tasks.map(({ ranks: _, ...released }) => released) };
+});
 
 /** From a flow to the entity that it stops with. */
 export const OwnedBy = relation('knockon/Flow owner', { onTargetDespawn: 'despawn' });

@@ -44,6 +44,18 @@ export interface EventFilter {
   readonly where?: (payload: unknown, world: Reader, entity: Entity | undefined) => boolean;
 }
 
+export interface PoolOptions {
+  /** Uses that entity's own pool. Each entity has a separate one, with its own places and its own queue. */
+  readonly of?: Entity;
+}
+
+export interface AcquireOptions extends PoolOptions {
+  /** A higher one goes first. The default is 0. */
+  readonly priority?: number;
+  /** If the pool is full, takes the place of a holder that has a lower priority and waits on `preempted`. */
+  readonly preempt?: boolean;
+}
+
 /** For each kind of step, its two arguments. */
 interface Arguments extends Record<PromptKind, [ChoiceSpec, Question]> {
   flow: [FlowSpec, readonly unknown[]];
@@ -54,8 +66,10 @@ interface Arguments extends Record<PromptKind, [ChoiceSpec, Question]> {
   all: [readonly AnyStep[], undefined];
   race: [Readonly<Record<string, AnyStep>>, undefined];
   autoAnswer: [AnyStep, { readonly delay: Delay; readonly options: { readonly by?: unknown } }];
-  acquire: [PoolSpec, { readonly priority?: number }];
-  release: [PoolSpec, undefined];
+  waitFor: [(world: Reader) => unknown, undefined];
+  acquire: [PoolSpec, AcquireOptions];
+  release: [PoolSpec, PoolOptions];
+  preempted: [PoolSpec, PoolOptions];
 }
 
 export type StepKind = keyof Arguments;

@@ -1,10 +1,19 @@
 import type { AnyEvent, Context, Entity, Immutable, Payload, Reader } from '../index';
 import type { Pool, PoolSpec } from './pool';
-import { type AnyStep, type EventFilter, type FlowStep, StepOf } from './step';
+import {
+  type AcquireOptions,
+  type AnyStep,
+  type EventFilter,
+  type PoolOptions,
+  type FlowStep,
+  StepOf,
+} from './step';
 
 /** How long to wait: a time on the world's clock, or a number of frames. */
 type Wait =
   { readonly frames: number; readonly time?: never } | { readonly time: number; readonly frames?: never };
+
+type Falsy = false | 0 | 0n | '' | null | undefined;
 
 type ResultOf<S> = S extends FlowStep<infer R> ? R : never;
 
@@ -42,6 +51,17 @@ export function until<E extends AnyEvent>(
   return new StepOf('until', event, options as EventFilter, event?.name) as never;
 }
 
+/**
+ * Waits until a function of the world gives a truthy value, and gives that value. It runs again only after a write to
+ * what it read. No other flow runs in between, so the condition still holds when this one continues.
+ *
+ * @example
+ * yield* waitFor((world) => world.resource(Fuel) >= litres);
+ */
+export function waitFor<T>(condition: (world: Reader) => T): FlowStep<Immutable<Exclude<T, Falsy>>> {
+  return new StepOf('waitFor', condition, undefined) as never;
+}
+
 /** Runs steps side by side, and gives every result in the order of the steps. */
 export function all<const S extends readonly FlowStep[]>(
   steps: S,
@@ -77,13 +97,23 @@ export function autoAnswer<R>(
 }
 
 /** Waits for a place in a pool. A higher `priority` goes first; the default is 0. Equals go in the order they came. */
-export function acquire(pool: Pool, options: { readonly priority?: number } = {}): FlowStep<void> {
+export function acquire(pool: Pool, options: AcquireOptions = {}): FlowStep<void> {
   return new StepOf('acquire', pool as PoolSpec, options, pool?.name) as never;
 }
 
 /** Gives back a place that this flow, or one that called it, holds in a pool. */
-export function release(pool: Pool): FlowStep<void> {
-  return new StepOf('release', pool as PoolSpec, undefined, pool?.name) as never;
+export function release(pool: Pool, options: PoolOptions = {}): FlowStep<void> {
+  return new StepOf('release', pool as PoolSpec, options, pool?.name) as never;
+}
+
+/**
+ * Lets an `acquire` with `preempt` take the place that this flow holds, and waits until one does.
+ *
+ * @example
+ * const end = yield* race({ done: sleep({ time: 30 }), lost: preempted(Crew) });
+ */
+export function preempted(pool: Pool, options: PoolOptions = {}): FlowStep<void> {
+  return new StepOf('preempted', pool as PoolSpec, options, pool?.name) as never;
 }
 
 /** Restarts this flow with new arguments and an empty log. It runs `finally` blocks, and keeps pool places. */

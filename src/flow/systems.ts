@@ -3,6 +3,7 @@ import { describe, expectThat } from '../common/checks';
 import {
   type AnyEvent,
   type Context,
+  type Definition,
   type Entity,
   KnockonError,
   type System,
@@ -15,14 +16,17 @@ import { giveAnswer } from './automatic';
 import type { Listed } from './catalog';
 import { checkPrompt, damaged } from './check-state';
 import { type Choice, ChoiceSpec } from './choice';
+import { Condition } from './conditions';
 import type { FlowSpec } from './flow';
 import { Inbox } from './inbox';
 import { checkPicks } from './picks';
-import { type Pool, PoolSpec, countTickets } from './pool';
+import { EntityCapacity, EntityPool, type Pool, PoolSpec } from './pool';
+import { Preemptible } from './preemption';
 import { untilRejected } from './rejection';
 import { schedulerOf, stopDespawned } from './scheduler';
 import { Alarm, Answer, AskedBy, Changing, FlowState, OwnedBy, PromptState, isListed } from './state';
 import { isPromptKind } from './step';
+import { countTickets } from './tickets';
 import { EventWaiter, noticeEvent } from './until';
 
 /** Anything that `flows` takes. */
@@ -39,7 +43,7 @@ function isAwaited(ctx: Context, prompt: Entity): boolean {
 const takeAnswers = system({
   name: 'knockon/answers',
   on: Answer,
-  uses: [FlowState, OwnedBy, PromptState, AskedBy, Changing, EventWaiter, Inbox],
+  uses: [FlowState, OwnedBy, PromptState, AskedBy, Changing, EventWaiter, Condition, Inbox],
   run(given, ctx) {
     const { player, prompt, picks } = given;
     const stored = ctx.get(prompt, PromptState);
@@ -55,14 +59,26 @@ const takeAnswers = system({
       // The prompts of a flow that has despawned stay until it has stopped, and a simulation may come in between.
       return ctx.reject('knockon:closed-prompt');
     }
-    const work = (): void => scheduler.enter(flow, giveAnswer(prompt, checked.value, given));
+    const work = (): void => {
+      scheduler.enter(flow, giveAnswer(prompt, checked.value, given));
+      scheduler.checkConditions();
+    };
     queueDeferred(ctx, CONTINUE, () => untilRejected(() => scheduler.answering('player', work)));
   },
-  settle: (world, final) => untilRejected(() => schedulerOf(world).offers.settle(final)),
+  settle(world, final) {
+    const scheduler = schedulerOf(world);
+    untilRejected(() => {
+      scheduler.checkConditions();
+      if (!scheduler.offers.isSettled) scheduler.offers.settle(final);
+    });
+  },
 });
 
 Object.assign(takeAnswers, {
-  isSettled: (world: World) => schedulerOf(world).offers.isSettled,
+  isSettled(world: World): boolean {
+    const { offers, conditions } = schedulerOf(world);
+    return offers.isSettled && (offers.isTrying || conditions.isSettled);
+  },
   catchUp: (world: World) => untilRejected(() => schedulerOf(world).offers.storeCurrent()),
 });
 
@@ -82,6 +98,12 @@ const takeAlarms = system({
 const Listing = globalEvent('knockon/Listing');
 markInternal([Listing]);
 
+function usesOf(subject: Listed): Definition[] {
+  if (subject.kind === 'flow') return [];
+  if (subject.kind === 'choice') return [subject.marker];
+  return [subject.occupancy, subject.setCapacity, EntityPool, EntityCapacity, Preemptible];
+}
+
 /** The same definition always has the same system, so that lists may overlap. */
 const systems = new WeakMap<Listed | AnyEvent, System>();
 
@@ -91,8 +113,7 @@ function systemFor(subject: Listed | AnyEvent): System {
   if (subject.kind === 'event') {
     made = noticeEvent(subject, (world) => untilRejected(() => schedulerOf(world).enter()));
   } else {
-    const uses =
-      subject.kind === 'flow' ? [] : [subject.kind === 'pool' ? subject.occupancy : subject.marker];
+    const uses = usesOf(subject);
     made = system({ name: `knockon/${subject.kind} ${subject.name}`, on: Listing, uses, run() {} });
     Object.defineProperty(made, 'listed', { value: subject });
   }

@@ -1,7 +1,7 @@
 import type { List } from '../common/append-list';
 import { messageOf } from '../common/errors';
 import { type ErrorCode, KnockonError } from '../index';
-import type { SealedAnswer } from './state';
+import type { Rank, SealedAnswer, StoredPlace } from './state';
 import { type AnyStep, type PromptKind, type StepKind, describeStep, isPromptKind } from './step';
 import type { WideAll } from './wide-all';
 
@@ -27,7 +27,8 @@ export class Task<K extends StepKind = StepKind> {
   finishedSteps = 0;
   /** How many steps the call had finished when its generator was made. */
   replayedSteps = 0;
-  places: readonly string[] = NONE;
+  places: readonly StoredPlace[] = NONE;
+  ranks: readonly Rank[] = NONE;
   wait: number | undefined = undefined;
   alarm: number | undefined = undefined;
   deadline: number | undefined = undefined;
@@ -90,6 +91,11 @@ export class Task<K extends StepKind = StepKind> {
 
   fail(code: ErrorCode, message: string, cause?: unknown): never {
     throw new KnockonError(code, `${this.place}: ${message}`, { cause });
+  }
+
+  checkMayWait(): void {
+    if (this.stopping)
+      this.fail('flow/bad-step', 'A flow that is stopping cannot wait. Its finally blocks may only act.');
   }
 
   /** Throws an error again, with this task's place. */

@@ -24,9 +24,10 @@ function storedTask(task: Task): StoredTask {
   // Adding fields one at a time is slow, so the usual tasks begin with all that they have.
   let stored: StoredTask;
   if (key === undefined && log !== undefined) {
-    const { args, version, places } = task;
+    const { args, version, places, ranks } = task;
     // A call mostly has acted, and often holds a place.
     if (task.acted && task.sealed.length === 0 && task.result === undefined) {
+      if (ranks.length > 0) return { depth, kind, name, args, version, log, places, ranks, acted: true };
       return places.length > 0
         ? { depth, kind, name, args, version, log, places, acted: true }
         : { depth, kind, name, args, version, log, acted: true };
@@ -50,6 +51,7 @@ function storedTask(task: Task): StoredTask {
     if (alarm !== undefined) stored.alarm = alarm;
   }
   if (task.places.length > 0) stored.places = task.places;
+  if (task.ranks.length > 0) stored.ranks = task.ranks;
   if (task.deadline !== undefined) stored.deadline = task.deadline;
   if (task.result !== undefined) stored.result = task.result;
   if (task.sealed.length > 0) stored.sealed = task.sealed;
@@ -77,6 +79,10 @@ export class TaskTree {
     public alarms: number,
     private format = FLOW_FORMAT,
   ) {}
+
+  raiseFormat(format: number): void {
+    this.format = Math.max(this.format, format);
+  }
 
   /** The task that waits on this entity, or on the alarm with the negative of this number. */
   find(key: number): Task | undefined {
@@ -156,7 +162,7 @@ export class TaskTree {
   #storeTask(task: Task, opener: PromptOpener | undefined): StoredTask {
     if (task.asks()) {
       task.wait ??= opener!.openPrompt(task);
-      if (task.step.kind === 'chooseValue') this.format = VALUE_FORMAT;
+      if (task.step.kind === 'chooseValue') this.raiseFormat(VALUE_FORMAT);
     } else if (task.is('autoAnswer')) {
       this.mayBeOverdue ||= !task.closed && task.wait === undefined;
     }

@@ -5,7 +5,7 @@ import type { Refusal } from './received';
 import { accepted, untilRejected } from './rejection';
 import type { Run } from './run';
 import type { Scheduler } from './scheduler';
-import { Changing } from './state';
+import { Changing, type StoredPlace } from './state';
 import type { PromptKind } from './step';
 import { NONE, Task, rivalsOf, tasksIn } from './task';
 import { TaskTree } from './tree';
@@ -48,7 +48,7 @@ function effectTrial(scheduler: Scheduler, flow: Entity, task: Task<PromptKind>)
   const closed = world.transaction(() => untilRejected(closePrompts));
   if (!closed.ok) return () => closed.reason;
   // A follow-up of the effect may give back a place that the calls around it hold.
-  let places: readonly string[] = NONE;
+  let places: readonly StoredPlace[] = NONE;
   for (let call = task.caller; call !== undefined; call = call.caller)
     if (call.places.length > 0) places = places.concat(call.places);
   return (option) => {

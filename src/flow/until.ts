@@ -17,6 +17,7 @@ import type { TaskTree } from './tree';
 
 /** An entity that is one `until` of one flow, so that an event finds its flows without looking at the others. */
 export const EventWaiter = component<{ flow: Entity; event: string; entity?: Entity }>('knockon/Listener', {
+  copy: false,
   format: ({ flow, event, entity }) =>
     `#${flow} waits for ${event}${entity === undefined ? '' : ` on #${entity}`}`,
 });
@@ -25,10 +26,10 @@ markInternal([EventWaiter]);
 const keyOf = (event: string, entity: Entity | undefined): string => `${entity ?? 'any'} ${event}`;
 const ByEvent = index('knockon/Listener by event', EventWaiter, ({ event, entity }) => keyOf(event, entity));
 
-export function listen({ world, entity: flow }: Run, { step }: Task<'until'>): Entity {
+export function listen({ scheduler, entity: flow }: Run, { step }: Task<'until'>): Entity {
   const { entity } = step.details;
   const event = step.subject.name;
-  return world.spawn(EventWaiter(entity === undefined ? { flow, event } : { flow, event, entity }));
+  return scheduler.spawn(EventWaiter(entity === undefined ? { flow, event } : { flow, event, entity }));
 }
 
 /** In the order that they began to wait. */

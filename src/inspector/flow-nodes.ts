@@ -5,6 +5,7 @@ import {
   FlowState,
   OwnedBy,
   PromptState,
+  type StoredPlace,
   type StoredPrompt,
   type StoredTask,
   isOffered,
@@ -79,13 +80,16 @@ export function promptNode(world: World, entity: Entity, scope: Scope): TreeNode
   };
 }
 
+const describePlace = (place: StoredPlace): string =>
+  typeof place === 'string' ? place : `${place.pool} of #${place.of}`;
+
 function taskSpans(world: World, task: StoredTask, scope: Scope): Span[] {
   const { kind, name, by, key, args, wait, alarm, result, places } = task;
   const spans: Span[] = key === undefined ? [] : [['key', `${clip(key)}:`]];
   if (kind === 'flow')
     spans.push(['event', clip(`${name}(${args?.slice(0, 20).map(show).join(', ') ?? ''})`, 2000)]);
   else spans.push(['value', clip(describeStep(kind, name, by))]);
-  if (places?.length) spans.push(['dim', `holds ${clip(places.join(', '))}`]);
+  if (places?.length) spans.push(['dim', `holds ${clip(places.map(describePlace).join(', '))}`]);
   if (result !== undefined) return [...spans, ['dim', 'finished']];
   const timer = alarm !== undefined && wait !== undefined ? timerOf(world, wait) : undefined;
   if (timer) spans.push(dueSpan(world, timer));

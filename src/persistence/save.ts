@@ -1,6 +1,9 @@
 import { checkOptions, expectThat } from '../common/checks';
+import type { Definition } from '../common/definition';
 import { fail } from '../common/errors';
 import { sha256, toHex } from '../common/hash';
+import type { Component } from '../define/component';
+import type { Resource } from '../define/resource';
 import type { World } from '../define/world';
 import type { Engine } from '../dispatch/engine';
 import { engineOf } from '../world/internals';
@@ -165,9 +168,34 @@ export function load(world: World, text: string, options: SaveOptions = {}): voi
   if ('document' in globalThis) keepForHydration(engine, (copy) => load(copy, text, options));
 }
 
+const checksumForms = /* @__PURE__ */ new WeakMap<Definition, (value: never) => unknown>();
+
+/** Has a checksum see a definition's values without the fields that were added since a release recorded them. */
+export function setChecksumForm<T>(
+  definition: Component<T> | Resource<T>,
+  form: (value: T) => unknown,
+): void {
+  checksumForms.set(definition, form);
+}
+
+function applyChecksumForms({ store }: Engine, { tables, resources }: SavedState): void {
+  const states = [...store.states, ...Array.from(store.resources.values(), ({ state }) => state)];
+  for (const { spec } of new Set(states)) {
+    const form = checksumForms.get(spec);
+    if (form === undefined) continue;
+    const lists = [
+      ...resources.flatMap(({ name, held }) => (name === spec.name ? [held] : [])),
+      ...tables.flatMap(({ columns }) => columns.find(({ name }) => name === spec.name)?.arrays ?? []),
+    ] as unknown[][];
+    for (const list of lists) list.forEach((value, at) => (list[at] = form(value as never)));
+  }
+}
+
 /** A digest of all that a save holds, row and link order included. It is the same in any process. */
 export function checksum(world: World): string {
+  const state = stateOf(world, 'checksum');
+  applyChecksumForms(engineOf(world), state);
   // Release 0.1.0 gave every object a prototype, and the checksums in its recordings must still match.
-  const text = flattenValue('world', stateOf(world, 'checksum'), { ignorePrototypes: true });
+  const text = flattenValue('world', state, { ignorePrototypes: true });
   return toHex(sha256(text).subarray(0, 16));
 }

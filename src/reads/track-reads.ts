@@ -105,7 +105,7 @@ class Tracker<K> implements ReadTracker<K> {
   constructor(
     source: Reader,
     reader: RecordingReader,
-    private readonly skipsSimulations = false,
+    private readonly mode?: 'committed' | 'pure',
   ) {
     this.#given = getOrCreate(givenReaders, source, () => withMembersOf(source, reader));
     const { index } = (this.#reader = reader);
@@ -121,7 +121,8 @@ class Tracker<K> implements ReadTracker<K> {
     const { engine } = this.#reader.index;
     const { store } = engine;
     const record =
-      this.#records.get(key) ?? new KeyRecord(key, this.#stale, this.skipsSimulations ? engine : undefined);
+      this.#records.get(key) ??
+      new KeyRecord(key, this.#stale, this.mode === 'committed' ? engine : undefined);
     expectThat(record.run === 0, 'The key of a read inside another', 'a different key', key);
     const { readDirectly } = store;
     const { savepoints } = store.journal;
@@ -167,7 +168,7 @@ class Tracker<K> implements ReadTracker<K> {
 
   #use(key: K): void {
     const { depth, store } = this.#reader.index.engine;
-    if (depth > 0) this.#used.push({ key, top: store.journal.top, depth });
+    if (depth > 0 && this.mode !== 'pure') this.#used.push({ key, top: store.journal.top, depth });
   }
 
   #rolledBack(top: number): void {
@@ -197,5 +198,10 @@ export function trackReads<K>(source: Reader): ReadTracker<K> {
 
 /** A tracker that is never used inside a simulation. What one writes is rolled back, so it makes few keys stale. */
 export function trackCommittedReads<K>(world: Reader): ReadTracker<K> {
-  return new Tracker(world, recordingReaderOf(world)!, true);
+  return new Tracker(world, recordingReaderOf(world)!, 'committed');
+}
+
+/** A tracker whose results are not written to the world. So a rollback makes a key stale only by what it writes. */
+export function trackPureReads<K>(world: Reader): ReadTracker<K> {
+  return new Tracker(world, recordingReaderOf(world)!, 'pure');
 }
