@@ -1,5 +1,20 @@
-import { Changed, advance, derivedResource } from 'knockon';
-import { acquire, act, again, flow, pool, poolState, race, release, sleep, start } from 'knockon/flow';
+import { Changed, type Entity, advance, derivedResource } from 'knockon';
+import {
+  acquire,
+  act,
+  again,
+  all,
+  flow,
+  pool,
+  poolState,
+  preempted,
+  race,
+  release,
+  setCapacity,
+  sleep,
+  start,
+  waitFor,
+} from 'knockon/flow';
 import { describe, expect, test } from 'vitest';
 import { MODES, NOTHING, note, table, thrown } from './support';
 
@@ -92,4 +107,137 @@ test.each([1, 2])('a pool of %i never seems to grow while it hands a place over'
   advance(game.world, Infinity);
   const emptying = capacity === 1 ? ['0 0'] : ['1 0', '0 0'];
   expect(seen).toEqual([`${capacity} 2`, `${capacity} 1`, `${capacity} 0`, ...emptying]);
+});
+
+describe.each(MODES)('%s, with entities, shifts and pre-emption', (mode) => {
+  const Crew = pool('Crew', { capacity: 2 });
+  const work = flow('work', function* (name: string, options: object, before = 0) {
+    yield* acquire(Crew, options);
+    if (before > 0) yield* sleep({ time: before });
+    const end = yield* race({ done: sleep({ time: 10 }), lost: preempted(Crew) });
+    yield* note(`${name} ${end.key} at ${yield* act((ctx) => ctx.elapsed)}`);
+  });
+  const dock = flow('dock', function* (name: string, of: Entity) {
+    yield* acquire(Till, { of });
+    yield* note(name);
+    yield* sleep({ time: 1 });
+  });
+
+  test('each entity has its own places, and the queue of a dead one is never served', () => {
+    const game = table(mode, [dock, Till]);
+    const [one, two] = game.world.spawnMany(2);
+    for (const [name, of] of Object.entries({ a: one, b: one, c: two, d: two })) game.start(dock(name, of));
+    expect([poolState(game.world, Till, one), poolState(game.world, Till)]).toEqual([
+      { held: 1, waiting: 1 },
+      { held: 0, waiting: 0 },
+    ]);
+    game.world.despawn(two);
+    advance(game.world, Infinity);
+    expect([game.notes, poolState(game.world, Till, two)]).toEqual([
+      ['a', 'c', 'b'],
+      { held: 0, waiting: 1 },
+    ]);
+    game.world.clear();
+    expect(game.held()).toEqual(NOTHING);
+  });
+
+  test('a lower capacity removes nobody, and a higher one serves the queue', () => {
+    const game = table(mode, [shop, Till]);
+    for (const name of 'abcd') game.start(shop(name));
+    game.world.run((ctx) => setCapacity(ctx, Till, 0));
+    expect(poolState(game.world, Till)).toEqual({ held: 1, waiting: 3 });
+    advance(game.world, 5);
+    game.world.run((ctx) => setCapacity(ctx, Till, 2));
+    advance(game.world, Infinity);
+    expect(game.notes).toEqual(['a at 0', 'b at 5', 'c at 5', 'd at 6']);
+  });
+
+  test('the latest to get its place loses it, whenever it began to wait on preempted', () => {
+    const game = table(mode, [work, Crew]);
+    game.start(work('early', {}, 2));
+    game.start(work('late', {}, 1));
+    advance(game.world, 3);
+    game.start(work('equal', { preempt: true }));
+    game.start(work('urgent', { priority: 1, preempt: true }));
+    expect([game.notes, poolState(game.world, Crew)]).toEqual([['late lost at 3'], { held: 2, waiting: 1 }]);
+  });
+
+  test('a holder loses its place only once it waits on preempted', () => {
+    const game = table(mode, [work, Crew]);
+    game.start(work('high', { priority: 5 }));
+    game.start(work('low', { priority: 1 }, 4));
+    game.start(work('urgent', { priority: 2, preempt: true }));
+    advance(game.world, Infinity);
+    expect([game.notes, game.held()]).toEqual([
+      ['low lost at 4', 'high done at 10', 'urgent done at 14'],
+      NOTHING,
+    ]);
+  });
+
+  test('a call inside the holder can wait for it, and every such wait ends', () => {
+    const inner = flow('inner', function* (name: string) {
+      yield* preempted(Crew);
+      yield* note(name);
+    });
+    const outer = flow('outer', function* () {
+      yield* all([acquire(Crew, { priority: 3 }), acquire(Crew)]);
+      yield* all([inner('a'), inner('b')]);
+      yield* inner('c');
+    });
+    const game = table(mode, [work, inner, outer, Crew]);
+    game.start(outer());
+    for (const name of 'xy') game.start(work(name, { priority: 2, preempt: true }));
+    expect([game.notes, poolState(game.world, Crew)]).toEqual([['a', 'b'], { held: 2, waiting: 1 }]);
+  });
+
+  test('a place that another branch gave back cannot be lost, and one that it takes can', () => {
+    const swap = flow('swap', function* () {
+      yield* release(Till);
+      yield* sleep({ time: 2 });
+    });
+    const holder = flow('holder', function* () {
+      yield* acquire(Till);
+      yield* all([preempted(Till), swap(), acquire(Till, { priority: -1 })]);
+      yield* note('holder lost');
+    });
+    const rush = flow('rush', function* () {
+      yield* acquire(Till, { preempt: true });
+      yield* note('rush');
+    });
+    const game = table(mode, [holder, swap, rush, Till]);
+    game.start(holder());
+    game.start(rush());
+    advance(game.world, Infinity);
+    expect([game.notes, game.held()]).toEqual([['rush', 'holder lost'], NOTHING]);
+  });
+
+  test('a flow can wait for the state of a pool', () => {
+    const manager = flow('manager', function* (of: Entity) {
+      yield* waitFor((world) => poolState(world, Till, of).waiting >= 2);
+      yield* act((ctx) => setCapacity(ctx, Till, 3, of));
+    });
+    const game = table(mode, [dock, manager, Till]);
+    const quay = game.world.spawn();
+    game.start(manager(quay));
+    for (const name of 'abcd') game.start(dock(name, quay));
+    expect(game.notes).toEqual(['a', 'b', 'c']);
+    advance(game.world, Infinity);
+    game.world.despawn(quay);
+    expect(game.held()).toEqual(NOTHING);
+  });
+});
+
+test.each([
+  [preempted(Till), /holds no place in that pool/],
+  [acquire(Till, { of: undefined }), /of must be an entity/],
+  [acquire(Till, { preempt: 1 as never }), /preempt must be true or false/],
+  [release(Till, { priority: 1 } as never), /priority/],
+  [act((ctx) => setCapacity(ctx, Till, -1)), /whole number from 0 up/],
+  [act((ctx) => setCapacity(ctx, Till, 1, {} as never)), /must be an entity/],
+  [act((ctx) => setCapacity(ctx, pool('Other', { capacity: 1 }), 1)), /Other is not listed/],
+])('a wrong use of a pool names its cause: %#', (step, message) => {
+  const wrong = flow('wrong', function* () {
+    yield* step;
+  });
+  expect(thrown(() => table('strict', [wrong, Till]).start(wrong())).message).toMatch(message);
 });

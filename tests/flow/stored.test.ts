@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
-import { type Entity, KnockonError, type World, advance, checksum, load, save } from 'knockon';
+import { type Entity, KnockonError, World, advance, checksum, load, save } from 'knockon';
 import { searchBot } from 'knockon/bots';
-import { poolState, prompts } from 'knockon/flow';
+import { acquire, flow, flows, pool, poolState, prompts, sleep, start } from 'knockon/flow';
 import { expect, test } from 'vitest';
 import { Bell, Knock, Till, emptyWorld, say, storedWorld } from './stored-game';
+import * as processGame from './stored-process-game';
 import * as valueGame from './stored-value-game';
 import { Notes, thrown } from './support';
 
@@ -140,4 +141,26 @@ test('only a flow that has asked a chooseValue is stored in format 2', () => {
   expect(checksum(world)).toBe(checksum(openedFormat2()));
   const Flow = world.componentsOf(1 as Entity)[0];
   expect([1, 2].map((flow) => world.get(flow as Entity, Flow))).toMatchObject([{ format: 2 }, { format: 1 }]);
+});
+
+test.each([true, false])('flows that were stored in format 3 open and play on (strict: %s)', (strict) => {
+  const world = processGame.emptyWorld(strict);
+  load(world, readFileSync(new URL('../fixtures/flows-3/save.json', import.meta.url), 'utf8'));
+  expect(checksum(world)).toBe(checksum(processGame.storedWorld()));
+  processGame.playOn(world);
+  expect(world.resource(Notes)).toEqual(['low', 'lower', 'plain', 'lower lost', 'urgent', 'open', 'waiting']);
+  expect(poolState(world, processGame.Crew)).toEqual({ held: 2, waiting: 0 });
+});
+
+test('the ranks of places are left out of a checksum, so that the recordings of 0.2.0 still match', () => {
+  const Desk = pool('Till', { capacity: 2 });
+  const shop = flow('shop', function* (priority: number) {
+    yield* acquire(Desk, { priority });
+    yield* sleep({ time: 2 + priority });
+  });
+  const world = new World({ seed: 1, systems: flows([shop, Desk]) });
+  world.run((ctx) => [0, 3, 1, 2, 0].forEach((priority) => start(ctx, shop(priority))));
+  advance(world, 3);
+  expect(save(world)).toMatch(/"ranks".*"returned"|"returned".*"ranks"/);
+  expect(checksum(world)).toBe('2df79c3b31402c33659b46c0e4d65cc6');
 });

@@ -21,6 +21,7 @@ import {
   sleep,
   start,
   until,
+  waitFor,
 } from 'knockon/flow';
 import * as v from 'valibot';
 import { expectTypeOf, test } from 'vitest';
@@ -191,4 +192,13 @@ test('a label gets an option and a reader, and a tool can call it on any prompt'
   choice<number>('Take', { label: (count) => count });
   // @ts-expect-error It must still say where the entities are.
   choice<Entity>('Play', { label: () => 'card' });
+});
+
+test('waitFor gives what is left of a value once it is truthy', () => {
+  flow('wait', function* () {
+    expectTypeOf(yield* waitFor((world) => world.named('door'))).toEqualTypeOf<Entity>();
+    expectTypeOf(yield* waitFor((world) => world.size > 0)).toEqualTypeOf<true>();
+    // @ts-expect-error A condition only reads.
+    yield* waitFor((world) => world.despawn(card));
+  });
 });
