@@ -32,4 +32,9 @@ export const harbour = game({
 // For the `knockon` command, whose page shows the past events. It has no undo, since nearly every move changes `Piles`.
 export default game({ ...harbour, history: 100 });
 
+export const instructions = `Buy cards to build your deck. After eight rounds, the player whose cards have the most fame wins.
+
+A turn has two phases. On your voyage, play up to two cards. At the market, the cards left in your hand pay coins, and
+you buy cards for your discard pile. Then you discard your hand and draw five.`;
+
 export const bots = { search: harbourBot(), random: randomBot() };

@@ -2,6 +2,10 @@ import { randomBot, searchBot } from 'knockon/bots';
 import { game, share } from 'knockon/server';
 import { Board, Marks, Result, Square, score, setup, turn } from './rules';
 
+export const instructions = `Take turns to mark an empty square. X goes first.
+
+Three of your marks in a row, a column or a diagonal win. A full board with no such line is a draw.`;
+
 export default game({
   name: 'noughts',
   players: 2,

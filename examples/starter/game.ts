@@ -1,9 +1,13 @@
-// High card. Each round, everyone plays a card at the same time, and the highest takes a point.
+// High card, a small game with secret hands.
 import { type Context, type Reader, globalEvent, resource } from 'knockon';
 import { act, all, choice, choose, flow, start } from 'knockon/flow';
 import { game, share } from 'knockon/server';
 
 const ROUNDS = 5;
+
+export const instructions = `Each round, everyone plays one card at the same time. The highest card takes a point.
+
+After ${ROUNDS} rounds, whoever has the most points wins.`;
 
 /** The cards that each player still holds. */
 export const Hands = resource<Record<string, number[]>>('Hands', { default: {} });

@@ -13,6 +13,8 @@ export interface Rules {
   readonly bots: Readonly<Record<string, Bot>>;
   /** Checks the options that a room passes to `setup`. */
   readonly options?: StandardSchemaV1;
+  /** How to play, as plain text. A blank line ends a paragraph. */
+  readonly instructions?: string;
 }
 
 function refuse(message: string): never {
@@ -49,11 +51,17 @@ export function readRules(exported: Readonly<Record<string, unknown>>, file: str
     refuse(
       `The export "options" of ${file} must be a Standard Schema for the options of setup. If it is something else, rename it.`,
     );
+  const { instructions } = exported;
+  if (instructions !== undefined && typeof instructions !== 'string')
+    refuse(
+      `The export "instructions" of ${file} must be a string that says how to play. If it is something else, rename it.`,
+    );
   return {
     game,
     players: typeof players === 'number' ? { min: players, max: players } : players,
     bots: botsOf(exported.bots, game, file),
     options,
+    instructions,
   };
 }
 

@@ -53,6 +53,11 @@ test.each([
     `${GAME} export default game({ ...rules, players: 2 }); export const options = [];`,
     /must be a Standard Schema/,
   ],
+  [
+    'has instructions that are no string',
+    `${GAME} export default game({ ...rules, players: 2 }); export const instructions = ['Win.'];`,
+    /"instructions" of game.ts must be a string/,
+  ],
 ])('a rules file that %s gives the cause and no stack', (_, text, message) => {
   const { status, stderr } = knockon(folderWith(text ? { 'game.ts': text } : {}), 'check', 'game.ts');
   expect(stderr).toMatch(message);

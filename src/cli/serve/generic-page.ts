@@ -37,7 +37,7 @@ const html = (name: string, script: string, style: string): string => `<!doctype
 
 /** Joins the site that comes with Knockon to a rules file. */
 export async function buildGenericPage(file: string, rules: Rules, isCluster: boolean): Promise<Page> {
-  const names = rules.options ? 'game, options' : 'game';
+  const names = ['game', ...(['options', 'instructions'] as const).filter((name) => rules[name])].join(', ');
   const entry = `
     import ${JSON.stringify(ownFile('pages/site.css'))};
     import { mount } from ${JSON.stringify(ownFile('pages/site.js'))};

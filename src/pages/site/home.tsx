@@ -5,6 +5,7 @@ import type { LobbyClient, Room } from '../../lobby/index';
 import { Form, SchemaForm } from '../table/schema-form';
 import { roomAddress } from './address';
 import { Card, Link, NameField } from './controls';
+import { Instructions } from './instructions';
 import { MyMatches, PublicRooms } from './lists';
 import { useSite } from './site';
 import { count } from './text';
@@ -88,6 +89,7 @@ export function Home({ lastRoom }: { readonly lastRoom?: Room }): JSX.Element {
         </Card>
       </div>
       <div class="site-column">
+        <Instructions isOpen />
         {lobby.game.players.max > 1 && <PublicRooms />}
         <MyMatches />
       </div>

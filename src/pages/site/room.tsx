@@ -5,6 +5,7 @@ import type { Room } from '../../lobby/index';
 import { type Place, homeAddress, replaceAddress, roomAddress } from './address';
 import { Chat } from './chat';
 import { Card, CopyField, Link, Pending, RequestButton, startAtTop } from './controls';
+import { Instructions } from './instructions';
 import { EarlierMatch, Match, Rematch } from './match';
 import { Members } from './members';
 import { useSite } from './site';
@@ -88,6 +89,7 @@ function OpenRoom({ room, wanted }: { readonly room: Room; readonly wanted?: str
           )}
         </div>
         <div class="site-column">
+          <Instructions />
           <Chat room={room} />
           {match && <Members room={room} />}
           {match && <Links room={room} />}

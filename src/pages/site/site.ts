@@ -8,6 +8,7 @@ import type { Game } from '../../server/index';
 export interface SiteRules {
   readonly game: Game<unknown>;
   readonly options?: StandardSchemaV1;
+  readonly instructions?: string;
 }
 
 /** What every part of the site can use. */

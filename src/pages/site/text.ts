@@ -7,6 +7,13 @@ export const titleOf = (name: string): string => words(name.replaceAll('-', ' ')
 
 export const listOf = (names: readonly string[]): string => new Intl.ListFormat('en').format(names);
 
+/** A blank line ends a paragraph. */
+export const paragraphsOf = (text: string): string[] =>
+  text
+    .split(/\n\s*\n/)
+    .map((paragraph) => paragraph.trim())
+    .filter(Boolean);
+
 export const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 
 export const valueText = (value: unknown): string =>
