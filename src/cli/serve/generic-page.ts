@@ -7,6 +7,14 @@ import type { Page, PageFile } from './files';
 
 const ENTRY = 'knockon:site';
 
+/**
+ * Zod, Colyseus's client and a replica each try `new Function`, and go on without it. The policy forbids it, and the
+ * browser logs every try as an error. This runs first, and throws the same error with nothing logged.
+ */
+const NO_EVAL = `globalThis.Function = new Proxy(Function, {
+  construct() { throw new EvalError('The content security policy of this page forbids new Function.'); },
+});`;
+
 function policy(isCluster: boolean): string {
   return [
     "default-src 'none'",
@@ -39,10 +47,15 @@ const html = (name: string, script: string, style: string): string => `<!doctype
 export async function buildGenericPage(file: string, rules: Rules, isCluster: boolean): Promise<Page> {
   const names = ['game', ...(['options', 'instructions'] as const).filter((name) => rules[name])].join(', ');
   const entry = `
+    import 'knockon:no-eval';
     import ${JSON.stringify(ownFile('pages/site.css'))};
     import { mount } from ${JSON.stringify(ownFile('pages/site.js'))};
     import { default as ${names} } from ${JSON.stringify(resolve(file))};
     mount({ ${names} });`;
+  const modules = new Map([
+    [ENTRY, entry],
+    ['knockon:no-eval', NO_EVAL],
+  ]);
   const output = await bundle({
     rules: file,
     config: {
@@ -51,8 +64,8 @@ export async function buildGenericPage(file: string, rules: Rules, isCluster: bo
       plugins: [
         {
           name: 'knockon:entry',
-          resolveId: (id) => (id === ENTRY ? id : undefined),
-          load: (id) => (id === ENTRY ? entry : undefined),
+          resolveId: (id) => (modules.has(id) ? id : undefined),
+          load: (id) => modules.get(id),
         },
       ],
       build: { assetsInlineLimit: 0, cssCodeSplit: false, rolldownOptions: { input: { site: ENTRY } } },

@@ -111,8 +111,7 @@ test('friends meet by a link, chat, play across a restart with a spectator, and 
   await sees(bob, 'Your move');
   for (const page of [ann, bob, stranger]) {
     expect(await page.locator('img, i').count()).toBe(0);
-    // Colyseus's client tries `new Function`, and goes on without it.
-    expect((await violations(page)).filter((one) => !one.includes('trusted-types'))).toEqual([]);
+    expect(await violations(page)).toEqual([]);
   }
 });
 
@@ -190,6 +189,8 @@ test("a game's options are chosen in a form, filter the rooms, and pair players 
   }
   await button(ann, 'Take 3').click();
   await sees(cy, /Stones\s*20/);
+  // These rules import zod, which tries `new Function`.
+  expect(await violations(cy)).toEqual([]);
 });
 
 test("the manual's own page plays its game under --ui", async () => {
