@@ -8,12 +8,12 @@ import type { Page, PageFile } from './files';
 const ENTRY = 'knockon:site';
 
 /**
- * Zod, Colyseus's client and a replica each try `new Function`, and go on without it. The policy forbids it, and the
- * browser logs every try as an error. This runs first, and throws the same error with nothing logged.
+ * Zod and each replica try `new Function`, and go on without it. The policy forbids it, and the browser logs each try as
+ * an error. This runs first, and refuses with nothing logged. A minifier drops the `new`, so a call is refused too.
  */
-const NO_EVAL = `globalThis.Function = new Proxy(Function, {
-  construct() { throw new EvalError('The content security policy of this page forbids new Function.'); },
-});`;
+const NO_EVAL = `
+  function refuse() { throw new EvalError('The content security policy of this page forbids new Function.'); }
+  globalThis.Function = Function.prototype.constructor = new Proxy(Function, { apply: refuse, construct: refuse });`;
 
 function policy(isCluster: boolean): string {
   return [
