@@ -3,9 +3,10 @@ import { resource } from 'knockon';
 import { choice, choose, flow, start } from 'knockon/flow';
 import { game, share } from 'knockon/server';
 import { describe, expect, test } from 'vitest';
+import { changedPlaces } from '../../src/pages/table/cells';
 import { gridOf } from '../../src/pages/table/grid';
 import { Pawns, pawns } from './table-games';
-import { seated } from './table-page';
+import { hosted, seated, soon } from './table-page';
 
 const rowsOf = (cells, width = 3) =>
   Array.from({ length: cells.length / width }, (_, row) => cells.slice(row * width, (row + 1) * width));
@@ -73,6 +74,31 @@ test('a player moves by tapping a board that is drawn from its last row', async 
   expect(replica.resource(Pawns)[12]).toBe('○');
 });
 
+test('the cells of the last change are marked, until the board changes again', async () => {
+  const { sit } = await hosted(pawns);
+  const [ann, bob] = [await sit('ann'), await sit('bob')];
+  const marked = () => bob.all('.kt-changed').map((cell) => cell.getAttribute('aria-label'));
+  expect(marked()).toEqual([]);
+  await ann.click('Row 7, column 1', 'Row 6, column 1');
+  const first = ['Row 6, column 1: ○, changed', 'Row 7, column 1: empty, changed'];
+  await soon(() => expect(marked()).toEqual(first));
+  await bob.click('Row 2, column 8');
+  expect(marked()).toEqual(first);
+  await bob.click('Row 3, column 8');
+  expect(marked()).toEqual(['Row 2, column 8: empty, changed', 'Row 3, column 8: ●, changed']);
+});
+
+test('turning a board changes no cell', () => {
+  const format = ({ cells, turned }) => drawn('.', '', '\n')(turned ? [...cells].reverse() : cells);
+  const before = gridOf({ format }, { cells: marks, turned: false }, [])!;
+  const after = gridOf(
+    { format },
+    { cells: marks.map((mark, at) => (at === 1 ? 'O' : mark)), turned: true },
+    [],
+  )!;
+  expect([...changedPlaces(before, after)]).toEqual([7]);
+});
+
 /** Asks one question beside some boards, and shows the answer. */
 async function asked(name, options, boards = [marks]) {
   const format = drawn('.', '', '\n');
@@ -117,7 +143,7 @@ test.each([
 ])('%s cannot be tapped, and has its buttons', async (_, name, options, boards) => {
   const { all, texts } = await asked(name, options, boards);
   expect(all('.kt-board')).toHaveLength(boards.length);
-  expect(all('.kt-offered')).toEqual([]);
+  expect(all('.kt-offered, .kt-row')).toEqual([]);
   expect(texts('.kt-option')).toEqual(options.map(String));
 });
 

@@ -67,6 +67,29 @@ export const pawns = game({
   undo: true,
 });
 
+// A field of 5 by 5 squares with wide texts, where each player has a hand and the first is asked for a square.
+
+const Field = resource<(string | null)[]>('Field', {
+  default: ['●8', 'WW', '🐑🐑', ...Array(22).fill(null)],
+  format: (cells) => cells.map((cell, at) => (cell ?? '.') + (at % 5 === 4 ? '\n' : ' ')).join(''),
+});
+const Holder = component<string>('Holder');
+const Square = choice<number, string>('Square');
+
+const sow = flow('sow', function* (by) {
+  yield* choose(Square, { by, about: 'Where does it go?', options: [...Array(25).keys()].slice(3) });
+});
+
+export const field = game({
+  name: 'field',
+  flows: [sow, Square],
+  setup(ctx, players) {
+    for (const player of players) for (const name of ['Oats', 'Rye']) ctx.spawn(Name(name), Holder(player));
+    start(ctx, sow(players[0]));
+  },
+  shares: [share(Field), share(Name), share(Holder)],
+});
+
 // A fair, which asks every kind of question at once and has every kind of command.
 
 export const Answers = resource<Record<string, unknown>>('Answers', { default: {} });

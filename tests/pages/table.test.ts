@@ -1,12 +1,12 @@
 // @vitest-environment happy-dom
 import { Name, component, entityEvent, globalEvent, resource, system } from 'knockon';
 import { choice, choose, chooseMany, flow, race, start } from 'knockon/flow';
-import { command, game, share } from 'knockon/server';
+import { Seated, Undone, command, game, share } from 'knockon/server';
 import * as v from 'valibot';
 import { describe, expect, test } from 'vitest';
 import duel from '../../examples/duel/game';
 import starter, { Hands } from '../../examples/starter/game';
-import { Answers, crowd, fair } from './table-games';
+import { Answers, crowd, fair, pawns } from './table-games';
 import { hosted, seated, soon } from './table-page';
 
 const still = (options) => game({ name: 'still', systems: [], commands: [], setup() {}, ...options });
@@ -20,15 +20,22 @@ describe('what is shared', () => {
     expect([spectator.texts('h2'), spectator.all('button, .kt-chips')]).toEqual([['Watching'], []]);
   });
 
-  test("entities are grouped by owner and relation, and the viewer's come last", async () => {
+  test("entities are grouped by owner and relation, and the viewer's come first", async () => {
     const { all, texts } = await seated(duel);
-    expect(texts('.kt-area > h3')).toEqual(['bob', 'ann (you)']);
+    expect(texts('.kt-area > h3')).toEqual(['ann (you)', 'bob']);
     expect(texts('.kt-area h4')).toEqual([
       expect.stringMatching(/^In hand/),
       expect.stringMatching(/^In hand/),
     ]);
     expect(all('.kt-area .kt-back').length).toBeGreaterThan(0);
     expect(all('.kt-own .kt-back')).toEqual([]);
+    expect(texts('.kt-card').join()).not.toContain('#');
+  });
+
+  test('a resource that holds a name says whose turn it is', async () => {
+    const { sit } = await hosted(still({ shares: [share(resource('Turn', { default: 'ann' }))] }));
+    const seats = [await sit('ann'), await sit('bob')];
+    expect(seats.map(({ texts }) => texts('.kt-resource'))).toEqual([['Turnann (you)'], ['Turnann']]);
   });
 
   test('a card with the name of another player stays with its owner', async () => {
@@ -48,7 +55,7 @@ describe('what is shared', () => {
     });
     const setup = (ctx) => void [ctx.spawn(Kind('Wolf')), start(ctx, ask())];
     const { texts } = await seated(still({ flows: [ask, Go], setup, shares: [share(Gold), share(Kind)] }));
-    expect(texts('.kt-resources, .kt-card, .kt-option')).toEqual(['Gold12', 'Wolf', 'north', 'south']);
+    expect(texts('.kt-resource, .kt-card, .kt-option')).toEqual(['Gold12', 'Wolf', 'north', 'south']);
   });
 
   test('any plain data is shown as text, and never as markup', async () => {
@@ -63,7 +70,7 @@ describe('what is shared', () => {
     const setup = (ctx) => void ctx.spawn(Name(markup));
     const { all, texts } = await seated(still({ setup, shares: [share(Odd), share(Name)] }));
     expect(all('img')).toEqual([]);
-    expect(texts('.kt-resources, .kt-card')).toEqual([`Odd${markup}${markup}Set1Map7((…))Bytes9`, markup]);
+    expect(texts('.kt-resource, .kt-card')).toEqual([`Odd${markup}${markup}Set1Map7((…))Bytes9`, markup]);
   });
 
   test(
@@ -139,20 +146,21 @@ describe('prompts', () => {
     });
     const setup = (ctx) => void start(ctx, ask([ctx.spawn(Name('Orc')), ctx.spawn(Name('Imp'))]));
     const table = await seated(still({ flows: [ask, ...choices], setup, shares: [share(Name), share(Did)] }));
-    await table.click('Orc #');
+    table.all('.kt-card [aria-label=Orc]')[0].click();
+    await table.settle();
     return table;
   }
 
   test('tapping an entity answers with it', async () => {
-    expect((await orc('Hit')).texts('.kt-resources')).toEqual(['DidHit']);
+    expect((await orc('Hit')).texts('.kt-resource')).toEqual(['DidHit']);
   });
 
   test('tapping an entity that two prompts offer asks which is meant', async () => {
     const { texts, all, settle } = await orc('Hit', 'Heal');
-    expect(texts('.kt-resources, .kt-option')).toEqual(['', 'Orc', 'Orc']);
+    expect(texts('.kt-resource, .kt-option')).toEqual(['Orc', 'Orc']);
     all('[aria-label=Heal] .kt-option')[0].click();
     await settle();
-    expect(texts('.kt-resources')).toEqual(['DidHeal']);
+    expect(texts('.kt-resource')).toEqual(['DidHeal']);
   });
 
   test('tapping an entity ticks it, where several may be picked', async () => {
@@ -168,6 +176,42 @@ describe('prompts', () => {
   });
 });
 
+describe('aliases', () => {
+  const [Owner, Health] = [component<string>('Owner'), component<number>('Health')];
+  const shares = [share(Name), share(Owner), share(Health)];
+  const Take = choice<unknown>('Take', { entities: true });
+  const ask = flow('ask', function* (options) {
+    yield* choose(Take, { by: 'ann', options });
+  });
+  const orc = (health: number) => [Name('Orc'), Health(health)];
+  const back = [Owner('bob')];
+
+  test.each([
+    ['different names', [orc(1), [Name('Imp')]], ['Orc', 'Imp'], 0],
+    ['copies of one card', [orc(1), orc(1)], ['Orc', 'Orc'], 0],
+    ['one name and different values', [orc(1), orc(2), [Name('Imp')]], ['Orc #', 'Orc #', 'Imp'], 2],
+    ['one card back', [back], ["bob's hidden card"], 0],
+    ['two card backs', [back, back], ["bob's hidden card #", "bob's hidden card #"], 2],
+  ])('of options with %s are shown only where they are needed', async (_, cards, buttons, count) => {
+    function setup(ctx) {
+      ctx.spawn(...back);
+      start(ctx, ask(cards.map((parts) => ctx.spawn(...parts))));
+    }
+    const { texts } = await seated(still({ flows: [ask, Take], setup, shares }));
+    expect(texts('.kt-option').map((text) => text.replace(/\d+$/, ''))).toEqual(buttons);
+    const onButtons = texts('.kt-option').join().match(/#\d+/g) ?? [];
+    expect([texts('.kt-card small'), new Set(onButtons).size]).toEqual([onButtons, count]);
+  });
+
+  test("are on the cards that a command's list cannot otherwise tell apart", async () => {
+    const commands = [command(entityEvent('Hit') as any, v.object({}))];
+    const setup = (ctx) => [orc(1), orc(2), [Name('Imp')]].forEach((parts) => ctx.spawn(...parts));
+    const { texts } = await seated(still({ commands, setup, shares }));
+    const [first, second] = texts('.kt-card small');
+    expect(texts('option')).toEqual(['Choose…', `Orc ${first}`, `Orc ${second}`, 'Imp']);
+  });
+});
+
 describe('commands', () => {
   test('each has a button or a form, and may be aimed at an entity', async () => {
     const { click, submit, texts, replica } = await seated(fair);
@@ -176,11 +220,7 @@ describe('commands', () => {
     await submit({ Amount: '9', Target: String(replica.named('Hen')) });
     expect(texts('[role=alert]')).toEqual(['Too much']);
     await submit({ Amount: '3' });
-    expect(texts('[role=log] p')).toEqual([
-      'ann: Feed Hen, amount 3',
-      'ann: Shout text Hello, loud Yes',
-      'ann: Wave',
-    ]);
+    expect(texts('[role=log] p')).toEqual(['ann: Feed Hen (3)', 'ann: Hello', 'ann: Wave']);
   });
 
   test('a schema with no JSON Schema gets JSON text', async () => {
@@ -223,6 +263,33 @@ describe('the log', () => {
     const expected = Array.from({ length: 200 }, (_, at) => `Count ${249 - at}`);
     await soon(() => expect(early.texts('[role=log] p')).toEqual(expected));
     expect(late.texts('[role=log] p')).toEqual(expected);
+  });
+
+  test.each([
+    [{ player: 'ann', card: 7 }, 'ann: Played 7'],
+    [{ player: 'ann', power: 5, onSquare: 'b2' }, 'ann: Played (power 5, on square b2)'],
+    [{ player: 'ann', faceUp: true, last: false, on: null }, 'ann: Played (face up)'],
+    [{ cards: [1, 2], bob: 3 }, 'Played (cards (1, 2), bob 3)'],
+    [{ bob: 3 }, 'Played (bob 3)'],
+    [{ text: 'The <b>tide</b> turns', level: 2 }, 'The <b>tide</b> turns'],
+    [{ player: 'bob', text: 'ann took back a move' }, 'bob: ann took back a move'],
+    [{ text: 4, level: 2 }, 'Played (text 4, level 2)'],
+  ])('words the payload %j as "%s"', async (payload, line) => {
+    const Played = globalEvent<unknown>('Played');
+    const { sit, host } = await hosted(still({ shares: [share(Played)] }));
+    const { texts } = await sit('ann');
+    await host.send('match', Played, payload);
+    await soon(() => expect(texts('[role=log] p')).toEqual([line]));
+  });
+
+  test("words the library's own events", async () => {
+    const { sit, host } = await hosted(
+      game({ ...pawns, shares: [...pawns.shares, share(Undone), share(Seated)] }),
+    );
+    const { click, texts } = await sit('ann');
+    await click('Row 7, column 1', 'Row 6, column 1', 'Undo');
+    await host.seat('match', 'cy');
+    await soon(() => expect(texts('[role=log] p')).toEqual(['cy joined the game', 'ann took back a move']));
   });
 
   test('names an entity that the event removed', async () => {

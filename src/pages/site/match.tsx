@@ -1,5 +1,5 @@
 /** @jsxImportSource preact */
-import type { JSX } from 'preact';
+import type { ComponentChildren, JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { connect } from '../../client/index';
 import type { Room, RoomMatch } from '../../lobby/index';
@@ -13,9 +13,11 @@ import { useOpened } from './use-opened';
 interface MatchProps {
   readonly room: Room;
   readonly match: RoomMatch;
+  /** Shown under the result. */
+  readonly children?: ComponentChildren;
 }
 
-export function Match({ room, match }: MatchProps): JSX.Element {
+export function Match({ room, match, children }: MatchProps): JSX.Element {
   const { game } = useSite();
   const opened = useOpened(
     () => connect(room.connection(match.id), { definitions: game.shared }),
@@ -34,7 +36,9 @@ export function Match({ room, match }: MatchProps): JSX.Element {
       replica={replica}
       players={match.players}
       ending={match.ended ? match : undefined}
-    />
+    >
+      {children}
+    </Table>
   );
 }
 
@@ -76,7 +80,7 @@ export function Rematch({ room }: { readonly room: Room }): JSX.Element {
   }
 
   return (
-    <section class="site-card site-banner site-rematch" aria-label="Rematch">
+    <section class="site-rematch" aria-label="Rematch">
       <p role="status">{text()}</p>
       <div class="site-row" hidden={gone.length > 0}>
         <RequestButton

@@ -77,10 +77,9 @@ function OpenRoom({ room, wanted }: { readonly room: Room; readonly wanted?: str
               <EarlierMatch room={room} id={earlier} />
             </>
           ) : match ? (
-            <>
+            <Match room={room} match={match}>
               {match.ended && room.me && <Rematch room={room} />}
-              <Match room={room} match={match} />
-            </>
+            </Match>
           ) : (
             <>
               <Members room={room} />

@@ -1,10 +1,22 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
-import { useContext, useState } from 'preact/hooks';
+import { useContext, useRef, useState } from 'preact/hooks';
 import { cellTarget, placeText } from './boards';
+import { changedPlaces, widestText } from './cells';
 import { DrawingContext, tapClass } from './context';
+import type { Grid } from './grid';
 
 const EMPTY = /^[.·_-]?$/;
+
+/** The places of the board's last change. An update that leaves the board as it is keeps them. */
+function useChanged(grid: Grid): ReadonlySet<number> {
+  const { current: last } = useRef({ grid, changed: new Set<number>() });
+  const changed = changedPlaces(last.grid, grid);
+  // The old places mean nothing on a board that has turned or changed its size.
+  if (changed.size > 0 || String(last.grid.texts) !== String(grid.texts)) last.changed = changed;
+  last.grid = grid;
+  return last.changed;
+}
 
 /** A grid of cells. It is one stop for the Tab key, and the arrow keys move within it. */
 export function Board({ board, label }: { board: string; label: string }): JSX.Element {
@@ -12,7 +24,7 @@ export function Board({ board, label }: { board: string; label: string }): JSX.E
   const grid = boards.get(board)!;
   const { width, texts, order } = grid;
   const [current, setCurrent] = useState(0);
-  const longest = Math.max(1, ...texts.map((text) => [...text.replace(/\p{M}/gu, '')].length));
+  const changed = useChanged(grid);
 
   function onKeyDown(event: KeyboardEvent, place: number): void {
     const column = place % width;
@@ -28,7 +40,10 @@ export function Board({ board, label }: { board: string; label: string }): JSX.E
   }
 
   return (
-    <div class="kt-board" style={{ '--columns': width, '--letters': longest }}>
+    <div
+      class="kt-board"
+      style={{ '--columns': width, '--rows': texts.length / width, '--ems': widestText(grid) }}
+    >
       <div role="group" aria-label={label}>
         {texts.map((text, place) => {
           const tap = order && taps.get(cellTarget(board, order[place]));
@@ -36,9 +51,9 @@ export function Board({ board, label }: { board: string; label: string }): JSX.E
           return (
             <button
               type="button"
-              class={`${isDark ? 'kt-dark' : ''} ${tapClass(tap)}`}
+              class={`${isDark ? 'kt-dark' : ''} ${changed.has(place) ? 'kt-changed' : ''} ${tapClass(tap)}`}
               tabIndex={place === Math.min(current, texts.length - 1) ? 0 : -1}
-              aria-label={`${placeText(grid, place)}: ${EMPTY.test(text) ? 'empty' : text}`}
+              aria-label={`${placeText(grid, place)}: ${EMPTY.test(text) ? 'empty' : text}${changed.has(place) ? ', changed' : ''}`}
               aria-disabled={!tap}
               aria-pressed={tap?.isPicked || undefined}
               onClick={() => tap && onTap(tap)}

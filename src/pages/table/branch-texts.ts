@@ -1,4 +1,15 @@
-import { type Branch, type Option, type Pick, isLast, isOffered } from './question';
+import type { Entity } from '../../index';
+import { type Named, entitiesIn, withAliases } from './aliases';
+import {
+  type Branch,
+  type Option,
+  type Pick,
+  type Question,
+  branchesOf,
+  isLast,
+  isOffered,
+} from './question';
+import type { Scene } from './scene';
 import { Ref, textOf } from './text';
 
 /** The words that all the labels start with, such as "b2 to". */
@@ -15,7 +26,11 @@ function repeatsIn(texts: readonly string[]): Set<string> {
 }
 
 /** The text of each branch's button. One that sends an option shows all that the player has not yet picked. */
-export function branchTexts(branches: readonly Branch[], picks: readonly Pick[]): Map<Branch, string> {
+export function branchTexts(
+  scene: Scene,
+  branches: readonly Branch[],
+  picks: readonly Pick[],
+): Map<Branch, Named> {
   // A game's own name for a cell is better than its row and column.
   const starts = branches.map(({ shown, options }) =>
     shown instanceof Ref && shown.entity === undefined ? commonStart(options) : '',
@@ -28,13 +43,18 @@ export function branchTexts(branches: readonly Branch[], picks: readonly Pick[])
     if (!unclear.has(starts[at])) return starts[at];
     return shown === undefined ? 'None' : textOf(shown);
   });
-  const repeats = repeatsIn(texts);
+  const named = withAliases(
+    scene,
+    branches.map(({ shown }, at) => ({ text: texts[at], entities: entitiesIn(shown) })),
+  );
   return new Map(
     branches.map((branch, at) => {
-      const { shown, options } = branch;
-      const number =
-        repeats.has(texts[at]) && shown instanceof Ref && shown.entity ? ` #${shown.entity}` : '';
-      return [branch, `${texts[at]}${number}${options.length > 1 && isOffered(options[0]) ? '…' : ''}`];
+      const leadsOn = branch.options.length > 1 && isOffered(branch.options[0]);
+      return [branch, { ...named[at], text: `${named[at].text}${leadsOn ? '…' : ''}` }];
     }),
   );
 }
+
+/** The entities that the buttons of a question call by their aliases. */
+export const aliasesInButtons = (scene: Scene, question: Question, picks: readonly Pick[]): Entity[] =>
+  [...branchTexts(scene, branchesOf(question, picks), picks).values()].flatMap(({ entities }) => entities);

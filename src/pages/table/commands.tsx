@@ -6,18 +6,11 @@ import type { Replica, Stamped } from '../../client/replica';
 import type { Entity } from '../../index';
 import type { CommandSpec } from '../../server/game/command';
 import { DrawingContext } from './context';
-import { type Field, type Listed, describedFields, fieldsOf, issuesOfEmpty } from './fields';
+import { entityList } from './entity-list';
+import { type Field, describedFields, fieldsOf, issuesOfEmpty } from './fields';
 import type { Scene } from './scene';
 import { Form } from './schema-form';
 import { problemOf, words } from './words';
-
-/** Past this many entities, a player types the number that a card shows. */
-const MAX_LISTED = 500;
-
-function entityList(scene: Scene): Listed[] | undefined {
-  if (scene.replica.size > MAX_LISTED) return undefined;
-  return scene.entities().map((value) => ({ value, text: `${scene.nameOf(value)} #${value}` }));
-}
 
 /** Turns each field that holds an entity into a list of the visible ones. */
 export function withEntityLists(fields: readonly Field[], shape: Shape | undefined, scene: Scene): Field[] {

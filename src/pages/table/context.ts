@@ -1,4 +1,5 @@
 import { createContext } from 'preact';
+import type { Entity } from '../../index';
 import type { Boards } from './boards';
 import type { Scene } from './scene';
 import type { Tap } from './taps';
@@ -7,6 +8,8 @@ import type { Tap } from './taps';
 export interface Drawing {
   readonly scene: Scene;
   readonly boards: Boards;
+  /** The entities whose cards show an alias, because a control calls them by it. */
+  readonly aliased: ReadonlySet<Entity>;
   readonly taps: ReadonlyMap<string, Tap>;
   readonly onTap: (tap: Tap) => void;
 }

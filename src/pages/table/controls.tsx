@@ -10,7 +10,7 @@ import { type Field, fieldsLike, jsonField } from './fields';
 import { Paged } from './paged';
 import { type Branch, type Pick, type Question, branchesOf, isOffered, toggled } from './question';
 import { Form } from './schema-form';
-import { textOf } from './text';
+import { Ref, textOf } from './text';
 import { Value } from './value';
 import { words } from './words';
 
@@ -28,6 +28,9 @@ export interface ControlsProps {
 /** More refused options than this are folded away, so that they do not push the others out of view. */
 const MAX_REFUSED = 3;
 
+const isKnownCell = ({ shown }: Branch): boolean =>
+  shown instanceof Ref && shown.entity === undefined && !shown.isGuess;
+
 /** What has been picked, and what comes next. */
 function stepText(
   { prompt: { min, max }, isMany }: Question,
@@ -44,7 +47,7 @@ function stepText(
 function Options({ question, picks, isBusy, onPicks, onAnswer }: ControlsProps): JSX.Element {
   const { prompt, isMany } = question;
   const branches = branchesOf(question, picks);
-  const texts = branchTexts(branches, picks);
+  const texts = branchTexts(useContext(DrawingContext).scene, branches, picks);
   const refused = branches.filter(({ options }) => !isOffered(options[0]));
   const isFolded = refused.length > MAX_REFUSED;
   const isWalking = !isMany && picks.length > 0;
@@ -71,17 +74,28 @@ function Options({ question, picks, isBusy, onPicks, onAnswer }: ControlsProps):
         onClick={onClick}
       >
         {position > 0 && <b>{position} </b>}
-        {texts.get(branch)}
+        {texts.get(branch)!.text}
         {reasons.length > 0 && <small> {reasons.slice(0, 3).join('; ')}</small>}
       </button>
     );
   }
 
-  const list = (some: readonly Branch[]): JSX.Element => (
-    <Paged key={isMany || picks.length} items={some} size={30} searchText={(branch) => texts.get(branch)!}>
-      {(page) => <div class="kt-buttons">{page.map(button)}</div>}
-    </Paged>
-  );
+  // Buttons that only repeat the cells of a board take one row, so that they do not cover it.
+  const list = (some: readonly Branch[]): JSX.Element =>
+    some.length > 0 && some.every(isKnownCell) ? (
+      <div key={isMany || picks.length} class="kt-buttons kt-row">
+        {some.map(button)}
+      </div>
+    ) : (
+      <Paged
+        key={isMany || picks.length}
+        items={some}
+        size={30}
+        searchText={(branch) => texts.get(branch)!.text}
+      >
+        {(page) => <div class="kt-buttons">{page.map(button)}</div>}
+      </Paged>
+    );
 
   function confirm(): void {
     const values = new Map(question.options.map(({ key, value }) => [key, value]));

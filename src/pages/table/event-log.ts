@@ -13,18 +13,45 @@ export interface Line {
   readonly text: string;
 }
 
-/** Such as "ann: Bought Pearl", or "Orc: Damage amount 2". */
+/** What the player did, by the name of one of the library's own events. */
+const OWN_EVENTS = new Map([
+  ['knockon/Connected', 'connected'],
+  ['knockon/Disconnected', 'disconnected'],
+  ['knockon/Seated', 'joined the game'],
+  ['knockon/Unseated', 'left the game'],
+  ['knockon/Undone', 'took back a move'],
+]);
+
+/** One field needs no name. Several go in brackets, where a flag is just its name and what is not set is left out. */
+function fieldsText(scene: Scene, fields: readonly [unknown, unknown][]): string {
+  const [[onlyKey, only] = []] = fields;
+  const isPlain = only instanceof Ref || typeof only === 'string' || typeof only === 'number';
+  if (fields.length === 1 && isPlain && !scene.isPlayer(onlyKey)) return textOf(only);
+  const nameOf = (key: unknown): string =>
+    typeof key === 'string' && !scene.isPlayer(key) ? key.charAt(0) + words(key).slice(1) : textOf(key);
+  const parts = fields
+    .filter(([, part]) => part !== false && part !== null)
+    .map(([key, part]) => (part === true ? nameOf(key) : `${nameOf(key)} ${textOf(part, 1)}`));
+  return parts.length > 0 ? `(${parts.join(', ')})` : '';
+}
+
+/** Such as "ann: Bought Pearl", or "Orc: Damage (amount 2, critical)". */
 function lineText(scene: Scene, { event, payload, entity }: PastEvent): string {
   const shown = scene.shown(event, payload);
-  const player = isRecord(shown) && scene.isPlayer(shown.player) ? shown.player : undefined;
+  const { player: given, text } = isRecord(shown) ? shown : ({} as Record<string, unknown>);
+  if (OWN_EVENTS.has(event.name)) return `${textOf(given)} ${OWN_EVENTS.get(event.name)}`;
+  // A player may have typed the text, so it must not pass for a line of the game's.
+  if (typeof text === 'string' && text !== '') return typeof given === 'string' ? `${given}: ${text}` : text;
+  const player = scene.isPlayer(given) ? given : undefined;
   const name = entity === undefined ? undefined : scene.nameOf(entity);
   const title = entity === undefined ? undefined : scene.titleOf(entity)?.text;
   const fields = entriesOf(shown)?.filter(([key, part]) => !(player && key === 'player') && part !== title);
-  const isNamed = fields?.length === 1 && (typeof fields[0][1] === 'string' || fields[0][1] instanceof Ref);
-  const rest = !fields ? shown : fields.length === 0 ? undefined : isNamed ? fields[0][1] : new Map(fields);
-  const details = [player && name, rest === undefined ? undefined : textOf(rest)].filter(Boolean).join(', ');
+  const details = fields ? fieldsText(scene, fields) : shown === undefined ? '' : textOf(shown);
+  const target = player && name;
   const subject = player ?? name;
-  return shorten(`${subject ? `${subject}: ` : ''}${words(event.name)} ${details}`.trim(), MAX_LINE);
+  // "Feed Hen 3" would read as the name of a hen.
+  const rest = target && /^[^(]/.test(details) ? `(${details})` : details;
+  return [subject && `${subject}:`, words(event.name), target, rest].filter(Boolean).join(' ');
 }
 
 /** The last shared events as text. Each is put into words when it happens, while its entities still have names. */
@@ -53,6 +80,6 @@ export class EventLog {
   }
 
   #lineOf(event: PastEvent): Line {
-    return { id: this.#nextId++, text: lineText(this.scene, event) };
+    return { id: this.#nextId++, text: shorten(lineText(this.scene, event), MAX_LINE) };
   }
 }

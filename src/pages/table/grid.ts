@@ -41,7 +41,7 @@ function cellsIn(value: unknown): Cells | undefined {
 }
 
 const segmenter = new Intl.Segmenter();
-const characters = (row: string): string[] =>
+export const characters = (row: string): string[] =>
   /^[ -~]*$/.test(row) ? [...row] : Array.from(segmenter.segment(row), ({ segment }) => segment);
 
 const ROW_ENDS = [/\r?\n/, / \/ |\//, / \| |\|/, /; ?/, ' '];

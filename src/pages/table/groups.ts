@@ -56,12 +56,12 @@ function groupsOf(scene: Scene, owner: string | undefined, entities: readonly En
     });
 }
 
-/** The visible entities as at a table: the other players' first, then nobody's, and the viewer's own last. */
+/** The visible entities by owner: the viewer's own first, then nobody's, then the other players'. */
 export function areasOf(scene: Scene): Area[] {
   const { players, replica } = scene;
   const byOwner = new Map<string | undefined, Entity[]>();
   for (const entity of scene.entities()) getOrCreate(byOwner, scene.ownerOf(entity), () => []).push(entity);
-  const owners = [...players.filter((player) => player !== replica.viewer), undefined, replica.viewer];
+  const owners = [replica.viewer, undefined, ...players.filter((player) => player !== replica.viewer)];
   return owners
     .filter((owner): owner is string | undefined => owner !== null && byOwner.has(owner))
     .map((owner) => ({ owner, groups: groupsOf(scene, owner, byOwner.get(owner)!) }));

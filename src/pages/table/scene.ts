@@ -98,11 +98,13 @@ export class Scene<Source extends Reader & Partial<Pick<Replica, 'viewer'>> = Re
   }
 
   nameOf(entity: Entity): string {
+    // A viewer's aliases mean nothing to them. The numbers of a whole world are those of the inspector.
+    const unnamed = (text: string): string => (this.replica.viewer === undefined ? `#${entity}` : text);
     if (!this.replica.isAlive(entity))
-      return this.#names.get(entity) ?? (entity === UNSEEN ? 'something hidden' : `#${entity}`);
+      return this.#names.get(entity) ?? (entity === UNSEEN ? 'something hidden' : unnamed('something'));
     const title = this.titleOf(entity);
     const owner = title?.from === Name ? undefined : this.ownerOf(entity);
-    const text = shorten(title?.text ?? `#${entity}`, MAX_NAME);
+    const text = shorten(title?.text ?? unnamed('hidden card'), MAX_NAME);
     const name = owner === undefined || owner === this.replica.viewer ? text : `${owner}'s ${text}`;
     this.#names.set(entity, name);
     return name;

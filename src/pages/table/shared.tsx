@@ -30,7 +30,8 @@ function Stored({ definition, value, entity }: StoredProps): JSX.Element {
   return <p class={isDrawing ? 'kt-drawing' : 'kt-text'}>{shorten(text, 10 * MAX_TEXT)}</p>;
 }
 
-export function Resources(): JSX.Element {
+/** The resources that are boards, or all the others. */
+export function Resources({ areBoards = false }: { areBoards?: boolean }): JSX.Element {
   const { scene, boards } = useContext(DrawingContext);
   const { replica } = scene;
   const shown = scene.resources.filter(
@@ -38,19 +39,21 @@ export function Resources(): JSX.Element {
   );
   const isBoard = (resource: AnyResource): boolean => boards.has(boardKey(resource));
   return (
-    <div class="kt-resources">
-      {[...shown.filter(isBoard), ...shown.filter((resource) => !isBoard(resource))].map((resource) => (
-        <section key={resource.name} class={isBoard(resource) ? 'kt-panel kt-wide' : 'kt-panel'}>
-          <h3>{words(resource.name)}</h3>
-          <Stored definition={resource} value={replica.resource(resource)} />
-        </section>
-      ))}
-    </div>
+    <>
+      {shown
+        .filter((resource) => isBoard(resource) === areBoards)
+        .map((resource) => (
+          <section key={resource.name} class={areBoards ? 'kt-panel kt-wide' : 'kt-panel kt-resource'}>
+            <h3>{words(resource.name)}</h3>
+            <Stored definition={resource} value={replica.resource(resource)} />
+          </section>
+        ))}
+    </>
   );
 }
 
 function Card({ entity, group, owner }: { entity: Entity; group: Group; owner?: string }): JSX.Element {
-  const { scene, taps, onTap } = useContext(DrawingContext);
+  const { scene, aliased, taps, onTap } = useContext(DrawingContext);
   const title = scene.titleOf(entity);
   const name = scene.nameOf(entity);
   const tap = taps.get(entityTarget(entity));
@@ -64,24 +67,25 @@ function Card({ entity, group, owner }: { entity: Entity; group: Group; owner?: 
   const blocks = values.filter(([{ format }, value]) => format || entriesOf(value));
   const facts = values.filter((part) => !blocks.includes(part));
   const text = title && !isOwner(title.text) ? shorten(title.text, MAX_TEXT) : undefined;
+  const alias = aliased.has(entity) ? `#${entity}` : '';
   const heading = (
     <>
-      {text} {(tap || !title) && <small>#{entity}</small>}
+      {text} {alias && <small>{alias}</small>}
     </>
   );
   return (
-    <li class={`kt-card ${title ? '' : 'kt-back'} ${tapClass(tap)}`}>
+    <li class={`kt-card ${title ? '' : 'kt-back'} ${tapClass(tap)}`} aria-label={title ? undefined : name}>
       {tap ? (
         <button
           type="button"
-          aria-label={`${name} #${entity}`}
+          aria-label={`${name} ${alias}`.trim()}
           aria-pressed={tap.isPicked}
           onClick={() => onTap(tap)}
         >
           {heading}
         </button>
       ) : (
-        (text || !title) && <strong>{heading}</strong>
+        (text || alias) && <strong>{heading}</strong>
       )}
       {facts.length > 0 && <Facts facts={facts.map(([one, value]) => [one.name, scene.shown(one, value)])} />}
       {blocks.map(([component, value]) => (

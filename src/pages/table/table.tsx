@@ -1,12 +1,14 @@
 /** @jsxImportSource preact */
-import type { JSX } from 'preact';
+import type { ComponentChildren, JSX } from 'preact';
 import { useMemo, useRef, useState } from 'preact/hooks';
 import type { CommandOutcome, Replica } from '../../client/index';
 import { answer, prompts } from '../../flow/index';
 import type { Game } from '../../server/index';
+import { aliasesInButtons } from './branch-texts';
 import { Commands } from './commands';
 import { DrawingContext } from './context';
 import { Controls } from './controls';
+import { aliasesInForms } from './entity-list';
 import { useKeptFocus } from './focus';
 import { Paged } from './paged';
 import { type Question, canAnswer, validPicks } from './question';
@@ -29,6 +31,8 @@ export interface TableProps {
   readonly ending?: Ending;
   /** The seconds since the match began, where that is not real time. By default, `secondsLeft` counts down. */
   readonly elapsed?: number;
+  /** Shown under the result, such as the offer of a rematch. */
+  readonly children?: ComponentChildren;
 }
 
 const idsIn = (source: Replica): number[] => prompts(source).map(({ id }) => id);
@@ -37,7 +41,8 @@ function Seated({
   scene,
   ending,
   elapsed,
-}: Pick<TableProps, 'ending' | 'elapsed'> & { scene: Scene }): JSX.Element {
+  children,
+}: Pick<TableProps, 'ending' | 'elapsed' | 'children'> & { scene: Scene }): JSX.Element {
   const { game, replica } = scene;
   const { sender, log, boards, areas, questions: all } = useSeat(scene);
   const [stored, setDrafts] = useState<Drafts>(new Map());
@@ -58,6 +63,10 @@ function Seated({
   const begun = begunIn(questions, drafts);
   const isAsked = questions.some(canAnswer);
   const deadline = Math.min(...questions.map(({ prompt }) => prompt.deadline ?? Infinity));
+  const aliased = new Set([
+    ...questions.flatMap((one) => aliasesInButtons(scene, one, drafts.get(one.prompt.id)!)),
+    ...(canPlay ? aliasesInForms(scene, questions) : []),
+  ]);
 
   async function attempt(move: () => Promise<CommandOutcome>): Promise<void> {
     setProblem(undefined);
@@ -90,12 +99,19 @@ function Seated({
   );
 
   return (
-    <DrawingContext.Provider value={{ scene, boards, taps: tapsOf([...open], drafts), onTap }}>
-      <div class="kt" ref={root} onClickCapture={onClick} onKeyDown={ignoreHeldEnter}>
+    <DrawingContext.Provider value={{ scene, boards, aliased, taps: tapsOf([...open], drafts), onTap }}>
+      <div
+        class={ending ? 'kt kt-ended' : 'kt'}
+        ref={root}
+        onClickCapture={onClick}
+        onKeyDown={ignoreHeldEnter}
+      >
         <div class="kt-layout">
           <div class="kt-shared">
+            <Resources areBoards />
+            <Entities areas={areas.filter(({ owner }) => owner === replica.viewer)} />
             <Resources />
-            <Entities areas={areas} />
+            <Entities areas={areas.filter(({ owner }) => owner !== replica.viewer)} />
           </div>
           <div class="kt-side">
             <section
@@ -115,6 +131,7 @@ function Seated({
               </header>
               {problem?.asked === idsIn(replica).join() && <p role="alert">{problem.text}</p>}
               {ending && <Result ending={ending} />}
+              {children}
               <Paged items={questions} size={20}>
                 {(some) => some.map(controlsOf)}
               </Paged>

@@ -2,7 +2,7 @@ import type { Page } from 'playwright-core';
 import { expect, test } from 'vitest';
 import { readPage, sourceOf } from '../../../scripts/docs/page';
 import { example, projectWith, startServe } from '../../cli/serve-process';
-import { screenshot, soon, useChromium, violations } from './chromium';
+import { isInView, screenshot, soon, useChromium, violations } from './chromium';
 
 const newPage = useChromium();
 const PHONE = { width: 320, height: 640 };
@@ -31,7 +31,7 @@ async function say(page: Page, text: string) {
 const playOut = (page: Page) =>
   page.waitForFunction(
     () => {
-      const offered = '[aria-label=Moves] button[aria-disabled=false]:not([aria-pressed=true])';
+      const offered = '.kt-option[aria-disabled=false]:not([aria-pressed=true])';
       const moves = [...document.querySelectorAll<HTMLElement>(offered)];
       const turn = window as { isFirst?: boolean };
       if (moves.length > 0) turn.isFirst = !turn.isFirst;
@@ -157,6 +157,49 @@ test('the deck-building game is played to its end from a public room', async () 
   await sees(ann, /You win|Bob wins|A draw/);
   await sees(ann, /Bought/);
   expect(await isTooWide(bob)).toBe(false);
+  expect(await violations(bob)).toEqual([]);
+});
+
+test('the result and the rematch are in view at any size and scroll, also under a notice', async () => {
+  const server = await startServe(projectWith(), example('noughts'));
+  const ann = await visit(server.url);
+  await button(ann, 'Play against a bot').click();
+  await playOut(ann);
+  async function expectInView() {
+    for (const [width, height] of [
+      [320, 640],
+      [740, 360],
+      [920, 500],
+      [1400, 400],
+    ]) {
+      await ann.setViewportSize({ width, height });
+      for (const y of [0, 200, 5000]) {
+        await ann.evaluate((y) => scrollTo(0, y), y);
+        for (const part of [ann.locator('.kt-moves h2'), button(ann, 'Rematch')])
+          expect(await isInView(part), `${part} at width ${width}, scrolled by ${y}`).toBe(true);
+      }
+    }
+  }
+  await expectInView();
+  await server.stop();
+  await sees(ann, 'The connection is lost');
+  await expectInView();
+});
+
+test('the instructions are text in paragraphs, open on the first page and folded in a room and a match', async () => {
+  const rules = `export { default, bots } from ${JSON.stringify(example('noughts'))};
+    export const instructions = ${JSON.stringify(`\nMark a\nsquare.\n  \n${MARKUP}\n`)};`;
+  const ann = await visit((await startServe(projectWith({ 'game.ts': rules }), 'game.ts')).url);
+  const shown = () => ann.locator('.site-instructions p:visible').allInnerTexts();
+  await soon(shown).toEqual(['Mark a square.', MARKUP]);
+  await button(ann, 'Make a private room').click();
+  await button(ann, 'Add a bot: random').click();
+  expect(await shown()).toEqual([]);
+  await button(ann, 'Ready').click();
+  await sees(ann, 'Your move');
+  expect(await shown()).toEqual([]);
+  await ann.getByText('How to play').click();
+  expect(await shown()).toEqual(['Mark a square.', MARKUP]);
 });
 
 test("a game's options are chosen in a form, filter the rooms, and pair players in quick play", async () => {

@@ -1,6 +1,6 @@
 import type { Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { screenshot, serve, soon, useChromium, violations } from './chromium';
+import { isInView, screenshot, serve, soon, useChromium, violations } from './chromium';
 
 const newPage = useChromium();
 const PHONE = { width: 320, height: 640 };
@@ -77,6 +77,35 @@ test.each(['starter', 'duel', 'harbour'])(
     await screenshot(page, `table-${game}`);
   },
 );
+
+test('on a phone, the buttons for the squares leave the whole board in view, and the keyboard reaches them', async () => {
+  const page = await open('field', 'ann', { width: 390, height: 560 });
+  expect(await isInView(page.locator('.kt-board button').last())).toBe(true);
+  const buttons = page.locator('.kt-option');
+  await buttons.first().focus();
+  for (let at = 1; at < 22; at++) await page.keyboard.press('Tab');
+  expect(await page.locator(':focus').textContent()).toBe('Row 5, column 5');
+  expect(await isInView(buttons.last())).toBe(true);
+});
+
+test('a short table shows its board, its own hand and its moves at once', async () => {
+  const page = await open('field', 'ann', { width: 390, height: 540 });
+  for (const part of ['.kt-board', '.kt-own .kt-cards', '.kt-moves'])
+    expect(await isInView(page.locator(part)), part).toBe(true);
+});
+
+test("a cell's text keeps clear of its borders", async () => {
+  const page = await open('field', 'ann', PHONE);
+  const shares = await page.locator('.kt-board button:not(:empty)').evaluateAll((cells) =>
+    cells.map((cell) => {
+      const text = new Range();
+      text.selectNodeContents(cell);
+      return text.getBoundingClientRect().width / cell.clientWidth;
+    }),
+  );
+  expect(shares).toHaveLength(3);
+  expect(Math.max(...shares)).toBeLessThan(0.85);
+});
 
 test('a double click makes one move, even if the next prompt comes at once', async () => {
   const page = await open('crowd', 'ann');

@@ -11,11 +11,11 @@ import noughts from '../../../../examples/noughts/game';
 import starter from '../../../../examples/starter/game';
 import '../../../../src/pages/base.css';
 import { Table } from '../../../../src/pages/table/table';
-import { crowd, fair, pawns } from '../../../pages/table-games';
+import { crowd, fair, field, pawns } from '../../../pages/table-games';
 import './style.css';
 
 const query = new URLSearchParams(location.hash.slice(1));
-const game = { harbour, duel, noughts, starter, crowd, fair, pawns }[query.get('game')!];
+const game = { harbour, duel, noughts, starter, crowd, fair, field, pawns }[query.get('game')!];
 const seats = query.get('seats')!.split(',');
 const players = ['ann', 'bob'];
 
