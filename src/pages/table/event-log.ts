@@ -27,8 +27,12 @@ function fieldsText(scene: Scene, fields: readonly [unknown, unknown][]): string
   const [[onlyKey, only] = []] = fields;
   const isPlain = only instanceof Ref || typeof only === 'string' || typeof only === 'number';
   if (fields.length === 1 && isPlain && !scene.isPlayer(onlyKey)) return textOf(only);
-  const nameOf = (key: unknown): string =>
-    typeof key === 'string' && !scene.isPlayer(key) ? key.charAt(0) + words(key).slice(1) : textOf(key);
+  function nameOf(key: unknown): string {
+    const name = textOf(key);
+    return typeof key !== 'string' || scene.players.includes(key)
+      ? name
+      : name.charAt(0) + words(name).slice(1);
+  }
   const parts = fields
     .filter(([, part]) => part !== false && part !== null)
     .map(([key, part]) => (part === true ? nameOf(key) : `${nameOf(key)} ${textOf(part, 1)}`));
