@@ -1,6 +1,6 @@
 // The queue of examples/queue, with impatient customers. An operation is a whole simulation, from a new world.
 import assert from 'node:assert/strict';
-import { whyUnavailable } from '../contenders/queue/simpy.js';
+import { whyNoSimPy } from '../harness/python.js';
 import { scaled } from '../harness/sizes.js';
 import { BASELINE } from '../harness/variants.js';
 
@@ -53,7 +53,7 @@ export const queue = {
     'knockon-flows': (scale) => open('flows', scale),
     simpy: (scale) => open('simpy', scale),
   },
-  optional: { simpy: whyUnavailable },
+  optional: { simpy: whyNoSimPy },
   rows: [
     { of: 'knockon-systems', beside: 'simpy' },
     { of: 'knockon-flows', beside: 'simpy' },

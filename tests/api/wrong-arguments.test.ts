@@ -79,6 +79,7 @@ const ACCEPTED: Record<string, string[]> = {
   ...each('Name component tag relation eventComponent resource globalEvent entityEvent choice', NAMED),
   // A step of a flow is checked when it begins, so that the error can name the flow: see flow/mistakes.test.ts.
   ...each('act sleep until all race autoAnswer acquire release again choose chooseMany chooseNumber', ALL),
+  ...each('waitFor preempted', ALL),
   ...each('World given randomBot', ['undefined', '{}']),
   ...each('world.tick manualClock', ['undefined', '1']),
   ...each('world.spawnMany world.insert world.remove world.despawn', ['1']),
