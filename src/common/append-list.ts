@@ -6,76 +6,71 @@ export type List<T = unknown> = readonly T[] | AppendList<T>;
 /**
  * An immutable list that shares its earlier items with the list that it grew from, so appending costs the same at any
  * length. Copying and freezing pass over it, so its items must be plain data that nothing will change.
+ *
+ * Lists that grew one from the other use one array, each up to its own length. So a long list is a few objects, and
+ * the garbage collector need not move one for each item. A second list that grows from the same one begins a new array.
  */
 export class AppendList<T = unknown> extends SharedValue {
   readonly length: number;
+  /** All that comes before `#items`. */
   readonly #earlier: List<T>;
-  readonly #last: T;
+  readonly #items: T[];
 
-  constructor(earlier: List<T>, last: T, added = 1) {
+  private constructor(earlier: List<T>, items: T[]) {
     super();
-    this.length = earlier.length + added;
+    this.length = earlier.length + items.length;
     this.#earlier = earlier;
-    this.#last = last;
+    this.#items = items;
+  }
+
+  /** A list with more items at its end. It takes over the array `added`. */
+  static after<T>(list: List<T>, added: T[]): AppendList<T> {
+    if (!(list instanceof AppendList) || list.#earlier.length + list.#items.length > list.length)
+      return new AppendList(list, added);
+    const items = list.#items;
+    for (let at = 0; at < added.length; at++) items.push(added[at]);
+    return new AppendList(list.#earlier, items);
   }
 
   /** The items that were appended since `earlier`, or `undefined` if this list did not grow from that very one. */
   itemsAfter(earlier: List<T>): T[] | undefined {
-    if (earlier.length > this.length) return undefined;
-    const items = new Array<T>(this.length - earlier.length);
-    return AppendList.#goBack(this, earlier.length, items) === earlier ? items : undefined;
+    const grew = earlier.length <= this.length && AppendList.#shared(this, earlier, earlier.length) >= 0;
+    return grew ? AppendList.#slice(this, earlier.length) : undefined;
   }
 
   toJSON(): T[] {
-    const items = new Array<T>(this.length);
-    const first = AppendList.#goBack(this, 0, items) as readonly T[];
-    for (let at = 0; at < first.length; at++) items[at] = first[at];
-    return items;
+    return AppendList.#slice(this, 0);
   }
 
   /** Compares only the items that the two lists do not share. */
   override equals(other: unknown, same: (a: unknown, b: unknown) => boolean): boolean {
     if (!isList(other) || other.length !== this.length) return false;
-    let [left, right]: List[] = [this, other];
-    while (left !== right && left instanceof AppendList && right instanceof AppendList) {
-      if (left.#earlier.length !== right.#earlier.length) break;
-      if (!same(left.itemsAfter(left.#earlier), right.itemsAfter(right.#earlier))) return false;
-      [left, right] = [left.#earlier, right.#earlier];
+    const start = Math.max(0, AppendList.#shared<unknown>(this, other, 0));
+    return same(AppendList.#slice(this, start), AppendList.#slice(other, start));
+  }
+
+  /** The length of the longest list that both grew from, or -1 if there is none of at least `least`. */
+  static #shared<T>(left: List<T>, right: List<T>, least: number): number {
+    const arrayOf = (list: List<T>): readonly T[] => (list instanceof AppendList ? list.#items : list);
+    const startOf = (list: List<T>): number => (list instanceof AppendList ? list.#earlier.length : -1);
+    while (Math.min(left.length, right.length) >= least) {
+      if (arrayOf(left) === arrayOf(right)) return Math.min(left.length, right.length);
+      if (startOf(left) < startOf(right)) [left, right] = [right, left];
+      if (!(left instanceof AppendList)) break;
+      left = left.#earlier;
     }
-    return left === right || same(itemsOf(left), itemsOf(right));
+    return -1;
   }
 
-  /** Writes what this list added to the earlier one, so that it ends before `end`. */
-  protected write(items: T[], end: number): void {
-    items[end - 1] = this.#last;
-  }
-
-  /** Goes back to a length, or to the plain array, and fills in the items on the way. */
-  static #goBack<T>(list: List<T>, length: number, items: T[]): List<T> {
-    for (; list instanceof AppendList && list.length > length; list = list.#earlier)
-      list.write(items, list.length - length);
-    return list;
-  }
-}
-
-/** A list with four more items, such as one step of a flow's log. One object for the four takes a third of the memory. */
-export class AppendFour extends AppendList {
-  readonly #first: unknown;
-  readonly #second: unknown;
-  readonly #third: unknown;
-
-  constructor(earlier: List, first: unknown, second: unknown, third: unknown, last: unknown) {
-    super(earlier, last, 4);
-    this.#first = first;
-    this.#second = second;
-    this.#third = third;
-  }
-
-  protected override write(items: unknown[], end: number): void {
-    super.write(items, end);
-    items[end - 4] = this.#first;
-    items[end - 3] = this.#second;
-    items[end - 2] = this.#third;
+  static #slice<T>(list: List<T>, start: number): T[] {
+    const found = new Array<T>(list.length - start);
+    for (; list instanceof AppendList && list.length > start; list = list.#earlier) {
+      const first = list.#earlier.length;
+      for (let at = Math.max(first, start); at < list.length; at++)
+        found[at - start] = list.#items[at - first];
+    }
+    for (let at = start; at < list.length; at++) found[at - start] = (list as readonly T[])[at];
+    return found;
   }
 }
 

@@ -1,4 +1,4 @@
-import { AppendFour, itemsOf } from '../common/append-list';
+import { AppendList, itemsOf } from '../common/append-list';
 import { copy, isLeaf } from '../common/plain-data';
 import type { Context, Entity, World } from '../index';
 import { checkEffectResult, checkStep } from './check-step';
@@ -179,7 +179,7 @@ export class Run {
       const { kind, name, by } = task.step;
       parent.children = NONE;
       if (parent.generator === undefined) replayLog(parent, parent.log!);
-      parent.log = new AppendFour(parent.log!, kind, name, by, value);
+      parent.log = AppendList.after(parent.log!, listOf(kind, name, by, value));
       parent.finishedSteps++;
       return this.push('continue', parent, value);
     }
