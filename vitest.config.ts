@@ -68,14 +68,15 @@ export default defineConfig({
       project({ name: 'programs', include: [manual, examples], exclude: [...configDefaults.exclude, slow] }),
       project({ name: 'slow', include: [slow], isolate: true, testTimeout: 300_000 }),
       project(
-        { name: 'long', include: [...tests, examples], exclude: except(), server, pool: 'threads' },
+        // The pages are not exported, so their tests import the source, and cannot use the build with it.
+        { name: 'long', include: [...tests, examples], exclude: except('pages'), server, pool: 'threads' },
         built,
       ),
       project(
         {
           name: 'plain',
           include: tests,
-          exclude: except('server', 'client', 'colyseus', 'react', 'inspector', 'api', 'docs', 'tooling'),
+          exclude: except(...'server client colyseus react inspector pages api docs tooling'.split(' ')),
           execArgv: ['--disallow-code-generation-from-strings'],
           server,
         },

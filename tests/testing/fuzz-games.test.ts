@@ -1,3 +1,4 @@
+import { compileFunction } from 'node:vm';
 import fc from 'fast-check';
 import { globalEvent, resource, system } from 'knockon';
 import { randomBot } from 'knockon/bots';
@@ -60,7 +61,7 @@ function replay({ message }, rules) {
   const lines = [...message.matchAll(/^ {2}\d+\. (.*)$/gm)].map(([, line]) => line);
   const scope = { game: rules, createWorld, answer, prompts, play: greasing.play };
   const code = `const world = ${setup};\n${lines.join('\n')}`;
-  return () => new Function(...Object.keys(scope), code)(...Object.values(scope));
+  return () => compileFunction(code, Object.keys(scope))(...Object.values(scope));
 }
 
 test('a game gets its options, and takes no move after its result', () => {
