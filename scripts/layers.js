@@ -6,7 +6,7 @@ const ROOT = join(import.meta.dirname, '..');
 const SOURCES = ['src/**/*.{ts,tsx}'];
 
 /** The folders that `World` is assembled from. Their free functions find a world's engine in `world/internals.ts`. */
-const FEATURES = ['resources', 'indexes', 'relations', 'random', 'timers'];
+const FEATURES = ['resources', 'indexes', 'relations', 'edges', 'random', 'timers'];
 
 /** What the subpaths may import of the core: the public API, and what only they need. */
 const ENTRIES = ['index.ts', 'internal.ts'];

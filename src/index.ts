@@ -20,8 +20,10 @@ export type { Packed, PackedFields } from './define/packed';
 export { packed } from './store/packed';
 export { eventComponent } from './timers/event-component';
 export { relation } from './relations/relation';
+export type { Edge, EdgeOptions } from './define/edge';
+export { edge } from './edges/edge';
 export { type AnyResource, type Resource, resource } from './define/resource';
-export { type Index, type IndexKey, index } from './define/index-definition';
+export { type Index, type IndexKey, type IndexKeys, index } from './define/index-definition';
 export {
   type AnyEvent,
   type BuiltInEvent,

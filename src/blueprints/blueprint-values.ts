@@ -1,4 +1,5 @@
 import { describe } from '../common/checks';
+import { edgePartsOf } from '../common/edge-parts';
 import { type Fields, classOf, isRecord } from '../common/plain-data';
 import type { ComponentSpec } from '../define/component';
 import { ARRAY_TYPES, type PackedSpec } from '../define/packed';
@@ -40,6 +41,7 @@ function cell(type: keyof typeof ARRAY_TYPES, value: unknown, refuse: Refuse): n
 /** Checks what a blueprint gives for a component, and returns it in the form that the component takes. */
 export function readValue(spec: ComponentSpec, value: unknown, refuse: Refuse): unknown {
   if (spec.derivation) refuse('a blueprint cannot hold a derived value. Give what it is computed from.');
+  if (edgePartsOf(spec)) refuse('a blueprint cannot hold an edge. Set it in code.');
   if (spec.kind === 'relation' || spec.kind === 'eventComponent' || spec.opaque) {
     const what = spec.opaque ? 'an opaque component' : spec.kind === 'relation' ? 'a link' : 'an event';
     refuse(`a blueprint cannot hold ${what}. Add it in code.`);

@@ -1,4 +1,5 @@
 import { familyOf } from '../common/definition';
+import { endsOf } from '../common/edge-parts';
 import {
   type AnyComponent,
   type AnyResource,
@@ -22,6 +23,7 @@ type DefinitionFamily = 'component' | 'resource' | 'event';
 
 /** A world with no systems whose ids are a viewer's aliases, so that readers and listeners work as on any world. */
 export class Mirror {
+  readonly definitions: readonly Definition[];
   readonly world: World;
   readonly engine: ReturnType<typeof engineOf>;
   readonly #listed: ReadonlySet<Definition>;
@@ -32,10 +34,8 @@ export class Mirror {
     event: new Map(),
   };
 
-  constructor(
-    readonly definitions: readonly Definition[],
-    onListenerError?: (error: unknown) => void,
-  ) {
+  constructor(given: readonly Definition[], onListenerError?: (error: unknown) => void) {
+    const definitions = (this.definitions = [...new Set(given.flatMap((one) => [one, ...endsOf(one)]))]);
     this.world = new World({ seed: 0, onListenerError, [REPLICA]: true } as WorldOptions);
     this.engine = engineOf(this.world);
     this.#listed = new Set(definitions);

@@ -1,7 +1,7 @@
 import type { Entity } from '../common/definition';
 import type { Refused } from '../common/immutable';
 import type { AnyComponent, Relation } from './component';
-import type { Index, IndexKey } from './index-definition';
+import type { Index, IndexKeys } from './index-definition';
 import type { AnyResource } from './resource';
 import type { Columns, ReadTerm, Term, Values } from './term';
 
@@ -66,9 +66,9 @@ export interface Reader {
   /** The entities that link to `target`, in the order linked. */
   related(target: Entity, relation: Relation): readonly Entity[];
   /** The entities that have this key, by ascending id. */
-  lookup<K extends IndexKey>(index: Index<K>, key: NoInfer<K>): readonly Entity[];
+  lookup<K extends IndexKeys>(index: Index<K>, key: NoInfer<K | Readonly<K>>): readonly Entity[];
   /** The entity of lowest id that has this key. */
-  find<K extends IndexKey>(index: Index<K>, key: NoInfer<K>): Entity | undefined;
+  find<K extends IndexKeys>(index: Index<K>, key: NoInfer<K | Readonly<K>>): Entity | undefined;
   /** The entity of lowest id that has this `Name`. */
   named(name: string): Entity | undefined;
 }

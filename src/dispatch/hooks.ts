@@ -1,7 +1,9 @@
-import type { Entity } from '../common/definition';
+import { type Entity, type Spec, keyOf } from '../common/definition';
+import type { EdgeParts } from '../common/edge-parts';
 import type { ComponentSpec } from '../define/component';
 import type { Roll } from '../define/context';
 import type { Commit, ComponentChange, DerivedChange, Outcome, ResourceChange } from '../define/outcome';
+import type { Store } from '../store/store';
 import type { Table } from '../store/table';
 import type { Action, Result } from './action';
 import type { Delivery } from './delivery';
@@ -19,6 +21,38 @@ export interface LinkCode {
 
 export function linkCodeOf(relation: ComponentSpec): LinkCode {
   return (relation as ComponentSpec & { linkCode: LinkCode }).linkCode;
+}
+
+/** The payload of a write to an edge. Its entity is the first end. */
+export interface EdgeWrite {
+  readonly to: Entity;
+  readonly value: unknown;
+  /** The id for a new edge, if one has been set aside. */
+  readonly id: Entity | undefined;
+}
+
+/** One kind of edge, and the code that only edges need. Each of its parts carries it, as a relation does `LinkCode`. */
+export interface EdgeKind extends EdgeParts<ComponentSpec> {
+  readonly symmetric: boolean;
+  /** Its payload is an `EdgeWrite`. */
+  readonly set: Action;
+  /** The `Insert` event of its value, once one has been written. */
+  insert: unknown;
+  /** Is called before a plain `insert` or `remove` of one of its parts. It throws, unless the world is that of a replica. */
+  checkWrite(engine: Engine, verb: 'insert' | 'remove'): void;
+  /** Makes what finds the edges at an entity, for the relation of one end. */
+  grouping(engine: Engine, end: ComponentSpec): object;
+  find(engine: Engine, from: Entity, to: Entity): Entity | undefined;
+}
+
+export function edgeKindOf(component: Spec): EdgeKind | undefined {
+  return (component as { edge?: EdgeKind }).edge;
+}
+
+/** The kinds of edge that a world has met, and has not unregistered. */
+export function edgeKindsIn({ states, registry }: Store): Set<EdgeKind> {
+  const kinds = states.flatMap(({ spec }) => edgeKindOf(spec) ?? []);
+  return new Set(kinds.filter(({ value }) => registry.known.get(keyOf(value)) === value));
 }
 
 /** The code that only `Enter` and `Exit` need. Each carries it, so a program with neither is built without it. */

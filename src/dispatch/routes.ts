@@ -13,6 +13,7 @@ import { type Action, DROPPED, type Result } from './action';
 import { deliverAndPost } from './deliver';
 import type { Delivery } from './delivery';
 import type { Engine } from './engine';
+import { edgeKindOf } from './hooks';
 
 /** A system whose target matches a table. */
 export interface Receiver {
@@ -187,7 +188,7 @@ export class EventRoutes implements SystemRoutes {
     state.needsInsertPlan =
       state.hasRemoveHandlers ||
       spec.kind === 'relation' ||
-      !!(spec.create ?? spec.derivation) ||
+      !!(spec.create ?? spec.derivation ?? edgeKindOf(spec)) ||
       spec.requires?.length > 0;
   }
 

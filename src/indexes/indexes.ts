@@ -1,5 +1,5 @@
-import { expectFamily, expectThat } from '../common/checks';
-import { type Entity, isDefinition } from '../common/definition';
+import { expectFamily } from '../common/checks';
+import type { Entity } from '../common/definition';
 import { Name } from '../define/component';
 import type { IndexSpec } from '../define/index-definition';
 import type { Store } from '../store/store';
@@ -18,11 +18,11 @@ export class Indexes {
   constructor(private readonly store: Store) {}
 
   lookup(index: unknown, key: unknown): readonly Entity[] {
-    return this.grouping(index).all(key);
+    return this.grouping(index).all((index as IndexSpec).flatten(key));
   }
 
   find(index: unknown, key: unknown): Entity | undefined {
-    return this.grouping(index).at(key, 0);
+    return this.grouping(index).at((index as IndexSpec).flatten(key), 0);
   }
 
   named(name: string): Entity | undefined {
@@ -45,15 +45,9 @@ export class Indexes {
   #add(index: unknown): Grouping {
     const { store } = this;
     const spec = expectFamily<IndexSpec>(index, 'index');
-    const what = `A key of the index ${spec.name}`;
-    const keyOf = (value: unknown): unknown => {
-      const key = spec.key(value);
-      expectThat(typeof key !== 'object' || key === null || isDefinition(key), what, 'a primitive', key);
-      return key;
-    };
     store.registry.claim(spec);
     return this.#groupings
-      .set(index, new Grouping(store, store.component(spec.component), keyOf, byId))
+      .set(index, new Grouping(store, store.component(spec.component), spec.key, byId))
       .get(index)!;
   }
 }

@@ -1,12 +1,15 @@
 import { type EntryList, INSERT, SPAWN, toEntryList } from '../structural/insert';
 import { checkOptions, describe, expectThat } from '../common/checks';
 import type { Entity } from '../common/definition';
+import { isEdgeEnd } from '../common/edge-parts';
 import { KnockonError, fail } from '../common/errors';
 import type { ComponentSpec } from '../define/component';
 import { type Entries, type Entry, entry } from '../define/entry';
 import type { Outcome } from '../define/outcome';
 import type { World } from '../define/world';
+import type { Engine } from '../dispatch/engine';
 import { labelOf } from '../dispatch/error-location';
+import { type EdgeKind, type EdgeWrite, edgeKindOf, edgeKindsIn } from '../dispatch/hooks';
 import type { Link } from '../store/plain-column';
 import { LAST_ENTITY } from '../store/store';
 import { engineOf } from '../world/internals';
@@ -49,13 +52,60 @@ function unwrap<T>(caller: string, outcome: Outcome<T>): T {
   throw new KnockonError('rejected', message, { cause: outcome, system: outcome.system });
 }
 
+interface Pair {
+  readonly kind: EdgeKind;
+  readonly ends: readonly Entity[];
+}
+
+/** The kind and the ends of an entity, if it is an edge. */
+function pairOf(world: World, entity: Entity): Pair | undefined {
+  const kind = (world.componentsOf(entity) as ComponentSpec[]).map(edgeKindOf).find(Boolean);
+  return kind && { kind, ends: [kind.source, kind.target].map((end) => world.get(entity, end) as Entity) };
+}
+
+/**
+ * The entities that get a copy: those given that are not edges, and then edges, oldest first. An edge comes if both of
+ * its ends do. Within one world, one end is enough for an edge that was given.
+ */
+function withEdges(from: World, given: ReadonlySet<Entity>, isSameWorld: boolean): ReadonlySet<Entity> {
+  const { store, features } = engineOf(from);
+  const relations = [...edgeKindsIn(store)].map(({ source }) => source);
+  if (relations.length === 0) return given;
+  const reached = new Set(given);
+  for (const entity of reached)
+    for (const relation of relations)
+      for (const edge of features.relations.sources(entity, relation)) reached.add(edge);
+  const copied = new Set([...given].filter((entity) => !pairOf(from, entity)));
+  // An end may itself be an edge, and is then the older one.
+  for (const edge of [...reached].filter((entity) => !copied.has(entity)).sort((a, b) => a - b)) {
+    const count = pairOf(from, edge)!.ends.filter((end) => copied.has(end)).length;
+    if (count === 2 || (count === 1 && isSameWorld && given.has(edge))) copied.add(edge);
+  }
+  return copied;
+}
+
+/** Queues the making of an edge with its value among these entries, if that is there, and then the other entries. */
+function queueEdge({ queue }: Engine, id: Entity, { kind, ends }: Pair, batch: EntryList): void {
+  const entries = [batch].flat();
+  const own = entries.find(({ component }) => component === kind.value);
+  if (own === undefined) return;
+  queue.push(kind.set, ends[0], { to: ends[1], value: own.data, id } satisfies EdgeWrite);
+  if (entries.length > 1)
+    queue.push(
+      INSERT,
+      id,
+      entries.filter((other) => other !== own),
+    );
+}
+
 /** Spawns the copies and then links them, inside a transaction of `to` that the caller has opened. */
 function place(from: World, to: World, sources: Set<Entity>, options: CopyOptions): Map<Entity, Entity> {
   const { transform = (given) => given } = options;
   const { store } = engineOf(from);
   const engine = engineOf(to);
   // All the ids are set aside first, so that a value can name a copy that comes later.
-  const ids = new Map(Array.from(sources, (source) => [source, engine.store.next(LAST_ENTITY) as Entity]));
+  const copied = withEdges(from, sources, from === to);
+  const ids = new Map(Array.from(copied, (source) => [source, engine.store.next(LAST_ENTITY) as Entity]));
   const links: { copy: Entity; order: number; batch: EntryList }[] = [];
   const spawns = Array.from(ids, ([source, copy]) => {
     const entries: Entries[] = [];
@@ -71,6 +121,7 @@ function place(from: World, to: World, sources: Set<Entity>, options: CopyOption
         entries.push(keep(entry(component, from.get(source, component), { requires: false })));
         continue;
       }
+      if (isEdgeEnd(component)) continue;
       const link = store
         .tableOf(source)
         .column(store.component(component))!
@@ -79,11 +130,16 @@ function place(from: World, to: World, sources: Set<Entity>, options: CopyOption
       if (target !== undefined)
         links.push({ copy, order: link.order, batch: toEntryList([keep(entry(component, target))]) });
     }
-    return { copy, batch: toEntryList(entries) };
+    const pair = pairOf(from, source);
+    const edge = pair && { ...pair, ends: pair.ends.map((end) => ids.get(end) ?? end) };
+    return { copy, edge, batch: toEntryList(entries) };
   });
   links.sort((a, b) => a.order - b.order);
   to.run(() => {
-    for (const { copy, batch } of spawns) engine.queue.push(SPAWN, copy, batch);
+    for (const { copy, edge, batch } of spawns) {
+      if (edge) queueEdge(engine, copy, edge, batch);
+      else engine.queue.push(SPAWN, copy, batch);
+    }
     for (const { copy, batch } of links) engine.queue.push(INSERT, copy, batch);
   });
   return ids;
@@ -92,6 +148,7 @@ function place(from: World, to: World, sources: Set<Entity>, options: CopyOption
 /**
  * Spawns a copy of each entity in `to`, which may be the same world, and returns the map from old ids to new.
  * Links among them are remapped, in their order. A link to any other entity is kept only within one world.
+ * The edges among them are copied too.
  * It is one transaction, in which the systems of `to` run as for any spawn. Throws if one rejects it.
  */
 export function copyEntities(

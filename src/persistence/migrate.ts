@@ -1,9 +1,11 @@
 import { checkNotPromise, expectThat } from '../common/checks';
 import { type Entity, keyOf } from '../common/definition';
+import { endNamesOf } from '../common/edge-parts';
 import { KnockonError, fail, messageOf } from '../common/errors';
 import { copy } from '../common/plain-data';
 import { LAST_PUSH } from '../store/store';
 import type { DefinitionRef } from './encoding';
+import { copyEdges, dropEdges } from './migrate-edges';
 import { type SavedColumn, type SavedState, valueAt } from './saved-state';
 
 /** All that a save holds of one definition. If it holds nothing of it, nothing happens. */
@@ -58,6 +60,7 @@ class Editor {
   rename(name: string): this {
     const key = `${this.family} ${this.name}`;
     expectThat(typeof name === 'string', 'A new name', 'a string', name);
+    for (const [at, end] of this.#ends().entries()) end.rename(endNamesOf(name)[at]);
     for (const item of this.#items()) item.name = name;
     for (const reference of this.references) if (keyOf(reference) === key) reference.name = name;
     if (this.family === 'system')
@@ -67,6 +70,7 @@ class Editor {
   }
 
   drop(): void {
+    if (this.#ends().length > 0) return dropEdges(this.state, this.name);
     for (const list of this.#lists()) {
       let kept = 0;
       for (const item of list) if (item.name !== this.name) list[kept++] = item;
@@ -94,6 +98,10 @@ class Editor {
 
   copy(name: string): Editor {
     const { counters } = this.state.head;
+    if (this.#ends().length > 0) {
+      copyEdges(this.state, this.name, name);
+      return new Editor(this.state, this.references, this.family, name);
+    }
     for (const list of this.#lists()) {
       for (const item of list.filter((other) => other.name === this.name)) {
         const duplicate = { ...copy(item, item), name };
@@ -101,6 +109,15 @@ class Editor {
       }
     }
     return new Editor(this.state, this.references, this.family, name);
+  }
+
+  /** The relations for its ends, if the save holds it as an edge. */
+  #ends(): Editor[] {
+    if (this.family !== 'component') return [];
+    const ends = endNamesOf(this.name).map(
+      (end) => new Editor(this.state, this.references, 'component', end),
+    );
+    return ends.filter((end) => end.#items().length > 0);
   }
 
   #lists(): NamedItem[][] {

@@ -6,6 +6,7 @@ import type { TimerId } from '../define/context';
 import { EntrySpec } from '../define/entry';
 import type { SystemSpec } from '../define/system';
 import type { Engine } from '../dispatch/engine';
+import { type EdgeKind, edgeKindsIn } from '../dispatch/hooks';
 import { rewrite } from '../dispatch/transaction';
 import type { ComponentState } from '../store/column';
 import { storedValue } from '../store/net-changes';
@@ -92,6 +93,27 @@ function checkLinks(engine: Engine, state: ComponentState): void {
   }
 }
 
+/** Each edge needs its value and both ends, and a pair of its own. */
+function checkEdges(engine: Engine, kind: EdgeKind): void {
+  const { store } = engine;
+  const { name } = kind.value;
+  const parts = [kind.value, kind.source, kind.target].map((part) => store.component(part));
+  for (const table of store.tables) {
+    const [value, source, target] = parts.map((part) => table.column(part));
+    if (table.entities.length === 0 || !(value ?? source ?? target)) continue;
+    if (!value || !source || !target) refuseKind(name);
+    table.entities.forEach((edge, row) => {
+      const [from, to] = [source.stored(row), target.stored(row)] as Entity[];
+      if (kind.find(engine, from, to) === edge) return;
+      const why = `The save holds two edges of ${name} between #${from} and #${to}, and a pair can have only one.`;
+      fail(
+        'bad-data',
+        `${why} If ${name} was not symmetric then, load the save with those rules and delete one.`,
+      );
+    });
+  }
+}
+
 function restoreResources({ store }: Engine, state: SavedState, resolve: Resolve): void {
   for (const column of store.resources.values()) if (!column.state.spec.opaque) column.write(0, UNSET);
   for (const { name, held } of state.resources) {
@@ -164,6 +186,7 @@ export function restore(engine: Engine, state: SavedState, prepare?: () => void)
     restoreSystems(engine, state, resolve);
     for (const table of state.tables) restoreTable(store, table, resolve);
     for (const relation of store.relations) checkLinks(engine, relation);
+    for (const kind of edgeKindsIn(store)) checkEdges(engine, kind);
     restoreResources(engine, state, resolve);
     restoreFrames(engine, state, resolve);
   });

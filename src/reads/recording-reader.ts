@@ -84,11 +84,13 @@ export class RecordingReader extends ReaderBase {
 
   override lookup(index: unknown, key: unknown): readonly Entity[] {
     const grouping = this.index.engine.features.indexes.grouping(index);
+    key = (index as IndexSpec).flatten(key);
     return this.#recordKey(grouping, (index as IndexSpec).component, key).all(key);
   }
 
   override find(index: unknown, key: unknown): Entity | undefined {
     const grouping = this.index.engine.features.indexes.grouping(index);
+    key = (index as IndexSpec).flatten(key);
     return this.#recordKey(grouping, (index as IndexSpec).component, key).at(key, 0);
   }
 

@@ -3,11 +3,22 @@ import { spawnsLater } from '../structural/bulk';
 import { DESPAWN, sendDespawn } from '../structural/despawn';
 import { SPAWN_BY_RULE } from '../structural/insert';
 import type { Entity } from '../common/definition';
+import { Despawn } from '../define/built-in-events';
+import { keepForListeners } from '../dispatch/deliver';
 import type { Engine } from '../dispatch/engine';
+import { edgeKindOf } from '../dispatch/hooks';
 import { notifyMoves } from '../dispatch/notify';
 import { ITEM, type Queue } from '../dispatch/queue';
 import { LAST_ENTITY } from '../store/store';
 import { unlinkFrom } from './unlink';
+
+/** Runs the `Despawn` systems of a descendant, and says whether they keep it. An edge cannot outlive an end. */
+function staysAlive(engine: Engine, entity: Entity): boolean {
+  if (!sendDespawn(engine, entity).cancelled) return false;
+  if (!engine.store.tableOf(entity).components.some(edgeKindOf)) return true;
+  if (engine.listeners.count > 0) keepForListeners(engine, engine.routes.get(Despawn), entity, undefined);
+  return false;
+}
 
 /** Runs the `Despawn` systems of the descendants from the top down, and lists those that go from the bottom up. */
 function collectDespawns(engine: Engine, root: Entity): Entity[] {
@@ -24,7 +35,7 @@ function collectDespawns(engine: Engine, root: Entity): Entity[] {
     } else if (!asked.has(entity)) {
       // With one such relation each has one parent, so it cannot be reached twice.
       if (entity === root || owners.length > 1) asked.add(entity);
-      if (entity !== root && sendDespawn(engine, entity).cancelled) continue;
+      if (entity !== root && staysAlive(engine, entity)) continue;
       stack.push(-1 * entity);
       const children = owners.flatMap(({ spec }) => relations.sources(entity, spec));
       while (children.length > 0) stack.push(children.pop()!);

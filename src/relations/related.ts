@@ -10,7 +10,11 @@ import type { Grouping } from '../indexes/grouping';
 type Recording = { recordSources?(target: Entity, relation: Relation): Grouping };
 
 /** What a reader's `related` lists from, unless that method is the user's own. */
-function groupingOf(reader: Reader & Recording, target: Entity, relation: Relation): Grouping | undefined {
+export function groupingOf(
+  reader: Reader & Recording,
+  target: Entity,
+  relation: Relation,
+): Grouping | undefined {
   expectWorld(typeof reader?.related === 'function', 'The reader', 'a world, a ctx or a replica', reader);
   if (reader.recordSources) return reader.recordSources(target, relation);
   const source = worldBehind(reader) ?? reader;

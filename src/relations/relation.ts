@@ -53,6 +53,11 @@ export function relation(
   const { onTargetDespawn = 'unlink' } = options;
   const known = onTargetDespawn === 'unlink' || onTargetDespawn === 'despawn';
   expectThat(known, 'onTargetDespawn', '"unlink" or "despawn"', onTargetDespawn);
+  return defineRelation(name, onTargetDespawn) as unknown as Relation;
+}
+
+/** `relation` with no checks, so that the name may be a built-in one. */
+export function defineRelation(name: string, onTargetDespawn: Relation['onTargetDespawn']): ComponentSpec {
   const take = (target: unknown): unknown =>
     Number.isSafeInteger(target)
       ? target
@@ -63,5 +68,5 @@ export function relation(
   };
   const extra = { onTargetDespawn, at, termOf, linkCode };
   const spec = defineComponent<ComponentSpec>('relation', name, { immutable: true }, take, take, extra);
-  return spec as unknown as Relation;
+  return spec;
 }

@@ -3,6 +3,7 @@ import type { Entity } from '../common/definition';
 import { fail } from '../common/errors';
 import type { ComponentSpec } from '../define/component';
 import type { Engine } from '../dispatch/engine';
+import { edgeKindOf } from '../dispatch/hooks';
 import { Grouping } from '../indexes/grouping';
 import type { Link } from '../store/plain-column';
 
@@ -40,8 +41,9 @@ export class Relations {
     // One that has lost its link is about to be regrouped, so any order will do for it.
     const byOrder = (source: Entity): number =>
       (store.tableOf(source).column(state)?.data(store.rowOf(source)) as Link | undefined)?.order ?? 0;
+    const ofEdges = edgeKindOf(state.spec)?.grouping(this.engine, state.spec) as Grouping | undefined;
     return this.#groupings
-      .set(relation, new Grouping(store, state, (target) => target, byOrder))
+      .set(relation, ofEdges ?? new Grouping(store, state, (target) => target, byOrder))
       .get(relation)!;
   }
 }

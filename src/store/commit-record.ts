@@ -207,3 +207,17 @@ export function beginsWithChange(store: Store): boolean {
   if (kind === VALUE) return differs(refs[numbers[3]], b);
   return column.entities.some((_, row) => differs(savedRow(column.state, refs[b], row), row));
 }
+
+/** What a component held when an entity was despawned in the open transaction, in a step of its own. */
+export function dataAtDespawn(store: Store, entity: Entity, state: ComponentState): unknown {
+  const { journal } = store;
+  const { numbers } = journal;
+  let at = journal.top - STRIDE;
+  while (at >= 0 && (numbers[at] !== MOVE || numbers[at + 1] !== entity)) at -= STRIDE;
+  // The values of a row are journaled just ahead of its move, one for each column.
+  const hadIt = at >= 0 && store.statesOf(tableKeyIn(store, journal, numbers[at + 2])).includes(state);
+  for (at -= STRIDE; hadIt && at >= 0; at -= STRIDE)
+    if (numbers[at] === VALUE && placeIn(store, journal, numbers[at + 1]).state === state)
+      return journal.refs[numbers[at + 3]];
+  return undefined;
+}

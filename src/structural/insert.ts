@@ -6,7 +6,7 @@ import { BareEntry, CREATE, EntrySpec, flatten, toEntry } from '../define/entry'
 import { type Action, DROPPED, type Result, UNHANDLED, action } from '../dispatch/action';
 import { deliver, keepForListeners } from '../dispatch/deliver';
 import type { Engine } from '../dispatch/engine';
-import { linkCodeOf } from '../dispatch/hooks';
+import { edgeKindOf, linkCodeOf } from '../dispatch/hooks';
 import type { Table } from '../store/table';
 import { applyEntries, applyEntry } from './apply';
 
@@ -75,6 +75,7 @@ class InsertPlan {
     const { engine, entity } = this;
     const { component } = entry;
     component.derivation?.write(engine);
+    edgeKindOf(component)?.checkWrite(engine, 'insert');
     const route = engine.routes.get(Insert(component));
     this.#processed.set(component, undefined);
     if (engine.rejection !== undefined || this.#hasDeadTarget(entry)) return;

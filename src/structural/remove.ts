@@ -3,6 +3,7 @@ import { Remove } from '../define/built-in-events';
 import { type Action, DROPPED, type Result, UNHANDLED, action } from '../dispatch/action';
 import { deliverAndPost } from '../dispatch/deliver';
 import type { Engine } from '../dispatch/engine';
+import { edgeKindOf } from '../dispatch/hooks';
 import type { ComponentState } from '../store/column';
 import type { Store } from '../store/store';
 import { applyRemoval, removeComponents } from './apply';
@@ -13,6 +14,7 @@ export type Removal = ComponentState | ComponentState[];
 function toRemovable(store: Store, component: unknown): ComponentState {
   const state = store.component(component);
   state.spec.derivation?.write(store.engine);
+  edgeKindOf(state.spec)?.checkWrite(store.engine as Engine, 'remove');
   return state;
 }
 

@@ -2,6 +2,7 @@ import { removeComponents } from '../structural/apply';
 import { DESPAWN } from '../structural/despawn';
 import { addSystems, removeSystem, runHook, sendBuiltIn } from '../structural/add-remove-systems';
 import { type Entity, NO_ENTITY, type Spec, declaresDerived, familyOf, keyOf } from '../common/definition';
+import { endsOf } from '../common/edge-parts';
 import { Dispose, Register, Unregister } from '../define/built-in-events';
 import type { TimerId } from '../define/context';
 import type { SystemBody, SystemSpec } from '../define/system';
@@ -100,7 +101,11 @@ const ANNOUNCE_UNREGISTER = action('unregister', (engine, _, definition: Spec) =
   sendBuiltIn(engine, Unregister, definition),
 );
 const REMOVE_EVERYWHERE = action('remove', (engine, entity, component: Spec) => {
-  removeComponents(engine, entity, [engine.store.component(component)]);
+  removeComponents(
+    engine,
+    entity,
+    [component, ...endsOf(component)].map((part) => engine.store.component(part)),
+  );
   return UNHANDLED;
 });
 

@@ -76,7 +76,7 @@ const ACCEPTED: Record<string, string[]> = {
   ),
   // What is not a live id reads as absent.
   ...each('world.isAlive world.componentsOf world.inspect world.named world.unschedule', ALL),
-  ...each('Name component tag relation eventComponent resource globalEvent entityEvent choice', NAMED),
+  ...each('Name component tag relation edge eventComponent resource globalEvent entityEvent choice', NAMED),
   // A step of a flow is checked when it begins, so that the error can name the flow: see flow/mistakes.test.ts.
   ...each('act sleep until all race autoAnswer acquire release again choose chooseMany chooseNumber', ALL),
   ...each('World given randomBot', ['undefined', '{}']),

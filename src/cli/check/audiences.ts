@@ -1,4 +1,5 @@
 import { type Spec, familyOf, keyOf } from '../../common/definition';
+import { isEdgeEnd } from '../../common/edge-parts';
 import { mapEntities } from '../../common/entity-shape';
 import { shortName } from '../../common/format-value';
 import { getOrCreate } from '../../common/get-or-create';
@@ -23,7 +24,8 @@ interface Audience {
   redacted: Sent['redacted'];
 }
 
-const isValue = (one: Definition): boolean => /^(component|resource)$/.test(familyOf(one));
+/** The ends of an edge are sent to those who are sent its value, so they are not listed. */
+const isValue = (one: Definition): boolean => /^(component|resource)$/.test(familyOf(one)) && !isEdgeEnd(one);
 
 /** The keys of the definitions that a patch gives values to. */
 function keysIn({ spawn = [], set = [], link = [], setResource = [] }: ViewPatch): string[] {
@@ -76,7 +78,8 @@ export class Audiences {
     if (header.type !== 'update') return;
     const { patch, parts = [] } = decodeValue(body, { definitions: this.#definitions }) as Update;
     for (const key of [patch, ...parts.map((part) => part.patch)].flatMap(keysIn)) {
-      const audience = this.#byKey.get(key)!;
+      const audience = this.#byKey.get(key);
+      if (audience === undefined) continue;
       audience[viewer === null ? 'toSpectator' : 'toPlayer'] = true;
       this.#changed.add(audience);
     }

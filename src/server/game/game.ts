@@ -15,7 +15,7 @@ import {
 import type { Viewer } from '../../protocol/messages';
 import type { Command } from './command';
 import { checkChoicesListed, hostingOf, markersOf } from './flows';
-import type { Share } from './share';
+import { type Share, withEdgeEnds } from './share';
 
 /** The options of `game`. `O` is what `host.create` passes on to `setup`, and `R` is what `result` returns. */
 export interface GameOptions<O = undefined, R = unknown> {
@@ -175,7 +175,7 @@ export function game<O = undefined, R = unknown>(
     ].join(', '),
   );
   const options = (own.flows ? { systems: [], commands: [], ...own } : own) as GameOptions<O, R>;
-  const { name, setup, commands, shares, flows, forgetOn = [], history = 0 } = options;
+  const { name, setup, commands, flows, forgetOn = [], history = 0 } = options;
   checkArgument(
     typeof name === 'string' && /^[\w-]+$/.test(name),
     'A game needs a name of letters, digits, _ and -.',
@@ -210,6 +210,7 @@ export function game<O = undefined, R = unknown>(
   const systems = hosting
     ? [...new Set([...options.systems, ...hosting.systemsOf(flows!)])]
     : options.systems;
+  const shares = withEdgeEnds(options.shares);
   const sent = commands.map((one) => one?.event);
   const seen = shares.map((one) => one?.definition);
   checkDistinct('command', sent);
@@ -220,5 +221,5 @@ export function game<O = undefined, R = unknown>(
     systems: new Set(systems.filter((one) => !options.systems.includes(one))),
     result,
   });
-  return { ...options, ...(result && { result }), systems, shared };
+  return { ...options, ...(result && { result }), systems, shares, shared };
 }

@@ -1,4 +1,5 @@
 import { checkArgument, checkOptions } from '../../common/checks';
+import { endsOf, isEdgeEnd } from '../../common/edge-parts';
 import { type Shape, isShape } from '../../common/entity-shape';
 import type { EntitiesOption, Holds, Known, WithoutEntities } from '../../common/entity-shape-types';
 import type { Refused } from '../../common/immutable';
@@ -112,6 +113,7 @@ export function share(definition: Shareable, options: object = {}): Share {
     kind !== 'event' || !name.startsWith('knockon:'),
     `${refusal}: it is built in. A replica makes its own built-in events from what it sees.`,
   );
+  checkArgument(!isEdgeEnd(definition), `${refusal} by itself. Share its edge, which brings both ends.`);
   const plain = kind === 'relation' || kind === 'tag';
   checkOptions(
     `share(${name})`,
@@ -128,4 +130,13 @@ export function share(definition: Shareable, options: object = {}): Share {
     checkArgument(valid, `The ${key} of share(${name}) must be ${wanted}.`);
   }
   return { definition, ...options };
+}
+
+/** Adds the shares of each edge's ends. A variant of a game has them already, but may have lost their edge. */
+export function withEdgeEnds(shares: readonly Share[]): readonly Share[] {
+  return shares.flatMap((one) =>
+    isEdgeEnd(one?.definition)
+      ? []
+      : [one, ...endsOf(one?.definition).map((end) => ({ definition: end as Shareable }))],
+  );
 }

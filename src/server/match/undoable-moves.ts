@@ -1,3 +1,4 @@
+import { edgePartsOf } from '../../common/edge-parts';
 import { withRoundingError } from '../../common/rounding';
 import type { StoredFlow } from '../../flow/state';
 import type { Definition, World } from '../../index';
@@ -178,7 +179,7 @@ export class UndoableMoves {
   }
 
   #counts(definition: Definition): boolean {
-    return !isInternal(definition) && !this.#ignored.includes(definition);
+    return !isInternal(definition) && !this.#ignored.includes(edgePartsOf(definition)?.value ?? definition);
   }
 
   /** Derived values and the options of prompts follow from the rest, and from the time. */

@@ -1,3 +1,4 @@
+import { isEdgeEnd } from '../../common/edge-parts';
 import { type Entity, encodeValue } from '../../index';
 import type { AliasOrder } from './alias-order';
 import type { VisibleValue } from './audience';
@@ -48,7 +49,8 @@ export function describeArrivals(
   for (const slot of slots) {
     const { seen, entity: owner, share } = slot;
     const { name } = share.definition;
-    if (seen === undefined) continue;
+    // An edge may have values that would show, and still be hidden.
+    if (seen === undefined || (owner !== undefined && !visible.sees(owner))) continue;
     if (isLink(slot)) {
       if (visible.sees(seen.value as Entity)) links.add(slot);
     } else {
@@ -77,7 +79,8 @@ function* placesOf(links: ReadonlySet<Slot>, visible: VisibleState): Generator<[
       if (slot.share === share) counts.set(target, (counts.get(target) ?? 0) + 1);
     }
     for (const [target, count] of counts) {
-      let [left, place] = [count, visible.countLinks(share, target)];
+      // The number of links would include hidden edges, so those are counted from the last.
+      let [left, place] = [count, isEdgeEnd(share.definition) ? 0 : visible.countLinks(share, target)];
       for (const slot of linksFromLast(visible, share, target)) {
         place--;
         if (!links.has(slot)) continue;

@@ -19,7 +19,9 @@ interface SentLink {
 export function* linksFromLast(visible: VisibleState, share: ShareSpec, target: Entity): Generator<Slot> {
   const relation = share.definition as Relation;
   const slotOf = (source: Entity): Slot | undefined =>
-    visible.slotsOf(source).find((slot) => slot.share === share && slot.seen);
+    visible.sees(source)
+      ? visible.slotsOf(source).find((slot) => slot.share === share && slot.seen)
+      : undefined;
   const last = slotOf(lastRelated(visible.world, target, relation) ?? UNSEEN);
   if (last) yield last;
   const sources = visible.world.related(target, relation);
@@ -63,7 +65,7 @@ export class SentLinks {
       const entity = slot.entity!;
       const target = slot.seen?.value as Entity | undefined;
       const old = this.#links.get(entity);
-      if (target !== undefined && aliasOf(target) !== UNSEEN) {
+      if (target !== undefined && aliasOf(target) !== UNSEEN && aliasOf(entity) !== UNSEEN) {
         getOrCreate(changed, target, () => new Set()).add(slot);
       } else if (old !== undefined) {
         undo.delete(this.#links, entity);

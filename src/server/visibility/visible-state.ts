@@ -1,3 +1,4 @@
+import { edgePartsOf } from '../../common/edge-parts';
 import type { AnyComponent, Entity, ReadTracker, Reader } from '../../index';
 import { trackCommittedReads } from '../../internal';
 import type { Viewer } from '../../protocol/messages';
@@ -8,6 +9,11 @@ import { HiddenEntities } from './hidden-entities';
 import type { ChangedValue } from './pending-changes';
 import { SharedValues, type Slot, isLink } from './shared-values';
 import type { StaleReferences } from './stale-references';
+
+/** Its value and its two ends. */
+const EDGE_PARTS = 3;
+
+const isOfEdge = ({ share }: Slot): boolean => edgePartsOf(share.definition) !== undefined;
 
 /** What one viewer may see, by the world's own ids: the values that are the same for all viewers, and their own. */
 export class VisibleState {
@@ -55,8 +61,9 @@ export class VisibleState {
   }
 
   /**
-   * An entity is visible if one of its values is, or if it has a link to a visible entity. Links can form a cycle,
-   * so all that hangs on links alone is first taken as hidden, and then what still has a reason is put back.
+   * An entity is visible if one of its values is, or if it has a link to a visible entity. An edge is visible only if
+   * its value and both ends are. Links can form a cycle, so all that hangs on links is first taken as hidden, and then
+   * what still has a reason is put back.
    */
   updateSight(): void {
     if (this.parts.every(({ doubtful }) => doubtful.length === 0)) return;
@@ -76,8 +83,11 @@ export class VisibleState {
     };
     const isValue = (slot: Slot): boolean => slot.seen !== undefined && !isLink(slot);
     const shows = (slot: Slot): boolean => isValue(slot) || this.sees(slot.seen?.value as Entity);
-    for (const entity of doubtful) if (this.sees(entity) && !this.slotsOf(entity).some(isValue)) flip(entity);
-    for (const entity of doubtful) if (!this.sees(entity) && this.slotsOf(entity).some(shows)) flip(entity);
+    const standsAlone = (slots: readonly Slot[]): boolean => slots.some(isValue) && !slots.some(isOfEdge);
+    const isShown = (slots: readonly Slot[]): boolean =>
+      slots.some(isOfEdge) ? slots.filter(isOfEdge).filter(shows).length === EDGE_PARTS : slots.some(shows);
+    for (const entity of doubtful) if (this.sees(entity) && !standsAlone(this.slotsOf(entity))) flip(entity);
+    for (const entity of doubtful) if (!this.sees(entity) && isShown(this.slotsOf(entity))) flip(entity);
   }
 }
 

@@ -1,0 +1,29 @@
+import { BUILT_IN, type Definition } from './definition';
+
+/** The three components of every edge of one kind: its value, and a relation for each end. */
+export interface EdgeParts<D extends Definition = Definition> {
+  readonly value: D;
+  readonly source: D;
+  readonly target: D;
+}
+
+/** The kind of edge that a definition is one of the parts of, if it is. */
+export function edgePartsOf(definition: Definition): EdgeParts | undefined {
+  return (definition as { edge?: EdgeParts } | undefined)?.edge;
+}
+
+/** Whether a definition is the relation for one end of an edge. */
+export function isEdgeEnd(definition: Definition): boolean {
+  return edgePartsOf(definition) !== undefined && definition.kind === 'relation';
+}
+
+/** The relations for the ends of an edge. Any other definition has none. */
+export function endsOf(definition: Definition): Definition[] {
+  const parts = edgePartsOf(definition);
+  return parts !== undefined && parts.value === definition ? [parts.source, parts.target] : [];
+}
+
+/** The names of those relations. Saves hold them. */
+export function endNamesOf(name: string): [source: string, target: string] {
+  return [`${BUILT_IN}${name}.source`, `${BUILT_IN}${name}.target`];
+}

@@ -1,0 +1,125 @@
+import { checkDefinition, checkSynchronous, expectThat } from '../common/checks';
+import type { Entity } from '../common/definition';
+import { endNamesOf } from '../common/edge-parts';
+import { fail } from '../common/errors';
+import { copy } from '../common/plain-data';
+import { REPLICA } from '../context/replicas';
+import { type ComponentSpec, defineComponent } from '../define/component';
+import type { Edge, EdgeOptions } from '../define/edge';
+import type { Reader } from '../define/reader';
+import { type Action, action } from '../dispatch/action';
+import type { Engine } from '../dispatch/engine';
+import type { EdgeKind, EdgeWrite } from '../dispatch/hooks';
+import type { Grouping } from '../indexes/grouping';
+import { defineRelation } from '../relations/relation';
+import { EdgeIndex } from './edge-index';
+import { allNeighbours, directedNeighbours, endsOfEdge, findEdge } from './read-edges';
+import { deleteEdge, indexOf, sendWrite, setEdge, updateEdge } from './write-edges';
+
+function refuseWrite(name: string, verb: string): never {
+  const fix =
+    verb === 'remove'
+      ? `${name}.delete(ctx, from, to), or despawn the edge`
+      : `${name}.set(ctx, from, to, value)`;
+  return fail('wrong-kind', `${name} is an edge, so you cannot ${verb} it or its ends. Use ${fix}.`);
+}
+
+function groupingOfEnd(engine: Engine, kind: EdgeKind, end: ComponentSpec): Grouping {
+  const { store } = engine;
+  const grouping =
+    end === kind.target
+      ? indexOf(engine, kind).targets
+      : new EdgeIndex(store, store.component(kind.source), store.component(kind.target), kind.symmetric)
+          .sources;
+  return grouping as unknown as Grouping;
+}
+
+/** What `edge` gives besides the fields of a component. */
+function methodsOf(kind: EdgeKind, actions: Record<'set' | 'update' | 'delete', Action>): object {
+  const { value: spec, symmetric } = kind;
+  const neighbours = (isSource: boolean) => (reader: Reader, entity: Entity) =>
+    symmetric ? allNeighbours(kind, reader, entity) : directedNeighbours(kind, reader, entity, isSource);
+  const what = `The function given to ${spec.name}.update`;
+  return {
+    set: (writer: unknown, from: Entity, to: Entity, value: unknown) =>
+      sendWrite(actions.set, writer, from, to, spec.take(value)),
+    update(writer: unknown, from: Entity, to: Entity, change: unknown) {
+      checkSynchronous(change, what);
+      return sendWrite(actions.update, writer, from, to, change);
+    },
+    delete: (writer: unknown, from: Entity, to: Entity) =>
+      sendWrite(actions.delete, writer, from, to, undefined),
+    get(reader: Reader, from: Entity, to: Entity) {
+      const found = findEdge(kind, reader, from, to);
+      return found === undefined ? undefined : reader.get(found, spec);
+    },
+    find: (reader: Reader, from: Entity, to: Entity) => findEdge(kind, reader, from, to),
+    from: neighbours(true),
+    to: neighbours(false),
+    ends: (reader: Reader, entity: Entity) => endsOfEdge(kind, reader, entity),
+  };
+}
+
+/**
+ * Defines a kind of edge, which joins any two entities and holds a value. A pair has at most one edge of a kind, and
+ * an edge goes when either end does.
+ *
+ * @example
+ * const Threat = edge<number>('Threat');
+ * Threat.update(ctx, orc, hero, (old = 0) => old + 5);
+ * for (const [hero, amount] of Threat.from(ctx, orc)) console.log(hero, amount);
+ */
+export function edge<T>(name: string, options: EdgeOptions<T> = {}): Edge<T> {
+  checkDefinition(name, options, 'symmetric, format');
+  const { symmetric = false } = options;
+  expectThat(typeof symmetric === 'boolean', `The symmetric of ${name}`, 'true or false', symmetric);
+  const owner = { name };
+  const take = (value: unknown): unknown =>
+    value === undefined
+      ? fail(
+          'bad-value',
+          `An edge of ${name} needs a value, but got undefined. To remove it, use ${name}.delete.`,
+        )
+      : copy(value, owner);
+  const [source, target] = endNamesOf(name).map((end) => defineRelation(end, 'despawn'));
+  const extra = { uses: [source, target], symmetric, source, target };
+  const refuseEntry = (): never => refuseWrite(name, 'insert');
+  const value = defineComponent<ComponentSpec>(
+    'component',
+    name,
+    options as object,
+    take,
+    refuseEntry,
+    extra,
+  );
+
+  const subjects = [value];
+  const write = (verb: string, perform: typeof setEdge): Action => ({
+    ...action(
+      verb,
+      (engine, from, payload: EdgeWrite) => perform(engine, kind, from, payload),
+      () => subjects,
+    ),
+    method: `${name}.${verb}`,
+  });
+  const actions = {
+    set: write('set', setEdge),
+    update: write('update', updateEdge),
+    delete: write('delete', deleteEdge),
+  };
+  const kind: EdgeKind = {
+    value,
+    source,
+    target,
+    symmetric,
+    set: actions.set,
+    insert: undefined,
+    // A replica is sent an edge one component at a time.
+    checkWrite: (engine, verb) => REPLICA in engine.options || refuseWrite(name, verb),
+    grouping: (engine, end) => groupingOfEnd(engine, kind, end),
+    find: (engine, from, to) => indexOf(engine, kind).find(from, to),
+  };
+  // Not enumerable, since it leads back to these definitions and would stop JSON.stringify.
+  for (const part of [value, source, target]) Object.defineProperty(part, 'edge', { value: kind });
+  return Object.assign(value, methodsOf(kind, actions)) as unknown as Edge<T>;
+}
