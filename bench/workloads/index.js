@@ -19,7 +19,7 @@
 /** Each of these files exports workloads, or lists of them, and nothing else. */
 const FILES = [
   ...['ecs', 'threads', 'cascade', 'move', 'pricing', 'chess', 'flows', 'queue', 'derived', 'rollback'],
-  ...['idle-systems', 'lookup', 'children', 'saving', 'memory', 'bundle'],
+  ...['idle-systems', 'lookup', 'children', 'edges', 'saving', 'memory', 'bundle'],
 ];
 
 /**

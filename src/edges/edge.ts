@@ -93,15 +93,8 @@ export function edge<T>(name: string, options: EdgeOptions<T> = {}): Edge<T> {
     extra,
   );
 
-  const subjects = [value];
-  const write = (verb: string, perform: typeof setEdge): Action => ({
-    ...action(
-      verb,
-      (engine, from, payload: EdgeWrite) => perform(engine, kind, from, payload),
-      () => subjects,
-    ),
-    method: `${name}.${verb}`,
-  });
+  const write = (verb: string, perform: typeof setEdge): Action =>
+    action(`${name}.${verb}`, (engine, from, payload: EdgeWrite) => perform(engine, kind, from, payload));
   const actions = {
     set: write('set', setEdge),
     update: write('update', updateEdge),

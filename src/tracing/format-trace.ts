@@ -119,7 +119,7 @@ class TraceFormatter {
       ),
       ...some(
         node.despawned.filter((entity) => entity !== node.entity),
-        (entity) => `${this.#label(entity)} despawned with it`,
+        (entity) => `${this.#label(entity)} despawned${node.name === 'despawn' ? ' with it' : ''}`,
       ),
       ...node.children.filter((child) => !comesBeforeChange(child)).map((child) => this.#node(child, node)),
     ];
