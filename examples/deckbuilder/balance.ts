@@ -1,5 +1,6 @@
 import { parseArgs } from 'node:util';
-import { NAMES, readFlags, wholeNumber } from './flags';
+import { readFlags, wholeNumber } from '../flags';
+import { NAMES } from './names';
 import { drawBalance, measureBalance } from './report';
 
 const help = `Has bots play Harbour, and prints how each card and each seat did.

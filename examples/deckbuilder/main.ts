@@ -2,10 +2,11 @@ import { createInterface } from 'node:readline/promises';
 import { parseArgs } from 'node:util';
 import { connect } from 'knockon/client';
 import { createHost, memoryStore } from 'knockon/server';
+import { readFlags, wholeNumber } from '../flags';
 import { harbourBot } from './bot';
-import { NAMES, readFlags, wholeNumber } from './flags';
 import { harbour } from './game';
 import { playHotSeat, type Terminal } from './hot-seat';
+import { NAMES } from './names';
 import { HAND_SIZE, PLAYS_PER_TURN, ROUNDS, SECONDS_PER_TURN } from './rules';
 
 const help = `Harbour, a deck-building game for players at one keyboard.

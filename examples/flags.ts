@@ -1,5 +1,3 @@
-export const NAMES = ['Ann', 'Bob', 'Cy', 'Di'];
-
 /** Gives what `read` makes of the command line. For `--help`, or if `read` throws, it ends the program. */
 export function readFlags<Flags>(script: string, help: string, read: () => Flags): Flags {
   if (process.argv.includes('--help') || process.argv.includes('-h')) {

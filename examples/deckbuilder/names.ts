@@ -1,0 +1,1 @@
+export const NAMES = ['Ann', 'Bob', 'Cy', 'Di'];
