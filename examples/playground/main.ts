@@ -1,4 +1,5 @@
 import { showDungeon } from './dungeon';
+import { showEpidemic } from './epidemic';
 import { showParticles } from './particles';
 import { showQueue } from './queue';
 
@@ -6,6 +7,7 @@ const PAGES = new Map([
   ['#dungeon', showDungeon],
   ['#particles', showParticles],
   ['#queue', showQueue],
+  ['#epidemic', showEpidemic],
 ]);
 
 const main = document.querySelector('main')!;

@@ -157,7 +157,7 @@ it('reloads the page instead, if the main module imports that definition', async
 });
 
 it('gives each page of the playground its edited rules, without loading it again', async () => {
-  const names = ['playground', 'dungeon', 'particles', 'queue'].flatMap((folder) =>
+  const names = ['playground', 'dungeon', 'particles', 'queue', 'epidemic'].flatMap((folder) =>
     readdirSync(join(root, 'examples', folder)).map((name) => `${folder}/${name}`),
   );
   const files = Object.fromEntries(
