@@ -24,7 +24,10 @@ export function createChart(
       title,
       series: [{ label: x.label }, ...series],
       bands,
-      axes: [{ ...AXIS, values: (_plot, ticks) => ticks.map(x.format), space: 80 }, AXIS],
+      axes: [
+        { ...AXIS, values: (_plot, ticks) => ticks.map(x.format), space: 80, size: 30 },
+        { ...AXIS, size: 56 },
+      ],
       scales: { x: { time: false }, y: { range: (_plot, _min, max) => [0, 1.1 * max || 1] } },
     },
     undefined,

@@ -32,7 +32,7 @@ const percent = (share?: number): number | null =>
 
 /** The formula has a point at every thousandth, so that its line is smooth between the simulated rates. */
 function finalSizeRows(summaries: Summary[], contacts: number): (number | null)[][] {
-  return Array.from({ length: 161 }, (_, step) => {
+  return Array.from({ length: 156 }, (_, step) => {
     const rate = step / 1000;
     const found = summaries.find((summary) => summary.rate === rate);
     const formula = finalSize(reproductionNumber(contacts, rate));

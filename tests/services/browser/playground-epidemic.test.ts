@@ -26,10 +26,10 @@ it('plots the outbreak that Node gives, and final sizes that agree with the form
   await soon(outbreak).toContain(`R0 is 1.75. This outbreak infected ${cases.toLocaleString('en')} of 2,000`);
   await finished();
 
-  // The legend gives the values under the pointer. The axis runs from 0 to 0.16.
+  // The legend gives the values under the pointer. The axis runs from 0 to 0.155.
   const chart = page.locator('.chart').last();
   const { width } = await chart.locator('.u-over').boundingBox();
-  await chart.locator('.u-over').hover({ position: { x: (width * 0.1) / 0.16, y: 20 } });
+  await chart.locator('.u-over').hover({ position: { x: (width * 0.1) / 0.155, y: 20 } });
   const values = async () => (await chart.locator('.u-value').allTextContents()).map(Number);
   await soon(async () => (await values())[0]).toBe(0.1);
   const [, formula, simulated] = await values();
