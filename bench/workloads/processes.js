@@ -9,8 +9,8 @@ import { World, component } from '../knockon.js';
 const { flow, flows, start, waitFor } = knockonFlow;
 
 const OPTIONS = { ...BASELINE, seed: 1 };
-/** Four weeks. */
-const MINUTES = 4 * 7 * 24 * 60;
+/** One week, as the example runs. */
+const MINUTES = 7 * 24 * 60;
 
 /** SimPy is given the numbers that Knockon draws as it runs. No model draws over four in a minute. */
 function startSimPy(model, minutes) {
