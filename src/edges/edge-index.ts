@@ -1,24 +1,25 @@
 import type { Entity } from '../common/definition';
+import type { Engine } from '../dispatch/engine';
+import type { EdgeKind } from '../dispatch/hooks';
 import type { Grouping, GroupingObserver } from '../indexes/grouping';
 import type { ColumnObserver, ComponentState } from '../store/column';
-import { EntityLocations } from '../store/entity-locations';
 import type { Link } from '../store/plain-column';
 import type { Store } from '../store/store';
-import { type EndList, EndLists, NONE } from './end-lists';
-import { PairTable } from './pair-table';
+import { Graph, SOURCE, type Side, TARGET } from './graph';
+import { NONE } from './id-table';
 
-const NO_EDGES: readonly Entity[] = /* @__PURE__ */ Object.freeze([]);
 /** How far the list of stale edges may outgrow the world before starting again is cheaper. */
 const SLACK = 1024;
 
 /** One end of a kind of edge. It takes the place of that relation's `Grouping`, so despawns and `related` use it too. */
 export class EndGrouping implements Pick<Grouping, 'observer' | 'forget' | 'has' | 'all' | 'count' | 'at'> {
   observer: GroupingObserver | undefined = undefined;
-  ends = new EndLists();
+  readonly #orderOf = (row: number): number => this.linkOf(this.index.graph.edges.entities[row])?.order ?? Infinity;
 
   constructor(
     readonly index: EdgeIndex,
     readonly state: ComponentState,
+    readonly side: Side,
   ) {}
 
   forget(): void {
@@ -26,47 +27,45 @@ export class EndGrouping implements Pick<Grouping, 'observer' | 'forget' | 'has'
   }
 
   has(entity: Entity): boolean {
-    this.index.catchUp();
-    return this.ends.byEntity.has(entity);
+    return this.count(entity) > 0;
   }
 
   count(entity: Entity): number {
-    this.index.catchUp();
-    return this.ends.byEntity.get(entity)?.count ?? 0;
+    return this.index.current().count(entity, this.side);
   }
 
-  list(entity: Entity): EndList | undefined {
-    this.index.catchUp();
-    return this.ends.sorted(entity);
+  /** The graph, with the list of this entity in order. */
+  sorted(entity: Entity): Graph {
+    const graph = this.index.current();
+    graph.sort(entity, this.side, this.#orderOf);
+    return graph;
   }
 
   all(entity: Entity): readonly Entity[] {
-    const list = this.list(entity);
-    if (list === undefined) return NO_EDGES;
-    if (list.all !== undefined) return list.all;
+    const { side } = this;
+    const graph = this.sorted(entity);
     const edges: Entity[] = [];
-    for (let row = list.first; row !== NONE; row = this.ends.next[row]) edges.push(this.index.edges[row]);
-    return (list.all = edges);
+    for (let row = graph.first(entity, side); row !== NONE; row = graph.next(row, side))
+      edges.push(graph.edges.entities[row]);
+    return edges;
   }
 
   at(entity: Entity, index: number): Entity | undefined {
-    const list = this.list(entity);
-    return list && (index === -1 ? this.index.edges[list.last] : this.all(entity).at(index));
+    if (index !== -1) return this.all(entity).at(index);
+    const graph = this.sorted(entity);
+    return graph.edges.entities[graph.last(entity, this.side)];
   }
 
-  /** Whether a row is listed as this link says. */
-  agrees(row: number, link: Link | undefined): boolean {
-    const list = this.ends.lists[row];
-    if (list === undefined || link === undefined) return list === link;
-    return list.entity === link.target && this.ends.orders[row] === link.order;
+  linkOf(edge: Entity): Link | undefined {
+    const { store } = this.index;
+    return store.tableOf(edge).column(this.state)?.data(store.rowOf(edge)) as Link | undefined;
   }
 
-  relist(row: number, link: Link | undefined): void {
-    const { ends } = this;
-    const old = ends.lists[row];
-    this.observer?.refiled(this.index.edges[row], old?.entity, link?.target);
-    if (old !== undefined) ends.delete(row);
-    if (link !== undefined) ends.add(row, link.target, link.order);
+  /** Call it before a link is added. One that a rollback brings back may belong anywhere in its list. */
+  checkOrder({ target, order }: Link): void {
+    const { graph } = this.index;
+    const last = graph.last(target, this.side);
+    if (last !== NONE && this.#orderOf(last) > order) graph.markUnsorted(target, this.side);
   }
 }
 
@@ -76,32 +75,29 @@ export function pairKey(symmetric: boolean, from: Entity, to: Entity): string {
 }
 
 /**
- * The edges of one kind in one world, by each end and by pair. Like a `Grouping`, it is a cache of the stored links,
- * brought up to date when it is read, so it needs no journal. Each edge has a row, which is used again once it is free.
+ * The edges of one kind in one world. Like a `Grouping`, it is a cache of the stored links, brought up to date when it
+ * is read, so it needs no journal.
  */
 export class EdgeIndex implements ColumnObserver {
+  readonly values: ComponentState;
   readonly sources: EndGrouping;
   readonly targets: EndGrouping;
-  /** By row. */
-  edges: Entity[] = [];
-  /** The row of each edge. This is much quicker than a `Map`, for ids that are made in a row. */
-  #rows = new EntityLocations();
-  #freeRows: number[] = [];
-  #pairs = new PairTable();
+  /** It may be out of date. */
+  graph: Graph;
   /** The first `#staleCount` were written since the last read. */
   #stale: Entity[] = [];
   /** It is -1 if all must be looked at. */
   #staleCount = -1;
 
   constructor(
-    private readonly store: Store,
-    source: ComponentState,
-    target: ComponentState,
-    private readonly symmetric: boolean,
+    readonly store: Store,
+    readonly kind: EdgeKind,
   ) {
-    this.sources = new EndGrouping(this, source);
-    this.targets = new EndGrouping(this, target);
-    for (const { observers } of [source, target]) observers.push(this);
+    this.values = store.component(kind.value);
+    this.sources = new EndGrouping(this, store.component(kind.source), SOURCE);
+    this.targets = new EndGrouping(this, store.component(kind.target), TARGET);
+    this.graph = new Graph(kind.symmetric);
+    for (const { state } of [this.sources, this.targets]) state.observers.push(this);
   }
 
   touch(edge: Entity): void {
@@ -112,29 +108,32 @@ export class EdgeIndex implements ColumnObserver {
   }
 
   forget(): void {
-    for (const end of [this.sources, this.targets]) {
-      end.observer?.forget();
-      end.ends = new EndLists();
-    }
-    this.edges = [];
-    this.#rows = new EntityLocations();
-    this.#freeRows = [];
-    this.#pairs = new PairTable();
+    this.sources.observer?.forget();
+    this.targets.observer?.forget();
+    this.graph = new Graph(this.kind.symmetric);
     this.#stale = [];
     this.#staleCount = -1;
   }
 
+  current(): Graph {
+    if (this.#staleCount !== 0) this.#catchUp();
+    return this.graph;
+  }
+
   find(from: Entity, to: Entity): Entity | undefined {
-    this.catchUp();
-    const row = this.symmetric && from > to ? this.#pairs.find(to, from) : this.#pairs.find(from, to);
-    return row === NONE ? undefined : this.edges[row];
+    const graph = this.current();
+    const row = graph.find(from, to);
+    return row === NONE ? undefined : graph.edges.entities[row];
   }
 
-  catchUp(): void {
-    if (this.#staleCount !== 0) this.#readStale();
+  /** Takes in a new edge, which is the only thing written since the last read. That spares reading it back. */
+  added(edge: Entity, from: Entity, to: Entity): void {
+    this.#staleCount = 0;
+    this.graph.add(edge, from, to);
+    this.#report(edge, from, to);
   }
 
-  #readStale(): void {
+  #catchUp(): void {
     if (this.#staleCount < 0) this.#markAll();
     for (let at = 0; at < this.#staleCount; at++) this.#read(this.#stale[at]);
     this.#staleCount = 0;
@@ -150,55 +149,33 @@ export class EdgeIndex implements ColumnObserver {
   }
 
   #read(edge: Entity): void {
-    const { store, sources, targets } = this;
-    const slot = store.entities.slotOf(edge);
-    const table = store.tableAt(slot);
-    const source = table.column(sources.state)?.data(store.entities.rows[slot]) as Link | undefined;
-    const target = table.column(targets.state)?.data(store.entities.rows[slot]) as Link | undefined;
-    const isGone = source === undefined && target === undefined;
-    const known = this.#rows.slotOf(edge);
-    if (known === 0 && isGone) return;
-    const row = known === 0 ? this.#newRow(edge) : this.#rows.rows[known];
-    if (known !== 0) {
-      if (sources.agrees(row, source) && targets.agrees(row, target)) return;
-      this.#dropPair(row);
+    const { graph, sources, targets } = this;
+    const row = graph.edges.find(edge);
+    if (row !== NONE) {
+      this.#report(edge, graph.endOf(row, SOURCE), graph.endOf(row, TARGET));
+      graph.delete(row);
     }
-    sources.relist(row, source);
-    targets.relist(row, target);
-    if (source !== undefined && target !== undefined) this.#addPair(row, source.target, target.target);
-    if (!isGone) return;
-    this.#rows.delete(edge, known);
-    this.#freeRows.push(row);
+    if (this.store.entities.slotOf(edge) === 0) return;
+    const source = sources.linkOf(edge);
+    const target = targets.linkOf(edge);
+    if (source === undefined && target === undefined) return;
+    if (source !== undefined) sources.checkOrder(source);
+    if (target !== undefined) targets.checkOrder(target);
+    graph.add(edge, source?.target, target?.target);
+    this.#report(edge, source?.target, target?.target);
   }
 
-  #newRow(edge: Entity): number {
-    const row = this.#freeRows.pop() ?? this.#grow();
-    const slot = this.#rows.add(edge);
-    // Any table but 0 marks the slot as taken.
-    this.#rows.tables[slot] = 1;
-    this.#rows.rows[slot] = row;
-    this.edges[row] = edge;
-    return row;
+  /** Marks the recorded reads of an edge's ends and of its pair as stale, since it has come or gone. */
+  #report(edge: Entity, from: Entity | undefined, to: Entity | undefined): void {
+    const { observer } = this.sources;
+    this.targets.observer?.refiled(edge, undefined, to);
+    if (observer === undefined) return;
+    observer.refiled(edge, undefined, from);
+    if (from !== undefined && to !== undefined)
+      observer.refiled(edge, undefined, pairKey(this.kind.symmetric, from, to));
   }
+}
 
-  #grow(): number {
-    this.sources.ends.grow();
-    this.targets.ends.grow();
-    this.#pairs.grow();
-    return this.edges.length;
-  }
-
-  #addPair(row: number, from: Entity, to: Entity): void {
-    if (this.symmetric && from > to) this.#pairs.add(row, to, from);
-    else this.#pairs.add(row, from, to);
-    this.sources.observer?.refiled(this.edges[row], undefined, pairKey(this.symmetric, from, to));
-  }
-
-  #dropPair(row: number): void {
-    const from = this.sources.ends.lists[row]?.entity;
-    const to = this.targets.ends.lists[row]?.entity;
-    if (from === undefined || to === undefined) return;
-    this.#pairs.delete(row);
-    this.sources.observer?.refiled(this.edges[row], pairKey(this.symmetric, from, to), undefined);
-  }
+export function indexOf(engine: Engine, kind: EdgeKind): EdgeIndex {
+  return (engine.features.relations.grouping(kind.source) as unknown as EndGrouping).index;
 }

@@ -12,9 +12,10 @@ import type { Engine } from '../dispatch/engine';
 import type { EdgeKind, EdgeWrite } from '../dispatch/hooks';
 import type { Grouping } from '../indexes/grouping';
 import { defineRelation } from '../relations/relation';
-import { EdgeIndex } from './edge-index';
+import { EdgeIndex, indexOf } from './edge-index';
 import { allNeighbours, directedNeighbours, endsOfEdge, findEdge } from './read-edges';
-import { deleteEdge, indexOf, sendWrite, setEdge, updateEdge } from './write-edges';
+import { sendWrite } from './send-write';
+import { deleteEdge, setEdge, updateEdge } from './write-edges';
 
 function refuseWrite(name: string, verb: string): never {
   const fix =
@@ -25,12 +26,7 @@ function refuseWrite(name: string, verb: string): never {
 }
 
 function groupingOfEnd(engine: Engine, kind: EdgeKind, end: ComponentSpec): Grouping {
-  const { store } = engine;
-  const grouping =
-    end === kind.target
-      ? indexOf(engine, kind).targets
-      : new EdgeIndex(store, store.component(kind.source), store.component(kind.target), kind.symmetric)
-          .sources;
+  const grouping = end === kind.target ? indexOf(engine, kind).targets : new EdgeIndex(engine.store, kind).sources;
   return grouping as unknown as Grouping;
 }
 
@@ -42,13 +38,13 @@ function methodsOf(kind: EdgeKind, actions: Record<'set' | 'update' | 'delete', 
   const what = `The function given to ${spec.name}.update`;
   return {
     set: (writer: unknown, from: Entity, to: Entity, value: unknown) =>
-      sendWrite(actions.set, writer, from, to, spec.take(value)),
+      sendWrite(kind, actions.set, writer, from, to, value),
     update(writer: unknown, from: Entity, to: Entity, change: unknown) {
       checkSynchronous(change, what);
-      return sendWrite(actions.update, writer, from, to, change);
+      return sendWrite(kind, actions.update, writer, from, to, change);
     },
     delete: (writer: unknown, from: Entity, to: Entity) =>
-      sendWrite(actions.delete, writer, from, to, undefined),
+      sendWrite(kind, actions.delete, writer, from, to, undefined),
     get(reader: Reader, from: Entity, to: Entity) {
       const found = findEdge(kind, reader, from, to);
       return found === undefined ? undefined : reader.get(found, spec);
@@ -94,7 +90,7 @@ export function edge<T>(name: string, options: EdgeOptions<T> = {}): Edge<T> {
   );
 
   const write = (verb: string, perform: typeof setEdge): Action =>
-    action(`${name}.${verb}`, (engine, from, payload: EdgeWrite) => perform(engine, kind, from, payload));
+    action(`${name}.${verb}`, (engine, from, payload: EdgeWrite) => perform(engine, indexOf(engine, kind), from, payload));
   const actions = {
     set: write('set', setEdge),
     update: write('update', updateEdge),

@@ -1,67 +1,92 @@
-import { NONE } from './end-lists';
+import type { Entity } from '../common/definition';
+import { NONE } from './id-table';
 
-const FIRST_BITS = 4;
+/** One end's hash table has this many chains at first. They are next to those of the ends before and after it. */
+const FIRST_CHAINS = 8;
+/** Past this many edges for each chain, an end's table grows. */
+const MAX_LOAD = 2;
 
-/** Finds the row of an edge by its two ends. A `Map` would need a string for each pair, or a `Map` for each entity. */
+// The cells of a row.
+const OWNER = 0;
+const OTHER = 1;
+const NEXT = 2;
+const CELLS = 3;
+
+/**
+ * Finds the row of an edge by the number of one end, its owner, and the id of the other. Each owner has a hash table
+ * of its own. In one table for all, each look-up would miss the cache, even in a loop over one entity's contacts.
+ */
 export class PairTable {
-  /** For each hash, the first row of its chain. */
-  #heads = new Int32Array(2 ** FIRST_BITS).fill(NONE);
-  #shift = 32 - FIRST_BITS;
-  #size = 0;
-  /** By row, three numbers side by side: the two ends, and the next row of the chain. */
-  readonly #cells: number[] = [];
+  readonly #rows: number[] = [];
+  /** The first row of each chain, for the owners with few edges. */
+  readonly #small: number[] = [];
+  /** By owner: its chains, if it has outgrown those. */
+  readonly #large: (number[] | undefined)[] = [];
+  readonly #counts: number[] = [];
   /** Random, so that no save can be made to collide. It changes no result. */
   readonly #salt = (Math.random() * 2 ** 32) | 1;
 
-  /** Makes room for one more row. */
-  grow(): void {
-    this.#cells.push(0, 0, NONE);
-  }
-
-  find(a: number, b: number): number {
-    const cells = this.#cells;
-    let row = this.#heads[this.#hash(a, b)];
-    while (row !== NONE && (cells[3 * row] !== a || cells[3 * row + 1] !== b)) row = cells[3 * row + 2];
+  find(owner: number, other: Entity): number {
+    if (owner >= this.#counts.length) return NONE;
+    const rows = this.#rows;
+    let row = (this.#large[owner] ?? this.#small)[this.#placeOf(owner, other)];
+    while (row !== NONE && rows[row * CELLS + OTHER] !== other) row = rows[row * CELLS + NEXT];
     return row;
   }
 
-  add(row: number, a: number, b: number): void {
-    if (++this.#size > this.#heads.length) this.#double();
-    this.#cells[3 * row] = a;
-    this.#cells[3 * row + 1] = b;
-    this.#chain(row);
+  add(row: number, owner: number, other: Entity): void {
+    const rows = this.#rows;
+    while (this.#counts.length <= owner) this.#addOwner();
+    while (rows.length <= row * CELLS) rows.push(NONE, NONE, NONE);
+    if (++this.#counts[owner] > MAX_LOAD * (this.#large[owner]?.length ?? FIRST_CHAINS)) this.#grow(owner);
+    rows[row * CELLS + OWNER] = owner;
+    rows[row * CELLS + OTHER] = other;
+    this.#chain(row, owner);
   }
 
   delete(row: number): void {
-    const cells = this.#cells;
-    const hash = this.#hash(cells[3 * row], cells[3 * row + 1]);
-    let before = this.#heads[hash];
-    this.#size--;
-    if (before === row) return void (this.#heads[hash] = cells[3 * row + 2]);
-    while (cells[3 * before + 2] !== row) before = cells[3 * before + 2];
-    cells[3 * before + 2] = cells[3 * row + 2];
+    const rows = this.#rows;
+    const owner = rows[row * CELLS + OWNER];
+    const chains = this.#large[owner] ?? this.#small;
+    const place = this.#placeOf(owner, rows[row * CELLS + OTHER]);
+    if (--this.#counts[owner] === 0) this.#large[owner] = undefined;
+    let before = chains[place];
+    if (before === row) return void (chains[place] = rows[row * CELLS + NEXT]);
+    while (rows[before * CELLS + NEXT] !== row) before = rows[before * CELLS + NEXT];
+    rows[before * CELLS + NEXT] = rows[row * CELLS + NEXT];
   }
 
-  #hash(a: number, b: number): number {
-    const mixed = Math.imul(a | 0, this.#salt);
-    return Math.imul((mixed ^ (mixed >>> 15)) + (b | 0), 0x9e3779b1) >>> this.#shift;
+  /** Where the chain for a pair begins, in the owner's large table if it has one. */
+  #placeOf(owner: number, other: number): number {
+    const large = this.#large[owner];
+    const mixed = Math.imul(other, this.#salt);
+    const hash = Math.imul(mixed ^ (mixed >>> 15), 0x9e3779b1);
+    if (large !== undefined) return hash >>> (Math.clz32(large.length) + 1);
+    return owner * FIRST_CHAINS + (hash >>> (Math.clz32(FIRST_CHAINS) + 1));
   }
 
-  #chain(row: number): void {
-    const cells = this.#cells;
-    const hash = this.#hash(cells[3 * row], cells[3 * row + 1]);
-    cells[3 * row + 2] = this.#heads[hash];
-    this.#heads[hash] = row;
+  #chain(row: number, owner: number): void {
+    const chains = this.#large[owner] ?? this.#small;
+    const place = this.#placeOf(owner, this.#rows[row * CELLS + OTHER]);
+    this.#rows[row * CELLS + NEXT] = chains[place];
+    chains[place] = row;
   }
 
-  #double(): void {
-    const old = this.#heads;
-    this.#heads = new Int32Array(2 * old.length).fill(NONE);
-    this.#shift--;
-    for (let hash = 0; hash < old.length; hash++) {
-      for (let row = old[hash], next; row !== NONE; row = next) {
-        next = this.#cells[3 * row + 2];
-        this.#chain(row);
+  #addOwner(): void {
+    this.#counts.push(0);
+    this.#large.push(undefined);
+    for (let at = 0; at < FIRST_CHAINS; at++) this.#small.push(NONE);
+  }
+
+  #grow(owner: number): void {
+    const first = owner * FIRST_CHAINS;
+    const old = this.#large[owner] ?? this.#small.slice(first, first + FIRST_CHAINS);
+    this.#small.fill(NONE, first, first + FIRST_CHAINS);
+    this.#large[owner] = new Array<number>(4 * old.length).fill(NONE);
+    for (const head of old) {
+      for (let row = head, next; row !== NONE; row = next) {
+        next = this.#rows[row * CELLS + NEXT];
+        this.#chain(row, owner);
       }
     }
   }

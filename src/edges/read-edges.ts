@@ -9,7 +9,8 @@ import { groupingOf } from '../relations/related';
 import { dataAtDespawn } from '../store/commit-record';
 import type { Link } from '../store/plain-column';
 import { type EndGrouping, pairKey } from './edge-index';
-import { NONE } from './end-lists';
+import { SOURCE, TARGET } from './graph';
+import { NONE } from './id-table';
 import { pairBeingMade } from './write-edges';
 
 /** The other end of an edge, and its value. */
@@ -45,14 +46,11 @@ export function directedNeighbours(
     const edges = reader.related(entity, near as unknown as Relation);
     return edges.map((edge) => [reader.get(edge, far) as Entity, reader.get(edge, kind.value)]);
   }
-  const list = own.list(entity);
-  if (list === undefined) return [];
-  const { edges, sources, targets } = own.index;
-  const { next } = own.ends;
-  const others = (isSource ? targets : sources).ends.lists;
-  const found = new Array<Neighbour>(list.count);
-  for (let row = list.first, at = 0; row !== NONE; row = next[row])
-    found[at++] = [others[row]!.entity, reader.get(edges[row], kind.value)];
+  const { side } = own;
+  const graph = own.sorted(entity);
+  const found = new Array<Neighbour>(graph.count(entity, side));
+  for (let row = graph.first(entity, side), at = 0; row !== NONE; row = graph.next(row, side))
+    found[at++] = [graph.endOf(row, isSource ? TARGET : SOURCE)!, reader.get(graph.edges.entities[row], kind.value)];
   return found;
 }
 

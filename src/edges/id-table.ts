@@ -1,0 +1,42 @@
+import type { Entity } from '../common/definition';
+import { EntityLocations } from '../store/entity-locations';
+
+/** Stands for no number, and ends a list or a chain. */
+export const NONE = -1;
+
+/** Gives entities small numbers, which are used again once they are free. It is several times quicker than a `Map`. */
+export class IdTable {
+  /** By number. */
+  readonly entities: Entity[] = [];
+  readonly #slots = new EntityLocations();
+  readonly #free: number[] = [];
+
+  find(entity: Entity): number {
+    const slot = this.#slots.slotOf(entity);
+    return slot === 0 ? NONE : this.#slots.rows[slot];
+  }
+
+  add(entity: Entity): number {
+    const slots = this.#slots;
+    const number = this.#free.length > 0 ? this.#free.pop()! : this.entities.length;
+    const slot = slots.add(entity);
+    // Any table but 0 marks the slot as taken.
+    slots.tables[slot] = 1;
+    slots.rows[slot] = number;
+    this.entities[number] = entity;
+    return number;
+  }
+
+  delete(number: number): void {
+    const entity = this.entities[number];
+    this.#slots.delete(entity, this.#slots.slotOf(entity));
+    this.#free.push(number);
+  }
+}
+
+/** A copy of an array with twice the room. */
+export function withRoom(cells: Int32Array): Int32Array<ArrayBuffer> {
+  const larger = new Int32Array(2 * cells.length);
+  larger.set(cells);
+  return larger;
+}
