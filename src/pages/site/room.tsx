@@ -5,6 +5,7 @@ import type { Room } from '../../lobby/index';
 import { type Place, homeAddress, replaceAddress, roomAddress } from './address';
 import { Chat } from './chat';
 import { Card, CopyField, Link, Pending, RequestButton, startAtTop } from './controls';
+import { Instructions } from './instructions';
 import { EarlierMatch, Match, Rematch } from './match';
 import { Members } from './members';
 import { useSite } from './site';
@@ -76,10 +77,9 @@ function OpenRoom({ room, wanted }: { readonly room: Room; readonly wanted?: str
               <EarlierMatch room={room} id={earlier} />
             </>
           ) : match ? (
-            <>
+            <Match room={room} match={match}>
               {match.ended && room.me && <Rematch room={room} />}
-              <Match room={room} match={match} />
-            </>
+            </Match>
           ) : (
             <>
               <Members room={room} />
@@ -88,6 +88,7 @@ function OpenRoom({ room, wanted }: { readonly room: Room; readonly wanted?: str
           )}
         </div>
         <div class="site-column">
+          <Instructions />
           <Chat room={room} />
           {match && <Members room={room} />}
           {match && <Links room={room} />}
