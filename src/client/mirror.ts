@@ -1,5 +1,6 @@
 import { familyOf } from '../common/definition';
-import { endsOf } from '../common/edge-parts';
+import { endsOf, listedWith } from '../common/edge-parts';
+import { getOrCreate } from '../common/get-or-create';
 import {
   type AnyComponent,
   type AnyResource,
@@ -123,8 +124,9 @@ export class Mirror {
       }
     }
     for (const [relation, targets] of scope.targets) {
-      const lists = Array.from(targets, (target) => [target, world.related(target, relation)] as const);
-      view.links.set(relation.name, new Map(lists));
+      const relations = listedWith(relation);
+      const lists = getOrCreate(view.links, relations[0].name, () => new Map());
+      for (const target of targets) lists.set(target, this.#listOf(target, relations));
     }
     for (const resource of scope.resources)
       if (this.hasResource(resource)) view.resources.set(resource.name, world.resource(resource));
@@ -138,6 +140,20 @@ export class Mirror {
       'unknown-definition',
       `The host shares the ${family} ${name}, which this client does not know. List it in definitions.`,
     );
+  }
+
+  /** One of the lists in the `links` of a view. */
+  #listOf(target: Entity, relations: readonly Relation[]): readonly Entity[] {
+    const { world } = this;
+    if (relations.length === 1) return world.related(target, relations[0]);
+    const { store } = this.engine;
+    const items = relations.flatMap((relation, at) =>
+      world.related(target, relation).map((edge) => {
+        const link = store.tableOf(edge).column(store.component(relation))!.data(store.rowOf(edge));
+        return { item: (at === 0 ? edge : -1 * edge) as Entity, order: (link as { order: number }).order };
+      }),
+    );
+    return items.sort((a, b) => a.order - b.order).map(({ item }) => item);
   }
 
   #wholeScope(): Scope {

@@ -5,6 +5,7 @@ export interface EdgeParts<D extends Definition = Definition> {
   readonly value: D;
   readonly source: D;
   readonly target: D;
+  readonly symmetric: boolean;
 }
 
 /** The kind of edge that a definition is one of the parts of, if it is. */
@@ -23,7 +24,13 @@ export function endsOf(definition: Definition): Definition[] {
   return parts !== undefined && parts.value === definition ? [parts.source, parts.target] : [];
 }
 
-/** The names of those relations. Saves hold them. */
+/** The relations whose links to an entity are in one order: both ends of a symmetric edge, or else just this one. */
+export function listedWith<D extends Definition>(relation: D): D[] {
+  const parts = edgePartsOf(relation) as EdgeParts<D> | undefined;
+  return parts?.symmetric ? [parts.source, parts.target] : [relation];
+}
+
+/** The names of the relations for an edge's ends. Saves hold them. */
 export function endNamesOf(name: string): [source: string, target: string] {
   return [`${BUILT_IN}${name}.source`, `${BUILT_IN}${name}.target`];
 }

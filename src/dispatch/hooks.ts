@@ -3,6 +3,7 @@ import type { EdgeParts } from '../common/edge-parts';
 import type { ComponentSpec } from '../define/component';
 import type { Roll } from '../define/context';
 import type { Commit, ComponentChange, DerivedChange, Outcome, ResourceChange } from '../define/outcome';
+import type { Groups } from '../store/groups';
 import type { Store } from '../store/store';
 import type { Table } from '../store/table';
 import type { Action, Result } from './action';
@@ -33,15 +34,12 @@ export interface EdgeWrite {
 
 /** One kind of edge, and the code that only edges need. Each of its parts carries it, as a relation does `LinkCode`. */
 export interface EdgeKind extends EdgeParts<ComponentSpec> {
-  readonly symmetric: boolean;
   /** Its payload is an `EdgeWrite`. */
   readonly set: Action;
-  /** The `Insert` event of its value, once one has been written. */
-  insert: unknown;
   /** Is called before a plain `insert` or `remove` of one of its parts. It throws, unless the world is that of a replica. */
   checkWrite(engine: Engine, verb: 'insert' | 'remove'): void;
   /** Makes what finds the edges at an entity, for the relation of one end. */
-  grouping(engine: Engine, end: ComponentSpec): object;
+  grouping(engine: Engine, end: ComponentSpec): Groups;
   find(engine: Engine, from: Entity, to: Entity): Entity | undefined;
 }
 

@@ -1,8 +1,9 @@
 import type { Entity } from '../common/definition';
+import { Insert } from '../define/built-in-events';
 import type { Engine } from '../dispatch/engine';
 import type { EdgeKind } from '../dispatch/hooks';
-import type { Grouping, GroupingObserver } from '../indexes/grouping';
 import type { ColumnObserver, ComponentState } from '../store/column';
+import type { GroupingObserver, Groups } from '../store/groups';
 import type { Link } from '../store/plain-column';
 import type { Store } from '../store/store';
 import { Graph, SOURCE, type Side, TARGET } from './graph';
@@ -12,9 +13,8 @@ import { NONE } from './id-table';
 const SLACK = 1024;
 
 /** One end of a kind of edge. It takes the place of that relation's `Grouping`, so despawns and `related` use it too. */
-export class EndGrouping implements Pick<Grouping, 'observer' | 'forget' | 'has' | 'all' | 'count' | 'at'> {
+export class EndGroups implements Groups {
   observer: GroupingObserver | undefined = undefined;
-  readonly #orderOf = (row: number): number => this.linkOf(this.index.graph.edges.entities[row])?.order ?? Infinity;
 
   constructor(
     readonly index: EdgeIndex,
@@ -26,24 +26,18 @@ export class EndGrouping implements Pick<Grouping, 'observer' | 'forget' | 'has'
     this.index.forget();
   }
 
-  has(entity: Entity): boolean {
-    return this.count(entity) > 0;
+  has(entity: Entity | undefined): boolean {
+    const graph = this.index.current();
+    return entity !== undefined && graph.count(entity, this.side) > 0;
   }
 
   count(entity: Entity): number {
     return this.index.current().count(entity, this.side);
   }
 
-  /** The graph, with the list of this entity in order. */
-  sorted(entity: Entity): Graph {
-    const graph = this.index.current();
-    graph.sort(entity, this.side, this.#orderOf);
-    return graph;
-  }
-
   all(entity: Entity): readonly Entity[] {
     const { side } = this;
-    const graph = this.sorted(entity);
+    const graph = this.index.current();
     const edges: Entity[] = [];
     for (let row = graph.first(entity, side); row !== NONE; row = graph.next(row, side))
       edges.push(graph.edges.entities[row]);
@@ -52,24 +46,12 @@ export class EndGrouping implements Pick<Grouping, 'observer' | 'forget' | 'has'
 
   at(entity: Entity, index: number): Entity | undefined {
     if (index !== -1) return this.all(entity).at(index);
-    const graph = this.sorted(entity);
-    return graph.edges.entities[graph.last(entity, this.side)];
-  }
-
-  linkOf(edge: Entity): Link | undefined {
-    const { store } = this.index;
-    return store.tableOf(edge).column(this.state)?.data(store.rowOf(edge)) as Link | undefined;
-  }
-
-  /** Call it before a link is added. One that a rollback brings back may belong anywhere in its list. */
-  checkOrder({ target, order }: Link): void {
-    const { graph } = this.index;
-    const last = graph.last(target, this.side);
-    if (last !== NONE && this.#orderOf(last) > order) graph.markUnsorted(target, this.side);
+    const graph = this.index.current();
+    return graph.entityOf(graph.last(entity, this.side));
   }
 }
 
-/** What a recorded read of one pair depends on. It is a key of the first end's grouping. */
+/** What a recorded read of one pair depends on. It is a key of the first end's groups. */
 export function pairKey(symmetric: boolean, from: Entity, to: Entity): string {
   return symmetric && from > to ? `${to} ${from}` : `${from} ${to}`;
 }
@@ -80,10 +62,11 @@ export function pairKey(symmetric: boolean, from: Entity, to: Entity): string {
  */
 export class EdgeIndex implements ColumnObserver {
   readonly values: ComponentState;
-  readonly sources: EndGrouping;
-  readonly targets: EndGrouping;
-  /** It may be out of date. */
-  graph: Graph;
+  readonly sources: EndGroups;
+  readonly targets: EndGroups;
+  /** The `Insert` event of the value. */
+  readonly insert: unknown;
+  #graph = new Graph();
   /** The first `#staleCount` were written since the last read. */
   #stale: Entity[] = [];
   /** It is -1 if all must be looked at. */
@@ -94,9 +77,9 @@ export class EdgeIndex implements ColumnObserver {
     readonly kind: EdgeKind,
   ) {
     this.values = store.component(kind.value);
-    this.sources = new EndGrouping(this, store.component(kind.source), SOURCE);
-    this.targets = new EndGrouping(this, store.component(kind.target), TARGET);
-    this.graph = new Graph(kind.symmetric);
+    this.sources = new EndGroups(this, store.component(kind.source), SOURCE);
+    this.targets = new EndGroups(this, store.component(kind.target), TARGET);
+    this.insert = Insert(kind.value);
     for (const { state } of [this.sources, this.targets]) state.observers.push(this);
   }
 
@@ -110,27 +93,27 @@ export class EdgeIndex implements ColumnObserver {
   forget(): void {
     this.sources.observer?.forget();
     this.targets.observer?.forget();
-    this.graph = new Graph(this.kind.symmetric);
+    this.#graph = new Graph();
     this.#stale = [];
     this.#staleCount = -1;
   }
 
   current(): Graph {
     if (this.#staleCount !== 0) this.#catchUp();
-    return this.graph;
+    return this.#graph;
   }
 
   find(from: Entity, to: Entity): Entity | undefined {
     const graph = this.current();
     const row = graph.find(from, to);
-    return row === NONE ? undefined : graph.edges.entities[row];
+    return graph.entityOf(row === NONE && this.kind.symmetric ? graph.find(to, from) : row);
   }
 
   /** Takes in a new edge, which is the only thing written since the last read. That spares reading it back. */
-  added(edge: Entity, from: Entity, to: Entity): void {
+  added(edge: Entity, source: Link, target: Link): void {
     this.#staleCount = 0;
-    this.graph.add(edge, from, to);
-    this.#report(edge, from, to);
+    this.#graph.add(edge, source, target);
+    this.#report(edge, source.target, target.target);
   }
 
   #catchUp(): void {
@@ -149,19 +132,20 @@ export class EdgeIndex implements ColumnObserver {
   }
 
   #read(edge: Entity): void {
-    const { graph, sources, targets } = this;
+    const { store } = this;
+    const graph = this.#graph;
+    const slot = store.entities.slotOf(edge);
+    const table = store.tableAt(slot);
+    const source = table.column(this.sources.state)?.data(store.entities.rows[slot]) as Link | undefined;
+    const target = table.column(this.targets.state)?.data(store.entities.rows[slot]) as Link | undefined;
     const row = graph.edges.find(edge);
     if (row !== NONE) {
+      if (slot !== 0 && graph.holds(row, SOURCE, source) && graph.holds(row, TARGET, target)) return;
       this.#report(edge, graph.endOf(row, SOURCE), graph.endOf(row, TARGET));
       graph.delete(row);
     }
-    if (this.store.entities.slotOf(edge) === 0) return;
-    const source = sources.linkOf(edge);
-    const target = targets.linkOf(edge);
     if (source === undefined && target === undefined) return;
-    if (source !== undefined) sources.checkOrder(source);
-    if (target !== undefined) targets.checkOrder(target);
-    graph.add(edge, source?.target, target?.target);
+    graph.add(edge, source, target);
     this.#report(edge, source?.target, target?.target);
   }
 
@@ -177,5 +161,5 @@ export class EdgeIndex implements ColumnObserver {
 }
 
 export function indexOf(engine: Engine, kind: EdgeKind): EdgeIndex {
-  return (engine.features.relations.grouping(kind.source) as unknown as EndGrouping).index;
+  return (engine.features.relations.grouping(kind.source) as EndGroups).index;
 }

@@ -8,12 +8,11 @@ import { type ComponentSpec, defineComponent } from '../define/component';
 import type { Edge, EdgeOptions } from '../define/edge';
 import type { Reader } from '../define/reader';
 import { type Action, action } from '../dispatch/action';
-import type { Engine } from '../dispatch/engine';
 import type { EdgeKind, EdgeWrite } from '../dispatch/hooks';
-import type { Grouping } from '../indexes/grouping';
 import { defineRelation } from '../relations/relation';
 import { EdgeIndex, indexOf } from './edge-index';
-import { allNeighbours, directedNeighbours, endsOfEdge, findEdge } from './read-edges';
+import { SOURCE, TARGET } from './graph';
+import { endsOfEdge, findEdge, neighboursOf } from './read-edges';
 import { sendWrite } from './send-write';
 import { deleteEdge, setEdge, updateEdge } from './write-edges';
 
@@ -25,16 +24,9 @@ function refuseWrite(name: string, verb: string): never {
   return fail('wrong-kind', `${name} is an edge, so you cannot ${verb} it or its ends. Use ${fix}.`);
 }
 
-function groupingOfEnd(engine: Engine, kind: EdgeKind, end: ComponentSpec): Grouping {
-  const grouping = end === kind.target ? indexOf(engine, kind).targets : new EdgeIndex(engine.store, kind).sources;
-  return grouping as unknown as Grouping;
-}
-
 /** What `edge` gives besides the fields of a component. */
 function methodsOf(kind: EdgeKind, actions: Record<'set' | 'update' | 'delete', Action>): object {
-  const { value: spec, symmetric } = kind;
-  const neighbours = (isSource: boolean) => (reader: Reader, entity: Entity) =>
-    symmetric ? allNeighbours(kind, reader, entity) : directedNeighbours(kind, reader, entity, isSource);
+  const { value: spec } = kind;
   const what = `The function given to ${spec.name}.update`;
   return {
     set: (writer: unknown, from: Entity, to: Entity, value: unknown) =>
@@ -50,8 +42,8 @@ function methodsOf(kind: EdgeKind, actions: Record<'set' | 'update' | 'delete', 
       return found === undefined ? undefined : reader.get(found, spec);
     },
     find: (reader: Reader, from: Entity, to: Entity) => findEdge(kind, reader, from, to),
-    from: neighbours(true),
-    to: neighbours(false),
+    from: (reader: Reader, entity: Entity) => neighboursOf(kind, reader, entity, SOURCE),
+    to: (reader: Reader, entity: Entity) => neighboursOf(kind, reader, entity, TARGET),
     ends: (reader: Reader, entity: Entity) => endsOfEdge(kind, reader, entity),
   };
 }
@@ -102,10 +94,10 @@ export function edge<T>(name: string, options: EdgeOptions<T> = {}): Edge<T> {
     target,
     symmetric,
     set: actions.set,
-    insert: undefined,
     // A replica is sent an edge one component at a time.
     checkWrite: (engine, verb) => REPLICA in engine.options || refuseWrite(name, verb),
-    grouping: (engine, end) => groupingOfEnd(engine, kind, end),
+    // The index is made with the grouping of the first end, which is where `indexOf` finds it.
+    grouping: (engine, end) => end === source ? new EdgeIndex(engine.store, kind).sources : indexOf(engine, kind).targets,
     find: (engine, from, to) => indexOf(engine, kind).find(from, to),
   };
   // Not enumerable, since it leads back to these definitions and would stop JSON.stringify.

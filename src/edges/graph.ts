@@ -1,8 +1,8 @@
 import type { Entity } from '../common/definition';
-import { IdTable, NONE, withRoom } from './id-table';
-import { PairTable } from './pair-table';
+import type { Link } from '../store/plain-column';
+import { IdTable, NONE } from './id-table';
 
-// Each edge has `CELLS` integers side by side, half for each side. So has each entity that is an end.
+// Each edge has `CELLS` numbers side by side, half for each side. So has each entity that is an end.
 export const SOURCE = 0;
 export const TARGET = 4;
 export type Side = typeof SOURCE | typeof TARGET;
@@ -20,6 +20,16 @@ const COUNT = 2;
 const IS_UNSORTED = 3;
 
 const FIRST_ROWS = 8;
+/** A pair is found by a loop over a list that is no longer than this, and otherwise by a map. */
+const SHORT_LIST = 16;
+
+/** The place of one side of an edge among the orders. */
+const orderAt = (row: number, side: Side): number => 2 * row + side / TARGET;
+
+function copied<T extends Int32Array | Float64Array>(cells: T, larger: T): T {
+  larger.set(cells);
+  return larger;
+}
 
 /**
  * Edges by each end and by pair, with every change in constant time. An edge goes by its row. The lists are doubly
@@ -28,39 +38,56 @@ const FIRST_ROWS = 8;
 export class Graph {
   readonly edges = new IdTable();
   readonly #ends = new IdTable();
-  readonly #pairs = new PairTable();
   #edgeCells = new Int32Array(CELLS * FIRST_ROWS);
   #endCells = new Int32Array(CELLS * FIRST_ROWS);
+  /** The `order` of each link, which may not fit in a cell. */
+  #orders = new Float64Array(2 * FIRST_ROWS);
+  #highestOrder = 0;
+  /** For a source with a long list, once a pair has been looked for: its rows by target. */
+  readonly #maps = new Map<number, Map<number, number>>();
 
-  constructor(private readonly symmetric: boolean) {}
-
-  /** The row of a pair's edge. */
+  /** The row of the edge from one entity to another. */
   find(from: Entity, to: Entity): number {
-    const isReversed = this.symmetric && from > to;
-    const owner = this.#ends.find(isReversed ? to : from);
-    return owner === NONE ? NONE : this.#pairs.find(owner, isReversed ? from : to);
+    const source = this.#ends.find(from);
+    const target = this.#ends.find(to);
+    if (source === NONE || target === NONE) return NONE;
+    if (this.#endCells[source * CELLS + SOURCE + COUNT] <= SHORT_LIST) return this.#search(source, SOURCE, target, TARGET);
+    if (this.#endCells[target * CELLS + TARGET + COUNT] <= SHORT_LIST) return this.#search(target, TARGET, source, SOURCE);
+    return (this.#maps.get(source) ?? this.#addMap(source)).get(target) ?? NONE;
   }
 
-  /** Adds an edge last in the lists of its ends. It lacks one only on a replica, during an update. */
-  add(edge: Entity, from: Entity | undefined, to: Entity | undefined): void {
+  /** An edge lacks a link only for a moment, as on a replica during an update. */
+  add(edge: Entity, from: Link | undefined, to: Link | undefined): void {
     const row = this.edges.add(edge);
-    const source = from === undefined ? NONE : this.#endFor(from);
-    const target = to === undefined ? NONE : this.#endFor(to);
-    if (row * CELLS === this.#edgeCells.length) this.#edgeCells = withRoom(this.#edgeCells);
-    this.#append(row, SOURCE, source);
-    this.#append(row, TARGET, target);
-    if (from === undefined || to === undefined) return;
-    if (this.symmetric && from > to) this.#pairs.add(row, target, from);
-    else this.#pairs.add(row, source, to);
+    if (row * CELLS === this.#edgeCells.length) {
+      this.#edgeCells = copied(this.#edgeCells, new Int32Array(2 * row * CELLS));
+      this.#orders = copied(this.#orders, new Float64Array(4 * row));
+    }
+    const source = this.#attach(row, SOURCE, from);
+    const target = this.#attach(row, TARGET, to);
+    const map = this.#maps.size > 0 && target !== NONE ? this.#maps.get(source) : undefined;
+    // A pair has two edges for a moment if the new one is added before the old one is deleted.
+    if (map?.has(target)) this.#maps.delete(source);
+    else map?.set(target, row);
   }
 
   delete(row: number): void {
     const source = this.#edgeCells[row * CELLS + SOURCE + END];
     const target = this.#edgeCells[row * CELLS + TARGET + END];
-    if (source !== NONE && target !== NONE) this.#pairs.delete(row);
-    if (source !== NONE) this.#detach(row, SOURCE);
-    if (target !== NONE) this.#detach(row, TARGET);
+    const map = this.#maps.size > 0 ? this.#maps.get(source) : undefined;
+    if (map?.delete(target) && map.size === 0) this.#maps.delete(source);
+    if (source !== NONE) this.#detach(row, SOURCE, source);
+    if (target !== NONE) this.#detach(row, TARGET, target);
     this.edges.delete(row);
+  }
+
+  /** Whether one side of an edge was added with this link. */
+  holds(row: number, side: Side, link: Link | undefined): boolean {
+    return this.endOf(row, side) === link?.target && this.orderOf(row, side) === link?.order;
+  }
+
+  entityOf(row: number): Entity | undefined {
+    return row === NONE ? undefined : this.edges.entities[row];
   }
 
   endOf(row: number, side: Side): Entity | undefined {
@@ -68,45 +95,65 @@ export class Graph {
     return end === NONE ? undefined : this.#ends.entities[end];
   }
 
+  orderOf(row: number, side: Side): number {
+    return this.#orders[orderAt(row, side)];
+  }
+
   count(entity: Entity, side: Side): number {
     const end = this.#ends.find(entity);
     return end === NONE ? 0 : this.#endCells[end * CELLS + side + COUNT];
   }
 
+  /** The oldest edge of an entity. `next` then gives the others in order. */
   first(entity: Entity, side: Side): number {
-    const end = this.#ends.find(entity);
-    return end === NONE ? NONE : this.#endCells[end * CELLS + side + FIRST];
+    return this.#limit(entity, side, FIRST);
   }
 
   last(entity: Entity, side: Side): number {
-    const end = this.#ends.find(entity);
-    return end === NONE ? NONE : this.#endCells[end * CELLS + side + LAST];
+    return this.#limit(entity, side, LAST);
   }
 
   next(row: number, side: Side): number {
     return this.#edgeCells[row * CELLS + side + NEXT];
   }
 
-  /** Has the next `sort` of a list that is not empty do its work. */
-  markUnsorted(entity: Entity, side: Side): void {
-    this.#endCells[this.#ends.find(entity) * CELLS + side + IS_UNSORTED] = 1;
-  }
-
-  sort(entity: Entity, side: Side, orderOf: (row: number) => number): void {
+  #limit(entity: Entity, side: Side, cell: typeof FIRST | typeof LAST): number {
     const end = this.#ends.find(entity);
-    if (end === NONE || this.#endCells[end * CELLS + side + IS_UNSORTED] === 0) return;
-    const rows: [row: number, order: number][] = [];
-    for (let row = this.first(entity, side); row !== NONE; row = this.next(row, side))
-      rows.push([row, orderOf(row)]);
-    this.#clear(end, side);
-    for (const [row] of rows.sort((a, b) => a[1] - b[1])) this.#append(row, side, end);
+    if (end === NONE) return NONE;
+    if (this.#endCells[end * CELLS + side + IS_UNSORTED] === 1) this.#sort(end, side);
+    return this.#endCells[end * CELLS + side + cell];
   }
 
-  #endFor(entity: Entity): number {
-    let end = this.#ends.find(entity);
-    if (end !== NONE) return end;
-    end = this.#ends.add(entity);
-    if (end * CELLS === this.#endCells.length) this.#endCells = withRoom(this.#endCells);
+  #search(end: number, side: Side, other: number, otherSide: Side): number {
+    const cells = this.#edgeCells;
+    let row = this.#endCells[end * CELLS + side + FIRST];
+    while (row !== NONE && cells[row * CELLS + otherSide + END] !== other) row = cells[row * CELLS + side + NEXT];
+    return row;
+  }
+
+  #rowsOf(end: number, side: Side): number[] {
+    const rows: number[] = [];
+    for (let row = this.#endCells[end * CELLS + side + FIRST]; row !== NONE; row = this.next(row, side)) rows.push(row);
+    return rows;
+  }
+
+  #addMap(source: number): Map<number, number> {
+    const map = new Map<number, number>();
+    const rows = this.#rowsOf(source, SOURCE);
+    for (const row of rows) map.set(this.#edgeCells[row * CELLS + TARGET + END], row);
+    if (map.size === rows.length && !map.has(NONE)) this.#maps.set(source, map);
+    return map;
+  }
+
+  #sort(end: number, side: Side): void {
+    const rows = this.#rowsOf(end, side).sort((a, b) => this.orderOf(a, side) - this.orderOf(b, side));
+    this.#clear(end, side);
+    for (const row of rows) this.#append(row, side, end);
+  }
+
+  #addEnd(entity: Entity): number {
+    const end = this.#ends.add(entity);
+    if (end * CELLS === this.#endCells.length) this.#endCells = copied(this.#endCells, new Int32Array(2 * end * CELLS));
     this.#clear(end, SOURCE);
     this.#clear(end, TARGET);
     return end;
@@ -119,10 +166,28 @@ export class Graph {
     lists[list + COUNT] = lists[list + IS_UNSORTED] = 0;
   }
 
+  /** Puts an edge last in the list of one end, and gives that end. */
+  #attach(row: number, side: Side, link: Link | undefined): number {
+    if (link === undefined) return (this.#edgeCells[row * CELLS + side + END] = NONE);
+    let end = this.#ends.find(link.target);
+    if (end === NONE) end = this.#addEnd(link.target);
+    this.#edgeCells[row * CELLS + side + END] = end;
+    this.#orders[orderAt(row, side)] = link.order;
+    this.#append(row, side, end);
+    if (link.order > this.#highestOrder) this.#highestOrder = link.order;
+    else this.#checkOrder(row, side, end);
+    return end;
+  }
+
+  /** An edge that a rollback or a load brings back may belong anywhere in its list. */
+  #checkOrder(row: number, side: Side, end: number): void {
+    const before = this.#edgeCells[row * CELLS + side + PREVIOUS];
+    if (before !== NONE && this.orderOf(before, side) > this.orderOf(row, side))
+      this.#endCells[end * CELLS + side + IS_UNSORTED] = 1;
+  }
+
   #append(row: number, side: Side, end: number): void {
     const cells = this.#edgeCells;
-    cells[row * CELLS + side + END] = end;
-    if (end === NONE) return;
     const lists = this.#endCells;
     const list = end * CELLS + side;
     const last = lists[list + LAST];
@@ -134,10 +199,9 @@ export class Graph {
     lists[list + COUNT]++;
   }
 
-  #detach(row: number, side: Side): void {
+  #detach(row: number, side: Side, end: number): void {
     const cells = this.#edgeCells;
     const lists = this.#endCells;
-    const end = cells[row * CELLS + side + END];
     const before = cells[row * CELLS + side + PREVIOUS];
     const after = cells[row * CELLS + side + NEXT];
     const list = end * CELLS + side;

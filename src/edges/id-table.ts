@@ -1,7 +1,7 @@
 import type { Entity } from '../common/definition';
 import { EntityLocations } from '../store/entity-locations';
 
-/** Stands for no number, and ends a list or a chain. */
+/** Stands for no number, and ends a list. */
 export const NONE = -1;
 
 /** Gives entities small numbers, which are used again once they are free. It is several times quicker than a `Map`. */
@@ -32,11 +32,4 @@ export class IdTable {
     this.#slots.delete(entity, this.#slots.slotOf(entity));
     this.#free.push(number);
   }
-}
-
-/** A copy of an array with twice the room. */
-export function withRoom(cells: Int32Array): Int32Array<ArrayBuffer> {
-  const larger = new Int32Array(2 * cells.length);
-  larger.set(cells);
-  return larger;
 }

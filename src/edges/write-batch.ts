@@ -9,7 +9,7 @@ import { LAST_ENTITY, LAST_LINK } from '../store/store';
 import type { Table } from '../store/table';
 import { admitsBulk } from '../structural/bulk';
 import type { EdgeIndex } from './edge-index';
-import { areAlive, changedValue, insertRoute } from './write-edges';
+import { areAlive, changedValue } from './write-edges';
 
 /** A system's writes are queued one by one until it has queued this many things. */
 const MIN_QUEUED = 16;
@@ -78,7 +78,7 @@ function unobservedTable(engine: Engine, index: EdgeIndex): Table | undefined {
   if (engine.derived !== undefined || values.watched || routes.get(Spawn).active) return undefined;
   let table = store.empty;
   for (const state of [values, sources.state, targets.state]) table = store.toggleComponent(table, state);
-  return insertRoute(engine, index).active || routes.watching(table).length > 0 ? undefined : table;
+  return routes.get(index.insert).active || routes.watching(table).length > 0 ? undefined : table;
 }
 
 function applyAtOnce(engine: Engine, { index, action, cells, size }: WriteBatch, table: Table): void {
@@ -107,9 +107,11 @@ function applyAtOnce(engine: Engine, { index, action, cells, size }: WriteBatch,
       const edge = ++counters[LAST_ENTITY] as Entity;
       const row = store.move(edge, 0, table);
       values.fill(row, value);
-      sources.fill(row, { target: from, order: ++counters[LAST_LINK] } satisfies Link);
-      targets.fill(row, { target: to, order: ++counters[LAST_LINK] } satisfies Link);
-      index.added(edge, from, to);
+      const source: Link = { target: from, order: ++counters[LAST_LINK] };
+      const target: Link = { target: to, order: ++counters[LAST_LINK] };
+      sources.fill(row, source);
+      targets.fill(row, target);
+      index.added(edge, source, target);
     }
   }
 }

@@ -1,13 +1,12 @@
 import type { Entity } from '../common/definition';
+import { KnockonError } from '../common/errors';
 import { freeze } from '../common/freeze';
-import { Insert } from '../define/built-in-events';
 import { EntrySpec } from '../define/entry';
 import { type Result, UNHANDLED } from '../dispatch/action';
 import { deliverAndPost } from '../dispatch/deliver';
 import type { Engine } from '../dispatch/engine';
 import { locateError } from '../dispatch/error-location';
 import type { EdgeWrite } from '../dispatch/hooks';
-import type { EventRoute } from '../dispatch/routes';
 import { LAST_ENTITY, type Store } from '../store/store';
 import { applyEntries, applyEntry } from '../structural/apply';
 import { DESPAWN } from '../structural/despawn';
@@ -23,13 +22,18 @@ export function pairBeingMade({ queue: { items, place } }: Engine): [Entity, Ent
   return [items[place + 1] as Entity, (items[place + 2] as EdgeWrite).to];
 }
 
-export function insertRoute({ routes }: Engine, { kind }: EdgeIndex): EventRoute {
-  return routes.get((kind.insert ??= Insert(kind.value)));
-}
-
 /** Checks and copies a value. That is much quicker if it has the shape of those that are stored. */
 export function takeValue({ values: { flatCodec, spec } }: EdgeIndex, value: unknown): unknown {
   return flatCodec !== undefined && flatCodec.fits(value) ? flatCodec.clone(value) : spec.take(value);
+}
+
+/** The usual advice for these two errors does not help in the function of an `update`. */
+function explained(error: unknown): unknown {
+  if (!(error instanceof KnockonError) || (error.code !== 'stale-context' && error.code !== 'inside-system')) return error;
+  return new KnockonError(
+    error.code,
+    'The function runs after its system has ended, so it cannot use a ctx or change the world. Read what it needs before you call update.',
+  );
 }
 
 /** What the function of an `update` makes of the old value. */
@@ -39,7 +43,8 @@ export function changedValue(engine: Engine, index: EdgeIndex, from: Entity, cha
   try {
     return takeValue(index, (change as (old: unknown) => unknown)(old));
   } catch (error) {
-    throw locateError(engine, error, undefined, `${index.kind.value.name}.update`, from);
+    const name = `${index.kind.value.name}.update`;
+    throw locateError(engine, explained(error), undefined, name, from);
   } finally {
     drafts.step = 0;
   }
@@ -66,7 +71,7 @@ function put(
   const { store } = engine;
   const { kind } = index;
   const edge = found ?? id ?? (store.next(LAST_ENTITY) as Entity);
-  const route = insertRoute(engine, index);
+  const route = engine.routes.get(index.insert);
   let result = UNHANDLED;
   if (route.active) {
     const { payload, handled, cancelled } = deliverAndPost(engine, route, edge, store.strict ? freeze(value) : value);

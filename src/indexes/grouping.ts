@@ -1,5 +1,6 @@
 import type { Entity } from '../common/definition';
 import type { ColumnObserver, ComponentState } from '../store/column';
+import type { GroupingObserver, Groups } from '../store/groups';
 import type { Store } from '../store/store';
 import { SortedList } from './sorted-list';
 
@@ -38,18 +39,11 @@ function setRank(bucket: Bucket, entity: Entity, rank?: number): void {
   list?.add(entity);
 }
 
-/** Is told how a grouping changes, at the time that it catches up. */
-export interface GroupingObserver {
-  /** The keys may be the same, and `undefined` represents none. */
-  refiled(entity: Entity, oldKey: unknown, key: unknown): void;
-  forget(): void;
-}
-
 /**
  * The entities that have one component, grouped by a key: what indexes and relations both need.
  * It is a cache of the stored values, brought up to date when it is read, so it needs no journal of its own.
  */
-export class Grouping implements ColumnObserver {
+export class Grouping implements Groups, ColumnObserver {
   observer: GroupingObserver | undefined;
   #keys = new Map<Entity, unknown>();
   /** Most keys have one entity, which then represents its own bucket. */
@@ -98,7 +92,6 @@ export class Grouping implements ColumnObserver {
     return typeof bucket === 'object' ? bucket.ranks.size : bucket === undefined ? 0 : 1;
   }
 
-  /** A negative index counts from the end. */
   at(key: unknown, index: number): Entity | undefined {
     const bucket = this.#find(key);
     if (typeof bucket === 'object') return listOf(bucket).at(index);

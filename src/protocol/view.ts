@@ -5,7 +5,10 @@ import type { Entity } from '../index';
 export interface WorldView {
   /** By ascending alias, each with its components other than relations. */
   readonly entities: Map<Entity, Map<string, unknown>>;
-  /** For each relation and target, the sources in the order linked. */
+  /**
+   * For each relation and target, the sources in the order linked. The two ends of a symmetric edge share the lists
+   * of the first, in which an edge is negative if it is there for its second end.
+   */
   readonly links: Map<string, Map<Entity, readonly Entity[]>>;
   readonly resources: Map<string, unknown>;
 }
@@ -37,19 +40,27 @@ function relinked(before: readonly Entity[], after: readonly Entity[]): readonly
   return after.slice(kept);
 }
 
+/** The source and the relation that an item of a list stands for. */
+function linkIn(name: string, item: Entity): [source: Entity, name: string] {
+  return item > 0 ? [item, name] : [Math.abs(item) as Entity, name.replace(/source$/, 'target')];
+}
+
 function diffLinks(before: WorldView, after: WorldView, patch: ViewPatch): void {
   for (const [name, lists] of before.links) {
     const linked = new Set<Entity>();
     for (const sources of after.links.get(name)?.values() ?? []) for (const one of sources) linked.add(one);
     for (const sources of lists.values()) {
-      for (const source of sources)
-        if (!linked.has(source) && after.entities.has(source)) (patch.remove ??= []).push([source, name]);
+      for (const item of sources) {
+        if (linked.has(item)) continue;
+        const link = linkIn(name, item);
+        if (after.entities.has(link[0])) (patch.remove ??= []).push(link);
+      }
     }
   }
   for (const [name, lists] of after.links) {
     for (const [target, sources] of lists) {
-      for (const source of relinked(before.links.get(name)?.get(target) ?? [], sources))
-        (patch.link ??= []).push([source, name, target]);
+      for (const item of relinked(before.links.get(name)?.get(target) ?? [], sources))
+        (patch.link ??= []).push([...linkIn(name, item), target]);
     }
   }
 }

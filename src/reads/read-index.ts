@@ -1,7 +1,7 @@
 import type { Definition, Entity } from '../common/definition';
 import type { Reader } from '../define/reader';
 import type { Engine } from '../dispatch/engine';
-import type { Grouping } from '../indexes/grouping';
+import type { Groups } from '../store/groups';
 import type { Query } from '../query/query';
 import type { ColumnObserver, ComponentState } from '../store/column';
 import { FRAME, type StoreObserver } from '../store/store';
@@ -58,7 +58,7 @@ export class ReadIndex implements StoreObserver {
   #components: (ComponentReads | undefined)[] = [];
   readonly #queries = new Map<Query, QueryReads>();
   #queriesByTable: (QueryReads[] | undefined)[] = [];
-  readonly #keys = new Map<Grouping, Dependencies>();
+  readonly #keys = new Map<Groups, Dependencies>();
   readonly #observers = new Map<ComponentState, ColumnObserver>();
 
   /** A `replica` has a clock and a list of resources of its own. The rest is in the engine. */
@@ -95,7 +95,7 @@ export class ReadIndex implements StoreObserver {
   }
 
   /** One key of an index, or one target of a relation. */
-  key(grouping: Grouping, component: Definition, key: unknown): Dependency {
+  key(grouping: Groups, component: Definition, key: unknown): Dependency {
     const keys = this.#keys.get(grouping) ?? this.#followKeys(grouping, component);
     this.#catchUpKeys(grouping, keys);
     return keys.of(key);
@@ -203,7 +203,7 @@ export class ReadIndex implements StoreObserver {
     return reads;
   }
 
-  #followKeys(grouping: Grouping, component: Definition): Dependencies {
+  #followKeys(grouping: Groups, component: Definition): Dependencies {
     const keys = new Dependencies(false);
     grouping.observer = {
       refiled(entity, oldKey, key) {
@@ -218,7 +218,7 @@ export class ReadIndex implements StoreObserver {
     return keys;
   }
 
-  #catchUpKeys(grouping: Grouping, keys: Dependencies): void {
+  #catchUpKeys(grouping: Groups, keys: Dependencies): void {
     try {
       grouping.has(undefined);
     } catch {

@@ -8,7 +8,7 @@ import type { Reader } from '../define/reader';
 import type { AnyResource } from '../define/resource';
 import { toTerm } from '../define/term';
 import type { Engine } from '../dispatch/engine';
-import type { Grouping } from '../indexes/grouping';
+import type { Groups } from '../store/groups';
 import { ENGINE } from '../world/internals';
 import type { Dependent } from './dependency';
 import { ReadIndex } from './read-index';
@@ -77,7 +77,7 @@ export class RecordingReader extends ReaderBase {
   }
 
   /** For `firstRelated` and the like. A symbol as its key would keep this class in every bundle. */
-  recordSources(target: Entity, relation: unknown): Grouping {
+  recordSources(target: Entity, relation: unknown): Groups {
     const grouping = this.index.engine.features.relations.grouping(relation);
     return this.#recordKey(grouping, relation as ComponentSpec, target);
   }
@@ -161,7 +161,7 @@ export class RecordingReader extends ReaderBase {
     current.addKey(index.component(state).values, NO_ENTITY);
   }
 
-  #recordKey(grouping: Grouping, component: ComponentSpec, key: unknown): Grouping {
+  #recordKey(grouping: Groups, component: ComponentSpec, key: unknown): Groups {
     const { current } = this.index;
     if (component.derivation !== undefined) current?.beforeRead?.(component, undefined);
     current?.add(this.index.key(grouping, component, key));

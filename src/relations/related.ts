@@ -4,17 +4,17 @@ import { ReaderBase } from '../context/reader';
 import { worldBehind } from '../context/replicas';
 import type { Relation } from '../define/component';
 import type { Reader } from '../define/reader';
-import type { Grouping } from '../indexes/grouping';
+import type { Groups } from '../store/groups';
 
 /** A reader that records its reads has this method. It records one target, and gives the grouping. */
-type Recording = { recordSources?(target: Entity, relation: Relation): Grouping };
+type Recording = { recordSources?(target: Entity, relation: Relation): Groups };
 
 /** What a reader's `related` lists from, unless that method is the user's own. */
 export function groupingOf(
   reader: Reader & Recording,
   target: Entity,
   relation: Relation,
-): Grouping | undefined {
+): Groups | undefined {
   expectWorld(typeof reader?.related === 'function', 'The reader', 'a world, a ctx or a replica', reader);
   if (reader.recordSources) return reader.recordSources(target, relation);
   const source = worldBehind(reader) ?? reader;

@@ -5,13 +5,14 @@ import type { ComponentSpec } from '../define/component';
 import type { Engine } from '../dispatch/engine';
 import { edgeKindOf } from '../dispatch/hooks';
 import { Grouping } from '../indexes/grouping';
+import type { Groups } from '../store/groups';
 import type { Link } from '../store/plain-column';
 
 /** The way back along a world's links: from a target to its sources. */
 export class Relations {
   /** For each relation that has had a link at a position, its sources by their order. */
   readonly byOrder = new Map<unknown, Grouping>();
-  readonly #groupings = new Map<unknown, Grouping>();
+  readonly #groupings = new Map<unknown, Groups>();
 
   constructor(private readonly engine: Engine) {}
 
@@ -29,11 +30,11 @@ export class Relations {
   }
 
   /** The sources of a relation, by target. */
-  grouping(relation: unknown): Grouping {
+  grouping(relation: unknown): Groups {
     return this.#groupings.get(relation) ?? this.#add(relation);
   }
 
-  #add(relation: unknown): Grouping {
+  #add(relation: unknown): Groups {
     const { store } = this.engine;
     const state = store.component(relation);
     if (state.spec.kind !== 'relation')
@@ -41,7 +42,7 @@ export class Relations {
     // One that has lost its link is about to be regrouped, so any order will do for it.
     const byOrder = (source: Entity): number =>
       (store.tableOf(source).column(state)?.data(store.rowOf(source)) as Link | undefined)?.order ?? 0;
-    const ofEdges = edgeKindOf(state.spec)?.grouping(this.engine, state.spec) as Grouping | undefined;
+    const ofEdges = edgeKindOf(state.spec)?.grouping(this.engine, state.spec);
     return this.#groupings
       .set(relation, ofEdges ?? new Grouping(store, state, (target) => target, byOrder))
       .get(relation)!;

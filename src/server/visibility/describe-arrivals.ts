@@ -83,7 +83,7 @@ function* placesOf(links: ReadonlySet<Slot>, visible: VisibleState): Generator<[
       let [left, place] = [count, isEdgeEnd(share.definition) ? 0 : visible.countLinks(share, target)];
       for (const slot of linksFromLast(visible, share, target)) {
         place--;
-        if (!links.has(slot)) continue;
+        if (slot.share !== share || !links.has(slot)) continue;
         yield [slot, place];
         if (--left === 0) break;
       }

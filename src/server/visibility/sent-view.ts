@@ -1,3 +1,4 @@
+import { listedWith } from '../../common/edge-parts';
 import { identical } from '../../common/identical';
 import { UNSEEN, mapEntities } from '../../common/entity-shape';
 import type { Entity } from '../../index';
@@ -30,7 +31,7 @@ export class SentView {
     readonly visible: VisibleState,
     private readonly shares: readonly ShareSpec[],
   ) {
-    const relations = shares.filter(({ definition }) => definition.kind === 'relation');
+    const relations = shares.filter(({ definition }) => definition.kind === 'relation' && listedWith(definition)[0] === definition);
     this.#links = relations.map((share) => new SentLinks(visible, share));
   }
 
@@ -110,7 +111,8 @@ export class SentView {
   #updateLinks(slots: readonly Slot[], aliasOf: AliasOf, patch: ViewPatch, undo: UndoLog): void {
     const changes = [];
     for (const sent of this.#links) {
-      const own = slots.filter((slot) => slot.share === sent.share);
+      const relations = listedWith(sent.share.definition);
+      const own = slots.filter(({ share }) => relations.includes(share.definition));
       if (own.length > 0) changes.push(sent.update(own, aliasOf, undo));
     }
     for (const { remove } of changes) for (const one of remove) (patch.remove ??= []).push(one);
