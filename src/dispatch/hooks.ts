@@ -40,6 +40,8 @@ export interface EdgeKind extends EdgeParts<ComponentSpec> {
   checkWrite(engine: Engine, verb: 'insert' | 'remove'): void;
   /** Makes what finds the edges at an entity, for the relation of one end. */
   grouping(engine: Engine, end: ComponentSpec): Groups;
+  /** Despawns an entity with its edges of every kind as a batch, if nobody would notice. Says whether it did. */
+  despawnEnds(engine: Engine, entity: Entity): boolean;
   find(engine: Engine, from: Entity, to: Entity): Entity | undefined;
 }
 

@@ -6,7 +6,8 @@ import type { ColumnObserver, ComponentState } from '../store/column';
 import type { GroupingObserver, Groups } from '../store/groups';
 import type { Link } from '../store/plain-column';
 import type { Store } from '../store/store';
-import { Graph, SOURCE, type Side, TARGET } from './graph';
+import type { Table } from '../store/table';
+import { Graph, SIDES, SOURCE, type Side, TARGET } from './graph';
 import { NONE } from './id-table';
 
 /** How far the list of stale edges may outgrow the world before starting again is cheaper. */
@@ -116,6 +117,42 @@ export class EdgeIndex implements ColumnObserver {
     this.#report(edge, source.target, target.target);
   }
 
+  /** Takes the edges of an entity out of the index, and adds them to a list that must then go to `despawn`. */
+  takeOut(end: Entity, edges: Entity[]): void {
+    const graph = this.current();
+    for (const side of SIDES) {
+      for (let row = graph.first(end, side), next; row !== NONE; row = next) {
+        next = graph.next(row, side);
+        edges.push(graph.edges.entities[row]);
+        this.#delete(row);
+      }
+    }
+  }
+
+  /** Despawns the edges from `takeOut`, which are all in one table. That spares reading them back. */
+  despawn(edges: readonly Entity[], table: Table): void {
+    const { store } = this;
+    const move = store.bulk.begin(table, store.deadTable);
+    for (let at = 0; at < edges.length; at++) move.addEntity(edges[at]);
+    // While this is negative, `touch` does nothing.
+    this.#staleCount = -1;
+    move.finish();
+    this.#staleCount = 0;
+  }
+
+  /** The table of the edges that have no other component. */
+  plainTable(): Table {
+    const { store, values, sources, targets } = this;
+    return [values, sources.state, targets.state].reduce((table, state) => store.toggleComponent(table, state), store.empty);
+  }
+
+  #delete(row: number): void {
+    const graph = this.#graph;
+    if (this.sources.observer ?? this.targets.observer)
+      this.#report(graph.edges.entities[row], graph.endOf(row, SOURCE), graph.endOf(row, TARGET));
+    graph.delete(row);
+  }
+
   #catchUp(): void {
     if (this.#staleCount < 0) this.#markAll();
     for (let at = 0; at < this.#staleCount; at++) this.#read(this.#stale[at]);
@@ -141,8 +178,7 @@ export class EdgeIndex implements ColumnObserver {
     const row = graph.edges.find(edge);
     if (row !== NONE) {
       if (slot !== 0 && graph.holds(row, SOURCE, source) && graph.holds(row, TARGET, target)) return;
-      this.#report(edge, graph.endOf(row, SOURCE), graph.endOf(row, TARGET));
-      graph.delete(row);
+      this.#delete(row);
     }
     if (source === undefined && target === undefined) return;
     graph.add(edge, source, target);

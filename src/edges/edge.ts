@@ -10,6 +10,7 @@ import type { Reader } from '../define/reader';
 import { type Action, action } from '../dispatch/action';
 import type { EdgeKind, EdgeWrite } from '../dispatch/hooks';
 import { defineRelation } from '../relations/relation';
+import { despawnEnds } from './despawn-ends';
 import { EdgeIndex, indexOf } from './edge-index';
 import { SOURCE, TARGET } from './graph';
 import { endsOfEdge, findEdge, neighboursOf } from './read-edges';
@@ -98,6 +99,7 @@ export function edge<T>(name: string, options: EdgeOptions<T> = {}): Edge<T> {
     checkWrite: (engine, verb) => REPLICA in engine.options || refuseWrite(name, verb),
     // The index is made with the grouping of the first end, which is where `indexOf` finds it.
     grouping: (engine, end) => end === source ? new EdgeIndex(engine.store, kind).sources : indexOf(engine, kind).targets,
+    despawnEnds,
     find: (engine, from, to) => indexOf(engine, kind).find(from, to),
   };
   // Not enumerable, since it leads back to these definitions and would stop JSON.stringify.

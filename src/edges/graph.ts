@@ -6,6 +6,7 @@ import { IdTable, NONE } from './id-table';
 export const SOURCE = 0;
 export const TARGET = 4;
 export type Side = typeof SOURCE | typeof TARGET;
+export const SIDES: readonly Side[] = [SOURCE, TARGET];
 const CELLS = 8;
 
 // Those of an edge: its end, and its neighbours in that end's list.
@@ -97,6 +98,10 @@ export class Graph {
 
   orderOf(row: number, side: Side): number {
     return this.#orders[orderAt(row, side)];
+  }
+
+  isEnd(entity: Entity): boolean {
+    return this.#ends.find(entity) !== NONE;
   }
 
   count(entity: Entity, side: Side): number {

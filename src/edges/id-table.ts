@@ -11,6 +11,10 @@ export class IdTable {
   readonly #slots = new EntityLocations();
   readonly #free: number[] = [];
 
+  get size(): number {
+    return this.#slots.size;
+  }
+
   find(entity: Entity): number {
     const slot = this.#slots.slotOf(entity);
     return slot === 0 ? NONE : this.#slots.rows[slot];

@@ -73,11 +73,9 @@ export function startBatch(engine: Engine, index: EdgeIndex, action: Action): Wr
 
 /** The table of new edges, if no system or listener would receive anything from these writes. */
 function unobservedTable(engine: Engine, index: EdgeIndex): Table | undefined {
-  const { store, routes } = engine;
-  const { values, sources, targets } = index;
-  if (engine.derived !== undefined || values.watched || routes.get(Spawn).active) return undefined;
-  let table = store.empty;
-  for (const state of [values, sources.state, targets.state]) table = store.toggleComponent(table, state);
+  const { routes } = engine;
+  if (engine.derived !== undefined || index.values.watched || routes.get(Spawn).active) return undefined;
+  const table = index.plainTable();
   return routes.get(index.insert).active || routes.watching(table).length > 0 ? undefined : table;
 }
 

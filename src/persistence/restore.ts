@@ -104,7 +104,8 @@ function checkEdges(engine: Engine, kind: EdgeKind): void {
     if (!value || !source || !target) refuseKind(name);
     table.entities.forEach((edge, row) => {
       const [from, to] = [source.stored(row), target.stored(row)] as Entity[];
-      if (kind.find(engine, from, to) === edge) return;
+      // A search finds the given direction first, so for a symmetric edge it starts with the other.
+      if ((kind.symmetric ? kind.find(engine, to, from) : kind.find(engine, from, to)) === edge) return;
       const why = `The save holds two edges of ${name} between #${from} and #${to}, and a pair can have only one.`;
       fail(
         'bad-data',

@@ -7,109 +7,69 @@ import { isEdgeEnd } from '../common/edge-parts';
 import { Despawn } from '../define/built-in-events';
 import { keepForListeners } from '../dispatch/deliver';
 import type { Engine } from '../dispatch/engine';
+import { edgeKindOf } from '../dispatch/hooks';
 import { notifyMoves } from '../dispatch/notify';
 import { ITEM, type Queue } from '../dispatch/queue';
-import type { Groups } from '../store/groups';
 import { storedValue } from '../store/net-changes';
 import { LAST_ENTITY } from '../store/store';
 import { unlinkFrom } from './unlink';
 
-/** Fewer entities than this are despawned one by one. */
-const MIN_BATCH = 4;
-
-/** The entities that a despawn takes, from the bottom up. One that nothing links to may be listed twice. */
-interface Despawns {
-  readonly entities: Entity[];
-  /** Those that anything links to. */
-  readonly targets: Set<Entity>;
+/** Whether an entity is an edge with an end among those that go. It then goes too, even if a system has cancelled that. */
+function goesWithEnd(engine: Engine, entity: Entity, answers: ReadonlyMap<Entity, boolean>): boolean {
+  const { store, listeners, routes } = engine;
+  const ends = store.tableOf(entity).states.filter(({ spec }) => isEdgeEnd(spec));
+  if (!ends.some((end) => answers.get(storedValue(store, entity, end) as Entity))) return false;
+  if (listeners.count > 0) keepForListeners(engine, routes.get(Despawn), entity, undefined);
+  return true;
 }
 
-/** Whether an entity is an edge with an end among these. */
-function hasEndIn({ store }: Engine, entity: Entity, ends: ReadonlySet<Entity>): boolean {
-  return store.tableOf(entity).states.some((state) => isEdgeEnd(state.spec) && ends.has(storedValue(store, entity, state) as Entity));
-}
-
-/** Runs the `Despawn` systems of the descendants from the top down, and lists those that go. */
-function collectDespawns(engine: Engine, root: Entity): Despawns {
-  const specs = engine.store.relations.map(({ spec }) => spec);
-  const groupings = specs.map((spec) => engine.features.relations.grouping(spec));
-  const owners = groupings.filter((_, at) => specs[at].onTargetDespawn === 'despawn').reverse();
-  const route = engine.routes.get(Despawn);
-  const entities: Entity[] = [];
-  const targets = new Set<Entity>();
-  /** For each that has been asked, whether it goes. */
+/** Runs the `Despawn` systems of the descendants from the top down, and lists those that go from the bottom up. */
+function collectDespawns(engine: Engine, root: Entity): Entity[] {
+  const { relations } = engine.features;
+  const owners = engine.store.relations.filter(({ spec }) => spec.onTargetDespawn === 'despawn');
+  const despawning: Entity[] = [];
+  /** For each entity whose systems have run, whether it goes. */
   const answers = new Map<Entity, boolean>();
-  const goes = (entity: Entity): boolean => {
-    const before = answers.get(entity);
-    if (before === true) return false;
-    let answer = before ?? !sendDespawn(engine, entity).cancelled;
-    // An edge cannot outlive an end, whatever the systems say.
-    if (!answer && (answer = hasEndIn(engine, entity, targets)) && engine.listeners.count > 0)
-      keepForListeners(engine, route, entity, undefined);
-    answers.set(entity, answer);
-    return answer;
-  };
   // An explicit stack, since depth is unlimited. A negative id is one whose children have all been seen.
   const stack: number[] = [root];
   while (stack.length > 0 && engine.rejection === undefined) {
     const entity = stack.pop() as Entity;
     if (entity < 0) {
-      entities.push(Math.abs(entity) as Entity);
-    } else if (!targets.has(entity) && (entity === root || !route.active || goes(entity))) {
-      if (isInAny(groupings, entity)) {
-        targets.add(entity);
-        stack.push(-1 * entity);
-        for (const owner of owners) {
-          const children = owner.all(entity);
-          for (let at = children.length - 1; at >= 0; at--) stack.push(children[at]);
-        }
-      } else {
-        entities.push(entity);
-      }
+      despawning.push(Math.abs(entity) as Entity);
+    } else if (answers.get(entity) !== true) {
+      const isKept = entity !== root && (answers.has(entity) || sendDespawn(engine, entity).cancelled);
+      const goes = !isKept || goesWithEnd(engine, entity, answers);
+      // With one such relation each has one parent, so it cannot be reached twice.
+      if (entity === root || owners.length > 1) answers.set(entity, goes);
+      if (!goes) continue;
+      stack.push(-1 * entity);
+      const children = owners.flatMap(({ spec }) => relations.sources(entity, spec));
+      while (children.length > 0) stack.push(children.pop()!);
     }
   }
-  return { entities, targets };
+  return despawning;
 }
 
-function isInAny(groupings: readonly Groups[], key: Entity): boolean {
-  for (let at = 0; at < groupings.length; at++) if (groupings[at].has(key)) return true;
-  return false;
-}
-
-/**
- * Despawns at once the entities from `first` on that share a table and that nothing links to, if nobody would notice.
- * Gives their number.
- */
-function destroyBatch(engine: Engine, { entities, targets }: Despawns, first: number): number {
-  const { store, routes } = engine;
-  if (first + MIN_BATCH > entities.length || engine.tracer || engine.derived) return 0;
-  const from = store.tableOf(entities[first]);
-  if (from === store.deadTable || store.tableOf(entities[first + 1]) !== from) return 0;
-  if (targets.has(entities[first]) || routes.watching(from).length > 0) return 0;
-  const move = store.bulk.begin(from, store.deadTable);
-  for (let at = first; at < entities.length && !targets.has(entities[at]) && move.addEntity(entities[at]);) at++;
-  return move.finish();
-}
-
-function destroyOne(engine: Engine, entity: Entity, isTarget: boolean): void {
+function destroy(engine: Engine, despawning: readonly Entity[]): void {
   const { store } = engine;
-  if (isTarget) unlinkFrom(engine, entity);
-  const slot = store.entities.slotOf(entity);
-  if (slot === 0) return;
-  applyRemoval(engine, entity, slot, store.deadTable);
-  notifyMoves(engine);
+  // A step adds no link, so this can be asked now. Asked later, it would refile each entity that has gone.
+  const targets = despawning.map((entity) => isTarget(engine, entity));
+  for (let at = 0; at < despawning.length && engine.rejection === undefined; at++) {
+    if (targets[at]) unlinkFrom(engine, despawning[at]);
+    applyRemoval(engine, despawning[at], store.entities.slotOf(despawning[at]), store.deadTable);
+    notifyMoves(engine);
+  }
+}
+
+function isTarget(engine: Engine, entity: Entity): boolean {
+  return engine.store.relations.some(({ spec }) => engine.features.relations.isTarget(entity, spec));
 }
 
 /** If anything links to an entity, despawns it with its descendants. Says whether anything did. */
 export function despawnTarget(engine: Engine, entity: Entity): boolean {
-  if (!engine.store.relations.some(({ spec }) => engine.features.relations.isTarget(entity, spec))) return false;
-  const despawns = collectDespawns(engine, entity);
-  const { entities, targets } = despawns;
-  for (let at = 0; at < entities.length && engine.rejection === undefined;) {
-    const count = destroyBatch(engine, despawns, at);
-    if (count === 0) destroyOne(engine, entities[at], targets.has(entities[at]));
-    at += count || 1;
-  }
+  if (!isTarget(engine, entity)) return false;
+  const end = engine.store.relations.find(({ spec }) => isEdgeEnd(spec));
+  if (!(end && edgeKindOf(end.spec)!.despawnEnds(engine, entity))) destroy(engine, collectDespawns(engine, entity));
   return true;
 }
 

@@ -93,6 +93,7 @@ export class Store implements ColumnHost {
   /** Frees the name of a definition that nothing holds any more. */
   forget(definition: Spec): void {
     this.registry.release(definition);
+    this.relations = this.relations.filter(({ spec }) => spec !== definition);
     if (this.resources.has(definition)) this.#resourcesById[definition.id] = undefined;
     if (this.#statesById[definition.id]?.spec === definition) this.#statesById[definition.id] = undefined;
   }
@@ -228,6 +229,8 @@ export class Store implements ColumnHost {
     spec.derivation?.use(this.engine);
     this.registry.claim(spec);
     const state = this.states.find((state) => state.spec === spec) ?? this.#newState(spec);
+    if (spec.kind === 'relation' && !this.relations.includes(state))
+      this.relations = [...this.relations, state].sort((a, b) => byName(a.spec, b.spec));
     this.#statesById[spec.id] = state;
     this.#statesById = trimmed(this.#statesById);
     return state;
@@ -262,8 +265,6 @@ export class Store implements ColumnHost {
       hasRemoveHandlers: false,
     };
     this.states.push(state);
-    if (spec.kind === 'relation')
-      this.relations = [...this.relations, state].sort((a, b) => byName(a.spec, b.spec));
     this.onState?.(state);
     return state;
   }

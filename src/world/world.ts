@@ -4,6 +4,7 @@ import { INSERT, SPAWN, toEntryList } from '../structural/insert';
 import { REMOVE, toRemoval } from '../structural/remove';
 import { checkEntity, checkSynchronous, expectThat } from '../common/checks';
 import { type Entity, NO_ENTITY, type Spec, isBuiltIn, isDefinition } from '../common/definition';
+import { endsOf } from '../common/edge-parts';
 import { KnockonError, fail } from '../common/errors';
 import { ReaderBase } from '../context/reader';
 import type { SimulateOptions, TimerId } from '../define/context';
@@ -251,7 +252,7 @@ class WorldImplementation extends ReaderBase {
     engine.checkIdle('unregister');
     if (!calls.isKnown(engine, spec)) return noEffect();
     return callAlone(engine, calls.UNREGISTER, spec, () => {
-      engine.store.forget(spec);
+      for (const part of [spec, ...endsOf(spec)]) engine.store.forget(part as Spec);
       engine.routes.forget(spec);
     });
   }

@@ -20,8 +20,10 @@ function areCopies(scene: Scene, a: Entity, b: Entity | undefined): boolean {
   if (a === b) return true;
   if (b === undefined || ![a, b].every((one) => scene.replica.isAlive(one) && scene.titleOf(one)))
     return false;
-  const shownOf = (entity: Entity): unknown =>
-    scene.partsOf(entity).map(([{ name }, value]) => [name, value]);
+  const shownOf = (entity: Entity): unknown => [
+    scene.edgeOf(entity)?.ends,
+    scene.partsOf(entity).map(([{ name }, value]) => [name, value]),
+  ];
   return equalValues(shownOf(a), shownOf(b));
 }
 

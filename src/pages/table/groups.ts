@@ -3,11 +3,11 @@ import { type AnyComponent, type Entity, Name, type Relation } from '../../index
 import type { Scene } from './scene';
 import { words } from './words';
 
-/** Entities that have the same relation to the same target, or else the same first tag. */
+/** Edges of one kind, or entities that have the same relation to the same target, or else the same first tag. */
 export interface Group {
   readonly key: string;
   readonly title: string;
-  /** The relation or tag. */
+  /** The edge, relation or tag. */
   readonly by?: AnyComponent;
   readonly entities: readonly Entity[];
 }
@@ -28,10 +28,11 @@ const { compare } = new Intl.Collator(undefined, { numeric: true });
 
 function groupsOf(scene: Scene, owner: string | undefined, entities: readonly Entity[]): Group[] {
   const { components, replica } = scene;
-  const dividers = ['relation', 'tag'].flatMap((kind) => components.filter((one) => one.kind === kind));
+  const marks = ['relation', 'tag'].flatMap((kind) => components.filter((one) => one.kind === kind));
+  const dividers = [...marks, ...scene.edges];
   const gathered = new Map<string, Gathered>();
   for (const entity of entities) {
-    const by = dividers.find((one) => replica.has(entity, one));
+    const by = scene.edgeOf(entity)?.kind ?? marks.find((one) => replica.has(entity, one));
     const target = by?.kind === 'relation' ? (replica.get(entity, by) as Entity) : undefined;
     getOrCreate(gathered, `${by?.name} ${target}`, () => ({ by, target, entities: [] })).entities.push(
       entity,

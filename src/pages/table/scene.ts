@@ -1,4 +1,5 @@
 import type { Replica } from '../../client/index';
+import { edgePartsOf, isEdgeEnd } from '../../common/edge-parts';
 import { type Shape, UNSEEN, mapEntities } from '../../common/entity-shape';
 import { getOrCreate } from '../../common/get-or-create';
 import { isRecord } from '../../common/plain-data';
@@ -6,6 +7,7 @@ import {
   type AnyComponent,
   type AnyResource,
   type Definition,
+  type Edge,
   type Entity,
   Name,
   type Reader,
@@ -27,8 +29,9 @@ export const entityTarget = (entity: Entity): string => `entity ${entity}`;
 
 /** What one viewer sees of a match, with the names and owners that a player would give to its entities. */
 export class Scene<Source extends Reader & Partial<Pick<Replica, 'viewer'>> = Replica> {
-  /** The shared components, in the game's order. */
+  /** The shared components, in the game's order. The ends of an edge are not among them. */
   readonly components: readonly AnyComponent[];
+  readonly edges: readonly Edge<unknown>[];
   readonly resources: readonly AnyResource[];
   readonly #shapes: ReadonlyMap<Definition, Shape | undefined>;
   /** The last name of each entity that was shown, so that the log can name one that has just gone. */
@@ -40,8 +43,9 @@ export class Scene<Source extends Reader & Partial<Pick<Replica, 'viewer'>> = Re
     readonly players: readonly string[],
   ) {
     const shares = game.shares as readonly ShareSpec[];
-    const shared = shares.map(({ definition }) => definition);
+    const shared = shares.map(({ definition }) => definition).filter((one) => !isEdgeEnd(one));
     this.components = shared.filter(({ kind }) => kind !== 'event' && kind !== 'resource') as AnyComponent[];
+    this.edges = shared.filter(edgePartsOf) as Edge<unknown>[];
     this.resources = shared.filter(({ kind }) => kind === 'resource') as AnyResource[];
     this.#shapes = new Map(
       shares.map(({ definition, entities }) => [definition, definition.kind === 'relation' || entities]),
@@ -63,8 +67,17 @@ export class Scene<Source extends Reader & Partial<Pick<Replica, 'viewer'>> = Re
     return present.map((component) => [component, this.replica.get(entity, component)]);
   }
 
-  /** The player that a component names, or else the owner of what the entity is related to. */
+  /** The kind and the ends of an entity, if it is an edge. */
+  edgeOf(entity: Entity): { kind: Edge<unknown>; ends: [Entity, Entity] } | undefined {
+    const kind = this.edges.find((one) => this.replica.has(entity, one));
+    const ends = kind?.ends(this.replica, entity);
+    return kind && ends && { kind, ends };
+  }
+
+  /** The player that a component names, or else the owner of what the entity is related to, or of an edge's first end. */
   ownerOf(entity: Entity, links = MAX_LINKS): string | undefined {
+    const edge = this.edgeOf(entity);
+    if (edge) return edge.kind.symmetric || links === 0 ? undefined : this.ownerOf(edge.ends[0], links - 1);
     const parts = this.partsOf(entity);
     // Players choose their names, so one may also be the name of a card.
     const owners = parts.filter(([{ name }]) => /own|player/i.test(name));
@@ -80,6 +93,11 @@ export class Scene<Source extends Reader & Partial<Pick<Replica, 'viewer'>> = Re
   titleOf(entity: Entity): { text: string; from?: AnyComponent } | undefined {
     const name = this.replica.get(entity, Name);
     if (name !== undefined) return { text: name, from: Name };
+    const edge = this.edgeOf(entity);
+    if (edge) {
+      const names = edge.ends.map((end) => this.edgeOf(end) ? words(this.edgeOf(end)!.kind.name) : this.nameOf(end));
+      return { text: names.join(edge.kind.symmetric ? ' ↔ ' : ' → ') };
+    }
     const parts = this.partsOf(entity).filter(
       ([{ kind }, value]) => kind !== 'relation' && !this.isPlayer(value),
     );
@@ -103,7 +121,7 @@ export class Scene<Source extends Reader & Partial<Pick<Replica, 'viewer'>> = Re
     if (!this.replica.isAlive(entity))
       return this.#names.get(entity) ?? (entity === UNSEEN ? 'something hidden' : unnamed('something'));
     const title = this.titleOf(entity);
-    const owner = title?.from === Name ? undefined : this.ownerOf(entity);
+    const owner = title?.from === Name || this.edgeOf(entity) ? undefined : this.ownerOf(entity);
     const text = shorten(title?.text ?? unnamed('hidden card'), MAX_NAME);
     const name = owner === undefined || owner === this.replica.viewer ? text : `${owner}'s ${text}`;
     this.#names.set(entity, name);

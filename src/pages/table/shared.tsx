@@ -59,9 +59,10 @@ function Card({ entity, group, owner }: { entity: Entity; group: Group; owner?: 
   const tap = taps.get(entityTarget(entity));
   // The headings above the card already say its owner and its group.
   const isOwner = (value: unknown): boolean => owner !== undefined && value === owner;
+  const isHeading = (one: AnyComponent): boolean => one === group.by && one.kind !== 'component';
   const parts = scene
     .partsOf(entity)
-    .filter(([one, value]) => one !== title?.from && one !== group.by && !isOwner(value));
+    .filter(([one, value]) => one !== title?.from && !isHeading(one) && !isOwner(value));
   const tags = parts.filter(([{ kind }]) => kind === 'tag');
   const values = parts.filter(([{ kind, format }, value]) => kind !== 'tag' && (format || !isEmpty(value)));
   const blocks = values.filter(([{ format }, value]) => format || entriesOf(value));
