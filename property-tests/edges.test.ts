@@ -31,7 +31,8 @@ class Model {
     if (verb === 'hide') this.hidden.add(a);
     if (verb === 'show' || verb === 'replace') this.hidden.delete(a);
     if (verb !== 'replace') return;
-    for (const map of this.pairs) for (const [key, edge] of map) if (edge.a === a || edge.b === a) map.delete(key);
+    for (const map of this.pairs)
+      for (const [key, edge] of map) if (edge.a === a || edge.b === a) map.delete(key);
   }
 
   /** For each kind and person: the edges from them, those to them, and the value for each other person. */
@@ -40,7 +41,9 @@ class Model {
     return KINDS.map(({ symmetric }, kind) => {
       const edges = [...this.pairs[kind].values()].filter(({ a, b }) => !hidden.has(a) && !hidden.has(b));
       const list = (one, near, far) =>
-        edges.filter((edge) => edge[near] === one || (symmetric && edge[far] === one)).map((edge) => [edge[near] === one ? edge[far] : edge[near], edge.value]);
+        edges
+          .filter((edge) => edge[near] === one || (symmetric && edge[far] === one))
+          .map((edge) => [edge[near] === one ? edge[far] : edge[near], edge.value]);
       const rows = all.map((one) => {
         const values = new Map(list(one, 'a', 'b'));
         return [list(one, 'a', 'b'), list(one, 'b', 'a'), all.map((other) => values.get(other))];
@@ -57,7 +60,11 @@ function pictureOf(reader) {
   const named = (list) => list.map(([other, value]) => [Number(reader.get(other, Name)), numberIn(value)]);
   return KINDS.map((kind) => ({
     count: reader.query(kind).size,
-    rows: all.map((one) => [named(kind.from(reader, one)), named(kind.to(reader, one)), all.map((other) => numberIn(kind.get(reader, one, other)))]),
+    rows: all.map((one) => [
+      named(kind.from(reader, one)),
+      named(kind.to(reader, one)),
+      all.map((other) => numberIn(kind.get(reader, one, other))),
+    ]),
   }));
 }
 
@@ -83,12 +90,29 @@ function write(ctx, writes) {
 
 function writesAmong(people) {
   const person = fc.nat(people - 1);
-  const verb = fc.constantFrom('set', 'set', 'set', 'update', 'update', 'delete', 'delete', 'hide', 'show', 'replace');
+  const verb = fc.constantFrom(
+    'set',
+    'set',
+    'set',
+    'update',
+    'update',
+    'delete',
+    'delete',
+    'hide',
+    'show',
+    'replace',
+  );
   const one = fc.record({ verb, kind: fc.nat(1), a: person, b: person, value: fc.nat(2) });
   // The same write for many pairs, so that it is applied as a batch and makes long lists.
-  const series = fc.tuple(one, fc.nat(people * people)).map(([first, length]) =>
-    Array.from({ length }, (_, at) => ({ ...first, a: (first.a + Math.floor(at / people)) % people, b: (first.b + at) % people })),
-  );
+  const series = fc
+    .tuple(one, fc.nat(people * people))
+    .map(([first, length]) =>
+      Array.from({ length }, (_, at) => ({
+        ...first,
+        a: (first.a + Math.floor(at / people)) % people,
+        b: (first.b + at) % people,
+      })),
+    );
   return fc.oneof({ weight: 3, arbitrary: fc.array(one, { minLength: 1, maxLength: 8 }) }, series);
 }
 
@@ -96,13 +120,32 @@ const programs = (sizes, ...ways) =>
   fc.constantFrom(...sizes).chain((people) =>
     fc.record({
       people: fc.constant(people),
-      steps: fc.array(fc.record({ way: fc.constantFrom(...ways), writes: writesAmong(people), reads: fc.boolean() }), { minLength: 8, maxLength: 16 }),
+      steps: fc.array(
+        fc.record({ way: fc.constantFrom(...ways), writes: writesAmong(people), reads: fc.boolean() }),
+        { minLength: 8, maxLength: 16 },
+      ),
     }),
   );
 
 property(
   'edges behave like a map of pairs, through rollback, undo, saves and forks',
-  [programs([4, 4, 19], 'run', 'run', 'run', 'run', 'reject', 'simulate', 'undo', 'redo', 'load', 'fork', 'compact'), fc.boolean()],
+  [
+    programs(
+      [4, 4, 19],
+      'run',
+      'run',
+      'run',
+      'run',
+      'reject',
+      'simulate',
+      'undo',
+      'redo',
+      'load',
+      'fork',
+      'compact',
+    ),
+    fc.boolean(),
+  ],
   ({ people, steps }, strict) => {
     const world = new World({ seed: 1, strict, definitions: [...KINDS, Hidden] });
     world.run((ctx) => populate(ctx, people));
@@ -159,14 +202,29 @@ async function host({ people, steps }, secret: (ctx) => void, check?) {
 
 const hosted = programs([3, 5], 'run', 'run', 'run', 'run', 'reject', 'restart');
 
-property('a replica has the edges whose ends it sees, in order', [hosted], async (program) => {
-  await host(program, () => {}, (reader, model) => expect(pictureOf(reader)).toEqual(model.picture(model.hidden)));
-}, 20);
+property(
+  'a replica has the edges whose ends it sees, in order',
+  [hosted],
+  async (program) => {
+    await host(
+      program,
+      () => {},
+      (reader, model) => expect(pictureOf(reader)).toEqual(model.picture(model.hidden)),
+    );
+  },
+  20,
+);
 
-property('edges to hidden entities do not change the bytes that a viewer is sent', [hosted], async (program) => {
-  const secret = (ctx) => {
-    const spy = ctx.spawn();
-    for (const person of ctx.query(Name).entities()) [Threat.set(ctx, person, spy, 1), Knows.set(ctx, spy, person, { weight: 1 })];
-  };
-  expect(await host(program, secret)).toEqual(await host(program, () => {}));
-}, 20);
+property(
+  'edges to hidden entities do not change the bytes that a viewer is sent',
+  [hosted],
+  async (program) => {
+    const secret = (ctx) => {
+      const spy = ctx.spawn();
+      for (const person of ctx.query(Name).entities())
+        [Threat.set(ctx, person, spy, 1), Knows.set(ctx, spy, person, { weight: 1 })];
+    };
+    expect(await host(program, secret)).toEqual(await host(program, () => {}));
+  },
+  20,
+);

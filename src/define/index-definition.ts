@@ -29,20 +29,21 @@ export interface IndexSpec extends Spec {
 
 /** Begins the text of an array. A string that begins with it gets a second one, so that it equals no array. */
 const MARK = '\0';
+const KEY = 'a primitive, or a flat array of them';
 
-function textOfPart(part: unknown): string {
+function textOfPart(part: unknown, what: string): string {
   if (typeof part === 'string') return `${part.length}"${part}`;
   if (typeof part === 'bigint') return `${part}n`;
   if (isLeaf(part)) return `${part}`;
-  expectThat(isDefinition(part), 'Each item of an index key', 'a primitive', part);
+  expectThat(isDefinition(part), what, KEY, part);
   return `#${(part as Spec).id}`;
 }
 
-function flatten(key: unknown): unknown {
+function flatten(key: unknown, what: string): unknown {
   if (typeof key === 'string') return key[0] === MARK ? MARK + key : key;
   if (!Array.isArray(key)) return key;
   let text = MARK;
-  for (const part of key) text += `${textOfPart(part)},`;
+  for (const part of key) text += `${textOfPart(part, what)},`;
   return text;
 }
 
@@ -68,9 +69,9 @@ export function index<V, K extends IndexKeys>(
   );
   const what = `A key of the index ${name}`;
   const keyOf = (value: unknown): unknown => {
-    const flat = flatten(key(value as V));
+    const flat = flatten(key(value as V), what);
     const isValid = typeof flat !== 'object' || flat === null || isDefinition(flat);
-    expectThat(isValid, what, 'a primitive, or an array of them', flat);
+    expectThat(isValid, what, KEY, flat);
     return flat;
   };
   const fields: Omit<IndexSpec, 'id'> = {
@@ -79,7 +80,7 @@ export function index<V, K extends IndexKeys>(
     uses: [spec],
     component: spec,
     key: keyOf,
-    flatten,
+    flatten: (given) => flatten(given, what),
   };
   return define(fields) as unknown as Index<K>;
 }

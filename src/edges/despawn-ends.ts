@@ -10,12 +10,22 @@ import { type EdgeIndex, indexOf } from './edge-index';
 import { SIDES } from './graph';
 import { NONE } from './id-table';
 
+/** The edges of one kind that go. */
+interface LostEdges {
+  readonly index: EdgeIndex;
+  /** That of the edges with no other component. */
+  readonly table: Table;
+  readonly areAllInTable: boolean;
+  readonly edges: Entity[];
+}
+
 /** Entities to despawn with their edges, all at once. It takes only those whose despawns nobody would notice. */
 class EndDespawns {
   readonly #ends: Entity[] = [];
-  /** For each kind of edge, those that go. */
-  readonly #kinds: { readonly index: EdgeIndex; readonly table: Table; readonly edges: Entity[] }[] = [];
+  readonly #kinds: LostEdges[] = [];
   readonly #otherRelations: Groups[] = [];
+  /** Whether anything may link to an edge. */
+  readonly #mayLinkToEdges: boolean;
 
   constructor(private readonly engine: Engine) {
     for (const { spec } of engine.store.relations) {
@@ -23,8 +33,12 @@ class EndDespawns {
       if (kind === undefined) this.#otherRelations.push(engine.features.relations.grouping(spec));
       if (kind?.source !== spec) continue;
       const index = indexOf(engine, kind);
-      this.#kinds.push({ index, table: index.plainTable(), edges: [] });
+      const table = index.plainTable();
+      const areAllInTable = index.current().edges.size === table.entities.length;
+      this.#kinds.push({ index, table, areAllInTable, edges: [] });
     }
+    this.#mayLinkToEdges =
+      this.#otherRelations.length > 0 || this.#kinds.some(({ index }) => index.mayJoinEdges);
   }
 
   /** Takes an entity, unless it needs the steps of an ordinary despawn. */
@@ -32,8 +46,8 @@ class EndDespawns {
     const { store, routes } = this.engine;
     const own = store.tableOf(end);
     if (own === store.deadTable || routes.watching(own).length > 0 || this.#hasOtherLinks(end)) return false;
-    for (const { index, table } of this.#kinds)
-      if (own.column(index.values) !== undefined || !this.#arePlain(index, table, end)) return false;
+    for (const kind of this.#kinds)
+      if (own.column(kind.index.values) !== undefined || !this.#arePlain(kind, end)) return false;
     for (const { index, edges } of this.#kinds) index.takeOut(end, edges);
     this.#ends.push(end);
     return true;
@@ -50,12 +64,12 @@ class EndDespawns {
   }
 
   /** Whether the edges of an entity have no other component, and nothing watches them or links to them. */
-  #arePlain(index: EdgeIndex, table: Table, end: Entity): boolean {
+  #arePlain({ index, table, areAllInTable }: LostEdges, end: Entity): boolean {
     const { store, routes } = this.engine;
     const graph = index.current();
     if (!graph.isEnd(end)) return true;
     if (routes.watching(table).length > 0) return false;
-    const areAllInTable = graph.edges.size === table.entities.length;
+    if (areAllInTable && !this.#mayLinkToEdges) return true;
     for (const side of SIDES) {
       for (let row = graph.first(end, side); row !== NONE; row = graph.next(row, side)) {
         const edge = graph.edges.entities[row];

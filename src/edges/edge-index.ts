@@ -1,7 +1,7 @@
 import type { Entity } from '../common/definition';
 import { Insert } from '../define/built-in-events';
 import type { Engine } from '../dispatch/engine';
-import type { EdgeKind } from '../dispatch/hooks';
+import { type EdgeKind, edgeKindOf } from '../dispatch/hooks';
 import type { ColumnObserver, ComponentState } from '../store/column';
 import type { GroupingObserver, Groups } from '../store/groups';
 import type { Link } from '../store/plain-column';
@@ -67,7 +67,9 @@ export class EdgeIndex implements ColumnObserver {
   readonly targets: EndGroups;
   /** The `Insert` event of the value. */
   readonly insert: unknown;
-  #graph = new Graph();
+  /** It is set once an edge has had an edge for an end. */
+  mayJoinEdges = false;
+  #graph = this.#newGraph();
   /** The first `#staleCount` were written since the last read. */
   #stale: Entity[] = [];
   /** It is -1 if all must be looked at. */
@@ -94,7 +96,7 @@ export class EdgeIndex implements ColumnObserver {
   forget(): void {
     this.sources.observer?.forget();
     this.targets.observer?.forget();
-    this.#graph = new Graph();
+    this.#graph = this.#newGraph();
     this.#stale = [];
     this.#staleCount = -1;
   }
@@ -143,7 +145,14 @@ export class EdgeIndex implements ColumnObserver {
   /** The table of the edges that have no other component. */
   plainTable(): Table {
     const { store, values, sources, targets } = this;
-    return [values, sources.state, targets.state].reduce((table, state) => store.toggleComponent(table, state), store.empty);
+    return [values, sources.state, targets.state].reduce(
+      (table, state) => store.toggleComponent(table, state),
+      store.empty,
+    );
+  }
+
+  #newGraph(): Graph {
+    return new Graph((end) => (this.mayJoinEdges ||= this.store.tableOf(end).components.some(edgeKindOf)));
   }
 
   #delete(row: number): void {

@@ -83,7 +83,9 @@ export function edge<T>(name: string, options: EdgeOptions<T> = {}): Edge<T> {
   );
 
   const write = (verb: string, perform: typeof setEdge): Action =>
-    action(`${name}.${verb}`, (engine, from, payload: EdgeWrite) => perform(engine, indexOf(engine, kind), from, payload));
+    action(`${name}.${verb}`, (engine, from, payload: EdgeWrite) =>
+      perform(engine, indexOf(engine, kind), from, payload),
+    );
   const actions = {
     set: write('set', setEdge),
     update: write('update', updateEdge),
@@ -98,7 +100,8 @@ export function edge<T>(name: string, options: EdgeOptions<T> = {}): Edge<T> {
     // A replica is sent an edge one component at a time.
     checkWrite: (engine, verb) => REPLICA in engine.options || refuseWrite(name, verb),
     // The index is made with the grouping of the first end, which is where `indexOf` finds it.
-    grouping: (engine, end) => end === source ? new EdgeIndex(engine.store, kind).sources : indexOf(engine, kind).targets,
+    grouping: (engine, end) =>
+      end === source ? new EdgeIndex(engine.store, kind).sources : indexOf(engine, kind).targets,
     despawnEnds,
     find: (engine, from, to) => indexOf(engine, kind).find(from, to),
   };

@@ -13,6 +13,8 @@ const CELLS = 8;
 const END = 0;
 const PREVIOUS = 1;
 const NEXT = 2;
+/** The low 32 bits of the end's id, so that a search need not find that end first. */
+const LOW_ID = 3;
 
 // Those of an end: its list of edges.
 const FIRST = 0;
@@ -47,13 +49,18 @@ export class Graph {
   /** For a source with a long list, once a pair has been looked for: its rows by target. */
   readonly #maps = new Map<number, Map<number, number>>();
 
+  constructor(private readonly onNewEnd: (entity: Entity) => void) {}
+
   /** The row of the edge from one entity to another. */
   find(from: Entity, to: Entity): number {
     const source = this.#ends.find(from);
+    if (source === NONE) return NONE;
+    if (this.#endCells[source * CELLS + SOURCE + COUNT] <= SHORT_LIST)
+      return this.#search(source, SOURCE, to, TARGET);
     const target = this.#ends.find(to);
-    if (source === NONE || target === NONE) return NONE;
-    if (this.#endCells[source * CELLS + SOURCE + COUNT] <= SHORT_LIST) return this.#search(source, SOURCE, target, TARGET);
-    if (this.#endCells[target * CELLS + TARGET + COUNT] <= SHORT_LIST) return this.#search(target, TARGET, source, SOURCE);
+    if (target === NONE) return NONE;
+    if (this.#endCells[target * CELLS + TARGET + COUNT] <= SHORT_LIST)
+      return this.#search(target, TARGET, from, SOURCE);
     return (this.#maps.get(source) ?? this.#addMap(source)).get(target) ?? NONE;
   }
 
@@ -129,16 +136,19 @@ export class Graph {
     return this.#endCells[end * CELLS + side + cell];
   }
 
-  #search(end: number, side: Side, other: number, otherSide: Side): number {
+  #search(end: number, side: Side, other: Entity, otherSide: Side): number {
     const cells = this.#edgeCells;
     let row = this.#endCells[end * CELLS + side + FIRST];
-    while (row !== NONE && cells[row * CELLS + otherSide + END] !== other) row = cells[row * CELLS + side + NEXT];
+    for (; row !== NONE; row = cells[row * CELLS + side + NEXT])
+      if (cells[row * CELLS + otherSide + LOW_ID] === (other | 0) && this.endOf(row, otherSide) === other)
+        break;
     return row;
   }
 
   #rowsOf(end: number, side: Side): number[] {
     const rows: number[] = [];
-    for (let row = this.#endCells[end * CELLS + side + FIRST]; row !== NONE; row = this.next(row, side)) rows.push(row);
+    for (let row = this.#endCells[end * CELLS + side + FIRST]; row !== NONE; row = this.next(row, side))
+      rows.push(row);
     return rows;
   }
 
@@ -158,7 +168,9 @@ export class Graph {
 
   #addEnd(entity: Entity): number {
     const end = this.#ends.add(entity);
-    if (end * CELLS === this.#endCells.length) this.#endCells = copied(this.#endCells, new Int32Array(2 * end * CELLS));
+    this.onNewEnd(entity);
+    if (end * CELLS === this.#endCells.length)
+      this.#endCells = copied(this.#endCells, new Int32Array(2 * end * CELLS));
     this.#clear(end, SOURCE);
     this.#clear(end, TARGET);
     return end;
@@ -177,6 +189,7 @@ export class Graph {
     let end = this.#ends.find(link.target);
     if (end === NONE) end = this.#addEnd(link.target);
     this.#edgeCells[row * CELLS + side + END] = end;
+    this.#edgeCells[row * CELLS + side + LOW_ID] = link.target;
     this.#orders[orderAt(row, side)] = link.order;
     this.#append(row, side, end);
     if (link.order > this.#highestOrder) this.#highestOrder = link.order;
@@ -215,6 +228,7 @@ export class Graph {
     if (after === NONE) lists[list + LAST] = before;
     else cells[after * CELLS + side + PREVIOUS] = before;
     lists[list + COUNT]--;
-    if (lists[end * CELLS + SOURCE + COUNT] + lists[end * CELLS + TARGET + COUNT] === 0) this.#ends.delete(end);
+    if (lists[end * CELLS + SOURCE + COUNT] + lists[end * CELLS + TARGET + COUNT] === 0)
+      this.#ends.delete(end);
   }
 }

@@ -34,6 +34,8 @@ export class IdTable {
   delete(number: number): void {
     const entity = this.entities[number];
     this.#slots.delete(entity, this.#slots.slotOf(entity));
-    this.#free.push(number);
+    if (this.#slots.size > 0) this.#free.push(number);
+    // Numbers in a row are quicker to use than those that were freed in any order.
+    else this.entities.length = this.#free.length = 0;
   }
 }

@@ -19,7 +19,8 @@ type Neighbour = [Entity, unknown];
 const asRelation = (end: ComponentSpec): Relation => end as unknown as Relation;
 
 /** A reader that records its reads has this method. */
-const isRecording = (reader: Reader): boolean => (reader as { recordSources?: unknown })?.recordSources !== undefined;
+const isRecording = (reader: Reader): boolean =>
+  (reader as { recordSources?: unknown })?.recordSources !== undefined;
 
 /** The index, with the read of one end's `key` recorded if the reader does that. A reader of the user's own has none. */
 function indexFor(reader: Reader, end: ComponentSpec, key: unknown): EdgeIndex | undefined {
@@ -98,5 +99,7 @@ export function endsOfEdge(kind: EdgeKind, reader: Reader, edge: Entity): [Entit
   expectWorld(typeof reader?.get === 'function', 'The reader', 'a world, a ctx or a replica', reader);
   const from = reader.get(checkEntity(edge), kind.source) as Entity | undefined;
   if (from !== undefined) return [from, reader.get(edge, kind.target) as Entity];
-  return reader instanceof Ctx && reader.entity === edge && !reader.isAlive(edge) ? endsInEvent(kind, reader, edge) : undefined;
+  return reader instanceof Ctx && reader.entity === edge && !reader.isAlive(edge)
+    ? endsInEvent(kind, reader, edge)
+    : undefined;
 }

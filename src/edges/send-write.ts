@@ -16,7 +16,8 @@ import { takeValue } from './write-edges';
 function engineOfWriter(writer: unknown, action: Action): Engine {
   if (writer instanceof Ctx) return writer.writable();
   const engine = (writer as { [ENGINE]?: Engine } | undefined)?.[ENGINE];
-  if (engine === undefined) expectWorld(false, `The first argument of ${action.name}`, 'a ctx or a world', writer);
+  if (engine === undefined)
+    expectWorld(false, `The first argument of ${action.name}`, 'a ctx or a world', writer);
   return engine;
 }
 

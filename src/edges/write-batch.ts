@@ -50,7 +50,9 @@ export class WriteBatch {
 /** The batch of these writes that the running system queued last, if it has room. */
 export function openBatch({ queue: { items, top, end } }: Engine, action: Action): WriteBatch | undefined {
   const last = top > end ? items[top - 1] : undefined;
-  return last instanceof WriteBatch && last.action === action && last.size < last.cells.length ? last : undefined;
+  return last instanceof WriteBatch && last.action === action && last.size < last.cells.length
+    ? last
+    : undefined;
 }
 
 /** Queues a new batch, if this looks like a long series and nothing follows each item of the queue. */
@@ -83,8 +85,8 @@ function applyAtOnce(engine: Engine, { index, action, cells, size }: WriteBatch,
   const { store } = engine;
   const { entities, counters } = store;
   const isUpdate = action !== index.kind.set;
-  const [values, sources, targets] = [index.values, index.sources.state, index.targets.state].map(
-    (state) => table.column(state)!,
+  const [values, sources, targets] = [index.values, index.sources.state, index.targets.state].map((state) =>
+    table.column(state)!,
   );
   let isCounted = false;
   for (let at = 0; at < size; at += WRITE) {
@@ -97,7 +99,7 @@ function applyAtOnce(engine: Engine, { index, action, cells, size }: WriteBatch,
       const column = store.tableAt(slot).column(index.values)!;
       const row = entities.rows[slot];
       column.write(row, isUpdate ? changedValue(engine, index, from, given, column.stored(row)) : given);
-    } else if (areAlive(store, from, to)) {
+    } else if (areAlive(index, from, to)) {
       const value = isUpdate ? changedValue(engine, index, from, given, undefined) : given;
       // A rollback needs only the first old value of each counter.
       if (!isCounted) for (const counter of [LAST_ENTITY, LAST_LINK]) store.count(counter, counters[counter]);

@@ -7,7 +7,7 @@ import { deliverAndPost } from '../dispatch/deliver';
 import type { Engine } from '../dispatch/engine';
 import { locateError } from '../dispatch/error-location';
 import type { EdgeWrite } from '../dispatch/hooks';
-import { LAST_ENTITY, type Store } from '../store/store';
+import { LAST_ENTITY } from '../store/store';
 import { applyEntries, applyEntry } from '../structural/apply';
 import { DESPAWN } from '../structural/despawn';
 import type { EdgeIndex } from './edge-index';
@@ -29,7 +29,8 @@ export function takeValue({ values: { flatCodec, spec } }: EdgeIndex, value: unk
 
 /** The usual advice for these two errors does not help in the function of an `update`. */
 function explained(error: unknown): unknown {
-  if (!(error instanceof KnockonError) || (error.code !== 'stale-context' && error.code !== 'inside-system')) return error;
+  if (!(error instanceof KnockonError) || (error.code !== 'stale-context' && error.code !== 'inside-system'))
+    return error;
   return new KnockonError(
     error.code,
     'The function runs after its system has ended, so it cannot use a ctx or change the world. Read what it needs before you call update.',
@@ -37,7 +38,13 @@ function explained(error: unknown): unknown {
 }
 
 /** What the function of an `update` makes of the old value. */
-export function changedValue(engine: Engine, index: EdgeIndex, from: Entity, change: unknown, old: unknown): unknown {
+export function changedValue(
+  engine: Engine,
+  index: EdgeIndex,
+  from: Entity,
+  change: unknown,
+  old: unknown,
+): unknown {
   const { drafts } = engine.store;
   drafts.step = NO_WRITES;
   try {
@@ -50,8 +57,11 @@ export function changedValue(engine: Engine, index: EdgeIndex, from: Entity, cha
   }
 }
 
-export function areAlive({ entities }: Store, from: Entity, to: Entity): boolean {
-  return entities.slotOf(from) !== 0 && entities.slotOf(to) !== 0;
+/** It asks the graph first, since a write goes on to use that anyway. */
+export function areAlive(index: EdgeIndex, from: Entity, to: Entity): boolean {
+  const graph = index.current();
+  const { entities } = index.store;
+  return (graph.isEnd(from) || entities.slotOf(from) !== 0) && (graph.isEnd(to) || entities.slotOf(to) !== 0);
 }
 
 function drop({ store, tracer }: Engine, { kind }: EdgeIndex, from: Entity, to: Entity): Result {
@@ -74,32 +84,38 @@ function put(
   const route = engine.routes.get(index.insert);
   let result = UNHANDLED;
   if (route.active) {
-    const { payload, handled, cancelled } = deliverAndPost(engine, route, edge, store.strict ? freeze(value) : value);
+    const { payload, handled, cancelled } = deliverAndPost(
+      engine,
+      route,
+      edge,
+      store.strict ? freeze(value) : value,
+    );
     result = { payload: undefined, handled, cancelled };
     if (cancelled || engine.rejection !== undefined) return result;
     if (payload !== value) value = takeValue(index, payload);
   }
   const entry = new EntrySpec(kind.value, value);
   if (found !== undefined) applyEntry(engine, edge, store.entities.slotOf(edge), entry, index.values);
-  else applyEntries(engine, edge, 0, [entry, new EntrySpec(kind.source, from), new EntrySpec(kind.target, to)]);
+  else
+    applyEntries(engine, edge, 0, [entry, new EntrySpec(kind.source, from), new EntrySpec(kind.target, to)]);
   return result;
 }
 
 export function setEdge(engine: Engine, index: EdgeIndex, from: Entity, write: EdgeWrite): Result {
-  if (!areAlive(engine.store, from, write.to)) return drop(engine, index, from, write.to);
+  if (!areAlive(index, from, write.to)) return drop(engine, index, from, write.to);
   return put(engine, index, from, write, index.find(from, write.to), write.value);
 }
 
 export function updateEdge(engine: Engine, index: EdgeIndex, from: Entity, write: EdgeWrite): Result {
   const { store } = engine;
-  if (!areAlive(store, from, write.to)) return drop(engine, index, from, write.to);
+  if (!areAlive(index, from, write.to)) return drop(engine, index, from, write.to);
   const found = index.find(from, write.to);
   const old = found && store.tableOf(found).column(index.values)!.stored(store.rowOf(found));
   return put(engine, index, from, write, found, changedValue(engine, index, from, write.value, old));
 }
 
 export function deleteEdge(engine: Engine, index: EdgeIndex, from: Entity, { to }: EdgeWrite): Result {
-  if (!areAlive(engine.store, from, to)) return drop(engine, index, from, to);
+  if (!areAlive(index, from, to)) return drop(engine, index, from, to);
   const found = index.find(from, to);
   return found === undefined ? UNHANDLED : DESPAWN.perform(engine, found, undefined as never, undefined);
 }

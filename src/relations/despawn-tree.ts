@@ -69,7 +69,8 @@ function isTarget(engine: Engine, entity: Entity): boolean {
 export function despawnTarget(engine: Engine, entity: Entity): boolean {
   if (!isTarget(engine, entity)) return false;
   const end = engine.store.relations.find(({ spec }) => isEdgeEnd(spec));
-  if (!(end && edgeKindOf(end.spec)!.despawnEnds(engine, entity))) destroy(engine, collectDespawns(engine, entity));
+  if (!(end && edgeKindOf(end.spec)!.despawnEnds(engine, entity)))
+    destroy(engine, collectDespawns(engine, entity));
   return true;
 }
 

@@ -16,7 +16,8 @@ export class DefinitionRegistry {
     const holder = this.known.get(key) ?? definition;
     // The name of a system is free again once it is removed, so the system registry checks those.
     // The only built-in relations are the ends of edges, whose names are as unique as those of their edges.
-    const mayShare = definition.kind === 'system' || (isBuiltIn(definition) && definition.kind !== 'relation');
+    const mayShare =
+      definition.kind === 'system' || (isBuiltIn(definition) && definition.kind !== 'relation');
     if (holder !== definition && !mayShare) refuseName(definition);
     this.known.set(key, definition);
   }

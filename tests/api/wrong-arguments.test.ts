@@ -3,6 +3,7 @@ import {
   KnockonError,
   World,
   component,
+  edge,
   entityEvent,
   globalEvent,
   index,
@@ -191,4 +192,26 @@ describe('given wrong arguments,', () => {
       value.length,
     ]),
   );
+});
+
+describe('given wrong arguments, the methods of an edge', () => {
+  const Threat = edge('Threat');
+  const methods = { set: 3, update: 3, delete: 2, get: 2, find: 2, from: 1, to: 1, ends: 1 };
+
+  test.each(Object.entries(methods))('%s throws no error but a KnockonError', async (name, arity) => {
+    const method = Threat[name];
+    expect(await rawErrors(method, 3)).toEqual([]);
+    expect(await rawErrors((...args) => method(newWorld(), ...args), arity)).toEqual([]);
+    for (const wrong of ALL) {
+      const asSource = () => method(WRONG[wrong](), 1, 1, name === 'update' ? () => 1 : 1);
+      expect(await errorOf(asSource), wrong).toMatchObject({ code: 'bad-argument' });
+      if (wrong === '1') continue;
+      const asEntity = () => method(newWorld(), WRONG[wrong](), 1, name === 'update' ? () => 1 : 1);
+      expect(await errorOf(asEntity), wrong).toMatchObject({ code: 'bad-argument' });
+    }
+  });
+
+  test.each([{ symmetric: 1 }, { format: 'text' }, { default: 0 }])('the option %o is refused', (options) => {
+    expect(() => edge('Knows', options as never)).toThrow(new RegExp(Object.keys(options)[0]));
+  });
 });

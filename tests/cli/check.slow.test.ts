@@ -299,3 +299,17 @@ test.each([
 ])('with --json, %s gives JSON too', (_, rules, flags, status, code) => {
   expect(check(rules, ...flags)).toMatchObject({ status, format: 1, ok: false, error: { code } });
 });
+
+test('a game with edges passes, and the report says who is sent each kind', () => {
+  const { status, sent, failures } = check(
+    counting({
+      top: `import { Name, edge } from 'knockon'; const Owes = edge<number>('Owes'); const Plots = edge<number>('Plots');`,
+      setup: 'for (const player of players) ctx.spawn(Name(player));',
+      add: `for (const kind of [Owes, Plots]) kind.update(ctx, ctx.named(by), ctx.named(players[0]), (old = 0) => old + amount);`,
+      game: 'undo: true, definitions: [Plots], shares: [...base.shares, share(Name), share(Owes)]',
+    }),
+  );
+  expect({ status, failures }).toEqual({ status: 0, failures: [] });
+  const edges = sent.filter(({ name }) => /Owes|Plots/.test(name));
+  expect(edges.map(({ name, to }) => `${name} ${to}`)).toEqual(['Owes everyone', 'Plots nobody']);
+});

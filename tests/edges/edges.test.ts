@@ -1,4 +1,26 @@
-import { Changed, Despawn, Enter, Exit, Insert, Name, type Reader, Spawn, World, checksum, component, edge, entry, insertAll, load, mut, relation, removeAll, save, spawnAll, system } from 'knockon';
+import {
+  Changed,
+  Despawn,
+  Enter,
+  Exit,
+  Insert,
+  Name,
+  type Reader,
+  Spawn,
+  World,
+  checksum,
+  component,
+  edge,
+  entry,
+  insertAll,
+  load,
+  mut,
+  relation,
+  removeAll,
+  save,
+  spawnAll,
+  system,
+} from 'knockon';
 import { describe, expect, test } from 'vitest';
 import { ChildOf, Ghost, Ping, failure, modes, on, valueOf } from '../support';
 import { Knows, NETWORK, Threat, cast, edgesIn, network } from './support';
@@ -13,7 +35,11 @@ describe.each(modes)('with %o', (mode) => {
     expect([world.query(Threat).entities(), Knows.get(world, orc, hero)]).toEqual([[first], undefined]);
     expect(Threat.ends(world, first!)).toEqual([orc, hero]);
     Threat.delete(world, orc, hero);
-    expect([Threat.get(world, orc, hero), Threat.ends(world, first!), world.size]).toEqual([undefined, undefined, 4]);
+    expect([Threat.get(world, orc, hero), Threat.ends(world, first!), world.size]).toEqual([
+      undefined,
+      undefined,
+      4,
+    ]);
     expect(Threat.delete(world, orc, hero).ok).toBe(true);
   });
 
@@ -21,7 +47,10 @@ describe.each(modes)('with %o', (mode) => {
     const { world, orc, hero } = cast(mode);
     Knows.set(world, hero, orc, { weight: 1 });
     Knows.update(world, orc, hero, (old) => ({ weight: old!.weight + 1 }));
-    expect([Knows.get(world, hero, orc), Knows.get(world, orc, hero)]).toEqual([{ weight: 2 }, { weight: 2 }]);
+    expect([Knows.get(world, hero, orc), Knows.get(world, orc, hero)]).toEqual([
+      { weight: 2 },
+      { weight: 2 },
+    ]);
     expect(Knows.from(world, orc)).toEqual([[hero, { weight: 2 }]]);
     expect(Knows.to(world, hero)).toEqual([[orc, { weight: 2 }]]);
     expect(Knows.ends(world, Knows.find(world, orc, hero)!)).toEqual([hero, orc]);
@@ -35,7 +64,10 @@ describe.each(modes)('with %o', (mode) => {
     expect(edgesIn(world)).toEqual(NETWORK);
     Threat.delete(world, orc, mage);
     Threat.set(world, orc, mage, 1);
-    expect(Threat.from(world, orc)).toEqual([[hero, 2], [mage, 1]]);
+    expect(Threat.from(world, orc)).toEqual([
+      [hero, 2],
+      [mage, 1],
+    ]);
   });
 
   test('writes in a system are queued, and two updates add up', () => {
@@ -57,7 +89,10 @@ describe.each(modes)('with %o', (mode) => {
       Knows.update(ctx, orc, hero, () => value);
     });
     value.weight = 9;
-    expect(Knows.from(world, orc)).toEqual([[hero, { weight: 8 }], [mage, { weight: 7 }]]);
+    expect(Knows.from(world, orc)).toEqual([
+      [hero, { weight: 8 }],
+      [mage, { weight: 7 }],
+    ]);
   });
 
   test('the value can be changed as any component can, and the readers see its draft', () => {
@@ -67,7 +102,11 @@ describe.each(modes)('with %o', (mode) => {
       ctx.set(Threat.find(ctx, orc, hero)!, Threat, 9);
       return [Knows.from(ctx, orc)[0][1].weight, Knows.get(ctx, orc, hero)!.weight];
     });
-    expect([valueOf(seen), Knows.get(world, orc, hero), Threat.get(world, orc, hero)]).toEqual([[30, 30], { weight: 30 }, 9]);
+    expect([valueOf(seen), Knows.get(world, orc, hero), Threat.get(world, orc, hero)]).toEqual([
+      [30, 30],
+      { weight: 30 },
+      9,
+    ]);
   });
 });
 
@@ -94,9 +133,17 @@ test('an edge can join entities whose spawns are still queued', () => {
 
 test('a reader of your own gives the same answers', () => {
   const { world, orc, hero, mage } = network();
-  const own = { get: world.get.bind(world), query: world.query.bind(world), related: (...args) => world.related(...args) } as Reader;
+  const own = {
+    get: world.get.bind(world),
+    query: world.query.bind(world),
+    related: (...args) => world.related(...args),
+  } as Reader;
   expect(edgesIn(own)).toEqual(NETWORK);
-  expect([Threat.get(own, orc, hero), Threat.get(own, hero, orc), Knows.get(own, hero, mage)]).toEqual([2, undefined, { weight: 2 }]);
+  expect([Threat.get(own, orc, hero), Threat.get(own, hero, orc), Knows.get(own, hero, mage)]).toEqual([
+    2,
+    undefined,
+    { weight: 2 },
+  ]);
 });
 
 test('pairs are found among entities that have many edges each', () => {
@@ -160,7 +207,9 @@ describe('when an end goes', () => {
   });
 
   test('its edges stay if its despawn is cancelled', () => {
-    const { world, hero } = network({ systems: [on(Despawn, (_, ctx) => ctx.has(ctx.entity, Name) && ctx.cancel())] });
+    const { world, hero } = network({
+      systems: [on(Despawn, (_, ctx) => ctx.has(ctx.entity, Name) && ctx.cancel())],
+    });
     world.despawn(hero);
     expect(edgesIn(world)).toEqual(NETWORK);
   });
@@ -169,10 +218,21 @@ describe('when an end goes', () => {
 describe('as an entity', () => {
   test('an edge has its events in order, and each can ask for its ends', () => {
     const log: string[] = [];
-    const events = { Insert: Insert(Threat), Spawn, Enter: Enter(Threat), Changed: Changed(Threat), Despawn, Exit: Exit(Threat) };
+    const events = {
+      Insert: Insert(Threat),
+      Spawn,
+      Enter: Enter(Threat),
+      Changed: Changed(Threat),
+      Despawn,
+      Exit: Exit(Threat),
+    };
     const { world, orc, hero } = cast();
     for (const [name, event] of Object.entries(events))
-      world.addSystem(on(event, (_, ctx) => log.push(`${name} ${Threat.ends(ctx, ctx.entity)?.map((end) => ctx.get(end, Name))}`)));
+      world.addSystem(
+        on(event, (_, ctx) =>
+          log.push(`${name} ${Threat.ends(ctx, ctx.entity)?.map((end) => ctx.get(end, Name))}`),
+        ),
+      );
     Threat.set(world, orc, hero, 1);
     Threat.set(world, orc, hero, 1);
     Threat.update(world, orc, hero, () => 2);
@@ -190,11 +250,16 @@ describe('as an entity', () => {
     const heard: unknown[] = [];
     world.on(Exit(Threat, Threat.source, Threat.target), (values) => heard.push(values));
     world.despawn(hero);
-    expect(heard).toEqual([[2, orc, hero], [3, rat, hero]]);
+    expect(heard).toEqual([
+      [2, orc, hero],
+      [3, rat, hero],
+    ]);
   });
 
   test('an Insert system can change or refuse a value', () => {
-    const cap = on(Insert(Threat), (amount, ctx) => (amount < 0 ? ctx.cancel() : ctx.replace(Math.min(amount, 10))));
+    const cap = on(Insert(Threat), (amount, ctx) =>
+      amount < 0 ? ctx.cancel() : ctx.replace(Math.min(amount, 10)),
+    );
     const { world, orc, hero, mage } = cast({ systems: [cap] });
     Threat.set(world, orc, hero, 50);
     expect(Threat.set(world, orc, mage, -1)).toMatchObject({ ok: true, cancelled: true });
@@ -232,15 +297,21 @@ describe('mistakes', () => {
       () => world.run((ctx) => removeAll(ctx, ctx.query(Threat), Threat)),
     ];
     for (const call of removals) expect(failure('wrong-kind', call).message).toContain('Threat.delete(');
-    expect(() => world.run((ctx) => ctx.set(threat, Threat.source as never, hero as never))).toThrow(/immutable/);
+    expect(() => world.run((ctx) => ctx.set(threat, Threat.source as never, hero as never))).toThrow(
+      /immutable/,
+    );
     expect(checksum(world)).toBe(before);
   });
 
   test('a value that is missing or not plain data changes nothing', () => {
     const { world, orc, hero } = network();
     const before = checksum(world);
-    expect(failure('bad-value', () => Threat.set(world, orc, hero, undefined!)).message).toContain('Threat.delete');
-    expect(failure('bad-value', () => Knows.update(world, orc, hero, () => undefined!)).message).toContain('Knows.delete');
+    expect(failure('bad-value', () => Threat.set(world, orc, hero, undefined!)).message).toContain(
+      'Threat.delete',
+    );
+    expect(failure('bad-value', () => Knows.update(world, orc, hero, () => undefined!)).message).toContain(
+      'Knows.delete',
+    );
     failure('bad-value', () => Knows.set(world, orc, hero, { weight: () => 1 } as never));
     expect(checksum(world)).toBe(before);
   });
@@ -250,7 +321,9 @@ describe('mistakes', () => {
     const withCtx = () => world.run((ctx) => Threat.update(ctx, orc, hero, () => ctx.size));
     expect(failure('stale-context', withCtx).message).toMatch(/Threat\.update.*before you call update/);
     failure('inside-system', () => Threat.update(world, orc, hero, () => world.spawn()));
-    expect(() => Threat.update(world, orc, hero, () => expect.fail('no luck'))).toThrow(/Threat\.update.*no luck/);
+    expect(() => Threat.update(world, orc, hero, () => expect.fail('no luck'))).toThrow(
+      /Threat\.update.*no luck/,
+    );
     expect(world.size).toBe(4);
   });
 
@@ -262,14 +335,19 @@ describe('mistakes', () => {
 
   test('a system that never stops writing is a runaway', () => {
     const { world, orc, hero } = cast({ maxEvents: 5000 });
-    world.addSystem(on(Ping, (_, ctx) => { for (;;) Threat.set(ctx, orc, hero, 1); }));
+    world.addSystem(
+      on(Ping, (_, ctx) => {
+        for (;;) Threat.set(ctx, orc, hero, 1);
+      }),
+    );
     failure('runaway', () => world.send(Ping));
     expect(world.size).toBe(4);
   });
 
   test('a second definition with its name is refused, and leaves the first alone', () => {
     const { world, orc, hero } = network();
-    for (const other of [edge('Threat'), component('Threat')]) failure('duplicate-name', () => world.register(other));
+    for (const other of [edge('Threat'), component('Threat')])
+      failure('duplicate-name', () => world.register(other));
     failure('duplicate-name', () => edge('Threat').set(world, orc, hero, 1));
     load(world, save(world));
     expect(edgesIn(world)).toEqual(NETWORK);

@@ -1,4 +1,23 @@
-import { Name, World, applyPatches, blueprints, checksum, component, copyEntities, edge, fork, formatTrace, load, moveEntities, onPatch, record, replay, save, trace, undoHistory } from 'knockon';
+import {
+  Name,
+  World,
+  applyPatches,
+  blueprints,
+  checksum,
+  component,
+  copyEntities,
+  edge,
+  fork,
+  formatTrace,
+  load,
+  moveEntities,
+  onPatch,
+  record,
+  replay,
+  save,
+  trace,
+  undoHistory,
+} from 'knockon';
 import { describe, expect, test } from 'vitest';
 import { Ghost, Ping, failure, modes, on } from '../support';
 import { Knows, NETWORK, Threat, cast, edgesIn, emptyWorld, network } from './support';
@@ -11,7 +30,14 @@ function change(ctx) {
   Knows.update(ctx, orc, hero, (old) => ({ weight: old!.weight + 1 }));
   ctx.despawn(rat);
 }
-const CHANGED = ['hero from orc 2', 'hero knows mage 2, orc 4', 'mage from orc 7', 'mage knows hero 2', 'orc knows hero 4', 'orc to hero 2, mage 7'];
+const CHANGED = [
+  'hero from orc 2',
+  'hero knows mage 2, orc 4',
+  'mage from orc 7',
+  'mage knows hero 2',
+  'orc knows hero 4',
+  'orc to hero 2, mage 7',
+];
 
 describe.each(modes)('with %o', (mode) => {
   test('a rejection, a throw and a simulation leave the edges as they were', () => {
@@ -40,7 +66,12 @@ describe.each(modes)('with %o', (mode) => {
   test('a save, a fork, a compacted world and patches all go on alike', () => {
     const { world } = network(mode);
     const [start, patches] = [save(world), [] as string[]];
-    const [loaded, forked, compacted, patched] = [emptyWorld(mode), fork(world), fork(world), emptyWorld(mode)];
+    const [loaded, forked, compacted, patched] = [
+      emptyWorld(mode),
+      fork(world),
+      fork(world),
+      emptyWorld(mode),
+    ];
     load(loaded, start);
     expect([loaded, forked, compacted].map(edgesIn)).toEqual([NETWORK, NETWORK, NETWORK]);
     compacted.compact();
@@ -70,7 +101,12 @@ test('a recording has the writes of systems, and those on the world', () => {
 });
 
 test('the checksum follows the value, the ends and the direction', () => {
-  const sums = [[1, 2, 1], [1, 2, 2], [2, 1, 1], [1, 3, 1]].map(([from, to, value]: any) => {
+  const sums = [
+    [1, 2, 1],
+    [1, 2, 2],
+    [2, 1, 1],
+    [1, 3, 1],
+  ].map(([from, to, value]: any) => {
     const { world } = cast();
     Threat.set(world, from, to, value);
     return checksum(world);
@@ -119,8 +155,14 @@ describe('a migration', () => {
 
   test('renames an edge and reshapes its values', () => {
     const Anger = edge<string>('Anger');
-    const { world, orc, hero, mage } = migrated((old) => old.component('Threat').rename('Anger').reshape(String), Anger);
-    expect(Anger.from(world, orc)).toEqual([[mage, '1'], [hero, '2']]);
+    const { world, orc, hero, mage } = migrated(
+      (old) => old.component('Threat').rename('Anger').reshape(String),
+      Anger,
+    );
+    expect(Anger.from(world, orc)).toEqual([
+      [mage, '1'],
+      [hero, '2'],
+    ]);
   });
 
   test('copies an edge to another kind', () => {
@@ -147,7 +189,9 @@ describe('a save that does not fit is refused, and nothing is lost', () => {
     const other = new World({ definitions: [Both] });
     const [a, b] = other.spawnMany(2);
     Both.set(other, a, b, 9);
-    expect(failure('bad-data', () => load(other, save(world))).message).toMatch(/two edges of Threat.*symmetric/);
+    expect(failure('bad-data', () => load(other, save(world))).message).toMatch(
+      /two edges of Threat.*symmetric/,
+    );
     expect(Both.from(other, b)).toEqual([[a, 9]]);
   });
 
@@ -189,7 +233,12 @@ describe('copyEntities', () => {
     const other = new World();
     moveEntities(world, other, [orc, mage]);
     expect(edgesIn(other)).toEqual(['mage from orc 1', 'orc to mage 1']);
-    expect(edgesIn(world)).toEqual(['hero from rat 3', 'hero knows rat 1', 'rat knows hero 1', 'rat to hero 3']);
+    expect(edgesIn(world)).toEqual([
+      'hero from rat 3',
+      'hero knows rat 1',
+      'rat knows hero 1',
+      'rat to hero 3',
+    ]);
   });
 });
 

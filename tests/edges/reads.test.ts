@@ -1,9 +1,20 @@
-import { Changed, Name, type Reader, derived, derivedResource, trackReads, undoHistory, watch } from 'knockon';
+import {
+  Changed,
+  Name,
+  type Reader,
+  derived,
+  derivedResource,
+  trackReads,
+  undoHistory,
+  watch,
+} from 'knockon';
 import { expect, test } from 'vitest';
 import { Knows, Threat, cast, network } from './support';
 
 test('a tracked read is stale after a write that concerns it, and after no other', () => {
   const { world, orc, hero, mage, rat } = cast();
+  // A batch that takes much of a table marks all of it as stale.
+  for (const other of world.spawnMany(10)) Threat.set(world, other, other, 0);
   const reads: Record<string, (reader: Reader) => unknown> = {
     get: (reader) => Threat.get(reader, orc, hero),
     find: (reader) => Threat.find(reader, orc, hero),
@@ -46,8 +57,14 @@ test('a tracked read follows a long series of writes and of despawns', () => {
 });
 
 test('derived values follow edges, through undo too', () => {
-  const Danger = derived('Danger', [Name], (reader, entity) => Threat.to(reader, entity).reduce((sum, [, amount]) => sum + amount, 0));
-  const Label = derived('Label', [Threat], (reader, entity) => Threat.ends(reader, entity)!.map((end) => reader.get(end, Name)).join('>'));
+  const Danger = derived('Danger', [Name], (reader, entity) =>
+    Threat.to(reader, entity).reduce((sum, [, amount]) => sum + amount, 0),
+  );
+  const Label = derived('Label', [Threat], (reader, entity) =>
+    Threat.ends(reader, entity)!
+      .map((end) => reader.get(end, Name))
+      .join('>'),
+  );
   const Count = derivedResource('Count', (reader) => reader.query(Threat).size);
   const { world, orc, hero, rat } = network({ definitions: [Danger, Label, Count] });
   const [history, dangers] = [undoHistory(world), [] as number[]];
@@ -56,13 +73,20 @@ test('derived values follow edges, through undo too', () => {
   world.despawn(rat);
   expect([dangers, world.resource(Count)]).toEqual([[15, 12], 2]);
   history.undo();
-  expect([world.get(hero, Danger), world.get(Threat.find(world, rat, hero)!, Label)]).toEqual([15, 'rat>hero']);
+  expect([world.get(hero, Danger), world.get(Threat.find(world, rat, hero)!, Label)]).toEqual([
+    15,
+    'rat>hero',
+  ]);
 });
 
 test('watch reports each change of a list, and nothing of a simulation', () => {
   const { world, orc, hero, mage, rat } = network();
   const lists: unknown[] = [];
-  watch(world, (reader) => Threat.from(reader, orc), (list) => lists.push(list));
+  watch(
+    world,
+    (reader) => Threat.from(reader, orc),
+    (list) => lists.push(list),
+  );
   world.simulate(() => world.despawn(hero));
   Threat.set(world, rat, mage, 1);
   world.despawn(mage);

@@ -131,7 +131,7 @@ test('a key that is an object is refused, since it could never be found', () => 
   expect(
     failure('bad-argument', () =>
       world.find(
-        index('Pair', Gold, (gold) => [gold] as any),
+        index('Pair', Gold, (gold) => ({ gold }) as any),
         1,
       ),
     ).message,

@@ -1,5 +1,5 @@
 // @vitest-environment happy-dom
-import { Name, component, entityEvent, globalEvent, resource, system } from 'knockon';
+import { Name, component, edge, entityEvent, globalEvent, resource, system } from 'knockon';
 import { choice, choose, chooseMany, flow, race, start } from 'knockon/flow';
 import { Seated, Undone, command, game, share } from 'knockon/server';
 import * as v from 'valibot';
@@ -30,6 +30,18 @@ describe('what is shared', () => {
     expect(all('.kt-area .kt-back').length).toBeGreaterThan(0);
     expect(all('.kt-own .kt-back')).toEqual([]);
     expect(texts('.kt-card').join()).not.toContain('#');
+  });
+
+  test('edges are grouped by kind, and each shows its ends and its value', async () => {
+    const [Threat, Knows] = [edge<number>('Threat'), edge<{ years: number }>('Knows', { symmetric: true })];
+    function setup(ctx) {
+      const [orc, hero] = [ctx.spawn(Name('orc')), ctx.spawn(Name('hero'))];
+      Threat.set(ctx, orc, hero, 5);
+      Knows.set(ctx, hero, orc, { years: 2 });
+    }
+    const { texts } = await seated(still({ setup, shares: [share(Name), share(Threat), share(Knows)] }));
+    expect(texts('.kt-area h4')).toEqual(['Threat (1)', 'Knows (1)']);
+    expect(texts('.kt-card')).toEqual(['hero', 'orc', 'orc → hero Threat5', 'hero ↔ orc KnowsYears2']);
   });
 
   test('a resource that holds a name says whose turn it is', async () => {

@@ -12,11 +12,13 @@ export function create(count, options) {
     populate: () => void (people = world.spawnMany(count, Person)),
     set: (from, to) =>
       world.run((ctx) => {
-        for (let at = 0; at < from.length; at++) Knows.set(ctx, people[from[at]], people[to[at]], { weight: at });
+        for (let at = 0; at < from.length; at++)
+          Knows.set(ctx, people[from[at]], people[to[at]], { weight: at });
       }),
     update: (from, to) =>
       world.run((ctx) => {
-        for (let at = 0; at < from.length; at++) Knows.update(ctx, people[from[at]], people[to[at]], strengthen);
+        for (let at = 0; at < from.length; at++)
+          Knows.update(ctx, people[from[at]], people[to[at]], strengthen);
       }),
     walk() {
       let total = 0;

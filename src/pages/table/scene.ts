@@ -95,7 +95,9 @@ export class Scene<Source extends Reader & Partial<Pick<Replica, 'viewer'>> = Re
     if (name !== undefined) return { text: name, from: Name };
     const edge = this.edgeOf(entity);
     if (edge) {
-      const names = edge.ends.map((end) => this.edgeOf(end) ? words(this.edgeOf(end)!.kind.name) : this.nameOf(end));
+      const names = edge.ends.map((end) =>
+        this.edgeOf(end) ? words(this.edgeOf(end)!.kind.name) : this.nameOf(end),
+      );
       return { text: names.join(edge.kind.symmetric ? ' ↔ ' : ' → ') };
     }
     const parts = this.partsOf(entity).filter(

@@ -18,7 +18,11 @@ interface SentLink {
 }
 
 /** Most changes are at the end, so that costs no list. */
-function* linksOfRelation(visible: VisibleState, relation: Relation, target: Entity): Generator<Slot, undefined> {
+function* linksOfRelation(
+  visible: VisibleState,
+  relation: Relation,
+  target: Entity,
+): Generator<Slot, undefined> {
   const slotOf = (source: Entity): Slot | undefined =>
     visible.sees(source)
       ? visible.slotsOf(source).find((slot) => slot.share.definition === relation && slot.seen)
@@ -45,7 +49,9 @@ function* merged(outward: Iterator<Slot, undefined>, inward: Iterator<Slot, unde
 
 /** The links to a target that a viewer sees in the list of this share, last first. */
 export function linksFromLast(visible: VisibleState, share: ShareSpec, target: Entity): Iterable<Slot> {
-  const [first, second] = listedWith(share.definition as Relation).map((relation) => linksOfRelation(visible, relation, target));
+  const [first, second] = listedWith(share.definition as Relation).map((relation) =>
+    linksOfRelation(visible, relation, target),
+  );
   return second === undefined ? first : merged(first, second);
 }
 

@@ -31,7 +31,9 @@ export class SentView {
     readonly visible: VisibleState,
     private readonly shares: readonly ShareSpec[],
   ) {
-    const relations = shares.filter(({ definition }) => definition.kind === 'relation' && listedWith(definition)[0] === definition);
+    const relations = shares.filter(
+      ({ definition }) => definition.kind === 'relation' && listedWith(definition)[0] === definition,
+    );
     this.#links = relations.map((share) => new SentLinks(visible, share));
   }
 

@@ -50,7 +50,11 @@ test('the readers work on a replica, in the order of the host, also after a rest
   expect([edgesIn(at.ann), edgesIn(await at.join('bob'))]).toEqual([expected, expected]);
   await at.restart();
   const [orc, hero] = [at.ann.named('orc'), at.ann.named('hero')];
-  expect([edgesIn(at.ann), Threat.get(at.ann, orc, hero), Grudge.get(at.ann, orc, hero)]).toEqual([expected, 2, undefined]);
+  expect([edgesIn(at.ann), Threat.get(at.ann, orc, hero), Grudge.get(at.ann, orc, hero)]).toEqual([
+    expected,
+    2,
+    undefined,
+  ]);
   expect(Threat.ends(at.ann, Threat.find(at.ann, orc, hero)!)).toEqual([orc, hero]);
   expect(() => Threat.set(at.ann, orc, hero, 1)).toThrow(/a replica/);
 });
@@ -59,8 +63,14 @@ test('an edge shows only while both ends do, and comes back in its place', async
   const at = await match({}, meet);
   const [before, heard] = [edgesIn(at.ann), [] as unknown[]];
   at.ann.on(Exit(Threat), ([amount]) => heard.push(-amount));
-  at.ann.on(Enter(Threat), (_, entity) => heard.push(Threat.ends(at.ann, entity)!.map((end) => at.ann.get(end, Name))));
-  watch(at.ann, (reader) => Knows.from(reader, reader.named('hero')!).length, (count) => heard.push(count));
+  at.ann.on(Enter(Threat), (_, entity) =>
+    heard.push(Threat.ends(at.ann, entity)!.map((end) => at.ann.get(end, Name))),
+  );
+  watch(
+    at.ann,
+    (reader) => Knows.from(reader, reader.named('hero')!).length,
+    (count) => heard.push(count),
+  );
   await at.act((ctx) => [ctx.insert(RAT, Hidden), ctx.insert(Threat.find(ctx, ORC, RAT), Face('seen'))]);
   expect([edgesIn(at.ann).join(), at.ann.size]).toEqual([expect.not.stringContaining('rat'), 6]);
   await at.act((ctx) => ctx.remove(RAT, Hidden));
@@ -97,8 +107,17 @@ describe('a viewer gets the same bytes', () => {
         for (let count = 0; count < secret; count++) Knows.set(ctx, HERO, ctx.spawn(), { weight: count });
         if (secret > 0) [Threat.set(ctx, ORC, RAT, secret), Grudge.set(ctx, ORC, HERO, secret)];
       };
-      await at.act((ctx) => [hide(ctx), Knows.set(ctx, HERO, ORC, { weight: 1 }), hide(ctx), Threat.set(ctx, ORC, HERO, 1)]);
-      await at.act((ctx) => [Knows.set(ctx, MAGE, HERO, { weight: 1 }), hide(ctx), Threat.set(ctx, ORC, MAGE, 1)]);
+      await at.act((ctx) => [
+        hide(ctx),
+        Knows.set(ctx, HERO, ORC, { weight: 1 }),
+        hide(ctx),
+        Threat.set(ctx, ORC, HERO, 1),
+      ]);
+      await at.act((ctx) => [
+        Knows.set(ctx, MAGE, HERO, { weight: 1 }),
+        hide(ctx),
+        Threat.set(ctx, ORC, MAGE, 1),
+      ]);
       await at.act((ctx) => [hide(ctx), ctx.despawn(RAT)]);
       return [at.ann.wire.received, (await at.join('bob')).wire.received];
     };
@@ -108,13 +127,22 @@ describe('a viewer gets the same bytes', () => {
   test('wherever a shuffle puts the end of an edge', async () => {
     const sent = async (faces) => {
       const cards = [5, 6] as any[];
-      const at = await match({}, (ctx) => [ctx.spawn(Face('left')), ctx.spawn(Face('right')), Threat.set(ctx, ORC, cards[0], 1)]);
+      const at = await match({}, (ctx) => [
+        ctx.spawn(Face('left')),
+        ctx.spawn(Face('right')),
+        Threat.set(ctx, ORC, cards[0], 1),
+      ]);
       expect(at.ann.query(Threat).size).toBe(1);
-      await at.act((ctx) => cards.forEach((card, place) => [ctx.sendTo(card, Shuffled), ctx.insert(card, Face(faces[place]))]));
+      await at.act((ctx) =>
+        cards.forEach((card, place) => [ctx.sendTo(card, Shuffled), ctx.insert(card, Face(faces[place]))]),
+      );
       await at.act((ctx) => Threat.update(ctx, ORC, cards[0], (old) => old! + 1));
       await at.restart();
       expect(at.ann.query(Threat).size).toBe(0);
-      await at.act((ctx) => [Threat.delete(ctx, ORC, cards[0]), Threat.set(ctx, ORC, cards[faces.indexOf('left')], 1)]);
+      await at.act((ctx) => [
+        Threat.delete(ctx, ORC, cards[0]),
+        Threat.set(ctx, ORC, cards[faces.indexOf('left')], 1),
+      ]);
       expect(at.ann.query(Threat).size).toBe(1);
       return at.ann.wire.received;
     };
@@ -128,7 +156,11 @@ describe('a player', () => {
   test('takes back a move that changed edges that they saw', async () => {
     const { ann, play } = await match({ undo: true }, meet);
     const before = edgesIn(ann);
-    await play(ann, (ctx) => [ctx.despawn(RAT), Threat.set(ctx, ORC, HERO, 5), Knows.set(ctx, ORC, MAGE, { weight: 1 })]);
+    await play(ann, (ctx) => [
+      ctx.despawn(RAT),
+      Threat.set(ctx, ORC, HERO, 5),
+      Knows.set(ctx, ORC, MAGE, { weight: 1 }),
+    ]);
     expect([await ann.undo(), edgesIn(ann)]).toEqual([{ ok: true }, before]);
   });
 
