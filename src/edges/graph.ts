@@ -1,4 +1,4 @@
-import type { Entity } from '../common/definition';
+import { type Entity, NO_ENTITY } from '../common/definition';
 import type { Link } from '../store/plain-column';
 import { IdTable, NONE } from './id-table';
 
@@ -13,8 +13,8 @@ const CELLS = 8;
 const END = 0;
 const PREVIOUS = 1;
 const NEXT = 2;
-/** The low 32 bits of the end's id, so that a search need not find that end first. */
-const LOW_ID = 3;
+/** The end's own id, if it fits, so that a search need not find that end first. */
+const ID = 3;
 
 // Those of an end: its list of edges.
 const FIRST = 0;
@@ -46,22 +46,25 @@ export class Graph {
   /** The `order` of each link, which may not fit in a cell. */
   #orders = new Float64Array(2 * FIRST_ROWS);
   #highestOrder = 0;
-  /** For a source with a long list, once a pair has been looked for: its rows by target. */
+  /** Whether the id of an end has been too large for a cell. */
+  #hasLargeIds = false;
+  /** The row that `find` tries first. */
+  #guess = NONE;
+  /** The rows of a source by target, once a search has needed them. */
   readonly #maps = new Map<number, Map<number, number>>();
 
   constructor(private readonly onNewEnd: (entity: Entity) => void) {}
 
   /** The row of the edge from one entity to another. */
   find(from: Entity, to: Entity): number {
-    const source = this.#ends.find(from);
-    if (source === NONE) return NONE;
-    if (this.#endCells[source * CELLS + SOURCE + COUNT] <= SHORT_LIST)
-      return this.#search(source, SOURCE, to, TARGET);
-    const target = this.#ends.find(to);
-    if (target === NONE) return NONE;
-    if (this.#endCells[target * CELLS + TARGET + COUNT] <= SHORT_LIST)
-      return this.#search(target, TARGET, from, SOURCE);
-    return (this.#maps.get(source) ?? this.#addMap(source)).get(target) ?? NONE;
+    if (this.#hasLargeIds || (from | 0) !== from || (to | 0) !== to) return this.#findByMap(from, to);
+    // A loop over an entity's edges asks for them in their order.
+    const cells = this.#edgeCells;
+    const guess = this.#guess;
+    const isRight = guess !== NONE && cells[guess * CELLS + TARGET + ID] === to && cells[guess * CELLS + SOURCE + ID] === from;
+    const row = isRight ? guess : this.#search(from, to);
+    this.#guess = row === NONE ? NONE : cells[row * CELLS + SOURCE + NEXT];
+    return row;
   }
 
   /** An edge lacks a link only for a moment, as on a replica during an update. */
@@ -87,6 +90,7 @@ export class Graph {
     if (source !== NONE) this.#detach(row, SOURCE, source);
     if (target !== NONE) this.#detach(row, TARGET, target);
     this.edges.delete(row);
+    this.#guess = NONE;
   }
 
   /** Whether one side of an edge was added with this link. */
@@ -136,13 +140,29 @@ export class Graph {
     return this.#endCells[end * CELLS + side + cell];
   }
 
-  #search(end: number, side: Side, other: Entity, otherSide: Side): number {
+  #search(from: Entity, to: Entity): number {
+    const lists = this.#endCells;
+    const source = this.#ends.find(from);
+    if (source === NONE) return NONE;
+    if (lists[source * CELLS + SOURCE + COUNT] <= SHORT_LIST) return this.#scan(source, SOURCE, to, TARGET);
+    const target = this.#ends.find(to);
+    if (target === NONE) return NONE;
+    const isShort = lists[target * CELLS + TARGET + COUNT] <= SHORT_LIST;
+    return isShort ? this.#scan(target, TARGET, from, SOURCE) : this.#findByMap(from, to);
+  }
+
+  #scan(end: number, side: Side, other: Entity, otherSide: Side): number {
     const cells = this.#edgeCells;
     let row = this.#endCells[end * CELLS + side + FIRST];
-    for (; row !== NONE; row = cells[row * CELLS + side + NEXT])
-      if (cells[row * CELLS + otherSide + LOW_ID] === (other | 0) && this.endOf(row, otherSide) === other)
-        break;
+    while (row !== NONE && cells[row * CELLS + otherSide + ID] !== other) row = cells[row * CELLS + side + NEXT];
     return row;
+  }
+
+  #findByMap(from: Entity, to: Entity): number {
+    const source = this.#ends.find(from);
+    const target = this.#ends.find(to);
+    if (source === NONE || target === NONE) return NONE;
+    return (this.#maps.get(source) ?? this.#addMap(source)).get(target) ?? NONE;
   }
 
   #rowsOf(end: number, side: Side): number[] {
@@ -156,7 +176,7 @@ export class Graph {
     const map = new Map<number, number>();
     const rows = this.#rowsOf(source, SOURCE);
     for (const row of rows) map.set(this.#edgeCells[row * CELLS + TARGET + END], row);
-    if (map.size === rows.length && !map.has(NONE)) this.#maps.set(source, map);
+    if (map.size === rows.length && map.size > 0 && !map.has(NONE)) this.#maps.set(source, map);
     return map;
   }
 
@@ -168,6 +188,7 @@ export class Graph {
 
   #addEnd(entity: Entity): number {
     const end = this.#ends.add(entity);
+    this.#hasLargeIds ||= (entity | 0) !== entity;
     this.onNewEnd(entity);
     if (end * CELLS === this.#endCells.length)
       this.#endCells = copied(this.#endCells, new Int32Array(2 * end * CELLS));
@@ -185,11 +206,11 @@ export class Graph {
 
   /** Puts an edge last in the list of one end, and gives that end. */
   #attach(row: number, side: Side, link: Link | undefined): number {
+    this.#edgeCells[row * CELLS + side + ID] = link === undefined ? NO_ENTITY : link.target;
     if (link === undefined) return (this.#edgeCells[row * CELLS + side + END] = NONE);
     let end = this.#ends.find(link.target);
     if (end === NONE) end = this.#addEnd(link.target);
     this.#edgeCells[row * CELLS + side + END] = end;
-    this.#edgeCells[row * CELLS + side + LOW_ID] = link.target;
     this.#orders[orderAt(row, side)] = link.order;
     this.#append(row, side, end);
     if (link.order > this.#highestOrder) this.#highestOrder = link.order;

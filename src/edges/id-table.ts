@@ -22,7 +22,7 @@ export class IdTable {
 
   add(entity: Entity): number {
     const slots = this.#slots;
-    const number = this.#free.length > 0 ? this.#free.pop()! : this.entities.length;
+    const number = this.#free.length > 0 ? this.#free.pop()! : slots.size;
     const slot = slots.add(entity);
     // Any table but 0 marks the slot as taken.
     slots.tables[slot] = 1;
@@ -36,6 +36,6 @@ export class IdTable {
     this.#slots.delete(entity, this.#slots.slotOf(entity));
     if (this.#slots.size > 0) this.#free.push(number);
     // Numbers in a row are quicker to use than those that were freed in any order.
-    else this.entities.length = this.#free.length = 0;
+    else this.#free.length = 0;
   }
 }

@@ -22,6 +22,7 @@ import {
   system,
 } from 'knockon';
 import { describe, expect, test } from 'vitest';
+import { editState } from '../persistence/edit';
 import { ChildOf, Ghost, Ping, failure, modes, on, valueOf } from '../support';
 import { Knows, NETWORK, Threat, cast, edgesIn, network } from './support';
 
@@ -161,6 +162,18 @@ test('pairs are found among entities that have many edges each', () => {
     world.run((ctx) => pairs.forEach(([a, b]) => [Threat.delete(ctx, a, b), Threat.set(ctx, a, b, 0)]));
   });
   expect(values()).toEqual(expected);
+});
+
+test('ids that differ only above 32 bits are different ends', () => {
+  const { world, orc, hero } = cast();
+  Threat.set(world, orc, hero, 1);
+  expect(Threat.get(world, orc, (hero + 2 ** 32) as never)).toBeUndefined();
+  load(world, editState(save(world), ({ head }) => (head.counters[0] = 2 ** 32 + hero - 1)));
+  const far = world.spawn();
+  Threat.set(world, orc, far, 2);
+  expect([far - hero, Threat.get(world, orc, hero), Threat.get(world, orc, far)]).toEqual([2 ** 32, 1, 2]);
+  world.despawn(far);
+  expect(Threat.from(world, orc)).toEqual([[hero, 1]]);
 });
 
 describe('when an end goes', () => {
