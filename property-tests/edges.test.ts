@@ -104,15 +104,13 @@ function writesAmong(people) {
   );
   const one = fc.record({ verb, kind: fc.nat(1), a: person, b: person, value: fc.nat(2) });
   // The same write for many pairs, so that it is applied as a batch and makes long lists.
-  const series = fc
-    .tuple(one, fc.nat(people * people))
-    .map(([first, length]) =>
-      Array.from({ length }, (_, at) => ({
-        ...first,
-        a: (first.a + Math.floor(at / people)) % people,
-        b: (first.b + at) % people,
-      })),
-    );
+  const series = fc.tuple(one, fc.nat(people * people)).map(([first, length]) =>
+    Array.from({ length }, (_, at) => ({
+      ...first,
+      a: (first.a + Math.floor(at / people)) % people,
+      b: (first.b + at) % people,
+    })),
+  );
   return fc.oneof({ weight: 3, arbitrary: fc.array(one, { minLength: 1, maxLength: 8 }) }, series);
 }
 

@@ -69,6 +69,8 @@ export class EdgeIndex implements ColumnObserver {
   readonly insert: unknown;
   /** It is set once an edge has had an edge for an end. */
   mayJoinEdges = false;
+  /** Arrays that batches of writes use again. */
+  readonly spareCells: unknown[][] = [];
   #graph = this.#newGraph();
   /** The first `#staleCount` were written since the last read. */
   #stale: Entity[] = [];
@@ -97,6 +99,7 @@ export class EdgeIndex implements ColumnObserver {
     this.sources.observer?.forget();
     this.targets.observer?.forget();
     this.#graph = this.#newGraph();
+    this.spareCells.length = 0;
     this.#stale = [];
     this.#staleCount = -1;
   }

@@ -20,14 +20,19 @@ const ID = 3;
 const FIRST = 0;
 const LAST = 1;
 const COUNT = 2;
-const IS_UNSORTED = 3;
+const FLAGS = 3;
+
+/** The flag of a list that must be sorted before it is read. */
+const UNSORTED = 1 << 31;
+/** The flag that a source gets with an edge to this target. If it lacks that, a search can stop at once. */
+const flagOf = (target: Entity): number => 1 << ((target & 0xffff) % 31);
 
 const FIRST_ROWS = 8;
 /** A pair is found by a loop over a list that is no longer than this, and otherwise by a map. */
 const SHORT_LIST = 16;
 
 /** The place of one side of an edge among the orders. */
-const orderAt = (row: number, side: Side): number => 2 * row + side / TARGET;
+const orderAt = (row: number, side: Side): number => 2 * row + (side === SOURCE ? 0 : 1);
 
 function copied<T extends Int32Array | Float64Array>(cells: T, larger: T): T {
   larger.set(cells);
@@ -61,7 +66,10 @@ export class Graph {
     // A loop over an entity's edges asks for them in their order.
     const cells = this.#edgeCells;
     const guess = this.#guess;
-    const isRight = guess !== NONE && cells[guess * CELLS + TARGET + ID] === to && cells[guess * CELLS + SOURCE + ID] === from;
+    const isRight =
+      guess !== NONE &&
+      cells[guess * CELLS + TARGET + ID] === to &&
+      cells[guess * CELLS + SOURCE + ID] === from;
     const row = isRight ? guess : this.#search(from, to);
     this.#guess = row === NONE ? NONE : cells[row * CELLS + SOURCE + NEXT];
     return row;
@@ -76,7 +84,9 @@ export class Graph {
     }
     const source = this.#attach(row, SOURCE, from);
     const target = this.#attach(row, TARGET, to);
-    const map = this.#maps.size > 0 && target !== NONE ? this.#maps.get(source) : undefined;
+    if (source === NONE || to === undefined) return;
+    this.#endCells[source * CELLS + SOURCE + FLAGS] |= flagOf(to.target);
+    const map = this.#maps.size > 0 ? this.#maps.get(source) : undefined;
     // A pair has two edges for a moment if the new one is added before the old one is deleted.
     if (map?.has(target)) this.#maps.delete(source);
     else map?.set(target, row);
@@ -136,14 +146,14 @@ export class Graph {
   #limit(entity: Entity, side: Side, cell: typeof FIRST | typeof LAST): number {
     const end = this.#ends.find(entity);
     if (end === NONE) return NONE;
-    if (this.#endCells[end * CELLS + side + IS_UNSORTED] === 1) this.#sort(end, side);
+    if (this.#endCells[end * CELLS + side + FLAGS] & UNSORTED) this.#sort(end, side);
     return this.#endCells[end * CELLS + side + cell];
   }
 
   #search(from: Entity, to: Entity): number {
     const lists = this.#endCells;
     const source = this.#ends.find(from);
-    if (source === NONE) return NONE;
+    if (source === NONE || (lists[source * CELLS + SOURCE + FLAGS] & flagOf(to)) === 0) return NONE;
     if (lists[source * CELLS + SOURCE + COUNT] <= SHORT_LIST) return this.#scan(source, SOURCE, to, TARGET);
     const target = this.#ends.find(to);
     if (target === NONE) return NONE;
@@ -154,7 +164,8 @@ export class Graph {
   #scan(end: number, side: Side, other: Entity, otherSide: Side): number {
     const cells = this.#edgeCells;
     let row = this.#endCells[end * CELLS + side + FIRST];
-    while (row !== NONE && cells[row * CELLS + otherSide + ID] !== other) row = cells[row * CELLS + side + NEXT];
+    while (row !== NONE && cells[row * CELLS + otherSide + ID] !== other)
+      row = cells[row * CELLS + side + NEXT];
     return row;
   }
 
@@ -182,7 +193,9 @@ export class Graph {
 
   #sort(end: number, side: Side): void {
     const rows = this.#rowsOf(end, side).sort((a, b) => this.orderOf(a, side) - this.orderOf(b, side));
+    const flags = this.#endCells[end * CELLS + side + FLAGS];
     this.#clear(end, side);
+    this.#endCells[end * CELLS + side + FLAGS] = flags & ~UNSORTED;
     for (const row of rows) this.#append(row, side, end);
   }
 
@@ -201,7 +214,7 @@ export class Graph {
     const lists = this.#endCells;
     const list = end * CELLS + side;
     lists[list + FIRST] = lists[list + LAST] = NONE;
-    lists[list + COUNT] = lists[list + IS_UNSORTED] = 0;
+    lists[list + COUNT] = lists[list + FLAGS] = 0;
   }
 
   /** Puts an edge last in the list of one end, and gives that end. */
@@ -222,7 +235,7 @@ export class Graph {
   #checkOrder(row: number, side: Side, end: number): void {
     const before = this.#edgeCells[row * CELLS + side + PREVIOUS];
     if (before !== NONE && this.orderOf(before, side) > this.orderOf(row, side))
-      this.#endCells[end * CELLS + side + IS_UNSORTED] = 1;
+      this.#endCells[end * CELLS + side + FLAGS] |= UNSORTED;
   }
 
   #append(row: number, side: Side, end: number): void {

@@ -14,6 +14,8 @@ import { areAlive, changedValue } from './write-edges';
 /** A system's writes are queued one by one until it has queued this many things. */
 const MIN_QUEUED = 16;
 const MAX_WRITES = 256;
+/** This many spare arrays take 3 MB. */
+const MAX_SPARE = 512;
 /** A write is its two ends and its value, side by side. */
 const WRITE = 3;
 
@@ -35,7 +37,19 @@ export class WriteBatch {
     readonly place: number,
     readonly capacity: number,
   ) {
-    this.cells = new Array<unknown>(capacity * WRITE);
+    const spare = this.#sharesCells ? index.spareCells.pop() : undefined;
+    this.cells = spare ?? new Array<unknown>(capacity * WRITE);
+  }
+
+  /** Hands its cells on to a later batch. New ones would outlive a garbage collection, which then has to copy them. */
+  release(): void {
+    const { spareCells } = this.index;
+    if (this.#sharesCells && spareCells.length < MAX_SPARE) spareCells.push(this.cells.fill(undefined));
+  }
+
+  /** The new values of a `set` are slow to store in an old array. */
+  get #sharesCells(): boolean {
+    return this.capacity === MAX_WRITES && this.action !== this.index.kind.set;
   }
 
   add(from: Entity, to: Entity, value: unknown): void {
@@ -125,6 +139,7 @@ function performBatch(engine: Engine, _: Entity, batch: WriteBatch): Result {
   if (done === 0) queue.inBulk -= batch.capacity;
   if (table !== undefined) {
     applyAtOnce(engine, batch, table);
+    batch.release();
     engine.events = events;
     queue.place = batch.place + ITEM;
     return UNHANDLED;

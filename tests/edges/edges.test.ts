@@ -168,7 +168,10 @@ test('ids that differ only above 32 bits are different ends', () => {
   const { world, orc, hero } = cast();
   Threat.set(world, orc, hero, 1);
   expect(Threat.get(world, orc, (hero + 2 ** 32) as never)).toBeUndefined();
-  load(world, editState(save(world), ({ head }) => (head.counters[0] = 2 ** 32 + hero - 1)));
+  load(
+    world,
+    editState(save(world), ({ head }) => (head.counters[0] = 2 ** 32 + hero - 1)),
+  );
   const far = world.spawn();
   Threat.set(world, orc, far, 2);
   expect([far - hero, Threat.get(world, orc, hero), Threat.get(world, orc, far)]).toEqual([2 ** 32, 1, 2]);

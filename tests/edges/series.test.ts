@@ -125,6 +125,24 @@ test('each write and despawn of a series counts towards maxEvents', () => {
   failure('runaway', () => attempt(24));
 });
 
+test('long series of updates do not mix, even if one runs in a simulation inside another', () => {
+  const world = crowd();
+  const add = (ctx, from, to) => {
+    for (let count = 0; count < 1000; count++) Threat.update(ctx, from, to, (old = 0) => old + 1);
+  };
+  for (let round = 0; round < 2; round++) {
+    world.run((ctx) => {
+      add(ctx, 1, 2);
+      ctx.simulate(() => world.run((inner) => add(inner, 3, 4)));
+      add(ctx, 2, 1);
+    });
+  }
+  expect([...world.query(Threat, Threat.source)].map(([, ...row]) => row)).toEqual([
+    [2000, 1],
+    [2000, 2],
+  ]);
+});
+
 test('an update that throws in the middle of a series undoes all of it', () => {
   const world = crowd();
   const before = checksum(world);
