@@ -23,7 +23,7 @@ export { relation } from './relations/relation';
 export type { Edge, EdgeOptions } from './define/edge';
 export { edge } from './edges/edge';
 export { type AnyResource, type Resource, resource } from './define/resource';
-export { type Index, type IndexKey, type IndexKeys, index } from './define/index-definition';
+export { type Index, type IndexKey, index } from './define/index-definition';
 export {
   type AnyEvent,
   type BuiltInEvent,
