@@ -17,14 +17,19 @@ export interface EdgeOptions<T> {
 /** A write on a world has an outcome. One on a `ctx` is queued, and has none. */
 type Written<W> = W extends World ? Outcome : void;
 
+/** The component that holds one end of an edge. It can only be read. */
+interface EdgeEnd extends AnyComponent<Entity> {
+  readonly '~types': { readonly read: Entity; readonly hands: [Entity] };
+}
+
 /** A kind of edge. Each edge is an entity, and this is also the component that holds its value. */
 export interface Edge<T> extends AnyComponent<Immutable<T>> {
   readonly kind: 'component';
   readonly symmetric: boolean;
   /** The component of an edge that holds its first end. Use it as a term: `Exit(Threat, Threat.source)`. */
-  readonly source: AnyComponent<Entity>;
+  readonly source: EdgeEnd;
   /** The component of an edge that holds its second end. */
-  readonly target: AnyComponent<Entity>;
+  readonly target: EdgeEnd;
   /** Gives a pair a value, and makes its edge if it has none. It is dropped if either end is dead by then. */
   set<W extends Context | World>(writer: W, from: Entity, to: Entity, value: Immutable<T>): Written<W>;
   /** Like `set`, with the value that `change` makes of the old one when the write is applied. */

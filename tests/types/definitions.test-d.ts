@@ -223,7 +223,7 @@ test('an index takes keys of the type that its function gives', () => {
   // @ts-expect-error
   world.find(At, '12');
   // @ts-expect-error
-  index('Pair', Position, ({ x, y }) => [x, y]);
+  index('Pair', Position, ({ x, y }) => ({ x, y }));
 });
 
 test('only a relation has sources, or carries an event', () => {

@@ -3,6 +3,8 @@ import {
   Changed,
   type Entity,
   Exit,
+  type Index,
+  type IndexKey,
   type Outcome,
   World,
   component,
@@ -65,4 +67,9 @@ test('an array key keeps its length and the types of its items', () => {
   world.lookup(ByRow, ['black']);
   // @ts-expect-error An item cannot be an object.
   index('ByPiece', Piece, (piece) => [piece]);
+});
+
+test('a helper that takes an index of single keys still compiles', () => {
+  const first = <K extends IndexKey>(by: Index<K>, key: K) => world.find(by, key);
+  expectTypeOf(first).returns.toEqualTypeOf<Entity | undefined>();
 });
