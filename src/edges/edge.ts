@@ -8,13 +8,14 @@ import { type ComponentSpec, defineComponent } from '../define/component';
 import type { Edge, EdgeOptions } from '../define/edge';
 import type { Reader } from '../define/reader';
 import { type Action, action } from '../dispatch/action';
-import type { Engine } from '../dispatch/engine';
 import type { EdgeKind, EdgeWrite } from '../dispatch/hooks';
-import type { Grouping } from '../indexes/grouping';
 import { defineRelation } from '../relations/relation';
-import { EdgeIndex } from './edge-index';
-import { allNeighbours, directedNeighbours, endsOfEdge, findEdge } from './read-edges';
-import { deleteEdge, indexOf, sendWrite, setEdge, updateEdge } from './write-edges';
+import { despawnEnds } from './despawn-ends';
+import { EdgeIndex, indexOf } from './edge-index';
+import { SOURCE, TARGET } from './graph';
+import { endsOfEdge, findEdge, neighboursOf } from './read-edges';
+import { sendWrite } from './send-write';
+import { deleteEdge, setEdge, updateEdge } from './write-edges';
 
 function refuseWrite(name: string, verb: string): never {
   const fix =
@@ -24,38 +25,26 @@ function refuseWrite(name: string, verb: string): never {
   return fail('wrong-kind', `${name} is an edge, so you cannot ${verb} it or its ends. Use ${fix}.`);
 }
 
-function groupingOfEnd(engine: Engine, kind: EdgeKind, end: ComponentSpec): Grouping {
-  const { store } = engine;
-  const grouping =
-    end === kind.target
-      ? indexOf(engine, kind).targets
-      : new EdgeIndex(store, store.component(kind.source), store.component(kind.target), kind.symmetric)
-          .sources;
-  return grouping as unknown as Grouping;
-}
-
 /** What `edge` gives besides the fields of a component. */
 function methodsOf(kind: EdgeKind, actions: Record<'set' | 'update' | 'delete', Action>): object {
-  const { value: spec, symmetric } = kind;
-  const neighbours = (isSource: boolean) => (reader: Reader, entity: Entity) =>
-    symmetric ? allNeighbours(kind, reader, entity) : directedNeighbours(kind, reader, entity, isSource);
+  const { value: spec } = kind;
   const what = `The function given to ${spec.name}.update`;
   return {
     set: (writer: unknown, from: Entity, to: Entity, value: unknown) =>
-      sendWrite(actions.set, writer, from, to, spec.take(value)),
+      sendWrite(kind, actions.set, writer, from, to, value),
     update(writer: unknown, from: Entity, to: Entity, change: unknown) {
       checkSynchronous(change, what);
-      return sendWrite(actions.update, writer, from, to, change);
+      return sendWrite(kind, actions.update, writer, from, to, change);
     },
     delete: (writer: unknown, from: Entity, to: Entity) =>
-      sendWrite(actions.delete, writer, from, to, undefined),
+      sendWrite(kind, actions.delete, writer, from, to, undefined),
     get(reader: Reader, from: Entity, to: Entity) {
       const found = findEdge(kind, reader, from, to);
       return found === undefined ? undefined : reader.get(found, spec);
     },
     find: (reader: Reader, from: Entity, to: Entity) => findEdge(kind, reader, from, to),
-    from: neighbours(true),
-    to: neighbours(false),
+    from: (reader: Reader, entity: Entity) => neighboursOf(kind, reader, entity, SOURCE),
+    to: (reader: Reader, entity: Entity) => neighboursOf(kind, reader, entity, TARGET),
     ends: (reader: Reader, entity: Entity) => endsOfEdge(kind, reader, entity),
   };
 }
@@ -94,7 +83,9 @@ export function edge<T>(name: string, options: EdgeOptions<T> = {}): Edge<T> {
   );
 
   const write = (verb: string, perform: typeof setEdge): Action =>
-    action(`${name}.${verb}`, (engine, from, payload: EdgeWrite) => perform(engine, kind, from, payload));
+    action(`${name}.${verb}`, (engine, from, payload: EdgeWrite) =>
+      perform(engine, indexOf(engine, kind), from, payload),
+    );
   const actions = {
     set: write('set', setEdge),
     update: write('update', updateEdge),
@@ -106,10 +97,12 @@ export function edge<T>(name: string, options: EdgeOptions<T> = {}): Edge<T> {
     target,
     symmetric,
     set: actions.set,
-    insert: undefined,
     // A replica is sent an edge one component at a time.
     checkWrite: (engine, verb) => REPLICA in engine.options || refuseWrite(name, verb),
-    grouping: (engine, end) => groupingOfEnd(engine, kind, end),
+    // The index is made with the grouping of the first end, which is where `indexOf` finds it.
+    grouping: (engine, end) =>
+      end === source ? new EdgeIndex(engine.store, kind).sources : indexOf(engine, kind).targets,
+    despawnEnds,
     find: (engine, from, to) => indexOf(engine, kind).find(from, to),
   };
   // Not enumerable, since it leads back to these definitions and would stop JSON.stringify.

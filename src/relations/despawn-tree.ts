@@ -3,21 +3,24 @@ import { spawnsLater } from '../structural/bulk';
 import { DESPAWN, sendDespawn } from '../structural/despawn';
 import { SPAWN_BY_RULE } from '../structural/insert';
 import type { Entity } from '../common/definition';
+import { isEdgeEnd } from '../common/edge-parts';
 import { Despawn } from '../define/built-in-events';
 import { keepForListeners } from '../dispatch/deliver';
 import type { Engine } from '../dispatch/engine';
 import { edgeKindOf } from '../dispatch/hooks';
 import { notifyMoves } from '../dispatch/notify';
 import { ITEM, type Queue } from '../dispatch/queue';
+import { storedValue } from '../store/net-changes';
 import { LAST_ENTITY } from '../store/store';
 import { unlinkFrom } from './unlink';
 
-/** Runs the `Despawn` systems of a descendant, and says whether they keep it. An edge cannot outlive an end. */
-function staysAlive(engine: Engine, entity: Entity): boolean {
-  if (!sendDespawn(engine, entity).cancelled) return false;
-  if (!engine.store.tableOf(entity).components.some(edgeKindOf)) return true;
-  if (engine.listeners.count > 0) keepForListeners(engine, engine.routes.get(Despawn), entity, undefined);
-  return false;
+/** Whether an entity is an edge with an end among those that go. It then goes too, even if a system has cancelled that. */
+function goesWithEnd(engine: Engine, entity: Entity, answers: ReadonlyMap<Entity, boolean>): boolean {
+  const { store, listeners, routes } = engine;
+  const ends = store.tableOf(entity).states.filter(({ spec }) => isEdgeEnd(spec));
+  if (!ends.some((end) => answers.get(storedValue(store, entity, end) as Entity))) return false;
+  if (listeners.count > 0) keepForListeners(engine, routes.get(Despawn), entity, undefined);
+  return true;
 }
 
 /** Runs the `Despawn` systems of the descendants from the top down, and lists those that go from the bottom up. */
@@ -25,17 +28,20 @@ function collectDespawns(engine: Engine, root: Entity): Entity[] {
   const { relations } = engine.features;
   const owners = engine.store.relations.filter(({ spec }) => spec.onTargetDespawn === 'despawn');
   const despawning: Entity[] = [];
-  const asked = new Set<Entity>();
+  /** For each entity whose systems have run, whether it goes. */
+  const answers = new Map<Entity, boolean>();
   // An explicit stack, since depth is unlimited. A negative id is one whose children have all been seen.
   const stack: number[] = [root];
   while (stack.length > 0 && engine.rejection === undefined) {
     const entity = stack.pop() as Entity;
     if (entity < 0) {
       despawning.push(Math.abs(entity) as Entity);
-    } else if (!asked.has(entity)) {
+    } else if (answers.get(entity) !== true) {
+      const isKept = entity !== root && (answers.has(entity) || sendDespawn(engine, entity).cancelled);
+      const goes = !isKept || goesWithEnd(engine, entity, answers);
       // With one such relation each has one parent, so it cannot be reached twice.
-      if (entity === root || owners.length > 1) asked.add(entity);
-      if (entity !== root && staysAlive(engine, entity)) continue;
+      if (entity === root || owners.length > 1) answers.set(entity, goes);
+      if (!goes) continue;
       stack.push(-1 * entity);
       const children = owners.flatMap(({ spec }) => relations.sources(entity, spec));
       while (children.length > 0) stack.push(children.pop()!);
@@ -62,7 +68,9 @@ function isTarget(engine: Engine, entity: Entity): boolean {
 /** If anything links to an entity, despawns it with its descendants. Says whether anything did. */
 export function despawnTarget(engine: Engine, entity: Entity): boolean {
   if (!isTarget(engine, entity)) return false;
-  destroy(engine, collectDespawns(engine, entity));
+  const end = engine.store.relations.find(({ spec }) => isEdgeEnd(spec));
+  if (!(end && edgeKindOf(end.spec)!.despawnEnds(engine, entity)))
+    destroy(engine, collectDespawns(engine, entity));
   return true;
 }
 
