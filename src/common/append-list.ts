@@ -3,6 +3,9 @@ import { SharedValue } from './plain-data';
 /** A list that is either a plain array, as it is after a load, or has grown from one. */
 export type List<T = unknown> = readonly T[] | AppendList<T>;
 
+/** A longer array is slow to grow, and slow to write to once it is old. */
+const MAX_ITEMS = 256;
+
 /**
  * An immutable list that shares its earlier items with the list that it grew from, so appending costs the same at any
  * length. Copying and freezing pass over it, so its items must be plain data that nothing will change.
@@ -23,13 +26,16 @@ export class AppendList<T = unknown> extends SharedValue {
     this.#items = items;
   }
 
-  /** A list with more items at its end. It takes over the array `added`. */
-  static after<T>(list: List<T>, added: T[]): AppendList<T> {
-    if (!(list instanceof AppendList) || list.#earlier.length + list.#items.length > list.length)
-      return new AppendList(list, added);
-    const items = list.#items;
-    for (let at = 0; at < added.length; at++) items.push(added[at]);
-    return new AppendList(list.#earlier, items);
+  /** A list with more items at its end. */
+  static after<T>(list: List<T>, ...added: T[]): AppendList<T> {
+    if (list instanceof AppendList) {
+      const items = list.#items;
+      if (items.length < MAX_ITEMS && list.#earlier.length + items.length === list.length) {
+        items.push(...added);
+        return new AppendList(list.#earlier, items);
+      }
+    }
+    return new AppendList(list, added);
   }
 
   /** The items that were appended since `earlier`, or `undefined` if this list did not grow from that very one. */

@@ -53,7 +53,7 @@ type ItemOf<K extends keyof Lists> = Lists[K] extends List<infer T> ? T : never;
 
 export function addItem<K extends keyof Lists>(ctx: Context, key: K, item: ItemOf<K>): void {
   const inbox = ctx.resource(Inbox);
-  ctx.setResource(Inbox, { ...inbox, [key]: AppendList.after<unknown>(inbox[key], [item]) });
+  ctx.setResource(Inbox, { ...inbox, [key]: AppendList.after<unknown>(inbox[key], item) });
 }
 
 /** Takes the items that were added to a list since it was `earlier`. */

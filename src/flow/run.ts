@@ -179,7 +179,7 @@ export class Run {
       const { kind, name, by } = task.step;
       parent.children = NONE;
       if (parent.generator === undefined) replayLog(parent, parent.log!);
-      parent.log = AppendList.after(parent.log!, listOf(kind, name, by, value));
+      parent.log = AppendList.after(parent.log!, kind, name, by, value);
       parent.finishedSteps++;
       return this.push('continue', parent, value);
     }

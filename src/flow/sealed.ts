@@ -33,7 +33,7 @@ export function passSealed(task: Task, parent: Task): void {
   for (const { by, choice, value } of itemsOf(sealed)) {
     const note = inside ? { step, by, choice, value, inside } : { step, by, choice, value };
     // The next act mostly drops the first note, and an array costs less to make.
-    parent.sealed = parent.sealed.length === 0 ? [note] : AppendList.after(parent.sealed, [note]);
+    parent.sealed = parent.sealed.length === 0 ? [note] : AppendList.after(parent.sealed, note);
     inside = undefined;
   }
 }
