@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import {
   Name,
   World,
@@ -245,4 +246,10 @@ describe('copyEntities', () => {
 test('a blueprint cannot hold an edge', () => {
   const read = () => blueprints(JSON.stringify({ orc: { Threat: 1 } }), [Name, Threat]);
   expect(read).toThrow(/cannot hold an edge\. Set it in code/);
+});
+
+test('a stored save with edges opens with every edge, in order', () => {
+  const world = emptyWorld();
+  load(world, readFileSync(new URL('../fixtures/edges-1.json', import.meta.url), 'utf8'));
+  expect(edgesIn(world)).toEqual(NETWORK);
 });
