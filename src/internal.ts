@@ -9,6 +9,7 @@ export { type FlatParts, Placed, flattenParts } from './persistence/flatten';
 export { applyCompactPatches } from './persistence/patch-stream';
 export { recordEvents } from './dispatch/record-events';
 export { deferredAction } from './dispatch/transaction';
+export { withoutWrites } from './dispatch/without-writes';
 export { writeRecording } from './history/record';
 export { onStep } from './history/recorded-steps';
 export {

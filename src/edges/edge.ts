@@ -1,5 +1,5 @@
 import { checkDefinition, checkSynchronous, expectThat } from '../common/checks';
-import type { Entity } from '../common/definition';
+import { type Entity, isDefinition } from '../common/definition';
 import { endNamesOf } from '../common/edge-parts';
 import { fail } from '../common/errors';
 import { copy } from '../common/plain-data';
@@ -63,13 +63,15 @@ export function edge<T>(name: string, options: EdgeOptions<T> = {}): Edge<T> {
   const { symmetric = false } = options;
   expectThat(typeof symmetric === 'boolean', `The symmetric of ${name}`, 'true or false', symmetric);
   const owner = { name };
-  const take = (value: unknown): unknown =>
-    value === undefined
-      ? fail(
-          'bad-value',
-          `An edge of ${name} needs a value, but got undefined. To remove it, use ${name}.delete.`,
-        )
-      : copy(value, owner);
+  const take = (value: unknown): unknown => {
+    if (value !== undefined && (typeof value !== 'function' || isDefinition(value)))
+      return copy(value, owner);
+    const problem =
+      value === undefined
+        ? `undefined. To remove it, use ${name}.delete`
+        : `a function. To compute it from the old value, use ${name}.update`;
+    return fail('bad-value', `An edge of ${name} needs a value, but got ${problem}.`);
+  };
   const [source, target] = endNamesOf(name).map((end) => defineRelation(end, 'despawn'));
   const extra = { uses: [source, target], symmetric, source, target };
   const refuseEntry = (): never => refuseWrite(name, 'insert');

@@ -1,5 +1,4 @@
 import type { Entity } from '../common/definition';
-import { KnockonError } from '../common/errors';
 import { freeze } from '../common/freeze';
 import { EntrySpec } from '../define/entry';
 import { type Result, UNHANDLED } from '../dispatch/action';
@@ -7,6 +6,7 @@ import { deliverAndPost } from '../dispatch/deliver';
 import type { Engine } from '../dispatch/engine';
 import { locateError } from '../dispatch/error-location';
 import type { EdgeWrite } from '../dispatch/hooks';
+import { withoutWrites } from '../dispatch/without-writes';
 import { LAST_ENTITY } from '../store/store';
 import { applyEntries, applyEntry } from '../structural/apply';
 import { DESPAWN } from '../structural/despawn';
@@ -14,8 +14,8 @@ import type { EdgeIndex } from './edge-index';
 
 /** A write to a dead end is reported as a link to a dead entity is. */
 const DEAD_END: Result = { payload: undefined, handled: false, cancelled: true };
-/** A value of `drafts.step` that no `ctx` has. While it is set, nothing can change the world. */
-const NO_WRITES = -1;
+const WRITE_IN_UPDATE =
+  'The function runs after its system has ended, so it cannot use a ctx or change the world. Read what it needs before you call update.';
 
 /** The ends of the queue's present item, which is a write to an edge. */
 export function pairBeingMade({ queue: { items, place } }: Engine): [Entity, Entity] {
@@ -27,16 +27,6 @@ export function takeValue({ values: { flatCodec, spec } }: EdgeIndex, value: unk
   return flatCodec !== undefined && flatCodec.fits(value) ? flatCodec.clone(value) : spec.take(value);
 }
 
-/** The usual advice for these two errors does not help in the function of an `update`. */
-function explained(error: unknown): unknown {
-  if (!(error instanceof KnockonError) || (error.code !== 'stale-context' && error.code !== 'inside-system'))
-    return error;
-  return new KnockonError(
-    error.code,
-    'The function runs after its system has ended, so it cannot use a ctx or change the world. Read what it needs before you call update.',
-  );
-}
-
 /** What the function of an `update` makes of the old value. */
 export function changedValue(
   engine: Engine,
@@ -45,15 +35,11 @@ export function changedValue(
   change: unknown,
   old: unknown,
 ): unknown {
-  const { drafts } = engine.store;
-  drafts.step = NO_WRITES;
   try {
-    return takeValue(index, (change as (old: unknown) => unknown)(old));
+    return takeValue(index, withoutWrites(engine, change as (old: unknown) => unknown, old, WRITE_IN_UPDATE));
   } catch (error) {
     const name = `${index.kind.value.name}.update`;
-    throw locateError(engine, explained(error), undefined, name, from);
-  } finally {
-    drafts.step = 0;
+    throw locateError(engine, error, undefined, name, from);
   }
 }
 

@@ -1,6 +1,6 @@
 import { checkNotPromise } from '../common/checks';
 import { type Entity, type ReadTracker, type Reader, type World, component } from '../index';
-import { LAST_ENTITY, engineOf, markInternal, trackPureReads } from '../internal';
+import { LAST_ENTITY, engineOf, markInternal, trackPureReads, withoutWrites } from '../internal';
 import type { Catalog } from './catalog';
 import { damaged } from './check-state';
 import { Inbox } from './inbox';
@@ -22,9 +22,11 @@ const FEW = 16;
 /** Flows that make each other's conditions true without end are stopped after this many turns. */
 const MAX_TURNS = 50_000;
 
-function evaluate(task: Task<'waitFor'>, reader: Reader): unknown {
+const WRITE_IN_CONDITION = 'A condition may only read. Change the world in an act, after the waitFor.';
+
+function evaluate(world: World, task: Task<'waitFor'>, reader: Reader): unknown {
   try {
-    const value = task.step.subject(reader);
+    const value = withoutWrites(engineOf(world), task.step.subject, reader, WRITE_IN_CONDITION);
     checkNotPromise(value, 'The condition');
     return value;
   } catch (error) {
@@ -129,7 +131,7 @@ export class Conditions {
 
   #read(entity: Entity, task: Task<'waitFor'>): unknown {
     this.#tracker ??= trackPureReads(this.#world);
-    return this.#tracker.read(entity, (reader) => evaluate(task, reader));
+    return this.#tracker.read(entity, (reader) => evaluate(this.#world, task, reader));
   }
 
   #forget(entity: Entity): void {

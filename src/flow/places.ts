@@ -57,3 +57,15 @@ export function weakestPlace(task: Task, places: Places): Held | undefined {
   }
   return weakest;
 }
+
+/** Fails a step that needs one of these places, and says what to do. */
+export function refuseUnheld(task: Task, { spec }: Places): never {
+  let fix = 'Use acquire first. A place that was lost to preempt needs no release.';
+  for (let call = task.parent; call !== undefined; call = call.parent) {
+    const other = call.places.find((place) => poolOfPlace(place) === spec.name);
+    if (other === undefined) continue;
+    const of = entityOfPlace(other);
+    fix = `The place that it holds was acquired ${of === undefined ? 'without of' : `with of: #${of}`}. To mean that one, say the same here.`;
+  }
+  return task.fail('flow/bad-step', `It holds no place in that pool. ${fix}`);
+}

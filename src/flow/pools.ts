@@ -1,6 +1,6 @@
 import type { Entity, World } from '../index';
 import { damaged } from './check-state';
-import { type Held, addPlace, nearestPlace, removePlace, weakestPlace } from './places';
+import { type Held, addPlace, nearestPlace, refuseUnheld, removePlace, weakestPlace } from './places';
 import {
   EntityCapacities,
   EntityCapacity,
@@ -26,8 +26,6 @@ import {
   occupancyOf,
   withTicket,
 } from './tickets';
-
-const NO_PLACE = 'It holds no place in that pool. Use acquire first.';
 
 /** Adding 0 turns -0 into 0. */
 const priorityOf = ({ step }: Task<'acquire'>): number => (step.details.priority ?? 0) + 0;
@@ -88,7 +86,7 @@ export class Pools {
 
   release(run: Run, task: Task<'release'>): void {
     const places = placesOf(task);
-    const held = nearestPlace(task as Task, places) ?? task.fail('flow/bad-step', NO_PLACE);
+    const held = nearestPlace(task as Task, places) ?? refuseUnheld(task as Task, places);
     this.#remove(run, held, places);
   }
 
@@ -104,8 +102,8 @@ export class Pools {
   /** Lets a flow's place be taken. Gives the entity that it waits on. */
   allowPreemption(run: Run, task: Task<'preempted'>): Entity {
     const holder = holderOf(run, task);
-    if (holder.rank === undefined) task.fail('flow/bad-step', NO_PLACE);
     const places = placesOf(task);
+    if (holder.rank === undefined) refuseUnheld(task as Task, places);
     if (topPriority(places.occupancy(this.#world).queues) !== undefined) this.note(places);
     return this.scheduler.spawn(Preemptible(holder));
   }

@@ -385,3 +385,8 @@ test('unregistering an edge despawns its edges and frees its name', () => {
     expect(next.from(world, orc)).toEqual([[hero, 'new']]);
   }
 });
+
+test('a function that is given to set points to update', () => {
+  const { world, orc, hero } = cast();
+  expect(() => Threat.set(world, orc, hero, (() => 1) as never)).toThrow('use Threat.update');
+});

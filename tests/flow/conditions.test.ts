@@ -269,3 +269,13 @@ test('a hosted match wakes its waiters after an answer, also on a new host, and 
   ann.close();
   await host.close();
 });
+
+test.each(MODES)('a condition that writes is an error, and changes nothing: %s', (mode) => {
+  const wrong = flow('wrong', function* () {
+    yield* waitFor((world) => world.resource(Level) > 0 && game.world.setResource(Other, 1));
+  });
+  const game = table(mode, [wrong], [], options);
+  game.start(wrong());
+  expect(thrown(() => game.world.setResource(Level, 1)).message).toMatch(/A condition may only read/);
+  expect([game.world.resource(Level), game.world.resource(Other)]).toEqual([0, 0]);
+});

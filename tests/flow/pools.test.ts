@@ -228,7 +228,7 @@ describe.each(MODES)('%s, with entities, shifts and pre-emption', (mode) => {
 });
 
 test.each([
-  [preempted(Till), /holds no place in that pool/],
+  [preempted(Till), /holds no place in that pool. Use acquire first. A place that was lost/],
   [acquire(Till, { of: undefined }), /of must be an entity/],
   [acquire(Till, { preempt: 1 as never }), /preempt must be true or false/],
   [release(Till, { priority: 1 } as never), /priority/],
@@ -240,4 +240,14 @@ test.each([
     yield* step;
   });
   expect(thrown(() => table('strict', [wrong, Till]).start(wrong())).message).toMatch(message);
+});
+
+test('a release that lacks the of of its acquire names that entity', () => {
+  const wrong = flow('wrong', function* () {
+    yield* acquire(Till, { of: yield* act((ctx) => ctx.spawn()) });
+    yield* release(Till);
+  });
+  expect(thrown(() => table('strict', [wrong, Till]).start(wrong())).message).toMatch(
+    /acquired with of: #\d/,
+  );
 });

@@ -1,0 +1,21 @@
+import { KnockonError } from '../common/errors';
+import type { Engine } from './engine';
+
+/** A value of `drafts.step` that no `ctx` has. While it is set, nothing can change the world. */
+const NO_WRITES = -1;
+
+/** Calls a user's function that may only read. If it writes or uses a `ctx`, the error has this message. */
+export function withoutWrites<A, R>(engine: Engine, read: (given: A) => R, given: A, message: string): R {
+  const { drafts } = engine.store;
+  const { step } = drafts;
+  drafts.step = NO_WRITES;
+  try {
+    return read(given);
+  } catch (error) {
+    if (error instanceof KnockonError && (error.code === 'stale-context' || error.code === 'inside-system'))
+      throw new KnockonError(error.code, message, { cause: error });
+    throw error;
+  } finally {
+    drafts.step = step;
+  }
+}
