@@ -24,9 +24,9 @@ const MAX_TURNS = 50_000;
 
 const WRITE_IN_CONDITION = 'A condition may only read. Change the world in an act, after the waitFor.';
 
-function evaluate(world: World, task: Task<'waitFor'>, reader: Reader): unknown {
+function evaluate(engine: ReturnType<typeof engineOf>, task: Task<'waitFor'>, reader: Reader): unknown {
   try {
-    const value = withoutWrites(engineOf(world), task.step.subject, reader, WRITE_IN_CONDITION);
+    const value = withoutWrites(engine, task.step.subject, reader, WRITE_IN_CONDITION);
     checkNotPromise(value, 'The condition');
     return value;
   } catch (error) {
@@ -131,7 +131,9 @@ export class Conditions {
 
   #read(entity: Entity, task: Task<'waitFor'>): unknown {
     this.#tracker ??= trackPureReads(this.#world);
-    return this.#tracker.read(entity, (reader) => evaluate(this.#world, task, reader));
+    // Inside the read, this would count as a use of the world that was not recorded.
+    const engine = engineOf(this.#world);
+    return this.#tracker.read(entity, (reader) => evaluate(engine, task, reader));
   }
 
   #forget(entity: Entity): void {

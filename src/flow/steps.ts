@@ -53,7 +53,8 @@ export function until<E extends AnyEvent>(
 
 /**
  * Waits until a function of the world gives a truthy value, and gives that value. It runs again only after a write to
- * what it read. No other flow runs in between, so the condition still holds when this one continues, unless it is a branch of an `all`.
+ * what it read. No other flow runs in between, so the condition still holds when this one continues. In an `all`, it
+ * may be false again by the time that the other branches end.
  *
  * @example
  * yield* waitFor((world) => world.resource(Fuel) >= litres);

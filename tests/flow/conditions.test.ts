@@ -161,6 +161,12 @@ describe('cost', () => {
     return { world, counts };
   }
 
+  test('a write that a condition did not read does not run it', () => {
+    const { world, counts } = counted(1, ({ wait }) => [wait()]);
+    world.setResource(Other, 1);
+    expect(counts.runs).toBe(1);
+  });
+
   test.each([
     ['flows', ({ wait }) => Array.from({ length: 2000 }, () => wait())],
     ['branches', ({ wide }) => [wide()]],
