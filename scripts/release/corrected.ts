@@ -7,6 +7,10 @@ export const corrected: Record<string, string> = {
     'It takes format 2 for one that does not exist yet.',
   'tests/history/replay.test.ts > a recording that has a newer format is refused before the world is touched':
     'It takes format 3 for one that does not exist yet.',
+  'tests/indexes/indexes.test.ts > a key that is an object is refused, since it could never be found':
+    'Its object is an array, which is now a valid key.',
+  'tests/types/definitions.test-d.ts > an index takes keys of the type that its function gives':
+    'It expects a type error for an array, which is now a valid key.',
   'tests/persistence/patches.test.ts > a patch that is damaged, newer or asks for rows that it does not give is refused':
     'It takes format 3 for one that does not exist yet.',
   'tests/server/host/flows.test.ts > offering an unseen entity is an error that names it, and a share can reveal what is on offer':

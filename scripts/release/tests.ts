@@ -18,6 +18,11 @@ const LEFT_OUT = [
 /** The same, for single tests. */
 const ABOUT_THE_SOURCE = [
   'tests/server/host/flows.test.ts > a server or a client that uses no flow does not bundle the code that runs them',
+  // It makes a test for every export, and cannot know what those that came after it accept.
+  ...['knockon, > edge', 'knockon/flow, > preempted', 'knockon/flow, > waitFor'].map(
+    (name) =>
+      `tests/api/wrong-arguments.test.ts > given wrong arguments, in ${name} throws no error but a KnockonError`,
+  ),
 ];
 
 interface Choices {
