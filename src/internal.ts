@@ -26,6 +26,7 @@ export { SortedList } from './indexes/sorted-list';
 export { type Reload, reloads, setChecksumForm } from './persistence/save';
 export { type Validator, isCount, isText, listOf, maybe, shaped } from './persistence/saved-state';
 export { readList } from './persistence/stored-list';
+export { linkOf } from './relations/link-order';
 export { readJournal } from './store/commit-record';
 export { JournaledValue } from './store/journaled-map';
 export { trackCommittedReads, trackPureReads } from './reads/track-reads';

@@ -15,7 +15,7 @@ import {
   type WorldOptions,
   entry,
 } from '../index';
-import { LAST_ENTITY, REPLICA, engineOf } from '../internal';
+import { LAST_ENTITY, REPLICA, engineOf, linkOf } from '../internal';
 import type { EventMessage, UpdatePart } from '../protocol/messages';
 import { type ViewPatch, type WorldView, diff, emptyView } from '../protocol/view';
 import { Scope } from './scope';
@@ -149,8 +149,8 @@ export class Mirror {
     const { store } = this.engine;
     const items = relations.flatMap((relation, at) =>
       world.related(target, relation).map((edge) => {
-        const link = store.tableOf(edge).column(store.component(relation))!.data(store.rowOf(edge));
-        return { item: (at === 0 ? edge : -1 * edge) as Entity, order: (link as { order: number }).order };
+        const { order } = linkOf(store, store.component(relation), edge);
+        return { item: (at === 0 ? edge : -1 * edge) as Entity, order };
       }),
     );
     return items.sort((a, b) => a.order - b.order).map(({ item }) => item);

@@ -34,3 +34,8 @@ export function listedWith<D extends Definition>(relation: D): D[] {
 export function endNamesOf(name: string): [source: string, target: string] {
   return [`${BUILT_IN}${name}.source`, `${BUILT_IN}${name}.target`];
 }
+
+/** The name of an edge's second end, from that of its first. */
+export function secondEndName(first: string): string {
+  return first.replace(/source$/, 'target');
+}

@@ -5,6 +5,7 @@ import type { Reader } from '../define/reader';
 import type { RecordingReader } from '../reads/recording-reader';
 import { storedValue } from '../store/net-changes';
 import { ABSENT } from '../store/plain-column';
+import { NO_WRITES } from '../store/drafts';
 import { rewind } from '../store/revert';
 import type { Store } from '../store/store';
 import type { Table } from '../store/table';
@@ -17,8 +18,6 @@ import { type DerivedSet, type DerivedValue, type Input, inOrder } from './deriv
 const MAX_DEPTH = 100;
 /** How often one update may add or remove one value. */
 const MAX_MOVES = 100;
-/** Represents a step while functions run, so that they cannot change the world. */
-const NO_STEP = -1;
 /** The result of a run for an entity that does not match the terms. */
 const NO_MATCH = /* @__PURE__ */ Symbol('no match');
 /** The errors that name the derived value that they came from. */
@@ -99,7 +98,7 @@ export class Update {
     const { journal, drafts, readDirectly } = store;
     this.#top = journal.top;
     this.#refCount = journal.refCount;
-    drafts.step = NO_STEP;
+    drafts.step = NO_WRITES;
     try {
       this.#settle(sets);
       return this.#changes();

@@ -1,5 +1,5 @@
 import { type Entity, type Spec, keyOf } from '../common/definition';
-import type { EdgeParts } from '../common/edge-parts';
+import { type EdgeParts, edgePartsOf } from '../common/edge-parts';
 import type { ComponentSpec } from '../define/component';
 import type { Roll } from '../define/context';
 import type { Commit, ComponentChange, DerivedChange, Outcome, ResourceChange } from '../define/outcome';
@@ -46,7 +46,7 @@ export interface EdgeKind extends EdgeParts<ComponentSpec> {
 }
 
 export function edgeKindOf(component: Spec): EdgeKind | undefined {
-  return (component as { edge?: EdgeKind }).edge;
+  return edgePartsOf(component) as EdgeKind | undefined;
 }
 
 /** The kinds of edge that a world has met, and has not unregistered. */

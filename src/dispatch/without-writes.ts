@@ -1,8 +1,6 @@
 import { KnockonError } from '../common/errors';
+import { NO_WRITES } from '../store/drafts';
 import type { Engine } from './engine';
-
-/** A value of `drafts.step` that no `ctx` has. While it is set, nothing can change the world. */
-const NO_WRITES = -1;
 
 /** Calls a user's function that may only read. If it writes or uses a `ctx`, the error has this message. */
 export function withoutWrites<A, R>(engine: Engine, read: (given: A) => R, given: A, message: string): R {

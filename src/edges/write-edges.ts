@@ -7,6 +7,7 @@ import type { Engine } from '../dispatch/engine';
 import { locateError } from '../dispatch/error-location';
 import type { EdgeWrite } from '../dispatch/hooks';
 import { withoutWrites } from '../dispatch/without-writes';
+import { storedValue } from '../store/net-changes';
 import { LAST_ENTITY } from '../store/store';
 import { applyEntries, applyEntry } from '../structural/apply';
 import { DESPAWN } from '../structural/despawn';
@@ -96,7 +97,7 @@ export function updateEdge(engine: Engine, index: EdgeIndex, from: Entity, write
   const { store } = engine;
   if (!areAlive(index, from, write.to)) return drop(engine, index, from, write.to);
   const found = index.find(from, write.to);
-  const old = found && store.tableOf(found).column(index.values)!.stored(store.rowOf(found));
+  const old = found && storedValue(store, found, index.values);
   return put(engine, index, from, write, found, changedValue(engine, index, from, write.value, old));
 }
 

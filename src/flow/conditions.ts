@@ -24,7 +24,9 @@ const MAX_TURNS = 50_000;
 
 const WRITE_IN_CONDITION = 'A condition may only read. Change the world in an act, after the waitFor.';
 
-function evaluate(engine: ReturnType<typeof engineOf>, task: Task<'waitFor'>, reader: Reader): unknown {
+type Engine = ReturnType<typeof engineOf>;
+
+function evaluate(engine: Engine, task: Task<'waitFor'>, reader: Reader): unknown {
   try {
     const value = withoutWrites(engine, task.step.subject, reader, WRITE_IN_CONDITION);
     checkNotPromise(value, 'The condition');
@@ -40,6 +42,8 @@ function evaluate(engine: ReturnType<typeof engineOf>, task: Task<'waitFor'>, re
  */
 export class Conditions {
   readonly #world: World;
+  /** Asking the world for it inside a read would count as a use of the world that was not recorded. */
+  readonly #engine: Engine;
   readonly #stale = new SortedSet<Entity>();
   #tracker: ReadTracker<Entity> | undefined = undefined;
   /** The flows that the records were made with. There is none if every condition is stale. */
@@ -49,19 +53,18 @@ export class Conditions {
 
   constructor(private readonly scheduler: Scheduler) {
     this.#world = scheduler.world;
+    this.#engine = engineOf(this.#world);
     // A rollback, an undo or a patch can bring a condition that no record knows of.
-    engineOf(this.#world)
-      .store.component(Condition)
-      .observers.push({
-        touch: (entity) => {
-          this.#isUsed = true;
-          this.#stale.add(entity, entity);
-        },
-        forget: () => {
-          this.#isUsed = true;
-          this.#catalog = undefined;
-        },
-      });
+    this.#engine.store.component(Condition).observers.push({
+      touch: (entity) => {
+        this.#isUsed = true;
+        this.#stale.add(entity, entity);
+      },
+      forget: () => {
+        this.#isUsed = true;
+        this.#catalog = undefined;
+      },
+    });
   }
 
   /** Whether `check` has nothing to do. */
@@ -73,7 +76,7 @@ export class Conditions {
 
   /** Ends the step at once if its condition holds, and otherwise has it wait. */
   begin(run: Run, task: Task<'waitFor'>): void {
-    const { counters } = engineOf(this.#world).store;
+    const { counters } = this.#engine.store;
     const next = (counters[LAST_ENTITY] + 1) as Entity;
     const value = this.#read(next, task);
     if (value) {
@@ -95,7 +98,7 @@ export class Conditions {
     if (this.isSettled) return;
     const { scheduler } = this;
     const world = this.#world;
-    const newest = engineOf(world).store.counters[LAST_ENTITY];
+    const newest = this.#engine.store.counters[LAST_ENTITY];
     const stopping: Entity[] = [];
     try {
       for (let entity, turns = 0; (entity = this.#stale.first) !== undefined;) {
@@ -131,9 +134,7 @@ export class Conditions {
 
   #read(entity: Entity, task: Task<'waitFor'>): unknown {
     this.#tracker ??= trackPureReads(this.#world);
-    // Inside the read, this would count as a use of the world that was not recorded.
-    const engine = engineOf(this.#world);
-    return this.#tracker.read(entity, (reader) => evaluate(engine, task, reader));
+    return this.#tracker.read(entity, (reader) => evaluate(this.#engine, task, reader));
   }
 
   #forget(entity: Entity): void {

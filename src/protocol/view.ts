@@ -1,3 +1,4 @@
+import { secondEndName } from '../common/edge-parts';
 import { identical } from '../common/identical';
 import type { Entity } from '../index';
 
@@ -42,7 +43,7 @@ function relinked(before: readonly Entity[], after: readonly Entity[]): readonly
 
 /** The source and the relation that an item of a list stands for. */
 function linkIn(name: string, item: Entity): [source: Entity, name: string] {
-  return item > 0 ? [item, name] : [Math.abs(item) as Entity, name.replace(/source$/, 'target')];
+  return item > 0 ? [item, name] : [Math.abs(item) as Entity, secondEndName(name)];
 }
 
 function diffLinks(before: WorldView, after: WorldView, patch: ViewPatch): void {

@@ -9,7 +9,8 @@ import { LAST_LINK, type Store } from '../store/store';
 /** The widest gap left between new orders. It keeps the link counter far from the end of the safe integers. */
 const MAX_GAP = 4096;
 
-function linkOf(store: Store, state: ComponentState, source: Entity): Link {
+/** The link of a source that has one. */
+export function linkOf(store: Store, state: ComponentState, source: Entity): Link {
   return store.tableOf(source).column(state)!.data(store.rowOf(source)) as Link;
 }
 

@@ -5,6 +5,9 @@ import { getOrCreate } from '../common/get-or-create';
 import type { Column, ComponentState } from './column';
 import type { PackedColumn } from './packed-column';
 
+/** A `step` that no `ctx` has. While it is set, nothing can change the world. */
+export const NO_WRITES = -1;
+
 /** A watched value as it was before a write. The same value may be noted more than once. */
 export interface Written {
   readonly state: ComponentState;
